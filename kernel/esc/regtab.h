@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The register table. Data only, so that tools can link it by itself. */
+#ifndef _ESC_REGTAB_H
+#define _ESC_REGTAB_H
+
+#include "env.h"
+
+#define ESC_MASTER_R	0x1
+#define ESC_MASTER_W	0x2
+#define ESC_PDI_R	0x4
+#define ESC_PDI_W	0x8
+
+/* The unit that acts when a register is accessed. */
+enum esc_effect {
+	ESC_FX_NONE,
+	ESC_FX_ADDRESS,
+	ESC_FX_DL_CONTROL,
+	ESC_FX_LOOP,
+	ESC_FX_DL_STATUS,
+	ESC_FX_AL_CONTROL,
+	ESC_FX_AL_STATUS,
+	ESC_FX_AL_MASK,
+	ESC_FX_AL_EVENT,
+	ESC_FX_COUNTERS,
+	ESC_FX_WD_TIME,
+	ESC_FX_WD_STATUS,
+	ESC_FX_SII_OWNER,
+	ESC_FX_SII,
+	ESC_FX_FMMU,
+	ESC_FX_SM,
+	ESC_FX_DC_RX_TIME,
+	ESC_FX_DC_TIME,
+	ESC_FX_COUNT
+};
+
+/* Beside ESC_PART_*: parts that follow from register 0x0008. */
+#define ESC_PART_DC_64	0x80000000
+
+/**
+ * struct esc_reg - a register, or one field of each FMMU or sync manager
+ * @name: lower case, with hyphens
+ * @addr: first byte; for a field, in FMMU 0 or sync manager 0
+ * @size: bytes
+ * @rights: ESC_MASTER_* and ESC_PDI_*
+ * @effect: an enum esc_effect
+ * @stride: distance between instances of a field; 0 for a plain register
+ * @parts: the ESC_PART_* without which it is absent
+ * @stored: the bits that keep what is written
+ * @reset: value at power-on, unless the profile or the SII gives one
+ */
+struct esc_reg {
+	const char *name;
+	u16 addr;
+	u8 size;
+	u8 rights;
+	u8 effect;
+	u8 stride;
+	u32 parts;
+	u32 stored;
+	u32 reset;
+};
+
+/* In the order of their addresses. None is wider than four bytes. */
+extern const struct esc_reg esc_regs[];
+extern const u32 esc_reg_count;
+
+#endif /* _ESC_REGTAB_H */
