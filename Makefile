@@ -1,0 +1,181 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#
+# The tools and the module. Sources are found by wildcard, and everything is
+# written under $(O). Tests and benchmarks are in selftests/rig/tests.mk.
+
+include selftests/rig/paths.mk
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+ifeq ($(V),1)
+Q :=
+say = @mkdir -p $(@D)
+else
+Q := @
+say = @mkdir -p $(@D) && printf '  %-7s %s\n' $(1) $@
+endif
+
+CFLAGS ?= -O2 -g
+WERROR ?= -Werror
+CLANG ?= clang
+PKG_CONFIG ?= pkg-config
+
+LIB_PKGS := libmnl libnl-route-3 libbpf
+ALL_PKGS := $(LIB_PKGS) json-c inih
+
+# Missing libraries are reported by name in the "libraries" rule.
+pkg = $(shell $(PKG_CONFIG) $(1) 2>/dev/null)
+LIB_LIBS := -Wl,--as-needed $(call pkg,--libs $(LIB_PKGS))
+ALL_LIBS := -Wl,--as-needed $(call pkg,--libs $(ALL_PKGS)) -pthread -lm
+
+WARNINGS := -Wall -Wextra -Wno-unused-parameter $(WERROR)
+USER_FLAGS := -std=gnu11 -D_GNU_SOURCE -Iinclude -Iinclude/uapi -Iuserspace \
+	-Ikernel $(patsubst -I%,-isystem %,$(call pkg,--cflags $(ALL_PKGS))) \
+	$(WARNINGS) $(CPPFLAGS) $(CFLAGS)
+# The BPF target has no <asm/types.h> of its own, so it borrows the host's.
+BPF_FLAGS := -target bpf -g -O2 -Iinclude/uapi -Ikernel $(WARNINGS) \
+	-idirafter /usr/include/$(shell $(CC) -print-multiarch 2>/dev/null)
+
+sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
+# $(call objects,FLAVOUR,SOURCES)
+objects = $(patsubst %.c,$(O)/obj/$(1)/%.o,$(2))
+
+ESC_SRC := $(call sources,kernel/esc)
+DRIVER_SRC := $(call sources,kernel/driver)
+BPF_SRC := $(wildcard kernel/bpf/*.bpf.c)
+LIB_SRC := $(call sources,userspace/lib)
+COMMON_SRC := $(call sources,userspace/describe userspace/master)
+ESCCTL_SRC := $(call sources,userspace/escctl)
+EXAMPLE_SRC := $(call sources,userspace/examples)
+
+LIB := $(if $(LIB_SRC),$(O)/lib/libsoftesc.a)
+LIB_MAP := $(wildcard userspace/lib/libsoftesc.map)
+HAVE_CLANG := $(shell command -v $(CLANG))
+BPF := $(if $(HAVE_CLANG),$(BPF_SRC:kernel/bpf/%.c=$(O)/bpf/%.o))
+BPF_EMBEDDED := $(filter %/softesc.bpf.o,$(BPF))
+BPF_DEFINE := $(BPF_EMBEDDED:%=-DSOFTESC_BPF_OBJECT='"%"')
+
+.PHONY: all tools libraries module clean help FORCE
+
+KDIR ?= /lib/modules/$(shell uname -r)/build
+ifneq ($(wildcard $(KDIR)/Makefile)$(filter-out file,$(origin KDIR)),)
+all: tools module
+else
+all: tools
+	@echo "Left out softesc.ko: no kernel headers in $(KDIR)." \
+	      "Set KDIR, or try 'make module-6.12'."
+endif
+
+tools: $(BPF) $(LIB) $(LIB:.a=.so) $(if $(ESCCTL_SRC),$(O)/bin/escctl) \
+       $(EXAMPLE_SRC:userspace/examples/%.c=$(O)/bin/softesc-%)
+ifeq ($(HAVE_CLANG),)
+	@echo "Left out the xdp and tc hooks: $(CLANG) is not installed."
+endif
+	@:
+
+libraries:
+	@command -v $(firstword $(CC)) >/dev/null && \
+	$(PKG_CONFIG) --exists $(ALL_PKGS) 2>/dev/null || { \
+		echo "The tools need a C compiler, pkg-config and: $(ALL_PKGS)"; \
+		selftests/rig/packages.sh --list tools; exit 1; } >&2
+
+# A stamp is rewritten only when its text changes. One rebuilds objects when
+# the flags change, the other relinks when a source file goes away.
+FLAGS_STAMP := $(O)/obj/flags
+FILES_STAMP := $(O)/obj/files
+$(FLAGS_STAMP): export TEXT = $(CC) $(USER_FLAGS) $(LDFLAGS) $(BPF_DEFINE)
+$(FILES_STAMP): export TEXT = $(call sources,kernel/* userspace/* selftests/*)
+$(FLAGS_STAMP) $(FILES_STAMP): FORCE | libraries
+	@mkdir -p $(@D)
+	@[ "$$TEXT" = "$$(cat $@ 2>/dev/null)" ] || echo "$$TEXT" >$@
+
+# $(call compile,FLAGS), $(call link,FLAGS) and $(archive) are whole recipes.
+define compile
+	$(call say,CC)
+	$(Q)$(CC) $(USER_FLAGS) $(1) $(FILE_FLAGS) -MMD -MP -c $< -o $@
+endef
+
+define link
+	$(call say,LD)
+	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(filter %.a,$^) $(1)
+endef
+
+define archive
+	$(call say,AR)
+	$(Q)rm -f $@ && $(AR) qcs $@ $(filter %.o,$^)
+endef
+
+$(O)/obj/user/%.o: %.c $(FLAGS_STAMP)
+	$(call compile,-fPIC)
+
+$(O)/bpf/%.bpf.o: kernel/bpf/%.bpf.c $(FLAGS_STAMP)
+	$(call say,BPF)
+	$(Q)$(CLANG) $(BPF_FLAGS) -MMD -MP -c $< -o $@
+
+# The compiler's dependency files do not mention what .incbin reads.
+BPF_LOADERS := $(foreach f,user asan,$(call objects,$(f),userspace/lib/bpf.c))
+$(BPF_LOADERS): $(BPF_EMBEDDED)
+$(BPF_LOADERS): private FILE_FLAGS := $(BPF_DEFINE)
+
+$(O)/lib/libsoftesc.a: $(call objects,user,$(LIB_SRC)) $(FILES_STAMP)
+	$(archive)
+
+SHARED_FLAGS = -shared -Wl,-z,defs -Wl,-soname,$(@F) \
+	$(LIB_MAP:%=-Wl,--version-script=%)
+$(O)/lib/libsoftesc.so.0: $(call objects,user,$(LIB_SRC)) $(LIB_MAP) $(FILES_STAMP)
+	$(call link,$(SHARED_FLAGS) $(LIB_LIBS))
+
+$(O)/lib/libsoftesc.so: $(O)/lib/libsoftesc.so.0
+	$(Q)ln -sf $(<F) $@
+
+$(O)/bin/escctl: $(call objects,user,$(ESCCTL_SRC) $(COMMON_SRC) \
+		 $(wildcard kernel/esc/regtab.c)) $(LIB) $(FILES_STAMP)
+	$(call link,$(ALL_LIBS))
+
+$(O)/bin/softesc-%: $(O)/obj/user/userspace/examples/%.o $(LIB)
+	$(call link,$(LIB_LIBS))
+
+# Before 6.13, Kbuild writes its objects beside the sources, so it is given a
+# mirror made of symbolic links. It has an O= of its own, which must stay empty.
+MODULE_DIR = $(abspath $(O))/$(call release,$(KDIR))
+module:
+ifeq ($(DRIVER_SRC),)
+	@echo "Left out softesc.ko: kernel/driver has no sources."
+else
+	@[ -n "$(call release,$(KDIR))" ] || \
+		{ echo "No configured kernel headers in $(KDIR)." >&2; exit 1; }
+	$(Q)mkdir -p $(MODULE_DIR) && find $(MODULE_DIR) -type l -delete
+	$(Q)cp -rs $(abspath Kbuild kernel $(wildcard include)) $(MODULE_DIR)
+	$(Q)$(MAKE) -C $(KDIR) O= M=$(MODULE_DIR) modules
+endif
+
+$(KERNELS:%=module-%): module-%: $(CACHE)/%/release
+	$(Q)$(MAKE) module KDIR=$(CACHE)/$*/build
+
+$(CACHE)/%/release:
+	$(Q)selftests/rig/cache.sh $*
+
+include selftests/rig/tests.mk
+
+# O may be a folder that holds other things, so only what is built goes.
+clean:
+	$(Q)rm -rf $(addprefix $(O)/,obj bpf bin lib unit bench selftests lint logs .lock) \
+		$(dir $(wildcard $(O)/[0-9]*/Kbuild))
+	$(Q)rmdir $(O) 2>/dev/null || :
+
+help:
+	@echo 'make              the tools, and the module for KDIR or the running kernel'
+	@echo 'make tools        user space only'
+	@echo 'make module-6.12  the module for a Debian kernel; also module-6.1'
+	@echo 'make demo         slaves in a QEMU guest, taken to OP'
+	@echo 'make check        lint, unit and kselftest'
+	@echo 'make lint         the linters'
+	@echo 'make unit         the unit tests, under ASan and UBSan'
+	@echo 'make kselftest    the kselftests, in a guest for each of KERNELS'
+	@echo 'make bench        the native benchmarks'
+	@echo 'make clean'
+	@echo 'O=DIR is the build folder, T=TEXT picks tests by name, V=1 shows commands.'
+
+-include $(wildcard $(O)/bpf/*.d $(O)/obj/*/*/*/*.d)

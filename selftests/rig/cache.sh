@@ -1,0 +1,147 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#
+# cache.sh 6.12|6.1|source...
+#
+# Unpacks Debian's kernel packages into the cache; installing them would change
+# what the machine boots. An entry appears whole or not at all, and holds:
+#
+#	release		the version
+#	vmlinux		the kernel, uncompressed	(kernels only)
+#	lib/modules/	its modules			(kernels only)
+#	build/		its headers, for KDIR		(kernels only)
+
+set -euo pipefail
+shopt -s inherit_errexit
+# shellcheck source=selftests/rig/common.sh
+. "$(dirname "$0")/common.sh"
+
+source_parts=(
+	scripts/checkpatch.pl scripts/spelling.txt scripts/const_structs.checkpatch
+	'tools/testing/selftests/kselftest*' tools/testing/selftests/lib.mk
+	tools/net/ynl Documentation/netlink
+)
+# No guest has this hardware, and depmod would have to read it all.
+unused_modules=(
+	sound drivers/{gpu,media,staging,scsi,infiniband,iio,usb,hid,input,comedi}
+	drivers/net/wireless fs/{xfs,btrfs,bcachefs,ocfs2,smb}
+)
+apt_options=()
+
+depends()
+{
+	apt-cache "${apt_options[@]}" depends --important "$1" |
+		sed -n "s/^ *Depends: \($2.*\)/\1/p" | grep .
+}
+
+# Versions move, so the meta packages are asked for today's.
+download()
+{
+	local flavour=$1-amd64 image headers rest
+
+	if [ "$1" = source ]; then
+		rest=linux-source-6.12
+	else
+		[ "$1" != 6.1 ] || flavour=amd64
+		image=$(depends "linux-image-$flavour" "linux-image-$1\.") &&
+			headers=$(depends "linux-headers-$flavour" linux-headers-) &&
+			rest=$(depends "$headers" 'linux-\(headers\|kbuild\)-') ||
+			return
+	fi
+	# shellcheck disable=SC2086 # lists of package names
+	apt-get "${apt_options[@]}" -qq -o APT::Sandbox::User="$(id -un)" \
+		download ${image-} ${headers-} $rest
+}
+
+# Package lists of our own need no root, and leave the machine's alone.
+download_afresh()
+{
+	mkdir -p apt/lists/partial
+	apt_options=(-o "Dir::State::Lists=$PWD/apt/lists" -o "Dir::Cache=$PWD/apt")
+	rm -f ./*.deb
+	apt-get "${apt_options[@]}" -qq -o APT::Sandbox::User="$(id -un)" update || :
+	download "$1"
+}
+
+# field FILE OFFSET BYTES, of the x86 boot protocol's header
+field()
+{
+	od -An -j$(($2)) -N"$3" -tu"$3" "$1"
+}
+
+# Left to the guest, decompression takes seconds of every emulated boot.
+uncompress_kernel()
+{
+	local start=$((($(field "$1" 0x1f1 1) + 1) * 512 + $(field "$1" 0x248 4)))
+	local size=$(($(field "$1" 0x24c 4) - 4))
+
+	dd if="$1" of=payload iflag=skip_bytes,count_bytes skip=$start count=$size \
+		bs=1M status=none
+	xz -dc payload 2>/dev/null || zstd -dc payload
+}
+
+unpack_kernel()
+{
+	local deb release
+
+	for deb in *.deb; do
+		dpkg-deb --fsys-tarfile "$deb" |
+			tar -x -C entry --no-same-owner \
+			    "${unused_modules[@]/#/--exclude=lib/modules/*/kernel/}"
+	done
+	release=$(ls entry/lib/modules)
+	uncompress_kernel "entry/boot/vmlinuz-$release" >entry/vmlinux
+	depmod -b entry "$release"
+
+	ln -s "usr/src/linux-headers-$release" entry/build
+	# shellcheck disable=SC2016 # make expands it
+	sed -i 's|/usr/src/|$(dir $(realpath $(lastword $(MAKEFILE_LIST))))../|' \
+		entry/build/Makefile
+	echo "$release" >entry/release
+}
+
+unpack_source()
+{
+	dpkg-deb -x ./*.deb deb
+	tar -xf deb/usr/src/linux-source-6.12.tar.xz -C entry --no-same-owner \
+		--strip-components=1 --wildcards "${source_parts[@]/#/linux-source-6.12/}"
+	dpkg-deb -f ./*.deb Version >entry/release
+}
+
+fill()
+(
+	entry=$SOFTESC_CACHE/$1
+	work=$SOFTESC_CACHE/.$1.partial
+
+	command -v apt-get >/dev/null ||
+		die "$entry is made from Debian 12's packages; copy it from such a machine"
+	[ "$1" = source ] || [ "$(uname -m)" = x86_64 ] ||
+		die "the guest kernels need an x86-64 machine"
+
+	# The lock guards this entry and its work folder.
+	mkdir -p "$SOFTESC_CACHE"
+	exec 9>"$SOFTESC_CACHE/.$1.lock"
+	flock 9
+	[ ! -e "$entry/release" ] || exit 0
+
+	say "unpacking Debian's Linux $1 into $entry"
+	trap 'rm -rf "$work"' EXIT
+	rm -rf "$work" "$entry"
+	mkdir -p "$work/entry"
+	cd "$work"
+	download "$1" 2>/dev/null || download_afresh "$1" ||
+		die "cannot download Linux $1; apt needs bookworm and bookworm-security"
+	if [ "$1" = source ]; then
+		unpack_source
+	else
+		unpack_kernel
+	fi
+	mv -T entry "$entry"
+)
+
+for name; do
+	case $name in
+	6.12 | 6.1 | source) [ -e "$SOFTESC_CACHE/$name/release" ] || fill "$name" >&2 ;;
+	*) die "no such kernel: $name (there are 6.12 and 6.1)" ;;
+	esac
+done

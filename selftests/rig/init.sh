@@ -1,0 +1,126 @@
+#!/bin/busybox sh
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+# shellcheck shell=dash
+#
+# The guest's first process. It stays in the initramfs, where busybox is quick,
+# and runs the job that vm.sh wrote inside the host's tree. Its own output goes
+# to the console. Powering off without a status tells vm.sh that it failed.
+
+set -eu
+/bin/busybox --install -s /bin
+export PATH=/bin
+trap 'poweroff -f' EXIT
+
+# Sets release, modules (the kernel's own), module (ours) and merge_output.
+# shellcheck source=/dev/null
+. /settings
+
+mount_kernel_filesystems()
+{
+	mkdir -p "$1/proc" "$1/sys" "$1/dev"
+	mount -t proc proc "$1/proc"
+	mount -t sysfs sysfs "$1/sys"
+	mount -t devtmpfs devtmpfs "$1/dev"
+}
+
+# An overlay gives room for mount points that the host lacks, and a /tmp that
+# is writable yet still shows the host's files.
+mount_root()
+{
+	local dir
+
+	mkdir /host /memory /guest
+	mount -t 9p -o ro,trans=virtio,version=9p2000.L,cache=loose,msize=512000 \
+		host /host
+	mount -t tmpfs tmpfs /memory
+	mkdir /memory/upper /memory/work
+	mount -t overlay -o lowerdir=/host,upperdir=/memory/upper,workdir=/memory/work \
+		overlay /guest
+
+	mount_kernel_filesystems /guest
+	mount -t bpf bpf /guest/sys/fs/bpf
+	mount -t cgroup2 cgroup2 /guest/sys/fs/cgroup
+	mount -t debugfs debugfs /guest/sys/kernel/debug
+	mount -t tracefs tracefs /guest/sys/kernel/tracing
+	mkdir -p /dev/pts /dev/shm "/guest/lib/modules/$release"
+	mount -t devpts devpts /guest/dev/pts
+	mount -t tmpfs tmpfs /guest/dev/shm
+	ln -s /proc/self/fd /dev/fd
+	ln -s fd/0 /dev/stdin
+	ln -s fd/1 /dev/stdout
+	ln -s fd/2 /dev/stderr
+
+	mount -o bind "/host$modules" "/guest/lib/modules/$release"
+	for dir in /tmp /var/tmp; do
+		mount -o bind "/guest$dir" "/guest$dir"
+	done
+	# The host's blacklists and options are meant for another kernel.
+	for dir in /run /etc/modprobe.d; do
+		[ ! -d "/guest$dir" ] || mount -t tmpfs tmpfs "/guest$dir"
+	done
+	mkdir /guest/run/lock /guest/run/home
+	mount -o remount,bind,ro /guest
+}
+
+# The kernel looks for modprobe in our root, not the job's.
+load_modules_on_demand()
+{
+	mkdir -p /sbin
+	printf '#!/bin/sh\nexec /bin/chroot /guest /sbin/modprobe "$@"\n' >/sbin/modprobe
+	chmod +x /sbin/modprobe
+}
+
+port()
+{
+	local name
+
+	until name=$(grep -lsx "$1" /sys/class/virtio-ports/*/name); do
+		sleep 0.05
+	done
+	name=${name%/name}
+	echo "/dev/${name##*/}"
+}
+
+# A port can be opened only once, which would break /dev/stdout: hence pipes.
+# The cgroup finds what the job left running, and so holding them open.
+run_job()
+{
+	local group=/guest/sys/fs/cgroup/job out err
+
+	mkfifo /in /out /err
+	cat "$(port stdin)" >/in &
+	cat /out >"$(port stdout)" &
+	out=$!
+	cat /err >"$(port stderr)" &
+	err=$!
+
+	mkdir $group
+	cp /job /guest/run/job
+	status=0
+	(
+		echo 0 >$group/cgroup.procs
+		exec </in >/out 2>/err
+		[ -z "$merge_output" ] || exec 2>&1
+		exec env -i /bin/chroot /guest /bin/bash /run/job
+	) || status=$?
+	echo 1 >$group/cgroup.kill
+	wait $out $err
+}
+
+: "${release:?}" "${modules:?}" "${module?}" "${merge_output?}"
+mount_kernel_filesystems ""
+for file in /modules/*; do
+	insmod "$file"
+done
+mount_root
+load_modules_on_demand
+hostname guest
+ip link set lo up
+
+[ -z "$module" ] || chroot /guest /sbin/insmod "$module"
+run_job
+# Unloading is under test too, unless the job left the module in use.
+if grep -qsx 0 /sys/module/softesc/refcnt; then
+	rmmod softesc
+fi
+echo "$status $(cat /proc/sys/kernel/tainted)" >"$(port status)"

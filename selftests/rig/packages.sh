@@ -1,0 +1,84 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#
+# packages.sh [--list] GROUP...
+#
+# Installs the Debian packages that the groups need and the machine lacks. With
+# --list, or on another distribution, it only names them.
+
+set -eu
+# shellcheck source=selftests/rig/common.sh
+. "$(dirname "$0")/common.sh"
+
+tools="make gcc libc6-dev pkgconf clang libmnl-dev libnl-route-3-dev libbpf-dev
+	libjson-c-dev libinih-dev"
+# Debian's kernel headers name gcc-12, and their programs need libelf.
+module="make gcc-12 libelf1 pahole kmod xz-utils zstd"
+python3="python3 python3-yaml python3-jsonschema"
+declare -A groups=(
+	[tools]=$tools
+	[guest]="$tools $module qemu-system-x86 busybox-static iproute2 ethtool jq
+		bsdextrautils"
+	[unit]="$tools $python3 xz-utils jq python3-scapy tshark"
+	[kselftest]="$python3 perl procps python3-scapy tshark tcpdump"
+	[lint]="$tools $module $python3 perl clang-tidy sparse shellcheck pyflakes3
+		mypy"
+)
+
+installed()
+{
+	dpkg-query -W -f '${db:Status-Status} ${Package}\n' |
+		sed -n 's/^installed //p'
+}
+
+as_root()
+{
+	if [ "$(id -u)" = 0 ]; then
+		env "$@"
+	else
+		sudo env "$@"
+	fi
+}
+
+apt_get()
+{
+	as_root DEBIAN_FRONTEND=noninteractive \
+		apt-get -qq -o DPkg::Lock::Timeout=300 "$@" </dev/null >&2
+}
+
+install()
+{
+	apt_get install -y --no-install-recommends --no-remove "$@"
+}
+
+list=false
+if [ "${1-}" = --list ]; then
+	list=true
+	shift
+fi
+
+wanted=
+for group; do
+	wanted+=" ${groups[$group]?no such group of packages}"
+done
+wanted=$(xargs -n1 <<<"$wanted" | sort -u)
+
+if ! grep -qsx ID=debian /etc/os-release; then
+	say "this needs what Debian calls: $(xargs <<<"$wanted")"
+	exit 0
+fi
+
+mapfile -t missing < <(grep -vxFf <(installed) <<<"$wanted")
+[ ${#missing[@]} != 0 ] || exit 0
+
+if $list || { [ "$(id -u)" != 0 ] && ! command -v sudo >/dev/null; }; then
+	say "as root, run: apt-get install ${missing[*]}"
+	$list
+	exit
+fi
+
+say "installing Debian packages: ${missing[*]}"
+# The lists are absent on a new machine, and stale on an old one. A broken
+# third-party source fails the update without harming Debian's own.
+apt_get update || say "trying with the package lists as they are"
+install "${missing[@]}" || die "could not install: ${missing[*]}"

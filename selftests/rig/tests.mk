@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#
+# Tests, benchmarks and the demo. Included by the top Makefile.
+
+.PHONY: demo check lint unit kselftest bench unit-programs kselftest-programs \
+	$(KERNELS:%=module-%) print-%
+
+HARNESS := $(CACHE)/source/release
+TEST_FLAGS := -isystem $(KSELFTEST) -Iselftests
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all \
+	-fno-omit-frame-pointer
+# The kernel cannot use vector registers, so the timed controller does not.
+KERNEL_LIKE = $(shell $(CC) -Werror -mgeneral-regs-only -E -xc /dev/null \
+	>/dev/null 2>&1 && echo -mgeneral-regs-only)
+
+# $(call programs,FOLDER,KIND) and the other C files there, their helpers.
+programs = $(patsubst selftests/$(1)/%.c,%,$(wildcard selftests/$(1)/*_$(2).c))
+helpers = $(filter-out %_$(2).c,$(call sources,selftests/$(1)))
+
+UNIT_HELPERS := $(call helpers,unit,test)
+UNIT_PROGS := $(call chosen,$(addprefix $(O)/unit/,$(call programs,unit,test)))
+UNIT_SCRIPTS := $(call chosen,$(wildcard $(foreach d,unit rig, \
+	selftests/$(d)/*_test.sh selftests/$(d)/*_test.py)))
+BENCH_PROGS := $(call chosen,$(addprefix $(O)/bench/,$(call programs,bench,bench)))
+KSELFTEST_PROGS := $(call chosen,$(addprefix $(O)/selftests/,$(call programs,softesc,test)))
+
+$(O)/obj/asan/%.o: %.c $(FLAGS_STAMP) | $(HARNESS)
+	$(call compile,$(TEST_FLAGS) $(SANITIZE))
+
+$(O)/obj/test/%.o: %.c $(FLAGS_STAMP) | $(HARNESS)
+	$(call compile,$(TEST_FLAGS))
+
+$(O)/obj/kernel/%.o: %.c $(FLAGS_STAMP)
+	$(call compile,$(KERNEL_LIKE))
+
+$(O)/obj/asan/all.a: $(call objects,asan,$(ESC_SRC) $(COMMON_SRC) $(LIB_SRC) \
+		     $(UNIT_HELPERS)) $(FILES_STAMP)
+	$(archive)
+
+$(O)/unit/%_test: $(O)/obj/asan/selftests/unit/%_test.o $(O)/obj/asan/all.a
+	$(call link,$(SANITIZE) $(ALL_LIBS))
+
+$(O)/obj/test/bench.a: $(call objects,test,$(call helpers,bench,bench) $(UNIT_HELPERS)) \
+		       $(call objects,kernel,$(ESC_SRC)) $(FILES_STAMP)
+	$(archive)
+
+$(O)/bench/%_bench: $(O)/obj/test/selftests/bench/%_bench.o $(O)/obj/test/bench.a
+	$(call link,$(ALL_LIBS))
+
+$(O)/selftests/%_test: $(O)/obj/test/selftests/softesc/%_test.o \
+		       $(call objects,test,$(call helpers,softesc,test)) $(LIB)
+	$(call link,$(ALL_LIBS))
+
+unit-programs: $(UNIT_PROGS) $(if $(filter selftests/unit/%,$(UNIT_SCRIPTS)),tools)
+	@:
+
+kselftest-programs: $(KSELFTEST_PROGS) tools
+
+bench: $(BENCH_PROGS)
+	@[ -n "$^" ] || { echo "There is no benchmark to run." >&2; exit 1; }
+	@status=0; for bench in $^; do $$bench || status=1; done; exit $$status
+
+demo:
+	@selftests/vm.sh selftests/demo.sh
+
+check:
+	@selftests/rig/check.sh lint unit $(KERNELS)
+
+lint unit:
+	@selftests/rig/check.sh $@
+
+kselftest:
+	@selftests/rig/check.sh $(KERNELS)
+
+# For the scripts, which take flags and lists from here.
+print-%:
+	@: $(info $($*))

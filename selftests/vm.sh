@@ -1,0 +1,203 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#
+# Runs a command in a QEMU guest, with the module loaded and the tools on PATH.
+
+set -euo pipefail
+# shellcheck source=selftests/rig/common.sh
+. "$(dirname "$(realpath "$0")")/rig/common.sh"
+
+readonly EXIT_TIMEOUT=124 EXIT_GUEST=125
+# Machine check, bad page, oops, warning and soft lockup.
+readonly BAD_TAINTS=$((1 << 4 | 1 << 5 | 1 << 7 | 1 << 9 | 1 << 14))
+readonly BAD_MESSAGES='WARNING:|BUG:|Oops|Kernel panic|UBSAN:|Call Trace:|unregister_netdevice:'
+
+usage()
+{
+	cat <<-EOF
+	Usage: $0 [-k 6.12|6.1] [-t SECONDS] [-n] [-v] COMMAND...
+	  -k  the guest's kernel (6.12)
+	  -t  time limit (600, or SOFTESC_TIMEOUT; 0 for none)
+	  -n  build nothing
+	  -v  show the kernel's log afterwards
+	O names the build folder. SOFTESC_MODULE names another module to load, or
+	none if it is empty. The exit status is the command's, $EXIT_TIMEOUT at the time
+	limit, or $EXIT_GUEST if the kernel warned or the guest died.
+	EOF
+}
+
+prepare()
+{
+	local targets=(tools)
+
+	[ -v SOFTESC_MODULE ] || targets+=("module-$kernel")
+	"$rig/packages.sh" guest
+	"$rig/cache.sh" "$kernel"
+	$no_build || build "${targets[@]}" >&2
+
+	release=$(<"$cached/release")
+	if [ ! -v SOFTESC_MODULE ]; then
+		SOFTESC_MODULE=$O/$release/softesc.ko
+		compgen -G "$top/kernel/driver/*.c" >/dev/null || SOFTESC_MODULE=
+	fi
+	if [ -n "$SOFTESC_MODULE" ]; then
+		SOFTESC_MODULE=$(realpath -e "$SOFTESC_MODULE")
+	fi
+	export SOFTESC_MODULE
+}
+
+write_job()
+{
+	local name
+
+	for name in O "${!SOFTESC_@}"; do
+		echo "export $name=${!name@Q}"
+	done
+	echo "export PATH=${O@Q}/bin:/usr/sbin:/usr/bin:/sbin:/bin:/usr/local/bin"
+	echo "export LD_LIBRARY_PATH=${O@Q}/lib HOME=/run/home LANG=C.UTF-8"
+	echo "export PYTHONDONTWRITEBYTECODE=1"
+	echo "cd $(printf %q "$(pwd -P)") && exec -- ${*@Q}"
+}
+
+write_settings()
+{
+	local modules
+
+	modules=$(realpath "$cached/lib/modules/$release")
+	echo "release=${release@Q} modules=${modules@Q} module=${SOFTESC_MODULE@Q}"
+	# One stream keeps the order of lines that end up in one place anyway.
+	echo "merge_output=$merge_output"
+}
+
+write_initramfs()
+{
+	local root=$run/initramfs n=10 file
+
+	mkdir -p "$root/bin" "$root/modules"
+	cp "$(command -v busybox)" "$root/bin"
+	cp "$rig/init.sh" "$root/init"
+	write_job "$@" >"$root/job"
+	write_settings >"$root/settings"
+	modprobe -C /dev/null -d "$cached" -S "$release" --show-depends -a \
+		virtio_pci virtio_console 9pnet_virtio 9p overlay |
+		sed -n 's/^insmod \(.*[^ ]\) *$/\1/p' | awk '!seen[$0]++' |
+		while read -r file; do
+			n=$((n + 1))
+			xz -dcf "$file" >"$root/modules/$n.ko"
+		done
+	(cd "$root" && find . | busybox cpio -o -H newc 2>/dev/null) >"$run/initrd"
+}
+
+start_guest()
+{
+	local accel=(-accel "tcg,thread=multi" -cpu qemu64) ports=() name
+	local share=local,id=host,path=/,readonly=on,security_model=none,multidevs=remap
+	local options="console=ttyS0 loglevel=5 panic=-1 oops=panic mitigations=off"
+
+	options+=" no_timer_check tsc=reliable cryptomgr.notests init_on_alloc=0"
+	if [ -r /dev/kvm ] && [ -w /dev/kvm ]; then
+		accel=(-accel kvm -accel tcg -cpu max)
+	fi
+	! $verbose || options+=" loglevel=7"
+
+	# QEMU drops what a full pipe has not taken when the guest powers off, so
+	# output goes to files, and without ioeventfd is there once it is written.
+	for name in stdout stderr status; do
+		: >"$run/$name"
+		ports+=(-chardev "file,id=$name,path=${run//,/,,}/$name,append=on"
+			-device "virtserialport,chardev=$name,name=$name")
+	done
+	timeout --foreground -k 5 "$limit" qemu-system-x86_64 \
+		-nodefaults -no-user-config -display none -nic none -no-reboot \
+		"${accel[@]}" -smp 2 -m 2G -serial "file:$run/console" \
+		-kernel "$cached/vmlinux" -initrd "$run/initrd" -append "$options" \
+		-fsdev "$share" -device virtio-9p-pci,fsdev=host,mount_tag=host \
+		-device virtio-serial-pci,ioeventfd=off "${ports[@]}" \
+		-chardev stdio,id=stdin,signal=off \
+		-device virtserialport,chardev=stdin,name=stdin \
+		<"$run/stdin" >/dev/null 2>"$run/qemu" &
+	qemu=$!
+}
+
+# Reading the terminal from the background would stop us.
+can_read_stdin()
+{
+	local stat
+
+	[ -t 0 ] || return 0
+	read -ra stat < <(sed 's/.*) //' /proc/$$/stat)
+	[ "${stat[2]}" = "${stat[5]}" ]
+}
+
+relay()
+{
+	if can_read_stdin; then
+		cat <&0 >"$run/stdin" 2>/dev/null &
+	else
+		: >"$run/stdin" &
+	fi
+	# If our reader goes away, so does the guest.
+	{ tail -c +1 -s 0.05 -f --pid=$qemu "$run/stdout" || kill $qemu 2>/dev/null; } &
+	relays=($!)
+	tail -c +1 -s 0.05 -f --pid=$qemu "$run/stderr" >&2 &
+	relays+=($!)
+}
+
+cleanup()
+{
+	# shellcheck disable=SC2046 # a list of numbers
+	kill $(jobs -p) 2>/dev/null || :
+	rm -rf "$run"
+}
+
+show_log()
+{
+	cat "$run/qemu" "$run/console" 2>/dev/null | tr -d '\r' | tail -n "$1" >&2 || :
+}
+
+fail()
+{
+	$verbose || show_log 150
+	say "$2"
+	exit "$1"
+}
+
+kernel=6.12 limit=${SOFTESC_TIMEOUT:-600} no_build=false verbose=false
+while getopts k:t:nvh option; do
+	case $option in
+	k) kernel=$OPTARG ;;
+	t) limit=$OPTARG ;;
+	n) no_build=true ;;
+	v) verbose=true ;;
+	h) usage; exit 0 ;;
+	*) usage >&2; exit 2 ;;
+	esac
+done
+shift $((OPTIND - 1))
+if [ $# = 0 ] || [[ ! $limit =~ ^[0-9]+$ || ! $kernel =~ ^6\.12?$ ]]; then
+	usage >&2
+	exit 2
+fi
+
+cached=$SOFTESC_CACHE/$kernel
+merge_output=
+[ ! /dev/fd/1 -ef /dev/fd/2 ] || merge_output=yes
+prepare </dev/null
+
+run=$(mktemp -d -t softesc-vm.XXXXXX)
+trap cleanup EXIT
+write_initramfs "$@"
+mkfifo "$run/stdin"
+start_guest
+relay
+ended=0
+wait $qemu || ended=$?
+wait "${relays[@]}" || :
+
+! $verbose || show_log +1
+[ $ended != 124 ] || fail $EXIT_TIMEOUT "the guest was stopped after $limit seconds"
+read -r status taints <"$run/status" || fail $EXIT_GUEST "the guest died"
+if ((taints & BAD_TAINTS)) || grep -Eq "$BAD_MESSAGES" "$run/console"; then
+	fail $EXIT_GUEST "the guest's kernel warned"
+fi
+exit "$status"
