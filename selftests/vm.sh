@@ -143,13 +143,6 @@ relay()
 	relays+=($!)
 }
 
-cleanup()
-{
-	# shellcheck disable=SC2046 # a list of numbers
-	kill $(jobs -p) 2>/dev/null || :
-	rm -rf "$run"
-}
-
 show_log()
 {
 	cat "$run/qemu" "$run/console" 2>/dev/null | tr -d '\r' | tail -n "$1" >&2 || :
@@ -185,7 +178,7 @@ merge_output=
 prepare </dev/null
 
 run=$(mktemp -d -t softesc-vm.XXXXXX)
-trap cleanup EXIT
+trap 'kill $(jobs -p) 2>/dev/null || :; rm -rf "$run"' EXIT
 write_initramfs "$@"
 mkfifo "$run/stdin"
 start_guest

@@ -37,3 +37,16 @@ build()
 	mkdir -p "$O" &&
 		MAKEFLAGS='' flock "$O/.lock" make -s -j"$jobs" -C "$top" O="$O" "$@"
 }
+
+# Prints a variable of the top Makefile.
+make_variable()
+{
+	MAKEFLAGS='' make -s -C "$top" O="$O" "print-$1"
+}
+
+# Nests a program's output as the kselftest runner does. awk ends a last line
+# that a crash cut short.
+nest()
+{
+	awk '{ print "# " $0 }'
+}

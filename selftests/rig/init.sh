@@ -11,7 +11,8 @@ set -eu
 export PATH=/bin
 trap 'poweroff -f' EXIT
 
-# Sets release, modules (the kernel's own), module (ours) and merge_output.
+# The modules are the kernel's own folder of them; the module is ours.
+release='' modules='' module='' merge_output=''
 # shellcheck source=/dev/null
 . /settings
 
@@ -107,7 +108,6 @@ run_job()
 	wait $out $err
 }
 
-: "${release:?}" "${modules:?}" "${module?}" "${merge_output?}"
 mount_kernel_filesystems ""
 for file in /modules/*; do
 	insmod "$file"

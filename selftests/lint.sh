@@ -1,0 +1,206 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#
+# lint.sh [FILE...]
+#
+# Runs the linters on the files, or on the whole project, and prints TAP. Each
+# lint_* function fails if it has a complaint, and is skipped without files.
+
+set -uo pipefail
+# shellcheck source=selftests/rig/common.sh
+. "$(dirname "$(realpath "$0")")/rig/common.sh"
+
+readonly NOTHING_TO_DO=4
+readonly MODULE_CODE='^(kernel/(esc|driver)|include/uapi)/.*\.[ch]$'
+readonly KERNEL_CODE='^(kernel|include/uapi)/'
+# Loading a spec checks it against the schema and resolves its references.
+readonly CHECK_SPEC='
+import sys, lib
+sys.tracebacklimit = 0
+spec, schemas = sys.argv[1:]
+protocol = lib.SpecFamily(spec, "").proto
+lib.SpecFamily(spec, f"{schemas}/{protocol}.yaml")'
+linux=$SOFTESC_CACHE/source
+work=$O/lint
+
+# checkpatch advice that has no meaning outside the kernel.
+user_ignores=(
+	PREFER_KERNEL_TYPES		# <stdint.h> is the way there
+	PREFER_DEFINED_ATTRIBUTE_MACRO	# no __packed, __printf and the like
+	PREFER_FALLTHROUGH		# nor fallthrough
+	STRCPY STRLCPY STRNCPY		# no strscpy()
+	SSCANF_TO_KSTRTO		# no kstrtoint()
+	PREFER_ETHER_ADDR_COPY PREFER_ETHER_ADDR_EQUAL	# no <linux/etherdevice.h>
+	PREFER_ETH_BROADCAST_ADDR PREFER_ETH_ZERO_ADDR
+	VOLATILE			# signal handlers need it
+	CAMELCASE			# PRIu64 and libraries; clang-tidy checks ours
+)
+# In a script, it takes every line for a comment.
+script_ignores=(REPEATED_WORD EMBEDDED_FILENAME)
+
+all_files()
+{
+	find Makefile Kbuild .ci include kernel userspace selftests Documentation \
+		-type f -not -path '*/__pycache__/*' 2>/dev/null | sort
+}
+
+# pick PATTERN [EXCEPT]: sets "picked", and fails if it is empty.
+pick()
+{
+	mapfile -t picked < <(printf '%s\n' "${files[@]}" | grep -E "$1" |
+			      grep -Ev "${2:-^$}")
+	[ ${#picked[@]} != 0 ]
+}
+
+# each COMMAND...: runs it on every picked file, with {} for the name. Output
+# is held back so that the jobs' lines do not mix.
+each()
+{
+	# shellcheck disable=SC2016 # the inner shell expands it
+	printf '%s\n' "${picked[@]}" | xargs -d '\n' -P "$jobs" -I{} \
+		sh -c 'out=$("$@" 2>&1) || { printf "%s\n" "$out"; exit 1; }' sh "$@"
+}
+
+lint_checkpatch()
+(
+	local run=(perl "$linux/scripts/checkpatch.pl") status=0
+	local scripts='\.(sh|py|mk|yaml)$|(^|/)(Makefile|Kbuild|run)$'
+
+	pick "\.[ch]$|$scripts" || exit $NOTHING_TO_DO
+	# It leaves a cache in its working folder, so it gets one of its own.
+	mkdir -p "$work/checkpatch" && cd "$work/checkpatch" &&
+		ln -sf "$top"/{.checkpatch.conf,.ci,*} . || exit
+
+	! pick "$KERNEL_CODE" || each "${run[@]}" {} || status=1
+	! pick '\.[ch]$' "$KERNEL_CODE" ||
+		each "${run[@]}" "${user_ignores[@]/#/--ignore=}" {} || status=1
+	! pick "$scripts" "$KERNEL_CODE" ||
+		each "${run[@]}" "${script_ignores[@]/#/--ignore=}" {} || status=1
+	exit $status
+)
+
+# tidy OPTION FLAGS: FLAGS is quoted as for a shell.
+tidy()
+{
+	local flags
+
+	mapfile -t flags < <(xargs -n1 printf '%s\n' <<<"$2")
+	each clang-tidy --quiet --config-file="$top/.clang-tidy" --checks="$1" {} -- \
+		"${flags[@]}" | grep -Ev '^[0-9]+ warnings? generated'
+	return "${PIPESTATUS[0]}"
+}
+
+# What Kbuild's flags for the 6.12 headers come to, less those only GCC knows.
+driver_flags()
+{
+	local headers=("$SOFTESC_CACHE"/6.12/usr/src/linux-headers-*) dir sub
+
+	for sub in arch/x86/include{,/generated} include \
+		   arch/x86/include{,/generated}/uapi include{,/generated}/uapi; do
+		for dir in "${headers[@]}"; do
+			echo "-isystem $dir/$sub"
+		done
+	done
+	echo "-nostdinc -std=gnu11 -O2 -w -D__KERNEL__ -DMODULE -DCC_USING_FENTRY"
+	echo "-include linux/compiler-version.h -include linux/kconfig.h"
+	echo "-include linux/compiler_types.h -Ikernel -Iinclude/uapi"
+	echo "-DKBUILD_MODNAME='\"softesc\"' -DKBUILD_BASENAME='\"softesc\"'"
+	echo "-D__KBUILD_MODNAME=kmod_softesc"
+}
+
+lint_clang_tidy()
+{
+	local user status=0
+
+	pick '\.c$' || return $NOTHING_TO_DO
+	user="$(make_variable USER_FLAGS) $(make_variable BPF_DEFINE) -w"
+
+	! pick '^(kernel/esc|userspace)/.*\.c$' || tidy '' "$user" || status=1
+	# The analyzer cannot follow the harness's assertions, and takes long to fail.
+	! pick '^selftests/.*\.c$' ||
+		tidy '-clang-analyzer-*,-bugprone-sizeof-expression' \
+		     "$user $(make_variable TEST_FLAGS)" || status=1
+	! pick '\.bpf\.c$' || tidy '' "$(make_variable BPF_FLAGS) -w" || status=1
+	if pick '^kernel/driver/.*\.c$'; then
+		# The kernel's own macros trip these two.
+		"$rig/cache.sh" 6.12 &&
+			tidy '-clang-analyzer-*,-bugprone-sizeof-expression' \
+			     "$(driver_flags)" || status=1
+	fi
+	return $status
+}
+
+# module KERNEL: W=1 and sparse. Remarks on the kernel's headers are not ours.
+module()
+{
+	local output status=0
+
+	pick "$MODULE_CODE" && compgen -G 'kernel/driver/*.c' >/dev/null ||
+		return $NOTHING_TO_DO
+	output=$(O=$work build -k "module-$1" W=1 C=2 CF=-D__CHECK_ENDIAN__ \
+		 KCFLAGS=-Werror 2>&1) || status=1
+	output=${output//"$work/$(<"$SOFTESC_CACHE/$1/release")/"/}
+	if [ $status != 0 ]; then
+		echo "$output"
+		return 1
+	fi
+	! grep -E '(warning|error):|WARNING' <<<"$output" | grep -vF "$SOFTESC_CACHE/"
+}
+
+lint_module_6_12()
+{
+	module 6.12
+}
+
+lint_module_6_1()
+{
+	module 6.1
+}
+
+lint_shellcheck()
+{
+	pick '\.sh$|^\.ci/run$' || return $NOTHING_TO_DO
+	each shellcheck -x -P SCRIPTDIR -f gcc {}
+}
+
+lint_pyflakes()
+{
+	pick '\.py$' || return $NOTHING_TO_DO
+	"$python" -m pyflakes "${picked[@]}"
+}
+
+lint_mypy()
+{
+	pick '\.py$' '_test\.py$|^selftests/(softesc|unit)/' || return $NOTHING_TO_DO
+	"$python" -m mypy --strict --no-error-summary --cache-dir "$work/mypy" "${picked[@]}"
+}
+
+lint_netlink_spec()
+{
+	pick '^Documentation/netlink/specs/.*\.yaml$' || return $NOTHING_TO_DO
+	PYTHONPATH=$linux/tools/net/ynl each "$python" -c "$CHECK_SPEC" {} \
+		"$linux/Documentation/netlink"
+}
+
+files=()
+for file; do
+	[ -f "$file" ] || die "no such file: $file"
+	files+=("$(realpath --relative-to="$top" "$file")")
+done
+cd "$top" || exit
+[ $# != 0 ] || mapfile -t files < <(all_files)
+"$rig/packages.sh" lint && "$rig/cache.sh" source && mkdir -p "$work" || exit
+
+linters=(checkpatch clang_tidy module_6_12 module_6_1 shellcheck pyflakes mypy netlink_spec)
+verdict=ok
+printf '%s\n' "TAP version 13" "1..1" "# 1..${#linters[@]}"
+for i in "${!linters[@]}"; do
+	"lint_${linters[i]}" 2>&1 | nest | nest
+	case $? in
+	0) echo "# ok $((i + 1)) ${linters[i]}" ;;
+	"$NOTHING_TO_DO") echo "# ok $((i + 1)) ${linters[i]} # SKIP no such files" ;;
+	*) echo "# not ok $((i + 1)) ${linters[i]}"; verdict="not ok" ;;
+	esac
+done
+echo "$verdict 1 lint"
+[ "$verdict" = ok ]
