@@ -22,7 +22,7 @@ WERROR ?= -Werror
 CLANG ?= clang
 PKG_CONFIG ?= pkg-config
 
-LIB_PKGS := libmnl libnl-route-3 libbpf
+LIB_PKGS := libmnl libnl-route-3.0 libbpf
 ALL_PKGS := $(LIB_PKGS) json-c inih
 
 # Missing libraries are reported by name in the "libraries" rule.
@@ -77,7 +77,7 @@ endif
 
 libraries:
 	@command -v $(firstword $(CC)) >/dev/null && \
-	$(PKG_CONFIG) --exists $(ALL_PKGS) 2>/dev/null || { \
+	$(PKG_CONFIG) --print-errors --exists $(ALL_PKGS) || { \
 		echo "The tools need a C compiler, pkg-config and: $(ALL_PKGS)"; \
 		selftests/rig/packages.sh --list tools; exit 1; } >&2
 
