@@ -55,7 +55,7 @@ LIB_MAP := $(wildcard userspace/lib/libsoftesc.map)
 HAVE_CLANG := $(shell command -v $(CLANG))
 BPF := $(if $(HAVE_CLANG),$(BPF_SRC:kernel/bpf/%.c=$(O)/bpf/%.o))
 BPF_EMBEDDED := $(filter %/softesc.bpf.o,$(BPF))
-BPF_DEFINE := $(BPF_EMBEDDED:%=-DSOFTESC_BPF_OBJECT='"%"')
+BPF_DEFINE := $(patsubst %,-DSOFTESC_BPF_OBJECT='"%"',$(abspath $(BPF_EMBEDDED)))
 
 .PHONY: all tools libraries module clean help FORCE
 
@@ -91,10 +91,13 @@ $(FLAGS_STAMP) $(FILES_STAMP): FORCE | libraries
 	@mkdir -p $(@D)
 	@[ "$$TEXT" = "$$(cat $@ 2>/dev/null)" ] || echo "$$TEXT" >$@
 
+# Dependency files say "$(O)", so they hold however the folder is spelt.
+DEPFLAGS = -MMD -MP -MT '$$(O)/$(patsubst $(ABS_O)/%,%,$(abspath $@))'
+
 # $(call compile,FLAGS), $(call link,FLAGS) and $(archive) are whole recipes.
 define compile
 	$(call say,CC)
-	$(Q)$(CC) $(USER_FLAGS) $(1) $(FILE_FLAGS) -MMD -MP -c $< -o $@
+	$(Q)$(CC) $(USER_FLAGS) $(1) $(FILE_FLAGS) $(DEPFLAGS) -c $< -o $@
 endef
 
 define link
@@ -112,7 +115,7 @@ $(O)/obj/user/%.o: %.c $(FLAGS_STAMP)
 
 $(O)/bpf/%.bpf.o: kernel/bpf/%.bpf.c $(FLAGS_STAMP)
 	$(call say,BPF)
-	$(Q)$(CLANG) $(BPF_FLAGS) -MMD -MP -c $< -o $@
+	$(Q)$(CLANG) $(BPF_FLAGS) $(DEPFLAGS) -c $< -o $@
 
 # The compiler's dependency files do not mention what .incbin reads.
 BPF_LOADERS := $(foreach f,user asan,$(call objects,$(f),userspace/lib/bpf.c))
