@@ -98,7 +98,7 @@ const char *esc_check_slave(const struct esc_slave_conf *conf);
  * Powers up @count slaves. Host port 0 has its link. Returns 0, -ENOMEM, or
  * -EINVAL with @why filled in. May sleep.
  */
-int esc_create(struct esc_segment **seg, const struct esc_slave_conf *confs,
+int esc_create(struct esc_segment **created, const struct esc_slave_conf *confs,
 	       u32 count, u64 now, struct esc_refusal *why);
 void esc_destroy(struct esc_segment *seg);
 
@@ -221,13 +221,26 @@ int esc_master_write(struct esc_segment *seg, u32 pos, u32 addr, const u8 *buf,
 		     u32 len, u64 now);
 
 /*
- * A slave's memory from address 0, for mapping: page aligned, and @size is a
- * whole number of pages that hold nothing else. In the kernel it comes from
- * vmalloc. It lives as long as the segment, and shows what esc_peek() would
- * as of the last esc_refresh().
+ * A slave's memory from address 0, for mapping. In the kernel it is whole
+ * vmalloc pages, @size bytes in all, that hold nothing else. It lives as long
+ * as the segment, and shows what esc_peek() would as of the last esc_refresh().
  */
 const u8 *esc_memory(const struct esc_segment *seg, u32 pos, u32 *size);
 void esc_refresh(struct esc_segment *seg, u32 first, u32 count, u64 now);
+
+/* The checksum of the first 14 bytes of an SII: CRC-8, 0x07, from 0xff. */
+static inline u8 esc_sii_checksum(const u8 *sii)
+{
+	u8 crc = 0xff;
+	u32 i;
+
+	for (i = 0; i < 14 * 8; i++) {
+		if (i % 8 == 0)
+			crc ^= sii[i / 8];
+		crc = crc << 1 ^ (crc & 0x80 ? 0x07 : 0);
+	}
+	return crc;
+}
 
 /* The EEPROM itself. -ERANGE if any of the bytes lie beyond its end. */
 int esc_sii_read(struct esc_segment *seg, u32 pos, u32 offset, u8 *buf,

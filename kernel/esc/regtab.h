@@ -30,6 +30,7 @@ enum esc_effect {
 	ESC_FX_SM,
 	ESC_FX_DC_RX_TIME,
 	ESC_FX_DC_TIME,
+	ESC_FX_DC_RESTART,
 	ESC_FX_COUNT
 };
 
@@ -45,8 +46,9 @@ enum esc_effect {
  * @effect: an enum esc_effect
  * @stride: distance between instances of a field; 0 for a plain register
  * @parts: the ESC_PART_* without which it is absent
- * @stored: the bits that keep what is written
+ * @wide: the ESC_PART_* without which only its first four bytes exist
  * @reset: value at power-on, unless the profile or the SII gives one
+ * @stored: the bits that keep what is written
  */
 struct esc_reg {
 	const char *name;
@@ -56,11 +58,12 @@ struct esc_reg {
 	u8 effect;
 	u8 stride;
 	u32 parts;
-	u32 stored;
+	u32 wide;
 	u32 reset;
+	u64 stored;
 };
 
-/* In the order of their addresses. None is wider than four bytes. */
+/* In the order of their addresses. None is wider than eight bytes. */
 extern const struct esc_reg esc_regs[];
 extern const u32 esc_reg_count;
 

@@ -1,0 +1,278 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/*
+ * Binding FMMUs to the windows of the plan (plan.c), and keeping their slaves
+ * in step. An FMMU is bound only while nobody could tell: whatever might make
+ * a difference unbinds its slave first, and a later frame binds it again.
+ */
+#include "units.h"
+
+/* More FMMUs than this on the same bits are not worth sorting out. */
+#define NEIGHBOURS_MAX	32
+
+static u32 direction(const struct esc_fmmu *fmmu)
+{
+	return fmmu->type == ESC_FMMU_WRITE ? ESC_WRITE : ESC_READ;
+}
+
+static u32 bit_count(const struct esc_fmmu *fmmu)
+{
+	return fmmu->span.end - fmmu->span.start;
+}
+
+static u32 window_bit(const struct esc_fmmu *fmmu)
+{
+	return fmmu->span.start - fmmu->window->span.start;
+}
+
+/* Applies the datagrams that its windows have run since it last looked. */
+void esc_catch_up(struct esc_slave *s)
+{
+	u32 n;
+
+	esc_for_each(n, s->fmmus_bound) {
+		struct esc_fmmu *fmmu = &s->fmmu[n];
+		const struct esc_window *w = fmmu->window;
+		const struct esc_flow *flow = &w->flow[direction(fmmu)];
+		u64 frames;
+
+		if (fmmu->sm < 0 || fmmu->runs_seen == flow->runs)
+			continue;
+		/* The current frame may have been seen already. */
+		frames = flow->frames - min(flow->frames, fmmu->frames_seen);
+		fmmu->runs_seen = flow->runs;
+		fmmu->frames_seen = flow->frames + flow->pending;
+		if (direction(fmmu) == ESC_WRITE) {
+			esc_copy_bits(s->mem, fmmu->physical, w->outputs, window_bit(fmmu),
+				      bit_count(fmmu));
+			if (frames && (s->sm[fmmu->sm].control & ESC_SM_WATCHDOG))
+				esc_wd_feed_sm(s, w->written_at);
+		}
+		esc_sm_replay(s, fmmu->sm, frames, flow->pending);
+	}
+}
+
+void esc_publish_inputs(struct esc_slave *s)
+{
+	u32 n;
+
+	s->inputs_stale = false;
+	esc_for_each(n, s->fmmus_bound) {
+		const struct esc_fmmu *fmmu = &s->fmmu[n];
+
+		if (direction(fmmu) == ESC_READ)
+			esc_copy_bits(fmmu->window->inputs, window_bit(fmmu), s->mem,
+				      fmmu->physical, bit_count(fmmu));
+	}
+}
+
+/* A slave counts once in each direction, however many FMMUs it has there. */
+static bool has_twin(const struct esc_slave *s, const struct esc_fmmu *fmmu)
+{
+	u32 n;
+
+	esc_for_each(n, s->fmmus_bound)
+		if (s->fmmu[n].window == fmmu->window && s->fmmu[n].type == fmmu->type)
+			return true;
+	return false;
+}
+
+static void detach(struct esc_slave *s, u32 n)
+{
+	struct esc_fmmu *fmmu = &s->fmmu[n];
+	struct esc_window *w = fmmu->window;
+	struct esc_flow *flow = &w->flow[direction(fmmu)];
+
+	s->fmmus_bound &= ~BIT(n);
+	flow->slaves -= !has_twin(s, fmmu);
+	flow->wakers -= fmmu->wakes;
+	if (direction(fmmu) == ESC_READ) {
+		esc_fill_bits(w->mask, window_bit(fmmu), bit_count(fmmu), 0);
+		w->input_bits -= bit_count(fmmu);
+	}
+	fmmu->window = NULL;
+	esc_itree_remove(&s->route->bound, &fmmu->span);
+	esc_itree_insert(&s->route->loose, &fmmu->span);
+}
+
+void esc_unbind(struct esc_slave *s)
+{
+	u32 n;
+
+	if (!s->fmmus_bound)
+		return;
+	esc_touch(s);
+	esc_for_each(n, s->fmmus_bound)
+		detach(s, n);
+	s->sms_bound = 0;
+	s->wd_in_window = false;
+	esc_timer_by(s->seg, &s->timer, esc_wd_due(s));
+}
+
+void esc_unbind_range(struct esc_route *route, u64 start, u64 end)
+{
+	struct esc_span *span;
+
+	while ((span = esc_itree_find(&route->bound, start, end)))
+		esc_unbind(container_of(span, struct esc_fmmu, span)->slave);
+}
+
+static bool wakes_program(const struct esc_slave *s, u32 sm, u32 dir)
+{
+	return (s->watch_outputs && dir == ESC_WRITE) ||
+	       ((s->sm[sm].control & ESC_SM_AL_EVENT) &&
+		(esc_get32(s, ESC_REG_AL_EVENT_MASK) & ESC_AL_EVENT_SM(sm)));
+}
+
+static bool feeds_watchdog(const struct esc_slave *s, u32 sm, u32 dir)
+{
+	return dir == ESC_WRITE && (s->sm[sm].control & ESC_SM_WATCHDOG) && s->sm_wd.period;
+}
+
+/* The window's deadline is never later than that of a watchdog in it. */
+static void take_over_watchdog(struct esc_slave *s, struct esc_window *w)
+{
+	const struct esc_watchdog *wd = &s->sm_wd;
+
+	if (!w->wd_shortest || wd->period < w->wd_shortest)
+		w->wd_shortest = wd->period;
+	w->wd_due = min(w->wd_due, wd->fed_at + wd->period);
+	esc_timer_by(s->seg, &w->timer, w->wd_due);
+	s->wd_in_window = true;
+	esc_slave_expire(s->seg, &s->timer);
+}
+
+static void attach(struct esc_slave *s, u32 n, struct esc_window *w)
+{
+	struct esc_fmmu *fmmu = &s->fmmu[n];
+	u32 dir = direction(fmmu), first, end;
+	struct esc_flow *flow = &w->flow[dir];
+
+	fmmu->window = w;
+	fmmu->runs_seen = flow->runs;
+	fmmu->frames_seen = flow->frames;
+	fmmu->wakes = fmmu->sm >= 0 && wakes_program(s, fmmu->sm, dir);
+	first = window_bit(fmmu) / 8;
+	end = DIV_ROUND_UP(window_bit(fmmu) + bit_count(fmmu), 8);
+	flow->first = flow->slaves ? min_t(u32, flow->first, first) : first;
+	flow->end = flow->slaves ? max_t(u32, flow->end, end) : end;
+	flow->slaves += !has_twin(s, fmmu);
+	flow->wakers += fmmu->wakes;
+	if (dir == ESC_READ) {
+		esc_fill_bits(w->mask, window_bit(fmmu), bit_count(fmmu), 0xff);
+		w->input_bits += bit_count(fmmu);
+		s->inputs_stale = true;
+	}
+	s->fmmus_bound |= BIT(n);
+	esc_itree_remove(&s->route->loose, &fmmu->span);
+	esc_itree_insert(&s->route->bound, &fmmu->span);
+	if (fmmu->sm < 0)
+		return;
+	s->sms_bound |= BIT(fmmu->sm);
+	if (feeds_watchdog(s, fmmu->sm, dir))
+		take_over_watchdog(s, w);
+}
+
+/* Masters map this byte to see mail arrive. No bound FMMU changes it. */
+static bool is_mailbox_status(const struct esc_slave *s, u32 start, u32 end)
+{
+	u32 n = (start - ESC_REG_SM(0)) / ESC_SM_SIZE;
+
+	return n < s->profile.sms && start == ESC_REG_SM(n) + ESC_SM_STATUS && end == start + 1 &&
+	       !((s->sms_buffered[ESC_READ] | s->sms_buffered[ESC_WRITE]) & BIT(n));
+}
+
+/*
+ * Whether any number of accesses through @fmmu can be made up for later: it
+ * covers one whole three-buffer sync manager, which is put in @fmmu->sm, or
+ * it reads something that takes no notice.
+ */
+static bool can_wait(struct esc_slave *s, struct esc_fmmu *fmmu)
+{
+	u32 end = DIV_ROUND_UP(fmmu->physical + bit_count(fmmu), 8), start = fmmu->physical / 8;
+	u32 n, set = esc_sm_overlapping(s, start, end), dir = direction(fmmu);
+	const struct esc_sm *sm;
+
+	fmmu->sm = -1;
+	if (fmmu->type == (ESC_FMMU_READ | ESC_FMMU_WRITE))
+		return false;
+	if (end > esc_mem_end(s, start))
+		return dir == ESC_READ && is_mailbox_status(s, start, end);
+	if (!set)
+		return dir == ESC_READ;
+
+	n = __ffs(set);
+	sm = &s->sm[n];
+	fmmu->sm = n;
+	return set == BIT(n) && (set & s->sms_buffered[dir]) &&
+	       sm->start == start && sm->length == end - start &&
+	       !(sm->control & ESC_SM_ECAT_EVENT) &&
+	       !(*esc_sm_status(s, n) & esc_sm_open_bit(sm, ESC_MASTER)) &&
+	       (s->sm_wd.running || !feeds_watchdog(s, n, dir));
+}
+
+/* A window takes outputs first and gives inputs last. Would the wire agree? */
+static bool order_matters(const struct esc_fmmu *fmmu, const struct esc_itree *tree)
+{
+	struct esc_itree_walk walk;
+	struct esc_span *span;
+	u32 seen = 0;
+
+	esc_itree_walk(&walk, tree, fmmu->span.start, fmmu->span.end);
+	while ((span = esc_itree_next(&walk))) {
+		const struct esc_fmmu *other = container_of(span, struct esc_fmmu, span);
+		u32 earlier;
+
+		if (other == fmmu)
+			continue;
+		if (other->slave == fmmu->slave)
+			earlier = other->type & fmmu->type;
+		else
+			earlier = other->slave->rank < fmmu->slave->rank ? other->type : fmmu->type;
+		if ((earlier & ESC_FMMU_READ) || ++seen > NEIGHBOURS_MAX)
+			return true;
+	}
+	return false;
+}
+
+/* Binds all the FMMUs in @set or none, since the slave counts only once. */
+static void bind_to(struct esc_slave *s, u32 set, struct esc_window *w)
+{
+	u32 n, sms = s->sms_bound;
+
+	esc_for_each(n, set) {
+		struct esc_fmmu *fmmu = &s->fmmu[n];
+
+		if (fmmu->span.start < w->span.start || fmmu->span.end > w->span.end ||
+		    !can_wait(s, fmmu) || (fmmu->sm >= 0 && (sms & BIT(fmmu->sm))) ||
+		    order_matters(fmmu, &s->route->loose) || order_matters(fmmu, &s->route->bound))
+			return;
+		if (fmmu->sm >= 0)
+			sms |= BIT(fmmu->sm);
+	}
+	esc_for_each(n, set)
+		attach(s, n, w);
+}
+
+/* Called between frames, when no window has a datagram pending. */
+void esc_bind(struct esc_slave *s)
+{
+	u32 untried = s->fmmus_on & ~s->fmmus_bound;
+
+	if (!s->route || (s->profile.features & ESC_FEATURE_NO_LRW))
+		return;
+	while (untried) {
+		const struct esc_span *own = &s->fmmu[__ffs(untried)].span;
+		struct esc_span *span = esc_itree_find(&s->route->windows, own->start, own->end);
+		struct esc_window *w;
+		u32 set;
+
+		untried &= untried - 1;
+		if (!span)
+			continue;
+		w = container_of(span, struct esc_window, span);
+		set = esc_fmmu_overlapping(s, span->start, span->end);
+		untried &= ~set;
+		if (w->repeated)
+			bind_to(s, set, w);
+	}
+}

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* A frame's way through the segment (5.3, A.1). */
+#include "units.h"
+
+#define VLAN_TAG_SIZE		4
+#define SOURCE_LOCAL		0x02	/* in the first byte of the source address */
+#define DATAGRAM_OVERHEAD	(sizeof(struct ecat_datagram) + ECAT_WKC_SIZE)
+
+/* Where the datagrams begin, which may be beyond @len; 0 if there are none. */
+static u32 find_datagrams(const u8 *frame, u32 len)
+{
+	u32 at = ETH_HLEN;
+
+	if (len >= at + VLAN_TAG_SIZE && get_unaligned_be16(frame + at - 2) == ETH_P_8021Q)
+		at += VLAN_TAG_SIZE;
+	if (len < at || get_unaligned_be16(frame + at - 2) != ECAT_ETHERTYPE)
+		return 0;
+	/* Its length is not checked: TwinCAT's is off by one, and hardware agrees. */
+	if (len >= at + ECAT_HEADER_SIZE &&
+	    get_unaligned_le16(frame + at) >> ECAT_TYPE_SHIFT != ECAT_TYPE_DATAGRAMS)
+		return 0;
+	return at + ECAT_HEADER_SIZE;
+}
+
+bool esc_frame_is_ours(const u8 *frame, u32 len)
+{
+	return find_datagrams(frame, len);
+}
+
+/* Whether every datagram lies inside the frame. @flags is the OR of theirs. */
+static bool is_whole(const u8 *frame, u32 at, u32 len, u16 *flags)
+{
+	u16 length;
+
+	if (len > ESC_FRAME_MAX)
+		return false;
+	do {
+		if (at + DATAGRAM_OVERHEAD > len)
+			return false;
+		length = le16_to_cpu(((const struct ecat_datagram *)(frame + at))->length);
+		at += DATAGRAM_OVERHEAD + (length & ECAT_LENGTH_MASK);
+		*flags |= length;
+	} while (length & ECAT_MORE);
+	return at <= len;
+}
+
+static int count_malformed(struct esc_segment *seg, const struct esc_route *route)
+{
+	u32 i;
+
+	seg->stats.malformed++;
+	for (i = 0; i < route->count; i++)
+		esc_count(route->slaves[i], ESC_REG_MALFORMED, ESC_PART_MORE_ERRORS);
+	return ESC_DROP;
+}
+
+static void execute(struct esc_segment *seg, struct esc_route *route, u8 *at)
+{
+	/* Events that the frame itself raises or clears show in the next one. */
+	__le16 irq = cpu_to_le16(route->irq.word);
+	u16 length;
+
+	do {
+		struct ecat_datagram *dg = (struct ecat_datagram *)at;
+		u8 *data = at + sizeof(*dg);
+		u32 len, wkc;
+
+		length = le16_to_cpu(dg->length);
+		len = length & ECAT_LENGTH_MASK;
+		if (route->circulates)
+			dg->length |= cpu_to_le16(ECAT_CIRCULATED);
+		dg->irq |= irq;
+		if (dg->command >= ECAT_LRD && dg->command <= ECAT_LRW)
+			wkc = esc_logical(seg, route, dg->command, le32_to_cpu(dg->logical),
+					  data, len);
+		else
+			wkc = esc_physical(seg, route, dg, data, len);
+		at = data + len;
+		put_unaligned_le16(get_unaligned_le16(at) + wkc, at);
+		at += ECAT_WKC_SIZE;
+		seg->stats.datagrams++;
+	} while (length & ECAT_MORE);
+}
+
+/* Register writes and hand-overs take effect, as on a good checksum. */
+void esc_end_frame(struct esc_segment *seg)
+{
+	esc_plan_end_frame(seg);
+	while (!list_empty(&seg->unfinished))
+		esc_mem_commit(list_first_entry(&seg->unfinished, struct esc_slave, unfinished),
+			       ESC_MASTER);
+	if (unlikely(seg->reroute))
+		esc_reroute(seg);
+}
+
+int esc_frame(struct esc_segment *seg, u32 port, u8 *frame, u32 len, u64 now)
+{
+	u32 at = find_datagrams(frame, len);
+	struct esc_route *route;
+	u16 flags = 0;
+	int exit;
+
+	if (!at || port >= ESC_HOST_PORTS)
+		return ESC_PASS;
+	esc_set_time(seg, now);
+	route = &seg->route[port];
+	if (unlikely(!is_whole(frame, at, len, &flags)))
+		return count_malformed(seg, route);
+	if (unlikely(route->circulates && (flags & ECAT_CIRCULATED))) {
+		seg->stats.dropped++;
+		return ESC_DROP;
+	}
+
+	if (route->destroyers)
+		frame[ETH_ALEN] |= SOURCE_LOCAL;
+	execute(seg, route, frame + at);
+	if (seg->al_status_read)
+		esc_al_status_read_by_all(route);
+	seg->al_status_read = false;
+
+	exit = route->exit;
+	if (likely(exit != ESC_DROP)) {
+		seg->stats.frames++;
+	} else {
+		seg->stats.dropped++;
+		if (route->stopped_by)
+			esc_port_knock(route->stopped_by, route->stopped_at);
+	}
+	esc_end_frame(seg);
+	return exit;
+}
+
+void esc_get_stats(const struct esc_segment *seg, struct esc_stats *stats)
+{
+	*stats = seg->stats;
+}

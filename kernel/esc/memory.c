@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* A slave's address space (clause 7): registers, sync managers, plain memory. */
+#include "units.h"
+
+/* Below the RAM, controllers have digital I/O and 128 bytes for the user. */
+#define DIGITAL_IO_END	0x0f20
+#define USER_RAM	0x0f80
+
+/* The end of the memory in which @addr lies, or 0 if it lies in none. */
+u32 esc_mem_end(const struct esc_slave *s, u32 addr)
+{
+	if (addr >= USER_RAM)
+		return addr < s->mem_size ? s->mem_size : 0;
+	return addr >= ESC_MEM_DIGITAL_IO && addr < DIGITAL_IO_END ? DIGITAL_IO_END : 0;
+}
+
+static u8 *reach_memory(struct esc_access *access, u32 addr, u32 *len)
+{
+	struct esc_slave *s = access->slave;
+	u32 n, end = esc_mem_end(s, addr);
+
+	if (!end) {
+		if (addr < USER_RAM)
+			*len = min(*len, (addr < ESC_MEM_DIGITAL_IO ? ESC_MEM_DIGITAL_IO :
+								      USER_RAM) - addr);
+		return esc_refuse(access, -EACCES);
+	}
+	*len = min(*len, end - addr);
+	/* Where sync managers overlap, the lowest number has the byte (A.2.2). */
+	esc_for_each(n, s->sms_on) {
+		const struct esc_sm *sm = &s->sm[n];
+		u32 sm_end = sm->start + sm->length;
+
+		if (sm->start > addr) {
+			*len = min(*len, sm->start - addr);
+		} else if (sm_end > addr) {
+			*len = min(*len, sm_end - addr);
+			return esc_sm_reach(access, n, addr, *len);
+		}
+	}
+	if (access->write)
+		s->inputs_stale = true;
+	return s->mem + addr;
+}
+
+/*
+ * Lets an access begin at @addr, with all its side effects, and shortens @len
+ * to the bytes that fare alike. Returns where the caller reads or writes
+ * those, or NULL if they are refused.
+ */
+u8 *esc_mem_reach(struct esc_access *access, u32 addr, u32 *len)
+{
+	u8 *mem;
+
+	if (addr < ESC_REGS_END)
+		mem = esc_reg_reach(access, addr, len);
+	else
+		mem = reach_memory(access, addr, len);
+	if (mem)
+		access->done = true;
+	return mem;
+}
+
+/* With @combine, ORs into @buf. Bytes that are refused are left as they are. */
+int esc_mem_read(struct esc_slave *s, enum esc_side side, u32 addr, u8 *buf, u32 len,
+		 bool combine)
+{
+	struct esc_access access = { .slave = s, .side = side, .refusal = -EACCES };
+	u32 at, step, i;
+
+	for (at = 0; at < len; at += step) {
+		const u8 *mem;
+
+		step = len - at;
+		mem = esc_mem_reach(&access, addr + at, &step);
+		if (mem && combine)
+			for (i = 0; i < step; i++)
+				buf[at + i] |= mem[i];
+		else if (mem)
+			memcpy(buf + at, mem, step);
+	}
+	return access.done ? 0 : access.refusal;
+}
+
+int esc_mem_write(struct esc_slave *s, enum esc_side side, u32 addr, const u8 *buf, u32 len)
+{
+	struct esc_access access = { .slave = s, .side = side, .write = true, .refusal = -EACCES };
+	u32 at, step;
+
+	for (at = 0; at < len; at += step) {
+		u8 *mem;
+
+		step = len - at;
+		mem = esc_mem_reach(&access, addr + at, &step);
+		if (mem)
+			memcpy(mem, buf + at, step);
+	}
+	return access.done ? 0 : access.refusal;
+}
+
+/* Ends @side's accesses: buffers change hands, then registers take effect. */
+void esc_mem_commit(struct esc_slave *s, enum esc_side side)
+{
+	list_del_init(&s->unfinished);
+	esc_touch(s);
+	if (s->sms_ending)
+		esc_sm_commit(s);
+	if (s->wd_fed)
+		esc_wd_feed_sm(s, s->seg->now);
+	s->wd_fed = false;
+	if (s->fx_read | s->fx_written)
+		esc_reg_commit(s, side);
+	if (s->may_bind)
+		esc_bind(s);
+	s->may_bind = false;
+	esc_settle(s);
+}

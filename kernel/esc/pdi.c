@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Accesses by a slave's own firmware. */
+#include "units.h"
+
+static struct esc_slave *begin(struct esc_segment *seg, u32 pos, u64 now)
+{
+	struct esc_slave *s = esc_enter(seg, pos, now);
+
+	if (s)
+		esc_wd_feed_pdi(s);
+	return s;
+}
+
+int esc_pdi_read(struct esc_segment *seg, u32 pos, u32 addr, u8 *buf, u32 len, u64 now)
+{
+	struct esc_slave *s;
+	int err;
+
+	if (!esc_in_range(addr, len, ESC_ADDRESS_SPACE))
+		return -ERANGE;
+	s = begin(seg, pos, now);
+	if (!s)
+		return -ENODEV;
+	memset(buf, 0, len);
+	err = esc_mem_read(s, ESC_PDI, addr, buf, len, false);
+	esc_mem_commit(s, ESC_PDI);
+	return err;
+}
+
+int esc_pdi_write(struct esc_segment *seg, u32 pos, u32 addr, const u8 *buf, u32 len, u64 now)
+{
+	struct esc_slave *s;
+	int err;
+
+	if (!esc_in_range(addr, len, ESC_ADDRESS_SPACE))
+		return -ERANGE;
+	s = begin(seg, pos, now);
+	if (!s)
+		return -ENODEV;
+	err = esc_mem_write(s, ESC_PDI, addr, buf, len);
+	esc_mem_commit(s, ESC_PDI);
+	return err;
+}
+
+/* Moves process data to @to, or from @from. */
+static int trade(struct esc_segment *seg, u32 pos, u32 dir, u8 *to, const u8 *from, u32 len,
+		 struct esc_pdi_state *state, u64 now)
+{
+	struct esc_access access = { .side = ESC_PDI, .write = dir == ESC_READ };
+	u8 by_master = dir == ESC_WRITE ? ESC_SM_WRITTEN : ESC_SM_WAS_READ;
+	struct esc_slave *s = begin(seg, pos, now);
+	u32 n, moved = 0;
+
+	if (!s)
+		return -ENODEV;
+	access.slave = s;
+	state->size = 0;
+	state->fresh = false;
+	esc_for_each(n, s->sms_buffered[dir]) {
+		const struct esc_sm *sm = &s->sm[n];
+		u32 step = min_t(u32, sm->length, len - moved);
+		u8 *mem;
+
+		if ((u32)sm->start + sm->length > esc_mem_end(s, sm->start))
+			continue;
+		state->size += sm->length;
+		state->fresh |= !!(*esc_sm_status(s, n) & by_master);
+		/* The whole of a buffer that is in memory is never refused. */
+		mem = step ? esc_sm_reach(&access, n, sm->start, sm->length) : NULL;
+		if (!mem)
+			continue;
+		if (dir == ESC_READ)
+			memcpy(mem, from + moved, step);
+		else
+			memcpy(to + moved, mem, step);
+		moved += step;
+	}
+	esc_mem_commit(s, ESC_PDI);
+	state->events = esc_get32(s, ESC_REG_AL_EVENT);
+	state->al_status = s->al_status;
+	state->wd_expired = s->sm_wd.period && !s->sm_wd.running;
+	return moved;
+}
+
+int esc_pdi_outputs(struct esc_segment *seg, u32 pos, u8 *buf, u32 len,
+		    struct esc_pdi_state *state, u64 now)
+{
+	return trade(seg, pos, ESC_WRITE, buf, NULL, len, state, now);
+}
+
+int esc_pdi_inputs(struct esc_segment *seg, u32 pos, const u8 *buf, u32 len,
+		   struct esc_pdi_state *state, u64 now)
+{
+	return trade(seg, pos, ESC_READ, NULL, buf, len, state, now);
+}
+
+int esc_pdi_watch(struct esc_segment *seg, u32 pos, u32 mask, bool outputs, u64 now)
+{
+	struct esc_slave *s = esc_enter(seg, pos, now);
+
+	if (!s)
+		return -ENODEV;
+	/* Windows know which slaves to wake. */
+	esc_unbind(s);
+	esc_put32(s, ESC_REG_AL_EVENT_MASK, mask);
+	s->watch_outputs = outputs;
+	esc_settle(s);
+	return 0;
+}
+
+int esc_pdi_detach(struct esc_segment *seg, u32 pos, u64 now)
+{
+	struct esc_slave *s = esc_enter(seg, pos, now);
+
+	if (!s)
+		return -ENODEV;
+	esc_sm_abandon(s, ESC_PDI);
+	return esc_pdi_watch(seg, pos, 0, false, now);
+}
+
+bool esc_pdi_pending(struct esc_segment *seg, u32 pos, u64 now)
+{
+	const struct esc_slave *s = esc_enter(seg, pos, now);
+
+	return s && esc_is_pending(s);
+}

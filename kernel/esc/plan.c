@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/*
+ * The plan for logical datagrams.
+ *
+ * A master sends the same few datagrams in every cycle. Each gets a window:
+ * the outputs and the inputs of its slaves, laid out as they are in the
+ * datagram. Running it is two copies, however many slaves there are.
+ *
+ * An FMMU that is bound to a window (bind.c) is not visited by the frame. Its
+ * slave works out what it missed when it is next looked at, from the window's
+ * counts. All other FMMUs are loose: they are looked up by address and run in
+ * wire order, between the two copies.
+ *
+ * The windows of a route never overlap. A datagram that cuts across one
+ * dissolves it, so the plan only ever changes the speed, not the result.
+ */
+#include "units.h"
+
+static void dissolve(struct esc_segment *seg, struct esc_window *w)
+{
+	if (!w->route)
+		return;
+	esc_unbind_range(w->route, w->span.start, w->span.end);
+	esc_itree_remove(&w->route->windows, &w->span);
+	esc_timer_set(seg, &w->timer, ESC_NEVER);
+	list_del_init(&w->ran);
+	w->route = NULL;
+}
+
+/* Once its frames stop coming, its slaves watch the time themselves. */
+static void window_expire(struct esc_segment *seg, struct esc_timer *timer)
+{
+	struct esc_window *w = container_of(timer, struct esc_window, timer);
+
+	if (w->wd_due <= seg->now)
+		dissolve(seg, w);
+	else
+		esc_timer_set(seg, timer, w->wd_due);
+}
+
+void esc_plan_init(struct esc_segment *seg)
+{
+	u32 i;
+
+	for (i = 0; i < seg->window_count; i++) {
+		struct esc_window *w = &seg->windows[i];
+
+		INIT_LIST_HEAD(&w->ran);
+		w->timer.due = ESC_NEVER;
+		w->timer.expire = window_expire;
+	}
+}
+
+static void open_window(struct esc_segment *seg, struct esc_route *route, u64 start, u64 end)
+{
+	struct esc_window *w = &seg->windows[seg->window_next];
+
+	if (++seg->window_next == seg->window_count)
+		seg->window_next = 0;
+	dissolve(seg, w);
+	memset(w->flow, 0, sizeof(w->flow));
+	w->repeated = false;
+	w->wd_shortest = 0;
+	w->wd_due = ESC_NEVER;
+	w->route = route;
+	w->span.start = start;
+	w->span.end = end;
+	esc_itree_insert(&route->windows, &w->span);
+}
+
+/* Returns the datagram's window if it had one, and else makes one for next time. */
+static struct esc_window *find_window(struct esc_segment *seg, struct esc_route *route,
+				      u64 start, u64 end)
+{
+	struct esc_span *span;
+
+	while ((span = esc_itree_find(&route->windows, start, end))) {
+		struct esc_window *w = container_of(span, struct esc_window, span);
+
+		if (span->start == start && span->end == end)
+			return w;
+		dissolve(seg, w);
+	}
+	if (end - start <= (u64)ESC_WINDOW_SIZE * 8 && esc_itree_find(&route->loose, start, end))
+		open_window(seg, route, start, end);
+	return NULL;
+}
+
+static u32 run_flow(struct esc_segment *seg, struct esc_window *w, struct esc_flow *flow)
+{
+	flow->runs++;
+	flow->pending = true;
+	if (list_empty(&w->ran))
+		list_add_tail(&w->ran, &seg->windows_ran);
+	return flow->slaves;
+}
+
+static u32 take_outputs(struct esc_segment *seg, struct esc_window *w, const u8 *data)
+{
+	struct esc_flow *flow = &w->flow[ESC_WRITE];
+
+	if (!flow->slaves)
+		return 0;
+	memcpy(w->outputs + flow->first, data + flow->first, flow->end - flow->first);
+	return run_flow(seg, w, flow);
+}
+
+static u32 give_inputs(struct esc_segment *seg, struct esc_window *w, u8 *data)
+{
+	struct esc_flow *flow = &w->flow[ESC_READ];
+	u32 at = flow->first, len = flow->end - at;
+
+	if (!flow->slaves)
+		return 0;
+	if (w->input_bits == len * 8)
+		memcpy(data + at, w->inputs + at, len);
+	else
+		esc_merge(data + at, w->inputs + at, w->mask + at, len);
+	return run_flow(seg, w, flow);
+}
+
+struct logical {
+	u64 start;		/* first bit */
+	u8 *data;
+	u32 len;
+	u32 types;		/* ESC_FMMU_READ, ESC_FMMU_WRITE */
+	u32 write_weight;	/* in the working counter */
+};
+
+static u32 run_loose(struct esc_segment *seg, struct esc_route *route, const struct logical *dg,
+		     bool may_bind)
+{
+	struct esc_itree_walk walk;
+	struct esc_span *span;
+	struct esc_slave *s;
+	u32 wkc = 0;
+
+	esc_itree_walk(&walk, &route->loose, dg->start, dg->start + (u64)dg->len * 8);
+	while ((span = esc_itree_next(&walk)))
+		esc_pick(seg, container_of(span, struct esc_fmmu, span)->slave);
+
+	while ((s = esc_next_picked(seg, route))) {
+		u32 done;
+
+		esc_touch(s);
+		done = esc_fmmu_execute(s, dg->types, dg->start, dg->data, dg->len);
+		if (done & ESC_FMMU_READ)
+			wkc++;
+		if (done & ESC_FMMU_WRITE)
+			wkc += dg->write_weight;
+		if (may_bind) {
+			s->may_bind = true;
+			esc_defer(s);
+		}
+		esc_settle(s);
+	}
+	return wkc;
+}
+
+/* Runs an LRD, LWR or LRW, and returns what it adds to the working counter. */
+u32 esc_logical(struct esc_segment *seg, struct esc_route *route, u8 command, u32 addr,
+		u8 *data, u32 len)
+{
+	struct logical dg = {
+		.start = (u64)addr * 8,
+		.data = data,
+		.len = len,
+		.types = (command != ECAT_LWR ? ESC_FMMU_READ : 0) |
+			 (command != ECAT_LRD ? ESC_FMMU_WRITE : 0),
+		.write_weight = command == ECAT_LRW ? 2 : 1,
+	};
+	struct esc_window *w;
+	u32 wkc = 0;
+
+	if (!len)
+		return 0;
+	w = find_window(seg, route, dg.start, dg.start + (u64)len * 8);
+	if (!w)
+		return run_loose(seg, route, &dg, false);
+
+	w->repeated = true;
+	if (dg.types & ESC_FMMU_WRITE)
+		wkc += take_outputs(seg, w, data) * dg.write_weight;
+	if (route->loose.root)
+		wkc += run_loose(seg, route, &dg, true);
+	if (dg.types & ESC_FMMU_READ)
+		wkc += give_inputs(seg, w, data);
+	return wkc;
+}
+
+void esc_plan_end_frame(struct esc_segment *seg)
+{
+	while (!list_empty(&seg->windows_ran)) {
+		struct esc_window *w = list_first_entry(&seg->windows_ran, struct esc_window, ran);
+		u32 dir;
+
+		list_del_init(&w->ran);
+		if (w->flow[ESC_WRITE].pending) {
+			w->written_at = seg->now;
+			if (w->wd_shortest) {
+				w->wd_due = seg->now + w->wd_shortest;
+				esc_timer_by(seg, &w->timer, w->wd_due);
+			}
+		}
+		for (dir = 0; dir < ESC_DIRECTIONS; dir++) {
+			struct esc_flow *flow = &w->flow[dir];
+
+			if (flow->pending && flow->wakers)
+				seg->signals |= ESC_SIGNAL_PDI;
+			flow->frames += flow->pending;
+			flow->pending = false;
+		}
+	}
+}

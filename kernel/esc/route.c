@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/*
+ * Which slaves a frame meets, in what order, and where it leaves. Routes are
+ * traced when a link or a loop changes, not for each frame.
+ */
+#include "units.h"
+
+/* The processing unit lies between port 0 and port 3. */
+u32 esc_next_port(u32 port)
+{
+	static const u8 next[ESC_PORTS] = { [0] = 3, [3] = 1, [1] = 2, [2] = 0 };
+
+	return next[port];
+}
+
+/* Takes a frame that came in at open port @p to the port by which it leaves. */
+static u32 cross(struct esc_route *route, struct esc_slave *s, u32 p, u64 elapsed)
+{
+	s->port[p].route = route;
+	s->port[p].arrival = elapsed;
+	do {
+		if (!p) {
+			route->circulates |= esc_port_closed(s, 0);
+			s->next_route = route;
+			s->processed_after = elapsed;
+			s->rank = route->count;
+			route->slaves[route->count++] = s;
+		}
+		p = esc_next_port(p);
+	} while (esc_port_closed(s, p));
+	return p;
+}
+
+/* Each step has only one step before it, so no port is entered twice. */
+static void trace(struct esc_segment *seg, u32 host)
+{
+	struct esc_route *route = &seg->route[host];
+	struct esc_slave *s = seg->host_peer[host];
+	u64 elapsed = 0;
+	u32 p = host;
+
+	route->count = 0;
+	route->exit = ESC_DROP;
+	route->stopped_by = NULL;
+	route->circulates = false;
+	if (!s || !s->port[p].link)
+		return;
+	while (!esc_port_closed(s, p)) {
+		const struct esc_port *out;
+
+		elapsed += s->port[p].delay_ns;
+		out = &s->port[cross(route, s, p, elapsed)];
+		if (!out->link)
+			return;
+		if (!out->peer) {
+			route->exit = out->host;
+			return;
+		}
+		s = out->peer;
+		p = out->peer_port;
+	}
+	route->stopped_by = s;
+	route->stopped_at = p;
+}
+
+static void leave_route(struct esc_slave *s)
+{
+	struct esc_route *route = s->route;
+
+	esc_fmmu_unlist(s, s->fmmus_on);
+	esc_tally(&route->irq, s->irq, 0);
+	esc_tally(&route->al_status, s->al_status, 0);
+	route->destroyers -= s->destroys;
+	list_del_init(&s->al_unread);
+	s->route = NULL;
+}
+
+static void join_route(struct esc_slave *s, struct esc_route *route)
+{
+	s->route = route;
+	esc_fmmu_list(s, s->fmmus_on);
+	esc_tally(&route->irq, 0, s->irq);
+	esc_tally(&route->al_status, 0, s->al_status);
+	route->destroyers += s->destroys;
+	if (s->mem[ESC_REG_ECAT_EVENT] & ESC_ECAT_EVENT_AL_STATUS)
+		list_add_tail(&s->al_unread, &route->al_unread);
+}
+
+/* Slaves that stay on a route keep their order, so the plan keeps them. */
+void esc_reroute(struct esc_segment *seg)
+{
+	u32 i, p;
+
+	seg->reroute = false;
+	for (i = 0; i < seg->count; i++) {
+		seg->slaves[i].next_route = NULL;
+		for (p = 0; p < ESC_PORTS; p++)
+			seg->slaves[i].port[p].route = NULL;
+	}
+	for (p = 0; p < ESC_HOST_PORTS; p++)
+		trace(seg, p);
+	for (i = 0; i < seg->count; i++) {
+		struct esc_slave *s = &seg->slaves[i];
+
+		if (s->next_route == s->route)
+			continue;
+		if (s->route)
+			leave_route(s);
+		if (s->next_route)
+			join_route(s, s->next_route);
+	}
+}
+
+/* Host port 0 faces a port 0, and host port 1 a port 1. */
+void esc_host_link(struct esc_segment *seg, u32 port, bool up, u64 now)
+{
+	if (port >= ESC_HOST_PORTS || !seg->host_peer[port])
+		return;
+	esc_set_time(seg, now);
+	esc_port_set_link(seg->host_peer[port], port, up);
+	esc_end_frame(seg);
+}

@@ -1,0 +1,302 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/*
+ * Sync managers (6.7, A.2).
+ *
+ * The three buffers do not rotate here. The first always holds the newest
+ * complete data, so a transfer that is done in one access, as nearly all are,
+ * goes straight to it. A writer that takes several accesses works in the
+ * second, and such a reader on a copy in the third. Only the number in the
+ * status register rotates.
+ */
+#include "units.h"
+
+static u32 direction(const struct esc_sm *sm)
+{
+	return (sm->control & ESC_SM_DIR_MASK) == ESC_SM_DIR_WRITE ? ESC_WRITE : ESC_READ;
+}
+
+/* The status bit that shows @side's transfer, and so whether it writes or reads. */
+u8 esc_sm_open_bit(const struct esc_sm *sm, enum esc_side side)
+{
+	return (direction(sm) == ESC_WRITE) == (side == ESC_MASTER) ? ESC_SM_WRITE_OPEN :
+								      ESC_SM_READ_OPEN;
+}
+
+/* The running sync managers that have any byte from @start to before @end. */
+u32 esc_sm_overlapping(const struct esc_slave *s, u32 start, u32 end)
+{
+	u32 n, set = 0;
+
+	esc_for_each(n, s->sms_on)
+		if (s->sm[n].start < end && (u32)s->sm[n].start + s->sm[n].length > start)
+			set |= BIT(n);
+	return set;
+}
+
+/* Each side's event says that the other has finished a transfer. */
+static void set_status(struct esc_slave *s, u32 n, u8 clear, u8 set)
+{
+	const struct esc_sm *sm = &s->sm[n];
+	u8 by_master = direction(sm) == ESC_WRITE ? ESC_SM_WRITTEN : ESC_SM_WAS_READ;
+	u8 by_pdi = by_master ^ (ESC_SM_WRITTEN | ESC_SM_WAS_READ);
+	u8 status = (*esc_sm_status(s, n) & ~clear) | set;
+
+	*esc_sm_status(s, n) = status;
+	if (sm->control & ESC_SM_AL_EVENT)
+		esc_al_event(s, ESC_AL_EVENT_SM(n), status & by_master);
+	if ((sm->control & ESC_SM_ECAT_EVENT) && n < 8)
+		esc_ecat_event(s, ESC_ECAT_EVENT_SM(n), status & by_pdi);
+	if (!sm->buffered)
+		s->inputs_stale = true;
+}
+
+static void stop(struct esc_slave *s, u32 n)
+{
+	set_status(s, n, 0xff, ESC_SM_BUFFER_MASK);
+	s->sms_on &= ~BIT(n);
+	s->sms_buffered[direction(&s->sm[n])] &= ~BIT(n);
+}
+
+static void start(struct esc_slave *s, u32 n, const struct esc_sm *conf)
+{
+	struct esc_sm *sm = &s->sm[n];
+
+	*sm = *conf;
+	sm->reading = 1;
+	sm->spare = 2;
+	/* Digital outputs take every write, even when set up as a mailbox. */
+	sm->buffered = (sm->control & ESC_SM_MODE_MASK) == ESC_SM_MODE_BUFFERED ||
+		       (sm->start < ESC_MEM_DIGITAL_IO + 4 && direction(sm) == ESC_WRITE);
+	s->sms_on |= BIT(n);
+	if (sm->buffered)
+		s->sms_buffered[direction(sm)] |= BIT(n);
+	else
+		set_status(s, n, 0xff, 0);
+}
+
+static bool should_run(const u8 *reg, const struct esc_sm *conf)
+{
+	u8 mode = conf->control & ESC_SM_MODE_MASK, dir = conf->control & ESC_SM_DIR_MASK;
+
+	return (reg[ESC_SM_ACTIVATE] & ESC_SM_ENABLE) &&
+	       !(reg[ESC_SM_PDI_CONTROL] & ESC_SM_DEACTIVATE) &&
+	       (mode == ESC_SM_MODE_BUFFERED || mode == ESC_SM_MODE_MAILBOX) &&
+	       (dir == ESC_SM_DIR_READ || dir == ESC_SM_DIR_WRITE) &&
+	       conf->length && conf->start >= ESC_MEM_DIGITAL_IO;
+}
+
+/* A write that changes nothing else, such as a repeat request, keeps the contents. */
+static void configure(struct esc_slave *s, u32 n)
+{
+	const u8 *reg = s->mem + ESC_REG_SM(n);
+	const struct esc_sm *sm = &s->sm[n], conf = {
+		.start = get_unaligned_le16(reg + ESC_SM_START),
+		.length = get_unaligned_le16(reg + ESC_SM_LENGTH),
+		.control = reg[ESC_SM_CONTROL],
+	};
+	bool ran = s->sms_on & BIT(n), runs = should_run(reg, &conf);
+
+	if (ran == runs && (!runs || (sm->start == conf.start && sm->length == conf.length &&
+				      sm->control == conf.control)))
+		return;
+	esc_unbind(s);
+	if (ran)
+		stop(s, n);
+	if (runs)
+		start(s, n, &conf);
+	if (runs && (conf.control & ESC_SM_WATCHDOG))
+		s->wd_fed = true;
+}
+
+void esc_sm_written(struct esc_slave *s, enum esc_side side)
+{
+	u32 n;
+
+	for (n = 0; n < s->profile.sms; n++)
+		if (esc_reg_was_written(s, ESC_REG_SM(n), ESC_SM_SIZE))
+			configure(s, n);
+	if (side == ESC_MASTER)
+		esc_al_event(s, ESC_AL_EVENT_SM_CHANGE, true);
+	esc_wd_start_sm(s);
+	if (s->wd_fed)
+		esc_wd_feed_sm(s, s->seg->now);
+	s->wd_fed = false;
+}
+
+/* A transfer has reached the first byte. */
+static void begin(struct esc_slave *s, u32 n, u8 open)
+{
+	struct esc_sm *sm = &s->sm[n];
+
+	if (open == ESC_SM_READ_OPEN && sm->spare_is_new && !(*esc_sm_status(s, n) & open)) {
+		swap(sm->reading, sm->spare);
+		sm->spare_is_new = false;
+	}
+	set_status(s, n, open == ESC_SM_READ_OPEN ? ESC_SM_WRITTEN : ESC_SM_WAS_READ, open);
+}
+
+/* A transfer has reached the last byte, and is complete when its frame is. */
+static void end_with_frame(struct esc_slave *s, u32 n, u8 open)
+{
+	s->sm[n].ending |= open;
+	s->sms_ending |= BIT(n);
+	esc_defer(s);
+}
+
+static u8 *copy_of(const struct esc_slave *s, const struct esc_sm *sm, u8 open)
+{
+	return s->mem + sm->start + (open == ESC_SM_WRITE_OPEN ? sm->length : 2 * sm->length);
+}
+
+static void complete_read(struct esc_slave *s, u32 n)
+{
+	set_status(s, n, ESC_SM_READ_OPEN | ESC_SM_FULL, ESC_SM_WAS_READ);
+}
+
+static void complete_write(struct esc_slave *s, u32 n)
+{
+	struct esc_sm *sm = &s->sm[n];
+
+	if (!sm->buffered) {
+		set_status(s, n, ESC_SM_WRITE_OPEN, ESC_SM_WRITTEN | ESC_SM_FULL);
+		return;
+	}
+	swap(sm->writing, sm->spare);
+	sm->spare_is_new = true;
+	set_status(s, n, ESC_SM_WRITE_OPEN | ESC_SM_BUFFER_MASK,
+		   ESC_SM_WRITTEN | sm->spare << ESC_SM_BUFFER_SHIFT);
+}
+
+void esc_sm_commit(struct esc_slave *s)
+{
+	u32 n;
+
+	esc_for_each(n, s->sms_ending) {
+		struct esc_sm *sm = &s->sm[n];
+
+		if (sm->ending & sm->copied & ESC_SM_WRITE_OPEN) {
+			memcpy(s->mem + sm->start, copy_of(s, sm, ESC_SM_WRITE_OPEN), sm->length);
+			s->inputs_stale = true;
+		}
+		if (sm->ending & ESC_SM_WRITE_OPEN)
+			complete_write(s, n);
+		else
+			complete_read(s, n);
+		sm->copied &= ~sm->ending;
+		sm->ending = 0;
+	}
+	s->sms_ending = 0;
+}
+
+/*
+ * Does to the state what the master's transfers of the whole buffer would have
+ * done, in @frames past frames and, if @pending, in the current one.
+ */
+void esc_sm_replay(struct esc_slave *s, u32 n, u64 frames, bool pending)
+{
+	struct esc_sm *sm = &s->sm[n];
+	u8 open = esc_sm_open_bit(sm, ESC_MASTER);
+
+	if (frames) {
+		begin(s, n, open);
+		/* With no read in between, the writer alternates between two buffers. */
+		if (open == ESC_SM_WRITE_OPEN && !(frames & 1))
+			swap(sm->writing, sm->spare);
+		if (open == ESC_SM_WRITE_OPEN)
+			complete_write(s, n);
+		else
+			complete_read(s, n);
+	}
+	if (pending) {
+		begin(s, n, open);
+		end_with_frame(s, n, open);
+		if (open == ESC_SM_WRITE_OPEN && (sm->control & ESC_SM_WATCHDOG))
+			s->wd_fed = true;
+	}
+}
+
+/* Why a transfer of @len bytes at @offset cannot go on, or 0. */
+static int objection(const struct esc_slave *s, u32 n, u8 open, u32 offset, u32 len)
+{
+	const struct esc_sm *sm = &s->sm[n];
+	u8 status = *esc_sm_status(s, n);
+
+	if (!sm->buffered) {
+		if (open == ESC_SM_WRITE_OPEN && (sm->ending || (status & ESC_SM_FULL)))
+			return -EBUSY;
+		if (open == ESC_SM_READ_OPEN && (sm->ending || !(status & ESC_SM_FULL)))
+			return -ENODATA;
+	}
+	if (status & open)
+		return 0;
+	if (offset)
+		return -EPROTO;
+	if (sm->buffered && len < sm->length &&
+	    sm->start + 3U * sm->length > esc_mem_end(s, sm->start))
+		return -EACCES;
+	return 0;
+}
+
+/*
+ * A.2 passes an access against the direction on to the memory. We let the
+ * writer look, unless 6.7.1 shuts it out, but never let the reader write.
+ */
+static u8 *reach_against(struct esc_access *access, u32 n, u32 addr)
+{
+	struct esc_slave *s = access->slave;
+
+	if (access->write)
+		return esc_refuse(access, -EACCES);
+	if (*esc_sm_status(s, n) & ESC_SM_FULL)
+		return esc_refuse(access, -EBUSY);
+	return s->mem + addr;
+}
+
+/* As esc_mem_reach(), for @len bytes that all belong to sync manager @n. */
+u8 *esc_sm_reach(struct esc_access *access, u32 n, u32 addr, u32 len)
+{
+	struct esc_slave *s = access->slave;
+	struct esc_sm *sm = &s->sm[n];
+	u8 open = esc_sm_open_bit(sm, access->side);
+	u32 offset = addr - sm->start;
+	int err;
+
+	if (access->write != (open == ESC_SM_WRITE_OPEN))
+		return reach_against(access, n, addr);
+	if (access->side == ESC_MASTER && (s->sms_bound & BIT(n)))
+		esc_unbind(s);
+	err = objection(s, n, open, offset, len);
+	if (err)
+		return esc_refuse(access, err);
+
+	if (sm->buffered && len < sm->length && !(*esc_sm_status(s, n) & open)) {
+		memcpy(copy_of(s, sm, open), s->mem + sm->start, sm->length);
+		sm->copied |= open;
+		s->inputs_stale = true;
+	}
+	if (!offset)
+		begin(s, n, open);
+	if (offset + len == sm->length)
+		end_with_frame(s, n, open);
+	if (access->write) {
+		s->inputs_stale = true;
+		if (sm->control & ESC_SM_WATCHDOG) {
+			s->wd_fed = true;
+			esc_defer(s);
+		}
+	}
+	return sm->copied & open ? copy_of(s, sm, open) + offset : s->mem + addr;
+}
+
+/* Forgets the transfers that @side has begun and not ended. */
+void esc_sm_abandon(struct esc_slave *s, enum esc_side side)
+{
+	u32 n;
+
+	esc_for_each(n, s->sms_on) {
+		u8 open = esc_sm_open_bit(&s->sm[n], side);
+
+		s->sm[n].copied &= ~open;
+		set_status(s, n, open, 0);
+	}
+}

@@ -1,0 +1,232 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * Calls between the units of the controller.
+ *
+ * Whoever looks at a slave calls esc_touch() first, so that it catches up with
+ * the plan, and esc_settle() last, so that the plan and the tallies catch up
+ * with it. Effects that wait for the end of the frame are asked for with
+ * esc_defer(). An access by the PDI is a short frame of its own.
+ */
+#ifndef _ESC_UNITS_H
+#define _ESC_UNITS_H
+
+#include "state.h"
+
+/* Sets @n to each bit number in @set, which is read once. */
+#define esc_for_each(n, set) \
+	for (u32 __left = (set); __left && ((n) = __ffs(__left), true); __left &= __left - 1)
+
+static inline u16 esc_get16(const struct esc_slave *s, u32 addr)
+{
+	return get_unaligned_le16(s->mem + addr);
+}
+
+static inline u32 esc_get32(const struct esc_slave *s, u32 addr)
+{
+	return get_unaligned_le32(s->mem + addr);
+}
+
+static inline void esc_put16(struct esc_slave *s, u32 addr, u16 value)
+{
+	put_unaligned_le16(value, s->mem + addr);
+}
+
+static inline void esc_put32(struct esc_slave *s, u32 addr, u32 value)
+{
+	put_unaligned_le32(value, s->mem + addr);
+}
+
+static inline bool esc_in_range(u32 addr, u32 len, u32 size)
+{
+	return addr <= size && len <= size - addr;
+}
+
+/* Counters stop at 255, and stay 0 in a controller that lacks their @part. */
+static inline void esc_count(struct esc_slave *s, u32 addr, u32 part)
+{
+	if ((s->parts & part) == part && s->mem[addr] < U8_MAX)
+		s->mem[addr]++;
+}
+
+/* address.c */
+void esc_address_update(struct esc_slave *s, enum esc_side side);
+bool esc_address_matches(const struct esc_slave *s, u16 address);
+void esc_pick_address(struct esc_segment *seg, const struct esc_route *route, u16 address);
+void esc_pick(struct esc_segment *seg, const struct esc_slave *s);
+struct esc_slave *esc_next_picked(struct esc_segment *seg, const struct esc_route *route);
+
+/* al.c */
+bool esc_al_control_locked(const struct esc_slave *s);
+void esc_al_control_written(struct esc_slave *s, enum esc_side side);
+void esc_al_status_written(struct esc_slave *s, enum esc_side side);
+void esc_al_status_read(struct esc_slave *s);
+void esc_al_status_read_by_all(struct esc_route *route);
+
+/* bits.c */
+void esc_copy_bits(u8 *to, u32 to_bit, const u8 *from, u32 from_bit, u32 bits);
+void esc_fill_bits(u8 *to, u32 bit, u32 bits, u8 pattern);
+void esc_merge(u8 *to, const u8 *from, const u8 *mask, u32 len);
+
+/* dc.c */
+void esc_dc_show_time(struct esc_slave *s, enum esc_side side);
+void esc_dc_latch_ports(struct esc_slave *s, enum esc_side side);
+void esc_dc_compare(struct esc_slave *s, enum esc_side side);
+void esc_dc_restart(struct esc_slave *s, enum esc_side side);
+
+/* event.c */
+void esc_al_event(struct esc_slave *s, u32 events, bool active);
+void esc_ecat_event(struct esc_slave *s, u16 events, bool active);
+bool esc_is_pending(const struct esc_slave *s);
+void esc_tally(struct esc_tally *tally, u16 old, u16 new);
+void esc_settle(struct esc_slave *s);
+void esc_notify(struct esc_slave *s, enum esc_notice_kind kind, u32 value);
+
+/* fmmu.c */
+void esc_fmmu_written(struct esc_slave *s, enum esc_side side);
+void esc_fmmu_list(struct esc_slave *s, u32 set);
+void esc_fmmu_unlist(struct esc_slave *s, u32 set);
+u32 esc_fmmu_overlapping(const struct esc_slave *s, u64 start, u64 end);
+u32 esc_fmmu_execute(struct esc_slave *s, u32 types, u64 start, u8 *data, u32 len);
+
+/* frame.c */
+void esc_end_frame(struct esc_segment *seg);
+
+/* memory.c */
+struct esc_access {
+	struct esc_slave *slave;
+	enum esc_side side;
+	bool write;
+	bool done;		/* at least one byte was let through */
+	int refusal;		/* why the last that was not, was not */
+};
+
+static inline u8 *esc_refuse(struct esc_access *access, int cause)
+{
+	access->refusal = cause;
+	return NULL;
+}
+
+u32 esc_mem_end(const struct esc_slave *s, u32 addr);
+u8 *esc_mem_reach(struct esc_access *access, u32 addr, u32 *len);
+int esc_mem_read(struct esc_slave *s, enum esc_side side, u32 addr, u8 *buf, u32 len,
+		 bool combine);
+int esc_mem_write(struct esc_slave *s, enum esc_side side, u32 addr, const u8 *buf, u32 len);
+void esc_mem_commit(struct esc_slave *s, enum esc_side side);
+
+static inline void esc_defer(struct esc_slave *s)
+{
+	if (list_empty(&s->unfinished))
+		list_add_tail(&s->unfinished, &s->seg->unfinished);
+}
+
+/* physical.c */
+u32 esc_physical(struct esc_segment *seg, struct esc_route *route, struct ecat_datagram *dg,
+		 u8 *data, u32 len);
+
+/* plan.c */
+void esc_plan_init(struct esc_segment *seg);
+u32 esc_logical(struct esc_segment *seg, struct esc_route *route, u8 command, u32 addr,
+		u8 *data, u32 len);
+void esc_plan_end_frame(struct esc_segment *seg);
+
+/* bind.c */
+void esc_bind(struct esc_slave *s);
+void esc_unbind(struct esc_slave *s);
+void esc_unbind_range(struct esc_route *route, u64 start, u64 end);
+void esc_catch_up(struct esc_slave *s);
+void esc_publish_inputs(struct esc_slave *s);
+
+static inline void esc_touch(struct esc_slave *s)
+{
+	if (s->sms_bound)
+		esc_catch_up(s);
+}
+
+/* port.c */
+bool esc_port_exists(const struct esc_profile *profile, u32 port);
+void esc_port_reset(struct esc_slave *s);
+void esc_port_set_link(struct esc_slave *s, u32 port, bool up);
+void esc_port_knock(struct esc_slave *s, u32 port);
+void esc_dl_status(struct esc_slave *s, u16 bits, u16 value);
+void esc_dl_control_written(struct esc_slave *s, enum esc_side side);
+void esc_loop_written(struct esc_slave *s, enum esc_side side);
+u64 esc_loop_advance(struct esc_slave *s);
+
+static inline bool esc_port_closed(const struct esc_slave *s, u32 port)
+{
+	return esc_get16(s, ESC_REG_DL_STATUS) & ESC_DL_CLOSED(port);
+}
+
+/* reg.c */
+void esc_reg_index(struct esc_segment *seg);
+void esc_reg_reset(struct esc_slave *s);
+u8 *esc_reg_reach(struct esc_access *access, u32 addr, u32 *len);
+bool esc_reg_was_written(const struct esc_slave *s, u32 addr, u32 len);
+const u8 *esc_reg_written(const struct esc_slave *s, u32 addr);
+void esc_reg_commit(struct esc_slave *s, enum esc_side side);
+
+/* route.c */
+u32 esc_next_port(u32 port);
+void esc_reroute(struct esc_segment *seg);
+
+/* sii.c */
+int esc_sii_load(struct esc_slave *s);
+void esc_sii_reset(struct esc_slave *s);
+bool esc_sii_locked(const struct esc_slave *s, enum esc_side side);
+void esc_sii_owner_written(struct esc_slave *s, enum esc_side side);
+void esc_sii_written(struct esc_slave *s, enum esc_side side);
+u64 esc_sii_advance(struct esc_slave *s);
+
+/* sm.c */
+void esc_sm_written(struct esc_slave *s, enum esc_side side);
+u8 *esc_sm_reach(struct esc_access *access, u32 n, u32 addr, u32 len);
+void esc_sm_commit(struct esc_slave *s);
+void esc_sm_replay(struct esc_slave *s, u32 n, u64 frames, bool pending);
+void esc_sm_abandon(struct esc_slave *s, enum esc_side side);
+u8 esc_sm_open_bit(const struct esc_sm *sm, enum esc_side side);
+u32 esc_sm_overlapping(const struct esc_slave *s, u32 start, u32 end);
+
+static inline u8 *esc_sm_status(const struct esc_slave *s, u32 n)
+{
+	return s->mem + ESC_REG_SM(n) + ESC_SM_STATUS;
+}
+
+/* timer.c */
+void esc_timer_set(struct esc_segment *seg, struct esc_timer *timer, u64 due);
+void esc_slave_expire(struct esc_segment *seg, struct esc_timer *timer);
+void esc_run_timers(struct esc_segment *seg);
+
+/* Timers are never put off when their cause is: they find out when they fire. */
+static inline void esc_timer_by(struct esc_segment *seg, struct esc_timer *timer, u64 due)
+{
+	if (due < timer->due)
+		esc_timer_set(seg, timer, due);
+}
+
+static inline void esc_set_time(struct esc_segment *seg, u64 now)
+{
+	/* A host may read its clock before it has the lock. */
+	seg->now = max(seg->now, now);
+	if (unlikely(seg->now >= seg->deadline))
+		esc_run_timers(seg);
+}
+
+/* Begins a call from the host on one slave; NULL if there is none. */
+static inline struct esc_slave *esc_enter(struct esc_segment *seg, u32 pos, u64 now)
+{
+	if (pos >= seg->count)
+		return NULL;
+	esc_set_time(seg, now);
+	esc_touch(&seg->slaves[pos]);
+	return &seg->slaves[pos];
+}
+
+/* watchdog.c */
+void esc_wd_configure(struct esc_slave *s, enum esc_side side);
+void esc_wd_start_sm(struct esc_slave *s);
+void esc_wd_feed_sm(struct esc_slave *s, u64 when);
+void esc_wd_feed_pdi(struct esc_slave *s);
+u64 esc_wd_due(const struct esc_slave *s);
+u64 esc_wd_advance(struct esc_slave *s);
+
+#endif /* _ESC_UNITS_H */
