@@ -11,6 +11,8 @@ set -uo pipefail
 . "$(dirname "$(realpath "$0")")/rig/common.sh"
 
 readonly NOTHING_TO_DO=4
+# For each function. Ten times as many, the default, takes minutes.
+readonly ANALYZER_STEPS=22500
 readonly MODULE_CODE='^(kernel/(esc|driver)|include/uapi)/.*\.[ch]$'
 readonly KERNEL_CODE='^(kernel|include/uapi)/'
 # Loading a spec checks it against the schema and resolves its references.
@@ -79,15 +81,17 @@ lint_checkpatch()
 	exit $status
 )
 
-# tidy OPTION FLAGS: FLAGS is quoted as for a shell.
+# tidy CHECKS FLAGS: FLAGS is quoted as for a shell. A fault in a header is
+# shown once, not for every file that includes it.
 tidy()
 {
 	local flags
 
 	mapfile -t flags < <(xargs -n1 printf '%s\n' <<<"$2")
 	each clang-tidy --quiet --config-file="$top/.clang-tidy" --checks="$1" {} -- \
-		"${flags[@]}" | grep -Ev '^[0-9]+ warnings? generated'
-	return "${PIPESTATUS[0]}"
+		"${flags[@]}" -fno-caret-diagnostics \
+		-Xclang -analyzer-config -Xclang max-nodes=$ANALYZER_STEPS |
+		awk '!seen[$0]++'
 }
 
 # What Kbuild's flags for the 6.12 headers come to, less those only GCC knows.
@@ -137,6 +141,8 @@ module()
 
 	pick "$MODULE_CODE" && compgen -G 'kernel/driver/*.c' >/dev/null ||
 		return $NOTHING_TO_DO
+	# modpost warns only when it runs.
+	rm -f "$work/$1".*/Module.symvers
 	output=$(O=$work build -k "module-$1" W=1 C=2 CF=-D__CHECK_ENDIAN__ \
 		 KCFLAGS=-Werror 2>&1) || status=1
 	output=${output//"$work/$(<"$SOFTESC_CACHE/$1/release")/"/}

@@ -21,8 +21,8 @@ declare -A groups=(
 		bsdextrautils"
 	[unit]="$tools $python3 xz-utils jq python3-scapy tshark"
 	[kselftest]="$python3 perl procps python3-scapy tshark tcpdump"
-	[lint]="$tools $module $python3 perl clang-tidy sparse shellcheck pyflakes3
-		mypy"
+	[lint]="$tools $module $python3 perl clang-tidy libclang-rt-dev sparse
+		shellcheck pyflakes3 mypy"
 )
 
 installed()

@@ -9,6 +9,7 @@ HARNESS := $(CACHE)/source/release
 TEST_FLAGS := -isystem $(KSELFTEST) -Iselftests
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all \
 	-fno-omit-frame-pointer
+LEAK_CHECK := -Wl,--wrap=_exit
 # The kernel cannot use vector registers, so the timed controller does not.
 KERNEL_LIKE = $(shell $(CC) -Werror -mgeneral-regs-only -E -xc /dev/null \
 	>/dev/null 2>&1 && echo -mgeneral-regs-only)
@@ -37,8 +38,9 @@ $(O)/obj/asan/all.a: $(call objects,asan,$(ESC_SRC) $(COMMON_SRC) $(LIB_SRC) \
 		     $(UNIT_HELPERS)) $(FILES_STAMP)
 	$(archive)
 
-$(O)/unit/%_test: $(O)/obj/asan/selftests/unit/%_test.o $(O)/obj/asan/all.a
-	$(call link,$(SANITIZE) $(ALL_LIBS))
+$(O)/unit/%_test: $(O)/obj/asan/selftests/unit/%_test.o \
+		  $(O)/obj/asan/selftests/rig/leak_check.o $(O)/obj/asan/all.a
+	$(call link,$(SANITIZE) $(LEAK_CHECK) $(ALL_LIBS))
 
 $(O)/obj/test/bench.a: $(call objects,test,$(call helpers,bench,bench) $(UNIT_HELPERS)) \
 		       $(call objects,kernel,$(ESC_SRC)) $(FILES_STAMP)
