@@ -75,10 +75,11 @@ u32 esc_physical(struct esc_segment *seg, struct esc_route *route, struct ecat_d
 
 	if (action & OTHERS_WRITE) {
 		for (i = 0; i < route->count; i++) {
-			bool chosen;
+			bool chosen = i == rank;
 
 			s = route->slaves[i];
-			chosen = addressing == BY_POSITION ? i == rank : esc_address_matches(s, adp);
+			if (addressing == BY_ADDRESS)
+				chosen = esc_address_matches(s, adp);
 			wkc += visit(s, chosen ? READS : WRITES, addr, data, len);
 		}
 	} else if (addressing == BY_POSITION) {

@@ -31,7 +31,7 @@
 
 #define CLOCK(...)	REG(__VA_ARGS__, .parts = ESC_PART_DC_CLOCK, .wide = ESC_PART_DC_64)
 #define SYNC(...)	REG(__VA_ARGS__, .parts = ESC_PART_DC_SYNC, .wide = ESC_PART_DC_64)
-#define LATCH(...)	REG(__VA_ARGS__, .parts = ESC_PART_DC_LATCH, .wide = ESC_PART_DC_64)
+#define LATCHING(...)	REG(__VA_ARGS__, .parts = ESC_PART_DC_LATCH, .wide = ESC_PART_DC_64)
 
 const struct esc_reg esc_regs[] = {
 	REG("type", ESC_REG_TYPE, 1, RO),
@@ -142,12 +142,12 @@ const struct esc_reg esc_regs[] = {
 	SYNC("sync0-start", ESC_REG_SYNC0_START, 8, BY_MASTER, .stored = ALL),
 	SYNC("sync0-cycle", ESC_REG_SYNC_CYCLE(0), 4, BY_MASTER, .stored = ALL),
 	SYNC("sync1-cycle", ESC_REG_SYNC_CYCLE(1), 4, BY_MASTER, .stored = ALL),
-	LATCH("latch-control", ESC_REG_LATCH_CONTROL(0), 2, BY_MASTER, .stored = 0x0303),
-	LATCH("latch-status", ESC_REG_LATCH_STATUS(0), 2, RO),
-	LATCH("latch0-rise", ESC_REG_LATCH_RISE(0), 8, RO),
-	LATCH("latch0-fall", ESC_REG_LATCH_FALL(0), 8, RO),
-	LATCH("latch1-rise", ESC_REG_LATCH_RISE(1), 8, RO),
-	LATCH("latch1-fall", ESC_REG_LATCH_FALL(1), 8, RO),
+	LATCHING("latch-control", ESC_REG_LATCH_CONTROL(0), 2, BY_MASTER, .stored = 0x0303),
+	LATCHING("latch-status", ESC_REG_LATCH_STATUS(0), 2, RO),
+	LATCHING("latch0-rise", ESC_REG_LATCH_RISE(0), 8, RO),
+	LATCHING("latch0-fall", ESC_REG_LATCH_FALL(0), 8, RO),
+	LATCHING("latch1-rise", ESC_REG_LATCH_RISE(1), 8, RO),
+	LATCHING("latch1-fall", ESC_REG_LATCH_FALL(1), 8, RO),
 };
 
 const u32 esc_reg_count = ARRAY_SIZE(esc_regs);

@@ -125,8 +125,10 @@ u64 esc_sii_advance(struct esc_slave *s)
 /* The master's permission to write lasts for the frame that gives it. */
 static bool may_write(const struct esc_slave *s, enum esc_side side)
 {
-	return side == ESC_PDI || (esc_reg_was_written(s, ESC_REG_SII_CONTROL, 1) &&
-				   (*esc_reg_written(s, ESC_REG_SII_CONTROL) & ESC_SII_WRITE_ENABLE));
+	if (side == ESC_PDI)
+		return true;
+	return esc_reg_was_written(s, ESC_REG_SII_CONTROL, 1) &&
+	       (*esc_reg_written(s, ESC_REG_SII_CONTROL) & ESC_SII_WRITE_ENABLE);
 }
 
 void esc_sii_written(struct esc_slave *s, enum esc_side side)

@@ -261,7 +261,7 @@ u8 *esc_sm_reach(struct esc_access *access, u32 n, u32 addr, u32 len)
 	u32 offset = addr - sm->start;
 	int err;
 
-	if (access->write != (open == ESC_SM_WRITE_OPEN))
+	if (open != (access->write ? ESC_SM_WRITE_OPEN : ESC_SM_READ_OPEN))
 		return reach_against(access, n, addr);
 	if (access->side == ESC_MASTER && (s->sms_bound & BIT(n)))
 		esc_unbind(s);

@@ -43,7 +43,7 @@ static inline void list_move_tail(struct list_head *entry, struct list_head *hea
 #define list_first_entry(head, type, member) container_of((head)->next, type, member)
 
 #define list_next_entry(pos, member) \
-	container_of((pos)->member.next, typeof(*(pos)), member)
+	list_first_entry(&(pos)->member, typeof(*(pos)), member)
 
 #define list_for_each_entry(pos, head, member)				\
 	for ((pos) = list_first_entry(head, typeof(*(pos)), member);	\
