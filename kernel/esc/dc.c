@@ -42,11 +42,11 @@ void esc_dc_latch_ports(struct esc_slave *s, enum esc_side side)
 /* Only the low 32 bits are compared, however many were written. */
 void esc_dc_compare(struct esc_slave *s, enum esc_side side)
 {
-	u32 reference, ahead;
+	u32 reference, ahead, i;
 
-	if (!esc_reg_was_written(s, ESC_REG_DC_SYSTEM_TIME, 1) ||
-	    !esc_reg_was_written(s, ESC_REG_DC_SYSTEM_TIME + 3, 1))
-		return;
+	for (i = 0; i < sizeof(reference); i++)
+		if (!esc_reg_was_written(s, ESC_REG_DC_SYSTEM_TIME + i, 1))
+			return;
 	reference = get_unaligned_le32(esc_reg_written(s, ESC_REG_DC_SYSTEM_TIME));
 	ahead = system_time(s, s->processed_after) - esc_get32(s, ESC_REG_DC_DELAY) - reference;
 	esc_put32(s, ESC_REG_DC_DIFFERENCE, (s32)ahead < 0 ? DIFFERENCE_BEHIND | -ahead : ahead);

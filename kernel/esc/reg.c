@@ -147,6 +147,9 @@ u8 *esc_reg_reach(struct esc_access *access, u32 addr, u32 *len)
 	if (byte >= size || !(reg->rights & right))
 		return esc_refuse(access, -EACCES);
 
+	/* Writes need it too, for the bits that an FMMU leaves out. */
+	if (reg->effect == ESC_FX_DC_TIME)
+		esc_dc_show_time(s, access->side);
 	if (access->write) {
 		if (is_locked(s, reg, access->side))
 			return esc_refuse(access, -EBUSY);
@@ -158,8 +161,6 @@ u8 *esc_reg_reach(struct esc_access *access, u32 addr, u32 *len)
 		s->fx_read |= BIT(reg->effect);
 		esc_defer(s);
 	}
-	if (reg->effect == ESC_FX_DC_TIME)
-		esc_dc_show_time(s, access->side);
 	return s->mem + addr;
 }
 
