@@ -94,6 +94,7 @@ void esc_reroute(struct esc_segment *seg)
 	seg->reroute = false;
 	for (i = 0; i < seg->count; i++) {
 		seg->slaves[i].next_route = NULL;
+		seg->slaves[i].processed_after = 0;
 		for (p = 0; p < ESC_PORTS; p++)
 			seg->slaves[i].port[p].route = NULL;
 	}
