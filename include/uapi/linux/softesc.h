@@ -95,7 +95,7 @@ enum softesc_op_code {
 
 /* OUTPUTS: the master wrote since the last fetch. INPUTS: it has read. */
 #define SOFTESC_STATUS_FRESH	0x01
-/* The sync managers' watchdog has expired. */
+/* OUTPUTS and INPUTS: the sync managers' watchdog has expired. */
 #define SOFTESC_STATUS_WATCHDOG	0x02
 /* The slave is still pending after this operation. */
 #define SOFTESC_STATUS_PENDING	0x04

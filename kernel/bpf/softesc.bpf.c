@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* The xdp and tc hooks: hand the frame to the module, and send it where told. */
+
+#include <stdbool.h>
+#include <linux/bpf.h>
+#include <linux/if_ether.h>
+#include <linux/pkt_cls.h>
+#include <bpf/bpf_helpers.h>
+
+#include "kfuncs.h"
+
+#define VLAN_HLEN	4
+
+extern int bpf_softesc_xdp_frame(struct xdp_md *ctx) __ksym;
+extern bool bpf_softesc_skb_wanted(struct __sk_buff *ctx) __ksym;
+extern int bpf_softesc_skb_frame(struct __sk_buff *ctx) __ksym;
+
+SEC("xdp")
+int softesc_xdp(struct xdp_md *ctx)
+{
+	int out = bpf_softesc_xdp_frame(ctx);
+	int len;
+
+	if (out == SOFTESC_BPF_PASS)
+		return XDP_PASS;
+	if (out == SOFTESC_BPF_DROP)
+		return XDP_DROP;
+
+	/* Both helpers that grow a frame fill it with zeros. */
+	len = ctx->data_end - ctx->data;
+	if (len < ETH_ZLEN)
+		bpf_xdp_adjust_tail(ctx, ETH_ZLEN - len);
+	if ((__u32)out == ctx->ingress_ifindex)
+		return XDP_TX;
+	return bpf_redirect(out, 0);
+}
+
+SEC("tc")
+int softesc_tc(struct __sk_buff *ctx)
+{
+	__u32 shortest = ctx->vlan_present ? ETH_ZLEN - VLAN_HLEN : ETH_ZLEN;
+	int out;
+
+	if (!bpf_softesc_skb_wanted(ctx))
+		return TC_ACT_UNSPEC;
+
+	/* Makes it linear and private. The module counts a failure of this. */
+	bpf_skb_pull_data(ctx, ctx->len);
+	out = bpf_softesc_skb_frame(ctx);
+	if (out == SOFTESC_BPF_PASS)
+		return TC_ACT_UNSPEC;
+	if (out == SOFTESC_BPF_DROP)
+		return TC_ACT_SHOT;
+
+	if (ctx->len < shortest)
+		bpf_skb_change_tail(ctx, shortest, 0);
+	return bpf_redirect(out, 0);
+}
+
+char LICENSE[] SEC("license") = "Dual BSD/GPL";

@@ -1,0 +1,208 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * The half of the driver that needs only a locked controller: layout.c, pdi.c
+ * and nl_*.c. It uses netlink attributes and the allocator, and otherwise
+ * reaches its host through the functions at the end of this file alone.
+ */
+#ifndef _SOFTESC_CORE_H
+#define _SOFTESC_CORE_H
+
+#include <linux/softesc.h>
+#include <linux/softesc_netlink.h>
+
+#include "compat.h"
+#include "esc/esc.h"
+
+struct softesc_client;
+struct softesc_run;
+
+/* The slaves that were asked for, as runs of equal ones in order of position. */
+struct softesc_layout {
+	struct softesc_run *runs;
+	u32 nr_runs;
+	u32 capacity;
+};
+
+/**
+ * struct softesc_core - a segment
+ * @esc: its controllers, under softesc_lock(); NULL in a draft
+ * @owners: who has claimed each slave, under softesc_lock()
+ * @slaves: how many; like @layout, it changes only in a draft
+ * @id: the N of /dev/softescN
+ * @serial: never used again
+ * @layout: what it is made from
+ * @name: unique in its namespace
+ */
+struct softesc_core {
+	struct esc_segment *esc;
+	struct softesc_client **owners;
+	u32 slaves;
+	u32 id;
+	u64 serial;
+	struct softesc_layout layout;
+	char name[SOFTESC_NAME_MAX + 1];
+};
+
+/* Returns @err. @attr may be NULL; @message must be a constant. */
+static inline int softesc_refuse(struct netlink_ext_ack *extack,
+				 const struct nlattr *attr, int err,
+				 const char *message)
+{
+	if (extack) {
+		extack->_msg = message;
+		extack->bad_attr = attr;
+	}
+	return err;
+}
+
+static inline int softesc_no_memory(struct netlink_ext_ack *extack)
+{
+	return softesc_refuse(extack, NULL, -ENOMEM, "out of memory");
+}
+
+static inline u32 softesc_u32_or(const struct nlattr *attr, u32 fallback)
+{
+	return attr ? nla_get_u32(attr) : fallback;
+}
+
+/* layout.c */
+
+/* Both append to a draft, to @limit slaves in all, or leave it as it was. */
+int softesc_layout_add(struct softesc_core *core, const struct esc_slave_conf *conf,
+		       u32 count, const char *label, u32 limit,
+		       struct netlink_ext_ack *extack);
+int softesc_layout_parse(struct softesc_core *core, struct genl_info *info, u32 limit);
+/* Puts what slave @pos was made from into a message. */
+int softesc_layout_put(struct sk_buff *msg, const struct softesc_core *core, u32 pos,
+		       const struct esc_slave_conf *conf);
+/* Frees the SII images, once there is no going back to the draft. */
+void softesc_layout_trim(struct softesc_core *core);
+void softesc_layout_free(struct softesc_core *core);
+
+int softesc_power_on(struct softesc_core *core, u64 now, struct netlink_ext_ack *extack);
+void softesc_power_off(struct softesc_core *core);
+
+/* pdi.c */
+
+/*
+ * One user of the PDI, whose claims all lie from @first to before @end. Those
+ * two are under softesc_lock(). The host runs one call on a client at a time,
+ * softesc_pdi_pending() aside.
+ */
+struct softesc_client {
+	struct softesc_core *core;
+	u32 first;
+	u32 end;
+};
+
+int softesc_pdi_claim(struct softesc_client *client, const struct softesc_claim *claim);
+int softesc_pdi_release(struct softesc_client *client, const struct softesc_claim *claim);
+void softesc_pdi_release_all(struct softesc_client *client);
+bool softesc_pdi_holds(struct softesc_client *client, u32 pos);
+bool softesc_pdi_pending(struct softesc_client *client);
+int softesc_pdi_check(const struct softesc_op *ops, u32 nr_ops, u32 data_len);
+/* Runs operations that have passed softesc_pdi_check(). */
+void softesc_pdi_run(struct softesc_client *client, struct softesc_op *ops,
+		     u32 nr_ops, u8 *data);
+
+/* Whether the operation takes its bytes from the buffer, or leaves them there. */
+static inline bool softesc_op_writes(const struct softesc_op *op)
+{
+	return op->code == SOFTESC_OP_INPUTS || op->code == SOFTESC_OP_WRITE;
+}
+
+/* nl_ops.c */
+
+/* internal_flags: what a handler finds in info->user_ptr[0]. */
+#define SOFTESC_LIVE		0x1
+#define SOFTESC_DRAFT	0x2
+
+#define SOFTESC_NR_OPS		16
+extern const struct genl_ops softesc_nl_ops[SOFTESC_NR_OPS];
+
+/* nl_msg.c */
+
+/* Something that a slave has one or several of, and a get command returns. */
+struct softesc_item {
+	u8 cmd;
+	/* How many; NULL for the slave itself. */
+	u32 (*count)(const struct esc_slave_conf *conf);
+	const char *absent;
+	int (*put)(struct sk_buff *msg, const struct softesc_item *item,
+		   struct softesc_core *core, u32 pos, u32 index);
+};
+
+int softesc_nl_check_name(const struct nlattr *name, struct netlink_ext_ack *extack);
+/* These return the number that the request names, or a negative errno. */
+int softesc_nl_position(struct genl_info *info);
+int softesc_nl_index(struct genl_info *info, const struct softesc_item *item, u32 pos);
+
+int softesc_nl_put_identity(struct sk_buff *msg, const struct softesc_core *core);
+/* Begins a reply with room for @size bytes of attributes. */
+struct sk_buff *softesc_nl_reply_new(struct genl_info *info, size_t size, void **hdr);
+/* Sends the reply or, if filling it gave @err, frees it. */
+int softesc_nl_reply(struct genl_info *info, struct sk_buff *msg, void *hdr, int err);
+int softesc_nl_item_get(struct genl_info *info, const struct softesc_item *item);
+int softesc_nl_item_dump(struct sk_buff *msg, struct netlink_callback *cb,
+			 const struct softesc_item *item);
+/* Sends some of the controller's notices. Returns whether more may wait. */
+bool softesc_nl_send_notices(struct softesc_core *core);
+
+/* nl_slave.c */
+
+int softesc_nl_slave_get(struct sk_buff *skb, struct genl_info *info);
+int softesc_nl_slave_dump(struct sk_buff *skb, struct netlink_callback *cb);
+int softesc_nl_mem_get(struct sk_buff *skb, struct genl_info *info);
+int softesc_nl_mem_set(struct sk_buff *skb, struct genl_info *info);
+int softesc_nl_sii_get(struct sk_buff *skb, struct genl_info *info);
+int softesc_nl_sii_set(struct sk_buff *skb, struct genl_info *info);
+
+/* Explains the error of esc_master_write() or esc_pdi_write(), and returns it. */
+int softesc_nl_write_error(struct netlink_ext_ack *extack, int err);
+
+/* Reads a 16-bit register, under softesc_lock(). */
+static inline u16 softesc_reg16(struct softesc_core *core, u32 pos, u32 addr, u64 now)
+{
+	u8 bytes[2] = {};
+
+	esc_peek(core->esc, pos, addr, bytes, sizeof(bytes), now);
+	return get_unaligned_le16(bytes);
+}
+
+/* nl_unit.c: FMMUs, sync managers and ports, told apart by the command. */
+
+int softesc_nl_unit_get(struct sk_buff *skb, struct genl_info *info);
+int softesc_nl_unit_dump(struct sk_buff *skb, struct netlink_callback *cb);
+int softesc_nl_unit_set(struct sk_buff *skb, struct genl_info *info);
+
+/* What the host provides */
+
+/*
+ * The segment's one lock; the holder must not sleep. Locking returns the time.
+ * Unlocking acts on the controller's signals and deadline.
+ */
+u64 softesc_lock(struct softesc_core *core);
+void softesc_unlock(struct softesc_core *core);
+
+extern struct genl_family softesc_family;
+
+/*
+ * Takes a reference to the segment that @request names, if it is of a kind in
+ * @kinds (SOFTESC_LIVE, SOFTESC_DRAFT). Returns an ERR_PTR otherwise.
+ */
+struct softesc_core *softesc_find(const struct sk_buff *request, struct nlattr **attrs,
+				  u8 kinds, struct netlink_ext_ack *extack);
+void softesc_put(struct softesc_core *core);
+
+bool softesc_has_listeners(struct softesc_core *core);
+/* Consumes @msg. */
+void softesc_multicast(struct softesc_core *core, struct sk_buff *msg);
+
+int softesc_nl_segment_new(struct sk_buff *skb, struct genl_info *info);
+int softesc_nl_segment_start(struct sk_buff *skb, struct genl_info *info);
+int softesc_nl_segment_del(struct sk_buff *skb, struct genl_info *info);
+int softesc_nl_segment_get(struct sk_buff *skb, struct genl_info *info);
+int softesc_nl_segment_dump(struct sk_buff *skb, struct netlink_callback *cb);
+int softesc_nl_slave_new(struct sk_buff *skb, struct genl_info *info);
+
+#endif /* _SOFTESC_CORE_H */

@@ -1,0 +1,200 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * Linux as the host of segments.
+ *
+ * Locks, outermost first: a segment's setup_lock, RTNL, the registry's lock in
+ * segment.c, a segment's lock. Frames take only the last.
+ */
+#ifndef _SOFTESC_DRIVER_H
+#define _SOFTESC_DRIVER_H
+
+#include <linux/kref.h>
+#include <linux/mutex.h>
+#include <linux/netdevice.h>
+#include <linux/spinlock.h>
+#include <linux/wait.h>
+#include <linux/workqueue.h>
+
+#include "core.h"
+
+#define SOFTESC_MAX_SEGMENTS	(MINORMASK + 1)
+/* Beside SOFTESC_DRAFT and SOFTESC_LIVE. */
+#define SOFTESC_GONE		0x4
+
+/* What is asked for one host interface. */
+struct softesc_port_conf {
+	struct net_device *dev;
+	struct file *link;
+	char veth[IFNAMSIZ];
+	bool own_qdisc;
+};
+
+/**
+ * struct softesc_port - a host interface of a segment
+ * @node: in the table of bound ports, which frames read under RCU
+ * @dev: NULL unless bound. It needs no reference: RTNL is held to bind it, and
+ *	it is unbound when it unregisters.
+ * @seg: the segment
+ * @index: among the segment's host ports
+ * @link: the XDP link, whose attachment lasts while it is held here
+ * @features: offloads that were turned off, to be restored
+ * @ifindex: kept, like the rest, for reports that do not hold RTNL
+ * @name: under the segment's lock
+ * @carrier: under the segment's lock
+ * @xdp_generic: the program is attached in the stack, not the driver
+ * @own_qdisc: remembered for whoever takes the segment down
+ * @veth: likewise
+ */
+struct softesc_port {
+	struct hlist_node node;
+	struct net_device *dev;
+	struct softesc_segment *seg;
+	u32 index;
+	struct file *link;
+	netdev_features_t features;
+	int ifindex;
+	char name[IFNAMSIZ];
+	bool carrier;
+	bool xdp_generic;
+	bool own_qdisc;
+	char veth[IFNAMSIZ];
+};
+
+/**
+ * struct softesc_segment - a segment in the kernel
+ * @lock: see softesc_lock()
+ * @state: SOFTESC_DRAFT, _LIVE or _GONE. Written under @lock, and besides under
+ *	@setup_lock to leave a draft and under RTNL to become or leave live.
+ * @hook: enum softesc_hook
+ * @mappings: how many there are of the device, under @lock
+ * @armed: the deadline that @timer is set for, under @lock
+ * @core: the part that knows nothing of Linux
+ * @wait: for a pending slave, or the end
+ * @ports: host interfaces
+ * @mapped: slaves that a mapping has touched, under @lock
+ * @host_errors: frames lost for want of memory or queue space
+ * @timer: runs esc_advance()
+ * @notice_work: sends the controller's notices
+ * @setup_lock: guards the layout of a draft, and its start
+ * @ref: held by the registry, by requests and by open files
+ * @net: valid until the segment is gone: a draft's socket pins it, and its
+ *	death unregisters the ports of a live one
+ * @owner: the socket of a draft, under the registry's lock
+ * @device: in sysfs and /dev
+ * @slaves_dir: in sysfs
+ * @slave_dirs: in sysfs
+ */
+struct softesc_segment {
+	spinlock_t lock;	/* guards the controller, and as above */
+	u8 state;
+	u8 hook;
+	unsigned int mappings;
+	u64 armed;
+	struct softesc_core core;
+	wait_queue_head_t wait;
+	struct softesc_port ports[ESC_HOST_PORTS];
+	unsigned long *mapped;
+	atomic64_t host_errors;
+	struct hrtimer timer;
+	struct work_struct notice_work;
+	struct mutex setup_lock;	/* as above */
+	struct kref ref;
+	struct net *net;
+	struct sock *owner;
+	struct device *device;
+	struct kobject *slaves_dir;
+	struct kobject **slave_dirs;
+};
+
+static inline struct softesc_segment *softesc_segment_of(struct softesc_core *core)
+{
+	return container_of(core, struct softesc_segment, core);
+}
+
+static inline bool softesc_is_live(const struct softesc_segment *seg)
+{
+	return READ_ONCE(seg->state) == SOFTESC_LIVE;
+}
+
+/* main.c */
+
+extern unsigned int softesc_max_slaves;
+
+/* segment.c. Those that return a segment return a reference to it. */
+
+/* @name and @owner may be NULL. Returns an ERR_PTR on failure. */
+struct softesc_segment *softesc_segment_new(struct net *net, const char *name,
+					    struct sock *owner,
+					    struct netlink_ext_ack *extack);
+/* The two halves of a start, under setup_lock; the second also under RTNL. */
+int softesc_segment_prepare(struct softesc_segment *seg, struct netlink_ext_ack *extack);
+int softesc_segment_start(struct softesc_segment *seg, u32 hook,
+			  const struct softesc_port_conf confs[ESC_HOST_PORTS],
+			  struct netlink_ext_ack *extack);
+/* Back to a plain draft, after a failure in or after softesc_segment_prepare(). */
+void softesc_segment_unprepare(struct softesc_segment *seg);
+/* Ends a live segment, under RTNL. It may be freed. */
+void softesc_segment_stop(struct softesc_segment *seg);
+/* Ends a segment in any state. */
+void softesc_segment_del(struct softesc_segment *seg);
+/* The one with the lowest id from @id up, or NULL. */
+struct softesc_segment *softesc_segment_next(u32 id);
+void softesc_segments_del_orphans(void);
+/* Ends every segment, and lets no more be made. */
+void softesc_segments_close(void);
+
+/* port.c */
+
+/* These three need RTNL. Binding takes its own references to the links. */
+int softesc_ports_check(u32 hook, const struct softesc_port_conf confs[ESC_HOST_PORTS],
+			struct netlink_ext_ack *extack);
+int softesc_ports_bind(struct softesc_segment *seg,
+		       const struct softesc_port_conf confs[ESC_HOST_PORTS],
+		       struct netlink_ext_ack *extack);
+void softesc_ports_unbind(struct softesc_segment *seg);
+/* Under RCU or RTNL. */
+struct softesc_port *softesc_port_of(const struct net_device *dev);
+int softesc_ports_init(void);
+void softesc_ports_exit(void);
+
+/* hook.c */
+
+extern bool softesc_has_kfuncs;
+
+const char *softesc_hook_name(u32 hook);
+rx_handler_result_t softesc_rx_handler(struct sk_buff **pskb);
+int softesc_kfuncs_init(void);
+
+/* netlink.c */
+
+void softesc_nl_notify(struct softesc_segment *seg, u8 cmd);
+int softesc_nl_init(void);
+void softesc_nl_exit(void);
+
+/* chardev.c */
+
+dev_t softesc_chardev_number(const struct softesc_segment *seg);
+int softesc_chardev_init(void);
+void softesc_chardev_exit(void);
+
+/* mmap.c */
+
+int softesc_mmap(struct softesc_segment *seg, struct vm_area_struct *vma);
+/* Brings mapped memory up to date, under the segment's lock. */
+void softesc_mmap_refresh(struct softesc_segment *seg);
+int softesc_mmap_init(void);
+void softesc_mmap_exit(void);
+
+/* sysfs.c */
+
+int softesc_sysfs_add(struct softesc_segment *seg);
+void softesc_sysfs_del(struct softesc_segment *seg);
+int softesc_sysfs_init(void);
+void softesc_sysfs_exit(void);
+
+/* builtin.c */
+
+/* Makes the one-slave segment of the port0 parameter, in the caller's namespace. */
+int softesc_builtin_up(const char *ifname, struct netlink_ext_ack *extack);
+
+#endif /* _SOFTESC_DRIVER_H */

@@ -1,0 +1,324 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* From the description of a segment's slaves to their controllers. */
+
+#include "core.h"
+
+#define SII_SIZE_DEFAULT	2048
+#define GFP_LAYOUT		(GFP_KERNEL_ACCOUNT | __GFP_NOWARN)
+
+/* Equal slaves in a line. It owns @label and the image at @conf.sii. */
+struct softesc_run {
+	struct esc_slave_conf conf;
+	char *label;
+	u32 first;
+	u32 count;
+};
+
+#define PROFILE_FIELD(attr, member, limit) [SOFTESC_A_PROFILE_##attr] = {	\
+	.offset = offsetof(struct esc_profile, member),				\
+	.size = sizeof(esc_default_profile.member),				\
+	.max = (limit),								\
+	.too_large = "the profile's " #member " is above " #limit,		\
+}
+
+static const struct profile_field {
+	const char *too_large;
+	u32 max;
+	u8 offset;
+	u8 size;
+} profile_fields[SOFTESC_A_PROFILE_MAX + 1] = {
+	PROFILE_FIELD(TYPE, type, 255),
+	PROFILE_FIELD(REVISION, revision, 255),
+	PROFILE_FIELD(BUILD, build, 65535),
+	PROFILE_FIELD(FMMUS, fmmus, 16),
+	PROFILE_FIELD(SMS, sms, 16),
+	PROFILE_FIELD(RAM_KIB, ram_kib, 60),
+	PROFILE_FIELD(PORTS, ports, 255),
+	PROFILE_FIELD(FEATURES, features, 65535),
+	PROFILE_FIELD(LACKS, lacks, U32_MAX),
+	PROFILE_FIELD(MODES, modes, U32_MAX),
+	PROFILE_FIELD(SII_READ_NS, sii_read_ns, U32_MAX),
+	PROFILE_FIELD(SII_WRITE_NS, sii_write_ns, U32_MAX),
+	PROFILE_FIELD(SII_RECOVER_NS, sii_recover_ns, U32_MAX),
+};
+
+static int parse_profile(struct esc_profile *profile, const struct nlattr *nest,
+			 struct netlink_ext_ack *extack)
+{
+	const struct nlattr *attr;
+	int rem;
+
+	/* The policy has let only known attributes through. */
+	nla_for_each_nested(attr, nest, rem) {
+		const struct profile_field *field = &profile_fields[nla_type(attr)];
+		void *member = (u8 *)profile + field->offset;
+		u32 value = nla_get_u32(attr);
+
+		if (value > field->max)
+			return softesc_refuse(extack, attr, -ERANGE, field->too_large);
+		if (field->size == sizeof(u8))
+			*(u8 *)member = value;
+		else if (field->size == sizeof(u16))
+			*(u16 *)member = value;
+		else
+			*(u32 *)member = value;
+	}
+	return 0;
+}
+
+static int put_profile(struct sk_buff *msg, const struct esc_profile *profile)
+{
+	struct nlattr *nest = nla_nest_start(msg, SOFTESC_A_PROFILE);
+	int type;
+
+	if (!nest)
+		return -EMSGSIZE;
+	for (type = 1; type <= SOFTESC_A_PROFILE_MAX; type++) {
+		const struct profile_field *field = &profile_fields[type];
+		const void *member = (const u8 *)profile + field->offset;
+		u32 value;
+
+		if (field->size == sizeof(u8))
+			value = *(const u8 *)member;
+		else if (field->size == sizeof(u16))
+			value = *(const u16 *)member;
+		else
+			value = *(const u32 *)member;
+		if (nla_put_u32(msg, type, value))
+			return -EMSGSIZE;
+	}
+	nla_nest_end(msg, nest);
+	return 0;
+}
+
+static void *duplicate(const void *from, size_t len)
+{
+	void *to = kvzalloc(len ?: 1, GFP_LAYOUT);
+
+	if (to && len)
+		memcpy(to, from, len);
+	return to;
+}
+
+static int make_room(struct softesc_layout *layout)
+{
+	u32 capacity = layout->capacity ? 2 * layout->capacity : 4;
+	struct softesc_run *runs;
+
+	if (layout->nr_runs < layout->capacity)
+		return 0;
+	runs = kvcalloc(capacity, sizeof(*runs), GFP_LAYOUT);
+	if (!runs)
+		return -ENOMEM;
+	if (layout->runs)
+		memcpy(runs, layout->runs, layout->nr_runs * sizeof(*runs));
+	kvfree(layout->runs);
+	layout->runs = runs;
+	layout->capacity = capacity;
+	return 0;
+}
+
+int softesc_layout_add(struct softesc_core *core, const struct esc_slave_conf *conf,
+		       u32 count, const char *label, u32 limit,
+		       struct netlink_ext_ack *extack)
+{
+	struct softesc_run run = { .conf = *conf, .first = core->slaves, .count = count };
+	const char *reason = esc_check_slave(conf);
+
+	if (reason)
+		return softesc_refuse(extack, NULL, -EINVAL, reason);
+	if (!count)
+		return softesc_refuse(extack, NULL, -EINVAL, "the count is 0");
+	if ((u64)core->slaves + count > limit)
+		return softesc_refuse(extack, NULL, -E2BIG,
+				      "more slaves than the max_slaves parameter allows");
+
+	run.conf.sii = duplicate(conf->sii, conf->sii_len);
+	run.label = duplicate(label, strlen(label) + 1);
+	if (!run.conf.sii || !run.label || make_room(&core->layout)) {
+		kvfree(run.conf.sii);
+		kvfree(run.label);
+		return softesc_no_memory(extack);
+	}
+	core->layout.runs[core->layout.nr_runs++] = run;
+	core->slaves += count;
+	return 0;
+}
+
+static int parse_parent(struct esc_slave_conf *conf, u32 pos, struct genl_info *info)
+{
+	const struct nlattr *port = info->attrs[SOFTESC_A_PARENT_PORT];
+	const struct nlattr *parent = info->attrs[SOFTESC_A_PARENT];
+
+	if (!parent && !port)
+		return 0;
+	if (!parent || !port)
+		return softesc_refuse(info->extack, parent ?: port, -EINVAL,
+				      "parent and parent-port go together");
+	if (nla_get_u32(parent) >= pos)
+		return softesc_refuse(info->extack, parent, -EINVAL,
+				      "the parent is not an earlier slave");
+	if (!nla_get_u32(port) || nla_get_u32(port) >= ESC_PORTS)
+		return softesc_refuse(info->extack, port, -ERANGE,
+				      "the parent's port is not 1, 2 or 3");
+	conf->parent = nla_get_u32(parent);
+	conf->parent_port = nla_get_u32(port);
+	return 0;
+}
+
+/* An attribute holds less than an EEPROM. With no @image, this only measures. */
+static u32 join_sii(struct genl_info *info, u8 *image)
+{
+	const struct nlattr *attr;
+	u32 len = 0;
+	int rem;
+
+	nlmsg_for_each_attr(attr, info->nlhdr, GENL_HDRLEN, rem) {
+		if (nla_type(attr) != SOFTESC_A_SII)
+			continue;
+		if (image)
+			memcpy(image + len, nla_data(attr), nla_len(attr));
+		len += nla_len(attr);
+	}
+	return len;
+}
+
+int softesc_layout_parse(struct softesc_core *core, struct genl_info *info, u32 limit)
+{
+	struct esc_slave_conf conf = { .profile = esc_default_profile };
+	struct nlattr **attrs = info->attrs;
+	const char *label = "";
+	u32 fitting;
+	u8 *image;
+	int err;
+
+	err = parse_parent(&conf, core->slaves, info);
+	if (!err && attrs[SOFTESC_A_PROFILE])
+		err = parse_profile(&conf.profile, attrs[SOFTESC_A_PROFILE], info->extack);
+	if (err)
+		return err;
+
+	conf.sii_len = join_sii(info, NULL);
+	if (conf.sii_len > ESC_SII_MAX)
+		return softesc_refuse(info->extack, attrs[SOFTESC_A_SII], -E2BIG,
+				      "the SII image is larger than 128 KiB");
+	fitting = roundup_pow_of_two(max_t(u32, conf.sii_len, SII_SIZE_DEFAULT));
+	conf.sii_size = softesc_u32_or(attrs[SOFTESC_A_SII_SIZE], fitting);
+	conf.delay_ns = softesc_u32_or(attrs[SOFTESC_A_DELAY_NS], ESC_DEFAULT_DELAY_NS);
+	if (attrs[SOFTESC_A_LABEL])
+		label = nla_data(attrs[SOFTESC_A_LABEL]);
+
+	image = kvzalloc(conf.sii_len ?: 1, GFP_LAYOUT);
+	if (!image)
+		return softesc_no_memory(info->extack);
+	join_sii(info, image);
+	conf.sii = image;
+	err = softesc_layout_add(core, &conf, softesc_u32_or(attrs[SOFTESC_A_COUNT], 1),
+				 label, limit, info->extack);
+	kvfree(image);
+	return err;
+}
+
+static const struct softesc_run *run_at(const struct softesc_layout *layout, u32 pos)
+{
+	u32 low = 0, high = layout->nr_runs;
+
+	while (high - low > 1) {
+		u32 middle = (low + high) / 2;
+
+		if (layout->runs[middle].first <= pos)
+			low = middle;
+		else
+			high = middle;
+	}
+	return &layout->runs[low];
+}
+
+int softesc_layout_put(struct sk_buff *msg, const struct softesc_core *core, u32 pos,
+		       const struct esc_slave_conf *conf)
+{
+	const char *label = run_at(&core->layout, pos)->label;
+
+	if (put_profile(msg, &conf->profile) ||
+	    nla_put_u32(msg, SOFTESC_A_SII_SIZE, conf->sii_size) ||
+	    nla_put_u32(msg, SOFTESC_A_DELAY_NS, conf->delay_ns) ||
+	    (*label && nla_put_string(msg, SOFTESC_A_LABEL, label)))
+		return -EMSGSIZE;
+	if (pos && (nla_put_u32(msg, SOFTESC_A_PARENT, conf->parent) ||
+		    nla_put_u32(msg, SOFTESC_A_PARENT_PORT, conf->parent_port)))
+		return -EMSGSIZE;
+	return 0;
+}
+
+void softesc_layout_trim(struct softesc_core *core)
+{
+	u32 i;
+
+	for (i = 0; i < core->layout.nr_runs; i++) {
+		kvfree(core->layout.runs[i].conf.sii);
+		core->layout.runs[i].conf.sii = NULL;
+	}
+}
+
+void softesc_layout_free(struct softesc_core *core)
+{
+	u32 i;
+
+	softesc_layout_trim(core);
+	for (i = 0; i < core->layout.nr_runs; i++)
+		kvfree(core->layout.runs[i].label);
+	kvfree(core->layout.runs);
+}
+
+static void expand(const struct softesc_layout *layout, struct esc_slave_conf *conf)
+{
+	u32 i, n;
+
+	for (i = 0; i < layout->nr_runs; i++) {
+		for (n = 0; n < layout->runs[i].count; n++, conf++) {
+			*conf = layout->runs[i].conf;
+			if (n) {
+				conf->parent = 0;
+				conf->parent_port = 0;
+			}
+		}
+	}
+}
+
+int softesc_power_on(struct softesc_core *core, u64 now, struct netlink_ext_ack *extack)
+{
+	struct esc_segment *esc = NULL;
+	struct esc_refusal why = {};
+	struct esc_slave_conf *confs;
+	int err = -ENOMEM;
+
+	if (!core->slaves)
+		return softesc_refuse(extack, NULL, -EINVAL, "the segment has no slaves");
+
+	core->owners = kvcalloc(core->slaves, sizeof(*core->owners), GFP_LAYOUT);
+	confs = kvcalloc(core->slaves, sizeof(*confs), GFP_LAYOUT);
+	if (core->owners && confs) {
+		expand(&core->layout, confs);
+		err = esc_create(&esc, confs, core->slaves, now, &why);
+	}
+	kvfree(confs);
+	if (!err) {
+		core->esc = esc;
+		return 0;
+	}
+
+	softesc_power_off(core);
+	if (err == -ENOMEM)
+		return softesc_no_memory(extack);
+	softesc_blame_slave(extack, why.position, why.reason);
+	return err;
+}
+
+void softesc_power_off(struct softesc_core *core)
+{
+	if (core->esc)
+		esc_destroy(core->esc);
+	kvfree(core->owners);
+	core->esc = NULL;
+	core->owners = NULL;
+}

@@ -1,0 +1,314 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* The generic netlink family, and its commands on segments. */
+
+#include <linux/file.h>
+#include <linux/rtnetlink.h>
+#include <net/sock.h>
+
+#include "driver.h"
+
+#define SEGMENT_SIZE	512
+
+bool softesc_has_listeners(struct softesc_core *core)
+{
+	return genl_has_listeners(&softesc_family, softesc_segment_of(core)->net, 0);
+}
+
+void softesc_multicast(struct softesc_core *core, struct sk_buff *msg)
+{
+	genlmsg_multicast_netns(&softesc_family, softesc_segment_of(core)->net, msg,
+				0, 0, GFP_KERNEL);
+}
+
+static int put_port(struct sk_buff *msg, int type, const struct softesc_port *port)
+{
+	struct nlattr *nest = nla_nest_start(msg, type);
+
+	if (!nest || nla_put_u32(msg, SOFTESC_A_IFACE_IFINDEX, port->ifindex) ||
+	    nla_put_string(msg, SOFTESC_A_IFACE_IFNAME, port->name) ||
+	    (port->carrier && nla_put_flag(msg, SOFTESC_A_IFACE_CARRIER)) ||
+	    (port->xdp_generic && nla_put_flag(msg, SOFTESC_A_IFACE_XDP_GENERIC)) ||
+	    (*port->veth && nla_put_string(msg, SOFTESC_A_IFACE_VETH, port->veth)) ||
+	    (port->own_qdisc && nla_put_flag(msg, SOFTESC_A_IFACE_OWN_QDISC)))
+		return -EMSGSIZE;
+	nla_nest_end(msg, nest);
+	return 0;
+}
+
+static int put_counter(struct sk_buff *msg, int type, u64 value)
+{
+	return nla_put_u64_64bit(msg, type, value, SOFTESC_A_STATS_PAD);
+}
+
+static int put_stats(struct sk_buff *msg, struct softesc_segment *seg)
+{
+	struct nlattr *nest = nla_nest_start(msg, SOFTESC_A_STATS);
+	struct esc_stats stats;
+
+	esc_get_stats(seg->core.esc, &stats);
+	if (!nest || put_counter(msg, SOFTESC_A_STATS_FRAMES, stats.frames) ||
+	    put_counter(msg, SOFTESC_A_STATS_DATAGRAMS, stats.datagrams) ||
+	    put_counter(msg, SOFTESC_A_STATS_MALFORMED, stats.malformed) ||
+	    put_counter(msg, SOFTESC_A_STATS_DROPPED, stats.dropped) ||
+	    put_counter(msg, SOFTESC_A_STATS_HOST_ERRORS, atomic64_read(&seg->host_errors)))
+		return -EMSGSIZE;
+	nla_nest_end(msg, nest);
+	return 0;
+}
+
+static int put_segment(struct sk_buff *msg, struct softesc_segment *seg)
+{
+	u64 now = softesc_lock(&seg->core);
+	bool full = softesc_nl_put_identity(msg, &seg->core) ||
+		    nla_put_u64_64bit(msg, SOFTESC_A_TIME_NS, now, SOFTESC_A_PAD) ||
+		    nla_put_u32(msg, SOFTESC_A_HOOK, seg->hook) ||
+		    nla_put_u32(msg, SOFTESC_A_SLAVES, seg->core.slaves) ||
+		    put_port(msg, SOFTESC_A_PORT0, &seg->ports[0]) ||
+		    put_stats(msg, seg);
+
+	softesc_unlock(&seg->core);
+	return full ? -EMSGSIZE : 0;
+}
+
+static int put_message(struct sk_buff *msg, struct softesc_segment *seg, u32 portid,
+		       u32 seq, int flags, u8 cmd)
+{
+	void *hdr = genlmsg_put(msg, portid, seq, &softesc_family, flags, cmd);
+
+	if (!hdr || put_segment(msg, seg)) {
+		genlmsg_cancel(msg, hdr);
+		return -EMSGSIZE;
+	}
+	genlmsg_end(msg, hdr);
+	return 0;
+}
+
+void softesc_nl_notify(struct softesc_segment *seg, u8 cmd)
+{
+	struct sk_buff *msg = genlmsg_new(SEGMENT_SIZE, GFP_KERNEL);
+
+	if (msg && !put_message(msg, seg, 0, 0, 0, cmd)) {
+		softesc_multicast(&seg->core, msg);
+		return;
+	}
+	nlmsg_free(msg);
+	genl_set_err(&softesc_family, seg->net, 0, 0, -ENOBUFS);
+}
+
+int softesc_nl_segment_get(struct sk_buff *skb, struct genl_info *info)
+{
+	struct sk_buff *msg;
+	void *hdr;
+
+	msg = softesc_nl_reply_new(info, SEGMENT_SIZE, &hdr);
+	if (!msg)
+		return softesc_no_memory(info->extack);
+	return softesc_nl_reply(info, msg, hdr,
+				put_segment(msg, softesc_segment_of(info->user_ptr[0])));
+}
+
+int softesc_nl_segment_dump(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	struct softesc_segment *seg;
+	int err = 0;
+
+	if (nlmsg_attrlen(cb->nlh, GENL_HDRLEN))
+		return softesc_refuse(cb->extack, NULL, -EINVAL,
+				      "a dump of segments takes no attributes");
+
+	while (!err && (seg = softesc_segment_next(cb->args[0]))) {
+		if (net_eq(seg->net, sock_net(skb->sk)) && softesc_is_live(seg))
+			err = put_message(skb, seg, NETLINK_CB(cb->skb).portid,
+					  cb->nlh->nlmsg_seq, NLM_F_MULTI,
+					  SOFTESC_CMD_SEGMENT_GET);
+		if (!err)
+			cb->args[0] = seg->core.id + 1;
+		softesc_put(&seg->core);
+	}
+	return err ? skb->len : 0;
+}
+
+int softesc_nl_segment_new(struct sk_buff *skb, struct genl_info *info)
+{
+	const struct nlattr *name = info->attrs[SOFTESC_A_NAME];
+	struct softesc_segment *seg;
+	struct sk_buff *msg;
+	void *hdr;
+	int err;
+
+	err = name ? softesc_nl_check_name(name, info->extack) : 0;
+	if (err)
+		return err;
+	msg = softesc_nl_reply_new(info, SEGMENT_SIZE, &hdr);
+	if (!msg)
+		return softesc_no_memory(info->extack);
+	seg = softesc_segment_new(genl_info_net(info), name ? nla_data(name) : NULL,
+				  NETLINK_CB(skb).sk, info->extack);
+	if (IS_ERR(seg))
+		return softesc_nl_reply(info, msg, hdr, PTR_ERR(seg));
+
+	err = softesc_nl_reply(info, msg, hdr, softesc_nl_put_identity(msg, &seg->core));
+	if (err)
+		softesc_segment_del(seg);
+	softesc_put(&seg->core);
+	return err;
+}
+
+/* Another thread on the same socket may have ended the draft since the look-up. */
+static int with_draft(struct genl_info *info,
+		      int (*fn)(struct softesc_segment *seg, struct genl_info *info))
+{
+	struct softesc_segment *seg = softesc_segment_of(info->user_ptr[0]);
+	int err;
+
+	mutex_lock(&seg->setup_lock);
+	if (READ_ONCE(seg->state) == SOFTESC_DRAFT)
+		err = fn(seg, info);
+	else
+		err = softesc_refuse(info->extack, NULL, -EBUSY,
+				     "the segment is no longer a draft");
+	mutex_unlock(&seg->setup_lock);
+	return err;
+}
+
+static int add_slaves(struct softesc_segment *seg, struct genl_info *info)
+{
+	return softesc_layout_parse(&seg->core, info, READ_ONCE(softesc_max_slaves));
+}
+
+int softesc_nl_slave_new(struct sk_buff *skb, struct genl_info *info)
+{
+	return with_draft(info, add_slaves);
+}
+
+/* Under RTNL. The caller puts @conf->link. */
+static int parse_port(struct softesc_port_conf *conf, const struct nlattr *nest,
+		      struct genl_info *info)
+{
+	const struct nlattr *link = nla_find_nested(nest, SOFTESC_A_IFACE_LINK_FD);
+	const struct nlattr *index = nla_find_nested(nest, SOFTESC_A_IFACE_IFINDEX);
+	const struct nlattr *name = nla_find_nested(nest, SOFTESC_A_IFACE_IFNAME);
+	const struct nlattr *veth = nla_find_nested(nest, SOFTESC_A_IFACE_VETH);
+	struct net *net = genl_info_net(info);
+
+	if (!index == !name)
+		return softesc_refuse(info->extack, nest, -EINVAL,
+				      "a port needs either an ifindex or an ifname");
+	conf->dev = index ? __dev_get_by_index(net, nla_get_u32(index)) :
+			    __dev_get_by_name(net, nla_data(name));
+	if (!conf->dev)
+		return softesc_refuse(info->extack, index ?: name, -ENODEV, "no such interface");
+
+	conf->own_qdisc = nla_find_nested(nest, SOFTESC_A_IFACE_OWN_QDISC);
+	if (veth)
+		nla_strscpy(conf->veth, veth, sizeof(conf->veth));
+	if (link) {
+		conf->link = fget(nla_get_u32(link));
+		if (!conf->link)
+			return softesc_refuse(info->extack, link, -EBADF, "link-fd is not open");
+	}
+	return 0;
+}
+
+static int start_draft(struct softesc_segment *seg, struct genl_info *info)
+{
+	const struct nlattr *port0 = info->attrs[SOFTESC_A_PORT0];
+	const struct nlattr *hook = info->attrs[SOFTESC_A_HOOK];
+	struct softesc_port_conf confs[ESC_HOST_PORTS] = {};
+	int i, err;
+
+	if (!port0)
+		return softesc_refuse(info->extack, NULL, -EINVAL, "port0 is missing");
+	if (!hook)
+		return softesc_refuse(info->extack, NULL, -EINVAL, "the hook is missing");
+
+	err = softesc_segment_prepare(seg, info->extack);
+	if (!err) {
+		rtnl_lock();
+		err = parse_port(&confs[0], port0, info) ?:
+		      softesc_segment_start(seg, nla_get_u32(hook), confs, info->extack);
+		rtnl_unlock();
+	}
+	if (err)
+		softesc_segment_unprepare(seg);
+	for (i = 0; i < ESC_HOST_PORTS; i++)
+		if (confs[i].link)
+			fput(confs[i].link);
+	return err;
+}
+
+int softesc_nl_segment_start(struct sk_buff *skb, struct genl_info *info)
+{
+	return with_draft(info, start_draft);
+}
+
+int softesc_nl_segment_del(struct sk_buff *skb, struct genl_info *info)
+{
+	softesc_segment_del(softesc_segment_of(info->user_ptr[0]));
+	return 0;
+}
+
+static int get_segment(const struct genl_split_ops *ops, struct sk_buff *skb,
+		       struct genl_info *info)
+{
+	if (!ops->internal_flags)
+		return 0;
+	info->user_ptr[0] = softesc_find(skb, info->attrs, ops->internal_flags, info->extack);
+	return PTR_ERR_OR_ZERO(info->user_ptr[0]);
+}
+
+static void drop_segment(const struct genl_split_ops *ops, struct sk_buff *skb,
+			 struct genl_info *info)
+{
+	if (ops->internal_flags)
+		softesc_put(info->user_ptr[0]);
+}
+
+static const struct genl_multicast_group groups[] = {
+	{ .name = SOFTESC_MCGRP_MONITOR },
+};
+
+struct genl_family softesc_family __ro_after_init = {
+	.name = SOFTESC_FAMILY_NAME,
+	.version = SOFTESC_FAMILY_VERSION,
+	.module = THIS_MODULE,
+	.netnsok = true,
+	.parallel_ops = true,
+	.pre_doit = get_segment,
+	.post_doit = drop_segment,
+	.ops = softesc_nl_ops,
+	.n_ops = ARRAY_SIZE(softesc_nl_ops),
+	.mcgrps = groups,
+	.n_mcgrps = ARRAY_SIZE(groups),
+};
+
+static int on_socket_event(struct notifier_block *nb, unsigned long event, void *ptr)
+{
+	const struct netlink_notify *notify = ptr;
+
+	if (event == NETLINK_URELEASE && notify->protocol == NETLINK_GENERIC)
+		softesc_segments_del_orphans();
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block socket_notifier = {
+	.notifier_call = on_socket_event,
+};
+
+int softesc_nl_init(void)
+{
+	int err = netlink_register_notifier(&socket_notifier);
+
+	if (err)
+		return err;
+	err = genl_register_family(&softesc_family);
+	if (err)
+		netlink_unregister_notifier(&socket_notifier);
+	return err;
+}
+
+void softesc_nl_exit(void)
+{
+	genl_unregister_family(&softesc_family);
+	netlink_unregister_notifier(&socket_notifier);
+}

@@ -1,0 +1,246 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* What the netlink handlers share: selectors, replies, dumps and notices. */
+
+#include "core.h"
+
+#define ITEM_SIZE		(512 + SOFTESC_LABEL_MAX)
+#define NOTICE_SIZE		192
+#define NOTICES_AT_ONCE		64
+
+static bool is_name_char(char c, bool first)
+{
+	if ((c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') ||
+	    (c >= '0' && c <= '9') || c == '_')
+		return true;
+	return !first && (c == '-' || c == '.');
+}
+
+int softesc_nl_check_name(const struct nlattr *name, struct netlink_ext_ack *extack)
+{
+	const char *text = nla_data(name);
+	size_t i;
+
+	if (!is_name_char(text[0], true))
+		return softesc_refuse(extack, name, -EINVAL,
+				      "a name begins with a letter, a digit or '_'");
+	for (i = 1; text[i]; i++)
+		if (!is_name_char(text[i], false))
+			return softesc_refuse(extack, name, -EINVAL,
+					      "a name has only letters, digits, '_', '-' and '.'");
+	return 0;
+}
+
+static int check_position(const struct softesc_core *core, const struct nlattr *attr,
+			  struct netlink_ext_ack *extack)
+{
+	if (!attr)
+		return softesc_refuse(extack, NULL, -EINVAL, "the position is missing");
+	if (nla_get_u32(attr) >= core->slaves)
+		return softesc_refuse(extack, attr, -ENXIO, "no slave at that position");
+	return nla_get_u32(attr);
+}
+
+int softesc_nl_position(struct genl_info *info)
+{
+	return check_position(info->user_ptr[0], info->attrs[SOFTESC_A_POSITION],
+			      info->extack);
+}
+
+static u32 count_items(struct softesc_core *core, const struct softesc_item *item, u32 pos)
+{
+	struct esc_slave_conf conf = {};
+
+	if (!item->count)
+		return 1;
+	softesc_lock(core);
+	esc_get_slave(core->esc, pos, &conf);
+	softesc_unlock(core);
+	return item->count(&conf);
+}
+
+int softesc_nl_index(struct genl_info *info, const struct softesc_item *item, u32 pos)
+{
+	const struct nlattr *attr = info->attrs[SOFTESC_A_INDEX];
+
+	if (!attr)
+		return softesc_refuse(info->extack, NULL, -EINVAL, "the index is missing");
+	if (nla_get_u32(attr) >= count_items(info->user_ptr[0], item, pos))
+		return softesc_refuse(info->extack, attr, -ENOENT, item->absent);
+	return nla_get_u32(attr);
+}
+
+int softesc_nl_put_identity(struct sk_buff *msg, const struct softesc_core *core)
+{
+	if (nla_put_u32(msg, SOFTESC_A_ID, core->id) ||
+	    nla_put_u64_64bit(msg, SOFTESC_A_SERIAL, core->serial, SOFTESC_A_PAD) ||
+	    nla_put_string(msg, SOFTESC_A_NAME, core->name))
+		return -EMSGSIZE;
+	return 0;
+}
+
+struct sk_buff *softesc_nl_reply_new(struct genl_info *info, size_t size, void **hdr)
+{
+	struct sk_buff *msg = genlmsg_new(size, GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
+
+	/* The header always fits a new message. */
+	if (msg)
+		*hdr = genlmsg_put_reply(msg, info, &softesc_family, 0, info->genlhdr->cmd);
+	return msg;
+}
+
+int softesc_nl_reply(struct genl_info *info, struct sk_buff *msg, void *hdr, int err)
+{
+	if (err) {
+		nlmsg_free(msg);
+		return err;
+	}
+	genlmsg_end(msg, hdr);
+	return genlmsg_reply(msg, info);
+}
+
+static int put_item(struct sk_buff *msg, const struct softesc_item *item,
+		    struct softesc_core *core, u32 pos, u32 index)
+{
+	if (nla_put_u32(msg, SOFTESC_A_POSITION, pos) ||
+	    (item->count && nla_put_u32(msg, SOFTESC_A_INDEX, index)))
+		return -EMSGSIZE;
+	return item->put(msg, item, core, pos, index);
+}
+
+int softesc_nl_item_get(struct genl_info *info, const struct softesc_item *item)
+{
+	int pos = softesc_nl_position(info), index = 0;
+	struct sk_buff *msg;
+	void *hdr;
+
+	if (pos < 0)
+		return pos;
+	if (item->count)
+		index = softesc_nl_index(info, item, pos);
+	if (index < 0)
+		return index;
+	msg = softesc_nl_reply_new(info, ITEM_SIZE, &hdr);
+	if (!msg)
+		return softesc_no_memory(info->extack);
+	return softesc_nl_reply(info, msg, hdr,
+				put_item(msg, item, info->user_ptr[0], pos, index));
+}
+
+/* Where a dump has got to. It holds no reference between two of its parts. */
+struct dump_state {
+	u64 serial;
+	u32 pos;
+	u32 index;
+};
+
+static bool dump_slave(struct sk_buff *msg, struct netlink_callback *cb,
+		       const struct softesc_item *item, struct softesc_core *core,
+		       struct dump_state *at)
+{
+	u32 count = count_items(core, item, at->pos);
+	void *hdr;
+
+	for (; at->index < count; at->index++) {
+		hdr = genlmsg_put(msg, NETLINK_CB(cb->skb).portid, cb->nlh->nlmsg_seq,
+				  &softesc_family, NLM_F_MULTI, item->cmd);
+		if (!hdr)
+			return false;
+		if (put_item(msg, item, core, at->pos, at->index)) {
+			genlmsg_cancel(msg, hdr);
+			return false;
+		}
+		genlmsg_end(msg, hdr);
+	}
+	at->index = 0;
+	return true;
+}
+
+static int dump_part(struct sk_buff *msg, struct netlink_callback *cb,
+		     const struct softesc_item *item, struct softesc_core *core,
+		     struct dump_state *at)
+{
+	struct nlattr **attrs = genl_info_dump(cb)->attrs;
+	u32 end = core->slaves;
+	int pos;
+
+	if (item->count && attrs[SOFTESC_A_INDEX])
+		return softesc_refuse(cb->extack, NULL, -EINVAL, "a dump takes no index");
+	if (at->serial && at->serial != core->serial)
+		return softesc_refuse(cb->extack, NULL, -ENODEV, "the segment has gone");
+	at->serial = core->serial;
+
+	if (attrs[SOFTESC_A_POSITION]) {
+		pos = check_position(core, attrs[SOFTESC_A_POSITION], cb->extack);
+		if (pos < 0)
+			return pos;
+		at->pos = max_t(u32, at->pos, pos);
+		end = pos + 1;
+	}
+	for (; at->pos < end; at->pos++)
+		if (!dump_slave(msg, cb, item, core, at))
+			return msg->len;
+	return 0;
+}
+
+int softesc_nl_item_dump(struct sk_buff *msg, struct netlink_callback *cb,
+			 const struct softesc_item *item)
+{
+	struct softesc_core *core;
+	struct dump_state at;
+	int ret;
+
+	core = softesc_find(cb->skb, genl_info_dump(cb)->attrs, SOFTESC_LIVE, cb->extack);
+	if (IS_ERR(core))
+		return PTR_ERR(core);
+	memcpy(&at, cb->ctx, sizeof(at));
+	ret = dump_part(msg, cb, item, core, &at);
+	memcpy(cb->ctx, &at, sizeof(at));
+	softesc_put(core);
+	return ret;
+}
+
+static void send_notice(struct softesc_core *core, const struct esc_notice *notice)
+{
+	static const u8 kinds[] = {
+		[ESC_NOTICE_LOST] = SOFTESC_NOTICE_LOST,
+		[ESC_NOTICE_STATE] = SOFTESC_NOTICE_STATE,
+		[ESC_NOTICE_PORTS] = SOFTESC_NOTICE_PORTS,
+		[ESC_NOTICE_SII] = SOFTESC_NOTICE_SII,
+		[ESC_NOTICE_WATCHDOG] = SOFTESC_NOTICE_WATCHDOG,
+	};
+	struct sk_buff *msg;
+	void *hdr;
+
+	if (notice->kind >= ARRAY_SIZE(kinds) || !softesc_has_listeners(core))
+		return;
+	msg = genlmsg_new(NOTICE_SIZE, GFP_KERNEL);
+	if (!msg)
+		return;
+	hdr = genlmsg_put(msg, 0, 0, &softesc_family, 0, SOFTESC_CMD_SLAVE_NTF);
+	if (!hdr || softesc_nl_put_identity(msg, core) ||
+	    nla_put_u64_64bit(msg, SOFTESC_A_TIME_NS, notice->time, SOFTESC_A_PAD) ||
+	    nla_put_u32(msg, SOFTESC_A_POSITION, notice->position) ||
+	    nla_put_u32(msg, SOFTESC_A_NOTICE, kinds[notice->kind]) ||
+	    nla_put_u32(msg, SOFTESC_A_VALUE, notice->value)) {
+		nlmsg_free(msg);
+		return;
+	}
+	genlmsg_end(msg, hdr);
+	softesc_multicast(core, msg);
+}
+
+bool softesc_nl_send_notices(struct softesc_core *core)
+{
+	struct esc_notice notice;
+	bool more = true;
+	int n;
+
+	for (n = 0; n < NOTICES_AT_ONCE && more; n++) {
+		softesc_lock(core);
+		more = esc_next_notice(core->esc, &notice);
+		softesc_unlock(core);
+		if (more)
+			send_notice(core, &notice);
+	}
+	return more;
+}

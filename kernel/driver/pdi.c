@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Claims on the slaves' PDI, and batches of accesses through it. */
+
+#include "core.h"
+
+/* Work between two chances for a frame, in bytes copied or their equivalent. */
+#define HOLD_BUDGET	8192
+#define COST_ACCESS	128
+#define COST_LOOK	16
+
+/* The segment's lock, held over a long job but given up now and then. */
+struct hold {
+	struct softesc_core *core;
+	u64 now;
+	u32 spent;
+};
+
+static struct hold take(struct softesc_core *core)
+{
+	return (struct hold){ .core = core, .now = softesc_lock(core) };
+}
+
+static void spend(struct hold *hold, u32 cost)
+{
+	if (hold->spent && hold->spent + cost > HOLD_BUDGET) {
+		softesc_unlock(hold->core);
+		cond_resched();
+		*hold = take(hold->core);
+	}
+	hold->spent += cost;
+}
+
+static int check_range(const struct softesc_core *core, const struct softesc_claim *claim)
+{
+	if (!claim->count || claim->reserved[0] || claim->reserved[1])
+		return -EINVAL;
+	if ((u64)claim->first + claim->count > core->slaves)
+		return -ERANGE;
+	return 0;
+}
+
+int softesc_pdi_claim(struct softesc_client *client, const struct softesc_claim *claim)
+{
+	u32 pos, first = claim->first, end = first + claim->count;
+	struct softesc_core *core = client->core;
+	struct hold hold;
+	int err;
+
+	if (claim->flags & ~SOFTESC_CLAIM_OUTPUTS)
+		return -EINVAL;
+	err = check_range(core, claim);
+	if (err)
+		return err;
+
+	/* Owners change in one hold, so of two rivals exactly one wins. */
+	hold = take(core);
+	for (pos = first; pos < end; pos++) {
+		if (core->owners[pos] && core->owners[pos] != client) {
+			softesc_unlock(core);
+			return -EBUSY;
+		}
+	}
+	for (pos = first; pos < end; pos++)
+		core->owners[pos] = client;
+	client->first = client->end ? min(client->first, first) : first;
+	client->end = max(client->end, end);
+
+	for (pos = first; pos < end; pos++) {
+		spend(&hold, COST_ACCESS);
+		esc_pdi_watch(core->esc, pos, claim->event_mask,
+			      claim->flags & SOFTESC_CLAIM_OUTPUTS, hold.now);
+	}
+	softesc_unlock(core);
+	return 0;
+}
+
+static void release(struct softesc_client *client, u32 first, u32 end)
+{
+	struct softesc_core *core = client->core;
+	struct hold hold = take(core);
+	u32 pos;
+
+	for (pos = max(first, client->first); pos < min(end, client->end); pos++) {
+		spend(&hold, COST_ACCESS);
+		if (core->owners[pos] != client)
+			continue;
+		esc_pdi_detach(core->esc, pos, hold.now);
+		core->owners[pos] = NULL;
+	}
+	if (first <= client->first && end >= client->end) {
+		client->first = 0;
+		client->end = 0;
+	}
+	softesc_unlock(core);
+}
+
+int softesc_pdi_release(struct softesc_client *client, const struct softesc_claim *claim)
+{
+	int err = check_range(client->core, claim);
+
+	if (claim->event_mask || claim->flags)
+		return -EINVAL;
+	if (!err)
+		release(client, claim->first, claim->first + claim->count);
+	return err;
+}
+
+void softesc_pdi_release_all(struct softesc_client *client)
+{
+	release(client, 0, client->core->slaves);
+}
+
+bool softesc_pdi_holds(struct softesc_client *client, u32 pos)
+{
+	struct softesc_core *core = client->core;
+	bool holds;
+
+	softesc_lock(core);
+	holds = pos < core->slaves && core->owners[pos] == client;
+	softesc_unlock(core);
+	return holds;
+}
+
+bool softesc_pdi_pending(struct softesc_client *client)
+{
+	struct softesc_core *core = client->core;
+	struct hold hold = take(core);
+	bool pending = false;
+	u32 pos;
+
+	for (pos = client->first; pos < client->end && !pending; pos++) {
+		spend(&hold, COST_LOOK);
+		pending = core->owners[pos] == client &&
+			  esc_pdi_pending(core->esc, pos, hold.now);
+	}
+	softesc_unlock(core);
+	return pending;
+}
+
+static bool is_process_data(const struct softesc_op *op)
+{
+	return op->code == SOFTESC_OP_OUTPUTS || op->code == SOFTESC_OP_INPUTS;
+}
+
+int softesc_pdi_check(const struct softesc_op *ops, u32 nr_ops, u32 data_len)
+{
+	const struct softesc_op *op;
+	u32 i;
+
+	for (i = 0; i < nr_ops; i++) {
+		op = &ops[i];
+		if (!op->code || op->code > SOFTESC_OP_PEEK || op->reserved ||
+		    (is_process_data(op) && op->address) ||
+		    op->len > SOFTESC_SLAVE_SPAN ||
+		    (u64)op->offset + op->len > data_len)
+			return -EINVAL;
+	}
+	return 0;
+}
+
+static int access_memory(struct softesc_core *core, const struct softesc_op *op, u8 *buf,
+			 struct esc_pdi_state *state, u64 now)
+{
+	struct esc_segment *esc = core->esc;
+	u32 pos = op->position;
+	u8 bytes[4] = {};
+	int err;
+
+	if (op->address + op->len > SOFTESC_SLAVE_SPAN)
+		err = -ERANGE;
+	else if (!op->len)
+		err = 0;
+	else if (op->code == SOFTESC_OP_READ)
+		err = esc_pdi_read(esc, pos, op->address, buf, op->len, now);
+	else if (op->code == SOFTESC_OP_WRITE)
+		err = esc_pdi_write(esc, pos, op->address, buf, op->len, now);
+	else
+		err = esc_peek(esc, pos, op->address, buf, op->len, now);
+
+	esc_peek(esc, pos, ESC_REG_AL_EVENT, bytes, sizeof(bytes), now);
+	state->events = get_unaligned_le32(bytes);
+	state->al_status = softesc_reg16(core, pos, ESC_REG_AL_STATUS, now);
+	return err ?: (int)op->len;
+}
+
+static void run_op(struct softesc_client *client, struct softesc_op *op, u8 *buf, u64 now)
+{
+	struct softesc_core *core = client->core;
+	struct esc_pdi_state state = {};
+	u32 pos = op->position;
+	bool owner = pos < core->slaves && core->owners[pos] == client;
+
+	if (pos >= core->slaves)
+		op->result = -ENXIO;
+	else if (!owner && op->code != SOFTESC_OP_PEEK)
+		op->result = -EPERM;
+	else if (op->code == SOFTESC_OP_OUTPUTS)
+		op->result = esc_pdi_outputs(core->esc, pos, buf, op->len, &state, now);
+	else if (op->code == SOFTESC_OP_INPUTS)
+		op->result = esc_pdi_inputs(core->esc, pos, buf, op->len, &state, now);
+	else
+		op->result = access_memory(core, op, buf, &state, now);
+
+	op->events = state.events;
+	op->size = state.size;
+	op->al_status = state.al_status;
+	op->status = (state.fresh ? SOFTESC_STATUS_FRESH : 0) |
+		     (state.wd_expired ? SOFTESC_STATUS_WATCHDOG : 0);
+	if (owner && esc_pdi_pending(core->esc, pos, now))
+		op->status |= SOFTESC_STATUS_PENDING;
+}
+
+void softesc_pdi_run(struct softesc_client *client, struct softesc_op *ops,
+		     u32 nr_ops, u8 *data)
+{
+	struct hold hold = take(client->core);
+	u32 i;
+
+	for (i = 0; i < nr_ops; i++) {
+		spend(&hold, COST_ACCESS);
+		run_op(client, &ops[i], data + ops[i].offset, hold.now);
+		hold.spent += max(ops[i].result, 0);
+	}
+	softesc_unlock(client->core);
+}

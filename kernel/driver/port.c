@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Binding host interfaces to segments, and following what happens to them. */
+
+#include <linux/file.h>
+#include <linux/hashtable.h>
+#include <linux/if_arp.h>
+#include <linux/rtnetlink.h>
+
+#include "driver.h"
+
+#define VLAN_STRIPPING	(NETIF_F_HW_VLAN_CTAG_RX | NETIF_F_HW_VLAN_STAG_RX)
+
+/* Every bound port, by its device. Changed under RTNL, read under RCU. */
+static DEFINE_READ_MOSTLY_HASHTABLE(bound_ports, 8);
+
+struct softesc_port *softesc_port_of(const struct net_device *dev)
+{
+	struct softesc_port *port;
+
+	hash_for_each_possible_rcu(bound_ports, port, node, (unsigned long)dev,
+				   rcu_read_lock_bh_held() || lockdep_rtnl_is_held())
+		if (port->dev == dev)
+			return port;
+	return NULL;
+}
+
+/* The mode in which @link is attached to @dev, or a negative number. */
+static int xdp_mode(const struct net_device *dev, const struct file *link)
+{
+	int mode;
+
+	for (mode = XDP_MODE_SKB; mode <= XDP_MODE_DRV; mode++)
+		if (link->private_data && link->private_data == dev->xdp_state[mode].link)
+			return mode;
+	return -1;
+}
+
+static int check_port(u32 hook, const struct softesc_port_conf *conf,
+		      struct netlink_ext_ack *extack)
+{
+	struct net_device *dev = conf->dev;
+
+	if (dev->flags & IFF_LOOPBACK)
+		return softesc_refuse(extack, NULL, -EINVAL,
+				      "a loopback interface cannot be a port");
+	if (dev->type != ARPHRD_ETHER)
+		return softesc_refuse(extack, NULL, -EINVAL, "the interface is not Ethernet");
+	if (softesc_port_of(dev))
+		return softesc_refuse(extack, NULL, -EBUSY,
+				      "the interface is a port of another segment");
+	if (hook == SOFTESC_HOOK_RX &&
+	    (netdev_is_rx_handler_busy(dev) || dev->priv_flags & IFF_NO_RX_HANDLER))
+		return softesc_refuse(extack, NULL, -EBUSY,
+				      "a bridge, bond or the like has the interface's rx hook");
+	if ((hook == SOFTESC_HOOK_XDP) != !!conf->link)
+		return softesc_refuse(extack, NULL, -EINVAL,
+				      "the xdp hook, and no other, needs a link-fd");
+	if (conf->link && xdp_mode(dev, conf->link) < 0)
+		return softesc_refuse(extack, NULL, -EINVAL,
+				      "link-fd is not an XDP link on that interface");
+	return 0;
+}
+
+int softesc_ports_check(u32 hook, const struct softesc_port_conf confs[ESC_HOST_PORTS],
+			struct netlink_ext_ack *extack)
+{
+	int i, err = 0;
+
+	ASSERT_RTNL();
+	if (hook < SOFTESC_HOOK_XDP || hook > SOFTESC_HOOK_RX)
+		return softesc_refuse(extack, NULL, -EINVAL, "the hook is not xdp, tc or rx");
+	if (hook != SOFTESC_HOOK_RX && !softesc_has_kfuncs)
+		return softesc_refuse(extack, NULL, -EOPNOTSUPP,
+				      "the module was built without BTF");
+	for (i = 0; i < ESC_HOST_PORTS && !err; i++)
+		if (confs[i].dev)
+			err = check_port(hook, &confs[i], extack);
+	return err;
+}
+
+static void follow_device(struct softesc_port *port)
+{
+	bool carrier = netif_running(port->dev) && netif_carrier_ok(port->dev);
+	struct softesc_core *core = &port->seg->core;
+	u64 now = softesc_lock(core);
+
+	strscpy(port->name, port->dev->name, sizeof(port->name));
+	port->carrier = carrier;
+	esc_host_link(core->esc, port->index, carrier, now);
+	softesc_unlock(core);
+}
+
+static int bind_port(struct softesc_port *port, const struct softesc_port_conf *conf,
+		     struct netlink_ext_ack *extack)
+{
+	struct net_device *dev = conf->dev;
+	int err;
+
+	/* Masters send to any address, and a slave has none. */
+	err = dev_set_promiscuity(dev, 1);
+	if (err)
+		return softesc_refuse(extack, NULL, err,
+				      "the interface cannot be made promiscuous");
+
+	port->dev = dev;
+	port->ifindex = dev->ifindex;
+	port->own_qdisc = conf->own_qdisc;
+	strscpy(port->veth, conf->veth, sizeof(port->veth));
+	follow_device(port);
+
+	if (port->seg->hook == SOFTESC_HOOK_RX)
+		err = netdev_rx_handler_register(dev, softesc_rx_handler, port);
+	if (err) {
+		dev_set_promiscuity(dev, -1);
+		port->dev = NULL;
+		return softesc_refuse(extack, NULL, err, "the interface's rx hook is taken");
+	}
+	hash_add_rcu(bound_ports, &port->node, (unsigned long)dev);
+
+	if (conf->link) {
+		port->link = get_file(conf->link);
+		port->xdp_generic = xdp_mode(dev, conf->link) == XDP_MODE_SKB;
+	}
+	/* Native XDP cannot put back a tag that the card has taken out. */
+	if (conf->link && !port->xdp_generic) {
+		port->features = dev->wanted_features & dev->hw_features & VLAN_STRIPPING;
+		dev->wanted_features &= ~port->features;
+		netdev_update_features(dev);
+	}
+	return 0;
+}
+
+int softesc_ports_bind(struct softesc_segment *seg,
+		       const struct softesc_port_conf confs[ESC_HOST_PORTS],
+		       struct netlink_ext_ack *extack)
+{
+	int i, err = 0;
+
+	ASSERT_RTNL();
+	for (i = 0; i < ESC_HOST_PORTS; i++)
+		seg->ports[i] = (struct softesc_port){ .seg = seg, .index = i };
+	for (i = 0; i < ESC_HOST_PORTS && !err; i++)
+		if (confs[i].dev)
+			err = bind_port(&seg->ports[i], &confs[i], extack);
+	if (err)
+		softesc_ports_unbind(seg);
+	return err;
+}
+
+static void release_port(struct softesc_port *port)
+{
+	struct net_device *dev = port->dev;
+
+	port->dev = NULL;
+	dev_set_promiscuity(dev, -1);
+	if (port->features && dev->reg_state == NETREG_REGISTERED) {
+		dev->wanted_features |= port->features;
+		netdev_update_features(dev);
+	}
+	/* Detaching takes RTNL, but fput() leaves that for the way out. */
+	if (port->link)
+		fput(port->link);
+	port->link = NULL;
+}
+
+void softesc_ports_unbind(struct softesc_segment *seg)
+{
+	struct softesc_port *port, *end = seg->ports + ESC_HOST_PORTS;
+
+	ASSERT_RTNL();
+	for (port = seg->ports; port < end; port++) {
+		if (!port->dev)
+			continue;
+		hash_del_rcu(&port->node);
+		if (seg->hook == SOFTESC_HOOK_RX)
+			netdev_rx_handler_unregister(port->dev);
+	}
+	/* A frame from one port may be on its way out of the other. */
+	synchronize_net();
+	for (port = seg->ports; port < end; port++)
+		if (port->dev)
+			release_port(port);
+}
+
+static int on_device_event(struct notifier_block *nb, unsigned long event, void *ptr)
+{
+	struct softesc_port *port = softesc_port_of(netdev_notifier_info_to_dev(ptr));
+
+	if (!port)
+		return NOTIFY_DONE;
+
+	switch (event) {
+	case NETDEV_UP:
+	case NETDEV_DOWN:
+	case NETDEV_CHANGE:
+	case NETDEV_CHANGENAME:
+		follow_device(port);
+		break;
+	case NETDEV_PRE_TYPE_CHANGE:
+		return NOTIFY_BAD;
+	case NETDEV_UNREGISTER:
+		/* Also when it leaves the namespace, or the namespace dies. */
+		softesc_segment_stop(port->seg);
+		break;
+	}
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block device_notifier = {
+	.notifier_call = on_device_event,
+};
+
+int softesc_ports_init(void)
+{
+	return register_netdevice_notifier(&device_notifier);
+}
+
+void softesc_ports_exit(void)
+{
+	unregister_netdevice_notifier(&device_notifier);
+}
