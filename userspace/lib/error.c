@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Error messages, and small checks that give them. */
+
+#include <poll.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "internal.h"
+
+static __thread char message[SESC_ERROR_SIZE];
+
+const char *softesc_error(void)
+{
+	return message;
+}
+
+/* The arguments may include the old message. */
+static void compose(bool prefix, const char *format, va_list args)
+{
+	char text[SESC_ERROR_SIZE];
+	size_t len;
+
+	vsnprintf(text, sizeof(text), format, args);
+	len = strlen(text);
+	if (prefix && len + 3 < sizeof(text))
+		snprintf(text + len, sizeof(text) - len, ": %.*s",
+			 (int)(sizeof(text) - len - 3), message);
+	memcpy(message, text, strlen(text) + 1);
+}
+
+void sesc_set_error(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	compose(false, format, args);
+	va_end(args);
+}
+
+void sesc_prefix_error(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	compose(true, format, args);
+	va_end(args);
+}
+
+/* A newer program may pass a larger structure, so long as it asks nothing new. */
+int sesc_check_size(const void *object, size_t known, const char *name)
+{
+	size_t size = object ? *(const size_t *)object : 0;
+
+	if (size < known || size > 4096)
+		return sesc_fail(-EINVAL, "struct %s is missing, or its size is not set", name);
+	while (size-- > known)
+		if (((const u8 *)object)[size])
+			return sesc_fail(-E2BIG, "struct %s uses a field that this library lacks",
+					 name);
+	return 0;
+}
+
+int sesc_poll(int fd, int timeout_ms)
+{
+	struct pollfd watch = { .fd = fd, .events = POLLIN };
+
+	return poll(&watch, 1, timeout_ms) < 0 ? sesc_fail_errno("cannot wait") : watch.revents;
+}

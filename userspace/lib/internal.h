@@ -1,0 +1,191 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* Shared by the files of libsoftesc. Nothing named sesc_ is exported. */
+#ifndef _LIB_INTERNAL_H
+#define _LIB_INTERNAL_H
+
+#include <libmnl/libmnl.h>
+#include <softesc/pdi.h>
+
+#include "compat/kernel.h"
+
+/* error.c */
+
+#define SESC_ERROR_SIZE		512
+
+void sesc_set_error(const char *format, ...) __printf(1, 2);
+void sesc_prefix_error(const char *format, ...) __printf(1, 2);
+
+/* Each yields @err. The second puts its text before the last message. */
+#define sesc_fail(err, ...)	({ int _err = (err); sesc_set_error(__VA_ARGS__); _err; })
+#define sesc_within(err, ...)	({ int _in = (err); sesc_prefix_error(__VA_ARGS__); _in; })
+
+/* For a failed system call: its text comes after @what. */
+static inline int sesc_fail_errno(const char *what)
+{
+	int err = errno > 0 ? -errno : -EIO;
+
+	return sesc_fail(err, "%s: %s", what, strerror(-err));
+}
+
+static inline int sesc_no_memory(void)
+{
+	return sesc_fail(-ENOMEM, "out of memory");
+}
+
+/* Checks the size field of a caller's structure, of which we know @known bytes. */
+int sesc_check_size(const void *object, size_t known, const char *name);
+
+/* Waits for @fd to be readable. Returns its poll events, 0, or an error. */
+int sesc_poll(int fd, int timeout_ms);
+
+/* channel.c: netlink messages over a socket that keeps their boundaries. */
+
+struct sesc_channel {
+	int fd;
+	u16 family;
+	u32 seq;
+	char *buf;	/* the request, and then each part of the answer */
+};
+
+/* The messages that answered a request, end to end. */
+struct sesc_reply {
+	char *buf;
+	size_t len;
+	size_t capacity;
+};
+
+/* Takes over @fd, even on failure. */
+int sesc_channel_init(struct sesc_channel *chan, int fd, u16 family);
+void sesc_channel_close(struct sesc_channel *chan);
+/* Begins the one request of @chan. There is room for the largest SII. */
+struct nlmsghdr *sesc_request(struct sesc_channel *chan, u8 cmd, u16 flags);
+/* Sends it. @reply may be NULL; otherwise its old content is replaced. */
+int sesc_talk(struct sesc_channel *chan, struct sesc_reply *reply);
+/* Receives one datagram into @chan->buf. Returns its length, or -errno. */
+int sesc_receive(struct sesc_channel *chan, int flags);
+/* The message after @nlh, or with NULL the first. NULL at the end. */
+const struct nlmsghdr *sesc_next(const struct sesc_reply *reply, const struct nlmsghdr *nlh);
+
+/* Attributes by type. Getters give 0 or NULL for one that is absent or unsound. */
+struct sesc_attrs {
+	const struct nlattr *of[SOFTESC_A_MAX + 1];
+};
+
+/* @nlh and @nest may be NULL. */
+void sesc_parse(const struct nlmsghdr *nlh, struct sesc_attrs *attrs);
+void sesc_parse_nest(const struct nlattr *nest, struct sesc_attrs *attrs);
+u32 sesc_u32(const struct sesc_attrs *attrs, int type);
+u64 sesc_u64(const struct sesc_attrs *attrs, int type);
+const char *sesc_string(const struct sesc_attrs *attrs, int type);
+
+/* kernel.c: the transport to the module. */
+
+/* -EOPNOTSUPP if there is no module. With @events, joins the multicast group. */
+int sesc_kernel_connect(struct sesc_channel *chan, bool events);
+
+struct softesc_pdi {
+	/* Carries out a SOFTESC_IOC_*. Returns 0 or -errno, and sets no message. */
+	int (*call)(struct softesc_pdi *pdi, unsigned long request, void *arg);
+	int fd;
+	struct softesc_dev_info info;
+};
+
+int sesc_kernel_open_pdi(struct softesc_pdi *pdi, const char *path);
+
+/* fields.c: structures with a field "given", and a uint32_t for each attribute. */
+
+struct sesc_fields {
+	const char *name;
+	size_t size;
+	u16 nest;
+	u16 last;		/* attribute */
+	u16 last_writable;
+};
+
+extern const struct sesc_fields sesc_profile_fields;
+
+int sesc_put_fields(struct nlmsghdr *nlh, const struct sesc_fields *fields,
+		    const void *object);
+void sesc_get_fields(const struct sesc_attrs *attrs, const struct sesc_fields *fields,
+		     void *object);
+
+/* segment.c */
+
+/* Its strings point into the reply that it was parsed from. */
+struct sesc_info {
+	struct softesc_info info;
+	struct softesc_iface port0;
+	bool own_qdisc;
+};
+
+struct sesc_slave {
+	struct softesc_slave slave;
+	struct softesc_profile profile;
+};
+
+struct softesc {
+	struct sesc_channel chan;
+	u32 id;
+	u64 serial;
+	struct sesc_reply reply;	/* for any call's own use */
+	struct sesc_reply info_reply;
+	struct sesc_info info;
+	struct sesc_reply slave_reply;
+	struct sesc_slave slave;
+};
+
+/* A handle that is connected, but not yet to any one segment. */
+int sesc_handle_new(struct softesc **seg);
+/* Points it at the segment that @seg->reply names. */
+void sesc_handle_bind(struct softesc *seg);
+int sesc_put_name(struct nlmsghdr *nlh, const char *name);
+struct nlmsghdr *sesc_segment_request(struct softesc *seg, u8 cmd, u16 flags);
+int sesc_get_info(struct softesc *seg, struct sesc_reply *reply, struct sesc_info *info);
+
+/* slave.c */
+
+struct nlmsghdr *sesc_slave_request(struct softesc *seg, u8 cmd, u32 position);
+/* Talks, and says in an error which slave it was about. */
+int sesc_slave_talk(struct softesc *seg, u32 position, struct sesc_reply *reply);
+
+/* link.c: host interfaces, and what was done to them. */
+
+struct sesc_link {
+	struct nl_sock *sock;
+	int ifindex;
+	int peer;		/* a veth's other end, if in this namespace */
+	bool is_veth;
+	bool made;
+	bool raised;
+	bool peer_tuned;
+	u32 peer_gro;		/* before that */
+	u32 peer_flags;
+};
+
+/* Call sesc_link_close() after these, whatever they return. */
+int sesc_link_find(struct sesc_link *link, const char *name);
+int sesc_link_make_veth(struct sesc_link *link, const char *master_end);
+int sesc_link_adopt(struct sesc_link *link, int ifindex);
+void sesc_link_close(struct sesc_link *link);
+
+int sesc_link_raise(struct sesc_link *link);
+/* Waits until an interface that has a carrier can send, and its peer too. */
+int sesc_link_settle(struct sesc_link *link);
+/* Readies it for native XDP. Returns false if that would lose frames. */
+bool sesc_link_tune(struct sesc_link *link);
+void sesc_link_untune(struct sesc_link *link);
+void sesc_link_undo(struct sesc_link *link);
+int sesc_link_delete(struct sesc_link *link);
+/* Removes our tc filter and, with @qdisc, a clsact that is then empty. */
+int sesc_link_remove_tc(struct sesc_link *link, bool qdisc);
+
+/* bpf.c */
+
+#define SESC_TC_HANDLE		0x88a4
+
+/* Returns the file descriptor of the link. */
+int sesc_attach_xdp(struct sesc_link *link);
+/* Leaves nothing on failure but, if @made_qdisc, the qdisc. */
+int sesc_attach_tc(struct sesc_link *link, bool *made_qdisc);
+
+#endif /* _LIB_INTERNAL_H */

@@ -1,0 +1,310 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Host interfaces: finding or making one, readying it, and undoing all that. */
+
+#include <stdio.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+#include <linux/ethtool.h>
+#include <linux/if.h>
+#include <linux/if_arp.h>
+#include <linux/pkt_sched.h>
+#include <linux/sockios.h>
+#include <netlink/route/classifier.h>
+#include <netlink/route/link.h>
+#include <netlink/route/link/veth.h>
+#include <netlink/route/qdisc.h>
+
+#include "internal.h"
+
+#define SETTLE_TRIES	5000
+#define SETTLE_STEP_US	1000
+
+/* libnl has error numbers of its own. */
+static int nl_fail(int code, const char *what)
+{
+	static const int errnos[] = {
+		[NLE_EXIST] = EEXIST, [NLE_NOMEM] = ENOMEM, [NLE_INVAL] = EINVAL,
+		[NLE_OPNOTSUPP] = EOPNOTSUPP, [NLE_OBJ_NOTFOUND] = ENOENT,
+		[NLE_BUSY] = EBUSY, [NLE_PERM] = EPERM, [NLE_NODEV] = ENODEV,
+	};
+	size_t index = -code;
+	int err = index < ARRAY_SIZE(errnos) ? -errnos[index] : 0;
+
+	return sesc_fail(err < 0 ? err : -EIO, "%s: %s", what, nl_geterror(code));
+}
+
+int sesc_link_adopt(struct sesc_link *link, int ifindex)
+{
+	int code;
+
+	*link = (struct sesc_link){ .ifindex = ifindex, .sock = nl_socket_alloc() };
+	if (!link->sock)
+		return sesc_no_memory();
+	code = nl_connect(link->sock, NETLINK_ROUTE);
+	return code ? nl_fail(code, "cannot open rtnetlink") : 0;
+}
+
+void sesc_link_close(struct sesc_link *link)
+{
+	nl_socket_free(link->sock);
+	link->sock = NULL;
+}
+
+/* The kernel's rule, and no template. */
+static int check_name(const char *name)
+{
+	if (!*name || strlen(name) >= IFNAMSIZ)
+		return sesc_fail(-EINVAL, "'%s': an interface name has 1 to %d characters",
+				 name, IFNAMSIZ - 1);
+	if (strpbrk(name, "/:% \t\n\v\f\r") || !strcmp(name, ".") || !strcmp(name, ".."))
+		return sesc_fail(-EINVAL, "'%s' is not a valid interface name", name);
+	return 0;
+}
+
+static int look_up(struct sesc_link *link, const char *name)
+{
+	struct rtnl_link *found;
+	int code, netns;
+	bool ethernet;
+
+	code = rtnl_link_get_kernel(link->sock, 0, name, &found);
+	if (code == -NLE_NODEV || code == -NLE_OBJ_NOTFOUND)
+		return sesc_fail(-ENODEV, "%s: no such interface", name);
+	if (code)
+		return nl_fail(code, name);
+
+	ethernet = rtnl_link_get_arptype(found) == ARPHRD_ETHER;
+	link->ifindex = rtnl_link_get_ifindex(found);
+	link->is_veth = !strcmp(rtnl_link_get_type(found) ?: "", "veth");
+	if (link->is_veth && rtnl_link_get_link_netnsid(found, &netns) < 0)
+		link->peer = rtnl_link_get_link(found);
+	code = rtnl_link_get_flags(found) & IFF_LOOPBACK;
+	rtnl_link_put(found);
+
+	if (code)
+		return sesc_fail(-EINVAL, "%s: a loopback interface cannot be a port", name);
+	return ethernet ? 0 : sesc_fail(-EINVAL, "%s: the interface is not Ethernet", name);
+}
+
+int sesc_link_find(struct sesc_link *link, const char *name)
+{
+	return sesc_link_adopt(link, 0) ?: check_name(name) ?: look_up(link, name);
+}
+
+/* Runs an ioctl that names the interface, and leaves that name in @request. */
+static int link_ioctl(struct sesc_link *link, int ifindex, unsigned long cmd,
+		      struct ifreq *request)
+{
+	struct ifreq named = { .ifr_ifindex = ifindex };
+	int fd = nl_socket_get_fd(link->sock);
+
+	if (ioctl(fd, SIOCGIFNAME, &named))
+		return -1;
+	memcpy(request->ifr_name, named.ifr_name, IFNAMSIZ);
+	return ioctl(fd, cmd, request);
+}
+
+static int set_up(struct sesc_link *link, int ifindex, bool up, bool *changed)
+{
+	struct ifreq request = {};
+
+	if (link_ioctl(link, ifindex, SIOCGIFFLAGS, &request))
+		return -1;
+	if (!!(request.ifr_flags & IFF_UP) == up)
+		return 0;
+	request.ifr_flags ^= IFF_UP;
+	if (link_ioctl(link, ifindex, SIOCSIFFLAGS, &request))
+		return -1;
+	*changed = true;
+	return 0;
+}
+
+/* Keeps router solicitations out of the master's captures. Failure is harmless. */
+static void hush(struct sesc_link *link, int ifindex)
+{
+	struct ifreq request = {};
+	char path[80];
+	FILE *file;
+
+	if (link_ioctl(link, ifindex, SIOCGIFFLAGS, &request))
+		return;
+	snprintf(path, sizeof(path), "/proc/sys/net/ipv6/conf/%.*s/disable_ipv6",
+		 IFNAMSIZ, request.ifr_name);
+	file = fopen(path, "we");
+	if (file) {
+		fputc('1', file);
+		fclose(file);
+	}
+}
+
+static int add_veth(struct sesc_link *link, const char *name)
+{
+	struct rtnl_link *master = rtnl_link_veth_alloc(), *port;
+	int code;
+
+	if (!master)
+		return sesc_no_memory();
+	port = rtnl_link_veth_get_peer(master);
+	rtnl_link_set_name(master, name);
+	rtnl_link_set_name(port, "escport%d");
+	code = rtnl_link_add(link->sock, master, NLM_F_CREATE | NLM_F_EXCL);
+	rtnl_link_put(port);
+	rtnl_link_put(master);
+
+	if (code == -NLE_EXIST)
+		return sesc_fail(-EEXIST, "%s: an interface of that name exists", name);
+	if (code == -NLE_OPNOTSUPP)
+		return sesc_fail(-EOPNOTSUPP, "%s: this kernel has no veth driver", name);
+	return code ? nl_fail(code, "cannot make a veth pair") : 0;
+}
+
+int sesc_link_make_veth(struct sesc_link *link, const char *master_end)
+{
+	int err = sesc_link_adopt(link, 0) ?: check_name(master_end) ?:
+		  add_veth(link, master_end) ?: look_up(link, master_end);
+
+	if (err)
+		return err;
+	swap(link->ifindex, link->peer);
+	link->made = true;
+	hush(link, link->ifindex);
+	hush(link, link->peer);
+	return 0;
+}
+
+int sesc_link_raise(struct sesc_link *link)
+{
+	if (set_up(link, link->ifindex, true, &link->raised) ||
+	    (link->made && set_up(link, link->peer, true, &link->raised)))
+		return sesc_fail_errno("cannot set the interface up");
+	return 0;
+}
+
+/* The kernel opens the transmit queue a moment after the carrier comes. */
+static bool is_settled(struct sesc_link *link, int ifindex)
+{
+	struct rtnl_link *found;
+	unsigned int flags;
+
+	if (!ifindex || rtnl_link_get_kernel(link->sock, ifindex, NULL, &found))
+		return true;
+	flags = rtnl_link_get_flags(found);
+	rtnl_link_put(found);
+	return !(flags & IFF_LOWER_UP) || flags & (IFF_RUNNING | IFF_DORMANT);
+}
+
+int sesc_link_settle(struct sesc_link *link)
+{
+	int tries;
+
+	for (tries = 0; tries < SETTLE_TRIES; tries++) {
+		if (is_settled(link, link->ifindex) && is_settled(link, link->peer))
+			return 0;
+		usleep(SETTLE_STEP_US);
+	}
+	return sesc_fail(-ETIMEDOUT, "the interface has a carrier, but does not start running");
+}
+
+static int peer_ethtool(struct sesc_link *link, u32 cmd, u32 *value)
+{
+	struct ethtool_value arg = { .cmd = cmd, .data = *value };
+	struct ifreq request = { .ifr_data = &arg };
+	int failed = link_ioctl(link, link->peer, SIOCETHTOOL, &request);
+
+	*value = arg.data;
+	return failed;
+}
+
+/*
+ * A veth drops what XDP sends unless its peer has NAPI, which GRO gives it. And
+ * XDP does not see a VLAN tag that the peer has left to the "hardware".
+ */
+bool sesc_link_tune(struct sesc_link *link)
+{
+	u32 on = 1, flags;
+
+	if (!link->is_veth)
+		return true;
+	if (!link->peer || peer_ethtool(link, ETHTOOL_GGRO, &link->peer_gro) ||
+	    peer_ethtool(link, ETHTOOL_GFLAGS, &link->peer_flags))
+		return false;
+	link->peer_tuned = true;
+	flags = link->peer_flags & ~ETH_FLAG_TXVLAN;
+	return !peer_ethtool(link, ETHTOOL_SGRO, &on) &&
+	       !peer_ethtool(link, ETHTOOL_SFLAGS, &flags);
+}
+
+void sesc_link_untune(struct sesc_link *link)
+{
+	if (!link->peer_tuned)
+		return;
+	peer_ethtool(link, ETHTOOL_SGRO, &link->peer_gro);
+	peer_ethtool(link, ETHTOOL_SFLAGS, &link->peer_flags);
+	link->peer_tuned = false;
+}
+
+int sesc_link_delete(struct sesc_link *link)
+{
+	struct rtnl_link *which = rtnl_link_alloc();
+	int code;
+
+	if (!which)
+		return sesc_no_memory();
+	rtnl_link_set_ifindex(which, link->ifindex);
+	code = rtnl_link_delete(link->sock, which);
+	rtnl_link_put(which);
+	return code && code != -NLE_NODEV ? nl_fail(code, "cannot delete the veth pair") : 0;
+}
+
+void sesc_link_undo(struct sesc_link *link)
+{
+	if (link->made) {
+		sesc_link_delete(link);
+		return;
+	}
+	sesc_link_untune(link);
+	if (link->raised)
+		set_up(link, link->ifindex, false, &link->raised);
+}
+
+/* Deletes our filter from one side of the clsact. Returns how many there were. */
+static int sweep_filters(struct sesc_link *link, u32 side)
+{
+	struct nl_cache *filters;
+	struct nl_object *each;
+	int code, count;
+
+	code = rtnl_cls_alloc_cache(link->sock, link->ifindex, TC_H_MAKE(TC_H_CLSACT, side),
+				    &filters);
+	if (code)
+		return code;
+	count = nl_cache_nitems(filters);
+	for (each = nl_cache_get_first(filters); each && !code; each = nl_cache_get_next(each))
+		if (side == TC_H_MIN_INGRESS &&
+		    rtnl_tc_get_handle(TC_CAST(each)) == SESC_TC_HANDLE &&
+		    !strcmp(rtnl_tc_get_kind(TC_CAST(each)) ?: "", "bpf"))
+			code = rtnl_cls_delete(link->sock, (struct rtnl_cls *)each, 0);
+	nl_cache_free(filters);
+	return code ?: count;
+}
+
+int sesc_link_remove_tc(struct sesc_link *link, bool qdisc)
+{
+	int code = sweep_filters(link, TC_H_MIN_INGRESS);
+	struct rtnl_qdisc *clsact;
+
+	if (code < 0)
+		return nl_fail(code, "cannot remove the tc filter");
+	if (!qdisc || sweep_filters(link, TC_H_MIN_INGRESS) || sweep_filters(link, TC_H_MIN_EGRESS))
+		return 0;
+
+	clsact = rtnl_qdisc_alloc();
+	if (!clsact)
+		return sesc_no_memory();
+	rtnl_tc_set_ifindex(TC_CAST(clsact), link->ifindex);
+	rtnl_tc_set_parent(TC_CAST(clsact), TC_H_CLSACT);
+	/* Someone may have deleted it already, which is as good. */
+	rtnl_qdisc_delete(link->sock, clsact);
+	rtnl_qdisc_put(clsact);
+	return 0;
+}

@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Finding segments, and handles on them. */
+
+#include "internal.h"
+
+static const char *const hook_names[] = {
+	[SOFTESC_HOOK_AUTO] = "auto",
+	[SOFTESC_HOOK_XDP] = "xdp",
+	[SOFTESC_HOOK_TC] = "tc",
+	[SOFTESC_HOOK_RX] = "rx",
+};
+
+const char *softesc_hook_name(unsigned int hook)
+{
+	return hook < ARRAY_SIZE(hook_names) ? hook_names[hook] : "unknown";
+}
+
+int softesc_hook_parse(const char *name)
+{
+	size_t hook;
+
+	for (hook = 0; hook < ARRAY_SIZE(hook_names); hook++)
+		if (!strcmp(name, hook_names[hook]))
+			return hook;
+	return sesc_fail(-EINVAL, "'%s' is not a hook: use auto, xdp, tc or rx", name);
+}
+
+int sesc_handle_new(struct softesc **seg)
+{
+	struct softesc *handle = calloc(1, sizeof(*handle));
+	int err;
+
+	*seg = NULL;
+	if (!handle)
+		return sesc_no_memory();
+	err = sesc_kernel_connect(&handle->chan, false);
+	if (err)
+		free(handle);
+	else
+		*seg = handle;
+	return err;
+}
+
+void softesc_close(struct softesc *seg)
+{
+	if (!seg)
+		return;
+	sesc_channel_close(&seg->chan);
+	free(seg->reply.buf);
+	free(seg->info_reply.buf);
+	free(seg->slave_reply.buf);
+	free(seg);
+}
+
+void sesc_handle_bind(struct softesc *seg)
+{
+	struct sesc_attrs attrs;
+
+	sesc_parse(sesc_next(&seg->reply, NULL), &attrs);
+	seg->id = sesc_u32(&attrs, SOFTESC_A_ID);
+	seg->serial = sesc_u64(&attrs, SOFTESC_A_SERIAL);
+}
+
+int sesc_put_name(struct nlmsghdr *nlh, const char *name)
+{
+	if (strlen(name) > SOFTESC_NAME_MAX)
+		return sesc_fail(-ENAMETOOLONG, "a name has at most %d characters",
+				 SOFTESC_NAME_MAX);
+	mnl_attr_put_strz(nlh, SOFTESC_A_NAME, name);
+	return 0;
+}
+
+struct nlmsghdr *sesc_segment_request(struct softesc *seg, u8 cmd, u16 flags)
+{
+	struct nlmsghdr *nlh = sesc_request(&seg->chan, cmd, flags);
+
+	mnl_attr_put_u32(nlh, SOFTESC_A_ID, seg->id);
+	mnl_attr_put_u64(nlh, SOFTESC_A_SERIAL, seg->serial);
+	return nlh;
+}
+
+static int list_segments(struct softesc *seg)
+{
+	sesc_request(&seg->chan, SOFTESC_CMD_SEGMENT_GET, NLM_F_DUMP);
+	return sesc_talk(&seg->chan, &seg->reply);
+}
+
+static int find_only(struct softesc *seg)
+{
+	const struct nlmsghdr *first;
+	int err = list_segments(seg);
+
+	if (err)
+		return err;
+	first = sesc_next(&seg->reply, NULL);
+	if (!first)
+		return sesc_fail(-ENODEV, "there is no segment");
+	if (sesc_next(&seg->reply, first))
+		return sesc_fail(-ENOTUNIQ, "there are several segments: name one");
+	return 0;
+}
+
+static int find_named(struct softesc *seg, const char *name)
+{
+	int err = sesc_put_name(sesc_request(&seg->chan, SOFTESC_CMD_SEGMENT_GET, 0), name) ?:
+		  sesc_talk(&seg->chan, &seg->reply);
+
+	return err ? sesc_within(err, "%s", name) : 0;
+}
+
+int softesc_open(struct softesc **seg, const char *name)
+{
+	int err = sesc_handle_new(seg);
+
+	if (err == -EOPNOTSUPP)
+		return sesc_within(-ENODEV, "there is no segment");
+	if (err)
+		return err;
+	err = name ? find_named(*seg, name) : find_only(*seg);
+	if (err) {
+		softesc_close(*seg);
+		*seg = NULL;
+		return err;
+	}
+	sesc_handle_bind(*seg);
+	return 0;
+}
+
+static void parse_info(const struct nlmsghdr *nlh, struct sesc_info *to)
+{
+	struct sesc_attrs attrs, port, stats;
+
+	sesc_parse(nlh, &attrs);
+	sesc_parse_nest(attrs.of[SOFTESC_A_PORT0], &port);
+	sesc_parse_nest(attrs.of[SOFTESC_A_STATS], &stats);
+
+	to->own_qdisc = port.of[SOFTESC_A_IFACE_OWN_QDISC];
+	to->port0 = (struct softesc_iface){
+		.size = sizeof(to->port0),
+		.name = sesc_string(&port, SOFTESC_A_IFACE_IFNAME) ?: "",
+		.veth = sesc_string(&port, SOFTESC_A_IFACE_VETH),
+		.ifindex = sesc_u32(&port, SOFTESC_A_IFACE_IFINDEX),
+		.carrier = !!port.of[SOFTESC_A_IFACE_CARRIER],
+		.xdp_generic = !!port.of[SOFTESC_A_IFACE_XDP_GENERIC],
+	};
+	to->info = (struct softesc_info){
+		.size = sizeof(to->info),
+		.name = sesc_string(&attrs, SOFTESC_A_NAME) ?: "",
+		.port0 = &to->port0,
+		.id = sesc_u32(&attrs, SOFTESC_A_ID),
+		.hook = sesc_u32(&attrs, SOFTESC_A_HOOK),
+		.slaves = sesc_u32(&attrs, SOFTESC_A_SLAVES),
+		.serial = sesc_u64(&attrs, SOFTESC_A_SERIAL),
+		.frames = sesc_u64(&stats, SOFTESC_A_STATS_FRAMES),
+		.datagrams = sesc_u64(&stats, SOFTESC_A_STATS_DATAGRAMS),
+		.malformed = sesc_u64(&stats, SOFTESC_A_STATS_MALFORMED),
+		.dropped = sesc_u64(&stats, SOFTESC_A_STATS_DROPPED),
+		.host_errors = sesc_u64(&stats, SOFTESC_A_STATS_HOST_ERRORS),
+	};
+}
+
+int sesc_get_info(struct softesc *seg, struct sesc_reply *reply, struct sesc_info *info)
+{
+	int err;
+
+	sesc_segment_request(seg, SOFTESC_CMD_SEGMENT_GET, 0);
+	err = sesc_talk(&seg->chan, reply);
+	if (!err)
+		parse_info(sesc_next(reply, NULL), info);
+	return err;
+}
+
+int softesc_info(struct softesc *seg, const struct softesc_info **info)
+{
+	int err = sesc_get_info(seg, &seg->info_reply, &seg->info);
+
+	*info = err ? NULL : &seg->info.info;
+	return err;
+}
+
+int softesc_for_each_segment(int (*fn)(const struct softesc_info *info, void *arg),
+			     void *arg)
+{
+	const struct nlmsghdr *nlh = NULL;
+	struct softesc *all;
+	int err = sesc_handle_new(&all);
+
+	if (err)
+		return err == -EOPNOTSUPP ? 0 : err;
+	err = list_segments(all);
+	while (!err && (nlh = sesc_next(&all->reply, nlh))) {
+		parse_info(nlh, &all->info);
+		err = fn(&all->info.info, arg);
+	}
+	softesc_close(all);
+	return err;
+}

@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Bringing a segment up, all or nothing, and taking it down. */
+
+#include <stdio.h>
+#include <unistd.h>
+
+#include "internal.h"
+
+#define SII_MAX		(128 * 1024)
+
+/* A segment on its way up. */
+struct job {
+	const struct softesc_conf *conf;
+	struct softesc *seg;
+	struct sesc_link link;
+	int xdp_link;
+	bool has_tc;
+	bool own_qdisc;
+};
+
+static int check_conf(const struct softesc_conf *conf)
+{
+	int err = sesc_check_size(conf, sizeof(*conf), "softesc_conf");
+
+	if (err)
+		return err;
+	if (!conf->port0 == !conf->veth)
+		return sesc_fail(-EINVAL, "a segment needs either port0 or veth, and not both");
+	if (conf->hook > SOFTESC_HOOK_RX)
+		return sesc_fail(-EINVAL, "there is no hook %u", conf->hook);
+	if (!conf->nr_slaves || !conf->slaves)
+		return sesc_fail(-EINVAL, "the segment has no slaves");
+	return 0;
+}
+
+static int make_draft(struct softesc *seg, const char *name)
+{
+	struct nlmsghdr *nlh = sesc_request(&seg->chan, SOFTESC_CMD_SEGMENT_NEW, 0);
+	int err = name ? sesc_put_name(nlh, name) : 0;
+
+	if (!err)
+		err = sesc_talk(&seg->chan, &seg->reply);
+	if (err)
+		return name && err != -EPERM ? sesc_within(err, "'%s'", name) : err;
+	sesc_handle_bind(seg);
+	return 0;
+}
+
+static int check_slaves(const struct softesc_slave_conf *conf)
+{
+	int err = sesc_check_size(conf, sizeof(*conf), "softesc_slave_conf");
+
+	if (err)
+		return err;
+	if (conf->flags & ~SOFTESC_SLAVE_DELAY || conf->reserved)
+		return sesc_fail(-EINVAL, "unknown flags, or a reserved field that is not 0");
+	if (conf->label && strlen(conf->label) > SOFTESC_LABEL_MAX)
+		return sesc_fail(-E2BIG, "a label has at most %d bytes", SOFTESC_LABEL_MAX);
+	if (conf->sii_len > SII_MAX)
+		return sesc_fail(-E2BIG, "the SII image is larger than 128 KiB");
+	if (conf->sii_len && !conf->sii)
+		return sesc_fail(-EINVAL, "the SII image is missing");
+	return 0;
+}
+
+static int add_run(struct softesc *seg, const struct softesc_slave_conf *conf)
+{
+	struct nlmsghdr *nlh = sesc_segment_request(seg, SOFTESC_CMD_SLAVE_NEW, 0);
+	int err = check_slaves(conf);
+	u32 at;
+
+	if (!err && conf->profile)
+		err = sesc_put_fields(nlh, &sesc_profile_fields, conf->profile);
+	if (err)
+		return err;
+
+	mnl_attr_put_u32(nlh, SOFTESC_A_COUNT, conf->count ?: 1);
+	if (conf->label)
+		mnl_attr_put_strz(nlh, SOFTESC_A_LABEL, conf->label);
+	if (conf->sii_size)
+		mnl_attr_put_u32(nlh, SOFTESC_A_SII_SIZE, conf->sii_size);
+	if (conf->delay_ns || conf->flags & SOFTESC_SLAVE_DELAY)
+		mnl_attr_put_u32(nlh, SOFTESC_A_DELAY_NS, conf->delay_ns);
+	if (conf->parent_port) {
+		mnl_attr_put_u32(nlh, SOFTESC_A_PARENT, conf->parent);
+		mnl_attr_put_u32(nlh, SOFTESC_A_PARENT_PORT, conf->parent_port);
+	}
+	for (at = 0; at < conf->sii_len; at += SOFTESC_DATA_MAX)
+		mnl_attr_put(nlh, SOFTESC_A_SII, min_t(u32, conf->sii_len - at, SOFTESC_DATA_MAX),
+			     (const u8 *)conf->sii + at);
+	return sesc_talk(&seg->chan, NULL);
+}
+
+static int add_slaves(struct softesc *seg, const struct softesc_conf *conf)
+{
+	const struct softesc_slave_conf *run = conf->slaves;
+	u32 i, position = 0;
+	int err;
+
+	for (i = 0; i < conf->nr_slaves; i++) {
+		err = add_run(seg, run);
+		if (err)
+			return sesc_within(err, "slave %u", position);
+		position += run->count ?: 1;
+		run = (const void *)((const char *)run + conf->slaves->size);
+	}
+	return 0;
+}
+
+static int refuse_if_on(const struct softesc_info *info, void *ifindex)
+{
+	if ((int)info->port0->ifindex != *(int *)ifindex)
+		return 0;
+	return sesc_fail(-EBUSY, "%s: the interface is a port of segment %s",
+			 info->port0->name, info->name);
+}
+
+/* The module checks this too, but by then we would have disturbed the port. */
+static int check_free(struct job *job)
+{
+	return softesc_for_each_segment(refuse_if_on, &job->link.ifindex);
+}
+
+static int start(struct job *job, unsigned int hook)
+{
+	struct nlmsghdr *nlh = sesc_segment_request(job->seg, SOFTESC_CMD_SEGMENT_START, 0);
+	struct nlattr *port;
+
+	mnl_attr_put_u32(nlh, SOFTESC_A_HOOK, hook);
+	port = mnl_attr_nest_start(nlh, SOFTESC_A_PORT0);
+	mnl_attr_put_u32(nlh, SOFTESC_A_IFACE_IFINDEX, job->link.ifindex);
+	if (job->xdp_link >= 0)
+		mnl_attr_put_u32(nlh, SOFTESC_A_IFACE_LINK_FD, job->xdp_link);
+	if (job->conf->veth)
+		mnl_attr_put_strz(nlh, SOFTESC_A_IFACE_VETH, job->conf->veth);
+	if (job->own_qdisc)
+		mnl_attr_put(nlh, SOFTESC_A_IFACE_OWN_QDISC, 0, "");
+	mnl_attr_nest_end(nlh, port);
+	return sesc_talk(&job->seg->chan, NULL);
+}
+
+static int attach(struct job *job, unsigned int hook)
+{
+	int err = 0;
+
+	if (hook == SOFTESC_HOOK_XDP) {
+		job->xdp_link = sesc_attach_xdp(&job->link);
+		err = min(job->xdp_link, 0);
+	} else if (hook == SOFTESC_HOOK_TC) {
+		err = sesc_attach_tc(&job->link, &job->own_qdisc);
+		job->has_tc = !err;
+	}
+	return err;
+}
+
+static int hook_up(struct job *job)
+{
+	const struct softesc_conf *conf = job->conf;
+	unsigned int hook = conf->hook ?: SOFTESC_HOOK_XDP;
+	int err;
+
+	/* The rx hook has nothing to attach, so this ends there at the latest. */
+	while ((err = attach(job, hook))) {
+		if (conf->hook)
+			return sesc_within(err, "the %s hook", softesc_hook_name(hook));
+		if (conf->skipped)
+			conf->skipped(hook, softesc_error(), conf->arg);
+		if (job->own_qdisc)
+			sesc_link_remove_tc(&job->link, true);
+		job->own_qdisc = false;
+		hook++;
+	}
+	return sesc_link_settle(&job->link) ?: start(job, hook);
+}
+
+static int delete_segment(struct softesc *seg)
+{
+	sesc_segment_request(seg, SOFTESC_CMD_SEGMENT_DEL, 0);
+	return sesc_talk(&seg->chan, NULL);
+}
+
+static void undo(struct job *job)
+{
+	char cause[SESC_ERROR_SIZE];
+
+	snprintf(cause, sizeof(cause), "%s", softesc_error());
+	if (job->seg->serial)
+		delete_segment(job->seg);
+	/* If a rival has won the port meanwhile, it now relies on what we did. */
+	if (job->link.ifindex && check_free(job) != -EBUSY) {
+		if (job->has_tc || job->own_qdisc)
+			sesc_link_remove_tc(&job->link, job->own_qdisc);
+		sesc_link_undo(&job->link);
+	}
+	sesc_set_error("%s", cause);
+}
+
+static int get_link(struct job *job)
+{
+	if (job->conf->veth)
+		return sesc_link_make_veth(&job->link, job->conf->veth);
+	return sesc_link_find(&job->link, job->conf->port0) ?: check_free(job);
+}
+
+int softesc_up(struct softesc **seg, const struct softesc_conf *conf)
+{
+	struct job job = { .conf = conf, .xdp_link = -1 };
+	int err;
+
+	if (seg)
+		*seg = NULL;
+	err = check_conf(conf) ?: sesc_handle_new(&job.seg);
+	if (err)
+		return err;
+
+	err = make_draft(job.seg, conf->name) ?: add_slaves(job.seg, conf) ?:
+	      get_link(&job) ?: sesc_link_raise(&job.link) ?: hook_up(&job);
+	/* From here on, only the segment keeps the program attached. */
+	if (job.xdp_link >= 0)
+		close(job.xdp_link);
+	if (err)
+		undo(&job);
+	sesc_link_close(&job.link);
+
+	if (!err && seg)
+		*seg = job.seg;
+	else
+		softesc_close(job.seg);
+	return err;
+}
+
+int softesc_down(struct softesc *seg)
+{
+	struct sesc_link link = {};
+	struct sesc_info was;
+	int err, tc_err = 0;
+
+	err = sesc_get_info(seg, &seg->reply, &was) ?: sesc_link_adopt(&link, was.port0.ifindex);
+	/* While the port is still ours, so that it is not a successor's filter. */
+	if (!err && was.info.hook == SOFTESC_HOOK_TC && !was.port0.veth)
+		tc_err = sesc_link_remove_tc(&link, was.own_qdisc);
+	if (!err)
+		err = delete_segment(seg);
+	if (!err && was.port0.veth)
+		err = sesc_link_delete(&link);
+	sesc_link_close(&link);
+	return err ?: tc_err;
+}
