@@ -1,0 +1,451 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* From options to a device, and back. */
+#include <strings.h>
+
+#include "device.h"
+#include "io.h"
+#include "text.h"
+
+static const struct {
+	enum spec_key key;
+	u32 offset;
+} identity[] = {
+	{ SPEC_VENDOR, SII_VENDOR },
+	{ SPEC_PRODUCT, SII_PRODUCT },
+	{ SPEC_REVISION, SII_REVISION },
+	{ SPEC_SERIAL, SII_SERIAL },
+};
+
+static u16 alias_of(const struct device *dev)
+{
+	return get_unaligned_le16(dev->sii + SII_ALIAS);
+}
+
+static bool is_kind(const struct spec *spec, const char *kind)
+{
+	return !strcasecmp(spec->text[SPEC_DEVICE], kind);
+}
+
+/* @bytes is SPEC_IN or SPEC_OUT, each of which has its key for bits next. */
+static int io_bits(const struct spec *spec, enum spec_key bytes, u32 *bits,
+		   struct problem *why)
+{
+	if (spec_has(spec, bytes) && spec_has(spec, bytes + 1))
+		return fail(why, -EINVAL, "give %s or %s, not both",
+			    spec_key_name(bytes), spec_key_name(bytes + 1));
+	*bits = spec_get(spec, bytes + 1,
+			 8 * spec_get(spec, bytes, IO_DEFAULT_BYTES));
+	return 0;
+}
+
+static int load_io(struct device *dev, const struct spec *spec,
+		   struct problem *why)
+{
+	struct io_conf io = {
+		.name = spec->text[SPEC_NAME],
+		.sii_size = spec_get(spec, SPEC_SII_SIZE, 0),
+	};
+
+	if (io_bits(spec, SPEC_IN, &io.in_bits, why) ||
+	    io_bits(spec, SPEC_OUT, &io.out_bits, why))
+		return -EINVAL;
+	return io_build(&io, &dev->sii, &dev->sii_len, why);
+}
+
+static int copy_image(u8 **to, u32 *to_len, const u8 *from, u32 len,
+		      struct problem *why)
+{
+	*to = malloc(len);
+	if (!*to)
+		return fail_memory(why);
+	memcpy(*to, from, len);
+	*to_len = len;
+	return 0;
+}
+
+static int load_file(struct device *dev, const char *name, const char *origin,
+		     struct problem *why)
+{
+	const char *slash = origin && *name != '/' ? strrchr(origin, '/') : NULL;
+	char *path;
+	int err;
+
+	if (asprintf(&path, "%.*s%s", slash ? (int)(slash + 1 - origin) : 0,
+		     slash ? origin : "", name) < 0)
+		return fail_memory(why);
+	err = file_load(path, ESC_SII_MAX, &dev->sii, &dev->sii_len, why);
+	free(path);
+	if (err == -ENOENT && !strpbrk(name, "/."))
+		return fail(why, err,
+			    "'%s' is neither a file nor a built-in device (%s)",
+			    name, DEVICE_IO);
+	return err;
+}
+
+static int load_image(struct device *dev, const struct spec *spec,
+		      const char *origin, struct problem *why)
+{
+	int key;
+
+	if (!spec_has(spec, SPEC_DEVICE))
+		return fail(why, -EINVAL, "device is missing");
+	if (is_kind(spec, DEVICE_INLINE) != !!spec->sii_len)
+		return fail(why, -EINVAL,
+			    "sii.OFFSET keys and the device '%s' go together",
+			    DEVICE_INLINE);
+	if (is_kind(spec, DEVICE_IO))
+		return load_io(dev, spec, why);
+
+	for (key = SPEC_IN; key <= SPEC_OUT_BITS; key++)
+		if (spec_has(spec, key))
+			return fail(why, -EINVAL, "%s is only for %s",
+				    spec_key_name(key), DEVICE_IO);
+	if (spec->text[SPEC_NAME]) {
+		dev->name = strdup(spec->text[SPEC_NAME]);
+		if (!dev->name)
+			return fail_memory(why);
+	}
+	if (spec->sii_len)
+		return copy_image(&dev->sii, &dev->sii_len, spec->sii,
+				  spec->sii_len, why);
+	return load_file(dev, spec->text[SPEC_DEVICE], origin, why);
+}
+
+static int check_image(struct device *dev, const struct spec *spec,
+		       struct problem *why)
+{
+	u32 size = spec_get(spec, SPEC_SII_SIZE, 0);
+	bool fits = dev->sii_len >= ESC_SII_MIN &&
+		    dev->sii_len <= (size ?: ESC_SII_MAX);
+	struct problem cause;
+	int err = 0;
+
+	if (size % 2)
+		return fail(why, -EINVAL, "sii-size: %u is not whole words", size);
+	if (!fits || !spec_get(spec, SPEC_RAW, false))
+		err = sii_check(dev->sii, dev->sii_len, size, &cause);
+	if (err == -EBADMSG && !spec_get(spec, SPEC_FORCE, false))
+		return fail(why, err, "%s; the option force loads it as it is",
+			    cause.text);
+	if (err && err != -EBADMSG)
+		return fail(why, err, "%s", cause.text);
+	dev->sii_size = size ?: sii_eeprom_size(dev->sii, dev->sii_len);
+	return 0;
+}
+
+static int set_identity(struct device *dev, const struct spec *spec,
+			struct problem *why)
+{
+	u32 alias = spec_get(spec, SPEC_ALIAS, 0);
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(identity); i++)
+		if (spec_has(spec, identity[i].key))
+			put_unaligned_le32(spec->number[identity[i].key],
+					   dev->sii + identity[i].offset);
+	if (spec_has(spec, SPEC_ALIAS))
+		sii_set_alias(dev->sii, alias);
+	dev->alias_counts = alias && dev->count > 1;
+	if (alias && alias + dev->count - 1 > U16_MAX)
+		return fail(why, -EINVAL, "%u aliases from %u pass the last, %u",
+			    dev->count, alias, U16_MAX);
+	return 0;
+}
+
+struct needs {
+	u32 fmmus;
+	u32 sms;
+	u32 ram_kib;
+};
+
+static u32 mailbox_end(const struct sii_mailbox *mailbox)
+{
+	u32 out = mailbox->out_size ? mailbox->out_start + mailbox->out_size : 0;
+	u32 in = mailbox->in_size ? mailbox->in_start + mailbox->in_size : 0;
+
+	return max(out, in);
+}
+
+/* An image that does not decode needs what could be read of it. */
+static struct needs image_needs(const struct device *dev)
+{
+	struct problem ignored;
+	struct sii_info info;
+	struct needs needs;
+	u32 end, bytes, i;
+
+	sii_decode(&info, dev->sii, dev->sii_len, &ignored);
+	end = mailbox_end(&info.mailbox);
+	needs.fmmus = info.fmmu_count;
+	needs.sms = max(info.sm_count, end ? 2U : 0U);
+	end = max_t(u32, end, mailbox_end(&info.boot_mailbox));
+	for (i = 0; i < info.sm_count; i++) {
+		const struct sii_sm *sm = &info.sms[i];
+
+		bytes = max_t(u32, sm->length, DIV_ROUND_UP(sii_sm_bits(&info, i), 8));
+		if ((sm->control & ESC_SM_MODE_MASK) == ESC_SM_MODE_BUFFERED)
+			bytes *= 3;
+		if (bytes && sm->start >= ESC_MEM_RAM)
+			end = max(end, sm->start + bytes);
+	}
+	needs.ram_kib = end > ESC_MEM_RAM ? DIV_ROUND_UP(end - ESC_MEM_RAM, 1024) : 0;
+	sii_free(&info);
+	return needs;
+}
+
+static struct esc_profile default_profile(const struct needs *needs)
+{
+	struct esc_profile profile = esc_default_profile;
+
+	profile.fmmus = max_t(u32, profile.fmmus, needs->fmmus);
+	profile.sms = max_t(u32, profile.sms, needs->sms);
+	profile.ram_kib = clamp_t(u32, needs->ram_kib, profile.ram_kib, ESC_RAM_KIB_MAX);
+	return profile;
+}
+
+static int check_needs(const struct esc_profile *has, const struct needs *needs,
+		       struct problem *why)
+{
+	const struct {
+		const char *what;
+		u32 has;
+		u32 needs;
+	} *p, parts[] = {
+		{ "FMMUs", has->fmmus, needs->fmmus },
+		{ "sync managers", has->sms, needs->sms },
+		{ "KiB of RAM", has->ram_kib, needs->ram_kib },
+	};
+
+	for (p = parts; p < parts + ARRAY_SIZE(parts); p++)
+		if (p->has < p->needs)
+			return fail(why, -EINVAL,
+				    "the SII needs %u %s and the controller has %u",
+				    p->needs, p->what, p->has);
+	return 0;
+}
+
+static int set_profile(struct device *dev, const struct spec *spec,
+		       struct problem *why)
+{
+	struct needs needs = image_needs(dev);
+	struct esc_slave_conf conf;
+	const char *reason;
+
+	dev->profile = default_profile(&needs);
+	spec_to_profile(spec, &dev->profile);
+	conf = (struct esc_slave_conf){
+		.profile = dev->profile,
+		.sii = dev->sii,
+		.sii_len = dev->sii_len,
+		.sii_size = dev->sii_size,
+		.delay_ns = dev->delay_ns,
+	};
+	reason = esc_check_slave(&conf);
+	if (reason)
+		return fail(why, -EINVAL, "%s", reason);
+	if (spec_get(spec, SPEC_FORCE, false) || spec_get(spec, SPEC_RAW, false))
+		return 0;
+	return check_needs(&dev->profile, &needs, why);
+}
+
+int device_from_spec(struct device *dev, const struct spec *spec,
+		     const char *origin, struct problem *why)
+{
+	int err;
+
+	*dev = (struct device){
+		.count = spec_get(spec, SPEC_COUNT, 1),
+		.delay_ns = spec_get(spec, SPEC_DELAY, ESC_DEFAULT_DELAY_NS),
+	};
+	err = load_image(dev, spec, origin, why);
+	if (!err) {
+		err = check_image(dev, spec, why) ?:
+		      set_identity(dev, spec, why) ?:
+		      set_profile(dev, spec, why);
+		if (err)
+			problem_locate(why, "%s", spec->text[SPEC_DEVICE]);
+	}
+	if (err)
+		device_free(dev);
+	return err;
+}
+
+void device_free(struct device *dev)
+{
+	free(dev->sii);
+	free(dev->name);
+	*dev = (struct device){};
+}
+
+void device_sii(const struct device *dev, u32 index, u8 *image)
+{
+	memcpy(image, dev->sii, dev->sii_len);
+	if (dev->alias_counts)
+		sii_set_alias(image, alias_of(dev) + index);
+}
+
+static u32 used_len(const u8 *image, u32 len)
+{
+	u32 extent = sii_extent(image, len);
+	/* Not into the categories, which may well end in 0xff. */
+	u32 least = extent <= len ? extent : len;
+
+	while (len > least && get_unaligned_le16(image + len - 2) == 0xffff)
+		len -= 2;
+	return len;
+}
+
+int device_set_sii(struct device *dev, const u8 *eeprom, u32 size,
+		   struct problem *why)
+{
+	if (size < ESC_SII_MIN || size % 2)
+		return fail(why, -EINVAL, "no EEPROM has %u bytes", size);
+	dev->sii_size = size;
+	return copy_image(&dev->sii, &dev->sii_len, eeprom,
+			  used_len(eeprom, size), why);
+}
+
+/* Whether two EEPROMs hold the same from byte @from on. */
+static bool same_from(const struct device *a, const struct device *b, u32 from)
+{
+	return a->sii_size == b->sii_size && a->sii_len == b->sii_len &&
+	       !memcmp(a->sii + from, b->sii + from, a->sii_len - from);
+}
+
+static bool same_controller(const struct device *a, const struct device *b)
+{
+	struct spec differences = {};
+
+	spec_from_profile(&differences, &a->profile, &b->profile);
+	return !(differences.given & ~BIT_ULL(SPEC_AL_COPY)) &&
+	       a->profile.modes == b->profile.modes;
+}
+
+bool device_absorb(struct device *dev, const struct device *next)
+{
+	u32 alias = alias_of(dev);
+	u8 config[SII_VENDOR];
+
+	if (next->count != 1 || next->parent_port ||
+	    next->delay_ns != dev->delay_ns || !same_controller(dev, next) ||
+	    strcmp(dev->name ?: "", next->name ?: "") != 0 ||
+	    !same_from(dev, next, sizeof(config)))
+		return false;
+
+	/* Once written with `alias`, a run has no other way but to count. */
+	memcpy(config, dev->sii, sizeof(config));
+	if (alias && sii_checksum_ok(config)) {
+		if (alias + dev->count > U16_MAX)
+			return false;
+		sii_set_alias(config, alias + dev->count);
+	}
+	if (memcmp(config, next->sii, sizeof(config)) != 0)
+		return false;
+	dev->alias_counts = get_unaligned_le16(config + SII_ALIAS) != alias;
+	dev->count++;
+	return true;
+}
+
+static void put_io_size(struct spec *spec, enum spec_key bytes, u32 bits)
+{
+	if (bits % 8)
+		spec_put(spec, bytes + 1, bits);
+	else
+		spec_put(spec, bytes, bits / 8);
+}
+
+/* Adds to an `io` in @spec what its image lacks; true if that makes @dev's. */
+static bool complete_io(const struct device *dev, struct spec *spec)
+{
+	struct problem ignored;
+	struct device made;
+	bool same;
+	size_t i;
+
+	if (device_from_spec(&made, spec, NULL, &ignored))
+		return false;
+	for (i = 0; i < ARRAY_SIZE(identity); i++) {
+		u32 value = get_unaligned_le32(dev->sii + identity[i].offset);
+
+		if (value != get_unaligned_le32(made.sii + identity[i].offset))
+			spec_put(spec, identity[i].key, value);
+	}
+	if (made.sii_size != dev->sii_size)
+		spec_put(spec, SPEC_SII_SIZE, dev->sii_size);
+	device_free(&made);
+
+	if (device_from_spec(&made, spec, NULL, &ignored))
+		return false;
+	same = same_from(dev, &made, 0);
+	device_free(&made);
+	return same;
+}
+
+/* Whether options for `io` give this very image. If not, @spec is as it was. */
+static bool recognise_io(const struct device *dev, struct spec *spec)
+{
+	struct problem ignored;
+	struct spec attempt = {};
+	struct sii_info info;
+	struct io_conf io;
+	bool found = false;
+	int named;
+
+	if (dev->name)
+		return false;
+	sii_decode(&info, dev->sii, dev->sii_len, &ignored);
+	io_measure(&info, &io);
+	for (named = 0; named < 2 && !found; named++) {
+		spec_free(&attempt);
+		attempt = *spec;
+		put_io_size(&attempt, SPEC_IN, io.in_bits);
+		put_io_size(&attempt, SPEC_OUT, io.out_bits);
+		found = !spec_put_text(&attempt, SPEC_DEVICE, DEVICE_IO, &ignored) &&
+			!(named && spec_set(&attempt, spec_key_name(SPEC_NAME),
+					    sii_name(&info), &ignored)) &&
+			complete_io(dev, &attempt);
+	}
+	sii_free(&info);
+	if (found)
+		*spec = attempt;
+	else
+		spec_free(&attempt);
+	return found;
+}
+
+int device_to_spec(const struct device *dev, struct spec *spec,
+		   struct problem *why)
+{
+	struct needs needs = image_needs(dev);
+	struct esc_profile base = default_profile(&needs);
+	int err;
+
+	*spec = (struct spec){};
+	if (dev->parent_port)
+		return fail(why, -EOPNOTSUPP, "a network file cannot hold a branch");
+	if (dev->count > 1)
+		spec_put(spec, SPEC_COUNT, dev->count);
+	if (alias_of(dev) && sii_checksum_ok(dev->sii) &&
+	    (dev->alias_counts || dev->count == 1))
+		spec_put(spec, SPEC_ALIAS, alias_of(dev));
+	if (dev->delay_ns != ESC_DEFAULT_DELAY_NS)
+		spec_put(spec, SPEC_DELAY, dev->delay_ns);
+	spec_from_profile(spec, &dev->profile, &base);
+
+	err = sii_check(dev->sii, dev->sii_len, dev->sii_size, why);
+	if (err && err != -EBADMSG)
+		spec_put(spec, SPEC_RAW, true);
+	else if (err || check_needs(&dev->profile, &needs, why))
+		spec_put(spec, SPEC_FORCE, true);
+	if (recognise_io(dev, spec))
+		return 0;
+
+	spec_put(spec, SPEC_SII_SIZE, dev->sii_size);
+	err = spec_put_text(spec, SPEC_DEVICE, DEVICE_INLINE, why) ?:
+	      copy_image(&spec->sii, &spec->sii_len, dev->sii, dev->sii_len, why);
+	if (!err && dev->name)
+		err = spec_put_text(spec, SPEC_NAME, dev->name, why);
+	if (err)
+		spec_free(spec);
+	return err;
+}

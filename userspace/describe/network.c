@@ -1,0 +1,281 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Network files. */
+#include <ctype.h>
+#include <net/if.h>
+#include <strings.h>
+
+#include "array.h"
+#include "inifile.h"
+#include "network.h"
+
+#define FORMAT_KEY	"format"
+
+const char *const network_keys[NETWORK_KEYS] = {
+	[NETWORK_NAME] = "name",
+	[NETWORK_PORT0] = "port0",
+	[NETWORK_VETH] = "veth",
+	[NETWORK_PORT1] = "port1",
+	[NETWORK_HOOK] = "hook",
+};
+
+void network_free(struct network *net)
+{
+	u32 i;
+
+	for (i = 0; i < NETWORK_KEYS; i++)
+		free(net->settings[i]);
+	for (i = 0; i < net->device_count; i++)
+		device_free(&net->devices[i]);
+	free(net->devices);
+	*net = (struct network){};
+}
+
+static void replace(struct network *net, enum network_key key, char *value)
+{
+	free(net->settings[key]);
+	net->settings[key] = value;
+}
+
+static int check_setting(enum network_key key, const char *value,
+			 struct problem *why)
+{
+	static const struct word hooks[] = {
+		{ .name = "auto" }, { .name = "xdp" }, { .name = "tc" },
+		{ .name = "rx" }, { .name = "user" }, {}
+	};
+	u32 unused;
+
+	if (!*value)
+		return fail(why, -EINVAL, "needs a value");
+	if (key == NETWORK_HOOK)
+		return parse_word(value, hooks, &unused, why);
+	if (key != NETWORK_NAME &&
+	    (strlen(value) >= IF_NAMESIZE || strpbrk(value, "/: \t")))
+		return fail(why, -EINVAL,
+			    "'%.60s' is no interface name: at most %d bytes, with no blank, '/' or ':'",
+			    value, IF_NAMESIZE - 1);
+	return 0;
+}
+
+int network_set(struct network *net, enum network_key key, const char *value,
+		struct problem *why)
+{
+	int err = check_setting(key, value, why);
+	char *copy, *p;
+
+	if (err)
+		return fail_at(why, err, "%s", network_keys[key]);
+	copy = strdup(value);
+	if (!copy)
+		return fail_memory(why);
+	for (p = copy; key == NETWORK_HOOK && *p; p++)
+		*p = (char)tolower((u8)*p);
+	if (key == NETWORK_PORT0 || key == NETWORK_VETH)
+		replace(net, key == NETWORK_VETH ? NETWORK_PORT0 : NETWORK_VETH, NULL);
+	replace(net, key, copy);
+	return 0;
+}
+
+int network_add(struct network *net, struct device *dev, struct problem *why)
+{
+	struct device *devices = net->devices;
+	u32 count = net->device_count;
+	int err = 0;
+
+	if (net->slave_count + dev->count > ESC_SLAVES_MAX) {
+		err = fail(why, -E2BIG, "a segment has at most %u slaves",
+			   ESC_SLAVES_MAX);
+		goto out;
+	}
+	if (count && device_absorb(&devices[count - 1], dev)) {
+		net->slave_count++;
+		goto out;
+	}
+	devices = array_grow(devices, count, sizeof(*devices));
+	if (!devices) {
+		err = fail_memory(why);
+		goto out;
+	}
+	net->devices = devices;
+	devices[net->device_count++] = *dev;
+	net->slave_count += dev->count;
+	*dev = (struct device){};
+out:
+	device_free(dev);
+	return err;
+}
+
+int network_add_spec(struct network *net, const struct spec *spec,
+		     const char *origin, struct problem *why)
+{
+	struct device dev;
+
+	return device_from_spec(&dev, spec, origin, why) ?:
+	       network_add(net, &dev, why);
+}
+
+/**
+ * struct section - a section being read
+ * @head: its first item
+ * @end: the item after its last
+ * @at: the item to blame for an error
+ */
+struct section {
+	const struct inifile_item *head;
+	const struct inifile_item *end;
+	const struct inifile_item *at;
+};
+
+static int read_segment(struct network *net, struct section *s,
+			struct problem *why)
+{
+	u32 seen = 0;
+	int key, err;
+
+	for (s->at = s->head + 1; s->at < s->end; s->at++) {
+		for (key = 0; key < NETWORK_KEYS; key++)
+			if (inifile_key_is(s->at->name, network_keys[key]))
+				break;
+		if (key == NETWORK_KEYS && !inifile_key_is(s->at->name, FORMAT_KEY))
+			return fail(why, -EINVAL, "unknown key '%.60s' in [segment]",
+				    s->at->name);
+		if (seen & BIT(key))
+			return fail(why, -EINVAL, "%s: given twice", s->at->name);
+		seen |= BIT(key);
+		if (seen & BIT(NETWORK_PORT0) && seen & BIT(NETWORK_VETH))
+			return fail(why, -EINVAL, "give port0 or veth, not both");
+		err = key < NETWORK_KEYS ? network_set(net, key, s->at->value, why) : 0;
+		if (err)
+			return err;
+	}
+	return 0;
+}
+
+static int read_slave(struct network *net, struct section *s, const char *path,
+		      struct problem *why)
+{
+	const struct inifile_item *item;
+	struct spec spec = {};
+	int err = 0;
+
+	for (item = s->head + 1; item < s->end && !err; item++) {
+		s->at = item;
+		err = spec_set(&spec, item->name, item->value, why);
+	}
+	if (!err) {
+		s->at = s->head;
+		err = network_add_spec(net, &spec, path, why);
+	}
+	spec_free(&spec);
+	return err;
+}
+
+static bool is_segment(const struct inifile_item *head)
+{
+	return !strcasecmp(head->name, "segment");
+}
+
+/* "[slave]", or "[slave TAG]". */
+static bool is_slave(const struct inifile_item *head)
+{
+	return !strncasecmp(head->name, "slave", 5) &&
+	       (!head->name[5] || isblank((u8)head->name[5]));
+}
+
+/* Before all else, since a newer file may have keys that are unknown here. */
+static int check_format(const struct inifile *ini, struct section *s,
+			struct problem *why)
+{
+	bool in_segment = false;
+	u32 format;
+
+	for (s->at = ini->items; s->at < ini->items + ini->count; s->at++) {
+		if (!s->at->value)
+			in_segment = is_segment(s->at);
+		if (!s->at->value || !in_segment ||
+		    !inifile_key_is(s->at->name, FORMAT_KEY))
+			continue;
+		if (parse_u32(s->at->value, 1, U32_MAX, &format, why))
+			return fail_at(why, -EINVAL, FORMAT_KEY);
+		if (format > NETWORK_FORMAT)
+			return fail(why, -EPROTONOSUPPORT,
+				    "format %u needs a newer softesc; this one reads format %u",
+				    format, NETWORK_FORMAT);
+	}
+	return 0;
+}
+
+static int read_sections(struct network *net, const struct inifile *ini,
+			 struct section *s, const char *path, struct problem *why)
+{
+	const struct inifile_item *last = ini->items + ini->count;
+	bool had_segment = false;
+	int err = 0;
+
+	for (s->head = ini->items; s->head < last && !err; s->head = s->end) {
+		s->at = s->head;
+		if (s->head->value)
+			return fail(why, -EINVAL, "'%.60s' is outside any section",
+				    s->head->name);
+		for (s->end = s->head + 1; s->end < last && s->end->value;)
+			s->end++;
+
+		if (is_slave(s->head))
+			err = read_slave(net, s, path, why);
+		else if (!is_segment(s->head))
+			err = fail(why, -EINVAL,
+				   "unknown section [%s]: there are [segment] and [slave]",
+				   s->head->name);
+		else if (had_segment)
+			err = fail(why, -EINVAL, "a file has one [segment]");
+		else
+			err = read_segment(net, s, why);
+		had_segment |= is_segment(s->head);
+	}
+	return err;
+}
+
+int network_load(struct network *net, const char *path, struct problem *why)
+{
+	struct section section;
+	struct inifile ini;
+	int err;
+
+	err = inifile_load(&ini, path, why);
+	if (err)
+		return err;
+	if (!ini.count)
+		return fail(why, -EINVAL, "%s: the file has no sections", path);
+	err = check_format(&ini, &section, why) ?:
+	      read_sections(net, &ini, &section, path, why);
+	if (err)
+		problem_locate(why, "%s:%u", path, section.at->line);
+	inifile_free(&ini);
+	return err;
+}
+
+static void write_item(const struct spec_item *item, void *file)
+{
+	inifile_put(file, item->key, item->text);
+}
+
+int network_write(const struct network *net, FILE *file, struct problem *why)
+{
+	struct spec spec;
+	u32 i;
+	int err;
+
+	fprintf(file, "[segment]\n%s = %u\n", FORMAT_KEY, NETWORK_FORMAT);
+	for (i = 0; i < NETWORK_KEYS; i++)
+		if (net->settings[i])
+			inifile_put(file, network_keys[i], net->settings[i]);
+	for (i = 0; i < net->device_count; i++) {
+		err = device_to_spec(&net->devices[i], &spec, why);
+		if (err)
+			return err;
+		fputs("\n[slave]\n", file);
+		spec_for_each(&spec, write_item, file);
+		spec_free(&spec);
+	}
+	return 0;
+}

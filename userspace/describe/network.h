@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* A segment's description, and the network file that holds one. */
+#ifndef _DESCRIBE_NETWORK_H
+#define _DESCRIBE_NETWORK_H
+
+#include <stdio.h>
+
+#include "device.h"
+
+#define NETWORK_FORMAT	1
+
+/* The keys of [segment], which `up` also has as flags. */
+enum network_key {
+	NETWORK_NAME,
+	NETWORK_PORT0,
+	NETWORK_VETH,
+	NETWORK_PORT1,
+	NETWORK_HOOK,
+	NETWORK_KEYS
+};
+
+extern const char *const network_keys[NETWORK_KEYS];
+
+/**
+ * struct network - a segment that may not exist; all zeros is empty
+ * @settings: by enum network_key; NULL where none is given
+ * @devices: in wire order
+ * @device_count: how many
+ * @slave_count: the sum of their counts
+ */
+struct network {
+	char *settings[NETWORK_KEYS];
+	struct device *devices;
+	u32 device_count;
+	u32 slave_count;
+};
+
+void network_free(struct network *net);
+
+/* Replaces any earlier value. port0 and veth replace each other. */
+int network_set(struct network *net, enum network_key key, const char *value,
+		struct problem *why);
+
+/* Appends @dev, or folds it into the last run. It is consumed either way. */
+int network_add(struct network *net, struct device *dev, struct problem *why);
+/* Likewise for what device_from_spec() makes. */
+int network_add_spec(struct network *net, const struct spec *spec,
+		     const char *origin, struct problem *why);
+
+/* After an error @net may hold a part of the file; it is only fit to free. */
+int network_load(struct network *net, const char *path, struct problem *why);
+int network_write(const struct network *net, FILE *file, struct problem *why);
+
+#endif /* _DESCRIBE_NETWORK_H */

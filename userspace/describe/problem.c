@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "problem.h"
+
+void problem_set(struct problem *why, const char *fmt, ...)
+{
+	va_list args;
+
+	va_start(args, fmt);
+	vsnprintf(why->text, sizeof(why->text), fmt, args);
+	va_end(args);
+}
+
+void problem_locate(struct problem *why, const char *fmt, ...)
+{
+	struct problem cause = *why;
+	char place[sizeof(why->text) / 2];
+	va_list args;
+
+	va_start(args, fmt);
+	vsnprintf(place, sizeof(place), fmt, args);
+	va_end(args);
+	problem_set(why, "%s: %s", place, cause.text);
+}

@@ -1,0 +1,254 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#include <iconv.h>
+
+#include "text.h"
+
+static int stream_load(FILE *file, const char *path, u32 limit, u8 **data,
+		       u32 *len, struct problem *why)
+{
+	size_t size = 4096, used = 0;
+	u8 *buf = NULL, *bigger;
+	int err = 0;
+
+	do {
+		size = min(size * 2, (size_t)limit + 1);
+		bigger = realloc(buf, size);
+		if (!bigger) {
+			err = fail_memory(why);
+			break;
+		}
+		buf = bigger;
+		used += fread(buf + used, 1, size - used, file);
+		if (ferror(file))
+			err = fail_errno(why, path);
+		else if (used > limit)
+			err = fail(why, -EFBIG, "%s: too large: over %u bytes",
+				   path, limit);
+	} while (!err && used == size);
+
+	if (err) {
+		free(buf);
+		return err;
+	}
+	*data = buf;
+	*len = used;
+	return 0;
+}
+
+int file_load(const char *path, u32 limit, u8 **data, u32 *len,
+	      struct problem *why)
+{
+	FILE *file;
+	int err;
+
+	if (!strcmp(path, "-"))
+		return stream_load(stdin, path, limit, data, len, why);
+	file = fopen(path, "re");
+	if (!file)
+		return fail_errno(why, path);
+	err = stream_load(file, path, limit, data, len, why);
+	fclose(file);
+	return err;
+}
+
+/* The length of the character at @p, or 0 if it is not UTF-8. */
+static size_t utf8_decode(const u8 *p, size_t left, u32 *code)
+{
+	static const u32 least[] = { 0, 0, 0x80, 0x800, 0x10000 };
+	size_t len, i;
+
+	*code = p[0];
+	if (p[0] < 0x80)
+		return 1;
+	len = p[0] >= 0xf0 ? 4 : p[0] >= 0xe0 ? 3 : 2;
+	if (p[0] < 0xc0 || p[0] >= 0xf8 || len > left)
+		return 0;
+	*code &= 0x7f >> len;
+	for (i = 1; i < len; i++) {
+		if ((p[i] & 0xc0) != 0x80)
+			return 0;
+		*code = *code << 6 | (p[i] & 0x3f);
+	}
+	if (*code < least[len] || *code > 0x10ffff || (*code >> 11) == 0x1b)
+		return 0;
+	return len;
+}
+
+static bool is_utf8(const u8 *p, size_t left)
+{
+	size_t len;
+	u32 code;
+
+	for (; left; p += len, left -= len) {
+		len = utf8_decode(p, left, &code);
+		if (!len)
+			return false;
+	}
+	return true;
+}
+
+static const char *guess_encoding(const u8 *data, u32 len)
+{
+	static const struct {
+		const char *mark;
+		u32 len;
+		const char *encoding;
+	} marks[] = {
+		{ "\xef\xbb\xbf", 3, "UTF-8" },
+		{ "\xff\xfe\0\0", 4, "UTF-32LE" },
+		{ "\0\0\xfe\xff", 4, "UTF-32BE" },
+		{ "\xff\xfe", 2, "UTF-16LE" },
+		{ "\xfe\xff", 2, "UTF-16BE" },
+	};
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(marks); i++)
+		if (len >= marks[i].len &&
+		    !memcmp(data, marks[i].mark, marks[i].len))
+			return marks[i].encoding;
+	/* With no mark, UTF-16 shows itself by starting with ASCII. */
+	if (len >= 2 && !data[0] != !data[1])
+		return data[0] ? "UTF-16LE" : "UTF-16BE";
+	return is_utf8(data, len) ? "UTF-8" : "WINDOWS-1252";
+}
+
+/* Rewrites the @len bytes of @text in place, and terminates them. */
+static void tidy(char *text, size_t len)
+{
+	const char *in = text, *end = text + len;
+	char *out = text;
+
+	text[len] = '\0';
+	while (in < end) {
+		if (*in == '\r') {
+			in += in[1] == '\n' ? 2 : 1;
+			*out++ = '\n';
+		} else if (!strncmp(in, "\ufeff", 3)) {
+			/* Files that were joined have marks in the middle. */
+			in += 3;
+		} else if (!strncmp(in, "\u00a0", 2)) {
+			/* A no-break space comes with text pasted from a page. */
+			in += 2;
+			*out++ = ' ';
+		} else {
+			*out++ = *in++;
+		}
+	}
+	*out = '\0';
+}
+
+static int decode(u8 *data, u32 len, char **text, struct problem *why)
+{
+	const char *encoding = guess_encoding(data, len);
+	size_t in_left = len, out_left = (size_t)len * 3;
+	char *in = (char *)data, *buf, *out;
+	iconv_t converter;
+	int err = 0;
+
+	converter = iconv_open("UTF-8", encoding);
+	if ((intptr_t)converter == -1)
+		return fail_errno(why, encoding);
+	buf = malloc(out_left + 1);
+	out = buf;
+	if (!buf)
+		err = fail_memory(why);
+	else if (iconv(converter, &in, &in_left, &out, &out_left) == (size_t)-1)
+		err = fail(why, -EILSEQ, "not a text file: byte %zu is not %s",
+			   len - in_left, encoding);
+	else if (memchr(buf, '\0', out - buf))
+		err = fail(why, -EILSEQ, "not a text file: it holds a NUL");
+	iconv_close(converter);
+	if (err) {
+		free(buf);
+		return err;
+	}
+	tidy(buf, out - buf);
+	*text = buf;
+	return 0;
+}
+
+int text_load(const char *path, u32 limit, char **text, struct problem *why)
+{
+	u8 *data;
+	u32 len;
+	int err;
+
+	err = file_load(path, limit, &data, &len, why);
+	if (err)
+		return err;
+	err = decode(data, len, text, why);
+	free(data);
+	return err ? fail_at(why, err, "%s", path) : 0;
+}
+
+char *text_from_bytes(const void *bytes, size_t len)
+{
+	const u8 *in = bytes;
+	char *text, *out;
+
+	len = strnlen(bytes, len);
+	if (is_utf8(in, len))
+		return strndup(bytes, len);
+	text = malloc(2 * len + 1);
+	if (!text)
+		return NULL;
+	for (out = text; len; len--, in++) {
+		if (*in >= 0x80)
+			*out++ = (char)(0xc0 | *in >> 6);
+		*out++ = (char)(*in >= 0x80 ? *in & 0xbf : *in);
+	}
+	*out = '\0';
+	return text;
+}
+
+/* The length of the printable character at @text, or 0. */
+static size_t printable_len(const char *text)
+{
+	u32 code;
+	size_t len = utf8_decode((const u8 *)text, strnlen(text, 4), &code);
+
+	if (code < 0x20 || (code >= 0x7f && code < 0xa0))
+		return 0;
+	/* Line separators, and marks that reorder what follows them. */
+	if ((code >= 0x2028 && code <= 0x202e) ||
+	    (code >= 0x2066 && code <= 0x2069))
+		return 0;
+	return len;
+}
+
+bool text_is_printable(const char *text)
+{
+	size_t len;
+
+	while ((len = printable_len(text)))
+		text += len;
+	return !*text;
+}
+
+void text_print(FILE *file, const char *text)
+{
+	size_t len;
+
+	for (; *text; text += len ?: 1) {
+		len = printable_len(text);
+		if (len)
+			fwrite(text, 1, len, file);
+		else
+			fprintf(file, "\\x%02x", (u8)*text);
+	}
+}
+
+void text_print_json(FILE *file, const char *json)
+{
+	size_t len;
+	u32 code;
+
+	for (; *json; json += len) {
+		len = utf8_decode((const u8 *)json, strnlen(json, 4), &code) ?: 1;
+		/* Below a blank there is only layout: the rest is escaped. */
+		if (code < ' ' || printable_len(json))
+			fwrite(json, 1, len, file);
+		else
+			fprintf(file, "\\u%04x", code);
+	}
+}
