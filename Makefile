@@ -134,7 +134,7 @@ $(O)/lib/libsoftesc.so: $(O)/lib/libsoftesc.so.0
 	$(Q)ln -sf $(<F) $@
 
 $(O)/bin/escctl: $(call objects,user,$(ESCCTL_SRC) $(COMMON_SRC) \
-		 $(wildcard kernel/esc/regtab.c)) $(LIB) $(FILES_STAMP)
+		 $(ESC_SRC)) $(LIB) $(FILES_STAMP)
 	$(call link,$(ALL_LIBS))
 
 $(O)/bin/softesc-%: $(O)/obj/user/userspace/examples/%.o $(LIB)
@@ -154,8 +154,9 @@ else
 	$(Q)$(MAKE) -C $(KDIR) O= M=$(MODULE_DIR) modules
 endif
 
+# These kernels are known, so they can be as strict as user space is.
 $(KERNELS:%=module-%): module-%: $(CACHE)/%/release
-	$(Q)$(MAKE) module KDIR=$(CACHE)/$*/build
+	$(Q)$(MAKE) module KDIR=$(CACHE)/$*/build W=1 KCFLAGS=$(WERROR)
 
 $(CACHE)/%/release:
 	$(Q)selftests/rig/cache.sh $*

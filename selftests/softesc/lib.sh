@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+# shellcheck shell=bash
+#
+# For tests in shell. A case is a function: it runs in a subshell, in an empty
+# folder, and fails at the first command that does. run_cases prints KTAP.
+
+KSFT_SKIP=4
+CASE_SKIPPED=77
+TOP=$(realpath "${BASH_SOURCE[0]%/*}/../..")
+SII=$(realpath -m "${SOFTESC_CORPUS:-$TOP/../shared/corpus}")/sii
+HOOK=${SOFTESC_HOOK:-auto}
+
+skip_all() {
+	printf 'TAP version 13\n1..0 # SKIP %s\n' "$*"
+	exit $KSFT_SKIP
+}
+
+# Within a case. Not kselftest's own status, with which jq can fail.
+skip() {
+	echo "$*"
+	exit $CASE_SKIPPED
+}
+
+fail() {
+	echo "$*" >&2
+	exit 1
+}
+
+need_corpus() {
+	[ -d "$SII" ] || skip "no SII images in SOFTESC_CORPUS"
+}
+
+# Starts the script again in a network namespace of its own.
+enter_namespace() {
+	[ "${SOFTESC_TEST_PID:-}" = $$ ] && return
+	[ $EUID = 0 ] || skip_all "needs root"
+	SOFTESC_TEST_PID=$$ exec unshare -n "$0"
+}
+
+# up ARGUMENT...: a segment for a master on ecat0.
+up() {
+	escctl up -q --veth ecat0 --hook "$HOOK" "$@"
+}
+
+# same WANTED GOT
+same() {
+	[ "$1" = "$2" ] || fail "wanted '$1', got '$2'"
+}
+
+# holds FILTER COMMAND...: jq finds FILTER true of the array of all its documents.
+holds() {
+	local filter=$1 json
+
+	shift
+	json=$("$@") || fail "failed: $*"
+	jq -es "$filter" <<<"$json" >/dev/null || fail "not $filter: ${json:0:2000}"
+}
+
+# refused STATUS WORDS COMMAND...: it exits so, and says WORDS on standard error.
+refused() {
+	local wanted=$1 words=$2 status=0 said
+
+	shift 2
+	said=$("$@" 2>&1 >stdout) || status=$?
+	[[ $status = "$wanted" && $said = *"$words"* ]] ||
+		fail "$*: wanted status $wanted and '$words', got $status and '$said'"
+}
+
+# eventually COMMAND...: it succeeds within 20 seconds.
+eventually() {
+	local end=$((SECONDS + 20))
+
+	until "$@"; do
+		((SECONDS < end)) || fail "never: $*"
+		sleep 0.1
+	done
+}
+
+end_case() {
+	local job
+
+	for job in $(jobs -p); do
+		kill "$job" 2>/dev/null || :
+	done
+	wait
+	# Only where every segment is the test's own.
+	[ "${SOFTESC_TEST_PID:-}" != $$ ] || escctl down 2>/dev/null || :
+}
+
+run_cases() {
+	local name log number=0 failed=0 dirs
+
+	dirs=$(mktemp -d) || exit
+	# shellcheck disable=SC2064 # it is local, so it has to be expanded now
+	trap "rm -rf '$dirs'" EXIT
+	mkdir "${@/#/$dirs/}"
+	printf 'TAP version 13\n1..%d\n' $#
+	for name; do
+		number=$((number + 1))
+		log=$(
+			exec 2>&1
+			set -eEo pipefail
+			shopt -s inherit_errexit
+			trap 'echo "line $LINENO: $BASH_COMMAND" >&2' ERR
+			trap end_case EXIT
+			cd "$dirs/$name"
+			"$name"
+		)
+		case $? in
+		0) echo "ok $number $name" ;;
+		"$CASE_SKIPPED") echo "ok $number $name # SKIP $log" ;;
+		*)
+			echo "# ${log//$'\n'/$'\n# '}"
+			echo "not ok $number $name"
+			failed=1
+			;;
+		esac
+	done
+	exit $failed
+}

@@ -1,0 +1,138 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * A command line in the manner of iproute2: a table of commands, which may be
+ * abbreviated, options anywhere on the line, batches, and help from the table.
+ * The cli_*.c files serve any program; none knows of EtherCAT.
+ */
+#ifndef _ESCCTL_CLI_H
+#define _ESCCTL_CLI_H
+
+#include "describe/parse.h"
+
+/* A command's error for a line that is wrong in itself: exit status 2. */
+#define CLI_USAGE	(-4096)
+
+#define fail_usage(why, ...)	fail(why, CLI_USAGE, __VA_ARGS__)
+
+/* Every program has these; its own are numbered from CLI_OPT_FIRST. */
+enum {
+	CLI_OPT_HELP,
+	CLI_OPT_VERSION,
+	CLI_OPT_JSON,
+	CLI_OPT_PRETTY,
+	CLI_OPT_BATCH,
+	CLI_OPT_FORCE,
+	CLI_OPT_FIRST,
+	CLI_OPTIONS_MAX = 64
+};
+
+#define CLI_TAKES(option)	BIT_ULL(option)
+#define CLI_ANY			U32_MAX
+
+/*
+ * Options may share a letter if no command takes both. Ahead of the command,
+ * it means the first of them.
+ */
+struct cli_option {
+	const char *name;
+	char letter;		/* or 0 */
+	const char *value;	/* what help calls it, or NULL if it takes none */
+	const char *help;
+};
+
+struct cli_args {
+	const struct cli_program *program;
+	const char *options[CLI_OPTIONS_MAX];	/* NULL if not given */
+	char **operands;
+	u32 count;
+};
+
+/**
+ * struct cli_command - a command or a group; a table ends with a NULL name
+ * @name: one word
+ * @operands: for help
+ * @summary: one line
+ * @details: more for its own help, or NULL
+ * @run: returns 0, a negative errno or CLI_USAGE; NULL for a group, or for help
+ * @verbs: for a group, its commands
+ * @options: CLI_TAKES() of each that it takes
+ * @min: the least number of operands
+ * @max: the most
+ * @implied: on a group's first verb: the group by itself means this
+ */
+struct cli_command {
+	const char *name;
+	const char *operands;
+	const char *summary;
+	const char *details;
+	int (*run)(const struct cli_args *args, struct problem *why);
+	const struct cli_command *verbs;
+	u64 options;
+	u32 min;
+	u32 max;
+	bool implied;
+};
+
+struct cli_program {
+	const char *name;
+	const char *version;
+	const struct cli_command *commands;
+	const struct cli_option *options;	/* by number, from CLI_OPT_FIRST */
+	u32 option_count;
+};
+
+/* cli_command.c */
+
+/* Returns the exit status. */
+int cli_main(const struct cli_program *program, int argc, char **argv);
+
+/* For the table, as the command `version`. */
+int cli_version(const struct cli_args *args, struct problem *why);
+
+/* Says something on standard error, safely for a terminal. */
+__printf(1, 2) void cli_warn(const char *fmt, ...);
+
+/* cli_args.c */
+
+struct cli_line {
+	struct cli_args args;
+	const struct cli_command *group;
+	const struct cli_command *command;	/* NULL if the line names none */
+};
+
+const struct cli_option *cli_option(const struct cli_program *program, u32 id);
+
+/* Adds to the options in @line. The operands overwrite the start of @argv. */
+int cli_parse(const struct cli_program *program, struct cli_line *line,
+	      int argc, char **argv, struct problem *why);
+
+/* Splits @text in place as a shell would. The caller frees @argv. */
+int cli_split(char *text, int *argc, char ***argv, struct problem *why);
+
+/* These leave @value alone if the option was not given. */
+int cli_u32(const struct cli_args *args, u32 option, u32 min, u32 max,
+	    u32 *value, struct problem *why);
+/* A bare number counts milliseconds. */
+int cli_duration(const struct cli_args *args, u32 option, u64 max, u64 *ns,
+		 struct problem *why);
+
+/* Turns the cause in @why into a usage error that names the option. */
+static inline int cli_bad_option(const struct cli_args *args, u32 option,
+				 struct problem *why)
+{
+	return fail_at(why, CLI_USAGE, "--%s", cli_option(args->program, option)->name);
+}
+
+/* cli_help.c */
+
+void cli_help(const struct cli_program *program, const struct cli_line *line);
+
+/* cli_stop.c: SIGINT, SIGTERM, SIGHUP and SIGPIPE, held back for a tidy end */
+
+/* Returns a descriptor that is readable once one has come, or an error. */
+int cli_stop_open(struct problem *why);
+bool cli_stop_requested(int fd);
+/* One that was never noticed takes its usual effect now. */
+void cli_stop_close(int fd);
+
+#endif /* _ESCCTL_CLI_H */

@@ -1,0 +1,478 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* up, down, list and showconf. */
+#include <inttypes.h>
+#include <poll.h>
+
+#include "describe/network.h"
+#include "escctl.h"
+
+/* The options that override a network file's [segment]. */
+static const u32 setting_options[NETWORK_KEYS] = {
+	[NETWORK_NAME] = OPT_NAME,
+	[NETWORK_PORT0] = OPT_PORT0,
+	[NETWORK_VETH] = OPT_VETH,
+	[NETWORK_PORT1] = OPT_PORT1,
+	[NETWORK_HOOK] = OPT_HOOK,
+};
+
+static int add_argument(struct network *net, const char *arg, struct problem *why)
+{
+	struct spec spec = {};
+	int err;
+
+	if (spec_parse(&spec, arg, why))
+		err = fail_at(why, CLI_USAGE, "%.200s", arg);
+	else
+		err = network_add_spec(net, &spec, NULL, why);
+	spec_free(&spec);
+	return err;
+}
+
+static int describe(struct network *net, const struct cli_args *args,
+		    struct problem *why)
+{
+	const char *file = args->options[OPT_FILE], *value;
+	int err;
+	u32 i;
+
+	if (args->options[OPT_PORT0] && args->options[OPT_VETH])
+		return fail_usage(why, "give --port0 or --veth, not both");
+	if (!file && !args->count)
+		return fail_usage(why, "give a DEVICE, such as io, or a network file");
+	err = file ? network_load(net, file, why) : 0;
+	for (i = 0; i < NETWORK_KEYS && !err; i++) {
+		value = args->options[setting_options[i]];
+		if (value && network_set(net, i, value, why))
+			err = CLI_USAGE;
+	}
+	for (i = 0; i < args->count && !err; i++)
+		err = add_argument(net, args->operands[i], why);
+	if (!err && !net->slave_count)
+		return fail(why, -EINVAL, "%s: the file has no [slave]", file);
+	return err;
+}
+
+static void print_item(const struct spec_item *item, void *unused)
+{
+	if (item->type == SPEC_ITEM_NUMBER)
+		out_json_uint(item->key, item->number);
+	else if (item->type == SPEC_ITEM_SWITCH)
+		out_json_bool(item->key, item->number);
+	else
+		out_string(item->key, NULL, item->text);
+}
+
+static int print_network(const struct network *net, struct problem *why)
+{
+	struct spec spec;
+	int err;
+	u32 i;
+
+	if (!out_is_json())
+		return network_write(net, stdout, why);
+	out_object(NULL);
+	out_object("segment");
+	out_json_uint("format", NETWORK_FORMAT);
+	for (i = 0; i < NETWORK_KEYS; i++)
+		if (net->settings[i])
+			out_string(network_keys[i], NULL, net->settings[i]);
+	out_close();
+	out_array("slaves");
+	for (i = 0; i < net->device_count; i++) {
+		err = device_to_spec(&net->devices[i], &spec, why);
+		if (err)
+			return err;
+		out_object(NULL);
+		spec_for_each(&spec, print_item, NULL);
+		out_close();
+		spec_free(&spec);
+	}
+	out_close();
+	out_close();
+	return 0;
+}
+
+/* A network as the library takes it. */
+struct plan {
+	struct softesc_slave_conf *slaves;
+	struct softesc_profile *profiles;	/* these three for each device */
+	char **labels;
+	u8 **images;
+	u32 slave_count;
+	u32 device_count;
+};
+
+static struct softesc_profile library_profile(const struct esc_profile *profile)
+{
+	return (struct softesc_profile){
+		.size = sizeof(struct softesc_profile),
+		.given = SOFTESC_GIVEN(SOFTESC_A_PROFILE_SII_RECOVER_NS + 1) -
+			 SOFTESC_GIVEN(SOFTESC_A_PROFILE_TYPE),
+		.type = profile->type,
+		.revision = profile->revision,
+		.build = profile->build,
+		.fmmus = profile->fmmus,
+		.sms = profile->sms,
+		.ram_kib = profile->ram_kib,
+		.ports = profile->ports,
+		.features = profile->features,
+		.lacks = profile->lacks,
+		.modes = profile->modes,
+		.sii_read_ns = profile->sii_read_ns,
+		.sii_write_ns = profile->sii_write_ns,
+		.sii_recover_ns = profile->sii_recover_ns,
+	};
+}
+
+static int plan_device(struct plan *plan, const struct device *dev)
+{
+	/* Slaves whose aliases differ each need an image. */
+	u32 entries = dev->alias_counts ? dev->count : 1, n = plan->device_count++, i;
+
+	plan->profiles[n] = library_profile(&dev->profile);
+	plan->labels[n] = dev->name ? label_from_name(dev->name) : NULL;
+	plan->images[n] = calloc(entries, dev->sii_len);
+	if (!plan->images[n] || (dev->name && !plan->labels[n]))
+		return -ENOMEM;
+	for (i = 0; i < entries; i++) {
+		u8 *image = plan->images[n] + (size_t)i * dev->sii_len;
+
+		device_sii(dev, i, image);
+		plan->slaves[plan->slave_count++] = (struct softesc_slave_conf){
+			.size = sizeof(struct softesc_slave_conf),
+			.profile = &plan->profiles[n],
+			.label = plan->labels[n],
+			.sii = image,
+			.sii_len = dev->sii_len,
+			.sii_size = dev->sii_size,
+			.count = dev->count / entries,
+			.flags = SOFTESC_SLAVE_DELAY,
+			.delay_ns = dev->delay_ns,
+			.parent = i ? 0 : dev->parent,
+			.parent_port = i ? 0 : dev->parent_port,
+		};
+	}
+	return 0;
+}
+
+static int plan_network(struct plan *plan, const struct network *net,
+			struct problem *why)
+{
+	u32 i;
+
+	*plan = (struct plan){
+		.slaves = calloc(net->slave_count, sizeof(*plan->slaves)),
+		.profiles = calloc(net->device_count, sizeof(*plan->profiles)),
+		.labels = calloc(net->device_count, sizeof(*plan->labels)),
+		.images = calloc(net->device_count, sizeof(*plan->images)),
+	};
+	if (!plan->slaves || !plan->profiles || !plan->labels || !plan->images)
+		return fail_memory(why);
+	for (i = 0; i < net->device_count; i++)
+		if (plan_device(plan, &net->devices[i]))
+			return fail_memory(why);
+	return 0;
+}
+
+static void plan_free(struct plan *plan)
+{
+	u32 i;
+
+	for (i = 0; i < plan->device_count; i++) {
+		free(plan->labels[i]);
+		free(plan->images[i]);
+	}
+	free(plan->slaves);
+	free(plan->profiles);
+	free(plan->labels);
+	free(plan->images);
+}
+
+/* The hooks that `auto` passed over. */
+struct skipped {
+	struct problem causes[8];
+	u32 hooks[8];
+	u32 count;
+};
+
+static void note_skipped(unsigned int hook, const char *cause, void *data)
+{
+	struct skipped *skipped = data;
+
+	if (skipped->count == ARRAY_SIZE(skipped->hooks))
+		return;
+	problem_set(&skipped->causes[skipped->count], "%s", cause);
+	skipped->hooks[skipped->count++] = hook;
+}
+
+static int start(struct softesc **seg, const struct network *net,
+		 struct skipped *skipped, struct problem *why)
+{
+	const char *hook_name = net->settings[NETWORK_HOOK] ?: "auto";
+	int hook = softesc_hook_parse(hook_name), err;
+	struct softesc_conf conf = {
+		.size = sizeof(conf),
+		.name = net->settings[NETWORK_NAME],
+		.port0 = net->settings[NETWORK_PORT0],
+		.veth = net->settings[NETWORK_VETH],
+		.hook = hook,
+		.skipped = note_skipped,
+		.arg = skipped,
+	};
+	struct plan plan;
+
+	if (!conf.port0 && !conf.veth)
+		return fail_usage(why, "give an interface with --port0, or make one with --veth");
+	if (hook < 0)
+		return fail(why, -EOPNOTSUPP, "this version has no %s hook", hook_name);
+	if (net->settings[NETWORK_PORT1])
+		return fail(why, -EOPNOTSUPP,
+			    "port1: this version has only one interface for a segment");
+
+	err = plan_network(&plan, net, why);
+	if (!err) {
+		conf.slaves = plan.slaves;
+		conf.nr_slaves = plan.slave_count;
+		err = from_library(softesc_up(seg, &conf), why);
+	}
+	plan_free(&plan);
+	return err;
+}
+
+static void print_segment(const struct softesc_info *info)
+{
+	const struct softesc_iface *port0 = info->port0;
+
+	out_string("name", "", info->name);
+	out_json_uint("id", info->id);
+	out_uint("slaves", ": %u slave", info->slaves);
+	out_text("%s", info->slaves == 1 ? "" : "s");
+	out_string("port0", " on ", port0->name);
+	out_string("hook", ", hook ", softesc_hook_name(info->hook));
+	out_json_bool("xdp_generic", port0->xdp_generic);
+	out_json_bool("carrier", port0->carrier);
+	out_text("%s%s", port0->xdp_generic ? " (generic)" : "",
+		 port0->carrier ? "" : ", no carrier");
+	if (port0->veth)
+		out_string("veth", "; the master uses ", port0->veth);
+	out_text("\n");
+}
+
+static void print_started(const struct softesc_info *info, const struct skipped *skipped)
+{
+	u32 i;
+
+	out_object(NULL);
+	print_segment(info);
+	out_array("skipped");
+	for (i = 0; i < skipped->count; i++) {
+		out_object(NULL);
+		out_string("hook", "  not ", softesc_hook_name(skipped->hooks[i]));
+		out_string("cause", ": ", skipped->causes[i].text);
+		out_text("\n");
+		out_close();
+	}
+	out_close();
+	out_close();
+	fflush(stdout);
+}
+
+/* Returns once a signal comes, or someone else takes the segment down. */
+static int stay(struct softesc *seg, int stop, struct problem *why)
+{
+	struct pollfd fds[2] = { { .fd = stop, .events = POLLIN }, { .events = POLLIN } };
+	const struct softesc_event *event;
+	const struct softesc_info *info;
+	struct softesc_monitor *mon;
+	bool look = true;
+	int err;
+
+	err = from_library(softesc_monitor_open(&mon), why);
+	if (err)
+		return err;
+	fds[1].fd = softesc_monitor_fd(mon);
+	while (!err && !cli_stop_requested(stop)) {
+		if (look && softesc_info(seg, &info) == -ENODEV)
+			break;
+		if (poll(fds, ARRAY_SIZE(fds), -1) < 0 && errno != EINTR) {
+			err = fail_errno(why, "poll");
+			break;
+		}
+		look = false;
+		while ((err = softesc_monitor_next(mon, &event, 0)) > 0)
+			look |= event->type != SOFTESC_EVENT_SLAVE;
+		err = from_library(err, why);
+	}
+	softesc_monitor_close(mon);
+	return err;
+}
+
+static int bring_up(const struct network *net, const struct cli_args *args,
+		    int stop, struct problem *why)
+{
+	bool foreground = args->options[OPT_FOREGROUND];
+	const struct softesc_info *info;
+	struct skipped skipped = {};
+	struct softesc *seg = NULL;
+	int err, gone;
+	u32 i;
+
+	err = start(&seg, net, &skipped, why);
+	if (err) {
+		for (i = 0; i < skipped.count; i++)
+			if (!strstr(why->text, skipped.causes[i].text))
+				cli_warn("not %s: %s", softesc_hook_name(skipped.hooks[i]),
+					 skipped.causes[i].text);
+		return err;
+	}
+
+	err = from_library(softesc_info(seg, &info), why);
+	if (!err && !foreground && cli_stop_requested(stop))
+		err = fail(why, -EINTR, "interrupted");
+	if (!err && (!args->options[OPT_QUIET] || out_is_json()))
+		print_started(info, &skipped);
+	if (!err && ferror(stdout))
+		err = fail_errno(why, "standard output");
+	if (!err && foreground)
+		err = stay(seg, stop, why);
+	if (err || foreground) {
+		gone = softesc_down(seg);
+		if (!err && gone != -ENODEV)
+			err = from_library(gone, why);
+	}
+	softesc_close(seg);
+	return err;
+}
+
+int cmd_up(const struct cli_args *args, struct problem *why)
+{
+	struct network net = {};
+	int err, stop;
+
+	err = describe(&net, args, why);
+	if (!err && args->options[OPT_DRY_RUN]) {
+		err = args->options[OPT_QUIET] ? 0 : print_network(&net, why);
+	} else if (!err) {
+		/* A signal in mid-way must not leave half a segment. */
+		stop = cli_stop_open(why);
+		err = stop < 0 ? stop : bring_up(&net, args, stop, why);
+		if (stop >= 0)
+			cli_stop_close(stop);
+	}
+	network_free(&net);
+	return err;
+}
+
+static const char *operand_name(const struct cli_args *args)
+{
+	return args->count ? args->operands[0] : NULL;
+}
+
+int cmd_down(const struct cli_args *args, struct problem *why)
+{
+	struct softesc *seg = NULL;
+	int err;
+
+	err = open_segment(args, operand_name(args), &seg, why) ?:
+	      from_library(softesc_down(seg), why);
+	softesc_close(seg);
+	return err;
+}
+
+static int list_segment(const struct softesc_info *info, void *unused)
+{
+	out_object(NULL);
+	print_segment(info);
+	out_uint("frames", "  frames %" PRIu64, info->frames);
+	out_uint("datagrams", " datagrams %" PRIu64, info->datagrams);
+	out_uint("malformed", " malformed %" PRIu64, info->malformed);
+	out_uint("dropped", " dropped %" PRIu64, info->dropped);
+	out_uint("host_errors", " host-errors %" PRIu64 "\n", info->host_errors);
+	out_close();
+	return 0;
+}
+
+int cmd_list(const struct cli_args *args, struct problem *why)
+{
+	const struct softesc_info *info;
+	struct softesc *seg = NULL;
+	int err;
+
+	out_array(NULL);
+	if (args->options[OPT_NAME])
+		err = open_segment(args, NULL, &seg, why) ?:
+		      from_library(softesc_info(seg, &info), why) ?:
+		      list_segment(info, NULL);
+	else
+		err = from_library(softesc_for_each_segment(list_segment, NULL), why);
+	if (!err)
+		out_close();
+	softesc_close(seg);
+	return err;
+}
+
+static int read_device(struct network *net, const struct selection *sel,
+		       const struct slave *slave, struct problem *why)
+{
+	bool in_line = !slave->position ||
+		       (slave->parent == slave->position - 1 && slave->parent_port == 1);
+	struct device dev = {
+		.profile = slave->profile,
+		.count = 1,
+		.delay_ns = slave->delay_ns,
+		.parent = in_line ? 0 : slave->parent,
+		.parent_port = in_line ? 0 : slave->parent_port,
+	};
+	u8 *eeprom;
+	int err;
+
+	err = slave_eeprom(sel, slave, &eeprom, why);
+	if (err)
+		return err;
+	err = device_set_sii(&dev, eeprom, slave->sii_size, why);
+	free(eeprom);
+	if (!err && slave->name) {
+		dev.name = strdup(slave->name);
+		err = dev.name ? 0 : fail_memory(why);
+	}
+	if (err) {
+		device_free(&dev);
+		return err;
+	}
+	return network_add(net, &dev, why);
+}
+
+static int read_settings(struct network *net, struct softesc *seg, struct problem *why)
+{
+	const struct softesc_info *info;
+	int err = from_library(softesc_info(seg, &info), why);
+	char automatic[32];
+
+	if (err)
+		return err;
+	/* A name that was not chosen must not get in the way of a second copy. */
+	snprintf(automatic, sizeof(automatic), "softesc%u", info->id);
+	if (strcmp(info->name, automatic) != 0)
+		err = network_set(net, NETWORK_NAME, info->name, why);
+	return err ?:
+	       network_set(net, info->port0->veth ? NETWORK_VETH : NETWORK_PORT0,
+			   info->port0->veth ?: info->port0->name, why) ?:
+	       network_set(net, NETWORK_HOOK, softesc_hook_name(info->hook), why);
+}
+
+int cmd_showconf(const struct cli_args *args, struct problem *why)
+{
+	struct selection sel = {};
+	struct network net = {};
+	int err;
+
+	err = open_segment(args, operand_name(args), &sel.seg, why) ?:
+	      read_settings(&net, sel.seg, why) ?:
+	      selection_load(&sel, why);
+	for_each_chosen(&sel, slave)
+		err = err ?: read_device(&net, &sel, slave, why);
+	err = err ?: print_network(&net, why);
+	network_free(&net);
+	selection_free(&sel);
+	return err;
+}
