@@ -1,0 +1,61 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#
+# Three slaves on the XDP hook, a master that takes them to OP, and a program
+# that is their firmware. "make demo" runs this in a guest.
+
+set -euo pipefail
+
+OUTPUTS=102030405060708090a0b0c0
+# softesc-gateway adds one to each byte.
+INPUTS=112131415161718191a1b1c1
+
+# Shows a command and runs it. What it printed is left in $printed.
+show() {
+	printf '\n$ %s\n' "$*"
+	printed=$("$@") || { echo "$printed"; fail "$1 failed"; }
+	[ -z "$printed" ] || echo "$printed"
+}
+
+fail() {
+	echo "The demo failed: $*" >&2
+	exit 1
+}
+
+expect() {
+	[[ $printed =~ $1 ]] || fail "expected '$1'"
+}
+
+show escctl up --veth ecat0 --hook xdp io,count=2 io,name=gripper,alias=100
+trap 'escctl down' EXIT
+expect '3 slaves .* hook xdp'
+
+printf '\n$ softesc-gateway &\n'
+softesc-gateway &
+gateway=$!
+until [[ $(escctl -j slaves -p 2) = *'"claimed":true'* ]]; do
+	if ((SECONDS > 120)) || ! kill -0 $gateway; then
+		fail "the gateway did not start"
+	fi
+done
+
+show escctl master cycle ecat0 --count 500 --outputs $OUTPUTS
+expect '3 of 3 slaves in OP'
+expect '500 cycles, 0 lost, 0 wrong; working counter 9/9'
+expect "inputs $INPUTS"
+
+show escctl slaves
+expect '0 +0:0 +OP .*1 +0:1 +OP .*2 +100:0 +OP +\+ +gripper'
+
+show escctl data
+expect "2  outputs ${OUTPUTS:16}  inputs ${INPUTS:16}"
+
+show escctl reg_read -a 100 '*-count' 'station-*' dl-status al-status 'sm0-*'
+expect 'station-alias +0x0064'
+expect 'al-status +0x0008'
+expect 'sm0-control +0x64'
+
+trap - EXIT
+show escctl down
+wait $gateway || fail "the gateway failed"
+printf '\nEvery value was right.\n'
