@@ -1,0 +1,263 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* The slave information interface (6.4). */
+#include "rig.h"
+
+#include <kselftest_harness.h>
+
+/* Words 8 to 11, as in tc-ek 84/85 */
+#define IDENTITY	0x044c2c5200000002
+/* Table 49 */
+#define READ		0x0100
+#define WRITE		0x0201
+#define RELOAD		0x0400
+
+/* soem-lan 49/50: command and address come together. */
+static int command(u16 control, u32 word)
+{
+	return rig_write(0, 0x0502, 6, (u64)word << 16 | control);
+}
+
+static s64 status(void)
+{
+	return rig_read(0, 0x0502, 2);
+}
+
+/* alias 1199 to 1202 */
+static void write_word(u32 word, u16 value)
+{
+	rig_set(0, 0x0508, 2, value);
+	command(WRITE, word);
+}
+
+static int stored(u32 word)
+{
+	u8 bytes[2];
+
+	return esc_sii_read(rig_seg, 0, 2 * word, bytes, 2, rig_now) ?: get_unaligned_le16(bytes);
+}
+
+static void slow_ek1100(void)
+{
+	struct esc_slave_conf conf = rig_conf(RIG_EK1100);
+
+	conf.profile.sii_read_ns = 700000;
+	conf.profile.sii_write_ns = 400000;
+	conf.profile.sii_recover_ns = 3000000;
+	rig_up(&conf, 1);
+}
+
+/* The first words of the EK1100, the EL2828 and the AKD, and of alias 1241/1242. */
+TEST(checksum)
+{
+	static const u8 headers[][15] = {
+		{ 0x00, 0x0d, [14] = 0x46 },
+		{ 0x04, 0x01, [6] = 0xff, [14] = 0xe2 },
+		{ 0x09, 0x00, 0x00, 0x08, [14] = 0x10 },
+		{ 0x00, 0x0d, [8] = 0xcd, 0xab, [14] = 0x52 },
+	};
+
+	for (u32 i = 0; i < ARRAY_SIZE(headers); i++)
+		EXPECT_EQ(headers[i][14], esc_sii_checksum(headers[i]));
+}
+
+TEST(recorded_idle_status)
+{
+	rig_line(RIG_EK1100, RIG_EL2889, RIG_EK1914, RIG_LAN9252, RIG_EARLY_EK1100);
+	for (u32 pos = 0; pos < 3; pos++)
+		EXPECT_EQ(0x0040, rig_read(pos, 0x0502, 2));
+	EXPECT_EQ(0x0080, rig_read(3, 0x0502, 2));
+	EXPECT_EQ(0x0000, rig_read(4, 0x0502, 2));
+}
+
+TEST(read_8_or_4_bytes)
+{
+	rig_line(RIG_EK1100);
+	EXPECT_EQ(0, command(READ, 8));
+	EXPECT_EQ(0x000000080040, rig_read(0, 0x0502, 6));	/* tc-ek 84/85 */
+	EXPECT_EQ(IDENTITY, rig_read(0, 0x0508, 8));
+	/* No edge is needed, and half the address will do: wiki 37/38, and IgH. */
+	EXPECT_EQ(0, rig_write(0, 0x0502, 4, 0x00090180));
+	EXPECT_EQ(0x0040, status());
+	EXPECT_EQ(0x2c520000, rig_read(0, 0x0508, 4));
+
+	rig_line(RIG_AKD);
+	command(READ, 8);
+	EXPECT_EQ(0x00000002, rig_read(0, 0x0508, 8));		/* tc-akd 84/85 */
+}
+
+/* Table 50: only the lower 16 bits of the address are used. */
+TEST(upper_address_bits)
+{
+	rig_line(RIG_EK1100);
+	command(READ, 0x00010008);
+	EXPECT_EQ(0x0040, status());
+	EXPECT_EQ(IDENTITY, rig_read(0, 0x0508, 8));
+}
+
+TEST(write_one_word)
+{
+	rig_line(RIG_EK1100);
+	write_word(9, 0xabcd);
+	EXPECT_EQ(0x0040, status());
+	/* IgH sends the data in the same datagram. Table 51: one word is written. */
+	rig_set(0, 0x050a, 2, 0xeeee);
+	rig_set(0, 0x0502, 8, 0x1234000000080281);
+	command(READ, 8);
+	EXPECT_EQ(0x044c2c52abcd1234, rig_read(0, 0x0508, 8));
+}
+
+TEST(write_needs_enabling)
+{
+	rig_line(RIG_EK1100);
+	rig_set(0, 0x0508, 2, 0xeeee);
+	command(0x0200, 8);
+	EXPECT_EQ(0x4040, status());
+	EXPECT_EQ(0x0002, stored(8));
+	command(0, 0);
+	EXPECT_EQ(0x0040, status());
+}
+
+/* Manual: an address beyond the EEPROM, or two commands at once. */
+TEST(command_errors)
+{
+	static const u32 errors[][2] = {
+		{ READ, 0x0400 }, { WRITE, 0x0400 }, { WRITE, 0xffff }, { READ | WRITE, 8 },
+	};
+
+	rig_many(RIG_EK1100, 2);
+	for (u32 i = 0; i < ARRAY_SIZE(errors); i++) {
+		rig_set(0, 0x0508, 2, 0xeeee);
+		command(errors[i][0], errors[i][1]);
+		EXPECT_EQ(0x2040, status());
+		command(READ, 8);
+		EXPECT_EQ(0x0040, status());
+		EXPECT_EQ(IDENTITY, rig_read(0, 0x0508, 8));
+	}
+	rig_set(1, 0x0502, 6, READ);
+	EXPECT_EQ(0x0d00, rig_read(1, 0x0508, 2));
+
+	write_word(0x03ff, 0x1234);
+	command(READ, 0x03ff);
+	EXPECT_EQ(0xffffffff1234, rig_read(0, 0x0508, 6));
+}
+
+TEST(read_takes_its_time)
+{
+	slow_ek1100();
+	command(READ, 8);
+	EXPECT_EQ(0x8140, status());				/* alias 1179/1180 */
+	rig_wait(699999);
+	EXPECT_EQ(RIG_REFUSED, command(READ, 0));
+	EXPECT_EQ(0x8140, status());
+	rig_wait(1);
+	EXPECT_EQ(0x0040, status());
+	EXPECT_EQ(IDENTITY, rig_read(0, 0x0508, 8));
+
+	/* The host's timer may be late. */
+	command(READ, 0);
+	rig_now += 700000;
+	EXPECT_EQ(0x0040, status());
+}
+
+TEST(recorded_write_and_retry)
+{
+	slow_ek1100();
+	write_word(4, 0xabcd);
+	EXPECT_EQ(0x8240, status());				/* alias 1229/1230 */
+	rig_wait(400000);
+	EXPECT_EQ(0x0040, status());
+	write_word(7, 0x0052);
+	rig_wait(400000);
+	EXPECT_EQ(0x2040, status());				/* alias 1211/1212 */
+	EXPECT_EQ(0x0046, stored(7));
+	rig_wait(3000000);
+	write_word(7, 0x0052);
+	rig_wait(400000);
+	EXPECT_EQ(0x0040, status());				/* alias 1231/1232 */
+	command(READ, 4);
+	rig_wait(700000);
+	EXPECT_EQ(0x005200000000abcd, rig_read(0, 0x0508, 8));	/* alias 1241/1242 */
+}
+
+TEST(alias_needs_its_checksum)
+{
+	rig_line(RIG_EK1100);
+	write_word(4, 0xabcd);
+	command(RELOAD, 0);
+	EXPECT_EQ(0x0800, status() & 0x8f00);
+	EXPECT_EQ(0, rig_read(0, 0x0012, 2));
+	EXPECT_EQ(-EBADMSG, esc_sii_reload(rig_seg, 0, rig_now));
+
+	write_word(7, 0x0052);
+	EXPECT_EQ(0, rig_read(0, 0x0012, 2));
+	command(RELOAD, 0);
+	EXPECT_EQ(0x0040, status());
+	EXPECT_EQ(0xabcd, rig_read(0, 0x0012, 2));
+	rig_set(0, 0x0103, 1, 1);
+	EXPECT_EQ(1, rig_ask(ECAT_FPRD, 0xabcd, 0x0000, 1, 0).wkc);
+}
+
+TEST(power_on_loads_the_configuration)
+{
+	u8 image[16] = { 0x05, 0x0c, 0x11, 0x22, 0x33, 0x44, 0x55, 0x66, 0x77, 0x88 };
+	struct esc_slave_conf conf = rig_conf(RIG_MCU);
+
+	conf.sii = image;
+	conf.sii_len = sizeof(image);
+	image[14] = esc_sii_checksum(image);
+	rig_up(&conf, 1);
+	EXPECT_EQ(0x0c05, rig_read(0, 0x0140, 2));
+	EXPECT_EQ(0x66552211, rig_read(0, 0x0150, 4));
+	EXPECT_EQ(0x4433, rig_read(0, 0x0982, 2));
+	EXPECT_EQ(0x8877, rig_read(0, 0x0012, 2));
+	EXPECT_EQ(1, rig_read(0, 0x0110, 1) & 1);
+
+	image[8]++;
+	rig_up(&conf, 1);
+	EXPECT_EQ(0x0800, status() & 0x0800);
+	EXPECT_EQ(0, rig_read(0, 0x0012, 2));
+	EXPECT_EQ(0, rig_read(0, 0x0110, 1) & 1);
+}
+
+/* Table 48 */
+TEST(ownership)
+{
+	rig_line(RIG_MCU);
+	EXPECT_EQ(-EBUSY, rig_pdi_write(0, 0x0502, 6, 0x00080100));
+	EXPECT_EQ(-EBUSY, rig_pdi_write(0, 0x0501, 1, 1));
+
+	rig_set(0, 0x0500, 1, 1);
+	EXPECT_EQ(RIG_REFUSED, command(READ, 0));
+	EXPECT_EQ(0, rig_pdi_write(0, 0x0501, 1, 1));
+	EXPECT_EQ(0, rig_pdi_write(0, 0x0502, 6, 0x00080100));
+	EXPECT_EQ(IDENTITY, rig_pdi_read(0, 0x0508, 8));
+	/* Table 49: write enable is the master's bit. */
+	rig_pdi_write(0, 0x0502, 1, 0x01);
+	EXPECT_EQ(0x0040, status());
+	EXPECT_EQ(0, rig_pdi_write(0, 0x0502, 8, 0x1234000000400200));
+	EXPECT_EQ(0x1234, stored(0x40));
+
+	/* The PDI holds on until the master forces it off, as SOEM does. */
+	rig_set(0, 0x0500, 1, 0);
+	EXPECT_EQ(RIG_REFUSED, command(READ, 0));
+	rig_set(0, 0x0500, 1, 2);
+	rig_set(0, 0x0500, 1, 0);
+	EXPECT_EQ(0, rig_read(0, 0x0500, 2));
+	EXPECT_EQ(0, command(READ, 0));
+}
+
+TEST(access_by_the_host)
+{
+	const u8 bytes[] = { 0x11, 0x22, 0x33 };
+
+	rig_line(RIG_EK1100);
+	EXPECT_EQ(-ERANGE, esc_sii_write(rig_seg, 0, 2046, bytes, 3, rig_now));
+	EXPECT_EQ(-ERANGE, esc_sii_write(rig_seg, 0, U32_MAX, bytes, 3, rig_now));
+	EXPECT_EQ(0xffff, stored(0x03ff));
+	EXPECT_EQ(-ERANGE, stored(0x0400));
+	EXPECT_EQ(0, esc_sii_write(rig_seg, 0, 2045, bytes, 3, rig_now));
+	command(READ, 0x03fe);
+	EXPECT_EQ(0x332211ff, rig_read(0, 0x0508, 4));
+}
+
+TEST_HARNESS_MAIN
