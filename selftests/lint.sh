@@ -15,6 +15,7 @@ readonly NOTHING_TO_DO=4
 readonly ANALYZER_STEPS=22500
 readonly MODULE_CODE='^(kernel/(esc|driver)|include/uapi)/.*\.[ch]$'
 readonly KERNEL_CODE='^(kernel|include/uapi)/'
+readonly VERSIONED='^kernel/.*/(compat|env)\.h$'
 # Loading a spec checks it against the schema and resolves its references.
 readonly CHECK_SPEC='
 import sys, lib
@@ -37,6 +38,9 @@ user_ignores=(
 	VOLATILE			# signal handlers need it
 	CAMELCASE			# PRIu64 and libraries; clang-tidy checks ours
 )
+# One source serves several kernels, so two headers compare the version, which
+# it takes for a constant, and define away what old kernels lack.
+version_ignores=(LINUX_VERSION_CODE CONSTANT_COMPARISON MACRO_ARG_UNUSED)
 # In a script, it takes every line for a comment.
 script_ignores=(REPEATED_WORD EMBEDDED_FILENAME)
 
@@ -54,13 +58,41 @@ pick()
 	[ ${#picked[@]} != 0 ]
 }
 
-# each COMMAND...: runs it on every picked file, with {} for the name. Output
-# is held back so that the jobs' lines do not mix.
+# one STAMP COMMAND...: output is held back so that the jobs' lines do not mix.
+one()
+{
+	local output
+
+	if output=$("${@:2}" 2>&1); then
+		: >"$1"
+	else
+		echo "$output"
+		return 1
+	fi
+}
+export -f one
+
+# each COMMAND...: runs it on every picked file, with {} for the name. A pass
+# stands until the command, the file or the digest in "context" changes.
 each()
 {
-	# shellcheck disable=SC2016 # the inner shell expands it
-	printf '%s\n' "${picked[@]}" | xargs -d '\n' -P "$jobs" -I{} \
-		sh -c 'out=$("$@" 2>&1) || { printf "%s\n" "$out"; exit 1; }' sh "$@"
+	local file sum key
+
+	key=$(echo "$* $context" | sha256sum | cut -c-32)
+	sha256sum "${picked[@]}" | while read -r sum file; do
+		sum=$work/passed/$key-${sum::32}-${file//\//-}
+		[ -e "$sum" ] || printf '%s\0' "$sum" "${@//\{\}/$file}"
+	done | xargs -0r -n $(($# + 1)) -P "$jobs" bash -c 'one "$@"' bash
+}
+
+# digest PATTERN: of the settings, the linters, and the project's matching files.
+digest()
+{
+	{
+		all_files | grep -E "$1" | xargs -d '\n' cat .checkpatch.conf .clang-tidy \
+			"$linux/release"
+		stat -Lc %Y "$(command -v clang-tidy)" "$(command -v shellcheck)"
+	} | sha256sum
 }
 
 lint_checkpatch()
@@ -73,7 +105,9 @@ lint_checkpatch()
 	mkdir -p "$work/checkpatch" && cd "$work/checkpatch" &&
 		ln -sf "$top"/{.checkpatch.conf,.ci,*} . || exit
 
-	! pick "$KERNEL_CODE" || each "${run[@]}" {} || status=1
+	! pick "$KERNEL_CODE" "$VERSIONED" || each "${run[@]}" {} || status=1
+	! pick "$VERSIONED" || each "${run[@]}" "${version_ignores[@]/#/--ignore=}" {} ||
+		status=1
 	! pick '\.[ch]$' "$KERNEL_CODE" ||
 		each "${run[@]}" "${user_ignores[@]/#/--ignore=}" {} || status=1
 	! pick "$scripts" "$KERNEL_CODE" ||
@@ -114,9 +148,10 @@ driver_flags()
 
 lint_clang_tidy()
 {
-	local user status=0
+	local user context status=0
 
 	pick '\.c$' || return $NOTHING_TO_DO
+	context=$(digest '\.h$')
 	user="$(make_variable USER_FLAGS) $(make_variable BPF_DEFINE) -w"
 
 	! pick '^(kernel/esc|userspace)/.*\.c$' || tidy '' "$user" || status=1
@@ -134,7 +169,8 @@ lint_clang_tidy()
 	return $status
 }
 
-# module KERNEL: W=1 and sparse. Remarks on the kernel's headers are not ours.
+# module KERNEL [VARIABLE...]: the guest's own build, which has W=1 and -Werror.
+# Remarks on the kernel's headers are not ours.
 module()
 {
 	local output status=0
@@ -142,20 +178,20 @@ module()
 	pick "$MODULE_CODE" && compgen -G 'kernel/driver/*.c' >/dev/null ||
 		return $NOTHING_TO_DO
 	# modpost warns only when it runs.
-	rm -f "$work/$1".*/Module.symvers
-	output=$(O=$work build -k "module-$1" W=1 C=2 CF=-D__CHECK_ENDIAN__ \
-		 KCFLAGS=-Werror 2>&1) || status=1
-	output=${output//"$work/$(<"$SOFTESC_CACHE/$1/release")/"/}
+	rm -f "$O/$1".*/Module.symvers
+	output=$(build -k "module-$1" WERROR=-Werror "${@:2}" 2>&1) || status=1
+	output=${output//"$O/$(<"$SOFTESC_CACHE/$1/release")/"/}
 	if [ $status != 0 ]; then
 		echo "$output"
 		return 1
 	fi
-	! grep -E '(warning|error):|WARNING' <<<"$output" | grep -vF "$SOFTESC_CACHE/"
+	! grep -E '(warning|error):|WARNING' <<<"$output" | grep -vF "$SOFTESC_CACHE/" |
+		sort -u | grep .
 }
 
-lint_module_6_12()
+lint_module_6_12_sparse()
 {
-	module 6.12
+	module 6.12 C=2
 }
 
 lint_module_6_1()
@@ -166,7 +202,7 @@ lint_module_6_1()
 lint_shellcheck()
 {
 	pick '\.sh$|^\.ci/run$' || return $NOTHING_TO_DO
-	each shellcheck -x -P SCRIPTDIR -f gcc {}
+	context=$(digest '\.sh$') each shellcheck -x -P SCRIPTDIR -f gcc {}
 }
 
 lint_pyflakes()
@@ -195,9 +231,11 @@ for file; do
 done
 cd "$top" || exit
 [ $# != 0 ] || mapfile -t files < <(all_files)
-"$rig/packages.sh" lint && "$rig/cache.sh" source && mkdir -p "$work" || exit
+"$rig/packages.sh" lint && "$rig/cache.sh" source && mkdir -p "$work/passed" || exit
+context=$(digest '^$')
 
-linters=(checkpatch clang_tidy module_6_12 module_6_1 shellcheck pyflakes mypy netlink_spec)
+linters=(checkpatch clang_tidy module_6_12_sparse module_6_1 shellcheck pyflakes mypy
+	 netlink_spec)
 verdict=ok
 printf '%s\n' "TAP version 13" "1..1" "# 1..${#linters[@]}"
 for i in "${!linters[@]}"; do

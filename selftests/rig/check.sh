@@ -63,9 +63,7 @@ stage_guest()
 {
 	export SOFTESC_HOOKS=${SOFTESC_HOOKS-${hooks[$1]}}
 
-	"$rig/cache.sh" "$1" &&
-		build -C selftests/softesc KDIR="$SOFTESC_CACHE/$1/build" all >&2 ||
-		return
+	build "module-$1" >&2 && SOFTESC_MODULE='' build -C selftests/softesc all >&2 || return
 	"$top/selftests/vm.sh" -n -k "$1" -t "${SOFTESC_TIMEOUT:-$GUEST_TIMEOUT}" \
 		make -s -C selftests/softesc -o all run_tests T="${T-}" </dev/null 2>&1
 }
