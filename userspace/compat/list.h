@@ -42,11 +42,12 @@ static inline void list_move_tail(struct list_head *entry, struct list_head *hea
 
 #define list_first_entry(head, type, member) container_of((head)->next, type, member)
 
-#define list_next_entry(pos, member) \
-	list_first_entry(&(pos)->member, typeof(*(pos)), member)
+#define __list_head_of(pos, member) \
+	((const struct list_head *)((const char *)(pos) + offsetof(typeof(*(pos)), member)))
 
 #define list_for_each_entry(pos, head, member)				\
 	for ((pos) = list_first_entry(head, typeof(*(pos)), member);	\
-	     &(pos)->member != (head); (pos) = list_next_entry(pos, member))
+	     __list_head_of(pos, member) != (head);			\
+	     (pos) = list_first_entry(__list_head_of(pos, member), typeof(*(pos)), member))
 
 #endif /* _COMPAT_LIST_H */
