@@ -63,12 +63,15 @@ static int execute_skb(struct softesc_port *port, struct sk_buff *skb,
 
 static bool transmit(struct sk_buff *skb, struct net_device *dev)
 {
+	int ret;
+
 	/* A tag that is kept beside the frame will be part of it on the wire. */
 	if (skb_put_padto(skb, ETH_ZLEN - (skb_vlan_tag_present(skb) ? VLAN_HLEN : 0)))
 		return false;
 	skb->dev = dev;
 	skb_clear_tstamp(skb);
-	return !net_xmit_eval(dev_queue_xmit(skb));
+	ret = dev_queue_xmit(skb);
+	return !net_xmit_eval(ret);
 }
 
 rx_handler_result_t softesc_rx_handler(struct sk_buff **pskb)
