@@ -155,9 +155,9 @@ lint_clang_tidy()
 	user="$(make_variable USER_FLAGS) $(make_variable BPF_DEFINE) -w"
 
 	! pick '^(kernel/esc|userspace)/.*\.c$' || tidy '' "$user" || status=1
-	# The analyzer cannot follow the harness's assertions, and takes long to fail.
+	# The harness's assertions trip these, and the analyzer cannot follow them.
 	! pick '^selftests/.*\.c$' ||
-		tidy '-clang-analyzer-*,-bugprone-sizeof-expression' \
+		tidy '-clang-analyzer-*,-bugprone-sizeof-expression,-*-semicolon' \
 		     "$user $(make_variable TEST_FLAGS)" || status=1
 	! pick '\.bpf\.c$' || tidy '' "$(make_variable BPF_FLAGS) -w" || status=1
 	if pick '^kernel/driver/.*\.c$'; then
