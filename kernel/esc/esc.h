@@ -123,7 +123,7 @@ int esc_frame(struct esc_segment *seg, u32 port, u8 *frame, u32 len, u64 now);
 void esc_host_link(struct esc_segment *seg, u32 port, bool up, u64 now);
 
 struct esc_stats {
-	u64 frames;		/* executed */
+	u64 frames;		/* executed and sent on */
 	u64 datagrams;
 	u64 malformed;
 	u64 dropped;		/* at a closed port, or an open one with no link */
