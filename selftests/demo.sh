@@ -12,7 +12,9 @@ INPUTS=112131415161718191a1b1c1
 
 # Shows a command and runs it. What it printed is left in $printed.
 show() {
-	printf '\n$ %s\n' "$*"
+	printf '\n$'
+	printf ' %s' "$@" | sed "s/[^ ]*\*[^ ]*/'&'/g"
+	echo
 	printed=$("$@") || { echo "$printed"; fail "$1 failed"; }
 	[ -z "$printed" ] || echo "$printed"
 }

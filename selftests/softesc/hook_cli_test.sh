@@ -13,6 +13,8 @@ batch() {
 }
 
 slaves_go_to_op_and_trade_data() {
+	local valves=io,in=0,out-bits=4,count=2,alias=7,name=valve,vendor=9
+
 	holds "(.[0] | .slaves == 4 and .veth == \"ecat0\" and
 		(.hook == \"$HOOK\" or \"$HOOK\" == \"auto\"))"' and
 	       [.[1][] | [.position, .alias, .state, .name, .vendor_id]] ==
@@ -26,7 +28,7 @@ slaves_go_to_op_and_trade_data() {
 	       [.[8][].state] == ["SAFEOP", "SAFEOP", "OP", "OP"] and
 	       (.[10][0] | .outputs == "ff020304" and .inputs == "aabb0000") and
 	       (.[11][0] | .frames > 5 and .malformed == 0)' batch <<-EOF
-		up --veth ecat0 --hook $HOOK io io,in=0,out-bits=4,count=2,alias=7,name=valve,vendor=9 io,in=2,out=0
+		up --veth ecat0 --hook $HOOK io $valves io,in=2,out=0
 		slaves
 		master scan ecat0
 		data set -p 3 inputs beef
@@ -49,12 +51,12 @@ registers_and_units() {
 	up io,count=3
 	holds '.[1][0].value == 4660 and .[1][0].name == "station-address" and
 	       .[3][0].value == -2 and .[4][0].data == "feff" and .[6][0].value == 1.5 and
-	       (.[8][0] | .start == 4352 and .control == 38 and .enable) and
-	       [.[9][] | [.name, .address, .value]] ==
+	       (.[9][0] | .start == 4352 and .control == 38 and .enable) and
+	       [.[10][] | [.name, .address, .value]] ==
 	       [["sm2-start", 2064, 4352], ["sm2-length", 2066, 128]] and
-	       .[11][0].data == "00000100020003050011040201000000" and
-	       (.[13][0] | .loop == "closed" and .closed) and (.[14] | length) == 2 and
-	       (.[15] | map({(.name): .value}) | add | ."fmmu-count" == 8 and
+	       .[13][0].data == "00000100020003050011040201000000" and
+	       (.[15][0] | .loop == "closed" and .closed) and (.[16] | length) == 2 and
+	       (.[17] | map({(.name): .value}) | add | ."fmmu-count" == 8 and
 		."fmmu1-length" == 2 and ."sm0-start" == null)' \
 		batch <<-EOF
 		reg_write -p 1 station-address 0x1234
@@ -64,10 +66,12 @@ registers_and_units() {
 		reg_read -p 1 0x1000 2
 		reg_write -p 1 --pdi -t octet_string 0x1000 0000c03f
 		reg_read -p 1 -t float 0x1000
-		sm set -p 1 index 2 start 0x1100 length 128 mode mailbox direction write al-event on enable on
+		sm set -p 1 index 2 start 0x1100 length 128 mode mailbox direction write
+		sm set -p 1 2 al-event on enable on
 		sm show -p 1 index 2
 		reg_read -p 1 sm2-start 'sm2-l*'
-		fmmu set -p 1 index 1 logical 0x10000 length 2 start-bit 3 end-bit 5 physical 0x1100 physical-bit 4 write on enable on
+		fmmu set -p 1 index 1 logical 0x10000 length 2 start-bit 3 end-bit 5
+		fmmu set -p 1 1 physical 0x1100 physical-bit 4 write on enable on
 		reg_read -p 1 0x610 16
 		port set -p 1 index 1 loop closed
 		port show -p 1 index 1
@@ -102,12 +106,12 @@ showconf_brings_up_the_same_segment() {
 }
 
 vendors_images_read_back_unchanged() {
-	local images=("$SII"/*.bin) image position=0
+	local images=("$SII"/*.bin) position
 
 	need_corpus
 	up "${images[@]}" io
-	for image in "${images[@]}"; do
-		echo "sii_read -p $((position++))"
+	for ((position = 0; position < ${#images[@]}; position++)); do
+		echo "sii_read -p $position"
 	done >reads
 	escctl -b reads >got
 	# Word 0x3e gives the size of the EEPROM, and the rest of it is erased.
@@ -145,17 +149,26 @@ several_segments_need_a_name() {
 }
 
 a_cut_line_fails_the_cycle() {
-	local status=0
+	local status=0 frames
 
 	up io,count=3
 	escctl -j master cycle ecat0 --count 20000 --period 5ms >result 2>error &
 	eventually in_op
 	escctl port set -p 1 index 1 loop closed
-	escctl list >/dev/null
+	frames=$(frames)
+	eventually has_executed $((frames + 3))
 	kill -TERM $!
 	wait $! || status=$?
 	same 1 $status
 	holds '.[0] | .wrong > 0 and .wkc == 6 and .expected_wkc == 9' cat result
+}
+
+frames() {
+	[[ $(escctl list) =~ frames\ ([0-9]+) ]] && echo "${BASH_REMATCH[1]}"
+}
+
+has_executed() {
+	(($(frames) >= $1))
 }
 
 in_op() {

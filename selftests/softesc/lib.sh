@@ -116,5 +116,5 @@ run_cases() {
 			;;
 		esac
 	done
-	exit $failed
+	return $failed
 }

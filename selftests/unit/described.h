@@ -49,10 +49,12 @@ static inline const char *corpus_image(const char *name, const char *options)
 	return path;
 }
 
-#define NEED_CORPUS_IMAGES() do {					\
-	if (access(corpus_image("beckhoff-ek1100", ""), R_OK))		\
-		SKIP(return, "no SII images in SOFTESC_CORPUS");	\
-} while (0)
+#define NO_IMAGES	"no SII images in SOFTESC_CORPUS"
+
+static inline bool have_images(void)
+{
+	return !access(corpus_image("beckhoff-ek1100", ""), R_OK);
+}
 
 /* Expects a failure whose cause has @words in it. */
 #define EXPECT_CAUSE(err, why, words) do {				\

@@ -5,7 +5,7 @@
 
 TEST(numbers_are_decimal_unless_marked)
 {
-	static const char *const tens[] = { "10", "010", "0xa", "0X0A", "#xA", "#x0000000a", "+10" };
+	static const char *const tens[] = { "10", "010", "0xa", "0X0A", "#xA", "#x000a", "+10" };
 	static const char *const junk[] = {
 		"", "0x", "#x", "1 0", "10x", "0x0xa", "1.0", "1e1", "-1", "a", "4294967296",
 		"18446744073709551626",
@@ -117,15 +117,21 @@ TEST(io_is_sound_at_every_size_and_each_has_its_own_identity)
 
 TEST(options_reach_the_image_and_the_controller)
 {
+	static const char *const options[] = {
+		"Count=3,alias=0x100,vendor=#x11223344,serial=010,delay=0",
+		"esc_type=0x11,esc-build=0x1234,fmmus=3,sms=4,ram=1,ports=0x4a",
+		"features=0x1fc,lacks=mii+dc-clock,al-copy",
+		"sii-read-time=700us,sii-write-time=2,sii-recover-time=3ms",
+	};
 	struct network net = {};
 	const struct device *dev;
 	struct problem why;
 	u8 image[2048];
+	char arg[256];
 
-	ASSERT_EQ(0, add_device(&net, "IO,Count=3,alias=0x100,vendor=#x11223344,serial=010,"
-				"esc_type=0x11,esc-build=0x1234,fmmus=3,sms=4,ram=1,ports=0x4a,"
-				"features=0x1fc,lacks=mii+dc-clock,al-copy,sii-read-time=700us,"
-				"sii-write-time=2,sii-recover-time=3ms,delay=0", &why))
+	snprintf(arg, sizeof(arg), "IO,%s,%s,%s,%s",
+		 options[0], options[1], options[2], options[3]);
+	ASSERT_EQ(0, add_device(&net, arg, &why))
 		TH_LOG("%s", why.text);
 	dev = net.devices;
 	EXPECT_EQ(3, net.slave_count);

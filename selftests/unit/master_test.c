@@ -22,20 +22,20 @@ FIXTURE(line) {
 	u16 refuse;		/* slave 0's firmware runs, and refuses this state */
 };
 
-typedef FIXTURE_DATA(line) line_t;
+#define LINE	FIXTURE_DATA(line)
 
-static line_t *line_of(struct master_link *link)
+static LINE *line_of(struct master_link *link)
 {
-	return container_of(link, line_t, link);
+	return container_of(link, LINE, link);
 }
 
-static u8 *enqueue(line_t *line, const u8 *frame, u32 len)
+static u8 *enqueue(LINE *line, const u8 *frame, u32 len)
 {
 	line->lens[line->queued] = len;
 	return memcpy(line->frames[line->queued++], frame, len);
 }
 
-static void run_firmware(line_t *line)
+static void run_firmware(LINE *line)
 {
 	u8 control[2], status[6] = {};
 
@@ -50,7 +50,7 @@ static void run_firmware(line_t *line)
 
 static int line_send(struct master_link *link, const u8 *request, u32 len)
 {
-	line_t *line = line_of(link);
+	LINE *line = line_of(link);
 	u8 frame[ETH_FRAME_LEN];
 
 	if (len < ETH_ZLEN || len > ETH_HLEN + link->mtu)
@@ -81,7 +81,7 @@ static int line_send(struct master_link *link, const u8 *request, u32 len)
 
 static int line_receive(struct master_link *link, u8 *frame, u32 size, u64 deadline)
 {
-	line_t *line = line_of(link);
+	LINE *line = line_of(link);
 
 	if (line->taken == line->queued) {
 		line->now = deadline;
@@ -119,10 +119,15 @@ FIXTURE_TEARDOWN(line)
 		esc_destroy(self->seg);
 }
 
-#define ADD(arg) ASSERT_EQ(0, add_device(&self->net, arg, &self->why))
-#define OK(call) ASSERT_EQ(0, call) TH_LOG("%s", self->why.text)
+#define OK(call) do {						\
+	int _err = (call);					\
+								\
+	ASSERT_EQ(0, _err)					\
+		TH_LOG("%s", self->why.text);			\
+} while (0)
+#define ADD(arg) OK(add_device(&self->net, arg, &self->why))
 
-static int scan(line_t *line)
+static int scan(LINE *line)
 {
 	struct esc_slave_conf *confs = calloc(line->net.slave_count, sizeof(*confs));
 	const struct device *dev = line->net.devices;
@@ -143,7 +148,7 @@ static int scan(line_t *line)
 	return master_scan(&line->m, &line->why);
 }
 
-static int start(line_t *line)
+static int start(LINE *line)
 {
 	return scan(line) ?: master_map(&line->m, &line->why) ?:
 	       master_start(&line->m, &line->why);
@@ -155,7 +160,7 @@ static bool bit_of(const u8 *bytes, u32 bit)
 }
 
 /* Every bit reaches the right slave, and every input bit the right place. */
-static void expect_traded(struct __test_metadata *_metadata, line_t *self, u32 wkc)
+static void expect_traded(struct __test_metadata *_metadata, LINE *self, u32 wkc)
 {
 	struct master *m = &self->m;
 	struct master_result result;
@@ -304,7 +309,8 @@ TEST_F(line, firmware_is_waited_for_and_its_refusal_reported)
 
 TEST_F(line, beckhoff_terminals_count_as_recorded)
 {
-	NEED_CORPUS_IMAGES();
+	if (!have_images())
+		SKIP(return, NO_IMAGES);
 	ADD(corpus_image("beckhoff-ek1100", ""));
 	ADD(corpus_image("beckhoff-el2828", ""));
 	ADD(corpus_image("beckhoff-el2889", ""));
@@ -319,7 +325,8 @@ TEST_F(line, images_that_expect_firmware_run_with_al_copy)
 	const u8 mailbox[] = { 0x00, 0x18, 0x00, 0x04, 0x26 };
 	u8 regs[ESC_SM_SIZE];
 
-	NEED_CORPUS_IMAGES();
+	if (!have_images())
+		SKIP(return, NO_IMAGES);
 	ADD(corpus_image("kollmorgen-akd", ",al-copy"));
 	ADD(corpus_image("ni-9144-rev1", ",al-copy"));
 	ADD(corpus_image("easycat-32-32", ",al-copy"));

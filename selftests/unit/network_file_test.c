@@ -79,7 +79,7 @@ TEST(case_spacing_and_comments_do_not_matter)
 	/* The comment and the number are each longer than inih's own limit. */
 	snprintf(text, sizeof(text),
 		 "; %0500d\n  [ Slave  front ] ; a tag\n\tDEVICE=IO\n\t\tCount\t=\t010\n"
-		 "   Name = \"Gr\u00f6\u00dfe\"  \n   IN: #x10 # sixteen\n  Out_Bits=%0500d\n"
+		 "   Name = \"Gr\u00f6\u00dfe\" \t\n   IN: #x10 # sixteen\n  Out_Bits=%0500d\n"
 		 "#x\n[SEGMENT]\n Hook = XDP ; fast\n VETH\u00a0= ecat0\n"
 		 "[slave]\nal-copy = On\nalias=0X7\ndevice=io", 0, 4);
 	expect_clean(_metadata, text, strlen(text));
@@ -109,6 +109,7 @@ TEST(errors_name_the_line)
 		{ "[slave]\ndevice=io\nname=\"a\n", ":3: no closing quote" },
 		{ "[slave]\nsii.0=0000\nsii.4=0000\n", ":3: sii.4: out of order" },
 		{ "[slave]\nsii.0=000\n", ":2: sii.0: '0' is not pairs" },
+		{ "[slave]\nname=\xc3\xa4\n; \xe4 \x41\n", ":3: byte 0xe4 is not UTF-8" },
 		{ "; nothing\n", "no sections" },
 	};
 	struct network net = {};
@@ -234,7 +235,8 @@ TEST(images_are_found_beside_the_file_and_written_inline)
 	struct problem why;
 	char *text;
 
-	NEED_CORPUS_IMAGES();
+	if (!have_images())
+		SKIP(return, NO_IMAGES);
 	ASSERT_EQ(0, spec_parse(&spec, "beckhoff-el2828.bin,count=100,name=valves", &why));
 	ASSERT_EQ(0, network_add_spec(&net, &spec, corpus_image("any-file", ""), &why));
 	ASSERT_EQ(0, add_device(&net, corpus_image("wandercraft-foot", ",al-copy"), &why));

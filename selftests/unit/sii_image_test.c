@@ -49,7 +49,8 @@ TEST(vendors_images_load_unchanged)
 	const struct recorded *want;
 	struct problem why;
 
-	NEED_CORPUS_IMAGES();
+	if (!have_images())
+		SKIP(return, NO_IMAGES);
 	for (want = images; want < images + ARRAY_SIZE(images); want++) {
 		struct network net = {};
 		struct sii_info info;
@@ -95,7 +96,8 @@ TEST(builder_agrees_with_vendors)
 	const struct recorded *want;
 	struct problem why;
 
-	NEED_CORPUS_IMAGES();
+	if (!have_images())
+		SKIP(return, NO_IMAGES);
 	for (want = images; want < images + ARRAY_SIZE(images); want++) {
 		u32 len, built_len, size, built_size, i;
 		u8 *image = load(want->file, &len), *built;
@@ -132,7 +134,8 @@ TEST(every_cut_and_every_flip_ends_in_bounds)
 	u32 len, at, accepted = 0;
 	u8 *image, *part;
 
-	NEED_CORPUS_IMAGES();
+	if (!have_images())
+		SKIP(return, NO_IMAGES);
 	image = load("kollmorgen-akd", &len);
 	for (at = 1; at <= 1684; at++) {
 		part = malloc(at);
@@ -192,8 +195,8 @@ TEST(bad_images_are_refused_with_the_cause)
 TEST(unknown_categories_are_skipped_by_length)
 {
 	/* The first holds what looks like an end marker. */
-	static const char tail[] = "\x01\0\x02\0\xff\xff\xff\xff" "\0\x08\0\0"
-				   "\x0a\0\x02\0\x01\x02\xe4\x1b";
+	static const char tail[] =
+		"\x01\0\x02\0\xff\xff\xff\xff\0\x08\0\0\x0a\0\x02\0\x01\x02\xe4\x1b";
 	struct sii_info info;
 	struct problem why;
 	u8 image[2048];

@@ -70,13 +70,14 @@ flags_override_the_file() {
 }
 
 a_batch_stops_unless_forced() {
-	printf '\xef\xbb\xbf# first\r\nversion\r\n\r\nnonsense\r\nup --dry-run "io,name=a b" # c\r\n' >batch
-	refused 2 "batch:4: unknown command" escctl -j -b batch
+	printf '\xef\xbb\xbf# first\r\nversion\r\n\r\nnonsense\r\n' >lines
+	printf 'up --dry-run "io,name=a b" # c\r\n' >>lines
+	refused 2 "lines:4: unknown command" escctl -j -b lines
 	holds 'length == 1' cat stdout
-	refused 2 "batch:4: unknown command" escctl -j -f -b batch
+	refused 2 "lines:4: unknown command" escctl -j -f -b lines
 	holds '.[1].slaves[0].name == "a b"' cat stdout
 	refused 2 "quote is not closed" escctl -b - <<<'version "'
-	refused 2 "cannot start another" escctl -b - <<<'-b batch'
+	refused 2 "cannot start another" escctl -b - <<<'-b lines'
 }
 
 errors_hold_no_control_characters() {

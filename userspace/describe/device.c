@@ -442,7 +442,8 @@ int device_to_spec(const struct device *dev, struct spec *spec,
 
 	spec_put(spec, SPEC_SII_SIZE, dev->sii_size);
 	err = spec_put_text(spec, SPEC_DEVICE, DEVICE_INLINE, why) ?:
-	      copy_image(&spec->sii, &spec->sii_len, dev->sii, dev->sii_len, why);
+	      copy_image(&spec->sii, &spec->sii_len, dev->sii,
+			 used_len(dev->sii, dev->sii_len), why);
 	if (!err && dev->name)
 		err = spec_put_text(spec, SPEC_NAME, dev->name, why);
 	if (err)

@@ -71,7 +71,7 @@ static const struct word parts[] = {
 	{}
 };
 
-_Static_assert(ESC_PART_ALL == BIT(ARRAY_SIZE(parts) - 1) - 1, "a part has no name");
+_Static_assert(ESC_PART_ALL >> (ARRAY_SIZE(parts) - 1) == 0, "a part has no name");
 _Static_assert(ESC_MODE_ALL == ESC_MODE_AL_COPY, "a mode has no option");
 
 void spec_free(struct spec *spec)

@@ -74,17 +74,23 @@ static size_t utf8_decode(const u8 *p, size_t left, u32 *code)
 	return len;
 }
 
-static bool is_utf8(const u8 *p, size_t left)
+struct survey {
+	bool multibyte;		/* some bytes are UTF-8 beyond ASCII */
+	bool invalid;		/* some are not UTF-8 */
+};
+
+static struct survey survey(const u8 *p, size_t size)
 {
-	size_t len;
+	struct survey found = {};
+	size_t at, len;
 	u32 code;
 
-	for (; left; p += len, left -= len) {
-		len = utf8_decode(p, left, &code);
-		if (!len)
-			return false;
+	for (at = 0; at < size; at += len ?: 1) {
+		len = utf8_decode(p + at, size - at, &code);
+		found.multibyte |= len > 1;
+		found.invalid |= !len;
 	}
-	return true;
+	return found;
 }
 
 static const char *guess_encoding(const u8 *data, u32 len)
@@ -100,6 +106,7 @@ static const char *guess_encoding(const u8 *data, u32 len)
 		{ "\xff\xfe", 2, "UTF-16LE" },
 		{ "\xfe\xff", 2, "UTF-16BE" },
 	};
+	struct survey found;
 	size_t i;
 
 	for (i = 0; i < ARRAY_SIZE(marks); i++)
@@ -109,7 +116,9 @@ static const char *guess_encoding(const u8 *data, u32 len)
 	/* With no mark, UTF-16 shows itself by starting with ASCII. */
 	if (len >= 2 && !data[0] != !data[1])
 		return data[0] ? "UTF-16LE" : "UTF-16BE";
-	return is_utf8(data, len) ? "UTF-8" : "WINDOWS-1252";
+	/* A mixture is damaged UTF-8, and is refused as that. */
+	found = survey(data, len);
+	return found.invalid && !found.multibyte ? "WINDOWS-1252" : "UTF-8";
 }
 
 /* Rewrites the @len bytes of @text in place, and terminates them. */
@@ -137,7 +146,17 @@ static void tidy(char *text, size_t len)
 	*out = '\0';
 }
 
-static int decode(u8 *data, u32 len, char **text, struct problem *why)
+static u32 line_at(const char *text, const char *at)
+{
+	u32 line = 1;
+
+	for (; text < at; text++)
+		line += *text == '\n';
+	return line;
+}
+
+static int decode(const char *path, u8 *data, u32 len, char **text,
+		  struct problem *why)
 {
 	const char *encoding = guess_encoding(data, len);
 	size_t in_left = len, out_left = (size_t)len * 3;
@@ -153,10 +172,10 @@ static int decode(u8 *data, u32 len, char **text, struct problem *why)
 	if (!buf)
 		err = fail_memory(why);
 	else if (iconv(converter, &in, &in_left, &out, &out_left) == (size_t)-1)
-		err = fail(why, -EILSEQ, "not a text file: byte %zu is not %s",
-			   len - in_left, encoding);
+		err = fail(why, -EILSEQ, "%s:%u: byte 0x%02x is not %s text",
+			   path, line_at(buf, out), (u8)*in, encoding);
 	else if (memchr(buf, '\0', out - buf))
-		err = fail(why, -EILSEQ, "not a text file: it holds a NUL");
+		err = fail(why, -EILSEQ, "%s: not a text file: it holds a NUL", path);
 	iconv_close(converter);
 	if (err) {
 		free(buf);
@@ -176,9 +195,9 @@ int text_load(const char *path, u32 limit, char **text, struct problem *why)
 	err = file_load(path, limit, &data, &len, why);
 	if (err)
 		return err;
-	err = decode(data, len, text, why);
+	err = decode(path, data, len, text, why);
 	free(data);
-	return err ? fail_at(why, err, "%s", path) : 0;
+	return err;
 }
 
 char *text_from_bytes(const void *bytes, size_t len)
@@ -187,7 +206,7 @@ char *text_from_bytes(const void *bytes, size_t len)
 	char *text, *out;
 
 	len = strnlen(bytes, len);
-	if (is_utf8(in, len))
+	if (!survey(in, len).invalid)
 		return strndup(bytes, len);
 	text = malloc(2 * len + 1);
 	if (!text)

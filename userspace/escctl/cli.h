@@ -84,7 +84,7 @@ struct cli_program {
 /* cli_command.c */
 
 /* Returns the exit status. */
-int cli_main(const struct cli_program *program, int argc, char **argv);
+int cli_main(const struct cli_program *self, int argc, char **argv);
 
 /* For the table, as the command `version`. */
 int cli_version(const struct cli_args *args, struct problem *why);

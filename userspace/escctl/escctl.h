@@ -38,6 +38,15 @@ static inline int from_library(int err, struct problem *why)
 	return err < 0 ? fail(why, err, "%s", softesc_error()) : 0;
 }
 
+/* Initializers for the controller's profile from the library's, or the reverse. */
+#define PROFILE_FIELDS(p)						\
+	.type = (p)->type, .revision = (p)->revision, .build = (p)->build, \
+	.fmmus = (p)->fmmus, .sms = (p)->sms, .ram_kib = (p)->ram_kib,	\
+	.ports = (p)->ports, .features = (p)->features,			\
+	.lacks = (p)->lacks, .modes = (p)->modes,			\
+	.sii_read_ns = (p)->sii_read_ns, .sii_write_ns = (p)->sii_write_ns, \
+	.sii_recover_ns = (p)->sii_recover_ns
+
 /* select.c: the segment and the slaves that a command is about */
 
 /**
@@ -84,9 +93,9 @@ struct selection {
 	u16 alias_max;		/* likewise */
 };
 
-#define for_each_chosen(sel, slave) \
-	for (const struct slave *(slave) = (sel)->slaves; \
-	     (slave) < (sel)->slaves + (sel)->count; (slave)++)
+#define for_each_chosen(sel, each) \
+	for (const struct slave *(each) = (sel)->slaves; \
+	     (each) < (sel)->slaves + (sel)->count; (each)++)
 
 /* What a command makes of a line with neither -p nor -a. */
 enum select_rule {

@@ -4,9 +4,9 @@
 
 #define VERSION		"0.1"
 
-#define O(name)		CLI_TAKES(OPT_##name)
+#define OPT(name)	CLI_TAKES(OPT_##name)
 #define FORCE		CLI_TAKES(CLI_OPT_FORCE)
-#define SELECTORS	(O(NAME) | O(POSITION) | O(ALIAS))
+#define SELECTORS	(OPT(NAME) | OPT(POSITION) | OPT(ALIAS))
 
 static const struct cli_option options[OPT_END] = {
 	[OPT_NAME] = { "name", 'n', "NAME", "the segment, if there are several" },
@@ -80,42 +80,43 @@ static const struct cli_command port_verbs[] = UNIT_VERBS(port, "ports", port_ke
 static const struct cli_command master_verbs[] = {
 	{ .name = "scan", .operands = "IF", .summary = "as a master, list the slaves on a wire",
 	  .run = cmd_master_scan, .min = 1, .max = 1,
-	  .options = O(POSITION) | O(ALIAS) | O(VERBOSE) | O(TIMEOUT) },
+	  .options = OPT(POSITION) | OPT(ALIAS) | OPT(VERBOSE) | OPT(TIMEOUT) },
 	{ .name = "cycle", .operands = "IF", .summary = "take them to OP and trade process data",
 	  .details = "It runs 1000 cycles unless told otherwise, and fails if a frame is lost or\n"
 		     "a working counter is wrong.\n",
 	  .run = cmd_master_cycle, .min = 1, .max = 1,
-	  .options = O(COUNT) | O(PERIOD) | O(TIMEOUT) | O(OUTPUTS) | O(LEAVE) | O(VERBOSE) },
+	  .options = OPT(COUNT) | OPT(PERIOD) | OPT(TIMEOUT) | OPT(OUTPUTS) |
+		     OPT(LEAVE) | OPT(VERBOSE) },
 	{}
 };
 
 static const struct cli_command commands[] = {
 	{ .name = "up", .operands = "[DEVICE...]", .summary = "bring up a segment of slaves",
 	  .details = up_details, .run = cmd_up, .max = CLI_ANY,
-	  .options = O(FILE) | O(NAME) | O(PORT0) | O(VETH) | O(PORT1) | O(HOOK) |
-		     O(FOREGROUND) | O(DRY_RUN) | O(QUIET) },
+	  .options = CLI_TAKES(OPT_FILE) | OPT(NAME) | OPT(PORT0) | OPT(VETH) | OPT(PORT1) |
+		     OPT(HOOK) | OPT(FOREGROUND) | OPT(DRY_RUN) | OPT(QUIET) },
 	{ .name = "down", .operands = "[NAME]", .summary = "remove a segment",
-	  .run = cmd_down, .options = O(NAME), .max = 1 },
+	  .run = cmd_down, .options = OPT(NAME), .max = 1 },
 	{ .name = "list", .summary = "list the segments, with their counters",
-	  .run = cmd_list, .options = O(NAME) },
+	  .run = cmd_list, .options = OPT(NAME) },
 	{ .name = "showconf", .operands = "[NAME]", .summary = "print a segment as a network file",
-	  .run = cmd_showconf, .options = O(NAME), .max = 1 },
+	  .run = cmd_showconf, .options = OPT(NAME), .max = 1 },
 	{ .name = "monitor", .summary = "print events as they happen",
-	  .run = cmd_monitor, .options = O(NAME) | O(POSITION) | O(COUNT) | O(VERBOSE) },
+	  .run = cmd_monitor, .options = OPT(NAME) | OPT(POSITION) | OPT(COUNT) | OPT(VERBOSE) },
 	{ .name = "slaves", .summary = "list the slaves",
-	  .run = cmd_slaves, .options = SELECTORS | O(VERBOSE) },
+	  .run = cmd_slaves, .options = SELECTORS | OPT(VERBOSE) },
 	{ .name = "states", .operands = "[INIT|PREOP|BOOT|SAFEOP|OP]",
 	  .summary = "show AL states, or request one",
 	  .run = cmd_states, .options = SELECTORS, .max = 1 },
 	{ .name = "data", .verbs = data_verbs },
 	{ .name = "reg_read", .operands = "[REGISTER [SIZE] | PATTERN...]",
 	  .summary = "read registers or memory, with no side effects", .details = reg_details,
-	  .run = cmd_reg_read, .options = SELECTORS | O(TYPE) | O(VERBOSE), .max = CLI_ANY },
+	  .run = cmd_reg_read, .options = SELECTORS | OPT(TYPE) | OPT(VERBOSE), .max = CLI_ANY },
 	{ .name = "reg_write", .operands = "REGISTER VALUE|FILE",
 	  .summary = "write them, as the master would", .details = reg_details,
-	  .run = cmd_reg_write, .options = SELECTORS | O(TYPE) | O(PDI), .min = 2, .max = 2 },
+	  .run = cmd_reg_write, .options = SELECTORS | OPT(TYPE) | OPT(PDI), .min = 2, .max = 2 },
 	{ .name = "sii_read", .summary = "print a slave's EEPROM",
-	  .run = cmd_sii_read, .options = SELECTORS | O(VERBOSE) },
+	  .run = cmd_sii_read, .options = SELECTORS | OPT(VERBOSE) },
 	{ .name = "sii_write", .operands = "FILE", .summary = "replace it with an image",
 	  .run = cmd_sii_write, .options = SELECTORS | FORCE, .min = 1, .max = 1 },
 	{ .name = "alias", .operands = "ALIAS", .summary = "store a station alias; 0 is none",

@@ -100,8 +100,8 @@ static int find_target(struct target *target, const struct cli_args *args,
 				      inifile_key_is(word, reg.name))
 			target->reg = reg;
 	if (target->reg.def) {
-		target->address = reg.address;
-		target->len = reg.def->size;
+		target->address = target->reg.address;
+		target->len = target->reg.def->size;
 		target->type = (struct type){ TYPE_UNSIGNED, target->len };
 	} else if (!is_number(word)) {
 		return fail_usage(why, "there is no register '%.60s'", word);

@@ -108,19 +108,7 @@ static struct softesc_profile library_profile(const struct esc_profile *profile)
 		.size = sizeof(struct softesc_profile),
 		.given = SOFTESC_GIVEN(SOFTESC_A_PROFILE_SII_RECOVER_NS + 1) -
 			 SOFTESC_GIVEN(SOFTESC_A_PROFILE_TYPE),
-		.type = profile->type,
-		.revision = profile->revision,
-		.build = profile->build,
-		.fmmus = profile->fmmus,
-		.sms = profile->sms,
-		.ram_kib = profile->ram_kib,
-		.ports = profile->ports,
-		.features = profile->features,
-		.lacks = profile->lacks,
-		.modes = profile->modes,
-		.sii_read_ns = profile->sii_read_ns,
-		.sii_write_ns = profile->sii_write_ns,
-		.sii_recover_ns = profile->sii_recover_ns,
+		PROFILE_FIELDS(profile),
 	};
 }
 

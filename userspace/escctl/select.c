@@ -45,7 +45,6 @@ int open_segment(const struct cli_args *args, const char *name,
 /* Returns 1, to stop the walk, if memory is short. */
 static int add_slave(const struct softesc_slave *from, void *data)
 {
-	const struct softesc_profile *profile = from->profile;
 	struct selection *sel = data;
 	struct slave *slave;
 
@@ -55,21 +54,7 @@ static int add_slave(const struct softesc_slave *from, void *data)
 	sel->slaves = slave;
 	slave += sel->count++;
 	*slave = (struct slave){
-		.profile = {
-			.type = profile->type,
-			.revision = profile->revision,
-			.build = profile->build,
-			.fmmus = profile->fmmus,
-			.sms = profile->sms,
-			.ram_kib = profile->ram_kib,
-			.ports = profile->ports,
-			.features = profile->features,
-			.lacks = profile->lacks,
-			.modes = profile->modes,
-			.sii_read_ns = profile->sii_read_ns,
-			.sii_write_ns = profile->sii_write_ns,
-			.sii_recover_ns = profile->sii_recover_ns,
-		},
+		.profile = { PROFILE_FIELDS(from->profile) },
 		.position = from->position,
 		.alias = from->alias,
 		.station = from->station,

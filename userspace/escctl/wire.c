@@ -240,7 +240,8 @@ static void print_run(const struct master *m, const struct run *run, bool verbos
 static int judge(const struct master *m, const struct run *run, struct problem *why)
 {
 	if (run->wrong)
-		return fail(why, -EIO, "%llu cycles had a wrong working counter: at first %u, not %u",
+		return fail(why, -EIO,
+			    "%llu cycles had a wrong working counter: at first %u, not %u",
 			    run->wrong, run->wrong_wkc, run->last.expected);
 	if (run->lost)
 		return fail(why, -ETIMEDOUT, "%llu cycles lost a frame", run->lost);
