@@ -257,8 +257,9 @@ void softesc_segment_stop(struct softesc_segment *seg)
 	set_state(seg, SOFTESC_GONE);
 	hrtimer_cancel(&seg->timer);
 	cancel_work_sync(&seg->notice_work);
-	softesc_nl_send_notices(&seg->core);
 	wake_up_all(&seg->wait);
+	while (softesc_nl_send_notices(&seg->core))
+		cond_resched();
 	softesc_sysfs_del(seg);
 	softesc_nl_notify(seg, SOFTESC_CMD_SEGMENT_DEL_NTF);
 	delist(seg);

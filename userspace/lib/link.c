@@ -185,12 +185,15 @@ static bool is_settled(struct sesc_link *link, int ifindex)
 {
 	struct rtnl_link *found;
 	unsigned int flags;
+	bool unknown;
 
 	if (!ifindex || rtnl_link_get_kernel(link->sock, ifindex, NULL, &found))
 		return true;
 	flags = rtnl_link_get_flags(found);
+	/* Until then, a new veth's state may be unknown, which passes for running. */
+	unknown = link->is_veth && rtnl_link_get_operstate(found) == IF_OPER_UNKNOWN;
 	rtnl_link_put(found);
-	return !(flags & IFF_LOWER_UP) || flags & (IFF_RUNNING | IFF_DORMANT);
+	return !(flags & IFF_LOWER_UP) || (flags & (IFF_RUNNING | IFF_DORMANT) && !unknown);
 }
 
 int sesc_link_settle(struct sesc_link *link)

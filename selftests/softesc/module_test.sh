@@ -1,0 +1,95 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#
+# Loading and unloading, and the parameters. It ends every segment there is.
+
+# shellcheck source=selftests/softesc/lib.sh
+. "${0%/*}/lib.sh"
+
+[ -f "${SOFTESC_MODULE:-}" ] || skip_all "SOFTESC_MODULE does not name the module"
+enter_namespace
+
+# A BPF program lets go of the module a moment after it is detached.
+unload() {
+	[ ! -d /sys/module/softesc ] || eventually rmmod softesc
+}
+
+load() {
+	unload
+	insmod "$SOFTESC_MODULE" "$@"
+}
+
+pair() {
+	ip link del ecat0 2>/dev/null || :
+	ip link add ecat0 up type veth peer name port
+}
+
+running() {
+	[[ $(ip link show ecat0) = *"state UP"* ]]
+}
+
+port0_alone_gives_a_slave() {
+	pair
+	load port0=port
+	eventually running
+	holds '.[0] | length == 1 and .[0].name == "softesc" and .[0].vendor_id == 0' \
+		escctl -j slaves
+	escctl master cycle ecat0 --count 3
+	if [ -n "${SOFTESC_SOEM:-}" ]; then
+		timeout 60 "$SOFTESC_SOEM/samples/simple_ng/simple_ng" ecat0 | tr '\r' '\n' |
+			head -n 30 >log || :
+		grep -q "mapped 4O+4I bytes" log || fail "$(<log)"
+		grep -q "all slaves are now operational" log || fail "$(<log)"
+		grep -q "WKC 3" log
+	fi
+
+	unload
+	holds '.[0][0].promiscuity == 0' ip -j -d link show port
+	refused 1 "not loaded" escctl up --port0 port io
+}
+
+bad_port0_fails_the_load() {
+	local port words
+
+	while read -r port words; do
+		if load "port0=$port"; then
+			fail "$port was accepted"
+		fi
+		[ ! -d /sys/module/softesc ]
+		dmesg | tail -n 5 | grep -q "softesc: port0=$port: $words"
+	done <<-EOF
+		absent no such interface
+		lo a loopback interface
+	EOF
+}
+
+max_slaves_is_a_limit() {
+	pair
+	unload
+	refused 1 "nvalid" load max_slaves=65536
+	refused 1 "nvalid" load max_slaves=0
+	load max_slaves=2
+	refused 1 max_slaves escctl up --port0 port io,count=3
+	echo 3 >/sys/module/softesc/parameters/max_slaves
+	escctl up --port0 port --hook rx io,count=3
+}
+
+an_open_file_holds_the_module() {
+	pair
+	load port0=port
+	exec 3</dev/softesc0
+	escctl down
+	refused 1 "in use" rmmod softesc
+	exec 3<&-
+	unload
+}
+
+netlink_can_ask_for_it() {
+	same net-pf-16-proto-16-family-softesc "$(modinfo -F alias "$SOFTESC_MODULE")"
+}
+
+(run_cases port0_alone_gives_a_slave bad_port0_fails_the_load max_slaves_is_a_limit \
+	an_open_file_holds_the_module netlink_can_ask_for_it)
+status=$?
+load
+exit $status

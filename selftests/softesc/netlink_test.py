@@ -1,0 +1,221 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+"""The module and its header against the YAML spec, through the kernel's own ynl."""
+
+import ctypes
+import errno
+import os
+import re
+import subprocess
+import sys
+import time
+import traceback
+from pathlib import Path
+
+TOP = Path(__file__).resolve().parents[2]
+SPEC = TOP / "Documentation/netlink/specs/softesc.yaml"
+CACHE = Path(os.environ.get("SOFTESC_CACHE", Path.home() / ".cache/softesc"))
+CLONE_NEWNET = 0x40000000
+
+sys.path.insert(0, str(CACHE / "source/tools/net/ynl"))
+try:
+    from lib import NlError, YnlFamily
+except ImportError as missing:
+    print(f"1..0 # SKIP no ynl: {missing}")
+    sys.exit(4)
+
+# It sums up right, and makes AL status follow AL control.
+SII = bytes([0x80, 1]) + bytes(12) + bytes([0x7d, 0])
+PORT = {"ifname": "port"}
+
+
+def connect():
+    return YnlFamily(str(SPEC), "")
+
+
+def refusal(call, *args):
+    try:
+        call(*args)
+    except NlError as error:
+        return -error.nl_msg.error, (error.nl_msg.extack or {}).get("msg", "")
+    return 0, ""
+
+
+def refused(code, words, op, request):
+    got = refusal(ynl.do, op, request)
+    assert got[0] == code and words in got[1], (op, request, got)
+
+
+def start(name, **slaves):
+    ynl.do("segment-new", {"name": name})
+    ynl.do("slave-new", {"name": name, "count": 2, "sii": [SII[:5], SII[5:]], **slaves})
+    ynl.do("segment-start", {"name": name, "hook": "rx", "port0": PORT})
+
+
+def test_header_has_the_numbers_of_the_spec():
+    def c_name(*parts):
+        return "_".join(("softesc",) + parts).upper().replace("-", "_")
+
+    text = (TOP / "include/uapi/linux/softesc_netlink.h").read_text()
+    text = re.sub(r"/\*.*?\*/", "", text, flags=re.S)
+    header = {name: int(value) for name, value in re.findall(r"define (\w+_MAX)\s+(\d+)", text)}
+    for body in re.findall(r"enum[^{]*{(.*?)(?:__SOFTESC|})", text, flags=re.S):
+        value = -1
+        for name, given in re.findall(r"(\w+)(?: = (\d+))?,", body):
+            header[name] = value = int(given) if given else value + 1
+
+    spec = {c_name("cmd", name): msg.value for name, msg in ynl.msgs.items()}
+    for name, attrs in ynl.attr_sets.items():
+        prefix = ("a",) if name == "softesc" else ("a", name)
+        spec.update({c_name(*prefix, key): attr.value for key, attr in attrs.items()})
+    for name, const in ynl.consts.items():
+        if const["type"] == "const":
+            spec[c_name(name)] = const["value"]
+        else:
+            spec.update({c_name(name, key): e.value for key, e in const.entries.items()})
+    assert header == spec, set(header.items()) ^ set(spec.items())
+
+
+def test_policies_take_what_the_spec_lists_and_no_more():
+    samples = {"u32": 1, "u64": 1, "string": "-", "binary": b"x", "flag": True, "nest": {}}
+    for op_name, op in ynl.ops.items():
+        for name, attr in ynl.attr_sets["softesc"].items():
+            if attr["type"] == "pad":
+                continue
+            # An id of 1 could name a segment, but none of this namespace.
+            code, text = refusal(ynl.do, op_name, {name: samples[attr["type"]]})
+            unknown = text in ("Unknown attribute type", "Unsupported attribute")
+            assert code and text, (op_name, name)
+            assert unknown != (name in op["do"]["request"]["attributes"]), (op_name, name, text)
+
+
+def test_replies_have_what_the_spec_lists():
+    start("a", label="text")
+    one = {"name": "a", "position": 1}
+    for op, request in {
+        "segment-get": {"name": "a"},
+        "slave-get": one,
+        "mem-get": {**one, "address": 0, "length": 1},
+        "sii-get": {**one, "address": 0, "length": 1},
+        "fmmu-get": {**one, "index": 0},
+        "sm-get": {**one, "index": 0},
+        "port-get": {**one, "index": 0},
+    }.items():
+        reply = ynl.do(op, request)
+        assert set(reply) == set(ynl.ops[op]["do"]["reply"]["attributes"]) - {"claimed"}, reply
+        for nest in {"profile", "stats", "fmmu", "sm", "port"} & set(reply):
+            assert set(reply[nest]) == set(ynl.attr_sets[nest].attrs) - {"pad"}, reply
+
+
+def test_sets_reach_the_registers():
+    profile = {"type": 0x11, "revision": 2, "build": 0x403, "fmmus": 3, "sms": 4, "ram-kib": 1}
+    start("a", profile=profile)
+    one = {"name": "a", "position": 1}
+
+    def memory(address, length):
+        return ynl.do("mem-get", {**one, "address": address, "length": length})["data"].hex()
+
+    assert memory(0, 7) == "11020304030401"
+    ynl.do("fmmu-set", {**one, "index": 2, "fmmu": {
+        "logical": 0x04030201, "length": 5, "start-bit": 6, "end-bit": 7, "physical": 0x1008,
+        "physical-bit": 3, "write": 1, "enable": 1}})
+    assert memory(0x620, 13) == "01020304050006070810030201"
+    ynl.do("sm-set", {**one, "index": 3, "sm": {
+        "start": 0x1080, "length": 16, "mode": 2, "direction": 1, "al-event": 1, "enable": 1}})
+    assert memory(0x818, 7) == "80101000260001"
+    ynl.do("port-set", {**one, "index": 1, "port": {"loop": 3}})
+    ynl.do("port-set", {**one, "index": 0, "port": {"loop": 1}})
+    assert int(memory(0x101, 1), 16) & 0xF == 0xD
+    ynl.do("sii-set", {**one, "address": 16, "data": b"ab"})
+    assert ynl.do("sii-get", {**one, "address": 0, "length": 20})["data"] == SII + b"ab\xff\xff"
+
+
+def test_dumps():
+    start("a", count=100)
+    assert [s["name"] for s in ynl.dump("segment-get", {})] == ["a"]
+    assert [s["position"] for s in ynl.dump("slave-get", {"name": "a"})] == list(range(100))
+    found = [(s["position"], s["index"]) for s in ynl.dump("sm-get", {"name": "a"})]
+    assert found == [(p, i) for p in range(100) for i in range(8)]
+    assert len(ynl.dump("port-get", {"name": "a", "position": 7})) == 4
+    assert refusal(ynl.dump, "slave-get", {"name": "b"}) == (errno.ENODEV, "no such segment")
+    assert refusal(ynl.dump, "slave-get", {})[0] == errno.EINVAL
+
+
+def test_draft_belongs_to_its_socket():
+    other = connect()
+    other.do("segment-new", {"name": "a"})
+    assert not ynl.dump("segment-get", {})
+    refused(errno.ENODEV, "no such segment", "slave-new", {"name": "a"})
+    refused(errno.ENODEV, "no such segment", "segment-del", {"name": "a"})
+    refused(errno.EEXIST, "exists", "segment-new", {"name": "a"})
+    other.sock.close()
+    start("a")
+
+
+def test_failed_start_keeps_the_draft():
+    a = {"id": ynl.do("segment-new", {"name": "a"})["id"]}
+    rx = {**a, "hook": "rx"}
+    refused(errno.EINVAL, "no slaves", "segment-start", {**rx, "port0": PORT})
+    refused(errno.EINVAL, "count is 0", "slave-new", {**a, "count": 0})
+    refused(errno.E2BIG, "max_slaves", "slave-new", {**a, "count": 0xFFFFFFFF})
+    refused(errno.EINVAL, "earlier", "slave-new", {**a, "parent": 0, "parent-port": 1})
+    refused(errno.EINVAL, "SII", "slave-new", {**a, "sii-size": 129})
+    ynl.do("slave-new", a)
+    refused(errno.ENODEV, "not been started", "slave-get", {**a, "position": 0})
+    refused(errno.EINVAL, "port0 is missing", "segment-start", rx)
+    for code, words, port in (
+        (errno.ENODEV, "no such interface", {"ifname": "absent"}),
+        (errno.EINVAL, "loopback", {"ifname": "lo"}),
+        (errno.EBUSY, "rx hook", {"ifname": "wire"}),
+        (errno.EINVAL, "link-fd", {**PORT, "link-fd": 1}),
+        (errno.EBADF, "link-fd", {**PORT, "link-fd": 999}),
+    ):
+        refused(code, words, "segment-start", {**rx, "port0": port})
+    code, text = refusal(ynl.do, "segment-start",
+                         {**a, "hook": "xdp", "port0": {**PORT, "link-fd": ynl.sock.fileno()}})
+    assert "not an XDP link" in text or "without BTF" in text, (code, text)
+
+    ynl.do("segment-start", {**rx, "port0": PORT})
+    refused(errno.EBUSY, "been started", "slave-new", a)
+    b = {"id": ynl.do("segment-new", {})["id"]}
+    ynl.do("slave-new", b)
+    refused(errno.EBUSY, "another segment", "segment-start", {**rx, **b, "port0": PORT})
+    ynl.do("segment-del", b)
+
+
+def test_notifications():
+    listener = connect()
+    listener.ntf_subscribe("monitor")
+    start("a")
+    ynl.do("mem-set", {"name": "a", "position": 1, "address": 0x120, "data": b"\2\0"})
+    ynl.do("segment-del", {"name": "a"})
+    listener.check_ntf()
+    new, state, gone = listener.async_msg_queue
+    assert (new["name"], gone["name"]) == ("segment-new-ntf", "segment-del-ntf")
+    assert set(state["msg"]) == set(ynl.msgs["slave-ntf"]["event"]["attributes"])
+    assert [state["msg"][key] for key in ("position", "notice", "value")] == [1, "state", 2]
+    assert new["msg"]["time-ns"] < state["msg"]["time-ns"] < time.monotonic_ns()
+
+
+def run(number, test):
+    verdict = "ok"
+    try:
+        test()
+    except Exception:
+        print(re.sub("(?m)^", "# ", traceback.format_exc().rstrip()))
+        verdict = "not ok"
+    refusal(ynl.do, "segment-del", {"name": "a"})
+    print(f"{verdict} {number} {test.__name__[5:]}", flush=True)
+    return verdict == "ok"
+
+
+if ctypes.CDLL(None).unshare(CLONE_NEWNET):
+    sys.exit("cannot make a network namespace")
+subprocess.run(["ip", "-batch", "-"], check=True, text=True, input="""
+    link add wire up type veth peer name port
+    link set port up
+    link add upper link wire type macvlan""")
+ynl = connect()
+tests = [value for name, value in list(globals().items()) if name.startswith("test_")]
+print(f"TAP version 13\n1..{len(tests)}")
+sys.exit(not all([run(number, test) for number, test in enumerate(tests, 1)]))

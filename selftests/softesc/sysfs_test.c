@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* /sys/class/softesc. */
+
+#include <sched.h>
+#include <sys/mount.h>
+
+#include "bed.h"
+#include "kselftest_harness.h"
+
+/* The one line of a file, or its error. */
+static const char *line_of(u32 id, const char *file)
+{
+	static char text[128];
+	int fd, len;
+
+	snprintf(text, sizeof(text), "/sys/class/softesc/softesc%u/%s", id, file);
+	fd = open(text, O_RDONLY);
+	if (fd < 0)
+		return errno == ENOENT ? "absent" : strerror(errno);
+	len = read(fd, text, sizeof(text));
+	close(fd);
+	if (len < 1 || text[len - 1] != '\n')
+		return "not a line";
+	text[len - 1] = '\0';
+	return text;
+}
+
+TEST(shows_the_segment_to_its_namespace)
+{
+	const struct softesc_info *info;
+	u8 frame[ETH_ZLEN], word[2] = { ESC_AL_SAFEOP | ESC_AL_ERROR };
+	struct bed bed;
+	u32 id;
+
+	ASSERT_OK(bed_start(&bed, 2));
+	ASSERT_OK(softesc_info(bed.seg, &info));
+	id = info->id;
+	EXPECT_STREQ("absent", line_of(id, "name"));
+	ASSERT_EQ(0, unshare(CLONE_NEWNS));
+	ASSERT_EQ(0, mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL));
+	ASSERT_EQ(0, mount("sysfs", "/sys", "sysfs", 0, NULL));
+
+	EXPECT_STREQ(info->name, line_of(id, "name"));
+	EXPECT_STREQ("rx", line_of(id, "hook"));
+	EXPECT_STREQ(info->port0->name, line_of(id, "port0"));
+	EXPECT_STREQ("2", line_of(id, "slave_count"));
+
+	ASSERT_LT(0, write(bed.wire, frame, bed_frame(frame, ECAT_NOP, 0, word, 2) - 1));
+	EXPECT_EQ(1, bed_exchange(&bed, ECAT_APWR, BED_AT(1, ESC_REG_AL_CONTROL), word, 2));
+	put_unaligned_le16(0x1002, word);
+	EXPECT_EQ(1, bed_exchange(&bed, ECAT_APWR, BED_AT(1, ESC_REG_STATION), word, 2));
+	EXPECT_STREQ("2", line_of(id, "frames"));
+	EXPECT_STREQ("2", line_of(id, "datagrams"));
+	EXPECT_STREQ("1", line_of(id, "malformed"));
+	EXPECT_STREQ("0", line_of(id, "dropped"));
+	EXPECT_STREQ("0", line_of(id, "host_errors"));
+
+	EXPECT_STREQ("INIT", line_of(id, "slaves/0/state"));
+	EXPECT_STREQ("SAFEOP+ERROR", line_of(id, "slaves/1/state"));
+	EXPECT_STREQ("0x1002", line_of(id, "slaves/1/station"));
+	EXPECT_STREQ("0x0000", line_of(id, "slaves/1/alias"));
+	EXPECT_STREQ("0x0000", line_of(id, "slaves/1/al_code"));
+	EXPECT_STREQ("open open down down", line_of(id, "slaves/0/ports"));
+	EXPECT_STREQ("open down down down", line_of(id, "slaves/1/ports"));
+	EXPECT_STREQ("absent", line_of(id, "slaves/2/state"));
+
+	/* Port 1 closed, and port 2 open with nothing on it. */
+	ASSERT_OK(softesc_mem_write(bed.seg, 0, ESC_REG_LOOP_CONTROL, "\x2c", 1, 0));
+	EXPECT_STREQ("open closed forced down", line_of(id, "slaves/0/ports"));
+
+	bed_down(&bed);
+	EXPECT_STREQ("absent", line_of(id, "name"));
+}
+
+TEST_HARNESS_MAIN
