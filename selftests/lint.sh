@@ -25,6 +25,7 @@ protocol = lib.SpecFamily(spec, "").proto
 lib.SpecFamily(spec, f"{schemas}/{protocol}.yaml")'
 linux=$SOFTESC_CACHE/source
 work=$O/lint
+passed=$SOFTESC_CACHE/lint
 
 # checkpatch advice that has no meaning outside the kernel.
 user_ignores=(
@@ -72,16 +73,30 @@ one()
 }
 export -f one
 
+# fingerprint FILE: its digest, with those of our headers if "deep" is set.
+fingerprint()
+{
+	local inputs=("$1")
+
+	[ -z "${deep-}" ] ||
+		mapfile -t inputs < <(cc -MM -MG -D"$deep" -nostdinc -Iinclude -Iinclude/uapi \
+			-Iuserspace -Ikernel -Iselftests -D'KERNEL_VERSION(...)=0' "$1" |
+			grep -oE '[^ ]+\.h\b')
+	sha256sum "$1" "${inputs[@]}" 2>/dev/null | sha256sum | cut -c-32
+}
+
 # each COMMAND...: runs it on every picked file, with {} for the name. A pass
-# stands until the command, the file or the digest in "context" changes.
+# stands, in any checkout, until the command, the file's fingerprint or the
+# digest in "context" changes.
 each()
 {
-	local file sum key
+	local file stamp key="$* $context"
 
-	key=$(echo "$* $context" | sha256sum | cut -c-32)
-	sha256sum "${picked[@]}" | while read -r sum file; do
-		sum=$work/passed/$key-${sum::32}-${file//\//-}
-		[ -e "$sum" ] || printf '%s\0' "$sum" "${@//\{\}/$file}"
+	key=${key//"$O"/}
+	key=$(sha256sum <<<"${key//"$top"/}" | cut -c-32)
+	for file in "${picked[@]}"; do
+		stamp=$passed/$key-$(fingerprint "$file")
+		[ -e "$stamp" ] || printf '%s\0' "$stamp" "${@//\{\}/$file}"
 	done | xargs -0r -n $(($# + 1)) -P "$jobs" bash -c 'one "$@"' bash
 }
 
@@ -148,10 +163,9 @@ driver_flags()
 
 lint_clang_tidy()
 {
-	local user context status=0
+	local user deep=_GNU_SOURCE status=0
 
 	pick '\.c$' || return $NOTHING_TO_DO
-	context=$(digest '\.h$')
 	user="$(make_variable USER_FLAGS) $(make_variable BPF_DEFINE) -w"
 
 	! pick '^(kernel/esc|userspace)/.*\.c$' || tidy '' "$user" || status=1
@@ -163,7 +177,7 @@ lint_clang_tidy()
 	if pick '^kernel/driver/.*\.c$'; then
 		# The kernel's own macros trip these two.
 		"$rig/cache.sh" 6.12 &&
-			tidy '-clang-analyzer-*,-bugprone-sizeof-expression' \
+			deep=__KERNEL__ tidy '-clang-analyzer-*,-bugprone-sizeof-expression' \
 			     "$(driver_flags)" || status=1
 	fi
 	return $status
@@ -231,7 +245,7 @@ for file; do
 done
 cd "$top" || exit
 [ $# != 0 ] || mapfile -t files < <(all_files)
-"$rig/packages.sh" lint && "$rig/cache.sh" source && mkdir -p "$work/passed" || exit
+"$rig/packages.sh" lint && "$rig/cache.sh" source && mkdir -p "$work" "$passed" || exit
 context=$(digest '^$')
 
 linters=(checkpatch clang_tidy module_6_12_sparse module_6_1 shellcheck pyflakes mypy
