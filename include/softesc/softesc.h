@@ -178,11 +178,11 @@ int softesc_slave_get(struct softesc *seg, uint32_t position,
  * each slave, in order. @fn may call the library, on @seg too. If it returns
  * other than 0, the walk stops and returns that.
  */
-int softesc_for_each_segment(int (*fn)(const struct softesc_info *info, void *arg),
-			     void *arg);
-int softesc_for_each_slave(struct softesc *seg,
-			   int (*fn)(const struct softesc_slave *slave, void *arg),
-			   void *arg);
+typedef int (*softesc_segment_fn)(const struct softesc_info *info, void *arg);
+typedef int (*softesc_slave_fn)(const struct softesc_slave *slave, void *arg);
+
+int softesc_for_each_segment(softesc_segment_fn fn, void *arg);
+int softesc_for_each_slave(struct softesc *seg, softesc_slave_fn fn, void *arg);
 
 /* Memory and SII. Addresses and offsets are in bytes. */
 

@@ -8,46 +8,84 @@
 
 #define SII_SIZE	2048
 
-/* An EEPROM word, as two bytes. */
-#define W(value)	((value) & 0xff), ((value) >> 8)
-#define AT(word)	[2 * (word)]
-
-#define CATEGORY(type, bytes)	W(type), W((bytes) / 2)
-#define SM(start, control, use)	W(start), W(4), (control), 0, ESC_SM_ENABLE, (use)
+#define W(value)	cpu_to_le16(value)
+#define CATEGORY(type, body)	{ W(type), W(sizeof(sii.body) / 2) }
+#define SM(start, control, use)	{ W(start), W(4), (control), 0, ESC_SM_ENABLE, (use) }
 /* Four entries of type UNSIGNED8. */
-#define ENTRY(object, sub)	W(object), (sub), 0, 0x05, 8, W(0)
-#define PDO(index, sm, name, object)						\
-	W(index), 4, (sm), 0, (name), W(0),					\
-	ENTRY(object, 1), ENTRY(object, 2), ENTRY(object, 3), ENTRY(object, 4)
+#define ENTRY(object, sub)	{ W(object), (sub), 0, 0x05, 8 }
+#define PDO(index, sm, name, object) {						\
+	W(index), 4, (sm), 0, (name), 0,					\
+	{ ENTRY(object, 1), ENTRY(object, 2), ENTRY(object, 3), ENTRY(object, 4) } \
+}
 
-static const u8 sii[] = {
-	/* An on-chip PDI. With no firmware, AL status follows AL control. */
-	AT(0x00) = 0x80, ESC_CONFIG_AL_COPY,
-	/* CRC-8 of the seven words before: x^8 + x^2 + x + 1, from 0xff. */
-	AT(0x07) = 0x7d,
-	/* Vendor 0, which is nobody's; product 1; revision 1. */
-	AT(0x08) = W(0), W(0), W(1), W(0), W(1), W(0),
-	/* The size in Kibit less one, and the version. */
-	AT(0x3e) = W(SII_SIZE * 8 / 1024 - 1), W(1),
+struct sii_category {
+	__le16 type;
+	__le16 words;
+};
 
-	CATEGORY(10, 24), 3,
-	7, 's', 'o', 'f', 't', 'e', 's', 'c',
-	7, 'O', 'u', 't', 'p', 'u', 't', 's',
-	6, 'I', 'n', 'p', 'u', 't', 's',
+struct sii_sm {
+	__le16 start;
+	__le16 length;
+	u8 control, status, activate, use;
+};
 
-	/* General: group, image, order and name strings; ports 0 and 1 are MII. */
-	CATEGORY(30, 32), 1, 0, 1, 1, W(0), W(0), W(0), W(0), W(0), W(1),
-	W(0x0011), W(0), W(0), W(0), W(0), W(0), W(0), W(0),
+struct sii_pdo {
+	__le16 index;
+	u8 nr_entries, sm, sync, name;
+	__le16 flags;
+	struct {
+		__le16 index;
+		u8 subindex, name, type, bits;
+		__le16 flags;
+	} entries[4];
+};
 
-	/* FMMUs and sync managers: the first for outputs, the second for inputs. */
-	CATEGORY(40, 2), 1, 2,
-	CATEGORY(41, 16),
-	SM(0x1000, ESC_SM_DIR_WRITE | ESC_SM_AL_EVENT | ESC_SM_WATCHDOG, 3),
-	SM(0x1100, ESC_SM_DIR_READ | ESC_SM_AL_EVENT, 4),
-
-	CATEGORY(50, 40), PDO(0x1a00, 1, 3, 0x6000),
-	CATEGORY(51, 40), PDO(0x1600, 0, 2, 0x7000),
-	W(0xffff),
+static const struct {
+	__le16 header[0x40];
+	struct sii_category strings_head;
+	u8 strings[24] __nonstring;
+	struct sii_category general_head;
+	u8 general[32];
+	struct sii_category fmmus_head;
+	u8 fmmus[2];
+	struct sii_category sms_head;
+	struct sii_sm sms[2];
+	struct sii_category inputs_head;
+	struct sii_pdo inputs;
+	struct sii_category outputs_head;
+	struct sii_pdo outputs;
+	__le16 end;
+} sii = {
+	.header = {
+		/* An on-chip PDI. With no firmware, AL status follows AL control. */
+		[0x00] = W(0x80 | ESC_CONFIG_AL_COPY << 8),
+		/* CRC-8 of the seven words before: x^8 + x^2 + x + 1, from 0xff. */
+		[0x07] = W(0x7d),
+		/* The product and its revision. The vendor is 0, which is nobody. */
+		[0x0a] = W(1),
+		[0x0c] = W(1),
+		/* The size in Kibit less one, and the version. */
+		[0x3e] = W(SII_SIZE * 8 / 1024 - 1),
+		[0x3f] = W(1),
+	},
+	.strings_head = CATEGORY(10, strings),
+	.strings = "\3\7softesc\7Outputs\6Inputs",
+	.general_head = CATEGORY(30, general),
+	/* The first string is group, order number and name. Ports 0 and 1 are MII. */
+	.general = { [0] = 1, [2] = 1, [3] = 1, [14] = 1, [16] = 0x11 },
+	/* Of each, the first is for outputs and the second for inputs. */
+	.fmmus_head = CATEGORY(40, fmmus),
+	.fmmus = { 1, 2 },
+	.sms_head = CATEGORY(41, sms),
+	.sms = {
+		SM(0x1000, ESC_SM_DIR_WRITE | ESC_SM_AL_EVENT | ESC_SM_WATCHDOG, 3),
+		SM(0x1100, ESC_SM_DIR_READ | ESC_SM_AL_EVENT, 4),
+	},
+	.inputs_head = CATEGORY(50, inputs),
+	.inputs = PDO(0x1a00, 1, 3, 0x6000),
+	.outputs_head = CATEGORY(51, outputs),
+	.outputs = PDO(0x1600, 0, 2, 0x7000),
+	.end = W(0xffff),
 };
 
 static int start_on(struct softesc_segment *seg, const char *ifname,
@@ -79,7 +117,7 @@ int softesc_builtin_up(const char *ifname, struct netlink_ext_ack *extack)
 {
 	const struct esc_slave_conf conf = {
 		.profile = esc_default_profile,
-		.sii = sii,
+		.sii = (const u8 *)&sii,
 		.sii_len = sizeof(sii),
 		.sii_size = SII_SIZE,
 		.delay_ns = ESC_DEFAULT_DELAY_NS,

@@ -21,6 +21,9 @@
 /* Beside SOFTESC_DRAFT and SOFTESC_LIVE. */
 #define SOFTESC_GONE		0x4
 
+struct __sk_buff;
+struct xdp_md;
+
 /* What is asked for one host interface. */
 struct softesc_port_conf {
 	struct net_device *dev;
@@ -164,6 +167,14 @@ extern bool softesc_has_kfuncs;
 const char *softesc_hook_name(u32 hook);
 rx_handler_result_t softesc_rx_handler(struct sk_buff **pskb);
 int softesc_kfuncs_init(void);
+
+/*
+ * Only BPF calls these. The verifier does not expect a kfunc to move a packet,
+ * so making it writable and padding it are left to the program's helpers.
+ */
+int bpf_softesc_xdp_frame(struct xdp_md *ctx);
+bool bpf_softesc_skb_wanted(struct __sk_buff *ctx);
+int bpf_softesc_skb_frame(struct __sk_buff *ctx);
 
 /* netlink.c */
 

@@ -127,14 +127,6 @@ static int bpf_verdict(int verdict, const struct net_device *out)
 	return verdict == ESC_PASS ? SOFTESC_BPF_PASS : SOFTESC_BPF_DROP;
 }
 
-/*
- * Only BPF calls these. The verifier does not expect a kfunc to move a packet,
- * so making it writable and padding it are left to the program's helpers.
- */
-int bpf_softesc_xdp_frame(struct xdp_md *ctx);
-bool bpf_softesc_skb_wanted(struct __sk_buff *ctx);
-int bpf_softesc_skb_frame(struct __sk_buff *ctx);
-
 __bpf_kfunc int bpf_softesc_xdp_frame(struct xdp_md *ctx)
 {
 	struct xdp_buff *xdp = (struct xdp_buff *)ctx;

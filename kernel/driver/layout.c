@@ -14,7 +14,7 @@ struct softesc_run {
 	u32 count;
 };
 
-#define PROFILE_FIELD(attr, member, limit) [SOFTESC_A_PROFILE_##attr] = {	\
+#define FIELD(member, limit) {							\
 	.offset = offsetof(struct esc_profile, member),				\
 	.size = sizeof(esc_default_profile.member),				\
 	.max = (limit),								\
@@ -27,19 +27,19 @@ static const struct profile_field {
 	u8 offset;
 	u8 size;
 } profile_fields[SOFTESC_A_PROFILE_MAX + 1] = {
-	PROFILE_FIELD(TYPE, type, 255),
-	PROFILE_FIELD(REVISION, revision, 255),
-	PROFILE_FIELD(BUILD, build, 65535),
-	PROFILE_FIELD(FMMUS, fmmus, 16),
-	PROFILE_FIELD(SMS, sms, 16),
-	PROFILE_FIELD(RAM_KIB, ram_kib, 60),
-	PROFILE_FIELD(PORTS, ports, 255),
-	PROFILE_FIELD(FEATURES, features, 65535),
-	PROFILE_FIELD(LACKS, lacks, U32_MAX),
-	PROFILE_FIELD(MODES, modes, U32_MAX),
-	PROFILE_FIELD(SII_READ_NS, sii_read_ns, U32_MAX),
-	PROFILE_FIELD(SII_WRITE_NS, sii_write_ns, U32_MAX),
-	PROFILE_FIELD(SII_RECOVER_NS, sii_recover_ns, U32_MAX),
+	[SOFTESC_A_PROFILE_TYPE] = FIELD(type, 255),
+	[SOFTESC_A_PROFILE_REVISION] = FIELD(revision, 255),
+	[SOFTESC_A_PROFILE_BUILD] = FIELD(build, 65535),
+	[SOFTESC_A_PROFILE_FMMUS] = FIELD(fmmus, 16),
+	[SOFTESC_A_PROFILE_SMS] = FIELD(sms, 16),
+	[SOFTESC_A_PROFILE_RAM_KIB] = FIELD(ram_kib, 60),
+	[SOFTESC_A_PROFILE_PORTS] = FIELD(ports, 255),
+	[SOFTESC_A_PROFILE_FEATURES] = FIELD(features, 65535),
+	[SOFTESC_A_PROFILE_LACKS] = FIELD(lacks, U32_MAX),
+	[SOFTESC_A_PROFILE_MODES] = FIELD(modes, U32_MAX),
+	[SOFTESC_A_PROFILE_SII_READ_NS] = FIELD(sii_read_ns, U32_MAX),
+	[SOFTESC_A_PROFILE_SII_WRITE_NS] = FIELD(sii_write_ns, U32_MAX),
+	[SOFTESC_A_PROFILE_SII_RECOVER_NS] = FIELD(sii_recover_ns, U32_MAX),
 };
 
 static int parse_profile(struct esc_profile *profile, const struct nlattr *nest,

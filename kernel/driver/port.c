@@ -52,7 +52,7 @@ static int check_port(u32 hook, const struct softesc_port_conf *conf,
 	    (netdev_is_rx_handler_busy(dev) || dev->priv_flags & IFF_NO_RX_HANDLER))
 		return softesc_refuse(extack, NULL, -EBUSY,
 				      "a bridge, bond or the like has the interface's rx hook");
-	if ((hook == SOFTESC_HOOK_XDP) != !!conf->link)
+	if (conf->link ? hook != SOFTESC_HOOK_XDP : hook == SOFTESC_HOOK_XDP)
 		return softesc_refuse(extack, NULL, -EINVAL,
 				      "the xdp hook, and no other, needs a link-fd");
 	if (conf->link && xdp_mode(dev, conf->link) < 0)

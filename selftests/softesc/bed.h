@@ -23,7 +23,13 @@
 #define BED_MAILBOX	0x1200	/* sync manager 2: 8 bytes from the master */
 
 /* Checks a library call, and shows its message. */
-#define ASSERT_OK(call) ASSERT_EQ(0, call) TH_LOG("%s", softesc_error())
+#define ASSERT_OK(call)							\
+	do {								\
+		int _ret = (call);					\
+									\
+		ASSERT_EQ(0, _ret)					\
+			TH_LOG("%s: %s", #call, softesc_error());	\
+	} while (0)
 #define EXPECT_REFUSED(err, words, call)				\
 	do {								\
 		EXPECT_EQ(-(err), call);				\

@@ -11,6 +11,7 @@
 #include "kselftest_harness.h"
 
 #define PAIR	"ip link add " BED_WIRE " up type veth peer name port; "
+#define IS_PLAIN "ip -d -o link show port | grep -v xdp | grep -q 'promiscuity 0'"
 
 static const u8 zeros[3000];
 
@@ -216,13 +217,11 @@ TEST_F(link, borrowed_port_is_given_back)
 	EXPECT_EQ(1, count_slaves(&self->bed));
 	EXPECT_EQ(0, bed_shell("ip -d link show port | grep -q 'promiscuity 1'"));
 	bed_down(&self->bed);
-	EXPECT_EQ(0, bed_shell("ip -d link show port | grep -q 'promiscuity 0'; "
-			       "! { ip link show port; tc qdisc; } | grep -E 'xdp|clsact'"));
+	EXPECT_EQ(0, bed_shell(IS_PLAIN "; ! tc qdisc | grep clsact"));
 
 	/* Someone else's filter, which sits on our first choice of priority. */
 	ASSERT_EQ(0, bed_shell("tc qdisc add dev port clsact; "
-			       "tc filter add dev port ingress prio 1 protocol ip u32 "
-			       "match u32 0 0"));
+			       "tc filter add dev port ingress prio 1 u32 match u8 0 0"));
 	ASSERT_OK(bed_up(&self->bed, "port", 2));
 	EXPECT_EQ(2, count_slaves(&self->bed));
 	bed_down(&self->bed);
@@ -303,10 +302,8 @@ TEST_F(link, ends_with_its_port_or_namespace)
 		if (how == 0)
 			ASSERT_EQ(0, bed_shell("ip link del port"));
 		if (how == 1)
-			ASSERT_EQ(0, bed_shell("ip link set port netns %s; nsenter --net=%s "
-					       "ip -d link show port | tr -d '\n' | "
-					       "grep -v xdp | grep -q 'promiscuity 0'",
-					       path, path));
+			ASSERT_EQ(0, bed_shell("ip link set port netns %s; nsenter --net=%s %s",
+					       path, path, IS_PLAIN));
 		if (how < 2)
 			EXPECT_REFUSED(ENODEV, "no such segment", softesc_down(self->bed.seg));
 

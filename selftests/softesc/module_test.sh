@@ -91,5 +91,4 @@ netlink_can_ask_for_it() {
 (run_cases port0_alone_gives_a_slave bad_port0_fails_the_load max_slaves_is_a_limit \
 	an_open_file_holds_the_module netlink_can_ask_for_it)
 status=$?
-load
-exit $status
+load && [ $status = 0 ]

@@ -25,9 +25,6 @@ __asm__(".pushsection .rodata\n"
 	"sesc_object_end:\n"
 	".popsection");
 
-extern const char sesc_object[] __attribute__((visibility("hidden")));
-extern const char sesc_object_end[] __attribute__((visibility("hidden")));
-
 /* libbpf has one log for the process. This guards our turn at it, and @remark. */
 static pthread_mutex_t log_lock = PTHREAD_MUTEX_INITIALIZER;
 static char remark[200];
@@ -88,7 +85,7 @@ static int attach_tc(struct sesc_link *link, int program, bool *made_qdisc)
 }
 
 /* Loads the one program called @name, and returns its file descriptor. */
-static int load(struct bpf_object *object, const char *name)
+static int load_program(struct bpf_object *object, const char *name)
 {
 	struct bpf_program *program;
 	int err;
@@ -120,7 +117,8 @@ static int with_program(const char *name, struct sesc_link *link, bool *made_qdi
 	old_log = libbpf_set_print(keep_remark);
 	*remark = '\0';
 	object = bpf_object__open_mem(sesc_object, size, NULL);
-	ret = object ? load(object, name) : sesc_fail_errno("cannot open the BPF object");
+	ret = object ? load_program(object, name) :
+		       sesc_fail_errno("cannot open the BPF object");
 	*remark = '\0';
 	if (ret >= 0)
 		ret = attach(link, ret, made_qdisc);

@@ -183,6 +183,10 @@ int sesc_link_remove_tc(struct sesc_link *link, bool qdisc);
 
 #define SESC_TC_HANDLE		0x88a4
 
+/* The embedded BPF object, which is empty in a build without clang. */
+extern const char sesc_object[] __attribute__((visibility("hidden")));
+extern const char sesc_object_end[] __attribute__((visibility("hidden")));
+
 /* Returns the file descriptor of the link. */
 int sesc_attach_xdp(struct sesc_link *link);
 /* Leaves nothing on failure but, if @made_qdisc, the qdisc. */

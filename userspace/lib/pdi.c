@@ -7,7 +7,7 @@
 
 #include "internal.h"
 
-static int gone(void)
+static int no_segment(void)
 {
 	return sesc_fail(-ENODEV, "the segment has gone");
 }
@@ -48,7 +48,7 @@ int softesc_pdi_open(struct softesc_pdi **pdi, const char *name)
 
 	err = handle->call(handle, SOFTESC_IOC_INFO, &handle->info);
 	if (err == -ENODEV || (!err && serial && serial != handle->info.serial))
-		err = gone();
+		err = no_segment();
 	else if (err)
 		err = sesc_fail(-ENOTTY, "%s is not a softesc device", name ?: "the node");
 	if (err)
@@ -85,7 +85,7 @@ static int change_claim(struct softesc_pdi *pdi, unsigned long request,
 	case 0:
 		return 0;
 	case -ENODEV:
-		return gone();
+		return no_segment();
 	case -EBUSY:
 		return sesc_fail(err, "one of slaves %u to %llu is claimed by another program",
 				 claim->first, (unsigned long long)last);
@@ -125,7 +125,7 @@ int softesc_pdi_wait(struct softesc_pdi *pdi, int timeout_ms)
 
 	if (events <= 0)
 		return events;
-	return events & (POLLHUP | POLLERR | POLLNVAL) ? gone() : 1;
+	return events & (POLLHUP | POLLERR | POLLNVAL) ? no_segment() : 1;
 }
 
 int softesc_pdi_batch(struct softesc_pdi *pdi, struct softesc_op *ops,
@@ -144,7 +144,7 @@ int softesc_pdi_batch(struct softesc_pdi *pdi, struct softesc_op *ops,
 				 SOFTESC_BATCH_OPS_MAX, SOFTESC_BATCH_DATA_MAX);
 	err = pdi->call(pdi, SOFTESC_IOC_BATCH, &batch);
 	if (err == -ENODEV)
-		return gone();
+		return no_segment();
 	if (err == -EINVAL)
 		return sesc_fail(err, "an operation is malformed, or lies outside the data");
 	return err ? sesc_fail(err, "cannot run the batch: %s", strerror(-err)) : 0;

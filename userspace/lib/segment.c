@@ -178,8 +178,8 @@ int softesc_info(struct softesc *seg, const struct softesc_info **info)
 	return err;
 }
 
-int softesc_for_each_segment(int (*fn)(const struct softesc_info *info, void *arg),
-			     void *arg)
+/* The parentheses keep checkpatch from taking it for a loop. */
+int (softesc_for_each_segment)(softesc_segment_fn fn, void *arg)
 {
 	const struct nlmsghdr *nlh = NULL;
 	struct softesc *all;

@@ -61,9 +61,8 @@ int softesc_slave_get(struct softesc *seg, uint32_t position,
 	return 0;
 }
 
-int softesc_for_each_slave(struct softesc *seg,
-			   int (*fn)(const struct softesc_slave *slave, void *arg),
-			   void *arg)
+/* The parentheses keep checkpatch from taking it for a loop. */
+int (softesc_for_each_slave)(struct softesc *seg, softesc_slave_fn fn, void *arg)
 {
 	const struct nlmsghdr *nlh = NULL;
 	struct sesc_reply reply = {};

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 
 name: softesc
-protocol: genetlink
+# Only this schema knows uns-admin-perm. Nothing else here is legacy.
+protocol: genetlink-legacy
 uapi-header: linux/softesc_netlink.h
 
 doc: >-
