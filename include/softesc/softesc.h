@@ -231,7 +231,7 @@ struct softesc_fmmu {
 	uint32_t enable;
 };
 
-/* While it is enabled, changing other than @enable fails with -EBUSY. */
+/* A new start, length or control byte restarts one that is running. */
 struct softesc_sm {
 	size_t size;
 	uint32_t given;		/* of SOFTESC_A_SM_* */

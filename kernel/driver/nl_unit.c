@@ -35,7 +35,7 @@ struct unit {
 	u16 nr_fields;
 	u16 nest;
 	void (*load)(const struct target *at, u8 *image);
-	int (*store)(const struct target *at, const u8 *old, const u8 *image,
+	int (*store)(const struct target *at, const u8 *image,
 		     struct netlink_ext_ack *extack);
 };
 
@@ -73,7 +73,7 @@ static void load_fmmu(const struct target *at, u8 *image)
 	peek(at, ESC_REG_FMMU(at->index), image, ESC_FMMU_SIZE);
 }
 
-static int store_fmmu(const struct target *at, const u8 *old, const u8 *image,
+static int store_fmmu(const struct target *at, const u8 *image,
 		      struct netlink_ext_ack *extack)
 {
 	return poke(at, ESC_REG_FMMU(at->index), image, ESC_FMMU_ACTIVATE + 1, extack);
@@ -104,24 +104,10 @@ static void load_sm(const struct target *at, u8 *image)
 	peek(at, ESC_REG_SM(at->index), image, ESC_SM_SIZE);
 }
 
-static int store_sm(const struct target *at, const u8 *old, const u8 *image,
+static int store_sm(const struct target *at, const u8 *image,
 		    struct netlink_ext_ack *extack)
 {
-	u32 base = ESC_REG_SM(at->index);
-	int err;
-
-	/* An enabled one ignores new settings, which would pass for success. */
-	if (old[ESC_SM_ACTIVATE] & ESC_SM_ENABLE) {
-		bool changed = memcmp(old, image, ESC_SM_STATUS);
-
-		if (changed && (image[ESC_SM_ACTIVATE] & ESC_SM_ENABLE))
-			return softesc_refuse(extack, NULL, -EBUSY,
-					      "the sync manager is enabled; disable it first");
-		err = poke(at, base + ESC_SM_ACTIVATE, &image[ESC_SM_ACTIVATE], 1, extack);
-		if (err || !changed)
-			return err;
-	}
-	return poke(at, base, image, ESC_SM_ACTIVATE + 1, extack);
+	return poke(at, ESC_REG_SM(at->index), image, ESC_SM_ACTIVATE + 1, extack);
 }
 
 /* A port's bits are scattered, so its image has a byte for each attribute. */
@@ -162,7 +148,7 @@ static void load_port(const struct target *at, u8 *image)
 	peek(at, ESC_REG_LOST_LINKS + port, &image[SOFTESC_A_PORT_LOST_LINKS], 1);
 }
 
-static int store_port(const struct target *at, const u8 *old, const u8 *image,
+static int store_port(const struct target *at, const u8 *image,
 		      struct netlink_ext_ack *extack)
 {
 	u32 shift = 2 * at->index;
@@ -268,7 +254,7 @@ int softesc_nl_unit_set(struct sk_buff *skb, struct genl_info *info)
 	const struct unit *unit = unit_of(info->genlhdr);
 	const struct nlattr *nest = info->attrs[unit->nest];
 	struct softesc_core *core = info->user_ptr[0];
-	u8 old[IMAGE_SIZE] = {}, image[IMAGE_SIZE];
+	u8 image[IMAGE_SIZE] = {};
 	int pos, index, err;
 	struct target at;
 
@@ -282,10 +268,9 @@ int softesc_nl_unit_set(struct sk_buff *skb, struct genl_info *info)
 		return softesc_refuse(info->extack, nest, -EINVAL, "there is nothing to set");
 
 	at = (struct target){ core, pos, index, softesc_lock(core) };
-	unit->load(&at, old);
-	memcpy(image, old, sizeof(image));
+	unit->load(&at, image);
 	err = edit(unit, nest, image, info->extack) ?:
-	      unit->store(&at, old, image, info->extack);
+	      unit->store(&at, image, info->extack);
 	softesc_unlock(core);
 	return err;
 }

@@ -71,7 +71,6 @@ TEST_F(control, units)
 
 	sm.given = SOFTESC_GIVEN(SOFTESC_A_SM_LENGTH);
 	sm.length = 16;
-	EXPECT_REFUSED(EBUSY, "enabled", softesc_sm_set(seg, 0, 2, &sm));
 	sm.given |= SOFTESC_GIVEN(SOFTESC_A_SM_ENABLE);
 	ASSERT_OK(softesc_sm_set(seg, 0, 2, &sm));
 	ASSERT_OK(softesc_sm_get(seg, 0, 2, &sm));

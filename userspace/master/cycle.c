@@ -92,7 +92,7 @@ static int clear_mappings(struct master *m, struct problem *why)
 
 	for (i = 0; i < ESC_FMMUS_MAX; i++)
 		*t++ = (struct transfer){ .address = ESC_REG_FMMU(i), .len = ESC_FMMU_SIZE };
-	/* A sync manager's settings are locked for as long as it is enabled. */
+	/* Chips lock a sync manager's settings for as long as it is enabled. */
 	for (i = 0; i < ESC_SMS_MAX; i++)
 		*t++ = (struct transfer){ .address = ESC_REG_SM(i) + ESC_SM_ACTIVATE, .len = 1 };
 	*t++ = (struct transfer){ .address = ESC_REG_SYNC_ACTIVATE, .len = 1 };

@@ -648,7 +648,7 @@ operations:
       name: sm-set
       doc: >-
         Change the given fields of a sync manager atomically, as a write by the
-        master. While it stays enabled, its settings cannot change.
+        master. New settings restart one that is running.
       attribute-set: softesc
       flags: [ uns-admin-perm ]
       do:
