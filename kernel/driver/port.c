@@ -78,7 +78,7 @@ int softesc_ports_check(u32 hook, const struct softesc_port_conf confs[ESC_HOST_
 	return err;
 }
 
-static void follow_device(struct softesc_port *port)
+static void follow_device(struct softesc_port *port, bool first)
 {
 	bool carrier = netif_running(port->dev) && netif_carrier_ok(port->dev);
 	struct softesc_core *core = &port->seg->core;
@@ -87,6 +87,9 @@ static void follow_device(struct softesc_port *port)
 	strscpy(port->name, port->dev->name, sizeof(port->name));
 	port->carrier = carrier;
 	esc_host_link(core->esc, port->index, carrier, now);
+	/* A cable that was never plugged in has not been lost. */
+	if (first && !port->index)
+		esc_master_write(core->esc, 0, ESC_REG_LOST_LINKS, &(u8){ 0 }, 1, now);
 	softesc_unlock(core);
 }
 
@@ -106,7 +109,7 @@ static int bind_port(struct softesc_port *port, const struct softesc_port_conf *
 	port->ifindex = dev->ifindex;
 	port->own_qdisc = conf->own_qdisc;
 	strscpy(port->veth, conf->veth, sizeof(port->veth));
-	follow_device(port);
+	follow_device(port, true);
 
 	if (port->seg->hook == SOFTESC_HOOK_RX)
 		err = netdev_rx_handler_register(dev, softesc_rx_handler, port);
@@ -194,7 +197,7 @@ static int on_device_event(struct notifier_block *nb, unsigned long event, void 
 	case NETDEV_DOWN:
 	case NETDEV_CHANGE:
 	case NETDEV_CHANGENAME:
-		follow_device(port);
+		follow_device(port, false);
 		break;
 	case NETDEV_PRE_TYPE_CHANGE:
 		return NOTIFY_BAD;

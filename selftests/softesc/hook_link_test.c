@@ -210,6 +210,17 @@ TEST_F(link, follows_carrier_and_name)
 	EXPECT_EQ(1, port.lost_links);
 }
 
+TEST_F(link, starts_without_a_carrier)
+{
+	struct softesc_port port = { .size = sizeof(port) };
+
+	ASSERT_EQ(0, bed_shell("ip link add " BED_WIRE " type veth peer name port"));
+	ASSERT_OK(bed_up(&self->bed, "port", 1));
+	ASSERT_OK(softesc_port_get(self->bed.seg, 0, 0, &port));
+	EXPECT_EQ(0, port.link);
+	EXPECT_EQ(0, port.lost_links);
+}
+
 TEST_F(link, borrowed_port_is_given_back)
 {
 	ASSERT_EQ(0, bed_shell(PAIR));
