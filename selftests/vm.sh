@@ -90,7 +90,9 @@ write_initramfs()
 
 start_guest()
 {
-	local accel=(-accel "tcg,thread=multi" -cpu qemu64) ports=() name
+	# With a thread for each CPU, QEMU 7.2 may run kernel code that the other
+	# CPU has just patched, as attaching a BPF program does, and the guest oopses.
+	local accel=(-accel "tcg,thread=single" -cpu qemu64) ports=() name
 	local share=local,id=host,path=/,readonly=on,security_model=none,multidevs=remap
 	local options="console=ttyS0 loglevel=5 panic=-1 oops=panic mitigations=off"
 

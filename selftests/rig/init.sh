@@ -102,7 +102,9 @@ run_job()
 		echo 0 >$group/cgroup.procs
 		exec </in >/out 2>/err
 		[ -z "$merge_output" ] || exec 2>&1
-		exec env -i /bin/chroot /guest /bin/bash /run/job
+		# A process that is merely chrooted cannot make a user namespace.
+		cd /guest
+		exec unshare -m sh -c 'mount -o move . / && exec env -i /bin/chroot . /bin/bash /run/job'
 	) || status=$?
 	echo 1 >$group/cgroup.kill
 	wait $out $err
