@@ -104,7 +104,8 @@ run_job()
 		[ -z "$merge_output" ] || exec 2>&1
 		# A process that is merely chrooted cannot make a user namespace.
 		cd /guest
-		exec unshare -m sh -c 'mount -o move . / && exec env -i /bin/chroot . /bin/bash /run/job'
+		exec unshare -m sh -c 'mount -o move . / &&
+			exec env -i /bin/chroot . /bin/bash /run/job'
 	) || status=$?
 	echo 1 >$group/cgroup.kill
 	wait $out $err
