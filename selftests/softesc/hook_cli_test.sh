@@ -79,7 +79,7 @@ registers_and_units() {
 		reg_read -p 1
 	EOF
 	same "0x1234 4660" "$(escctl reg_read -p 1 -t uint16 0x0010)"
-	refused 1 "slave 1:" escctl sm set -p 1 index 8 length 4
+	refused 1 "has no sm 8" escctl sm set -p 1 index 8 length 4
 	refused 1 "slave 0:" escctl reg_write -p 0 fmmu-count 3
 }
 
