@@ -48,6 +48,8 @@ BPF_SRC := $(wildcard kernel/bpf/*.bpf.c)
 LIB_SRC := $(call sources,userspace/lib)
 COMMON_SRC := $(call sources,userspace/describe userspace/master)
 ESCCTL_SRC := $(call sources,userspace/escctl)
+ENGINE_SRC := $(call sources,userspace/engine) \
+	$(addprefix kernel/driver/,layout.c pdi.c) $(wildcard kernel/driver/nl_*.c)
 EXAMPLE_SRC := $(call sources,userspace/examples)
 
 LIB := $(if $(LIB_SRC),$(O)/lib/libsoftesc.a)
@@ -69,6 +71,7 @@ all: tools
 endif
 
 tools: $(BPF) $(LIB) $(LIB:.a=.so) $(if $(ESCCTL_SRC),$(O)/bin/escctl) \
+       $(O)/bin/softesc-engine \
        $(EXAMPLE_SRC:userspace/examples/%.c=$(O)/bin/softesc-%)
 ifeq ($(HAVE_CLANG),)
 	@echo "Left out the xdp and tc hooks: $(CLANG) is not installed."
@@ -136,6 +139,9 @@ $(O)/lib/libsoftesc.so: $(O)/lib/libsoftesc.so.0
 $(O)/bin/escctl: $(call objects,user,$(ESCCTL_SRC) $(COMMON_SRC) \
 		 $(ESC_SRC)) $(LIB) $(FILES_STAMP)
 	$(call link,$(ALL_LIBS))
+
+$(O)/bin/softesc-engine: $(call objects,user,$(ENGINE_SRC) $(ESC_SRC)) $(LIB) $(FILES_STAMP)
+	$(call link,$(LIB_LIBS))
 
 $(O)/bin/softesc-%: $(O)/obj/user/userspace/examples/%.o $(LIB)
 	$(call link,$(LIB_LIBS))

@@ -4,10 +4,12 @@
  * firmware of some slaves. It claims them, waits until one is pending, fetches
  * outputs and supplies inputs.
  *
- * This needs no capability, only the right to open the segment's device node.
+ * This needs no capability, only the right to open the segment's device node;
+ * on the user hook, to be root or the engine's own user.
  * Calls return a negative errno on failure, and softesc_error() then names the
- * cause; -ENODEV means that the segment is gone. <linux/softesc.h> describes
- * struct softesc_op and the errors of an access. Threads may share a handle.
+ * cause; -ENODEV means that the segment is gone, -ECONNRESET that its engine has
+ * died. <linux/softesc.h> describes struct softesc_op and the errors of an
+ * access. Threads may share a handle.
  */
 #ifndef SOFTESC_PDI_H
 #define SOFTESC_PDI_H

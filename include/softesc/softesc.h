@@ -16,7 +16,7 @@
  *
  * A handle is for one thread at a time, in the network namespace in which it
  * was opened. Anyone may look at segments, slaves and events; all else needs
- * CAP_NET_ADMIN.
+ * CAP_NET_ADMIN or, on the user hook, to be root or the engine's own user.
  */
 #ifndef SOFTESC_SOFTESC_H
 #define SOFTESC_SOFTESC_H
@@ -41,7 +41,7 @@ const char *softesc_error(void);
  */
 #define SOFTESC_GIVEN(attribute)	(UINT32_C(1) << (attribute))
 
-/* Hooks: enum softesc_hook, or the first of xdp, tc and rx that works. */
+/* Hooks: enum softesc_hook, or the first of xdp, tc, rx and user that works. */
 #define SOFTESC_HOOK_AUTO		0
 
 /* "auto", "xdp" and so on; "unknown" for a number that is none. */
@@ -89,6 +89,9 @@ struct softesc_slave_conf {
 	uint32_t reserved;
 };
 
+/* On the user hook, spin on a CPU and do not sleep. Other hooks ignore it. */
+#define SOFTESC_BUSY_POLL		0x1
+
 struct softesc_conf {
 	size_t size;
 	const char *name;	/* NULL: softescN */
@@ -100,6 +103,8 @@ struct softesc_conf {
 	/* Optional: hears why SOFTESC_HOOK_AUTO passed over a hook. */
 	void (*skipped)(unsigned int hook, const char *cause, void *arg);
 	void *arg;
+	uint32_t flags;		/* SOFTESC_BUSY_POLL */
+	uint32_t reserved;
 };
 
 /* A handle on one segment. */
@@ -115,6 +120,13 @@ int softesc_up(struct softesc **seg, const struct softesc_conf *conf);
 
 /* Removes the segment and all that was made for it. Close @seg afterwards. */
 int softesc_down(struct softesc *seg);
+
+/*
+ * Deletes the veth pairs of engines that were killed: that of segment @name, or
+ * with NULL all. Returns how many. softesc_up() and softesc_down() do this when
+ * they meet one.
+ */
+int softesc_tidy(const char *name);
 
 /*
  * Opens a segment by name; with NULL, the only one there is (-ENOTUNIQ if there
@@ -142,6 +154,8 @@ struct softesc_info {
 	uint32_t id;		/* the N of /dev/softescN */
 	uint32_t hook;
 	uint32_t slaves;
+	uint32_t flags;		/* as in struct softesc_conf */
+	uint32_t pid;		/* of the engine, or 0 */
 	uint32_t reserved;
 	uint64_t serial;	/* unlike @id and @name, never used again */
 	uint64_t frames;	/* executed */
@@ -174,8 +188,8 @@ int softesc_slave_get(struct softesc *seg, uint32_t position,
 		      const struct softesc_slave **slave);
 
 /*
- * Call @fn for each segment of the namespace (none, if there is no module), or
- * each slave, in order. @fn may call the library, on @seg too. If it returns
+ * Call @fn for each segment of the namespace, or for each slave, in order.
+ * @fn may call the library, on @seg too. If it returns
  * other than 0, the walk stops and returns that.
  */
 typedef int (*softesc_segment_fn)(const struct softesc_info *info, void *arg);
@@ -285,6 +299,9 @@ enum softesc_event_type {
 	SOFTESC_EVENT_SLAVE,
 };
 
+/* The @value of SOFTESC_EVENT_DOWN if the engine was killed; otherwise it is 0. */
+#define SOFTESC_DOWN_DIED		1
+
 struct softesc_event {
 	size_t size;
 	const char *name;	/* of the segment */
@@ -301,7 +318,7 @@ struct softesc_monitor;
 /* Listens to all segments of the namespace, present and future. */
 int softesc_monitor_open(struct softesc_monitor **mon);
 void softesc_monitor_close(struct softesc_monitor *mon);
-/* Readable when softesc_monitor_next() has an event. */
+/* When it is readable, softesc_monitor_next() may have an event. */
 int softesc_monitor_fd(const struct softesc_monitor *mon);
 
 /*

@@ -81,7 +81,7 @@ static int softesc_close(struct inode *inode, struct file *file)
 {
 	struct softesc_file *sf = file->private_data;
 
-	softesc_pdi_release_all(&sf->client);
+	softesc_client_release_all(&sf->client);
 	softesc_put(&sf->seg->core);
 	kvfree(sf->ops.bytes);
 	kvfree(sf->data.bytes);
@@ -138,11 +138,11 @@ static int run(struct softesc_file *sf, struct softesc_op *ops, u32 nr_ops,
 	int err;
 
 	lockdep_assert_held(&sf->lock);
-	err = softesc_pdi_check(ops, nr_ops, len) ?: reserve(&sf->data, len) ?:
+	err = softesc_batch_check(ops, nr_ops, len) ?: reserve(&sf->data, len) ?:
 	      copy_data(sf->data.bytes, user, ops, nr_ops, true);
 	if (err)
 		return err;
-	softesc_pdi_run(&sf->client, ops, nr_ops, sf->data.bytes);
+	softesc_client_run(&sf->client, ops, nr_ops, sf->data.bytes);
 	return copy_data(sf->data.bytes, user, ops, nr_ops, false);
 }
 
@@ -165,7 +165,7 @@ static ssize_t transfer(struct file *file, u8 code, u8 __user *user, size_t len,
 
 	if (mutex_lock_interruptible(&sf->lock))
 		return -ERESTARTSYS;
-	if (code == SOFTESC_OP_READ && !softesc_pdi_holds(&sf->client, op.position))
+	if (code == SOFTESC_OP_READ && !softesc_client_holds(&sf->client, op.position))
 		op.code = SOFTESC_OP_PEEK;
 	err = run(sf, &op, 1, user, op.len);
 	mutex_unlock(&sf->lock);
@@ -194,7 +194,7 @@ static __poll_t softesc_poll(struct file *file, poll_table *wait)
 
 	poll_wait(file, &sf->seg->wait, wait);
 	/* This takes the segment's lock, which orders the rest after the wait. */
-	pending = softesc_pdi_pending(&sf->client);
+	pending = softesc_client_pending(&sf->client);
 	if (!softesc_is_live(sf->seg))
 		return EPOLLHUP | EPOLLERR;
 	return pending ? EPOLLIN | EPOLLRDNORM : 0;
@@ -257,8 +257,8 @@ static int do_ioctl(struct file *file, unsigned int cmd, void __user *arg)
 			return -EBADF;
 		if (copy_from_user(&claim, arg, sizeof(claim)))
 			return -EFAULT;
-		return cmd == SOFTESC_IOC_CLAIM ? softesc_pdi_claim(&sf->client, &claim) :
-						  softesc_pdi_release(&sf->client, &claim);
+		return cmd == SOFTESC_IOC_CLAIM ? softesc_client_claim(&sf->client, &claim) :
+						  softesc_client_release(&sf->client, &claim);
 	default:
 		return -ENOTTY;
 	}

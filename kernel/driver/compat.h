@@ -6,6 +6,7 @@
 #include <linux/btf.h>
 #include <linux/btf_ids.h>
 #include <linux/hrtimer.h>
+#include <linux/if.h>
 #include <linux/mm.h>
 #include <linux/version.h>
 #include <net/genetlink.h>

@@ -2,7 +2,8 @@
 /*
  * The half of the driver that needs only a locked controller: layout.c, pdi.c
  * and nl_*.c. It uses netlink attributes and the allocator, and otherwise
- * reaches its host through the functions at the end of this file alone.
+ * reaches its host through the functions at the end of this file alone. The
+ * engine is its other host.
  */
 #ifndef _SOFTESC_CORE_H
 #define _SOFTESC_CORE_H
@@ -10,7 +11,11 @@
 #include <linux/softesc.h>
 #include <linux/softesc_netlink.h>
 
+#ifdef __KERNEL__
 #include "compat.h"
+#else
+#include "engine/genl.h"
+#endif
 #include "esc/esc.h"
 
 struct softesc_client;
@@ -24,12 +29,34 @@ struct softesc_layout {
 };
 
 /**
+ * struct softesc_link - what is reported of a host interface
+ * @ifindex: 0 if the segment has no such port
+ * @name: under softesc_lock()
+ * @carrier: under softesc_lock()
+ * @xdp_generic: the program is attached in the stack, not the driver
+ * @own_qdisc: remembered for whoever takes the segment down
+ * @veth: likewise
+ */
+struct softesc_link {
+	int ifindex;
+	char name[IFNAMSIZ];
+	bool carrier;
+	bool xdp_generic;
+	bool own_qdisc;
+	char veth[IFNAMSIZ];
+};
+
+/**
  * struct softesc_core - a segment
  * @esc: its controllers, under softesc_lock(); NULL in a draft
  * @owners: who has claimed each slave, under softesc_lock()
  * @slaves: how many; like @layout, it changes only in a draft
  * @id: the N of /dev/softescN
  * @serial: never used again
+ * @hook: enum softesc_hook
+ * @pid: of the engine, or 0
+ * @busy_poll: the engine does not sleep
+ * @links: its host ports
  * @layout: what it is made from
  * @name: unique in its namespace
  */
@@ -39,6 +66,10 @@ struct softesc_core {
 	u32 slaves;
 	u32 id;
 	u64 serial;
+	u32 hook;
+	u32 pid;
+	bool busy_poll;
+	struct softesc_link links[ESC_HOST_PORTS];
 	struct softesc_layout layout;
 	char name[SOFTESC_NAME_MAX + 1];
 };
@@ -87,7 +118,7 @@ void softesc_power_off(struct softesc_core *core);
 /*
  * One user of the PDI, whose claims all lie from @first to before @end. Those
  * two are under softesc_lock(). The host runs one call on a client at a time,
- * softesc_pdi_pending() aside.
+ * softesc_client_pending() aside.
  */
 struct softesc_client {
 	struct softesc_core *core;
@@ -95,15 +126,15 @@ struct softesc_client {
 	u32 end;
 };
 
-int softesc_pdi_claim(struct softesc_client *client, const struct softesc_claim *claim);
-int softesc_pdi_release(struct softesc_client *client, const struct softesc_claim *claim);
-void softesc_pdi_release_all(struct softesc_client *client);
-bool softesc_pdi_holds(struct softesc_client *client, u32 pos);
-bool softesc_pdi_pending(struct softesc_client *client);
-int softesc_pdi_check(const struct softesc_op *ops, u32 nr_ops, u32 data_len);
-/* Runs operations that have passed softesc_pdi_check(). */
-void softesc_pdi_run(struct softesc_client *client, struct softesc_op *ops,
-		     u32 nr_ops, u8 *data);
+int softesc_client_claim(struct softesc_client *client, const struct softesc_claim *claim);
+int softesc_client_release(struct softesc_client *client, const struct softesc_claim *claim);
+void softesc_client_release_all(struct softesc_client *client);
+bool softesc_client_holds(struct softesc_client *client, u32 pos);
+bool softesc_client_pending(struct softesc_client *client);
+int softesc_batch_check(const struct softesc_op *ops, u32 nr_ops, u32 data_len);
+/* Runs operations that have passed softesc_batch_check(). */
+void softesc_client_run(struct softesc_client *client, struct softesc_op *ops,
+			u32 nr_ops, u8 *data);
 
 /* Whether the operation takes its bytes from the buffer, or leaves them there. */
 static inline bool softesc_op_writes(const struct softesc_op *op)
@@ -133,6 +164,9 @@ struct softesc_item {
 };
 
 int softesc_nl_check_name(const struct nlattr *name, struct netlink_ext_ack *extack);
+/* For softesc_find(): whether a request names a segment, and one of @kinds. */
+int softesc_nl_check_selector(struct nlattr **attrs, struct netlink_ext_ack *extack);
+int softesc_nl_check_state(u8 state, u8 kinds, struct netlink_ext_ack *extack);
 /* These return the number that the request names, or a negative errno. */
 int softesc_nl_position(struct genl_info *info);
 int softesc_nl_index(struct genl_info *info, const struct softesc_item *item, u32 pos);
@@ -147,6 +181,22 @@ int softesc_nl_item_dump(struct sk_buff *msg, struct netlink_callback *cb,
 			 const struct softesc_item *item);
 /* Sends some of the controller's notices. Returns whether more may wait. */
 bool softesc_nl_send_notices(struct softesc_core *core);
+
+/* nl_segment.c */
+
+#define SOFTESC_SEGMENT_MSG_SIZE	512
+
+/* Takes from a port's nest all but the interface, which only the host can find. */
+int softesc_link_parse(struct softesc_link *link, const struct nlattr *nest,
+		       struct netlink_ext_ack *extack);
+/* Tells the controller of a host port's carrier. */
+void softesc_link_update(struct softesc_core *core, u32 index, const char *name, bool carrier);
+/* Appends a whole message about the segment, or nothing. */
+int softesc_nl_put_segment(struct sk_buff *msg, struct softesc_core *core, u32 portid,
+			   u32 seq, int flags, u8 cmd);
+/* Returns false if the notification was lost. */
+bool softesc_nl_notify(struct softesc_core *core, u8 cmd);
+int softesc_nl_segment_get(struct sk_buff *skb, struct genl_info *info);
 
 /* nl_slave.c */
 
@@ -194,6 +244,9 @@ struct softesc_core *softesc_find(const struct sk_buff *request, struct nlattr *
 				  u8 kinds, struct netlink_ext_ack *extack);
 void softesc_put(struct softesc_core *core);
 
+/* Frames lost for want of memory or queue space. */
+u64 softesc_host_errors(struct softesc_core *core);
+
 bool softesc_has_listeners(struct softesc_core *core);
 /* Consumes @msg. */
 void softesc_multicast(struct softesc_core *core, struct sk_buff *msg);
@@ -201,7 +254,6 @@ void softesc_multicast(struct softesc_core *core, struct sk_buff *msg);
 int softesc_nl_segment_new(struct sk_buff *skb, struct genl_info *info);
 int softesc_nl_segment_start(struct sk_buff *skb, struct genl_info *info);
 int softesc_nl_segment_del(struct sk_buff *skb, struct genl_info *info);
-int softesc_nl_segment_get(struct sk_buff *skb, struct genl_info *info);
 int softesc_nl_segment_dump(struct sk_buff *skb, struct netlink_callback *cb);
 int softesc_nl_slave_new(struct sk_buff *skb, struct genl_info *info);
 

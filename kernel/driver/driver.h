@@ -28,8 +28,7 @@ struct xdp_md;
 struct softesc_port_conf {
 	struct net_device *dev;
 	struct file *link;
-	char veth[IFNAMSIZ];
-	bool own_qdisc;
+	struct softesc_link asked;
 };
 
 /**
@@ -41,12 +40,6 @@ struct softesc_port_conf {
  * @index: among the segment's host ports
  * @link: the XDP link, whose attachment lasts while it is held here
  * @features: offloads that were turned off, to be restored
- * @ifindex: kept, like the rest, for reports that do not hold RTNL
- * @name: under the segment's lock
- * @carrier: under the segment's lock
- * @xdp_generic: the program is attached in the stack, not the driver
- * @own_qdisc: remembered for whoever takes the segment down
- * @veth: likewise
  */
 struct softesc_port {
 	struct hlist_node node;
@@ -55,12 +48,6 @@ struct softesc_port {
 	u32 index;
 	struct file *link;
 	netdev_features_t features;
-	int ifindex;
-	char name[IFNAMSIZ];
-	bool carrier;
-	bool xdp_generic;
-	bool own_qdisc;
-	char veth[IFNAMSIZ];
 };
 
 /**
@@ -68,7 +55,6 @@ struct softesc_port {
  * @lock: see softesc_lock()
  * @state: SOFTESC_DRAFT, _LIVE or _GONE. Written under @lock, and besides under
  *	@setup_lock to leave a draft and under RTNL to become or leave live.
- * @hook: enum softesc_hook
  * @mappings: how many there are of the device, under @lock
  * @armed: the deadline that @timer is set for, under @lock
  * @core: the part that knows nothing of Linux
@@ -90,7 +76,6 @@ struct softesc_port {
 struct softesc_segment {
 	spinlock_t lock;	/* guards the controller, and as above */
 	u8 state;
-	u8 hook;
 	unsigned int mappings;
 	u64 armed;
 	struct softesc_core core;
@@ -178,7 +163,7 @@ int bpf_softesc_skb_frame(struct __sk_buff *ctx);
 
 /* netlink.c */
 
-void softesc_nl_notify(struct softesc_segment *seg, u8 cmd);
+void softesc_announce(struct softesc_segment *seg, u8 cmd);
 int softesc_nl_init(void);
 void softesc_nl_exit(void);
 

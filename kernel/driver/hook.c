@@ -117,7 +117,7 @@ static struct softesc_port *hooked_port(const struct net_device *dev, u32 hook)
 {
 	struct softesc_port *port = softesc_port_of(dev);
 
-	return likely(port && port->seg->hook == hook) ? port : NULL;
+	return likely(port && port->seg->core.hook == hook) ? port : NULL;
 }
 
 static int bpf_verdict(int verdict, const struct net_device *out)

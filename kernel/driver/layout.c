@@ -130,8 +130,9 @@ int softesc_layout_add(struct softesc_core *core, const struct esc_slave_conf *c
 	if (!count)
 		return softesc_refuse(extack, NULL, -EINVAL, "the count is 0");
 	if ((u64)core->slaves + count > limit)
-		return softesc_refuse(extack, NULL, -E2BIG,
-				      "more slaves than the max_slaves parameter allows");
+		return softesc_refuse(extack, NULL, -E2BIG, limit < ESC_SLAVES_MAX ?
+				      "more slaves than the max_slaves parameter allows" :
+				      "a segment has at most 65535 slaves");
 
 	run.conf.sii = duplicate(conf->sii, conf->sii_len);
 	run.label = duplicate(label, strlen(label) + 1);

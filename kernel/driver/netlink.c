@@ -7,8 +7,6 @@
 
 #include "driver.h"
 
-#define SEGMENT_SIZE	512
-
 bool softesc_has_listeners(struct softesc_core *core)
 {
 	return genl_has_listeners(&softesc_family, softesc_segment_of(core)->net, 0);
@@ -20,91 +18,15 @@ void softesc_multicast(struct softesc_core *core, struct sk_buff *msg)
 				0, 0, GFP_KERNEL);
 }
 
-static int put_port(struct sk_buff *msg, int type, const struct softesc_port *port)
+u64 softesc_host_errors(struct softesc_core *core)
 {
-	struct nlattr *nest = nla_nest_start(msg, type);
-
-	if (!nest || nla_put_u32(msg, SOFTESC_A_IFACE_IFINDEX, port->ifindex) ||
-	    nla_put_string(msg, SOFTESC_A_IFACE_IFNAME, port->name) ||
-	    (port->carrier && nla_put_flag(msg, SOFTESC_A_IFACE_CARRIER)) ||
-	    (port->xdp_generic && nla_put_flag(msg, SOFTESC_A_IFACE_XDP_GENERIC)) ||
-	    (*port->veth && nla_put_string(msg, SOFTESC_A_IFACE_VETH, port->veth)) ||
-	    (port->own_qdisc && nla_put_flag(msg, SOFTESC_A_IFACE_OWN_QDISC)))
-		return -EMSGSIZE;
-	nla_nest_end(msg, nest);
-	return 0;
+	return atomic64_read(&softesc_segment_of(core)->host_errors);
 }
 
-static int put_counter(struct sk_buff *msg, int type, u64 value)
+void softesc_announce(struct softesc_segment *seg, u8 cmd)
 {
-	return nla_put_u64_64bit(msg, type, value, SOFTESC_A_STATS_PAD);
-}
-
-static int put_stats(struct sk_buff *msg, struct softesc_segment *seg)
-{
-	struct nlattr *nest = nla_nest_start(msg, SOFTESC_A_STATS);
-	struct esc_stats stats;
-
-	esc_get_stats(seg->core.esc, &stats);
-	if (!nest || put_counter(msg, SOFTESC_A_STATS_FRAMES, stats.frames) ||
-	    put_counter(msg, SOFTESC_A_STATS_DATAGRAMS, stats.datagrams) ||
-	    put_counter(msg, SOFTESC_A_STATS_MALFORMED, stats.malformed) ||
-	    put_counter(msg, SOFTESC_A_STATS_DROPPED, stats.dropped) ||
-	    put_counter(msg, SOFTESC_A_STATS_HOST_ERRORS, atomic64_read(&seg->host_errors)))
-		return -EMSGSIZE;
-	nla_nest_end(msg, nest);
-	return 0;
-}
-
-static int put_segment(struct sk_buff *msg, struct softesc_segment *seg)
-{
-	u64 now = softesc_lock(&seg->core);
-	bool full = softesc_nl_put_identity(msg, &seg->core) ||
-		    nla_put_u64_64bit(msg, SOFTESC_A_TIME_NS, now, SOFTESC_A_PAD) ||
-		    nla_put_u32(msg, SOFTESC_A_HOOK, seg->hook) ||
-		    nla_put_u32(msg, SOFTESC_A_SLAVES, seg->core.slaves) ||
-		    put_port(msg, SOFTESC_A_PORT0, &seg->ports[0]) ||
-		    put_stats(msg, seg);
-
-	softesc_unlock(&seg->core);
-	return full ? -EMSGSIZE : 0;
-}
-
-static int put_message(struct sk_buff *msg, struct softesc_segment *seg, u32 portid,
-		       u32 seq, int flags, u8 cmd)
-{
-	void *hdr = genlmsg_put(msg, portid, seq, &softesc_family, flags, cmd);
-
-	if (!hdr || put_segment(msg, seg)) {
-		genlmsg_cancel(msg, hdr);
-		return -EMSGSIZE;
-	}
-	genlmsg_end(msg, hdr);
-	return 0;
-}
-
-void softesc_nl_notify(struct softesc_segment *seg, u8 cmd)
-{
-	struct sk_buff *msg = genlmsg_new(SEGMENT_SIZE, GFP_KERNEL);
-
-	if (msg && !put_message(msg, seg, 0, 0, 0, cmd)) {
-		softesc_multicast(&seg->core, msg);
-		return;
-	}
-	nlmsg_free(msg);
-	genl_set_err(&softesc_family, seg->net, 0, 0, -ENOBUFS);
-}
-
-int softesc_nl_segment_get(struct sk_buff *skb, struct genl_info *info)
-{
-	struct sk_buff *msg;
-	void *hdr;
-
-	msg = softesc_nl_reply_new(info, SEGMENT_SIZE, &hdr);
-	if (!msg)
-		return softesc_no_memory(info->extack);
-	return softesc_nl_reply(info, msg, hdr,
-				put_segment(msg, softesc_segment_of(info->user_ptr[0])));
+	if (!softesc_nl_notify(&seg->core, cmd))
+		genl_set_err(&softesc_family, seg->net, 0, 0, -ENOBUFS);
 }
 
 int softesc_nl_segment_dump(struct sk_buff *skb, struct netlink_callback *cb)
@@ -118,9 +40,9 @@ int softesc_nl_segment_dump(struct sk_buff *skb, struct netlink_callback *cb)
 
 	while (!err && (seg = softesc_segment_next(cb->args[0]))) {
 		if (net_eq(seg->net, sock_net(skb->sk)) && softesc_is_live(seg))
-			err = put_message(skb, seg, NETLINK_CB(cb->skb).portid,
-					  cb->nlh->nlmsg_seq, NLM_F_MULTI,
-					  SOFTESC_CMD_SEGMENT_GET);
+			err = softesc_nl_put_segment(skb, &seg->core, NETLINK_CB(cb->skb).portid,
+						     cb->nlh->nlmsg_seq, NLM_F_MULTI,
+						     SOFTESC_CMD_SEGMENT_GET);
 		if (!err)
 			cb->args[0] = seg->core.id + 1;
 		softesc_put(&seg->core);
@@ -139,7 +61,7 @@ int softesc_nl_segment_new(struct sk_buff *skb, struct genl_info *info)
 	err = name ? softesc_nl_check_name(name, info->extack) : 0;
 	if (err)
 		return err;
-	msg = softesc_nl_reply_new(info, SEGMENT_SIZE, &hdr);
+	msg = softesc_nl_reply_new(info, SOFTESC_SEGMENT_MSG_SIZE, &hdr);
 	if (!msg)
 		return softesc_no_memory(info->extack);
 	seg = softesc_segment_new(genl_info_net(info), name ? nla_data(name) : NULL,
@@ -188,20 +110,16 @@ static int parse_port(struct softesc_port_conf *conf, const struct nlattr *nest,
 	const struct nlattr *link = nla_find_nested(nest, SOFTESC_A_IFACE_LINK_FD);
 	const struct nlattr *index = nla_find_nested(nest, SOFTESC_A_IFACE_IFINDEX);
 	const struct nlattr *name = nla_find_nested(nest, SOFTESC_A_IFACE_IFNAME);
-	const struct nlattr *veth = nla_find_nested(nest, SOFTESC_A_IFACE_VETH);
 	struct net *net = genl_info_net(info);
+	int err = softesc_link_parse(&conf->asked, nest, info->extack);
 
-	if (!index == !name)
-		return softesc_refuse(info->extack, nest, -EINVAL,
-				      "a port needs either an ifindex or an ifname");
+	if (err)
+		return err;
 	conf->dev = index ? __dev_get_by_index(net, nla_get_u32(index)) :
 			    __dev_get_by_name(net, nla_data(name));
 	if (!conf->dev)
 		return softesc_refuse(info->extack, index ?: name, -ENODEV, "no such interface");
 
-	conf->own_qdisc = nla_find_nested(nest, SOFTESC_A_IFACE_OWN_QDISC);
-	if (veth)
-		nla_strscpy(conf->veth, veth, sizeof(conf->veth));
 	if (link) {
 		conf->link = fget(nla_get_u32(link));
 		if (!conf->link)
@@ -221,6 +139,8 @@ static int start_draft(struct softesc_segment *seg, struct genl_info *info)
 		return softesc_refuse(info->extack, NULL, -EINVAL, "port0 is missing");
 	if (!hook)
 		return softesc_refuse(info->extack, NULL, -EINVAL, "the hook is missing");
+	if (info->attrs[SOFTESC_A_BUSY_POLL])
+		return softesc_refuse(info->extack, NULL, -EINVAL, "only the user hook can poll");
 
 	err = softesc_segment_prepare(seg, info->extack);
 	if (!err) {

@@ -30,6 +30,24 @@ int softesc_nl_check_name(const struct nlattr *name, struct netlink_ext_ack *ext
 	return 0;
 }
 
+int softesc_nl_check_selector(struct nlattr **attrs, struct netlink_ext_ack *extack)
+{
+	if (!attrs || (!attrs[SOFTESC_A_ID] && !attrs[SOFTESC_A_NAME]))
+		return softesc_refuse(extack, NULL, -EINVAL, "the segment's id or name is missing");
+	return 0;
+}
+
+int softesc_nl_check_state(u8 state, u8 kinds, struct netlink_ext_ack *extack)
+{
+	if (state & kinds)
+		return 0;
+	if (state == SOFTESC_LIVE)
+		return softesc_refuse(extack, NULL, -EBUSY, "the segment has been started");
+	if (state == SOFTESC_DRAFT)
+		return softesc_refuse(extack, NULL, -ENODEV, "the segment has not been started");
+	return softesc_refuse(extack, NULL, -ENODEV, "no such segment");
+}
+
 static int check_position(const struct softesc_core *core, const struct nlattr *attr,
 			  struct netlink_ext_ack *extack)
 {

@@ -4,8 +4,6 @@
  * that a refusal can name the field in words.
  */
 
-#include <linux/if.h>
-
 #include "core.h"
 
 #define U32_ATTR	{ .type = NLA_U32 }
@@ -53,6 +51,7 @@ static const struct nla_policy segment_policy[] = {
 static const struct nla_policy segment_start_policy[] = {
 	OF_SEGMENT,
 	[SOFTESC_A_HOOK] = U32_ATTR,
+	[SOFTESC_A_BUSY_POLL] = FLAG_ATTR,
 	[SOFTESC_A_PORT0] = NLA_POLICY_NESTED(iface_policy),
 };
 

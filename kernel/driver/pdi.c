@@ -39,7 +39,7 @@ static int check_range(const struct softesc_core *core, const struct softesc_cla
 	return 0;
 }
 
-int softesc_pdi_claim(struct softesc_client *client, const struct softesc_claim *claim)
+int softesc_client_claim(struct softesc_client *client, const struct softesc_claim *claim)
 {
 	u32 pos, first = claim->first, end = first + claim->count;
 	struct softesc_core *core = client->core;
@@ -94,7 +94,7 @@ static void release(struct softesc_client *client, u32 first, u32 end)
 	softesc_unlock(core);
 }
 
-int softesc_pdi_release(struct softesc_client *client, const struct softesc_claim *claim)
+int softesc_client_release(struct softesc_client *client, const struct softesc_claim *claim)
 {
 	int err = check_range(client->core, claim);
 
@@ -105,12 +105,12 @@ int softesc_pdi_release(struct softesc_client *client, const struct softesc_clai
 	return err;
 }
 
-void softesc_pdi_release_all(struct softesc_client *client)
+void softesc_client_release_all(struct softesc_client *client)
 {
 	release(client, 0, client->core->slaves);
 }
 
-bool softesc_pdi_holds(struct softesc_client *client, u32 pos)
+bool softesc_client_holds(struct softesc_client *client, u32 pos)
 {
 	struct softesc_core *core = client->core;
 	bool holds;
@@ -121,7 +121,7 @@ bool softesc_pdi_holds(struct softesc_client *client, u32 pos)
 	return holds;
 }
 
-bool softesc_pdi_pending(struct softesc_client *client)
+bool softesc_client_pending(struct softesc_client *client)
 {
 	struct softesc_core *core = client->core;
 	struct hold hold = take(core);
@@ -142,7 +142,7 @@ static bool is_process_data(const struct softesc_op *op)
 	return op->code == SOFTESC_OP_OUTPUTS || op->code == SOFTESC_OP_INPUTS;
 }
 
-int softesc_pdi_check(const struct softesc_op *ops, u32 nr_ops, u32 data_len)
+int softesc_batch_check(const struct softesc_op *ops, u32 nr_ops, u32 data_len)
 {
 	const struct softesc_op *op;
 	u32 i;
@@ -210,8 +210,8 @@ static void run_op(struct softesc_client *client, struct softesc_op *op, u8 *buf
 		op->status |= SOFTESC_STATUS_PENDING;
 }
 
-void softesc_pdi_run(struct softesc_client *client, struct softesc_op *ops,
-		     u32 nr_ops, u8 *data)
+void softesc_client_run(struct softesc_client *client, struct softesc_op *ops,
+			u32 nr_ops, u8 *data)
 {
 	struct hold hold = take(client->core);
 	u32 i;

@@ -78,24 +78,16 @@ int softesc_ports_check(u32 hook, const struct softesc_port_conf confs[ESC_HOST_
 	return err;
 }
 
-static void follow_device(struct softesc_port *port, bool first)
+static void follow_device(struct softesc_port *port)
 {
-	bool carrier = netif_running(port->dev) && netif_carrier_ok(port->dev);
-	struct softesc_core *core = &port->seg->core;
-	u64 now = softesc_lock(core);
-
-	strscpy(port->name, port->dev->name, sizeof(port->name));
-	port->carrier = carrier;
-	esc_host_link(core->esc, port->index, carrier, now);
-	/* A cable that was never plugged in has not been lost. */
-	if (first && !port->index)
-		esc_master_write(core->esc, 0, ESC_REG_LOST_LINKS, &(u8){ 0 }, 1, now);
-	softesc_unlock(core);
+	softesc_link_update(&port->seg->core, port->index, port->dev->name,
+			    netif_running(port->dev) && netif_carrier_ok(port->dev));
 }
 
 static int bind_port(struct softesc_port *port, const struct softesc_port_conf *conf,
 		     struct netlink_ext_ack *extack)
 {
+	struct softesc_link *shown = &port->seg->core.links[port->index];
 	struct net_device *dev = conf->dev;
 	int err;
 
@@ -106,12 +98,11 @@ static int bind_port(struct softesc_port *port, const struct softesc_port_conf *
 				      "the interface cannot be made promiscuous");
 
 	port->dev = dev;
-	port->ifindex = dev->ifindex;
-	port->own_qdisc = conf->own_qdisc;
-	strscpy(port->veth, conf->veth, sizeof(port->veth));
-	follow_device(port, true);
+	*shown = conf->asked;
+	shown->ifindex = dev->ifindex;
+	follow_device(port);
 
-	if (port->seg->hook == SOFTESC_HOOK_RX)
+	if (port->seg->core.hook == SOFTESC_HOOK_RX)
 		err = netdev_rx_handler_register(dev, softesc_rx_handler, port);
 	if (err) {
 		dev_set_promiscuity(dev, -1);
@@ -122,10 +113,10 @@ static int bind_port(struct softesc_port *port, const struct softesc_port_conf *
 
 	if (conf->link) {
 		port->link = get_file(conf->link);
-		port->xdp_generic = xdp_mode(dev, conf->link) == XDP_MODE_SKB;
+		shown->xdp_generic = xdp_mode(dev, conf->link) == XDP_MODE_SKB;
 	}
 	/* Native XDP cannot put back a tag that the card has taken out. */
-	if (conf->link && !port->xdp_generic) {
+	if (conf->link && !shown->xdp_generic) {
 		port->features = dev->wanted_features & dev->hw_features & VLAN_STRIPPING;
 		dev->wanted_features &= ~port->features;
 		netdev_update_features(dev);
@@ -175,7 +166,7 @@ void softesc_ports_unbind(struct softesc_segment *seg)
 		if (!port->dev)
 			continue;
 		hash_del_rcu(&port->node);
-		if (seg->hook == SOFTESC_HOOK_RX)
+		if (seg->core.hook == SOFTESC_HOOK_RX)
 			netdev_rx_handler_unregister(port->dev);
 	}
 	/* A frame from one port may be on its way out of the other. */
@@ -197,7 +188,7 @@ static int on_device_event(struct notifier_block *nb, unsigned long event, void 
 	case NETDEV_DOWN:
 	case NETDEV_CHANGE:
 	case NETDEV_CHANGENAME:
-		follow_device(port, false);
+		follow_device(port);
 		break;
 	case NETDEV_PRE_TYPE_CHANGE:
 		return NOTIFY_BAD;

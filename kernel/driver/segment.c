@@ -222,7 +222,7 @@ int softesc_segment_start(struct softesc_segment *seg, u32 hook,
 	err = softesc_ports_check(hook, confs, extack);
 	if (err)
 		return err;
-	seg->hook = hook;
+	seg->core.hook = hook;
 	err = softesc_ports_bind(seg, confs, extack);
 	if (err)
 		return err;
@@ -235,7 +235,7 @@ int softesc_segment_start(struct softesc_segment *seg, u32 hook,
 	softesc_layout_trim(&seg->core);
 	set_state(seg, SOFTESC_LIVE);
 	disown(seg);
-	softesc_nl_notify(seg, SOFTESC_CMD_SEGMENT_NEW_NTF);
+	softesc_announce(seg, SOFTESC_CMD_SEGMENT_NEW_NTF);
 
 	/* Catches up with the signals and the deadline of the draft. */
 	softesc_lock(&seg->core);
@@ -261,7 +261,7 @@ void softesc_segment_stop(struct softesc_segment *seg)
 	while (softesc_nl_send_notices(&seg->core))
 		cond_resched();
 	softesc_sysfs_del(seg);
-	softesc_nl_notify(seg, SOFTESC_CMD_SEGMENT_DEL_NTF);
+	softesc_announce(seg, SOFTESC_CMD_SEGMENT_DEL_NTF);
 	delist(seg);
 }
 
@@ -348,17 +348,16 @@ static struct softesc_segment *lookup(const struct sk_buff *request, struct nlat
 struct softesc_core *softesc_find(const struct sk_buff *request, struct nlattr **attrs,
 				  u8 kinds, struct netlink_ext_ack *extack)
 {
+	int err = softesc_nl_check_selector(attrs, extack);
 	struct softesc_segment *seg;
-	u8 state;
+	u8 state = SOFTESC_GONE;
 
-	if (!attrs || (!attrs[SOFTESC_A_ID] && !attrs[SOFTESC_A_NAME]))
-		return ERR_PTR(softesc_refuse(extack, NULL, -EINVAL,
-					      "the segment's id or name is missing"));
+	if (err)
+		return ERR_PTR(err);
 	mutex_lock(&registry_lock);
 	seg = lookup(request, attrs);
 	mutex_unlock(&registry_lock);
 
-	state = SOFTESC_GONE;
 	if (seg) {
 		/* The lock orders what the start wrote before our reads. */
 		spin_lock_bh(&seg->lock);
@@ -368,11 +367,5 @@ struct softesc_core *softesc_find(const struct sk_buff *request, struct nlattr *
 			return &seg->core;
 		softesc_put(&seg->core);
 	}
-	if (state == SOFTESC_LIVE)
-		return ERR_PTR(softesc_refuse(extack, NULL, -EBUSY,
-					      "the segment has been started"));
-	if (state == SOFTESC_DRAFT)
-		return ERR_PTR(softesc_refuse(extack, NULL, -ENODEV,
-					      "the segment has not been started"));
-	return ERR_PTR(softesc_refuse(extack, NULL, -ENODEV, "no such segment"));
+	return ERR_PTR(softesc_nl_check_state(state, kinds, extack));
 }

@@ -28,8 +28,8 @@ static ssize_t name##_show(struct device *dev, struct device_attribute *attr,	\
 static DEVICE_ATTR_RO(name)
 
 SEGMENT_ATTR(name, "%s", seg->core.name);
-SEGMENT_ATTR(hook, "%s", softesc_hook_name(seg->hook));
-SEGMENT_ATTR(port0, "%s", seg->ports[0].name);
+SEGMENT_ATTR(hook, "%s", softesc_hook_name(seg->core.hook));
+SEGMENT_ATTR(port0, "%s", seg->core.links[0].name);
 SEGMENT_ATTR(slave_count, "%u", seg->core.slaves);
 SEGMENT_ATTR(frames, "%llu", stats.frames);
 SEGMENT_ATTR(datagrams, "%llu", stats.datagrams);

@@ -11,7 +11,7 @@ set -uo pipefail
 . "$(dirname "$0")/common.sh"
 
 readonly UNIT_TIMEOUT=300 GUEST_TIMEOUT=900 KSFT_SKIP=4
-declare -A hooks=([6.12]="xdp tc rx" [6.1]=rx)
+declare -A hooks=([6.12]="xdp tc rx" [6.1]="rx user")
 
 # unit_program NUMBER PATH
 unit_program()

@@ -17,7 +17,7 @@ unexport SOFTESC_HOOK
 
 # The BPF hooks need module BTF, which needs the vmlinux of the kernel.
 KDIR ?= /lib/modules/$(shell uname -r)/build
-SOFTESC_HOOKS ?= $(if $(wildcard $(KDIR)/vmlinux),xdp tc) rx
+SOFTESC_HOOKS ?= $(if $(wildcard $(KDIR)/vmlinux),xdp tc) rx user
 
 BINARIES := $(call chosen,$(basename $(wildcard *_test.c)))
 SCRIPTS := $(call chosen,$(sort $(wildcard *_test.sh *_test.py)))

@@ -57,6 +57,12 @@ int bed_shell(const char *format, ...) __printf(1, 2);
 int bed_map(struct bed *bed, u32 count);
 
 unsigned int bed_hook(void);
+
+static inline bool bed_on_engine(void)
+{
+	return bed_hook() == SOFTESC_HOOK_USER;
+}
+
 /* A configuration like that of bed_up(). */
 struct softesc_conf bed_conf(const struct softesc_slave_conf *slaves, u32 nr_slaves);
 struct softesc_slave_conf bed_slaves(u32 count);

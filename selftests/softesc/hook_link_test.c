@@ -180,6 +180,22 @@ TEST_F(link, other_traffic_goes_to_the_host)
 	EXPECT_EQ(0, info_of(&self->bed)->frames);
 }
 
+/* What the port sends is no request, whoever sends it. */
+TEST_F(link, outgoing_frames_are_left_alone)
+{
+	u8 frame[ETH_FRAME_LEN];
+	int len, sender;
+
+	ASSERT_OK(bed_up(&self->bed, NULL, 1));
+	sender = bed_socket(info_of(&self->bed)->port0->name, 0);
+	len = bed_frame(frame, ECAT_BRD, 0, zeros, 1);
+	ASSERT_EQ(len, send(sender, frame, len, 0));
+	ASSERT_EQ(len, bed_receive(self->bed.wire, frame, sizeof(frame), BED_PATIENCE_MS));
+	EXPECT_EQ(0, get_unaligned_le16(frame + BED_DATA + 1));
+	EXPECT_EQ(1, count_slaves(&self->bed));
+	EXPECT_EQ(1, info_of(&self->bed)->frames);
+}
+
 static bool link_becomes(struct bed *bed, u32 link)
 {
 	struct softesc_port port = { .size = sizeof(port) };
@@ -305,7 +321,8 @@ TEST_F(link, ends_with_its_port_or_namespace)
 	char path[32];
 
 	snprintf(path, sizeof(path), "/proc/self/fd/%d", home);
-	for (how = 0; how < 3; how++) {
+	/* An engine is a process, and so keeps its namespace alive. */
+	for (how = 0; how < (bed_on_engine() ? 2 : 3); how++) {
 		ASSERT_EQ(0, bed_enter());
 		ASSERT_EQ(0, bed_shell(PAIR));
 		ASSERT_OK(bed_up(&self->bed, "port", 1));

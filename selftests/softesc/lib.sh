@@ -32,9 +32,13 @@ need_corpus() {
 
 # Starts the script again in a network namespace of its own.
 enter_namespace() {
+	local flags=-n
+
 	[ "${SOFTESC_TEST_PID:-}" = $$ ] && return
-	[ $EUID = 0 ] || skip_all "needs root"
-	SOFTESC_TEST_PID=$$ exec unshare -n "$0"
+	[[ $EUID = 0 || $HOOK = user ]] || skip_all "needs root"
+	[ $EUID = 0 ] || flags=-rn
+	unshare $flags true || skip_all "cannot make a network namespace"
+	SOFTESC_TEST_PID=$$ exec unshare $flags "$0"
 }
 
 # up ARGUMENT...: a segment for a master on ecat0.

@@ -45,7 +45,7 @@ port0_alone_gives_a_slave() {
 
 	unload
 	holds '.[0][0].promiscuity == 0' ip -j -d link show port
-	refused 1 "not loaded" escctl up --port0 port io
+	refused 1 "not loaded" escctl up --hook rx --port0 port io
 }
 
 bad_port0_fails_the_load() {

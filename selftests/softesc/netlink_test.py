@@ -26,6 +26,7 @@ except ImportError as missing:
 
 # It sums up right, and makes AL status follow AL control.
 SII = bytes([0x80, 1]) + bytes(12) + bytes([0x7d, 0])
+OPTIONAL = {"claimed", "pid", "busy-poll"}
 PORT = {"ifname": "port"}
 
 
@@ -102,7 +103,7 @@ def test_replies_have_what_the_spec_lists():
         "port-get": {**one, "index": 0},
     }.items():
         reply = ynl.do(op, request)
-        assert set(reply) == set(ynl.ops[op]["do"]["reply"]["attributes"]) - {"claimed"}, reply
+        assert set(reply) == set(ynl.ops[op]["do"]["reply"]["attributes"]) - OPTIONAL, reply
         for nest in {"profile", "stats", "fmmu", "sm", "port"} & set(reply):
             assert set(reply[nest]) == set(ynl.attr_sets[nest].attrs) - {"pad"}, reply
 

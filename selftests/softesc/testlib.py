@@ -9,6 +9,7 @@ import socket
 import struct
 import subprocess
 import sys
+import traceback
 
 KSFT_SKIP = 4
 CLONE_NEWNET = 0x40000000
@@ -34,6 +35,28 @@ def report(results):
     sys.exit(any(results.values()))
 
 
+class Skip(Exception):
+    pass
+
+
+def run_cases(*cases):
+    """Runs functions that fail by raising, prints KTAP, and exits."""
+    failed = False
+    print(f"KTAP version 1\n1..{len(cases)}")
+    for number, case in enumerate(cases, 1):
+        try:
+            case()
+            print(f"ok {number} {case.__name__}")
+        except Skip as why:
+            print(f"ok {number} {case.__name__} # SKIP {why}")
+        except Exception:
+            for line in traceback.format_exc().splitlines():
+                print(f"# {line}")
+            print(f"not ok {number} {case.__name__}")
+            failed = True
+    sys.exit(failed)
+
+
 def run(*command):
     done = subprocess.run(command, capture_output=True, text=True, timeout=60)
     if done.returncode:
@@ -48,9 +71,11 @@ def escctl(*args):
 def enter_namespace():
     """Moves into a new network namespace, which ends with the process."""
     if os.geteuid():
-        skip_all("needs root")
+        if subprocess.run(["unshare", "-rn", "true"], capture_output=True).returncode:
+            skip_all("needs root, or user namespaces")
+        os.execvp("unshare", ["unshare", "-r", sys.executable, *sys.argv])
     if ctypes.CDLL(None, use_errno=True).unshare(CLONE_NEWNET):
-        raise OSError(ctypes.get_errno(), "unshare")
+        skip_all(f"no network namespace: {os.strerror(ctypes.get_errno())}")
     # Otherwise each new interface sends frames of its own.
     with contextlib.suppress(FileNotFoundError):
         with open("/proc/sys/net/ipv6/conf/default/disable_ipv6", "w") as setting:

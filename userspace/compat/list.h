@@ -50,4 +50,10 @@ static inline void list_move_tail(struct list_head *entry, struct list_head *hea
 	     __list_head_of(pos, member) != (head);			\
 	     (pos) = list_first_entry(__list_head_of(pos, member), typeof(*(pos)), member))
 
+#define list_for_each_entry_safe(pos, n, head, member)				\
+	for ((pos) = list_first_entry(head, typeof(*(pos)), member);		\
+	     __list_head_of(pos, member) != (head) &&				\
+	     ((n) = list_first_entry(__list_head_of(pos, member), typeof(*(pos)), member)); \
+	     (pos) = (n))
+
 #endif /* _COMPAT_LIST_H */

@@ -16,6 +16,7 @@ const char *const network_keys[NETWORK_KEYS] = {
 	[NETWORK_VETH] = "veth",
 	[NETWORK_PORT1] = "port1",
 	[NETWORK_HOOK] = "hook",
+	[NETWORK_BUSY_POLL] = "busy-poll",
 };
 
 void network_free(struct network *net)
@@ -60,11 +61,22 @@ static int check_setting(enum network_key key, const char *value,
 int network_set(struct network *net, enum network_key key, const char *value,
 		struct problem *why)
 {
-	int err = check_setting(key, value, why);
 	char *copy, *p;
+	bool on = true;
+	int err;
 
+	if (network_is_switch(key)) {
+		err = parse_bool(value, &on, why);
+		value = "yes";
+	} else {
+		err = check_setting(key, value, why);
+	}
 	if (err)
 		return fail_at(why, err, "%s", network_keys[key]);
+	if (!on) {
+		replace(net, key, NULL);
+		return 0;
+	}
 	copy = strdup(value);
 	if (!copy)
 		return fail_memory(why);

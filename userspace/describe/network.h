@@ -16,6 +16,7 @@ enum network_key {
 	NETWORK_VETH,
 	NETWORK_PORT1,
 	NETWORK_HOOK,
+	NETWORK_BUSY_POLL,
 	NETWORK_KEYS
 };
 
@@ -34,6 +35,12 @@ struct network {
 	u32 device_count;
 	u32 slave_count;
 };
+
+/* A switch's setting is "yes" or NULL. */
+static inline bool network_is_switch(enum network_key key)
+{
+	return key == NETWORK_BUSY_POLL;
+}
 
 void network_free(struct network *net);
 

@@ -136,6 +136,8 @@ int cli_main(const struct cli_program *self, int argc, char **argv)
 	struct problem why;
 	int err;
 
+	/* Keeps a message in one piece among those of other programs. */
+	setvbuf(stderr, NULL, _IOLBF, 0);
 	program = self;
 	options = line.args.options;
 	err = cli_parse(program, &line, argc, argv, &why);

@@ -22,6 +22,7 @@ enum {
 	OPT_VETH,
 	OPT_PORT1,
 	OPT_HOOK,
+	OPT_BUSY_POLL,
 	OPT_FOREGROUND,
 	OPT_DRY_RUN,
 	OPT_COUNT,
@@ -36,6 +37,11 @@ enum {
 static inline int from_library(int err, struct problem *why)
 {
 	return err < 0 ? fail(why, err, "%s", softesc_error()) : 0;
+}
+
+static inline bool is_death(const struct softesc_event *event)
+{
+	return event->type == SOFTESC_EVENT_DOWN && event->value == SOFTESC_DOWN_DIED;
 }
 
 /* Initializers for the controller's profile from the library's, or the reverse. */

@@ -20,7 +20,8 @@ static const struct cli_option options[OPT_END] = {
 	[OPT_PORT0] = { "port0", 0, "IF", "the interface that faces the master" },
 	[OPT_VETH] = { "veth", 0, "IF", "make a veth pair; the master uses IF" },
 	[OPT_PORT1] = { "port1", 0, "IF", "an interface after the last slave" },
-	[OPT_HOOK] = { "hook", 0, "HOOK", "auto (the default), xdp, tc or rx" },
+	[OPT_HOOK] = { "hook", 0, "HOOK", "auto (the default), xdp, tc, rx or user" },
+	[OPT_BUSY_POLL] = { "busy-poll", 0, NULL, "on the user hook, spin and never sleep" },
 	[OPT_FOREGROUND] = { "foreground", 0, NULL, "stay, and take it down on a signal" },
 	[OPT_DRY_RUN] = { "dry-run", 0, NULL, "only check it, and print its network file" },
 	[OPT_COUNT] = { "count", 'c', "N", "stop after N; 0 is never" },
@@ -94,7 +95,7 @@ static const struct cli_command commands[] = {
 	{ .name = "up", .operands = "[DEVICE...]", .summary = "bring up a segment of slaves",
 	  .details = up_details, .run = cmd_up, .max = CLI_ANY,
 	  .options = CLI_TAKES(OPT_FILE) | OPT(NAME) | OPT(PORT0) | OPT(VETH) | OPT(PORT1) |
-		     OPT(HOOK) | OPT(FOREGROUND) | OPT(DRY_RUN) | OPT(QUIET) },
+		     OPT(HOOK) | OPT(BUSY_POLL) | OPT(FOREGROUND) | OPT(DRY_RUN) | OPT(QUIET) },
 	{ .name = "down", .operands = "[NAME]", .summary = "remove a segment",
 	  .run = cmd_down, .options = OPT(NAME), .max = 1 },
 	{ .name = "list", .summary = "list the segments, with their counters",

@@ -96,6 +96,9 @@ static void print_event(const struct softesc_event *event)
 	out_string("event", " ", event_name(event));
 	if (event->type == SOFTESC_EVENT_SLAVE)
 		print_notice(event->notice, event->value);
+	if (event->type == SOFTESC_EVENT_DOWN)
+		out_json_bool("died", is_death(event));
+	out_text("%s", is_death(event) ? ": its engine has died" : "");
 	out_text("\n");
 	out_close();
 }
@@ -119,6 +122,8 @@ static int watch(struct softesc_monitor *mon, const struct filter *filter,
 			print_event(event);
 			if (++printed == count && count)
 				return 0;
+			if (filter->name && is_death(event))
+				return fail(why, -ECONNRESET, "the segment's engine has died");
 		}
 		if (fflush(stdout))
 			return fail_errno(why, "standard output");

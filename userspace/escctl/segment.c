@@ -13,6 +13,7 @@ static const u32 setting_options[NETWORK_KEYS] = {
 	[NETWORK_VETH] = OPT_VETH,
 	[NETWORK_PORT1] = OPT_PORT1,
 	[NETWORK_HOOK] = OPT_HOOK,
+	[NETWORK_BUSY_POLL] = OPT_BUSY_POLL,
 };
 
 static int add_argument(struct network *net, const char *arg, struct problem *why)
@@ -42,7 +43,7 @@ static int describe(struct network *net, const struct cli_args *args,
 	err = file ? network_load(net, file, why) : 0;
 	for (i = 0; i < NETWORK_KEYS && !err; i++) {
 		value = args->options[setting_options[i]];
-		if (value && network_set(net, i, value, why))
+		if (value && network_set(net, i, network_is_switch(i) ? "yes" : value, why))
 			err = CLI_USAGE;
 	}
 	for (i = 0; i < args->count && !err; i++)
@@ -74,7 +75,9 @@ static int print_network(const struct network *net, struct problem *why)
 	out_object("segment");
 	out_json_uint("format", NETWORK_FORMAT);
 	for (i = 0; i < NETWORK_KEYS; i++)
-		if (net->settings[i])
+		if (net->settings[i] && network_is_switch(i))
+			out_json_bool(network_keys[i], true);
+		else if (net->settings[i])
 			out_string(network_keys[i], NULL, net->settings[i]);
 	out_close();
 	out_array("slaves");
@@ -196,23 +199,21 @@ static void note_skipped(unsigned int hook, const char *cause, void *data)
 static int start(struct softesc **seg, const struct network *net,
 		 struct skipped *skipped, struct problem *why)
 {
-	const char *hook_name = net->settings[NETWORK_HOOK] ?: "auto";
-	int hook = softesc_hook_parse(hook_name), err;
 	struct softesc_conf conf = {
 		.size = sizeof(conf),
 		.name = net->settings[NETWORK_NAME],
 		.port0 = net->settings[NETWORK_PORT0],
 		.veth = net->settings[NETWORK_VETH],
-		.hook = hook,
+		.hook = softesc_hook_parse(net->settings[NETWORK_HOOK] ?: "auto"),
 		.skipped = note_skipped,
 		.arg = skipped,
+		.flags = net->settings[NETWORK_BUSY_POLL] ? SOFTESC_BUSY_POLL : 0,
 	};
 	struct plan plan;
+	int err;
 
 	if (!conf.port0 && !conf.veth)
 		return fail_usage(why, "give an interface with --port0, or make one with --veth");
-	if (hook < 0)
-		return fail(why, -EOPNOTSUPP, "this version has no %s hook", hook_name);
 	if (net->settings[NETWORK_PORT1])
 		return fail(why, -EOPNOTSUPP,
 			    "port1: this version has only one interface for a segment");
@@ -237,6 +238,10 @@ static void print_segment(const struct softesc_info *info)
 	out_text("%s", info->slaves == 1 ? "" : "s");
 	out_string("port0", " on ", port0->name);
 	out_string("hook", ", hook ", softesc_hook_name(info->hook));
+	if (info->pid)
+		out_uint("pid", " (pid %u)", info->pid);
+	out_json_bool("busy_poll", info->flags & SOFTESC_BUSY_POLL);
+	out_text("%s", info->flags & SOFTESC_BUSY_POLL ? ", polling" : "");
 	out_json_bool("xdp_generic", port0->xdp_generic);
 	out_json_bool("carrier", port0->carrier);
 	out_text("%s%s", port0->xdp_generic ? " (generic)" : "",
@@ -266,13 +271,13 @@ static void print_started(const struct softesc_info *info, const struct skipped 
 }
 
 /* Returns once a signal comes, or someone else takes the segment down. */
-static int stay(struct softesc *seg, int stop, struct problem *why)
+static int stay(struct softesc *seg, const char *name, int stop, struct problem *why)
 {
 	struct pollfd fds[2] = { { .fd = stop, .events = POLLIN }, { .events = POLLIN } };
 	const struct softesc_event *event;
 	const struct softesc_info *info;
 	struct softesc_monitor *mon;
-	bool look = true;
+	bool look = true, died = false;
 	int err;
 
 	err = from_library(softesc_monitor_open(&mon), why);
@@ -280,25 +285,28 @@ static int stay(struct softesc *seg, int stop, struct problem *why)
 		return err;
 	fds[1].fd = softesc_monitor_fd(mon);
 	while (!err && !cli_stop_requested(stop)) {
-		if (look && softesc_info(seg, &info) == -ENODEV)
+		if (died || (look && softesc_info(seg, &info) == -ENODEV))
 			break;
 		if (poll(fds, ARRAY_SIZE(fds), -1) < 0 && errno != EINTR) {
 			err = fail_errno(why, "poll");
 			break;
 		}
 		look = false;
-		while ((err = softesc_monitor_next(mon, &event, 0)) > 0)
+		while ((err = softesc_monitor_next(mon, &event, 0)) > 0) {
 			look |= event->type != SOFTESC_EVENT_SLAVE;
+			died |= is_death(event) && !strcmp(event->name, name);
+		}
 		err = from_library(err, why);
 	}
 	softesc_monitor_close(mon);
-	return err;
+	return died ? fail(why, -ECONNRESET, "the segment's engine has died") : err;
 }
 
 static int bring_up(const struct network *net, const struct cli_args *args,
 		    int stop, struct problem *why)
 {
 	bool foreground = args->options[OPT_FOREGROUND];
+	char name[SOFTESC_NAME_MAX + 1];
 	const struct softesc_info *info;
 	struct skipped skipped = {};
 	struct softesc *seg = NULL;
@@ -321,8 +329,10 @@ static int bring_up(const struct network *net, const struct cli_args *args,
 		print_started(info, &skipped);
 	if (!err && ferror(stdout))
 		err = fail_errno(why, "standard output");
-	if (!err && foreground)
-		err = stay(seg, stop, why);
+	if (!err && foreground) {
+		strscpy(name, info->name, sizeof(name));
+		err = stay(seg, name, stop, why);
+	}
 	if (err || foreground) {
 		gone = softesc_down(seg);
 		if (!err && gone != -ENODEV)
@@ -364,6 +374,10 @@ int cmd_down(const struct cli_args *args, struct problem *why)
 	err = open_segment(args, operand_name(args), &seg, why) ?:
 	      from_library(softesc_down(seg), why);
 	softesc_close(seg);
+	if (err == -ENODEV && softesc_tidy(operand_name(args) ?: args->options[OPT_NAME]) > 0) {
+		cli_warn("the engine had died; its veth pair is deleted");
+		return 0;
+	}
 	return err;
 }
 
@@ -442,6 +456,8 @@ static int read_settings(struct network *net, struct softesc *seg, struct proble
 	snprintf(automatic, sizeof(automatic), "softesc%u", info->id);
 	if (strcmp(info->name, automatic) != 0)
 		err = network_set(net, NETWORK_NAME, info->name, why);
+	if (!err && (info->flags & SOFTESC_BUSY_POLL))
+		err = network_set(net, NETWORK_BUSY_POLL, "yes", why);
 	return err ?:
 	       network_set(net, info->port0->veth ? NETWORK_VETH : NETWORK_PORT0,
 			   info->port0->veth ?: info->port0->name, why) ?:

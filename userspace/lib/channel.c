@@ -5,9 +5,10 @@
 #include <unistd.h>
 #include <linux/genetlink.h>
 
+#include "engine/protocol.h"
 #include "internal.h"
 
-#define BUF_SIZE	(136 * 1024)
+#define BUF_SIZE	ENGINE_REQUEST_MAX
 
 int sesc_channel_init(struct sesc_channel *chan, int fd, u16 family)
 {
@@ -144,14 +145,24 @@ const struct nlmsghdr *sesc_next(const struct sesc_reply *reply, const struct nl
 	return at < reply->len ? (const void *)(reply->buf + at) : NULL;
 }
 
+static int engine_gone(void)
+{
+	return sesc_fail(-ENODEV, "no such segment: its engine has ended");
+}
+
+static int socket_error(const char *what)
+{
+	return errno == EPIPE || errno == ECONNRESET ? engine_gone() : sesc_fail_errno(what);
+}
+
 int sesc_receive(struct sesc_channel *chan, int flags)
 {
 	ssize_t len = TEMP_FAILURE_RETRY(recv(chan->fd, chan->buf, BUF_SIZE, flags | MSG_TRUNC));
 
 	if (len < 0)
-		return sesc_fail_errno("cannot receive");
+		return socket_error("cannot receive");
 	if (!len)
-		return sesc_fail(-ENODEV, "the segment has gone");
+		return engine_gone();
 	if (len > BUF_SIZE)
 		return sesc_fail(-EMSGSIZE, "the answer is too long");
 	return len;
@@ -165,7 +176,7 @@ int sesc_talk(struct sesc_channel *chan, struct sesc_reply *reply)
 	if (reply)
 		reply->len = 0;
 	if (TEMP_FAILURE_RETRY(send(chan->fd, nlh, nlh->nlmsg_len, MSG_NOSIGNAL)) < 0)
-		return sesc_fail_errno("cannot send the request");
+		return socket_error("cannot send the request");
 
 	/* A dump is read to its end even after a failure, to free the socket. */
 	while ((len = sesc_receive(chan, 0)) > 0) {

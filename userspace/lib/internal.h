@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Shared by the files of libsoftesc. Nothing named sesc_ is exported. */
+/* Shared by the files of libsoftesc, and the engine. Nothing named sesc_ is exported. */
 #ifndef _LIB_INTERNAL_H
 #define _LIB_INTERNAL_H
 
+#include <pthread.h>
+#include <sys/socket.h>
+#include <time.h>
 #include <libmnl/libmnl.h>
 #include <softesc/pdi.h>
 
@@ -38,11 +41,32 @@ int sesc_check_size(const void *object, size_t known, const char *name);
 /* Waits for @fd to be readable. Returns its poll events, 0, or an error. */
 int sesc_poll(int fd, int timeout_ms);
 
+static inline u64 sesc_now_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
+}
+
+static inline int sesc_set_option(int fd, int level, int name, int value)
+{
+	return setsockopt(fd, level, name, &value, sizeof(value));
+}
+
+/* Past the system's limit if we may, and else up to it. */
+static inline void sesc_enlarge_queue(int fd, int bytes)
+{
+	if (sesc_set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, bytes))
+		sesc_set_option(fd, SOL_SOCKET, SO_RCVBUF, bytes);
+}
+
 /* channel.c: netlink messages over a socket that keeps their boundaries. */
 
 struct sesc_channel {
 	int fd;
 	u16 family;
+	bool to_engine;
 	u32 seq;
 	char *buf;	/* the request, and then each part of the answer */
 };
@@ -86,11 +110,43 @@ int sesc_kernel_connect(struct sesc_channel *chan, bool events);
 struct softesc_pdi {
 	/* Carries out a SOFTESC_IOC_*. Returns 0 or -errno, and sets no message. */
 	int (*call)(struct softesc_pdi *pdi, unsigned long request, void *arg);
-	int fd;
+	int fd;			/* to poll */
 	struct softesc_dev_info info;
+	/* With an engine: */
+	pthread_mutex_t lock;	/* guards a call's use of the next two */
+	int socket;
+	struct engine_batch *shared;
 };
 
 int sesc_kernel_open_pdi(struct softesc_pdi *pdi, const char *path);
+
+/* unix.c: sockets at the abstract address @prefix @name. Those that fail return -errno. */
+
+int sesc_unix_bind(const char *prefix, const char *name);
+int sesc_unix_connect(const char *prefix, const char *name, int flags);
+/* Calls @fn for each that listens, in the order of their names, until it returns non-zero. */
+int sesc_unix_scan(const char *prefix, int (*fn)(const char *name, void *arg), void *arg);
+/* Whether the peer is root, our own user, or the owner of the network namespace. */
+bool sesc_peer_is_trusted(int fd);
+
+/* engine.c: the transport to an engine. */
+
+/* Starts one, which waits for a draft. */
+int sesc_engine_start(struct sesc_channel *chan);
+/* -ENODEV unless a trusted engine has that name. */
+int sesc_engine_connect(struct sesc_channel *chan, const char *name);
+/* Sends one of the engine's own requests, and waits for the ack. */
+int sesc_engine_ask(struct sesc_channel *chan, u16 type);
+/* A descriptor for sesc_engine_await(), taken while the engine still runs. */
+int sesc_engine_process(const struct sesc_channel *chan);
+void sesc_engine_await(const struct sesc_channel *chan, int process);
+
+/* engine_pdi.c */
+
+int sesc_engine_open_pdi(struct softesc_pdi *pdi, const char *name);
+void sesc_engine_close_pdi(struct softesc_pdi *pdi);
+/* Once the engine has hung up: whether it did so without ending its segment. */
+bool sesc_engine_has_died(const struct softesc_pdi *pdi);
 
 /* fields.c: structures with a field "given", and a uint32_t for each attribute. */
 
@@ -127,6 +183,7 @@ struct softesc {
 	struct sesc_channel chan;
 	u32 id;
 	u64 serial;
+	char name[SOFTESC_NAME_MAX + 1];
 	struct sesc_reply reply;	/* for any call's own use */
 	struct sesc_reply info_reply;
 	struct sesc_info info;
@@ -134,8 +191,6 @@ struct softesc {
 	struct sesc_slave slave;
 };
 
-/* A handle that is connected, but not yet to any one segment. */
-int sesc_handle_new(struct softesc **seg);
 /* Points it at the segment that @seg->reply names. */
 void sesc_handle_bind(struct softesc *seg);
 int sesc_put_name(struct nlmsghdr *nlh, const char *name);
@@ -164,10 +219,13 @@ struct sesc_link {
 
 /* Call sesc_link_close() after these, whatever they return. */
 int sesc_link_find(struct sesc_link *link, const char *name);
+int sesc_link_find_index(struct sesc_link *link, int ifindex);
 int sesc_link_make_veth(struct sesc_link *link, const char *master_end);
 int sesc_link_adopt(struct sesc_link *link, int ifindex);
 void sesc_link_close(struct sesc_link *link);
 
+/* @name has IFNAMSIZ bytes. */
+int sesc_link_state(struct sesc_link *link, char *name, bool *carrier);
 int sesc_link_raise(struct sesc_link *link);
 /* Waits until an interface that has a carrier can send, and its peer too. */
 int sesc_link_settle(struct sesc_link *link);
@@ -178,6 +236,13 @@ void sesc_link_undo(struct sesc_link *link);
 int sesc_link_delete(struct sesc_link *link);
 /* Removes our tc filter and, with @qdisc, a clsact that is then empty. */
 int sesc_link_remove_tc(struct sesc_link *link, bool qdisc);
+
+/* orphan.c */
+
+/* A socket that reserves the interface for one engine, or -EADDRINUSE. */
+int sesc_link_claim(int ifindex);
+/* Says on a veth that it was made for the engine of segment @name. */
+void sesc_link_mark(struct sesc_link *link, const char *name);
 
 /* bpf.c */
 

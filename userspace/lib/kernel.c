@@ -12,27 +12,21 @@
 /* Enough for a state change in each of a few thousand slaves. */
 #define EVENT_QUEUE_BYTES	(4 << 20)
 
-static int set_option(int fd, int level, int name, int value)
-{
-	return setsockopt(fd, level, name, &value, sizeof(value));
-}
-
 static int join_group(int fd, const struct nlattr *groups)
 {
 	const struct nlattr *group;
 	struct sesc_attrs attrs;
 	const char *name;
 
-	if (set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, EVENT_QUEUE_BYTES))
-		set_option(fd, SOL_SOCKET, SO_RCVBUF, EVENT_QUEUE_BYTES);
+	sesc_enlarge_queue(fd, EVENT_QUEUE_BYTES);
 
 	mnl_attr_for_each_nested(group, groups) {
 		sesc_parse_nest(group, &attrs);
 		name = sesc_string(&attrs, CTRL_ATTR_MCAST_GRP_NAME);
 		if (!name || strcmp(name, SOFTESC_MCGRP_MONITOR))
 			continue;
-		if (set_option(fd, SOL_NETLINK, NETLINK_ADD_MEMBERSHIP,
-			       sesc_u32(&attrs, CTRL_ATTR_MCAST_GRP_ID)))
+		if (sesc_set_option(fd, SOL_NETLINK, NETLINK_ADD_MEMBERSHIP,
+				    sesc_u32(&attrs, CTRL_ATTR_MCAST_GRP_ID)))
 			return sesc_fail_errno("cannot listen for events");
 		return 0;
 	}
@@ -67,14 +61,16 @@ int sesc_kernel_connect(struct sesc_channel *chan, bool events)
 	struct sesc_reply reply = {};
 	int err;
 
+	if (fd < 0 && (errno == EPROTONOSUPPORT || errno == EAFNOSUPPORT))
+		return sesc_fail(-EOPNOTSUPP, "there is no generic netlink, and so no module");
 	if (fd < 0)
 		return sesc_fail_errno("cannot open a netlink socket");
 	err = sesc_channel_init(chan, fd, GENL_ID_CTRL);
 	if (err)
 		return err;
 
-	if (set_option(fd, SOL_NETLINK, NETLINK_EXT_ACK, 1) ||
-	    set_option(fd, SOL_NETLINK, NETLINK_CAP_ACK, 1))
+	if (sesc_set_option(fd, SOL_NETLINK, NETLINK_EXT_ACK, 1) ||
+	    sesc_set_option(fd, SOL_NETLINK, NETLINK_CAP_ACK, 1))
 		err = sesc_fail_errno("cannot ask netlink for its reasons");
 	else
 		err = find_family(chan, events, &reply);

@@ -91,6 +91,27 @@ int sesc_link_find(struct sesc_link *link, const char *name)
 	return sesc_link_adopt(link, 0) ?: check_name(name) ?: look_up(link, name);
 }
 
+int sesc_link_find_index(struct sesc_link *link, int ifindex)
+{
+	char name[IFNAMSIZ];
+	bool carrier;
+
+	return sesc_link_adopt(link, ifindex) ?: sesc_link_state(link, name, &carrier) ?:
+	       look_up(link, name);
+}
+
+int sesc_link_state(struct sesc_link *link, char *name, bool *carrier)
+{
+	struct rtnl_link *found;
+
+	if (link->ifindex <= 0 || rtnl_link_get_kernel(link->sock, link->ifindex, NULL, &found))
+		return sesc_fail(-ENODEV, "no such interface");
+	strscpy(name, rtnl_link_get_name(found) ?: "", IFNAMSIZ);
+	*carrier = rtnl_link_get_flags(found) & IFF_LOWER_UP;
+	rtnl_link_put(found);
+	return 0;
+}
+
 /* Runs an ioctl that names the interface, and leaves that name in @request. */
 static int link_ioctl(struct sesc_link *link, int ifindex, unsigned long cmd,
 		      struct ifreq *request)
@@ -155,6 +176,9 @@ static int add_veth(struct sesc_link *link, const char *name)
 		return sesc_fail(-EEXIST, "%s: an interface of that name exists", name);
 	if (code == -NLE_OPNOTSUPP)
 		return sesc_fail(-EOPNOTSUPP, "%s: this kernel has no veth driver", name);
+	if (code == -NLE_PERM)
+		return sesc_fail(-EPERM,
+				 "not permitted: a veth pair needs CAP_NET_ADMIN, as in unshare -rn");
 	return code ? nl_fail(code, "cannot make a veth pair") : 0;
 }
 

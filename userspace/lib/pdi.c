@@ -7,8 +7,10 @@
 
 #include "internal.h"
 
-static int no_segment(void)
+static int no_segment(const struct softesc_pdi *pdi)
 {
+	if (pdi->shared && sesc_engine_has_died(pdi))
+		return sesc_fail(-ECONNRESET, "the segment's engine has died");
 	return sesc_fail(-ENODEV, "the segment has gone");
 }
 
@@ -27,8 +29,10 @@ static int connect_pdi(struct softesc_pdi *pdi, const char *name, u64 *serial)
 		return err;
 	snprintf(path, sizeof(path), "/dev/softesc%u", seg->id);
 	*serial = seg->serial;
+	err = seg->chan.to_engine ? sesc_engine_open_pdi(pdi, seg->name) :
+				    sesc_kernel_open_pdi(pdi, path);
 	softesc_close(seg);
-	return sesc_kernel_open_pdi(pdi, path);
+	return err;
 }
 
 int softesc_pdi_open(struct softesc_pdi **pdi, const char *name)
@@ -48,7 +52,7 @@ int softesc_pdi_open(struct softesc_pdi **pdi, const char *name)
 
 	err = handle->call(handle, SOFTESC_IOC_INFO, &handle->info);
 	if (err == -ENODEV || (!err && serial && serial != handle->info.serial))
-		err = no_segment();
+		err = no_segment(handle);
 	else if (err)
 		err = sesc_fail(-ENOTTY, "%s is not a softesc device", name ?: "the node");
 	if (err)
@@ -60,8 +64,11 @@ int softesc_pdi_open(struct softesc_pdi **pdi, const char *name)
 
 void softesc_pdi_close(struct softesc_pdi *pdi)
 {
-	if (pdi)
-		close(pdi->fd);
+	if (!pdi)
+		return;
+	if (pdi->shared)
+		sesc_engine_close_pdi(pdi);
+	close(pdi->fd);
 	free(pdi);
 }
 
@@ -85,7 +92,7 @@ static int change_claim(struct softesc_pdi *pdi, unsigned long request,
 	case 0:
 		return 0;
 	case -ENODEV:
-		return no_segment();
+		return no_segment(pdi);
 	case -EBUSY:
 		return sesc_fail(err, "one of slaves %u to %llu is claimed by another program",
 				 claim->first, (unsigned long long)last);
@@ -125,7 +132,7 @@ int softesc_pdi_wait(struct softesc_pdi *pdi, int timeout_ms)
 
 	if (events <= 0)
 		return events;
-	return events & (POLLHUP | POLLERR | POLLNVAL) ? no_segment() : 1;
+	return events & (POLLHUP | POLLERR | POLLNVAL) ? no_segment(pdi) : 1;
 }
 
 int softesc_pdi_batch(struct softesc_pdi *pdi, struct softesc_op *ops,
@@ -144,7 +151,7 @@ int softesc_pdi_batch(struct softesc_pdi *pdi, struct softesc_op *ops,
 				 SOFTESC_BATCH_OPS_MAX, SOFTESC_BATCH_DATA_MAX);
 	err = pdi->call(pdi, SOFTESC_IOC_BATCH, &batch);
 	if (err == -ENODEV)
-		return no_segment();
+		return no_segment(pdi);
 	if (err == -EINVAL)
 		return sesc_fail(err, "an operation is malformed, or lies outside the data");
 	return err ? sesc_fail(err, "cannot run the batch: %s", strerror(-err)) : 0;

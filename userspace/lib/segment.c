@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Finding segments, and handles on them. */
 
+#include "engine/protocol.h"
 #include "internal.h"
 
 static const char *const hook_names[] = {
@@ -8,6 +9,7 @@ static const char *const hook_names[] = {
 	[SOFTESC_HOOK_XDP] = "xdp",
 	[SOFTESC_HOOK_TC] = "tc",
 	[SOFTESC_HOOK_RX] = "rx",
+	[SOFTESC_HOOK_USER] = "user",
 };
 
 const char *softesc_hook_name(unsigned int hook)
@@ -22,23 +24,7 @@ int softesc_hook_parse(const char *name)
 	for (hook = 0; hook < ARRAY_SIZE(hook_names); hook++)
 		if (!strcmp(name, hook_names[hook]))
 			return hook;
-	return sesc_fail(-EINVAL, "'%s' is not a hook: use auto, xdp, tc or rx", name);
-}
-
-int sesc_handle_new(struct softesc **seg)
-{
-	struct softesc *handle = calloc(1, sizeof(*handle));
-	int err;
-
-	*seg = NULL;
-	if (!handle)
-		return sesc_no_memory();
-	err = sesc_kernel_connect(&handle->chan, false);
-	if (err)
-		free(handle);
-	else
-		*seg = handle;
-	return err;
+	return sesc_fail(-EINVAL, "'%s' is not a hook: use auto, xdp, tc, rx or user", name);
 }
 
 void softesc_close(struct softesc *seg)
@@ -59,6 +45,7 @@ void sesc_handle_bind(struct softesc *seg)
 	sesc_parse(sesc_next(&seg->reply, NULL), &attrs);
 	seg->id = sesc_u32(&attrs, SOFTESC_A_ID);
 	seg->serial = sesc_u64(&attrs, SOFTESC_A_SERIAL);
+	strscpy(seg->name, sesc_string(&attrs, SOFTESC_A_NAME) ?: "", sizeof(seg->name));
 }
 
 int sesc_put_name(struct nlmsghdr *nlh, const char *name)
@@ -79,50 +66,49 @@ struct nlmsghdr *sesc_segment_request(struct softesc *seg, u8 cmd, u16 flags)
 	return nlh;
 }
 
-static int list_segments(struct softesc *seg)
-{
-	sesc_request(&seg->chan, SOFTESC_CMD_SEGMENT_GET, NLM_F_DUMP);
-	return sesc_talk(&seg->chan, &seg->reply);
-}
-
-static int find_only(struct softesc *seg)
-{
-	const struct nlmsghdr *first;
-	int err = list_segments(seg);
-
-	if (err)
-		return err;
-	first = sesc_next(&seg->reply, NULL);
-	if (!first)
-		return sesc_fail(-ENODEV, "there is no segment");
-	if (sesc_next(&seg->reply, first))
-		return sesc_fail(-ENOTUNIQ, "there are several segments: name one");
-	return 0;
-}
-
 static int find_named(struct softesc *seg, const char *name)
 {
-	int err = sesc_put_name(sesc_request(&seg->chan, SOFTESC_CMD_SEGMENT_GET, 0), name) ?:
-		  sesc_talk(&seg->chan, &seg->reply);
+	int err = sesc_engine_connect(&seg->chan, name);
 
+	if (err == -ENODEV)
+		err = sesc_kernel_connect(&seg->chan, false);
+	if (err == -EOPNOTSUPP)
+		err = sesc_fail(-ENODEV, "no such segment");
+	err = err ?: sesc_put_name(sesc_request(&seg->chan, SOFTESC_CMD_SEGMENT_GET, 0), name) ?:
+	      sesc_talk(&seg->chan, &seg->reply);
 	return err ? sesc_within(err, "%s", name) : 0;
+}
+
+static int note_only(const struct softesc_info *info, void *name)
+{
+	if (*(char *)name)
+		return sesc_fail(-ENOTUNIQ, "there are several segments: name one");
+	strscpy(name, info->name, SOFTESC_NAME_MAX + 1);
+	return 0;
 }
 
 int softesc_open(struct softesc **seg, const char *name)
 {
-	int err = sesc_handle_new(seg);
+	char only[SOFTESC_NAME_MAX + 1] = "";
+	struct softesc *handle;
+	int err;
 
-	if (err == -EOPNOTSUPP)
-		return sesc_within(-ENODEV, "there is no segment");
+	*seg = NULL;
+	err = name ? 0 : softesc_for_each_segment(note_only, only);
 	if (err)
 		return err;
-	err = name ? find_named(*seg, name) : find_only(*seg);
+	if (!name && !*only)
+		return sesc_fail(-ENODEV, "there is no segment");
+	handle = calloc(1, sizeof(*handle));
+	if (!handle)
+		return sesc_no_memory();
+	err = find_named(handle, name ?: only);
 	if (err) {
-		softesc_close(*seg);
-		*seg = NULL;
+		softesc_close(handle);
 		return err;
 	}
-	sesc_handle_bind(*seg);
+	sesc_handle_bind(handle);
+	*seg = handle;
 	return 0;
 }
 
@@ -150,6 +136,8 @@ static void parse_info(const struct nlmsghdr *nlh, struct sesc_info *to)
 		.id = sesc_u32(&attrs, SOFTESC_A_ID),
 		.hook = sesc_u32(&attrs, SOFTESC_A_HOOK),
 		.slaves = sesc_u32(&attrs, SOFTESC_A_SLAVES),
+		.pid = sesc_u32(&attrs, SOFTESC_A_PID),
+		.flags = attrs.of[SOFTESC_A_BUSY_POLL] ? SOFTESC_BUSY_POLL : 0,
 		.serial = sesc_u64(&attrs, SOFTESC_A_SERIAL),
 		.frames = sesc_u64(&stats, SOFTESC_A_STATS_FRAMES),
 		.datagrams = sesc_u64(&stats, SOFTESC_A_STATS_DATAGRAMS),
@@ -178,20 +166,53 @@ int softesc_info(struct softesc *seg, const struct softesc_info **info)
 	return err;
 }
 
+struct walk {
+	softesc_segment_fn fn;
+	void *arg;
+};
+
+/* Walks what is at the other end of @chan, and closes it. */
+static int walk_host(const struct walk *walk, struct sesc_channel *chan)
+{
+	const struct nlmsghdr *nlh = NULL;
+	struct sesc_reply reply = {};
+	struct sesc_info info;
+	int err;
+
+	sesc_request(chan, SOFTESC_CMD_SEGMENT_GET, NLM_F_DUMP);
+	err = sesc_talk(chan, &reply);
+	/* An engine that has just ended has no segment to tell of. */
+	if (err == -ENODEV && chan->to_engine)
+		err = 0;
+	sesc_channel_close(chan);
+	while (!err && (nlh = sesc_next(&reply, nlh))) {
+		parse_info(nlh, &info);
+		err = walk->fn(&info.info, walk->arg);
+	}
+	free(reply.buf);
+	return err;
+}
+
+static int walk_engine(const char *name, void *walk)
+{
+	struct sesc_channel chan;
+	int err = sesc_engine_connect(&chan, name);
+
+	if (err)
+		return err == -ENODEV ? 0 : err;
+	return walk_host(walk, &chan);
+}
+
 /* The parentheses keep checkpatch from taking it for a loop. */
 int (softesc_for_each_segment)(softesc_segment_fn fn, void *arg)
 {
-	const struct nlmsghdr *nlh = NULL;
-	struct softesc *all;
-	int err = sesc_handle_new(&all);
+	struct walk walk = { fn, arg };
+	struct sesc_channel chan;
+	int err = sesc_kernel_connect(&chan, false);
 
-	if (err)
-		return err == -EOPNOTSUPP ? 0 : err;
-	err = list_segments(all);
-	while (!err && (nlh = sesc_next(&all->reply, nlh))) {
-		parse_info(nlh, &all->info);
-		err = fn(&all->info.info, arg);
-	}
-	softesc_close(all);
-	return err;
+	if (err == -EOPNOTSUPP)
+		err = 0;
+	else if (!err)
+		err = walk_host(&walk, &chan);
+	return err ?: sesc_unix_scan(ENGINE_AT_SEGMENT, walk_engine, &walk);
 }

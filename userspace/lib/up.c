@@ -26,18 +26,80 @@ static int check_conf(const struct softesc_conf *conf)
 		return err;
 	if (!conf->port0 == !conf->veth)
 		return sesc_fail(-EINVAL, "a segment needs either port0 or veth, and not both");
-	if (conf->hook > SOFTESC_HOOK_RX)
+	if (conf->hook > SOFTESC_HOOK_USER)
 		return sesc_fail(-EINVAL, "there is no hook %u", conf->hook);
+	if (conf->flags & ~SOFTESC_BUSY_POLL || conf->reserved)
+		return sesc_fail(-EINVAL, "unknown flags, or a reserved field that is not 0");
 	if (!conf->nr_slaves || !conf->slaves)
 		return sesc_fail(-EINVAL, "the segment has no slaves");
 	return 0;
 }
 
+/* Connects to the module or, failing that, starts an engine. */
+static int find_host(struct job *job)
+{
+	const struct softesc_conf *conf = job->conf;
+	unsigned int hook;
+	int err;
+
+	if (conf->hook == SOFTESC_HOOK_USER)
+		return sesc_engine_start(&job->seg->chan);
+	err = sesc_kernel_connect(&job->seg->chan, false);
+	if (err != -EOPNOTSUPP || conf->hook)
+		return err;
+	for (hook = SOFTESC_HOOK_XDP; hook < SOFTESC_HOOK_USER && conf->skipped; hook++)
+		conf->skipped(hook, softesc_error(), conf->arg);
+	return sesc_engine_start(&job->seg->chan);
+}
+
+/* The module and the engines each keep only their own names apart. */
+struct naming {
+	char name[SOFTESC_NAME_MAX + 1];
+	bool for_engine;
+	bool mixed;
+};
+
+static int has_name(const struct softesc_info *info, void *arg)
+{
+	struct naming *naming = arg;
+
+	naming->mixed |= (info->hook == SOFTESC_HOOK_USER) != naming->for_engine;
+	return !strcmp(info->name, naming->name);
+}
+
+/* Leaves @naming->name empty if the host can choose. */
+static int choose_name(const char *wanted, struct naming *naming)
+{
+	u32 number = 0;
+	int taken;
+
+	if (wanted) {
+		strscpy(naming->name, wanted, sizeof(naming->name));
+		taken = strcmp(wanted, naming->name) ? 0 :
+			softesc_for_each_segment(has_name, naming);
+		return taken > 0 ? sesc_fail(-EEXIST, "'%s': a segment of that name exists",
+					     wanted) : taken;
+	}
+	do {
+		snprintf(naming->name, sizeof(naming->name), "softesc%u", number++);
+		taken = softesc_for_each_segment(has_name, naming);
+	} while (taken > 0);
+	if (!naming->mixed)
+		*naming->name = 0;
+	return taken;
+}
+
 static int make_draft(struct softesc *seg, const char *name)
 {
+	struct naming naming = { .for_engine = seg->chan.to_engine };
 	struct nlmsghdr *nlh = sesc_request(&seg->chan, SOFTESC_CMD_SEGMENT_NEW, 0);
-	int err = name ? sesc_put_name(nlh, name) : 0;
+	int err = choose_name(name, &naming);
 
+	if (err)
+		return err;
+	if (!name && *naming.name)
+		name = naming.name;
+	err = name ? sesc_put_name(nlh, name) : 0;
 	if (!err)
 		err = sesc_talk(&seg->chan, &seg->reply);
 	if (err)
@@ -127,6 +189,8 @@ static int start(struct job *job, unsigned int hook)
 	struct nlattr *port;
 
 	mnl_attr_put_u32(nlh, SOFTESC_A_HOOK, hook);
+	if (hook == SOFTESC_HOOK_USER && (job->conf->flags & SOFTESC_BUSY_POLL))
+		mnl_attr_put(nlh, SOFTESC_A_BUSY_POLL, 0, "");
 	port = mnl_attr_nest_start(nlh, SOFTESC_A_PORT0);
 	mnl_attr_put_u32(nlh, SOFTESC_A_IFACE_IFINDEX, job->link.ifindex);
 	if (job->xdp_link >= 0)
@@ -159,6 +223,8 @@ static int hook_up(struct job *job)
 	unsigned int hook = conf->hook ?: SOFTESC_HOOK_XDP;
 	int err;
 
+	if (job->seg->chan.to_engine)
+		hook = SOFTESC_HOOK_USER;
 	/* The rx hook has nothing to attach, so this ends there at the latest. */
 	while ((err = attach(job, hook))) {
 		if (conf->hook)
@@ -175,8 +241,15 @@ static int hook_up(struct job *job)
 
 static int delete_segment(struct softesc *seg)
 {
+	int err, process = seg->chan.to_engine ? sesc_engine_process(&seg->chan) : -1;
+
 	sesc_segment_request(seg, SOFTESC_CMD_SEGMENT_DEL, 0);
-	return sesc_talk(&seg->chan, NULL);
+	err = sesc_talk(&seg->chan, NULL);
+	if (!err && seg->chan.to_engine)
+		sesc_engine_await(&seg->chan, process);
+	if (process >= 0)
+		close(process);
+	return err;
 }
 
 static void undo(struct job *job)
@@ -197,9 +270,31 @@ static void undo(struct job *job)
 
 static int get_link(struct job *job)
 {
+	const char *veth = job->conf->veth;
+	int err;
+
+	if (!veth)
+		return sesc_link_find(&job->link, job->conf->port0) ?: check_free(job);
+	err = sesc_link_make_veth(&job->link, veth);
+	if (err != -EEXIST)
+		return err;
+	/* It may be what a killed engine has left. */
+	softesc_tidy(NULL);
+	sesc_link_close(&job->link);
+	return sesc_link_make_veth(&job->link, veth);
+}
+
+/* A connection by name also tells us the engine's process. */
+static void adopt_engine(struct job *job)
+{
+	struct sesc_channel chan;
+
 	if (job->conf->veth)
-		return sesc_link_make_veth(&job->link, job->conf->veth);
-	return sesc_link_find(&job->link, job->conf->port0) ?: check_free(job);
+		sesc_link_mark(&job->link, job->seg->name);
+	if (sesc_engine_connect(&chan, job->seg->name))
+		return;
+	sesc_channel_close(&job->seg->chan);
+	job->seg->chan = chan;
 }
 
 int softesc_up(struct softesc **seg, const struct softesc_conf *conf)
@@ -209,17 +304,22 @@ int softesc_up(struct softesc **seg, const struct softesc_conf *conf)
 
 	if (seg)
 		*seg = NULL;
-	err = check_conf(conf) ?: sesc_handle_new(&job.seg);
+	err = check_conf(conf);
 	if (err)
 		return err;
+	job.seg = calloc(1, sizeof(*job.seg));
+	if (!job.seg)
+		return sesc_no_memory();
 
-	err = make_draft(job.seg, conf->name) ?: add_slaves(job.seg, conf) ?:
+	err = find_host(&job) ?: make_draft(job.seg, conf->name) ?: add_slaves(job.seg, conf) ?:
 	      get_link(&job) ?: sesc_link_raise(&job.link) ?: hook_up(&job);
 	/* From here on, only the segment keeps the program attached. */
 	if (job.xdp_link >= 0)
 		close(job.xdp_link);
 	if (err)
 		undo(&job);
+	else if (job.seg->chan.to_engine)
+		adopt_engine(&job);
 	sesc_link_close(&job.link);
 
 	if (!err && seg)
@@ -244,5 +344,7 @@ int softesc_down(struct softesc *seg)
 	if (!err && was.port0.veth)
 		err = sesc_link_delete(&link);
 	sesc_link_close(&link);
+	if (err == -ENODEV && seg->chan.to_engine && softesc_tidy(seg->name) > 0)
+		return 0;
 	return err ?: tc_err;
 }

@@ -26,7 +26,7 @@ definitions:
     name: hook
     type: enum
     value-start: 1
-    entries: [ xdp, tc, rx ]
+    entries: [ xdp, tc, rx, user ]
   -
     name: notice
     type: enum
@@ -468,6 +468,14 @@ attribute-sets:
         name: time-ns
         type: u64
         doc: When, by CLOCK_MONOTONIC.
+      -
+        name: busy-poll
+        type: flag
+        doc: The engine never sleeps. The module refuses it, as it does the user hook.
+      -
+        name: pid
+        type: u32
+        doc: The engine's process, in its own PID namespace.
 
 operations:
   list:
@@ -492,7 +500,7 @@ operations:
       flags: [ uns-admin-perm ]
       do:
         request:
-          attributes: [ id, serial, name, hook, port0 ]
+          attributes: [ id, serial, name, hook, busy-poll, port0 ]
     -
       name: segment-del
       doc: >-
@@ -511,10 +519,10 @@ operations:
         request:
           attributes: [ id, serial, name ]
         reply:
-          attributes: [ id, serial, name, time-ns, hook, slaves, port0, stats ]
+          attributes: [ id, serial, name, time-ns, hook, slaves, pid, busy-poll, port0, stats ]
       dump:
         reply:
-          attributes: [ id, serial, name, time-ns, hook, slaves, port0, stats ]
+          attributes: [ id, serial, name, time-ns, hook, slaves, pid, busy-poll, port0, stats ]
     -
       name: segment-new-ntf
       doc: >-

@@ -28,6 +28,7 @@ enum softesc_hook {
 	SOFTESC_HOOK_XDP = 1,
 	SOFTESC_HOOK_TC,
 	SOFTESC_HOOK_RX,
+	SOFTESC_HOOK_USER,		/* the engine; the module refuses it */
 };
 
 /* What a SLAVE_NTF is about, and so what its VALUE holds. */
@@ -172,6 +173,8 @@ enum {
 	SOFTESC_A_NOTICE,		/* enum softesc_notice */
 	SOFTESC_A_VALUE,
 	SOFTESC_A_TIME_NS,		/* u64, CLOCK_MONOTONIC */
+	SOFTESC_A_BUSY_POLL,		/* flag: the engine never sleeps */
+	SOFTESC_A_PID,			/* of the engine, in its own namespace */
 
 	__SOFTESC_A_MAX,
 	SOFTESC_A_MAX = (__SOFTESC_A_MAX - 1)

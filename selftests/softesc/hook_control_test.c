@@ -1,11 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The control half of the library, where the hook makes no difference. */
-
-#include <bpf/bpf.h>
-#include <bpf/libbpf.h>
-#include <net/if.h>
-#include <sys/syscall.h>
-#include <linux/capability.h>
+/* The control half of the library. */
 
 #include "bed.h"
 #include "kselftest_harness.h"
@@ -149,10 +143,13 @@ TEST_F(control, needs_cap_net_admin)
 
 	if (!pid) {
 		ASSERT_EQ(0, setuid(NOBODY));
+		/* An engine checks who connects, not who sends. */
+		if (bed_on_engine())
+			ASSERT_OK(softesc_open(&self->bed.seg, NULL));
 		ASSERT_OK(softesc_slave_get(self->bed.seg, 0, &slave));
-		EXPECT_REFUSED(EPERM, "CAP_NET_ADMIN",
+		EXPECT_REFUSED(EPERM, "not permitted",
 			       softesc_mem_read(self->bed.seg, 0, 0, &byte, 1));
-		EXPECT_REFUSED(EPERM, "CAP_NET_ADMIN", softesc_down(self->bed.seg));
+		EXPECT_REFUSED(EPERM, "not permitted", softesc_down(self->bed.seg));
 		EXPECT_REFUSED(EPERM, "CAP_NET_ADMIN", bed_up(&(struct bed){}, NULL, 1));
 		_exit(_metadata->exit_code);
 	}
@@ -182,8 +179,8 @@ TEST(thousands_of_distinct_slaves)
 		slaves[i] = bed_slaves(2);
 		slaves[i].label = labels[i];
 	}
-	slaves[2047].count = 3;
-	EXPECT_REFUSED(E2BIG, "max_slaves", softesc_up(&seg, &conf));
+	slaves[2047].count = bed_on_engine() ? 65536 - 4094 : 3;
+	EXPECT_REFUSED(E2BIG, bed_on_engine() ? "65535" : "max_slaves", softesc_up(&seg, &conf));
 	slaves[2047].count = 2;
 	ASSERT_OK(softesc_up(&seg, &conf));
 	EXPECT_EQ(0, softesc_for_each_slave(seg, check_label, &seen));
@@ -234,67 +231,6 @@ TEST(profile_and_largest_sii)
 	ASSERT_OK(softesc_mem_read(seg, 0, ESC_REG_PDI_CONTROL, back, 1));
 	EXPECT_EQ(bed_sii[0], back[0]);
 	ASSERT_OK(softesc_down(seg));
-}
-
-static void note_skipped(unsigned int hook, const char *cause, void *notes)
-{
-	snprintf((char *)notes + strlen(notes), 200, "%s: %s\n", softesc_hook_name(hook), cause);
-}
-
-static int up_auto(const char *port0, char *notes)
-{
-	struct softesc_slave_conf slaves = bed_slaves(1);
-	struct softesc_conf conf = bed_conf(&slaves, 1);
-	const struct softesc_info *info;
-	struct bed bed;
-	u8 byte = 0;
-	int hook;
-
-	conf.hook = SOFTESC_HOOK_AUTO;
-	conf.port0 = port0;
-	conf.veth = port0 ? NULL : BED_WIRE;
-	conf.skipped = note_skipped;
-	conf.arg = notes;
-	hook = softesc_up(&bed.seg, &conf) ?: softesc_info(bed.seg, &info) ?: (int)info->hook;
-	bed.wire = bed_socket(BED_WIRE, ECAT_ETHERTYPE);
-	if (hook > 0 && bed_exchange(&bed, ECAT_BRD, 0, &byte, 1) != 1)
-		hook = -EIO;
-	bed_down(&bed);
-	return hook;
-}
-
-TEST(auto_passes_over_a_busy_xdp)
-{
-	const struct bpf_insn pass[] = {
-		{ .code = BPF_ALU64 | BPF_MOV | BPF_K, .imm = XDP_PASS },
-		{ .code = BPF_JMP | BPF_EXIT },
-	};
-	bool btf = !access("/sys/kernel/btf/softesc", F_OK);
-	char notes[512] = "";
-
-	ASSERT_EQ(0, bed_enter());
-	ASSERT_EQ(0, bed_shell("ip link add " BED_WIRE " up type veth peer name port"));
-	ASSERT_EQ(0, bpf_xdp_attach(if_nametoindex("port"),
-				    bpf_prog_load(BPF_PROG_TYPE_XDP, "", "GPL", pass, 2, NULL),
-				    0, NULL));
-	EXPECT_EQ(btf ? SOFTESC_HOOK_TC : SOFTESC_HOOK_RX, up_auto("port", notes));
-	EXPECT_NE(NULL, strstr(notes, btf ? "xdp: the interface has another" : "no BTF"))
-		TH_LOG("%s", notes);
-}
-
-TEST(auto_without_the_right_to_bpf)
-{
-	struct __user_cap_header_struct header = { .version = _LINUX_CAPABILITY_VERSION_3 };
-	u32 kept = BIT(CAP_NET_ADMIN) | BIT(CAP_NET_RAW);
-	struct __user_cap_data_struct caps[2] = { { .effective = kept, .permitted = kept } };
-	char notes[512] = "";
-
-	ASSERT_EQ(0, bed_enter());
-	ASSERT_EQ(0, syscall(SYS_capset, &header, caps));
-	EXPECT_EQ(SOFTESC_HOOK_RX, up_auto(NULL, notes))
-		TH_LOG("%s", softesc_error());
-	EXPECT_TRUE(strstr(notes, "tc: not permitted") || strstr(notes, "no BTF"))
-		TH_LOG("%s", notes);
 }
 
 TEST_HARNESS_MAIN

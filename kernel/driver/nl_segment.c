@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* A segment and its host interfaces, as netlink shows them. */
+
+#include "core.h"
+
+int softesc_link_parse(struct softesc_link *link, const struct nlattr *nest,
+		       struct netlink_ext_ack *extack)
+{
+	const struct nlattr *veth = nla_find_nested(nest, SOFTESC_A_IFACE_VETH);
+
+	if (!nla_find_nested(nest, SOFTESC_A_IFACE_IFINDEX) ==
+	    !nla_find_nested(nest, SOFTESC_A_IFACE_IFNAME))
+		return softesc_refuse(extack, nest, -EINVAL,
+				      "a port needs either an ifindex or an ifname");
+	*link = (struct softesc_link){
+		.own_qdisc = nla_find_nested(nest, SOFTESC_A_IFACE_OWN_QDISC),
+	};
+	if (veth)
+		strscpy(link->veth, nla_data(veth), sizeof(link->veth));
+	return 0;
+}
+
+void softesc_link_update(struct softesc_core *core, u32 index, const char *name, bool carrier)
+{
+	struct softesc_link *link = &core->links[index];
+	u64 now = softesc_lock(core);
+	const u8 zero = 0;
+
+	esc_host_link(core->esc, index, carrier, now);
+	/* A cable that was never plugged in has not been lost. */
+	if (!index && !*link->name)
+		esc_master_write(core->esc, 0, ESC_REG_LOST_LINKS, &zero, 1, now);
+	strscpy(link->name, name, sizeof(link->name));
+	link->carrier = carrier;
+	softesc_unlock(core);
+}
+
+static int put_link(struct sk_buff *msg, int type, const struct softesc_link *link)
+{
+	struct nlattr *nest = nla_nest_start(msg, type);
+
+	if (!nest || nla_put_u32(msg, SOFTESC_A_IFACE_IFINDEX, link->ifindex) ||
+	    nla_put_string(msg, SOFTESC_A_IFACE_IFNAME, link->name) ||
+	    (link->carrier && nla_put_flag(msg, SOFTESC_A_IFACE_CARRIER)) ||
+	    (link->xdp_generic && nla_put_flag(msg, SOFTESC_A_IFACE_XDP_GENERIC)) ||
+	    (*link->veth && nla_put_string(msg, SOFTESC_A_IFACE_VETH, link->veth)) ||
+	    (link->own_qdisc && nla_put_flag(msg, SOFTESC_A_IFACE_OWN_QDISC)))
+		return -EMSGSIZE;
+	nla_nest_end(msg, nest);
+	return 0;
+}
+
+static int put_counter(struct sk_buff *msg, int type, u64 value)
+{
+	return nla_put_u64_64bit(msg, type, value, SOFTESC_A_STATS_PAD);
+}
+
+static int put_stats(struct sk_buff *msg, struct softesc_core *core)
+{
+	struct nlattr *nest = nla_nest_start(msg, SOFTESC_A_STATS);
+	struct esc_stats stats;
+
+	esc_get_stats(core->esc, &stats);
+	if (!nest || put_counter(msg, SOFTESC_A_STATS_FRAMES, stats.frames) ||
+	    put_counter(msg, SOFTESC_A_STATS_DATAGRAMS, stats.datagrams) ||
+	    put_counter(msg, SOFTESC_A_STATS_MALFORMED, stats.malformed) ||
+	    put_counter(msg, SOFTESC_A_STATS_DROPPED, stats.dropped) ||
+	    put_counter(msg, SOFTESC_A_STATS_HOST_ERRORS, softesc_host_errors(core)))
+		return -EMSGSIZE;
+	nla_nest_end(msg, nest);
+	return 0;
+}
+
+static int put_attributes(struct sk_buff *msg, struct softesc_core *core)
+{
+	u64 now = softesc_lock(core);
+	bool full = softesc_nl_put_identity(msg, core) ||
+		    nla_put_u64_64bit(msg, SOFTESC_A_TIME_NS, now, SOFTESC_A_PAD) ||
+		    nla_put_u32(msg, SOFTESC_A_HOOK, core->hook) ||
+		    nla_put_u32(msg, SOFTESC_A_SLAVES, core->slaves) ||
+		    (core->pid && nla_put_u32(msg, SOFTESC_A_PID, core->pid)) ||
+		    (core->busy_poll && nla_put_flag(msg, SOFTESC_A_BUSY_POLL)) ||
+		    put_link(msg, SOFTESC_A_PORT0, &core->links[0]) ||
+		    put_stats(msg, core);
+
+	softesc_unlock(core);
+	return full ? -EMSGSIZE : 0;
+}
+
+int softesc_nl_put_segment(struct sk_buff *msg, struct softesc_core *core, u32 portid,
+			   u32 seq, int flags, u8 cmd)
+{
+	void *hdr = genlmsg_put(msg, portid, seq, &softesc_family, flags, cmd);
+
+	if (!hdr || put_attributes(msg, core)) {
+		genlmsg_cancel(msg, hdr);
+		return -EMSGSIZE;
+	}
+	genlmsg_end(msg, hdr);
+	return 0;
+}
+
+bool softesc_nl_notify(struct softesc_core *core, u8 cmd)
+{
+	struct sk_buff *msg = genlmsg_new(SOFTESC_SEGMENT_MSG_SIZE, GFP_KERNEL);
+
+	if (!msg || softesc_nl_put_segment(msg, core, 0, 0, 0, cmd)) {
+		nlmsg_free(msg);
+		return false;
+	}
+	softesc_multicast(core, msg);
+	return true;
+}
+
+int softesc_nl_segment_get(struct sk_buff *skb, struct genl_info *info)
+{
+	struct sk_buff *msg;
+	void *hdr;
+
+	msg = softesc_nl_reply_new(info, SOFTESC_SEGMENT_MSG_SIZE, &hdr);
+	if (!msg)
+		return softesc_no_memory(info->extack);
+	return softesc_nl_reply(info, msg, hdr, put_attributes(msg, info->user_ptr[0]));
+}

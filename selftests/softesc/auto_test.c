@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Choosing a hook, and segments of the module and of engines side by side. */
+
+#include <bpf/bpf.h>
+#include <bpf/libbpf.h>
+#include <net/if.h>
+#include <sys/syscall.h>
+#include <linux/capability.h>
+
+#include "bed.h"
+#include "kselftest_harness.h"
+
+static void note_skipped(unsigned int hook, const char *cause, void *notes)
+{
+	snprintf((char *)notes + strlen(notes), 200, "%s: %s\n", softesc_hook_name(hook), cause);
+}
+
+static int up_auto(const char *port0, char *notes)
+{
+	struct softesc_slave_conf slaves = bed_slaves(1);
+	struct softesc_conf conf = bed_conf(&slaves, 1);
+	const struct softesc_info *info;
+	struct bed bed;
+	u8 byte = 0;
+	int hook;
+
+	conf.hook = SOFTESC_HOOK_AUTO;
+	conf.port0 = port0;
+	conf.veth = port0 ? NULL : BED_WIRE;
+	conf.skipped = note_skipped;
+	conf.arg = notes;
+	hook = softesc_up(&bed.seg, &conf) ?: softesc_info(bed.seg, &info) ?: (int)info->hook;
+	bed.wire = bed_socket(BED_WIRE, ECAT_ETHERTYPE);
+	if (hook > 0 && bed_exchange(&bed, ECAT_BRD, 0, &byte, 1) != 1)
+		hook = -EIO;
+	bed_down(&bed);
+	return hook;
+}
+
+TEST(auto_passes_over_a_busy_xdp)
+{
+	const struct bpf_insn pass[] = {
+		{ .code = BPF_ALU64 | BPF_MOV | BPF_K, .imm = XDP_PASS },
+		{ .code = BPF_JMP | BPF_EXIT },
+	};
+	bool btf = !access("/sys/kernel/btf/softesc", F_OK);
+	char notes[512] = "";
+
+	ASSERT_EQ(0, bed_enter());
+	ASSERT_EQ(0, bed_shell("ip link add " BED_WIRE " up type veth peer name port"));
+	ASSERT_EQ(0, bpf_xdp_attach(if_nametoindex("port"),
+				    bpf_prog_load(BPF_PROG_TYPE_XDP, "", "GPL", pass, 2, NULL),
+				    0, NULL));
+	EXPECT_EQ(btf ? SOFTESC_HOOK_TC : SOFTESC_HOOK_RX, up_auto("port", notes));
+	EXPECT_NE(NULL, strstr(notes, btf ? "xdp: the interface has another" : "no BTF"))
+		TH_LOG("%s", notes);
+}
+
+TEST(auto_without_the_right_to_bpf)
+{
+	struct __user_cap_header_struct header = { .version = _LINUX_CAPABILITY_VERSION_3 };
+	u32 kept = BIT(CAP_NET_ADMIN) | BIT(CAP_NET_RAW);
+	struct __user_cap_data_struct caps[2] = { { .effective = kept, .permitted = kept } };
+	char notes[512] = "";
+
+	ASSERT_EQ(0, bed_enter());
+	ASSERT_EQ(0, syscall(SYS_capset, &header, caps));
+	EXPECT_EQ(SOFTESC_HOOK_RX, up_auto(NULL, notes))
+		TH_LOG("%s", softesc_error());
+	EXPECT_TRUE(strstr(notes, "tc: not permitted") || strstr(notes, "no BTF"))
+		TH_LOG("%s", notes);
+}
+
+static const char *up_on(unsigned int hook, const char *veth, struct softesc **seg)
+{
+	struct softesc_slave_conf slaves = bed_slaves(1);
+	struct softesc_conf conf = bed_conf(&slaves, 1);
+	const struct softesc_info *info;
+
+	conf.hook = hook;
+	conf.veth = veth;
+	return softesc_up(seg, &conf) || softesc_info(*seg, &info) ? "" : info->name;
+}
+
+TEST(module_and_engines_share_names_and_ports)
+{
+	struct softesc_slave_conf slaves = bed_slaves(1);
+	struct softesc_conf conf = bed_conf(&slaves, 1);
+	const struct softesc_info *info;
+	struct softesc *segs[3];
+	int i;
+
+	ASSERT_EQ(0, bed_enter());
+	EXPECT_STREQ("softesc0", up_on(SOFTESC_HOOK_USER, "ecat0", &segs[0]));
+	EXPECT_STREQ("softesc1", up_on(SOFTESC_HOOK_RX, "ecat1", &segs[1]));
+	EXPECT_STREQ("softesc2", up_on(SOFTESC_HOOK_USER, "ecat2", &segs[2]));
+	ASSERT_EQ(3, bed_count_segments());
+
+	for (i = 0; i < 2; i++) {
+		ASSERT_OK(softesc_info(segs[i], &info));
+		conf.hook = i ? SOFTESC_HOOK_USER : SOFTESC_HOOK_RX;
+		conf.veth = NULL;
+		conf.port0 = info->port0->name;
+		conf.name = info->name;
+		EXPECT_REFUSED(EEXIST, "that name", softesc_up(NULL, &conf));
+		conf.name = NULL;
+		EXPECT_REFUSED(EBUSY, "port of segment", softesc_up(NULL, &conf));
+	}
+	for (i = 0; i < 3; i++)
+		ASSERT_OK(softesc_down(segs[i]));
+}
+
+TEST_HARNESS_MAIN

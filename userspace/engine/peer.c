@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Connections: who may make one, and queues so that none can stall the frames. */
+#include <fcntl.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "engine.h"
+#include "lib/internal.h"
+
+/* Those who can only look must not use up the descriptors. */
+#define ONLOOKERS_MAX	64
+/* For the ports and the like, and to turn a peer away with. */
+#define FDS_RESERVED	32
+
+struct list_head peers = { &peers, &peers };
+static struct watch listener = { .fd = -1 };
+static rlim_t fd_limit;
+
+static void drop_first(struct peer *peer)
+{
+	struct sk_buff *msg = list_first_entry(&peer->output, struct sk_buff, queue);
+
+	list_del_init(&msg->queue);
+	peer->queued -= msg->len;
+	nlmsg_free(msg);
+}
+
+/* What a broken connection cannot take is dropped; reading it then ends it. */
+static void flush(struct peer *peer)
+{
+	while (peer->queued) {
+		const struct sk_buff *msg = list_first_entry(&peer->output, struct sk_buff, queue);
+
+		if (send(peer->watch.fd, msg->data, msg->len, MSG_DONTWAIT | MSG_NOSIGNAL) < 0 &&
+		    errno == EAGAIN)
+			break;
+		drop_first(peer);
+	}
+	/* Its next request waits until it has taken the last answer. */
+	loop_watch(&peer->watch, peer->queued || peer->dump ? EPOLLOUT : EPOLLIN);
+}
+
+void peer_send(struct peer *peer, struct sk_buff *msg)
+{
+	list_add_tail(&msg->queue, &peer->output);
+	peer->queued += msg->len;
+	flush(peer);
+}
+
+static void peer_remove(struct peer *peer)
+{
+	list_del_init(&peer->node);
+	if (peer->pdi)
+		pdi_user_close(peer->pdi);
+	while (peer->queued)
+		drop_first(peer);
+	loop_watch(&peer->watch, 0);
+	close(peer->watch.fd);
+	free(peer->monitor);
+	free(peer->dump);
+	free(peer);
+}
+
+static bool serve(struct peer *peer)
+{
+	static u32 buf[ENGINE_REQUEST_MAX / sizeof(u32)];
+	ssize_t len = recv(peer->watch.fd, buf, sizeof(buf), MSG_DONTWAIT | MSG_TRUNC);
+
+	if (len < 0 && errno == EAGAIN)
+		return true;
+	if (len <= 0 || (size_t)len > sizeof(buf) || peer->monitor)
+		return false;
+	return peer->pdi ? pdi_user_serve(peer, buf, len) : request_serve(peer, buf, len);
+}
+
+static void peer_ready(struct watch *watch)
+{
+	struct peer *peer = container_of(watch, struct peer, watch);
+
+	if (peer->queued) {
+		flush(peer);
+	} else if (peer->dump) {
+		request_dump_more(peer);
+		flush(peer);
+	} else if (!serve(peer)) {
+		if (peer->parent && engine.state != ENGINE_LIVE)
+			segment_end();
+		peer_remove(peer);
+	}
+}
+
+struct peer *peer_add(int fd)
+{
+	struct peer *peer = calloc(1, sizeof(*peer)), *other;
+	bool admin = sesc_peer_is_trusted(fd);
+	u32 onlookers = 0;
+
+	list_for_each_entry(other, &peers, node)
+		onlookers += !other->admin;
+	if (peer) {
+		peer->watch = (struct watch){ .fd = fd, .ready = peer_ready };
+		peer->admin = admin;
+	}
+	if (!peer || (!admin && onlookers >= ONLOOKERS_MAX) ||
+	    (fd_limit && (rlim_t)fd + FDS_RESERVED > fd_limit) ||
+	    loop_watch(&peer->watch, EPOLLIN)) {
+		free(peer);
+		close(fd);
+		return NULL;
+	}
+	INIT_LIST_HEAD(&peer->output);
+	list_add_tail(&peer->node, &peers);
+	return peer;
+}
+
+static void accept_peer(struct watch *watch)
+{
+	int fd = accept4(watch->fd, NULL, NULL, SOCK_CLOEXEC);
+
+	if (fd >= 0)
+		peer_add(fd);
+}
+
+int peers_listen(int fd)
+{
+	struct rlimit limit;
+
+	if (!getrlimit(RLIMIT_NOFILE, &limit)) {
+		fd_limit = limit.rlim_cur;
+		limit.rlim_cur = limit.rlim_max;
+		if (!setrlimit(RLIMIT_NOFILE, &limit))
+			fd_limit = limit.rlim_max;
+	}
+	listener = (struct watch){ .fd = fd, .ready = accept_peer };
+	if (fcntl(fd, F_SETFL, O_NONBLOCK) || listen(fd, SOMAXCONN))
+		return -errno;
+	return loop_watch(&listener, EPOLLIN);
+}
+
+void peers_stop_listening(void)
+{
+	if (listener.fd < 0)
+		return;
+	loop_watch(&listener, 0);
+	close(listener.fd);
+	listener.fd = -1;
+}
+
+void peers_close(void)
+{
+	while (!list_empty(&peers))
+		peer_remove(list_first_entry(&peers, struct peer, node));
+}

@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Host interfaces: frames through a packet socket, and carriers from rtnetlink. */
+#include <arpa/inet.h>
+#include <stdio.h>
+#include <unistd.h>
+#include <linux/filter.h>
+#include <linux/if_packet.h>
+#include <linux/rtnetlink.h>
+
+#include "engine.h"
+#include "lib/internal.h"
+
+#define VLAN_TAG_SIZE	4
+#define MACS_SIZE	(2 * ETH_ALEN)
+/* Then other business gets its turn. */
+#define FRAMES_AT_ONCE	64
+/* For a master that sends a large image in one burst. */
+#define QUEUE_BYTES	(4 << 20)
+
+struct port {
+	struct watch watch;
+	struct sesc_link link;
+	int claim;
+	bool open;
+};
+
+static struct port ports[ESC_HOST_PORTS];
+static struct watch link_watch = { .fd = -1 };
+
+/* The kernel takes a VLAN tag out of the frame. @frame has room before it. */
+static u8 *restore_tag(u8 *frame, const struct tpacket_auxdata *aux)
+{
+	bool has_tpid = aux->tp_status & TP_STATUS_VLAN_TPID_VALID;
+
+	frame = memmove(frame - VLAN_TAG_SIZE, frame, MACS_SIZE);
+	put_unaligned_be16(has_tpid ? aux->tp_vlan_tpid : ETH_P_8021Q, frame + MACS_SIZE);
+	put_unaligned_be16(aux->tp_vlan_tci, frame + MACS_SIZE + 2);
+	return frame;
+}
+
+static void transmit(const struct port *port, u8 *frame, size_t len,
+		     const struct tpacket_auxdata *aux)
+{
+	if (aux->tp_status & TP_STATUS_VLAN_VALID) {
+		frame = restore_tag(frame, aux);
+		len += VLAN_TAG_SIZE;
+	}
+	if (len < ETH_ZLEN) {
+		memset(frame + len, 0, ETH_ZLEN - len);
+		len = ETH_ZLEN;
+	}
+	if (!port->open || send(port->watch.fd, frame, len, MSG_DONTWAIT) < 0)
+		engine.host_errors++;
+}
+
+static bool take_frame(const struct port *port)
+{
+	/* One byte more than the controller takes, so that it sees what is too long. */
+	static u8 buf[VLAN_TAG_SIZE + ESC_FRAME_MAX + 1];
+	union {
+		struct cmsghdr header;
+		u8 bytes[CMSG_SPACE(sizeof(struct tpacket_auxdata))];
+	} control;
+	struct iovec iov = { buf + VLAN_TAG_SIZE, ESC_FRAME_MAX + 1 };
+	struct msghdr msg = {
+		.msg_iov = &iov, .msg_iovlen = 1,
+		.msg_control = &control, .msg_controllen = sizeof(control),
+	};
+	ssize_t len = recvmsg(port->watch.fd, &msg, MSG_DONTWAIT);
+	struct tpacket_auxdata aux = {};
+	int verdict;
+
+	if (len < 0)
+		return false;
+	if (CMSG_FIRSTHDR(&msg))
+		memcpy(&aux, CMSG_DATA(&control.header), sizeof(aux));
+	verdict = esc_frame(engine.core.esc, port - ports, iov.iov_base, len,
+			    softesc_lock(&engine.core));
+	/* As in the kernel, a program is awake by the time the master has its reply. */
+	segment_wake_users();
+	if (verdict >= 0)
+		transmit(&ports[verdict], iov.iov_base, len, &aux);
+	return true;
+}
+
+static void take_frames(struct watch *watch)
+{
+	const struct port *port = container_of(watch, struct port, watch);
+	int n;
+
+	for (n = 0; n < FRAMES_AT_ONCE && take_frame(port); n++)
+		;
+}
+
+void ports_poll(void)
+{
+	u32 i;
+
+	for (i = 0; i < ESC_HOST_PORTS; i++)
+		if (ports[i].open)
+			take_frames(&ports[i].watch);
+}
+
+/* Returns false if the interface has been deleted, or has left the namespace. */
+static bool follow(u32 index)
+{
+	struct port *port = &ports[index];
+	struct sockaddr_ll bound = {};
+	socklen_t len = sizeof(bound);
+	char name[IFNAMSIZ];
+	bool carrier;
+
+	if (getsockname(port->watch.fd, (struct sockaddr *)&bound, &len) ||
+	    bound.sll_ifindex != port->link.ifindex)
+		return false;
+	if (!sesc_link_state(&port->link, name, &carrier))
+		softesc_link_update(&engine.core, index, name, carrier);
+	return true;
+}
+
+/* The news may have overflowed, so it is only a cue to look. */
+static void links_changed(struct watch *watch)
+{
+	u32 i;
+
+	while (recv(watch->fd, NULL, 0, MSG_DONTWAIT | MSG_TRUNC) >= 0 || errno == ENOBUFS)
+		;
+	for (i = 0; i < ESC_HOST_PORTS; i++)
+		if (ports[i].open && !follow(i))
+			segment_end();
+}
+
+static int watch_links(void)
+{
+	struct sockaddr_nl address = { .nl_family = AF_NETLINK, .nl_groups = RTMGRP_LINK };
+
+	if (link_watch.fd >= 0)
+		return 0;
+	link_watch.ready = links_changed;
+	link_watch.fd = socket(AF_NETLINK, SOCK_RAW | SOCK_CLOEXEC, NETLINK_ROUTE);
+	if (link_watch.fd < 0 || bind(link_watch.fd, (struct sockaddr *)&address, sizeof(address)))
+		return sesc_fail_errno("cannot follow the interface");
+	return loop_watch(&link_watch, EPOLLIN);
+}
+
+/* Keeps the host's own traffic, and our replies, out of this process. */
+static int attach_filter(int fd)
+{
+	static struct sock_filter code[] = {
+		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, SKF_AD_OFF + SKF_AD_PKTTYPE),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PACKET_OUTGOING, 4, 0),
+		BPF_STMT(BPF_LD | BPF_H | BPF_ABS, MACS_SIZE),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, ECAT_ETHERTYPE, 1, 0),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, ETH_P_8021Q, 0, 1),
+		BPF_STMT(BPF_RET | BPF_K, ESC_FRAME_MAX + 1),
+		BPF_STMT(BPF_RET | BPF_K, 0),
+	};
+	const struct sock_fprog program = { ARRAY_SIZE(code), code };
+
+	return setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program));
+}
+
+static int open_socket(struct port *port)
+{
+	/* Only a socket for every protocol is told of VLAN tags. */
+	struct sockaddr_ll address = {
+		.sll_family = AF_PACKET,
+		.sll_protocol = htons(ETH_P_ALL),
+		.sll_ifindex = port->link.ifindex,
+	};
+	/* Masters send to any address, and a slave has none. */
+	struct packet_mreq all = { .mr_ifindex = port->link.ifindex, .mr_type = PACKET_MR_PROMISC };
+	int fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
+
+	port->watch = (struct watch){ .fd = fd, .ready = take_frames };
+	if (fd < 0 && errno == EPERM)
+		return sesc_fail(-EPERM, "not permitted: a packet socket needs CAP_NET_RAW");
+	if (fd < 0 || attach_filter(fd) || sesc_set_option(fd, SOL_PACKET, PACKET_AUXDATA, 1) ||
+	    setsockopt(fd, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &all, sizeof(all)) ||
+	    bind(fd, (struct sockaddr *)&address, sizeof(address)))
+		return sesc_fail_errno("cannot open a packet socket");
+	/* These only help. */
+	sesc_set_option(fd, SOL_PACKET, PACKET_IGNORE_OUTGOING, 1);
+	sesc_enlarge_queue(fd, QUEUE_BYTES);
+	return engine.core.busy_poll ? 0 : loop_watch(&port->watch, EPOLLIN);
+}
+
+static int claim(struct port *port)
+{
+	port->claim = sesc_link_claim(port->link.ifindex);
+	if (port->claim == -EADDRINUSE)
+		return sesc_fail(-EBUSY, "the interface is a port of another segment");
+	return min(port->claim, 0);
+}
+
+int port_open(u32 index, const struct nlattr *nest, struct netlink_ext_ack *extack)
+{
+	const struct nlattr *ifindex = nla_find_nested(nest, SOFTESC_A_IFACE_IFINDEX);
+	const struct nlattr *name = nla_find_nested(nest, SOFTESC_A_IFACE_IFNAME);
+	struct softesc_link *shown = &engine.core.links[index];
+	struct port *port = &ports[index];
+	int err = softesc_link_parse(shown, nest, extack);
+
+	if (err)
+		return err;
+	*port = (struct port){ .watch.fd = -1, .claim = -1, .open = true };
+	if (name)
+		err = sesc_link_find(&port->link, nla_data(name));
+	else
+		err = sesc_link_find_index(&port->link, nla_get_u32(ifindex));
+	err = err ?: claim(port) ?: watch_links() ?: open_socket(port);
+	if (err)
+		return genl_fail(extack, err, "%s", softesc_error());
+	shown->ifindex = port->link.ifindex;
+	follow(index);
+	return 0;
+}
+
+void ports_close(void)
+{
+	struct port *port;
+
+	for (port = ports; port < ports + ESC_HOST_PORTS; port++) {
+		if (!port->open)
+			continue;
+		loop_watch(&port->watch, 0);
+		if (port->watch.fd >= 0)
+			close(port->watch.fd);
+		if (port->claim >= 0)
+			close(port->claim);
+		sesc_link_close(&port->link);
+		port->open = false;
+	}
+}

@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Abstract Unix sockets, by which engines and their clients find each other. */
+
+#include <fcntl.h>
+#include <stdio.h>
+#include <sys/ioctl.h>
+#include <sys/un.h>
+#include <unistd.h>
+#include <linux/nsfs.h>
+
+#include "internal.h"
+
+#define SOCKET_LIST	"/proc/thread-self/net/unix"
+/* In its Flags column, of one that listens. */
+#define LISTENING	" 00010000 "
+
+static int open_at(const char *prefix, const char *name, int flags, bool binds)
+{
+	struct sockaddr_un address = { .sun_family = AF_UNIX };
+	size_t len = strlen(prefix) + strlen(name);
+	int fd, err;
+
+	if (len + 2 > sizeof(address.sun_path))
+		return sesc_fail(-ENAMETOOLONG, "the name is too long");
+	stpcpy(stpcpy(address.sun_path + 1, prefix), name);
+	len += offsetof(struct sockaddr_un, sun_path) + 1;
+
+	fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | flags, 0);
+	if (fd < 0)
+		return sesc_fail_errno("cannot open a Unix socket");
+	if (binds ? !bind(fd, (struct sockaddr *)&address, len) :
+		    !TEMP_FAILURE_RETRY(connect(fd, (struct sockaddr *)&address, len)))
+		return fd;
+	err = sesc_fail_errno(address.sun_path + 1);
+	close(fd);
+	return err;
+}
+
+int sesc_unix_bind(const char *prefix, const char *name)
+{
+	return open_at(prefix, name, 0, true);
+}
+
+int sesc_unix_connect(const char *prefix, const char *name, int flags)
+{
+	return open_at(prefix, name, flags, false);
+}
+
+struct names {
+	char **all;
+	size_t count;
+};
+
+static int add_name(struct names *names, const char *name)
+{
+	char **all = reallocarray(names->all, names->count + 1, sizeof(*all));
+
+	if (!all)
+		return sesc_no_memory();
+	names->all = all;
+	all[names->count] = strndup(name, strcspn(name, "\n"));
+	return all[names->count++] ? 0 : sesc_no_memory();
+}
+
+static int list_names(const char *prefix, struct names *names)
+{
+	FILE *list = fopen(SOCKET_LIST, "re");
+	char line[256];
+	int err = 0;
+
+	if (!list)
+		return sesc_fail_errno(SOCKET_LIST);
+	while (!err && fgets(line, sizeof(line), list)) {
+		const char *path = strstr(line, " @");
+
+		if (path && strstr(line, LISTENING) && !strncmp(path + 2, prefix, strlen(prefix)))
+			err = add_name(names, path + 2 + strlen(prefix));
+	}
+	fclose(list);
+	return err;
+}
+
+static int by_name(const void *a, const void *b)
+{
+	return strverscmp(*(char *const *)a, *(char *const *)b);
+}
+
+int sesc_unix_scan(const char *prefix, int (*fn)(const char *name, void *arg), void *arg)
+{
+	struct names names = {};
+	int err = list_names(prefix, &names);
+	size_t i;
+
+	if (!err && names.count)
+		qsort(names.all, names.count, sizeof(*names.all), by_name);
+	/* A list that changes while it is read may have a line twice. */
+	for (i = 0; i < names.count && !err; i++)
+		if (!i || strcmp(names.all[i], names.all[i - 1]))
+			err = fn(names.all[i], arg);
+	for (i = 0; i < names.count; i++)
+		free(names.all[i]);
+	free(names.all);
+	return err;
+}
+
+/* That user has every capability over the namespace. */
+static bool owns_namespace(uid_t uid)
+{
+	int net = open("/proc/thread-self/ns/net", O_RDONLY | O_CLOEXEC);
+	int user = net < 0 ? -1 : ioctl(net, NS_GET_USERNS);
+	uid_t owner = 0;
+	bool owns = user >= 0 && !ioctl(user, NS_GET_OWNER_UID, &owner) && owner == uid;
+
+	if (user >= 0)
+		close(user);
+	if (net >= 0)
+		close(net);
+	return owns;
+}
+
+bool sesc_peer_is_trusted(int fd)
+{
+	socklen_t len = sizeof(struct ucred);
+	struct ucred peer;
+
+	return !getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &len) &&
+	       (!peer.uid || peer.uid == geteuid() || owns_namespace(peer.uid));
+}
