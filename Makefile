@@ -23,7 +23,7 @@ CLANG ?= clang
 PKG_CONFIG ?= pkg-config
 
 LIB_PKGS := libmnl libnl-route-3.0 libbpf
-ALL_PKGS := $(LIB_PKGS) json-c inih
+ALL_PKGS := $(LIB_PKGS) json-c inih libpcap
 
 # Missing libraries are reported by name in the "libraries" rule.
 pkg = $(shell $(PKG_CONFIG) $(1) 2>/dev/null)

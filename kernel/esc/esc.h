@@ -65,12 +65,22 @@ extern const struct esc_profile esc_default_profile;
 
 #define ESC_DEFAULT_DELAY_NS	150
 
+/* Where several with different kinds have a byte, the first decides its rights. */
+struct esc_quirk {
+	u32 kind;		/* enum esc_quirk_kind */
+	u32 addr;
+	u32 len;
+	u32 value;		/* for ESC_QUIRK_VALUE, and else 0 */
+};
+
 /**
  * struct esc_slave_conf - one slave and its place
  * @profile: its controller
  * @sii: the EEPROM's first @sii_len bytes, which are copied; the rest is 0xff
  * @sii_len: at most @sii_size
  * @sii_size: size of the EEPROM: even, from ESC_SII_MIN to ESC_SII_MAX
+ * @quirks: copied too
+ * @quirk_count: at most ESC_QUIRKS_MAX
  * @delay_ns: one-way delay of the link into its port 0
  * @parent: position of the slave at the other end of that link
  * @parent_port: the port there, 1 to 3; or 0 for port 1 of the slave before
@@ -80,6 +90,8 @@ struct esc_slave_conf {
 	const u8 *sii;
 	u32 sii_len;
 	u32 sii_size;
+	const struct esc_quirk *quirks;
+	u32 quirk_count;
 	u32 delay_ns;
 	u16 parent;
 	u8 parent_port;
@@ -110,7 +122,10 @@ enum {
 	ESC_PASS = -2,		/* not ours, and untouched */
 };
 
-/* Whether esc_frame() could want this frame. Needs no segment and no lock. */
+/*
+ * Whether the frame has datagrams, on Ethernet or in UDP. Needs no segment and
+ * no lock. Only an exclusive segment wants the others.
+ */
 bool esc_frame_is_ours(const u8 *frame, u32 len);
 
 /*
@@ -119,6 +134,12 @@ bool esc_frame_is_ours(const u8 *frame, u32 len);
  */
 int esc_frame(struct esc_segment *seg, u32 port, u8 *frame, u32 len, u64 now);
 
+/* From now on no frame is passed: others follow the forwarding rule (6.1.3). */
+void esc_make_exclusive(struct esc_segment *seg);
+
+/* Whether the line ends in a slave that has a port 1, for host port 1. */
+bool esc_has_host_port(const struct esc_segment *seg, u32 port);
+
 /* Reports the carrier of a host port. */
 void esc_host_link(struct esc_segment *seg, u32 port, bool up, u64 now);
 
@@ -126,7 +147,7 @@ struct esc_stats {
 	u64 frames;		/* executed and sent on */
 	u64 datagrams;
 	u64 malformed;
-	u64 dropped;		/* at a closed port, or an open one with no link */
+	u64 dropped;		/* at a port, by a forwarding rule, or by a fault */
 };
 
 void esc_get_stats(const struct esc_segment *seg, struct esc_stats *stats);
@@ -152,6 +173,7 @@ enum esc_notice_kind {
 	ESC_NOTICE_PORTS,	/* DL status, after a link or a loop changed */
 	ESC_NOTICE_SII,		/* the master or the PDI wrote word @value */
 	ESC_NOTICE_WATCHDOG,	/* expired: 0 sync managers', 1 the PDI's */
+	ESC_NOTICE_FAULT,	/* has taken effect: its kind; its port in the high half */
 };
 
 struct esc_notice {
@@ -250,7 +272,45 @@ int esc_sii_write(struct esc_segment *seg, u32 pos, u32 offset, const u8 *buf,
 /* Loads the configuration area into the registers; -EBADMSG if corrupt. */
 int esc_sii_reload(struct esc_segment *seg, u32 pos, u64 now);
 
-/* What the slave was made from. @conf->sii is NULL; the parent is explicit. */
+/**
+ * struct esc_fault - something that happens to a segment
+ * @kind: enum esc_fault_kind
+ * @position: the slave
+ * @port: for the kinds that have one, and else 0
+ * @after: it waits until this many more frames have come in
+ * @count: how many frames to drop or corrupt; 0 is all, until cleared
+ * @every: of the frames at the port, only the last of each so many; 0 means 1
+ * @value: as the kind says, and else 0
+ */
+struct esc_fault {
+	u32 kind;
+	u32 position;
+	u32 port;
+	u32 after;
+	u32 count;
+	u32 every;
+	s64 value;
+};
+
+/* Returns -EINVAL or -ENOSPC with a constant string in @reason, or 0 or -ENODEV. */
+int esc_inject(struct esc_segment *seg, const struct esc_fault *fault, u64 now,
+	       const char **reason);
+/* Those that wait or last, in order, with what is left of @after and @count. */
+bool esc_get_fault(const struct esc_segment *seg, u32 index, struct esc_fault *fault);
+
+/* What faults have done to a slave. */
+struct esc_damage {
+	s32 drift_ppb;
+	u8 cut;			/* a bit for each port */
+	bool off;
+};
+
+int esc_get_damage(const struct esc_segment *seg, u32 pos, struct esc_damage *damage);
+
+/*
+ * What the slave was made from. @conf->sii is NULL, @conf->quirks lives as long
+ * as the segment, and the parent is explicit.
+ */
 int esc_get_slave(const struct esc_segment *seg, u32 pos,
 		  struct esc_slave_conf *conf);
 

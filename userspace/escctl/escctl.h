@@ -23,6 +23,7 @@ enum {
 	OPT_PORT1,
 	OPT_HOOK,
 	OPT_BUSY_POLL,
+	OPT_EXCLUSIVE,
 	OPT_FOREGROUND,
 	OPT_DRY_RUN,
 	OPT_COUNT,
@@ -30,8 +31,12 @@ enum {
 	OPT_TIMEOUT,
 	OPT_OUTPUTS,
 	OPT_LEAVE,
+	OPT_PACE,
 	OPT_END
 };
+
+#define OPT(name)	CLI_TAKES(OPT_##name)
+#define SELECTORS	(OPT(NAME) | OPT(POSITION) | OPT(ALIAS))
 
 /* For a call of libsoftesc that has just returned @err. */
 static inline int from_library(int err, struct problem *why)
@@ -162,5 +167,8 @@ command_t cmd_slaves, cmd_states, cmd_data_show, cmd_data_set;
 command_t cmd_reg_read, cmd_reg_write, cmd_sii_read, cmd_sii_write, cmd_alias;
 command_t cmd_fmmu_show, cmd_fmmu_set, cmd_sm_show, cmd_sm_set;
 command_t cmd_port_show, cmd_port_set, cmd_master_scan, cmd_master_cycle;
+command_t cmd_clone, cmd_replay, cmd_crc, cmd_graph, cmd_top;
+
+extern const struct cli_command fault_verbs[], netvar_verbs[], mailbox_verbs[];
 
 #endif /* _ESCCTL_ESCCTL_H */

@@ -4,9 +4,7 @@
 
 #define VERSION		"0.1"
 
-#define OPT(name)	CLI_TAKES(OPT_##name)
 #define FORCE		CLI_TAKES(CLI_OPT_FORCE)
-#define SELECTORS	(OPT(NAME) | OPT(POSITION) | OPT(ALIAS))
 
 static const struct cli_option options[OPT_END] = {
 	[OPT_NAME] = { "name", 'n', "NAME", "the segment, if there are several" },

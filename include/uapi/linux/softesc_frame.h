@@ -6,12 +6,15 @@
 #include <linux/types.h>
 
 #define ECAT_ETHERTYPE		0x88a4
+#define ECAT_UDP_PORT		0x88a4
 
 /* The frame header is one __le16. */
 #define ECAT_HEADER_SIZE	2
 #define ECAT_LENGTH_MASK	0x07ff
 #define ECAT_TYPE_SHIFT		12
 #define ECAT_TYPE_DATAGRAMS	1
+#define ECAT_TYPE_VARIABLES	4
+#define ECAT_TYPE_MAILBOX	5
 
 enum ecat_command {
 	ECAT_NOP,

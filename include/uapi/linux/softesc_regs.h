@@ -84,6 +84,7 @@
 #define   ESC_AL_EVENT_SM_CHANGE	0x00000010
 #define   ESC_AL_EVENT_SII		0x00000020
 #define   ESC_AL_EVENT_WATCHDOG		0x00000040
+#define   ESC_AL_EVENT_RESET		0x00000080	/* only if it is in the mask */
 #define   ESC_AL_EVENT_SM(n)		(0x00000100 << (n))
 
 #define ESC_REG_RX_ERRORS		0x0300	/* frame, physical; each port */
@@ -205,6 +206,9 @@
 #define ESC_REG_SYNC_CYCLE(n)		(0x09a0 + 4 * (n))
 #define ESC_REG_LATCH_CONTROL(n)	(0x09a8 + (n))
 #define ESC_REG_LATCH_STATUS(n)		(0x09ae + (n))
+#define   ESC_LATCH_RISE		0x01	/* in control: only the first edge */
+#define   ESC_LATCH_FALL		0x02
+#define   ESC_LATCH_LEVEL		0x04
 #define ESC_REG_LATCH_RISE(n)		(0x09b0 + 16 * (n))
 #define ESC_REG_LATCH_FALL(n)		(0x09b8 + 16 * (n))
 
@@ -231,6 +235,38 @@
 
 /* Ways in which a controller departs from the default. */
 #define ESC_MODE_AL_COPY		0x00000001	/* whatever the SII says */
-#define ESC_MODE_ALL			0x00000001
+#define ESC_MODE_SII_EMULATED		0x00000002	/* the PDI may be the EEPROM */
+#define ESC_MODE_UNPLUGGED		0x00000004	/* starts as after ESC_FAULT_UNPLUG */
+#define ESC_MODE_ALL			0x00000007
+
+/* Ways in which some bytes below ESC_MEM_RAM depart from the register table. */
+enum esc_quirk_kind {
+	ESC_QUIRK_ABSENT = 1,	/* they are not there */
+	ESC_QUIRK_READ_ONLY,	/* they are there, and refuse writes */
+	ESC_QUIRK_WRITABLE,	/* where there is no register to write, plain memory */
+	ESC_QUIRK_VALUE,	/* up to four have this value at power-on */
+};
+
+#define ESC_QUIRKS_MAX			128
+
+/* What can be done to a running segment. Each names a slave, and some a port. */
+enum esc_fault_kind {
+	ESC_FAULT_CUT = 1,	/* the link at the port */
+	ESC_FAULT_HEAL,
+	ESC_FAULT_POWER_OFF,
+	ESC_FAULT_POWER_ON,
+	ESC_FAULT_POWER_CYCLE,
+	ESC_FAULT_UNPLUG,	/* the slave and all behind it: cut off, and without power */
+	ESC_FAULT_PLUG,
+	ESC_FAULT_DROP,		/* frames that come in at the port vanish */
+	ESC_FAULT_CORRUPT,	/* or have a bad checksum; with value 1, a bad symbol too */
+	ESC_FAULT_DRIFT,	/* the oscillator is off by value, in parts per 10^9 */
+	ESC_FAULT_CLOCK,	/* local time becomes value, in nanoseconds */
+	ESC_FAULT_LATCH,	/* latch input "port", 0 or 1, goes to level value */
+	ESC_FAULT_CLEAR,	/* forgets the faults that wait or last; names no slave */
+};
+
+#define ESC_FAULTS_MAX			64
+#define ESC_DRIFT_MAX			1000000
 
 #endif /* _UAPI_LINUX_SOFTESC_REGS_H */
