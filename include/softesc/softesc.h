@@ -70,6 +70,14 @@ struct softesc_profile {
 	uint32_t sii_recover_ns; /* how long it then refuses the next write */
 };
 
+/* Bytes below ESC_MEM_RAM that depart from the register table. */
+struct softesc_quirk {
+	uint32_t kind;		/* enum esc_quirk_kind */
+	uint32_t address;
+	uint32_t len;
+	uint32_t value;		/* for ESC_QUIRK_VALUE, and else 0 */
+};
+
 /* @delay_ns counts even if it is 0. */
 #define SOFTESC_SLAVE_DELAY		0x1
 
@@ -86,11 +94,14 @@ struct softesc_slave_conf {
 	uint32_t delay_ns;	/* of the link into each one's port 0; 0: default */
 	uint32_t parent;	/* position of the slave that the first hangs on */
 	uint32_t parent_port;	/* 1 to 3; 0: port 1 of the slave before */
-	uint32_t reserved;
+	uint32_t nr_quirks;	/* at most ESC_QUIRKS_MAX */
+	const struct softesc_quirk *quirks;
 };
 
 /* On the user hook, spin on a CPU and do not sleep. Other hooks ignore it. */
 #define SOFTESC_BUSY_POLL		0x1
+/* Frames that are not EtherCAT follow the slaves' forwarding rule, and not the host's. */
+#define SOFTESC_EXCLUSIVE		0x2
 
 struct softesc_conf {
 	size_t size;
@@ -103,15 +114,18 @@ struct softesc_conf {
 	/* Optional: hears why SOFTESC_HOOK_AUTO passed over a hook. */
 	void (*skipped)(unsigned int hook, const char *cause, void *arg);
 	void *arg;
-	uint32_t flags;		/* SOFTESC_BUSY_POLL */
+	uint32_t flags;		/* SOFTESC_BUSY_POLL, SOFTESC_EXCLUSIVE */
 	uint32_t reserved;
+	/* Optional: what is behind port 1 of the last slave of the line. */
+	const char *port1;	/* an interface that exists; or else */
+	const char *veth1;	/* make a pair, and call the far end this */
 };
 
 /* A handle on one segment. */
 struct softesc;
 
 /*
- * Makes a segment, loading the module if need be, and sets its interface up.
+ * Makes a segment, loading the module if need be, and sets its interfaces up.
  * Returns once frames are answered, or would be if the interface had a carrier.
  * On failure nothing is left behind. The segment outlives the handle and the
  * process. @seg may be NULL.
@@ -163,6 +177,7 @@ struct softesc_info {
 	uint64_t malformed;
 	uint64_t dropped;	/* at a closed port, or an open one with no link */
 	uint64_t host_errors;	/* frames lost for want of memory or queue space */
+	const struct softesc_iface *port1;	/* NULL if there is none */
 };
 
 struct softesc_slave {
@@ -180,6 +195,11 @@ struct softesc_slave {
 	uint32_t delay_ns;
 	uint32_t parent;	/* these two mean nothing at position 0 */
 	uint32_t parent_port;
+	uint32_t nr_quirks;
+	const struct softesc_quirk *quirks;
+	uint32_t off;		/* 1 if it has no power */
+	uint32_t cut;		/* a bit for each port whose link is cut */
+	int32_t drift_ppb;	/* of its oscillator */
 };
 
 /* What these two return is valid until the same call on @seg, or its close. */
@@ -289,6 +309,30 @@ int softesc_port_get(struct softesc *seg, uint32_t position, uint32_t index,
 		     struct softesc_port *port);
 int softesc_port_set(struct softesc *seg, uint32_t position, uint32_t index,
 		     const struct softesc_port *port);
+
+/* Faults */
+
+struct softesc_fault {
+	size_t size;
+	uint32_t kind;		/* enum esc_fault_kind, which explains @value */
+	uint32_t position;
+	uint32_t port;		/* for the kinds that have one, and else 0 */
+	uint32_t after;		/* it waits until this many more frames have come in */
+	uint32_t count;		/* how many to drop or corrupt; 0: all, until cleared */
+	uint32_t every;		/* only the last of each so many frames; 0 means 1 */
+	int64_t value;
+};
+
+/* -ENOSPC if ESC_FAULTS_MAX already wait or last. */
+int softesc_fault_inject(struct softesc *seg, const struct softesc_fault *fault);
+
+/*
+ * Walks, as above, the faults that wait or last, with what is left of @after and
+ * @count. What the others have done shows in struct softesc_slave.
+ */
+typedef int (*softesc_fault_fn)(const struct softesc_fault *fault, void *arg);
+
+int softesc_for_each_fault(struct softesc *seg, softesc_fault_fn fn, void *arg);
 
 /* Events. More types and notices may be added: skip those you do not know. */
 

@@ -114,8 +114,8 @@ static int check_slaves(const struct softesc_slave_conf *conf)
 
 	if (err)
 		return err;
-	if (conf->flags & ~SOFTESC_SLAVE_DELAY || conf->reserved)
-		return sesc_fail(-EINVAL, "unknown flags, or a reserved field that is not 0");
+	if (conf->flags & ~SOFTESC_SLAVE_DELAY)
+		return sesc_fail(-EINVAL, "unknown flags %#x", conf->flags);
 	if (conf->label && strlen(conf->label) > SOFTESC_LABEL_MAX)
 		return sesc_fail(-E2BIG, "a label has at most %d bytes", SOFTESC_LABEL_MAX);
 	if (conf->sii_len > SII_MAX)

@@ -38,6 +38,7 @@ enum softesc_notice {
 	SOFTESC_NOTICE_PORTS,		/* DL status */
 	SOFTESC_NOTICE_SII,		/* the word that was written */
 	SOFTESC_NOTICE_WATCHDOG,	/* 0 the sync managers', 1 the PDI's */
+	SOFTESC_NOTICE_FAULT,		/* enum esc_fault_kind; its port in the high half */
 };
 
 /* A host interface. */
@@ -137,6 +138,31 @@ enum {
 	SOFTESC_A_PORT_MAX = (__SOFTESC_A_PORT_MAX - 1)
 };
 
+/* What is left out is 0. */
+enum {
+	SOFTESC_A_QUIRK_KIND = 1,	/* enum esc_quirk_kind */
+	SOFTESC_A_QUIRK_ADDRESS,
+	SOFTESC_A_QUIRK_LENGTH,
+	SOFTESC_A_QUIRK_VALUE,
+
+	__SOFTESC_A_QUIRK_MAX,
+	SOFTESC_A_QUIRK_MAX = (__SOFTESC_A_QUIRK_MAX - 1)
+};
+
+/* What is left out is 0. */
+enum {
+	SOFTESC_A_FAULT_PAD = 1,
+	SOFTESC_A_FAULT_KIND,		/* enum esc_fault_kind */
+	SOFTESC_A_FAULT_PORT,
+	SOFTESC_A_FAULT_AFTER,		/* frames to wait for */
+	SOFTESC_A_FAULT_COUNT,		/* frames to drop or corrupt; 0 is all */
+	SOFTESC_A_FAULT_EVERY,
+	SOFTESC_A_FAULT_VALUE,		/* s64 */
+
+	__SOFTESC_A_FAULT_MAX,
+	SOFTESC_A_FAULT_MAX = (__SOFTESC_A_FAULT_MAX - 1)
+};
+
 enum {
 	SOFTESC_A_PAD = 1,
 	SOFTESC_A_ID,
@@ -175,6 +201,13 @@ enum {
 	SOFTESC_A_TIME_NS,		/* u64, CLOCK_MONOTONIC */
 	SOFTESC_A_BUSY_POLL,		/* flag: the engine never sleeps */
 	SOFTESC_A_PID,			/* of the engine, in its own namespace */
+	SOFTESC_A_PORT1,		/* nest of SOFTESC_A_IFACE_* */
+	SOFTESC_A_EXCLUSIVE,		/* flag: no frame is for the host */
+	SOFTESC_A_QUIRK,		/* nest; one for each, in order */
+	SOFTESC_A_OFF,			/* flag: the slave has no power */
+	SOFTESC_A_CUT,			/* a bit for each port */
+	SOFTESC_A_DRIFT_PPB,		/* s32 */
+	SOFTESC_A_FAULT,		/* nest */
 
 	__SOFTESC_A_MAX,
 	SOFTESC_A_MAX = (__SOFTESC_A_MAX - 1)
@@ -200,6 +233,8 @@ enum {
 	SOFTESC_CMD_SM_SET,
 	SOFTESC_CMD_PORT_GET,
 	SOFTESC_CMD_PORT_SET,
+	SOFTESC_CMD_FAULT_GET,
+	SOFTESC_CMD_FAULT_SET,
 
 	__SOFTESC_CMD_MAX,
 	SOFTESC_CMD_MAX = (__SOFTESC_CMD_MAX - 1)
