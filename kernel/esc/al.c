@@ -39,6 +39,13 @@ void esc_al_status_written(struct esc_slave *s, enum esc_side side)
 	s->state_noticed = state;
 }
 
+void esc_al_mask_written(struct esc_slave *s, enum esc_side side)
+{
+	/* Windows know which slaves to wake. */
+	esc_unbind(s);
+	esc_sii_take_back(s);
+}
+
 void esc_al_status_read(struct esc_slave *s)
 {
 	esc_ecat_event(s, ESC_ECAT_EVENT_AL_STATUS, false);

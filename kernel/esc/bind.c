@@ -193,7 +193,7 @@ static bool can_wait(struct esc_slave *s, struct esc_fmmu *fmmu)
 	const struct esc_sm *sm;
 
 	fmmu->sm = -1;
-	if (fmmu->type == (ESC_FMMU_READ | ESC_FMMU_WRITE))
+	if (fmmu->type == (ESC_FMMU_READ | ESC_FMMU_WRITE) || esc_has_quirk(s, start, end - start))
 		return false;
 	if (end > esc_mem_end(s, start))
 		return dir == ESC_READ && is_mailbox_status(s, start, end);
@@ -206,6 +206,7 @@ static bool can_wait(struct esc_slave *s, struct esc_fmmu *fmmu)
 	return set == BIT(n) && (set & s->sms_buffered[dir]) &&
 	       sm->start == start && sm->length == end - start &&
 	       !(sm->control & ESC_SM_ECAT_EVENT) &&
+	       !(s->mem[ESC_REG_SM(n) + ESC_SM_ACTIVATE] & ESC_SM_LATCH_MASTER) &&
 	       !(*esc_sm_status(s, n) & esc_sm_open_bit(sm, ESC_MASTER)) &&
 	       (s->sm_wd.running || !feeds_watchdog(s, n, dir));
 }

@@ -1,42 +1,176 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The distributed clock (6.8): receive times and system time. */
+/* The distributed clock (6.8): local time, receive times, and the control loop. */
 #include "units.h"
 
 #define DIFFERENCE_BEHIND	0x80000000
 
-/* The local clock when a frame that comes in now has travelled for @delay. */
-static u64 local_time(const struct esc_slave *s, u64 delay)
+/* An error is worked off at one nanosecond in 2^9, so time never jumps. */
+#define SLEW_SHIFT		9
+/* The loop corrects the rate by as much, in 2^-32. */
+#define TRIM_MAX		(1 << (32 - SLEW_SHIFT))
+/* It learns the rate with this time constant. */
+#define LEARNING_NS		(32 * NSEC_PER_MSEC)
+/* A change of more than one part in 2^8, and this, is a step and no drift. */
+#define STEP_SHIFT		8
+#define STEP_NS			1000
+/* Further ahead than this, a timer is set short and tries again. */
+#define HORIZON_NS		NSEC_PER_SEC
+
+static s64 slewed(const struct esc_clock *clock, u64 elapsed)
 {
-	return s->seg->now + delay - s->powered_at;
+	s64 most = elapsed >> SLEW_SHIFT;
+
+	return clamp_t(s64, clock->slew, -most, most);
 }
 
-static u64 system_time(const struct esc_slave *s, u64 delay)
+static u64 local_at(const struct esc_clock *clock, u64 host_time)
 {
-	return local_time(s, delay) + get_unaligned_le64(s->mem + ESC_REG_DC_OFFSET);
+	u64 elapsed = host_time - clock->since;
+	u64 gain = mul_u64_u32_shr(elapsed, abs(clock->rate), 32);
+
+	return clock->base + elapsed + (clock->rate < 0 ? -gain : gain) + slewed(clock, elapsed);
 }
 
-static void put_time(struct esc_slave *s, u32 addr, u64 time)
+static u64 local_time(const struct esc_slave *s)
 {
+	return local_at(&s->clock, s->seg->now);
+}
+
+u64 esc_system_time(const struct esc_slave *s)
+{
+	return local_time(s) + s->clock.offset;
+}
+
+/* When a @system_time that lies ahead will have come, or a moment sooner. */
+u64 esc_dc_host_time(const struct esc_slave *s, u64 system_time)
+{
+	u64 now = s->seg->now, start = local_time(s);
+	u64 ahead = min_t(u64, system_time - s->clock.offset - start, HORIZON_NS);
+	u64 wait = ahead;
+	int i;
+
+	if (!s->clock.rate && !s->clock.slew)
+		return now + wait;
+	/* The rates are within 1/128 of each other, so each step gains seven bits. */
+	for (i = 0; i < 5; i++)
+		wait += ahead - (local_at(&s->clock, now + wait) - start);
+	while (wait > 1 && local_at(&s->clock, now + wait - 1) - start >= ahead)
+		wait--;
+	return now + max_t(u64, wait, 1);
+}
+
+/* Brackets a change to the clock: the pulses so far were by the old one. */
+static void begin_change(struct esc_slave *s)
+{
+	struct esc_clock *clock = &s->clock;
+
+	esc_sync_catch_up(s);
+	clock->base = local_time(s);
+	clock->slew -= slewed(clock, s->seg->now - clock->since);
+	clock->since = s->seg->now;
+	clock->tracking = false;
+}
+
+static void end_change(struct esc_slave *s)
+{
+	struct esc_clock *clock = &s->clock;
+
+	clock->rate = clock->trim + div64_s64((s64)clock->drift_ppb * (1LL << 32), NSEC_PER_SEC);
+	/* In parts per 2^20, which are nearly ppm. */
 	if (s->parts & ESC_PART_DC_CLOCK)
-		put_unaligned_le64(s->parts & ESC_PART_DC_64 ? time : (u32)time, s->mem + addr);
+		esc_put16(s, ESC_REG_DC_SPEED_DIFF, clock->trim / 4096);
+	esc_sync_schedule(s);
+}
+
+/* The oscillator is the same after a power cycle. */
+void esc_dc_reset(struct esc_slave *s)
+{
+	s->clock = (struct esc_clock){ .since = s->seg->now, .drift_ppb = s->clock.drift_ppb };
+	s->sync = (struct esc_sync){};
+	end_change(s);
+}
+
+void esc_dc_set_drift(struct esc_slave *s, s32 ppb)
+{
+	begin_change(s);
+	s->clock.drift_ppb = ppb;
+	end_change(s);
+}
+
+void esc_dc_set_local(struct esc_slave *s, u64 time)
+{
+	begin_change(s);
+	s->clock.base = time;
+	s->clock.slew = 0;
+	end_change(s);
+}
+
+/* A new offset or delay makes what the loop was working off meaningless. */
+void esc_dc_offset_written(struct esc_slave *s, enum esc_side side)
+{
+	begin_change(s);
+	s->clock.offset = get_unaligned_le64(s->mem + ESC_REG_DC_OFFSET);
+	s->clock.slew = 0;
+	end_change(s);
+}
+
+void esc_dc_restart(struct esc_slave *s, enum esc_side side)
+{
+	begin_change(s);
+	s->clock.trim = 0;
+	s->clock.slew = 0;
+	esc_put32(s, ESC_REG_DC_DIFFERENCE, 0);
+	end_change(s);
+}
+
+void esc_dc_put_time(struct esc_slave *s, u32 addr, u64 time)
+{
+	put_unaligned_le64(s->parts & ESC_PART_DC_64 ? time : (u32)time, s->mem + addr);
 }
 
 /* The master sees the time at which its frame arrived. */
 void esc_dc_show_time(struct esc_slave *s, enum esc_side side)
 {
-	put_time(s, ESC_REG_DC_SYSTEM_TIME,
-		 system_time(s, side == ESC_MASTER ? s->processed_after : 0));
+	if (s->parts & ESC_PART_DC_CLOCK)
+		esc_dc_put_time(s, ESC_REG_DC_SYSTEM_TIME,
+				esc_system_time(s) + (side == ESC_MASTER ? s->processed_after : 0));
 }
 
 void esc_dc_latch_ports(struct esc_slave *s, enum esc_side side)
 {
+	u64 local = local_time(s);
 	u32 p;
 
 	/* A port that does not see the frame keeps what it had. */
 	for (p = 0; p < ESC_PORTS; p++)
 		if (s->route && s->port[p].route == s->route)
-			esc_put32(s, ESC_REG_DC_RX_TIME(p), local_time(s, s->port[p].arrival));
-	put_time(s, ESC_REG_DC_RX_TIME_UNIT, local_time(s, s->processed_after));
+			esc_put32(s, ESC_REG_DC_RX_TIME(p), local + s->port[p].arrival);
+	if (s->parts & ESC_PART_DC_CLOCK)
+		esc_dc_put_time(s, ESC_REG_DC_RX_TIME_UNIT, local + s->processed_after);
+}
+
+/*
+ * The clock is @ahead of the reference. What the last comparison did not
+ * foresee of that comes from the rate; all of it is then slewed away.
+ */
+static void steer(struct esc_slave *s, s32 ahead)
+{
+	struct esc_clock *clock = &s->clock;
+	u64 elapsed = s->seg->now - clock->since;
+	bool tracking = clock->tracking;
+	s64 step = min_t(u64, (elapsed >> STEP_SHIFT) + STEP_NS, S32_MAX);
+	s64 surprise;
+
+	begin_change(s);
+	surprise = (s64)ahead + clock->slew;
+	if (tracking && surprise >= -step && surprise <= step) {
+		s64 trim = div64_s64(surprise * (1LL << 32), max_t(u64, elapsed, LEARNING_NS));
+
+		clock->trim = clamp_t(s64, clock->trim - trim, -TRIM_MAX, TRIM_MAX);
+	}
+	clock->slew = -max(ahead, -S32_MAX);
+	clock->tracking = true;
+	end_change(s);
 }
 
 /* Only the low 32 bits are compared, however many were written. */
@@ -48,11 +182,9 @@ void esc_dc_compare(struct esc_slave *s, enum esc_side side)
 		if (!esc_reg_was_written(s, ESC_REG_DC_SYSTEM_TIME + i, 1))
 			return;
 	reference = get_unaligned_le32(esc_reg_written(s, ESC_REG_DC_SYSTEM_TIME));
-	ahead = system_time(s, s->processed_after) - esc_get32(s, ESC_REG_DC_DELAY) - reference;
+	/* An offset that came in the same frame already counts. */
+	ahead = local_time(s) + s->processed_after + esc_get32(s, ESC_REG_DC_OFFSET) -
+		esc_get32(s, ESC_REG_DC_DELAY) - reference;
 	esc_put32(s, ESC_REG_DC_DIFFERENCE, (s32)ahead < 0 ? DIFFERENCE_BEHIND | -ahead : ahead);
-}
-
-void esc_dc_restart(struct esc_slave *s, enum esc_side side)
-{
-	esc_put32(s, ESC_REG_DC_DIFFERENCE, 0);
+	steer(s, ahead);
 }

@@ -6,14 +6,37 @@
 #define SOURCE_LOCAL		0x02	/* in the first byte of the source address */
 #define DATAGRAM_OVERHEAD	(sizeof(struct ecat_datagram) + ECAT_WKC_SIZE)
 
+/* Offsets from the start of an IPv4 header with no options, and what is there. */
+#define IP_FRAGMENT		6
+#define IP_PROTOCOL		9
+#define UDP_DESTINATION		22
+#define IP_UDP_SIZE		28
+#define IP_PLAIN_V4		0x45
+#define IP_FRAGMENT_OFFSET	0x1fff
+#define IP_UDP			17
+
+/* Table 10 checks no more than this, but a later fragment has no UDP header. */
+static bool is_our_udp(const u8 *ip)
+{
+	return ip[0] == IP_PLAIN_V4 && ip[IP_PROTOCOL] == IP_UDP &&
+	       !(get_unaligned_be16(ip + IP_FRAGMENT) & IP_FRAGMENT_OFFSET) &&
+	       get_unaligned_be16(ip + UDP_DESTINATION) == ECAT_UDP_PORT;
+}
+
 /* Where the datagrams begin, which may be beyond @len; 0 if there are none. */
 static u32 find_datagrams(const u8 *frame, u32 len)
 {
 	u32 at = ETH_HLEN;
+	u16 type;
 
 	if (len >= at + VLAN_TAG_SIZE && get_unaligned_be16(frame + at - 2) == ETH_P_8021Q)
 		at += VLAN_TAG_SIZE;
-	if (len < at || get_unaligned_be16(frame + at - 2) != ECAT_ETHERTYPE)
+	if (len < at)
+		return 0;
+	type = get_unaligned_be16(frame + at - 2);
+	if (type == ETH_P_IP && len >= at + IP_UDP_SIZE && is_our_udp(frame + at))
+		at += IP_UDP_SIZE;
+	else if (type != ECAT_ETHERTYPE)
 		return 0;
 	/* Its length is not checked: TwinCAT's is off by one, and hardware agrees. */
 	if (len >= at + ECAT_HEADER_SIZE &&
@@ -93,41 +116,69 @@ void esc_end_frame(struct esc_segment *seg)
 		esc_reroute(seg);
 }
 
+/* Any processing unit on the way with forwarding rule 1 destroys it. */
+static int forward_other(struct esc_segment *seg, const struct esc_route *route)
+{
+	if (route->exit != ESC_DROP && !route->destroyers)
+		return route->exit;
+	seg->stats.dropped++;
+	return ESC_DROP;
+}
+
+/* Whether the frame ends inside the segment. It then gets only to @seg->reach. */
+static bool is_stopped(struct esc_segment *seg, const struct esc_route *route, u16 flags)
+{
+	bool circled = route->circulates && (flags & ECAT_CIRCULATED);
+
+	seg->reach = circled ? route->turns_after : route->count;
+	return (seg->trap_count && esc_traps_catch(seg, route)) || circled;
+}
+
 int esc_frame(struct esc_segment *seg, u32 port, u8 *frame, u32 len, u64 now)
 {
 	u32 at = find_datagrams(frame, len);
 	struct esc_route *route;
 	u16 flags = 0;
+	bool stopped;
 	int exit;
 
-	if (!at || port >= ESC_HOST_PORTS)
+	if (port >= ESC_HOST_PORTS || (!at && !seg->exclusive))
 		return ESC_PASS;
 	esc_set_time(seg, now);
 	route = &seg->route[port];
+	if (unlikely(!at))
+		return forward_other(seg, route);
 	if (unlikely(!is_whole(frame, at, len, &flags)))
 		return count_malformed(seg, route);
-	if (unlikely(route->circulates && (flags & ECAT_CIRCULATED))) {
-		seg->stats.dropped++;
-		return ESC_DROP;
-	}
+	stopped = is_stopped(seg, route, flags);
 
 	if (route->destroyers)
 		frame[ETH_ALEN] |= SOURCE_LOCAL;
+	/* The UDP checksum comes just before the frame header. */
+	if (unlikely(at > IP_UDP_SIZE) && route->count)
+		put_unaligned_be16(0, frame + at - ECAT_HEADER_SIZE - 2);
 	execute(seg, route, frame + at);
 	if (seg->al_status_read)
 		esc_al_status_read_by_all(route);
 	seg->al_status_read = false;
 
-	exit = route->exit;
+	exit = stopped ? ESC_DROP : route->exit;
 	if (likely(exit != ESC_DROP)) {
 		seg->stats.frames++;
 	} else {
 		seg->stats.dropped++;
-		if (route->stopped_by)
+		if (route->stopped_by && !stopped)
 			esc_port_knock(route->stopped_by, route->stopped_at);
 	}
 	esc_end_frame(seg);
+	if (unlikely(seg->trap_count))
+		esc_traps_count_frame(seg);
 	return exit;
+}
+
+void esc_make_exclusive(struct esc_segment *seg)
+{
+	seg->exclusive = true;
 }
 
 void esc_get_stats(const struct esc_segment *seg, struct esc_stats *stats)

@@ -5,6 +5,7 @@
 static void show_time(struct esc_slave *s)
 {
 	esc_dc_show_time(s, ESC_PDI);
+	esc_sync_catch_up(s);
 }
 
 int esc_peek(struct esc_segment *seg, u32 pos, u32 addr, u8 *buf, u32 len, u64 now)
@@ -103,6 +104,8 @@ int esc_get_slave(const struct esc_segment *seg, u32 pos, struct esc_slave_conf 
 	*conf = (struct esc_slave_conf){
 		.profile = s->profile,
 		.sii_size = s->sii_size,
+		.quirks = s->quirks,
+		.quirk_count = s->quirk_count,
 		.delay_ns = up->delay_ns,
 		.parent = up->peer ? up->peer->position : 0,
 		.parent_port = up->peer_port,

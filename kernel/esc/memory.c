@@ -50,12 +50,20 @@ static u8 *reach_memory(struct esc_access *access, u32 addr, u32 *len)
  */
 u8 *esc_mem_reach(struct esc_access *access, u32 addr, u32 *len)
 {
+	u32 quirk = 0;
 	u8 *mem;
 
+	if (unlikely(access->slave->quirk_count)) {
+		quirk = esc_quirk_at(access->slave, addr, len);
+		if (quirk == ESC_QUIRK_ABSENT || (quirk == ESC_QUIRK_READ_ONLY && access->write))
+			return esc_refuse(access, -EACCES);
+	}
 	if (addr < ESC_REGS_END)
 		mem = esc_reg_reach(access, addr, len);
 	else
 		mem = reach_memory(access, addr, len);
+	if (!mem)
+		mem = esc_quirk_rescue(access, quirk, addr);
 	if (mem)
 		access->done = true;
 	return mem;

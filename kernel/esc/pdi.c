@@ -100,10 +100,9 @@ int esc_pdi_watch(struct esc_segment *seg, u32 pos, u32 mask, bool outputs, u64 
 
 	if (!s)
 		return -ENODEV;
-	/* Windows know which slaves to wake. */
-	esc_unbind(s);
 	esc_put32(s, ESC_REG_AL_EVENT_MASK, mask);
 	s->watch_outputs = outputs;
+	esc_al_mask_written(s, ESC_PDI);
 	esc_settle(s);
 	return 0;
 }

@@ -33,6 +33,8 @@ static u32 visit(struct esc_slave *s, u32 action, u32 addr, u8 *data, u32 len)
 	const u8 *incoming = data;
 	u32 wkc = 0;
 
+	if (unlikely(s->rank >= s->seg->reach))
+		return 0;
 	if (both) {
 		if (s->profile.features & ESC_FEATURE_NO_RW)
 			return 0;
@@ -89,7 +91,8 @@ u32 esc_physical(struct esc_segment *seg, struct esc_route *route, struct ecat_d
 		esc_pick_address(seg, route, adp);
 		while ((s = esc_next_picked(seg, route)))
 			wkc += visit(s, action, addr, data, len);
-	} else if (dg->command == ECAT_BRD && addr == ESC_REG_AL_STATUS && len <= 2) {
+	} else if (dg->command == ECAT_BRD && addr == ESC_REG_AL_STATUS && len <= 2 &&
+		   seg->reach == route->count && !seg->status_has_quirks) {
 		wkc = read_al_status(seg, route, data, len);
 	} else if (addressing == EVERYBODY) {
 		for (i = 0; i < route->count; i++)

@@ -142,6 +142,8 @@ static u32 run_loose(struct esc_segment *seg, struct esc_route *route, const str
 	while ((s = esc_next_picked(seg, route))) {
 		u32 done;
 
+		if (s->rank >= seg->reach)
+			continue;
 		esc_touch(s);
 		done = esc_fmmu_execute(s, dg->types, dg->start, dg->data, dg->len);
 		if (done & ESC_FMMU_READ)
@@ -174,6 +176,11 @@ u32 esc_logical(struct esc_segment *seg, struct esc_route *route, u8 command, u3
 
 	if (!len)
 		return 0;
+	if (unlikely(seg->reach < route->count)) {
+		/* A window cannot run for only some of its slaves. */
+		esc_unbind_range(route, dg.start, dg.start + (u64)len * 8);
+		return run_loose(seg, route, &dg, false);
+	}
 	w = find_window(seg, route, dg.start, dg.start + (u64)len * 8);
 	if (!w)
 		return run_loose(seg, route, &dg, false);

@@ -61,21 +61,47 @@ static void show_ports(struct esc_slave *s)
 
 void esc_port_reset(struct esc_slave *s)
 {
+	u32 p;
+
+	for (p = 0; p < ESC_PORTS; p++)
+		s->port[p].held = false;
 	s->loops_permanent = s->mem[ESC_REG_LOOP_CONTROL];
 	s->loops_revert_at = ESC_NEVER;
 	esc_dl_control_written(s, ESC_MASTER);
 	show_ports(s);
 }
 
-void esc_port_set_link(struct esc_slave *s, u32 port, bool up)
+static void set_link(struct esc_slave *s, u32 p, bool up)
 {
-	if (s->port[port].link && !up) {
-		s->port[port].held = true;
-		esc_count(s, ESC_REG_LOST_LINKS + port, ESC_PART_LOST_LINKS);
+	struct esc_port *port = &s->port[p];
+
+	if (port->link == up)
+		return;
+	if (!up) {
+		port->held = true;
+		port->phy.link_was_lost = true;
+		esc_count(s, ESC_REG_LOST_LINKS + p, ESC_PART_LOST_LINKS);
 	}
-	s->port[port].link = up;
+	port->link = up;
 	show_ports(s);
 	esc_settle(s);
+}
+
+static bool is_alive(const struct esc_slave *s, u32 p)
+{
+	return !s->off && !s->port[p].cut && esc_phy_is_on(&s->port[p]);
+}
+
+/* Brings both ends of a link in line with their power, their PHYs and the cable. */
+void esc_update_link(struct esc_slave *s, u32 port)
+{
+	const struct esc_port *end = &s->port[port];
+	bool up = is_alive(s, port) &&
+		  (end->peer ? is_alive(end->peer, end->peer_port) : end->carrier);
+
+	set_link(s, port, up);
+	if (end->peer)
+		set_link(end->peer, end->peer_port, up);
 }
 
 /* A good frame at a port that auto-close holds shut is lost, but opens it. */

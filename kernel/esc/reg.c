@@ -95,6 +95,8 @@ static bool is_locked(const struct esc_slave *s, const struct esc_reg *reg, enum
 		return esc_al_control_locked(s);
 	case ESC_FX_SII:
 		return esc_sii_locked(s, side);
+	case ESC_FX_MII:
+		return esc_mii_locked(s, side);
 	case ESC_FX_SII_OWNER:
 		return side == ESC_PDI && !(s->mem[ESC_REG_SII_CONFIG] & ESC_SII_OWNER_PDI) &&
 		       !s->mem[ESC_REG_SII_PDI_ACCESS];
@@ -116,10 +118,13 @@ static u8 *open_shadow(struct esc_slave *s, u32 addr, u32 len)
 	return s->shadow + at;
 }
 
+#define FX_LATCHES	(BIT(ESC_FX_LATCH1_FALL + 1) - BIT(ESC_FX_LATCH_STATUS))
+
 /* Reading these acknowledges an event. */
 static const u32 read_effects[] = {
-	[ESC_MASTER] = BIT(ESC_FX_DL_STATUS) | BIT(ESC_FX_AL_STATUS),
-	[ESC_PDI] = BIT(ESC_FX_AL_CONTROL) | BIT(ESC_FX_AL_EVENT) | BIT(ESC_FX_WD_STATUS),
+	[ESC_MASTER] = BIT(ESC_FX_DL_STATUS) | BIT(ESC_FX_AL_STATUS) | FX_LATCHES,
+	[ESC_PDI] = BIT(ESC_FX_AL_CONTROL) | BIT(ESC_FX_AL_EVENT) | BIT(ESC_FX_WD_STATUS) |
+		    BIT(ESC_FX_SYNC0_STATUS) | BIT(ESC_FX_SYNC1_STATUS) | FX_LATCHES,
 };
 
 /* As esc_mem_reach(), below ESC_REGS_END. */
@@ -150,6 +155,8 @@ u8 *esc_reg_reach(struct esc_access *access, u32 addr, u32 *len)
 	/* Writes need it too, for the bits that an FMMU leaves out. */
 	if (reg->effect == ESC_FX_DC_TIME)
 		esc_dc_show_time(s, access->side);
+	else if (reg->effect == ESC_FX_SYNC)
+		esc_sync_catch_up(s);
 	if (access->write) {
 		if (is_locked(s, reg, access->side))
 			return esc_refuse(access, -EBUSY);
@@ -181,7 +188,7 @@ const u8 *esc_reg_written(const struct esc_slave *s, u32 addr)
 	return s->shadow + shadow_at(addr);
 }
 
-static void acknowledge(struct esc_slave *s)
+static void acknowledge(struct esc_slave *s, enum esc_side side)
 {
 	if (s->fx_read & BIT(ESC_FX_DL_STATUS))
 		esc_ecat_event(s, ESC_ECAT_EVENT_DL_STATUS, false);
@@ -190,9 +197,15 @@ static void acknowledge(struct esc_slave *s)
 	if (s->fx_read & BIT(ESC_FX_AL_CONTROL))
 		esc_al_event(s, ESC_AL_EVENT_CONTROL, false);
 	if (s->fx_read & BIT(ESC_FX_AL_EVENT))
-		esc_al_event(s, ESC_AL_EVENT_SM_CHANGE, false);
+		esc_al_event(s, ESC_AL_EVENT_SM_CHANGE | ESC_AL_EVENT_RESET, false);
 	if (s->fx_read & BIT(ESC_FX_WD_STATUS))
 		esc_al_event(s, ESC_AL_EVENT_WATCHDOG, false);
+	if (s->fx_read & BIT(ESC_FX_SYNC0_STATUS))
+		esc_sync_acknowledge(s, 0);
+	if (s->fx_read & BIT(ESC_FX_SYNC1_STATUS))
+		esc_sync_acknowledge(s, 1);
+	if (s->fx_read & FX_LATCHES)
+		esc_latch_read(s, s->fx_read, side);
 	s->fx_read = 0;
 }
 
@@ -224,12 +237,6 @@ static void store(struct esc_slave *s)
 	}
 }
 
-/* Windows know which slaves to wake. */
-static void al_mask_written(struct esc_slave *s, enum esc_side side)
-{
-	esc_unbind(s);
-}
-
 /* These run in the order of their numbers, once all bytes are stored. */
 static void (*const write_effects[ESC_FX_COUNT])(struct esc_slave *s, enum esc_side side) = {
 	[ESC_FX_ADDRESS] = esc_address_update,
@@ -237,15 +244,19 @@ static void (*const write_effects[ESC_FX_COUNT])(struct esc_slave *s, enum esc_s
 	[ESC_FX_LOOP] = esc_loop_written,
 	[ESC_FX_AL_CONTROL] = esc_al_control_written,
 	[ESC_FX_AL_STATUS] = esc_al_status_written,
-	[ESC_FX_AL_MASK] = al_mask_written,
+	[ESC_FX_AL_MASK] = esc_al_mask_written,
 	[ESC_FX_WD_TIME] = esc_wd_configure,
 	[ESC_FX_SII_OWNER] = esc_sii_owner_written,
 	[ESC_FX_SII] = esc_sii_written,
+	[ESC_FX_MII] = esc_mii_written,
+	[ESC_FX_MII_OWNER] = esc_mii_owner_written,
 	[ESC_FX_FMMU] = esc_fmmu_written,
 	[ESC_FX_SM] = esc_sm_written,
 	[ESC_FX_DC_RX_TIME] = esc_dc_latch_ports,
 	[ESC_FX_DC_TIME] = esc_dc_compare,
+	[ESC_FX_DC_OFFSET] = esc_dc_offset_written,
 	[ESC_FX_DC_RESTART] = esc_dc_restart,
+	[ESC_FX_SYNC] = esc_sync_written,
 };
 
 /* Reads come first, so that they do not acknowledge what the frame raises. */
@@ -253,7 +264,7 @@ void esc_reg_commit(struct esc_slave *s, enum esc_side side)
 {
 	u32 effect;
 
-	acknowledge(s);
+	acknowledge(s, side);
 	if (!s->fx_written)
 		return;
 	store(s);

@@ -17,6 +17,8 @@
 #define COUNTER(name, addr, size, part) \
 	REG(name, addr, size, BY_MASTER, .effect = ESC_FX_COUNTERS, .parts = part)
 
+#define MII(...)	REG(__VA_ARGS__, .parts = ESC_PART_MII)
+
 #define FMMU(name, offset, size, bits)					\
 	REG("fmmu-" name, ESC_REG_FMMU(0) + (offset), size, BY_MASTER,	\
 	    .stride = ESC_FMMU_SIZE, .effect = ESC_FX_FMMU, .stored = bits)
@@ -100,6 +102,15 @@ const struct esc_reg esc_regs[] = {
 	REG("sii-data", ESC_REG_SII_DATA, 8, BY_BOTH,
 	    .effect = ESC_FX_SII, .stored = ALL, .wide = ESC_PART_SII_READ_8),
 
+	MII("mii-control", ESC_REG_MII_CONTROL, 2, BY_BOTH, .effect = ESC_FX_MII,
+	    .stored = ESC_MII_WRITE_ENABLE, .reset = ESC_MII_PDI_CAPABLE),
+	MII("mii-phy", ESC_REG_MII_PHY, 1, BY_BOTH, .effect = ESC_FX_MII, .stored = 0x3f),
+	MII("mii-register", ESC_REG_MII_REGISTER, 1, BY_BOTH, .effect = ESC_FX_MII, .stored = 0x1f),
+	MII("mii-data", ESC_REG_MII_DATA, 2, BY_BOTH, .effect = ESC_FX_MII, .stored = ALL),
+	MII("mii-access", ESC_REG_MII_ACCESS, 1, BY_MASTER,
+	    .effect = ESC_FX_MII_OWNER, .stored = ESC_MII_MASTER_ONLY),
+	MII("mii-pdi-access", ESC_REG_MII_PDI_ACCESS, 1, BY_BOTH, .effect = ESC_FX_MII_OWNER),
+
 	FMMU("logical", ESC_FMMU_LOGICAL, 4, ALL),
 	FMMU("length", ESC_FMMU_LENGTH, 2, ALL),
 	FMMU("start-bit", ESC_FMMU_START_BIT, 1, 7),
@@ -125,8 +136,10 @@ const struct esc_reg esc_regs[] = {
 	RX_TIME("receive-time-3", 3, RO),
 	CLOCK("system-time", ESC_REG_DC_SYSTEM_TIME, 8, BY_MASTER, .effect = ESC_FX_DC_TIME),
 	CLOCK("receive-time-unit", ESC_REG_DC_RX_TIME_UNIT, 8, BY_MASTER),
-	CLOCK("system-time-offset", ESC_REG_DC_OFFSET, 8, BY_MASTER, .stored = ALL),
-	CLOCK("system-time-delay", ESC_REG_DC_DELAY, 4, BY_MASTER, .stored = ALL),
+	CLOCK("system-time-offset", ESC_REG_DC_OFFSET, 8, BY_MASTER,
+	      .effect = ESC_FX_DC_OFFSET, .stored = ALL),
+	CLOCK("system-time-delay", ESC_REG_DC_DELAY, 4, BY_MASTER,
+	      .effect = ESC_FX_DC_OFFSET, .stored = ALL),
 	/* Table 60 has it writable, but hardware does not count a write. */
 	CLOCK("system-time-difference", ESC_REG_DC_DIFFERENCE, 4, RO),
 	CLOCK("speed-counter-start", ESC_REG_DC_SPEED_START, 2, BY_MASTER,
@@ -134,20 +147,27 @@ const struct esc_reg esc_regs[] = {
 	CLOCK("speed-counter-difference", ESC_REG_DC_SPEED_DIFF, 2, RO),
 	CLOCK("filter-depths", ESC_REG_DC_FILTER, 2, BY_MASTER, .stored = 0x0f0f, .reset = 0x0c04),
 
-	SYNC("sync-activate", ESC_REG_SYNC_ACTIVATE, 1, BY_MASTER, .stored = ALL),
+	/* Table 61 reserves this one and "sync1-next", but masters use them. */
+	SYNC("sync-unit-control", ESC_REG_DC_UNIT_CONTROL, 1, BY_MASTER, .stored = 0x31),
+	SYNC("sync-activate", ESC_REG_SYNC_ACTIVATE, 1, BY_MASTER,
+	     .effect = ESC_FX_SYNC, .stored = ALL),
 	SYNC("sync-pulse-length", ESC_REG_SYNC_PULSE, 2, RO),
-	SYNC("sync-state", ESC_REG_SYNC_STATE, 2, RO),
-	SYNC("sync0-status", ESC_REG_SYNC_STATUS(0), 1, RO),
-	SYNC("sync1-status", ESC_REG_SYNC_STATUS(1), 1, RO),
-	SYNC("sync0-start", ESC_REG_SYNC0_START, 8, BY_MASTER, .stored = ALL),
-	SYNC("sync0-cycle", ESC_REG_SYNC_CYCLE(0), 4, BY_MASTER, .stored = ALL),
-	SYNC("sync1-cycle", ESC_REG_SYNC_CYCLE(1), 4, BY_MASTER, .stored = ALL),
+	SYNC("sync-state", ESC_REG_SYNC_STATE, 2, RO, .effect = ESC_FX_SYNC),
+	SYNC("sync0-status", ESC_REG_SYNC_STATUS(0), 1, RO, .effect = ESC_FX_SYNC0_STATUS),
+	SYNC("sync1-status", ESC_REG_SYNC_STATUS(1), 1, RO, .effect = ESC_FX_SYNC1_STATUS),
+	SYNC("sync0-start", ESC_REG_SYNC0_START, 8, BY_MASTER,
+	     .effect = ESC_FX_SYNC, .stored = ALL),
+	SYNC("sync1-next", ESC_REG_SYNC1_NEXT, 8, RO, .effect = ESC_FX_SYNC),
+	SYNC("sync0-cycle", ESC_REG_SYNC_CYCLE(0), 4, BY_MASTER,
+	     .effect = ESC_FX_SYNC, .stored = ALL),
+	SYNC("sync1-cycle", ESC_REG_SYNC_CYCLE(1), 4, BY_MASTER,
+	     .effect = ESC_FX_SYNC, .stored = ALL),
 	LATCHING("latch-control", ESC_REG_LATCH_CONTROL(0), 2, BY_MASTER, .stored = 0x0303),
-	LATCHING("latch-status", ESC_REG_LATCH_STATUS(0), 2, RO),
-	LATCHING("latch0-rise", ESC_REG_LATCH_RISE(0), 8, RO),
-	LATCHING("latch0-fall", ESC_REG_LATCH_FALL(0), 8, RO),
-	LATCHING("latch1-rise", ESC_REG_LATCH_RISE(1), 8, RO),
-	LATCHING("latch1-fall", ESC_REG_LATCH_FALL(1), 8, RO),
+	LATCHING("latch-status", ESC_REG_LATCH_STATUS(0), 2, RO, .effect = ESC_FX_LATCH_STATUS),
+	LATCHING("latch0-rise", ESC_REG_LATCH_RISE(0), 8, RO, .effect = ESC_FX_LATCH0_RISE),
+	LATCHING("latch0-fall", ESC_REG_LATCH_FALL(0), 8, RO, .effect = ESC_FX_LATCH0_FALL),
+	LATCHING("latch1-rise", ESC_REG_LATCH_RISE(1), 8, RO, .effect = ESC_FX_LATCH1_RISE),
+	LATCHING("latch1-fall", ESC_REG_LATCH_FALL(1), 8, RO, .effect = ESC_FX_LATCH1_FALL),
 };
 
 const u32 esc_reg_count = ARRAY_SIZE(esc_regs);

@@ -18,9 +18,14 @@ static u32 cross(struct esc_route *route, struct esc_slave *s, u32 p, u64 elapse
 {
 	s->port[p].route = route;
 	s->port[p].arrival = elapsed;
+	s->port[p].hops = route->hops++;
+	s->port[p].passed = route->count;
 	do {
 		if (!p) {
-			route->circulates |= esc_port_closed(s, 0);
+			if (esc_port_closed(s, 0)) {
+				route->circulates = true;
+				route->turns_after = route->count;
+			}
 			s->next_route = route;
 			s->processed_after = elapsed;
 			s->rank = route->count;
@@ -40,6 +45,7 @@ static void trace(struct esc_segment *seg, u32 host)
 	u32 p = host;
 
 	route->count = 0;
+	route->hops = 0;
 	route->exit = ESC_DROP;
 	route->stopped_by = NULL;
 	route->circulates = false;
@@ -63,7 +69,7 @@ static void trace(struct esc_segment *seg, u32 host)
 	route->stopped_at = p;
 }
 
-static void leave_route(struct esc_slave *s)
+void esc_leave_route(struct esc_slave *s)
 {
 	struct esc_route *route = s->route;
 
@@ -106,18 +112,24 @@ void esc_reroute(struct esc_segment *seg)
 		if (s->next_route == s->route)
 			continue;
 		if (s->route)
-			leave_route(s);
+			esc_leave_route(s);
 		if (s->next_route)
 			join_route(s, s->next_route);
 	}
 }
 
+bool esc_has_host_port(const struct esc_segment *seg, u32 port)
+{
+	return port < ESC_HOST_PORTS && seg->host_peer[port];
+}
+
 /* Host port 0 faces a port 0, and host port 1 a port 1. */
 void esc_host_link(struct esc_segment *seg, u32 port, bool up, u64 now)
 {
-	if (port >= ESC_HOST_PORTS || !seg->host_peer[port])
+	if (!esc_has_host_port(seg, port))
 		return;
 	esc_set_time(seg, now);
-	esc_port_set_link(seg->host_peer[port], port, up);
+	seg->host_peer[port]->port[port].carrier = up;
+	esc_update_link(seg->host_peer[port], port);
 	esc_end_frame(seg);
 }

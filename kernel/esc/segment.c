@@ -23,6 +23,8 @@ const struct esc_profile esc_default_profile = {
 const char *esc_check_slave(const struct esc_slave_conf *conf)
 {
 	const struct esc_profile *profile = &conf->profile;
+	const char *reason = NULL;
+	u32 i;
 
 	if (profile->fmmus > ESC_FMMUS_MAX)
 		return "a controller has at most 16 FMMUs";
@@ -42,7 +44,11 @@ const char *esc_check_slave(const struct esc_slave_conf *conf)
 		return "the SII content is larger than the SII";
 	if (conf->parent_port >= ESC_PORTS)
 		return "a parent's port is 1, 2 or 3";
-	return NULL;
+	if (conf->quirk_count > ESC_QUIRKS_MAX)
+		return "a controller has at most 128 quirks";
+	for (i = 0; i < conf->quirk_count && !reason; i++)
+		reason = esc_check_quirk(&conf->quirks[i]);
+	return reason;
 }
 
 static u32 mem_size(const struct esc_profile *profile)
@@ -53,12 +59,13 @@ static u32 mem_size(const struct esc_profile *profile)
 static int allocate(struct esc_segment *seg, const struct esc_slave_conf *confs)
 {
 	u64 memory = 0, sii = 0;
-	u32 i, fmmus = 0, n = seg->count;
+	u32 i, fmmus = 0, quirks = 0, n = seg->count;
 
 	for (i = 0; i < n; i++) {
 		memory += PAGE_ALIGN(mem_size(&confs[i].profile));
 		sii += confs[i].sii_size;
 		fmmus += confs[i].profile.fmmus;
+		quirks += confs[i].quirk_count;
 	}
 	if (memory != (size_t)memory || sii != (size_t)sii)
 		return -ENOMEM;
@@ -70,6 +77,7 @@ static int allocate(struct esc_segment *seg, const struct esc_slave_conf *confs)
 	seg->siis = __vmalloc(sii, ESC_GFP);
 	seg->slaves = kvcalloc(n, sizeof(*seg->slaves), ESC_GFP);
 	seg->fmmus = kvcalloc(fmmus + 1, sizeof(*seg->fmmus), ESC_GFP);
+	seg->quirks = kvcalloc(quirks + 1, sizeof(*seg->quirks), ESC_GFP);
 	seg->windows = kvcalloc(seg->window_count, sizeof(*seg->windows), ESC_GFP);
 	seg->picked = kvcalloc(DIV_ROUND_UP(n, 64), sizeof(*seg->picked), ESC_GFP);
 	seg->addresses = kvcalloc(seg->address_mask + 1, sizeof(*seg->addresses), ESC_GFP);
@@ -80,8 +88,9 @@ static int allocate(struct esc_segment *seg, const struct esc_slave_conf *confs)
 		if (!seg->route[i].slaves)
 			return -ENOMEM;
 	}
-	return seg->memories && seg->siis && seg->slaves && seg->fmmus && seg->windows &&
-	       seg->picked && seg->addresses && seg->heap && seg->notices ? 0 : -ENOMEM;
+	return seg->memories && seg->siis && seg->slaves && seg->fmmus && seg->quirks &&
+	       seg->windows && seg->picked && seg->addresses && seg->heap && seg->notices ?
+	       0 : -ENOMEM;
 }
 
 void esc_destroy(struct esc_segment *seg)
@@ -97,6 +106,7 @@ void esc_destroy(struct esc_segment *seg)
 	kvfree(seg->addresses);
 	kvfree(seg->picked);
 	kvfree(seg->windows);
+	kvfree(seg->quirks);
 	kvfree(seg->fmmus);
 	kvfree(seg->slaves);
 	kvfree(seg->siis);
@@ -142,6 +152,11 @@ static void init_slave(struct esc_segment *seg, u32 pos, const struct esc_slave_
 	memset(s->sii, 0xff, s->sii_size);
 	if (conf->sii_len)
 		memcpy(s->sii, conf->sii, conf->sii_len);
+	s->quirks = pos ? s[-1].quirks + s[-1].quirk_count : seg->quirks;
+	s->quirk_count = conf->quirk_count;
+	for (i = 0; i < s->quirk_count; i++)
+		s->quirks[i] = conf->quirks[i];
+	seg->status_has_quirks |= esc_has_quirk(s, ESC_REG_AL_STATUS, 2);
 
 	s->timer.due = ESC_NEVER;
 	s->timer.expire = esc_slave_expire;
@@ -205,6 +220,7 @@ static void plug_in_host(struct esc_segment *seg)
 	struct esc_slave *s = seg->slaves;
 
 	seg->host_peer[0] = s;
+	s->port[0].carrier = true;
 	while (s->port[1].peer)
 		s = s->port[1].peer;
 	if (!esc_port_exists(&s->profile, 1))
@@ -214,20 +230,16 @@ static void plug_in_host(struct esc_segment *seg)
 	s->port[1].delay_ns = ESC_DEFAULT_DELAY_NS;
 }
 
-static void power_on(struct esc_slave *s)
+/* A link that was never there has not been lost. */
+static void start_unplugged(struct esc_slave *s)
 {
-	s->powered_at = s->seg->now;
-	esc_reg_reset(s);
-	s->al_status = esc_get16(s, ESC_REG_AL_STATUS);
-	s->state_noticed = s->al_status;
-	esc_address_update(s, ESC_MASTER);
-	esc_sii_reset(s);
-	esc_port_reset(s);
-	esc_wd_configure(s, ESC_MASTER);
-	/* A controller with no PDI, such as a coupler, shows its watchdog expired. */
-	if (s->mem[ESC_REG_PDI_CONTROL])
-		esc_dl_status(s, ESC_DL_PDI_WD_OK, ESC_DL_PDI_WD_OK);
-	esc_settle(s);
+	struct esc_slave *parent = s->port[0].peer;
+
+	esc_set_plugged(s, false);
+	if (!parent)
+		return;
+	parent->mem[ESC_REG_LOST_LINKS + s->port[0].peer_port] = 0;
+	parent->port[s->port[0].peer_port].phy.link_was_lost = false;
 }
 
 static int refuse(struct esc_refusal *why, u32 position, const char *reason)
@@ -252,12 +264,18 @@ static int populate(struct esc_segment *seg, const struct esc_slave_conf *confs,
 	}
 	plug_in_host(seg);
 	for (i = 0; i < seg->count; i++) {
-		power_on(&seg->slaves[i]);
+		esc_power_on_reset(&seg->slaves[i]);
+		cond_resched();
+	}
+	for (i = 0; i < seg->count; i++) {
+		if (seg->slaves[i].profile.modes & ESC_MODE_UNPLUGGED)
+			start_unplugged(&seg->slaves[i]);
 		cond_resched();
 	}
 	esc_reroute(seg);
 	/* How a segment starts is not news. */
 	seg->notice_tail = seg->notice_head;
+	seg->notices_lost = 0;
 	seg->signals = 0;
 	return 0;
 }

@@ -55,6 +55,9 @@ void esc_sii_reset(struct esc_slave *s)
 {
 	s->sii_done_at = ESC_NEVER;
 	s->sii_ready_at = 0;
+	s->sii_with_pdi = false;
+	if (s->profile.modes & ESC_MODE_SII_EMULATED)
+		set_status(s, 0, ESC_SII_EMULATED);
 	if (s->parts & ESC_PART_SII_READ_8)
 		set_status(s, 0, ESC_SII_READ_8);
 	if (s->sii_size > SHORT_ADDRESS_MAX)
@@ -67,6 +70,8 @@ bool esc_sii_locked(const struct esc_slave *s, enum esc_side side)
 	bool pdi_owns = (s->mem[ESC_REG_SII_CONFIG] & ESC_SII_OWNER_PDI) ||
 			s->mem[ESC_REG_SII_PDI_ACCESS];
 
+	if (s->sii_with_pdi && side == ESC_PDI)
+		return false;
 	return pdi_owns != (side == ESC_PDI) || (esc_get16(s, ESC_REG_SII_CONTROL) & ESC_SII_BUSY);
 }
 
@@ -122,6 +127,42 @@ u64 esc_sii_advance(struct esc_slave *s)
 	return ESC_NEVER;
 }
 
+/* A program emulates the EEPROM for as long as it watches the event. */
+static bool pdi_emulates(const struct esc_slave *s)
+{
+	return (s->profile.modes & ESC_MODE_SII_EMULATED) &&
+	       (s->mem[ESC_REG_AL_EVENT_MASK] & ESC_AL_EVENT_SII);
+}
+
+static void hand_to_pdi(struct esc_slave *s, bool handed)
+{
+	s->sii_with_pdi = handed;
+	esc_al_event(s, ESC_AL_EVENT_SII, handed);
+}
+
+/* A command that the program has left would stay busy for ever. */
+void esc_sii_take_back(struct esc_slave *s)
+{
+	if (!s->sii_with_pdi || pdi_emulates(s))
+		return;
+	hand_to_pdi(s, false);
+	s->sii_done_at = s->seg->now;
+	esc_sii_advance(s);
+}
+
+/* The PDI ends a command by writing it back, with or without the error bit. */
+static void emulation_answered(struct esc_slave *s, u16 answer)
+{
+	u16 command = esc_get16(s, ESC_REG_SII_CONTROL) & ESC_SII_CMD_MASK;
+
+	if ((answer & ESC_SII_CMD_MASK) != command)
+		return;
+	hand_to_pdi(s, false);
+	if (command == ESC_SII_CMD_RELOAD && !(answer & ESC_SII_ERR_COMMAND))
+		esc_sii_load(s);
+	set_status(s, ESC_SII_CMD_MASK | ESC_SII_BUSY, answer & ESC_SII_ERR_COMMAND);
+}
+
 /* The master's permission to write lasts for the frame that gives it. */
 static bool may_write(const struct esc_slave *s, enum esc_side side)
 {
@@ -138,7 +179,12 @@ void esc_sii_written(struct esc_slave *s, enum esc_side side)
 
 	if (!esc_reg_was_written(s, ESC_REG_SII_CONTROL + 1, 1))
 		return;
-	command = *esc_reg_written(s, ESC_REG_SII_CONTROL + 1) << 8 & ESC_SII_CMD_MASK;
+	command = *esc_reg_written(s, ESC_REG_SII_CONTROL + 1) << 8;
+	if (s->sii_with_pdi) {
+		emulation_answered(s, command);
+		return;
+	}
+	command &= ESC_SII_CMD_MASK;
 	set_status(s, COMMAND_ERRORS, 0);
 	switch (command) {
 	case 0:
@@ -159,6 +205,10 @@ void esc_sii_written(struct esc_slave *s, enum esc_side side)
 		return;
 	}
 	set_status(s, 0, command | ESC_SII_BUSY);
+	if (side == ESC_MASTER && pdi_emulates(s)) {
+		hand_to_pdi(s, true);
+		return;
+	}
 	s->sii_done_at = s->seg->now + duration;
 	esc_timer_by(s->seg, &s->timer, esc_sii_advance(s));
 }

@@ -96,6 +96,9 @@ static void configure(struct esc_slave *s, u32 n)
 	};
 	bool ran = s->sms_on & BIT(n), runs = should_run(reg, &conf);
 
+	/* A window would not raise that event. */
+	if (reg[ESC_SM_ACTIVATE] & ESC_SM_LATCH_MASTER)
+		esc_unbind(s);
 	if (ran == runs && (!runs || (sm->start == conf.start && sm->length == conf.length &&
 				      sm->control == conf.control)))
 		return;
@@ -173,7 +176,11 @@ void esc_sm_commit(struct esc_slave *s)
 
 	esc_for_each(n, s->sms_ending) {
 		struct esc_sm *sm = &s->sm[n];
+		bool by_master = sm->ending == esc_sm_open_bit(sm, ESC_MASTER);
 
+		if (s->mem[ESC_REG_SM(n) + ESC_SM_ACTIVATE] &
+		    (by_master ? ESC_SM_LATCH_MASTER : ESC_SM_LATCH_PDI))
+			esc_latch_event(s);
 		if (sm->ending & sm->copied & ESC_SM_WRITE_OPEN) {
 			memcpy(s->mem + sm->start, copy_of(s, sm, ESC_SM_WRITE_OPEN), sm->length);
 			s->inputs_stale = true;

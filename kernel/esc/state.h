@@ -91,16 +91,53 @@ struct esc_watchdog {
 	bool running;
 };
 
+/* What a PHY remembers. */
+struct esc_phy {
+	u16 control;
+	u16 advertised;
+	bool link_was_lost;
+};
+
 struct esc_port {
 	struct esc_slave *peer;		/* NULL towards the host, or unused */
 	u32 delay_ns;
 	u8 peer_port;
 	u8 host;			/* which, if it faces a host port */
+	bool carrier;			/* of that host port */
+	bool cut;
 	bool link;
 	bool held;			/* closed by auto-close */
-	/* The route whose frames come in here, and how long they take. */
+	struct esc_phy phy;
+	/* The route whose frames come in here, and what they have behind them. */
 	struct esc_route *route;
-	u64 arrival;
+	u64 arrival;			/* nanoseconds */
+	u32 hops;			/* ports */
+	u32 passed;			/* processing units */
+};
+
+/* Local time is @base at host time @since, and runs on at the host's rate and @rate. */
+struct esc_clock {
+	u64 since;
+	u64 base;
+	u64 offset;			/* register 0x0920, as in force */
+	s32 drift_ppb;			/* of the oscillator */
+	s32 trim;			/* by the control loop, in 2^-32 */
+	s32 rate;			/* those two together, likewise */
+	s32 slew;			/* nanoseconds still to be gained */
+	bool tracking;			/* @since is the time of a comparison */
+};
+
+struct esc_sync {
+	u64 next[2];			/* system time of each signal's next pulse */
+	u64 period[2];			/* 0 for a single pulse */
+	u8 running;			/* a bit for each signal */
+	bool active;
+};
+
+/* A fault that waits for its frame, or lies in wait at a port. */
+struct esc_trap {
+	struct esc_fault fault;
+	u32 seen;			/* frames at the port since it last struck */
 };
 
 /* An entry in the table of configured addresses. */
@@ -167,8 +204,16 @@ struct esc_slave {
 	u64 sii_done_at;
 	u64 sii_ready_at;		/* for another write */
 	bool sii_fails;
+	bool sii_with_pdi;		/* which is to finish the command */
 
-	u64 powered_at;
+	struct esc_clock clock;
+	struct esc_sync sync;
+	u8 latch_levels;
+
+	struct esc_quirk *quirks;
+	u32 quirk_count;
+	bool off;
+	bool unplugged;
 };
 
 /* The way that frames take from one host port. */
@@ -179,6 +224,8 @@ struct esc_route {
 	struct esc_slave *stopped_by;	/* whose closed port ends it, if any */
 	u8 stopped_at;
 	bool circulates;		/* it turns at a closed port 0 */
+	u32 turns_after;		/* so many processing units */
+	u32 hops;
 	u32 destroyers;
 	struct esc_tally irq;
 	struct esc_tally al_status;
@@ -192,6 +239,10 @@ struct esc_segment {
 	u64 now;
 	u64 deadline;
 	u32 signals;
+	u32 reach;			/* processing units that the current frame gets to */
+	u32 trap_count;
+	bool exclusive;
+	bool status_has_quirks;		/* so that its tally will not do */
 	bool reroute;
 	bool al_status_read;		/* by a broadcast in this frame */
 	struct list_head unfinished;	/* slaves */
@@ -227,6 +278,10 @@ struct esc_segment {
 	struct esc_fmmu *fmmus;
 	u8 *memories;
 	u8 *siis;
+	struct esc_quirk *quirks;
+
+	struct esc_trap traps[ESC_FAULTS_MAX];
+	u8 sink[8];			/* for writes that count, and change nothing */
 
 	u8 reg_at[ESC_REGS_END];	/* 1 + index into esc_regs[], or 0 */
 	u8 incoming[ESC_FRAME_MAX];	/* data as they reached the current slave */

@@ -53,6 +53,7 @@ void esc_slave_expire(struct esc_segment *seg, struct esc_timer *timer)
 	due = esc_wd_advance(s);
 	due = min(due, esc_sii_advance(s));
 	due = min(due, esc_loop_advance(s));
+	due = min(due, esc_sync_advance(s));
 	esc_timer_set(seg, timer, due);
 	esc_settle(s);
 }

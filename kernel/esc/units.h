@@ -59,6 +59,7 @@ struct esc_slave *esc_next_picked(struct esc_segment *seg, const struct esc_rout
 bool esc_al_control_locked(const struct esc_slave *s);
 void esc_al_control_written(struct esc_slave *s, enum esc_side side);
 void esc_al_status_written(struct esc_slave *s, enum esc_side side);
+void esc_al_mask_written(struct esc_slave *s, enum esc_side side);
 void esc_al_status_read(struct esc_slave *s);
 void esc_al_status_read_by_all(struct esc_route *route);
 
@@ -68,10 +69,17 @@ void esc_fill_bits(u8 *to, u32 bit, u32 bits, u8 pattern);
 void esc_merge(u8 *to, const u8 *from, const u8 *mask, u32 len);
 
 /* dc.c */
+void esc_dc_reset(struct esc_slave *s);
+u64 esc_system_time(const struct esc_slave *s);
+u64 esc_dc_host_time(const struct esc_slave *s, u64 system_time);
+void esc_dc_put_time(struct esc_slave *s, u32 addr, u64 time);
 void esc_dc_show_time(struct esc_slave *s, enum esc_side side);
 void esc_dc_latch_ports(struct esc_slave *s, enum esc_side side);
 void esc_dc_compare(struct esc_slave *s, enum esc_side side);
+void esc_dc_offset_written(struct esc_slave *s, enum esc_side side);
 void esc_dc_restart(struct esc_slave *s, enum esc_side side);
+void esc_dc_set_drift(struct esc_slave *s, s32 ppb);
+void esc_dc_set_local(struct esc_slave *s, u64 time);
 
 /* event.c */
 void esc_al_event(struct esc_slave *s, u32 events, bool active);
@@ -80,6 +88,10 @@ bool esc_is_pending(const struct esc_slave *s);
 void esc_tally(struct esc_tally *tally, u16 old, u16 new);
 void esc_settle(struct esc_slave *s);
 void esc_notify(struct esc_slave *s, enum esc_notice_kind kind, u32 value);
+
+/* fault.c */
+bool esc_traps_catch(struct esc_segment *seg, const struct esc_route *route);
+void esc_traps_count_frame(struct esc_segment *seg);
 
 /* fmmu.c */
 void esc_fmmu_written(struct esc_slave *s, enum esc_side side);
@@ -90,6 +102,11 @@ u32 esc_fmmu_execute(struct esc_slave *s, u32 types, u64 start, u8 *data, u32 le
 
 /* frame.c */
 void esc_end_frame(struct esc_segment *seg);
+
+/* latch.c */
+void esc_latch_input(struct esc_slave *s, u32 n, bool level);
+void esc_latch_event(struct esc_slave *s);
+void esc_latch_read(struct esc_slave *s, u32 effects, enum esc_side side);
 
 /* memory.c */
 struct esc_access {
@@ -119,6 +136,13 @@ static inline void esc_defer(struct esc_slave *s)
 		list_add_tail(&s->unfinished, &s->seg->unfinished);
 }
 
+/* mii.c */
+void esc_mii_reset(struct esc_slave *s);
+bool esc_phy_is_on(const struct esc_port *port);
+bool esc_mii_locked(const struct esc_slave *s, enum esc_side side);
+void esc_mii_written(struct esc_slave *s, enum esc_side side);
+void esc_mii_owner_written(struct esc_slave *s, enum esc_side side);
+
 /* physical.c */
 u32 esc_physical(struct esc_segment *seg, struct esc_route *route, struct ecat_datagram *dg,
 		 u8 *data, u32 len);
@@ -145,7 +169,7 @@ static inline void esc_touch(struct esc_slave *s)
 /* port.c */
 bool esc_port_exists(const struct esc_profile *profile, u32 port);
 void esc_port_reset(struct esc_slave *s);
-void esc_port_set_link(struct esc_slave *s, u32 port, bool up);
+void esc_update_link(struct esc_slave *s, u32 port);
 void esc_port_knock(struct esc_slave *s, u32 port);
 void esc_dl_status(struct esc_slave *s, u16 bits, u16 value);
 void esc_dl_control_written(struct esc_slave *s, enum esc_side side);
@@ -157,6 +181,19 @@ static inline bool esc_port_closed(const struct esc_slave *s, u32 port)
 	return esc_get16(s, ESC_REG_DL_STATUS) & ESC_DL_CLOSED(port);
 }
 
+/* power.c */
+void esc_power_on_reset(struct esc_slave *s);
+void esc_set_power(struct esc_slave *s, bool on);
+void esc_set_cut(struct esc_slave *s, u32 port, bool cut);
+void esc_set_plugged(struct esc_slave *s, bool plugged);
+
+/* quirk.c */
+const char *esc_check_quirk(const struct esc_quirk *quirk);
+void esc_quirk_reset(struct esc_slave *s);
+u32 esc_quirk_at(const struct esc_slave *s, u32 addr, u32 *len);
+bool esc_has_quirk(const struct esc_slave *s, u32 addr, u32 len);
+u8 *esc_quirk_rescue(struct esc_access *access, u32 kind, u32 addr);
+
 /* reg.c */
 void esc_reg_index(struct esc_segment *seg);
 void esc_reg_reset(struct esc_slave *s);
@@ -167,6 +204,7 @@ void esc_reg_commit(struct esc_slave *s, enum esc_side side);
 
 /* route.c */
 u32 esc_next_port(u32 port);
+void esc_leave_route(struct esc_slave *s);
 void esc_reroute(struct esc_segment *seg);
 
 /* sii.c */
@@ -175,6 +213,7 @@ void esc_sii_reset(struct esc_slave *s);
 bool esc_sii_locked(const struct esc_slave *s, enum esc_side side);
 void esc_sii_owner_written(struct esc_slave *s, enum esc_side side);
 void esc_sii_written(struct esc_slave *s, enum esc_side side);
+void esc_sii_take_back(struct esc_slave *s);
 u64 esc_sii_advance(struct esc_slave *s);
 
 /* sm.c */
@@ -190,6 +229,13 @@ static inline u8 *esc_sm_status(const struct esc_slave *s, u32 n)
 {
 	return s->mem + ESC_REG_SM(n) + ESC_SM_STATUS;
 }
+
+/* sync.c */
+void esc_sync_catch_up(struct esc_slave *s);
+void esc_sync_schedule(struct esc_slave *s);
+u64 esc_sync_advance(struct esc_slave *s);
+void esc_sync_written(struct esc_slave *s, enum esc_side side);
+void esc_sync_acknowledge(struct esc_slave *s, u32 n);
 
 /* timer.c */
 void esc_timer_set(struct esc_segment *seg, struct esc_timer *timer, u64 due);

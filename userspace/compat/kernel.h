@@ -103,6 +103,11 @@ static inline s64 div64_s64(s64 dividend, s64 divisor)
 	return dividend / divisor;
 }
 
+static inline u64 mul_u64_u32_shr(u64 a, u32 mul, unsigned int shift)
+{
+	return ((u64)(u32)a * mul >> shift) + ((a >> 32) * mul << (32 - shift));
+}
+
 static inline void *ERR_PTR(long err)
 {
 	return (void *)err;

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Power and cables. */
+#include "units.h"
+
+/* Puts a slave whose memory is clear into its state at power-on. */
+void esc_power_on_reset(struct esc_slave *s)
+{
+	u32 n;
+
+	esc_reg_reset(s);
+	esc_quirk_reset(s);
+	s->al_status = esc_get16(s, ESC_REG_AL_STATUS);
+	s->state_noticed = s->al_status;
+	esc_address_update(s, ESC_MASTER);
+	esc_dc_reset(s);
+	esc_for_each(n, s->latch_levels)
+		s->mem[ESC_REG_LATCH_STATUS(n)] = ESC_LATCH_LEVEL;
+	esc_mii_reset(s);
+	esc_sii_reset(s);
+	esc_port_reset(s);
+	esc_wd_configure(s, ESC_MASTER);
+	/* A controller with no PDI, such as a coupler, shows its watchdog expired. */
+	if (s->mem[ESC_REG_PDI_CONTROL])
+		esc_dl_status(s, ESC_DL_PDI_WD_OK, ESC_DL_PDI_WD_OK);
+	esc_settle(s);
+}
+
+/* Its EEPROM stays, and so does what its program watches. */
+static void forget_all(struct esc_slave *s)
+{
+	u32 mask = esc_get32(s, ESC_REG_AL_EVENT_MASK), state = s->state_noticed;
+
+	if (s->route)
+		esc_leave_route(s);
+	s->fmmus_on = 0;
+	s->sms_on = 0;
+	memset(s->sms_buffered, 0, sizeof(s->sms_buffered));
+	memset(s->sm, 0, sizeof(s->sm));
+	s->sm_wd = (struct esc_watchdog){};
+	s->pdi_wd = (struct esc_watchdog){};
+	esc_timer_set(s->seg, &s->timer, ESC_NEVER);
+	memset(s->mem, 0, s->mem_size);
+
+	esc_power_on_reset(s);
+	esc_put32(s, ESC_REG_AL_EVENT_MASK, mask);
+	esc_al_event(s, mask & ESC_AL_EVENT_RESET, true);
+	if (state != s->state_noticed)
+		esc_notify(s, ESC_NOTICE_STATE, s->state_noticed);
+	esc_settle(s);
+}
+
+void esc_set_power(struct esc_slave *s, bool on)
+{
+	u32 p;
+
+	if (s->off != on)
+		return;
+	s->off = !on;
+	for (p = 0; p < ESC_PORTS; p++)
+		esc_update_link(s, p);
+	forget_all(s);
+}
+
+void esc_set_cut(struct esc_slave *s, u32 port, bool cut)
+{
+	struct esc_port *end = &s->port[port];
+
+	end->cut = cut;
+	if (end->peer)
+		end->peer->port[end->peer_port].cut = cut;
+	esc_update_link(s, port);
+}
+
+/* The slaves behind @s follow it in the array. Returns the first that does not. */
+static struct esc_slave *branch_end(struct esc_slave *s)
+{
+	struct esc_slave *next = s + 1, *end = s->seg->slaves + s->seg->count;
+
+	while (next < end && next->port[0].peer >= s)
+		next++;
+	return next;
+}
+
+/* A branch within it that has been unplugged stays so. */
+void esc_set_plugged(struct esc_slave *s, bool plugged)
+{
+	struct esc_slave *each = s, *end = branch_end(s);
+
+	s->unplugged = false;
+	esc_set_cut(s, 0, !plugged);
+	while (each < end) {
+		if (plugged && each->unplugged) {
+			each = branch_end(each);
+			continue;
+		}
+		esc_set_power(each++, plugged);
+	}
+	s->unplugged = !plugged;
+}
