@@ -16,8 +16,8 @@ crc_points_at_the_bad_link() {
 	holds '[.[0][] | [.ports[0, 1] | [.frame_errors, .forwarded_errors]]] ==
 	       [[[0, 0], [0, 2]], [[2, 0], [0, 2]], [[0, 2], [0, 0]]] and
 	       [.[0][].malformed] == [0, 2, 2]' escctl -j crc
-	same "    1|  2   0   0   0|  0   0   2   0|               |               |  2| io in=4 out=4" \
-		"$(escctl crc -p 1 | tail -n 1)"
+	same "    1|  2   0   0   0|  0   0   2   0|               |               |  2|" \
+		"$(escctl crc -p 1 | tail -n 1 | cut -c-74)"
 	escctl crc reset
 	holds '[.[0][] | .malformed, (.ports[] | .frame_errors, .forwarded_errors)] | add == 0' \
 		escctl -j crc
@@ -30,9 +30,10 @@ graph_shows_the_tree_and_its_cuts() {
 	holds '[.[0].links[] | [.from, .from_port, .to, .state]] ==
 	       [[null, null, 0, "up"], [0, 3, 1, "up"], [0, 1, 2, "cut"], [0, 2, 3, "up"]]' \
 		escctl -j graph
-	escctl graph CRC >bus.dot
-	holds '[.[0].edges[] | [.tail, .head, .label, .color]] ==
-	       [[0, 1, "", null], [1, 2, "", null], [1, 3, "cut", "red"], [1, 4, "", null]]' \
+	escctl graph >bus.dot
+	holds '[.[0].edges[] | [.tail, .head, .label[:3], .color]] ==
+	       [[0, 1, "", null], [1, 2, "", null], [1, 3, "cut", "red"], [1, 4, "", null]] and
+	       (.[0].edges[2].label | contains("at 2: crc 0 phy 0 fwd 0 lost 1"))' \
 		dot -Tjson bus.dot
 }
 

@@ -61,15 +61,14 @@ static int print_node(const struct graph *graph, const struct slave *slave, stru
 	return 0;
 }
 
-static void print_end(const struct graph *graph, const char *attribute, u32 position, u32 port)
+/* In the link's own label, for which dot makes room. */
+static void print_counters(const struct graph *graph, u32 position, u32 port)
 {
 	const struct port_errors *errors = &graph->health[position].port[port];
 
-	out_text(", %s=\"%u", attribute, port);
 	if (is_damaged(errors) || graph->detail == WITH_COUNTERS)
-		out_text("\\ncrc %u phy %u\\nfwd %u lost %u", errors->frame, errors->physical,
-			 errors->forwarded, errors->lost_links);
-	out_text("\"");
+		out_text("\\nat %u: crc %u phy %u fwd %u lost %u", position, errors->frame,
+			 errors->physical, errors->forwarded, errors->lost_links);
 }
 
 static void print_edge(const struct graph *graph, const struct edge *edge)
@@ -98,10 +97,12 @@ static void print_edge(const struct graph *graph, const struct edge *edge)
 	out_json_uint("delay_ns", delay);
 	if (graph->detail == WITH_DELAYS)
 		out_text(" %u ns", delay);
-	out_text("\"");
 	if (from)
-		print_end(graph, "taillabel", edge->from, edge->from_port);
-	print_end(graph, "headlabel", edge->to, edge->to_port);
+		print_counters(graph, edge->from, edge->from_port);
+	print_counters(graph, edge->to, edge->to_port);
+	out_text("\", headlabel=%u", edge->to_port);
+	if (from)
+		out_text(", taillabel=%u", edge->from_port);
 	out_text("%s%s]\n", up && !closed ? "" : ", style=dashed",
 		 damaged || !up ? ", color=red" : "");
 	out_close();
@@ -124,7 +125,7 @@ static int print_graph(const struct graph *graph, struct problem *why)
 	if (err)
 		return err;
 	out_object(NULL);
-	out_text("graph bus {\n\trankdir=LR\n\tranksep=1.2\n");
+	out_text("graph bus {\n\trankdir=LR\n");
 	print_host(0, info->port0);
 	if (info->port1)
 		print_host(1, info->port1);
