@@ -175,7 +175,7 @@ struct softesc_info {
 	uint64_t frames;	/* executed */
 	uint64_t datagrams;
 	uint64_t malformed;
-	uint64_t dropped;	/* at a closed port, or an open one with no link */
+	uint64_t dropped;	/* at a port, by a forwarding rule, or by a fault */
 	uint64_t host_errors;	/* frames lost for want of memory or queue space */
 	const struct softesc_iface *port1;	/* NULL if there is none */
 };

@@ -30,7 +30,7 @@ struct softesc_layout {
 
 /**
  * struct softesc_link - what is reported of a host interface
- * @ifindex: 0 if the segment has no such port
+ * @ifindex: 0 if the segment has no such port (any more); under softesc_lock()
  * @name: under softesc_lock()
  * @carrier: under softesc_lock()
  * @xdp_generic: the program is attached in the stack, not the driver
@@ -56,6 +56,7 @@ struct softesc_link {
  * @hook: enum softesc_hook
  * @pid: of the engine, or 0
  * @busy_poll: the engine does not sleep
+ * @exclusive: no frame is passed to the host
  * @links: its host ports
  * @layout: what it is made from
  * @name: unique in its namespace
@@ -69,6 +70,7 @@ struct softesc_core {
 	u32 hook;
 	u32 pid;
 	bool busy_poll;
+	bool exclusive;
 	struct softesc_link links[ESC_HOST_PORTS];
 	struct softesc_layout layout;
 	char name[SOFTESC_NAME_MAX + 1];
@@ -96,6 +98,12 @@ static inline u32 softesc_u32_or(const struct nlattr *attr, u32 fallback)
 	return attr ? nla_get_u32(attr) : fallback;
 }
 
+/* 0 if @nest does not have the attribute. */
+static inline u32 softesc_nested_u32(const struct nlattr *nest, int type)
+{
+	return softesc_u32_or(nla_find_nested(nest, type), 0);
+}
+
 /* layout.c */
 
 /* Both append to a draft, to @limit slaves in all, or leave it as it was. */
@@ -106,7 +114,7 @@ int softesc_layout_parse(struct softesc_core *core, struct genl_info *info, u32 
 /* Puts what slave @pos was made from into a message. */
 int softesc_layout_put(struct sk_buff *msg, const struct softesc_core *core, u32 pos,
 		       const struct esc_slave_conf *conf);
-/* Frees the SII images, once there is no going back to the draft. */
+/* Frees the SII images and the quirks, once there is no going back to the draft. */
 void softesc_layout_trim(struct softesc_core *core);
 void softesc_layout_free(struct softesc_core *core);
 
@@ -148,10 +156,13 @@ static inline bool softesc_op_writes(const struct softesc_op *op)
 #define SOFTESC_LIVE		0x1
 #define SOFTESC_DRAFT	0x2
 
-#define SOFTESC_NR_OPS		16
+#define SOFTESC_NR_OPS		18
 extern const struct genl_ops softesc_nl_ops[SOFTESC_NR_OPS];
 
 /* nl_msg.c */
+
+/* Room for a slave with the longest label and all its quirks, or for every fault. */
+#define SOFTESC_ITEM_SIZE	(512 + SOFTESC_LABEL_MAX + 40 * ESC_QUIRKS_MAX)
 
 /* Something that a slave has one or several of, and a get command returns. */
 struct softesc_item {
@@ -177,6 +188,7 @@ struct sk_buff *softesc_nl_reply_new(struct genl_info *info, size_t size, void *
 /* Sends the reply or, if filling it gave @err, frees it. */
 int softesc_nl_reply(struct genl_info *info, struct sk_buff *msg, void *hdr, int err);
 int softesc_nl_item_get(struct genl_info *info, const struct softesc_item *item);
+int softesc_nl_dump_start(struct netlink_callback *cb);
 int softesc_nl_item_dump(struct sk_buff *msg, struct netlink_callback *cb,
 			 const struct softesc_item *item);
 /* Sends some of the controller's notices. Returns whether more may wait. */
@@ -186,11 +198,17 @@ bool softesc_nl_send_notices(struct softesc_core *core);
 
 #define SOFTESC_SEGMENT_MSG_SIZE	512
 
+#define SOFTESC_A_HOST_PORT(index)	((index) ? SOFTESC_A_PORT1 : SOFTESC_A_PORT0)
+
+/* Readies a controller that has just been powered for the ports of a start request. */
+int softesc_links_prepare(struct softesc_core *core, struct genl_info *info);
 /* Takes from a port's nest all but the interface, which only the host can find. */
 int softesc_link_parse(struct softesc_link *link, const struct nlattr *nest,
 		       struct netlink_ext_ack *extack);
 /* Tells the controller of a host port's carrier. */
 void softesc_link_update(struct softesc_core *core, u32 index, const char *name, bool carrier);
+/* The interface has gone for good, and the segment goes on without it. */
+void softesc_link_forget(struct softesc_core *core, u32 index);
 /* Appends a whole message about the segment, or nothing. */
 int softesc_nl_put_segment(struct sk_buff *msg, struct softesc_core *core, u32 portid,
 			   u32 seq, int flags, u8 cmd);
@@ -224,6 +242,11 @@ static inline u16 softesc_reg16(struct softesc_core *core, u32 pos, u32 addr, u6
 int softesc_nl_unit_get(struct sk_buff *skb, struct genl_info *info);
 int softesc_nl_unit_dump(struct sk_buff *skb, struct netlink_callback *cb);
 int softesc_nl_unit_set(struct sk_buff *skb, struct genl_info *info);
+
+/* nl_fault.c */
+
+int softesc_nl_fault_set(struct sk_buff *skb, struct genl_info *info);
+int softesc_nl_fault_dump(struct sk_buff *skb, struct netlink_callback *cb);
 
 /* What the host provides */
 

@@ -35,7 +35,7 @@ struct softesc_port_conf {
  * struct softesc_port - a host interface of a segment
  * @node: in the table of bound ports, which frames read under RCU
  * @dev: NULL unless bound. It needs no reference: RTNL is held to bind it, and
- *	it is unbound when it unregisters.
+ *	it is unbound when it unregisters. Frames of the other port read it under RCU.
  * @seg: the segment
  * @index: among the segment's host ports
  * @link: the XDP link, whose attachment lasts while it is held here

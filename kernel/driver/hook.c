@@ -32,22 +32,44 @@ static int execute(struct softesc_port *port, u8 *frame, u32 len, struct net_dev
 	softesc_unlock(&seg->core);
 	if (unlikely(verdict < 0))
 		return verdict;
-	*out = seg->ports[verdict].dev;
+	*out = READ_ONCE(seg->ports[verdict].dev);
 	return likely(*out) ? 0 : ESC_DROP;
 }
 
 /* Looks without changing @skb, so that the host's own traffic costs no copy. */
-static bool skb_is_ours(const struct sk_buff *skb)
+static bool wants_skb(const struct softesc_port *port, const struct sk_buff *skb)
 {
 	int offset = skb_mac_offset(skb);
 	u32 len = min_t(u32, skb->len - offset, HEADERS_MAX);
 	u8 copy[HEADERS_MAX];
 	const u8 *headers;
 
-	if (unlikely(skb->pkt_type == PACKET_LOOPBACK || skb_is_gso(skb)))
+	if (unlikely(skb->pkt_type == PACKET_LOOPBACK))
+		return false;
+	if (port->seg->core.exclusive)
+		return true;
+	if (unlikely(skb_is_gso(skb)))
 		return false;
 	headers = skb_header_pointer(skb, offset, len, copy);
 	return headers && esc_frame_is_ours(headers, len);
+}
+
+/*
+ * A sender on this host may have left a checksum to the card. It is still due if
+ * the frame only passed through, but not once slaves have cleared it in UDP.
+ */
+static bool awaits_checksum(struct sk_buff *skb)
+{
+	const __sum16 *sum;
+	__sum16 copy;
+
+	if (likely(skb->ip_summed != CHECKSUM_PARTIAL))
+		return false;
+	if (skb_csum_is_sctp(skb) || skb_is_gso(skb))
+		return true;
+	sum = skb_header_pointer(skb, skb_checksum_start_offset(skb) + skb->csum_offset,
+				 sizeof(copy), &copy);
+	return sum && *sum;
 }
 
 /* @skb is writable, and begins at its Ethernet header. */
@@ -56,7 +78,7 @@ static int execute_skb(struct softesc_port *port, struct sk_buff *skb,
 {
 	int verdict = execute(port, skb->data, skb->len, out);
 
-	if (likely(!verdict))
+	if (likely(!verdict) && !awaits_checksum(skb))
 		skb->ip_summed = CHECKSUM_NONE;
 	return verdict;
 }
@@ -81,7 +103,7 @@ rx_handler_result_t softesc_rx_handler(struct sk_buff **pskb)
 	struct net_device *out = NULL;
 	int mac_len;
 
-	if (!skb_is_ours(skb))
+	if (!wants_skb(port, skb))
 		return RX_HANDLER_PASS;
 
 	skb = skb_share_check(skb, GFP_ATOMIC);
@@ -135,10 +157,12 @@ __bpf_kfunc int bpf_softesc_xdp_frame(struct xdp_md *ctx)
 	struct softesc_port *port;
 	int verdict;
 
-	if (unlikely(xdp_buff_has_frags(xdp)) || !esc_frame_is_ours(xdp->data, len))
-		return SOFTESC_BPF_PASS;
 	port = hooked_port(xdp->rxq->dev, SOFTESC_HOOK_XDP);
 	if (unlikely(!port))
+		return SOFTESC_BPF_PASS;
+	if (unlikely(xdp_buff_has_frags(xdp)))
+		return port->seg->core.exclusive ? SOFTESC_BPF_DROP : SOFTESC_BPF_PASS;
+	if (!port->seg->core.exclusive && !esc_frame_is_ours(xdp->data, len))
 		return SOFTESC_BPF_PASS;
 	verdict = execute(port, xdp->data, len, &out);
 	return bpf_verdict(verdict, out);
@@ -152,8 +176,9 @@ static struct softesc_port *tc_port(const struct sk_buff *skb)
 __bpf_kfunc bool bpf_softesc_skb_wanted(struct __sk_buff *ctx)
 {
 	struct sk_buff *skb = (struct sk_buff *)ctx;
+	struct softesc_port *port = tc_port(skb);
 
-	return tc_port(skb) && skb_is_ours(skb);
+	return port && wants_skb(port, skb);
 }
 
 __bpf_kfunc int bpf_softesc_skb_frame(struct __sk_buff *ctx)

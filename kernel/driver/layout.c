@@ -6,7 +6,7 @@
 #define SII_SIZE_DEFAULT	2048
 #define GFP_LAYOUT		(GFP_KERNEL_ACCOUNT | __GFP_NOWARN)
 
-/* Equal slaves in a line. It owns @label and the image at @conf.sii. */
+/* Equal slaves in a line. It owns @label, @conf.sii and @conf.quirks. */
 struct softesc_run {
 	struct esc_slave_conf conf;
 	char *label;
@@ -118,6 +118,14 @@ static int make_room(struct softesc_layout *layout)
 	return 0;
 }
 
+static void trim_run(struct softesc_run *run)
+{
+	kvfree(run->conf.sii);
+	kvfree(run->conf.quirks);
+	run->conf.sii = NULL;
+	run->conf.quirks = NULL;
+}
+
 int softesc_layout_add(struct softesc_core *core, const struct esc_slave_conf *conf,
 		       u32 count, const char *label, u32 limit,
 		       struct netlink_ext_ack *extack)
@@ -135,9 +143,10 @@ int softesc_layout_add(struct softesc_core *core, const struct esc_slave_conf *c
 				      "a segment has at most 65535 slaves");
 
 	run.conf.sii = duplicate(conf->sii, conf->sii_len);
+	run.conf.quirks = duplicate(conf->quirks, conf->quirk_count * sizeof(*conf->quirks));
 	run.label = duplicate(label, strlen(label) + 1);
-	if (!run.conf.sii || !run.label || make_room(&core->layout)) {
-		kvfree(run.conf.sii);
+	if (!run.conf.sii || !run.conf.quirks || !run.label || make_room(&core->layout)) {
+		trim_run(&run);
 		kvfree(run.label);
 		return softesc_no_memory(extack);
 	}
@@ -184,10 +193,46 @@ static u32 join_sii(struct genl_info *info, u8 *image)
 	return len;
 }
 
+/* With no @quirks, this only counts them. */
+static u32 gather_quirks(struct genl_info *info, struct esc_quirk *quirks)
+{
+	const struct nlattr *attr;
+	u32 count = 0;
+	int rem;
+
+	nlmsg_for_each_attr(attr, info->nlhdr, GENL_HDRLEN, rem) {
+		if (nla_type(attr) != SOFTESC_A_QUIRK)
+			continue;
+		if (quirks)
+			quirks[count] = (struct esc_quirk){
+				.kind = softesc_nested_u32(attr, SOFTESC_A_QUIRK_KIND),
+				.addr = softesc_nested_u32(attr, SOFTESC_A_QUIRK_ADDRESS),
+				.len = softesc_nested_u32(attr, SOFTESC_A_QUIRK_LENGTH),
+				.value = softesc_nested_u32(attr, SOFTESC_A_QUIRK_VALUE),
+			};
+		count++;
+	}
+	return count;
+}
+
+static int put_quirk(struct sk_buff *msg, const struct esc_quirk *quirk)
+{
+	struct nlattr *nest = nla_nest_start(msg, SOFTESC_A_QUIRK);
+
+	if (!nest || nla_put_u32(msg, SOFTESC_A_QUIRK_KIND, quirk->kind) ||
+	    nla_put_u32(msg, SOFTESC_A_QUIRK_ADDRESS, quirk->addr) ||
+	    nla_put_u32(msg, SOFTESC_A_QUIRK_LENGTH, quirk->len) ||
+	    nla_put_u32(msg, SOFTESC_A_QUIRK_VALUE, quirk->value))
+		return -EMSGSIZE;
+	nla_nest_end(msg, nest);
+	return 0;
+}
+
 int softesc_layout_parse(struct softesc_core *core, struct genl_info *info, u32 limit)
 {
 	struct esc_slave_conf conf = { .profile = esc_default_profile };
 	struct nlattr **attrs = info->attrs;
+	struct esc_quirk *quirks;
 	const char *label = "";
 	u32 fitting;
 	u8 *image;
@@ -203,6 +248,10 @@ int softesc_layout_parse(struct softesc_core *core, struct genl_info *info, u32 
 	if (conf.sii_len > ESC_SII_MAX)
 		return softesc_refuse(info->extack, attrs[SOFTESC_A_SII], -E2BIG,
 				      "the SII image is larger than 128 KiB");
+	conf.quirk_count = gather_quirks(info, NULL);
+	if (conf.quirk_count > ESC_QUIRKS_MAX)
+		return softesc_refuse(info->extack, attrs[SOFTESC_A_QUIRK], -E2BIG,
+				      "a slave has at most 128 quirks");
 	fitting = roundup_pow_of_two(max_t(u32, conf.sii_len, SII_SIZE_DEFAULT));
 	conf.sii_size = softesc_u32_or(attrs[SOFTESC_A_SII_SIZE], fitting);
 	conf.delay_ns = softesc_u32_or(attrs[SOFTESC_A_DELAY_NS], ESC_DEFAULT_DELAY_NS);
@@ -210,12 +259,18 @@ int softesc_layout_parse(struct softesc_core *core, struct genl_info *info, u32 
 		label = nla_data(attrs[SOFTESC_A_LABEL]);
 
 	image = kvzalloc(conf.sii_len ?: 1, GFP_LAYOUT);
-	if (!image)
-		return softesc_no_memory(info->extack);
-	join_sii(info, image);
-	conf.sii = image;
-	err = softesc_layout_add(core, &conf, softesc_u32_or(attrs[SOFTESC_A_COUNT], 1),
-				 label, limit, info->extack);
+	quirks = kvcalloc(conf.quirk_count ?: 1, sizeof(*quirks), GFP_LAYOUT);
+	if (image && quirks) {
+		join_sii(info, image);
+		gather_quirks(info, quirks);
+		conf.sii = image;
+		conf.quirks = quirks;
+		err = softesc_layout_add(core, &conf, softesc_u32_or(attrs[SOFTESC_A_COUNT], 1),
+					 label, limit, info->extack);
+	} else {
+		err = softesc_no_memory(info->extack);
+	}
+	kvfree(quirks);
 	kvfree(image);
 	return err;
 }
@@ -239,6 +294,7 @@ int softesc_layout_put(struct sk_buff *msg, const struct softesc_core *core, u32
 		       const struct esc_slave_conf *conf)
 {
 	const char *label = run_at(&core->layout, pos)->label;
+	u32 i;
 
 	if (put_profile(msg, &conf->profile) ||
 	    nla_put_u32(msg, SOFTESC_A_SII_SIZE, conf->sii_size) ||
@@ -248,6 +304,9 @@ int softesc_layout_put(struct sk_buff *msg, const struct softesc_core *core, u32
 	if (pos && (nla_put_u32(msg, SOFTESC_A_PARENT, conf->parent) ||
 		    nla_put_u32(msg, SOFTESC_A_PARENT_PORT, conf->parent_port)))
 		return -EMSGSIZE;
+	for (i = 0; i < conf->quirk_count; i++)
+		if (put_quirk(msg, &conf->quirks[i]))
+			return -EMSGSIZE;
 	return 0;
 }
 
@@ -255,10 +314,8 @@ void softesc_layout_trim(struct softesc_core *core)
 {
 	u32 i;
 
-	for (i = 0; i < core->layout.nr_runs; i++) {
-		kvfree(core->layout.runs[i].conf.sii);
-		core->layout.runs[i].conf.sii = NULL;
-	}
+	for (i = 0; i < core->layout.nr_runs; i++)
+		trim_run(&core->layout.runs[i]);
 }
 
 void softesc_layout_free(struct softesc_core *core)

@@ -130,23 +130,23 @@ static int parse_port(struct softesc_port_conf *conf, const struct nlattr *nest,
 
 static int start_draft(struct softesc_segment *seg, struct genl_info *info)
 {
-	const struct nlattr *port0 = info->attrs[SOFTESC_A_PORT0];
 	const struct nlattr *hook = info->attrs[SOFTESC_A_HOOK];
 	struct softesc_port_conf confs[ESC_HOST_PORTS] = {};
 	int i, err;
 
-	if (!port0)
-		return softesc_refuse(info->extack, NULL, -EINVAL, "port0 is missing");
 	if (!hook)
 		return softesc_refuse(info->extack, NULL, -EINVAL, "the hook is missing");
 	if (info->attrs[SOFTESC_A_BUSY_POLL])
 		return softesc_refuse(info->extack, NULL, -EINVAL, "only the user hook can poll");
 
-	err = softesc_segment_prepare(seg, info->extack);
+	err = softesc_segment_prepare(seg, info->extack) ?: softesc_links_prepare(&seg->core, info);
 	if (!err) {
 		rtnl_lock();
-		err = parse_port(&confs[0], port0, info) ?:
-		      softesc_segment_start(seg, nla_get_u32(hook), confs, info->extack);
+		for (i = 0; i < ESC_HOST_PORTS && !err; i++)
+			if (info->attrs[SOFTESC_A_HOST_PORT(i)])
+				err = parse_port(&confs[i], info->attrs[SOFTESC_A_HOST_PORT(i)],
+						 info);
+		err = err ?: softesc_segment_start(seg, nla_get_u32(hook), confs, info->extack);
 		rtnl_unlock();
 	}
 	if (err)

@@ -3,7 +3,6 @@
 
 #include "core.h"
 
-#define ITEM_SIZE		(512 + SOFTESC_LABEL_MAX)
 #define NOTICE_SIZE		192
 #define NOTICES_AT_ONCE		64
 
@@ -137,11 +136,18 @@ int softesc_nl_item_get(struct genl_info *info, const struct softesc_item *item)
 		index = softesc_nl_index(info, item, pos);
 	if (index < 0)
 		return index;
-	msg = softesc_nl_reply_new(info, ITEM_SIZE, &hdr);
+	msg = softesc_nl_reply_new(info, SOFTESC_ITEM_SIZE, &hdr);
 	if (!msg)
 		return softesc_no_memory(info->extack);
 	return softesc_nl_reply(info, msg, hdr,
 				put_item(msg, item, info->user_ptr[0], pos, index));
+}
+
+/* The parts of a dump may otherwise be as small as a page. */
+int softesc_nl_dump_start(struct netlink_callback *cb)
+{
+	cb->min_dump_alloc = SOFTESC_ITEM_SIZE;
+	return 0;
 }
 
 /* Where a dump has got to. It holds no reference between two of its parts. */
@@ -225,6 +231,7 @@ static void send_notice(struct softesc_core *core, const struct esc_notice *noti
 		[ESC_NOTICE_PORTS] = SOFTESC_NOTICE_PORTS,
 		[ESC_NOTICE_SII] = SOFTESC_NOTICE_SII,
 		[ESC_NOTICE_WATCHDOG] = SOFTESC_NOTICE_WATCHDOG,
+		[ESC_NOTICE_FAULT] = SOFTESC_NOTICE_FAULT,
 	};
 	struct sk_buff *msg;
 	void *hdr;

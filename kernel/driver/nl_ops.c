@@ -40,6 +40,15 @@ static const struct nla_policy port_policy[] = {
 	[SOFTESC_A_PORT_LOOP] = U32_ATTR,
 };
 
+static const struct nla_policy quirk_policy[] = {
+	[SOFTESC_A_QUIRK_KIND ... SOFTESC_A_QUIRK_VALUE] = U32_ATTR,
+};
+
+static const struct nla_policy fault_policy[] = {
+	[SOFTESC_A_FAULT_KIND ... SOFTESC_A_FAULT_EVERY] = U32_ATTR,
+	[SOFTESC_A_FAULT_VALUE] = { .type = NLA_S64 },
+};
+
 static const struct nla_policy segment_new_policy[] = {
 	[SOFTESC_A_NAME] = STRING_ATTR(SOFTESC_NAME_MAX),
 };
@@ -53,6 +62,8 @@ static const struct nla_policy segment_start_policy[] = {
 	[SOFTESC_A_HOOK] = U32_ATTR,
 	[SOFTESC_A_BUSY_POLL] = FLAG_ATTR,
 	[SOFTESC_A_PORT0] = NLA_POLICY_NESTED(iface_policy),
+	[SOFTESC_A_PORT1] = NLA_POLICY_NESTED(iface_policy),
+	[SOFTESC_A_EXCLUSIVE] = FLAG_ATTR,
 };
 
 static const struct nla_policy slave_new_policy[] = {
@@ -65,6 +76,7 @@ static const struct nla_policy slave_new_policy[] = {
 	[SOFTESC_A_PARENT] = U32_ATTR,
 	[SOFTESC_A_PARENT_PORT] = U32_ATTR,
 	[SOFTESC_A_LABEL] = STRING_ATTR(SOFTESC_LABEL_MAX),
+	[SOFTESC_A_QUIRK] = NLA_POLICY_NESTED(quirk_policy),
 };
 
 #define SLAVE_POLICY(name, ...)					\
@@ -97,10 +109,13 @@ SLAVE_POLICY(sm_set_policy,
 SLAVE_POLICY(port_set_policy,
 	     [SOFTESC_A_INDEX] = U32_ATTR,
 	     [SOFTESC_A_PORT] = NLA_POLICY_NESTED(port_policy));
+SLAVE_POLICY(fault_set_policy,
+	     [SOFTESC_A_FAULT] = NLA_POLICY_NESTED(fault_policy));
 
 #define OP(command, handler, dump, rules, kinds, rights) {	\
 	.cmd = SOFTESC_CMD_##command,				\
 	.doit = softesc_nl_##handler,				\
+	.start = softesc_nl_dump_start,				\
 	.dumpit = (dump),					\
 	.policy = rules##_policy,				\
 	.maxattr = ARRAY_SIZE(rules##_policy) - 1,		\
@@ -128,4 +143,12 @@ const struct genl_ops softesc_nl_ops[SOFTESC_NR_OPS] = {
 	OP(SM_SET, unit_set, NULL, sm_set, SOFTESC_LIVE, ADMIN),
 	OP(PORT_GET, unit_get, softesc_nl_unit_dump, unit_get, SOFTESC_LIVE, ADMIN),
 	OP(PORT_SET, unit_set, NULL, port_set, SOFTESC_LIVE, ADMIN),
+	{
+		.cmd = SOFTESC_CMD_FAULT_GET,
+		.start = softesc_nl_dump_start,
+		.dumpit = softesc_nl_fault_dump,
+		.policy = segment_policy,
+		.maxattr = ARRAY_SIZE(segment_policy) - 1,
+	},
+	OP(FAULT_SET, fault_set, NULL, fault_set, SOFTESC_LIVE, ADMIN),
 };

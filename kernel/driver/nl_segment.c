@@ -3,6 +3,24 @@
 
 #include "core.h"
 
+int softesc_links_prepare(struct softesc_core *core, struct genl_info *info)
+{
+	const struct nlattr *port1 = info->attrs[SOFTESC_A_PORT1];
+
+	if (!info->attrs[SOFTESC_A_PORT0])
+		return softesc_refuse(info->extack, NULL, -EINVAL, "port0 is missing");
+	if (port1 && !esc_has_host_port(core->esc, 1))
+		return softesc_refuse(info->extack, port1, -EINVAL,
+				      "the last slave of the line has no port 1");
+
+	/* A start that failed may have left something. */
+	memset(core->links, 0, sizeof(core->links));
+	core->exclusive = info->attrs[SOFTESC_A_EXCLUSIVE];
+	if (core->exclusive)
+		esc_make_exclusive(core->esc);
+	return 0;
+}
+
 int softesc_link_parse(struct softesc_link *link, const struct nlattr *nest,
 		       struct netlink_ext_ack *extack)
 {
@@ -32,6 +50,15 @@ void softesc_link_update(struct softesc_core *core, u32 index, const char *name,
 		esc_master_write(core->esc, 0, ESC_REG_LOST_LINKS, &zero, 1, now);
 	strscpy(link->name, name, sizeof(link->name));
 	link->carrier = carrier;
+	softesc_unlock(core);
+}
+
+void softesc_link_forget(struct softesc_core *core, u32 index)
+{
+	u64 now = softesc_lock(core);
+
+	esc_host_link(core->esc, index, false, now);
+	core->links[index] = (struct softesc_link){};
 	softesc_unlock(core);
 }
 
@@ -80,7 +107,9 @@ static int put_attributes(struct sk_buff *msg, struct softesc_core *core)
 		    nla_put_u32(msg, SOFTESC_A_SLAVES, core->slaves) ||
 		    (core->pid && nla_put_u32(msg, SOFTESC_A_PID, core->pid)) ||
 		    (core->busy_poll && nla_put_flag(msg, SOFTESC_A_BUSY_POLL)) ||
+		    (core->exclusive && nla_put_flag(msg, SOFTESC_A_EXCLUSIVE)) ||
 		    put_link(msg, SOFTESC_A_PORT0, &core->links[0]) ||
+		    (core->links[1].ifindex && put_link(msg, SOFTESC_A_PORT1, &core->links[1])) ||
 		    put_stats(msg, core);
 
 	softesc_unlock(core);

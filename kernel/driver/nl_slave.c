@@ -14,10 +14,20 @@ static const struct {
 	{ SOFTESC_A_DL_STATUS, ESC_REG_DL_STATUS },
 };
 
+static int put_damage(struct sk_buff *msg, const struct esc_damage *damage)
+{
+	if ((damage->off && nla_put_flag(msg, SOFTESC_A_OFF)) ||
+	    nla_put_u32(msg, SOFTESC_A_CUT, damage->cut) ||
+	    nla_put_s32(msg, SOFTESC_A_DRIFT_PPB, damage->drift_ppb))
+		return -EMSGSIZE;
+	return 0;
+}
+
 static int put_slave(struct sk_buff *msg, const struct softesc_item *item,
 		     struct softesc_core *core, u32 pos, u32 index)
 {
 	struct esc_slave_conf conf = {};
+	struct esc_damage damage = {};
 	u64 now = softesc_lock(core);
 	int err = 0;
 	size_t i;
@@ -28,8 +38,9 @@ static int put_slave(struct sk_buff *msg, const struct softesc_item *item,
 	if (!err && core->owners[pos])
 		err = nla_put_flag(msg, SOFTESC_A_CLAIMED);
 	esc_get_slave(core->esc, pos, &conf);
+	esc_get_damage(core->esc, pos, &damage);
 	softesc_unlock(core);
-	return err ?: softesc_layout_put(msg, core, pos, &conf);
+	return err ?: put_damage(msg, &damage) ?: softesc_layout_put(msg, core, pos, &conf);
 }
 
 static const struct softesc_item slave_item = {

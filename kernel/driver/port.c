@@ -19,7 +19,7 @@ struct softesc_port *softesc_port_of(const struct net_device *dev)
 
 	hash_for_each_possible_rcu(bound_ports, port, node, (unsigned long)dev,
 				   rcu_read_lock_bh_held() || lockdep_rtnl_is_held())
-		if (port->dev == dev)
+		if (READ_ONCE(port->dev) == dev)
 			return port;
 	return NULL;
 }
@@ -61,6 +61,25 @@ static int check_port(u32 hook, const struct softesc_port_conf *conf,
 	return 0;
 }
 
+/* Native XDP hands its frames straight to the other interface's driver. */
+static bool can_reach(const struct softesc_port_conf *from, const struct softesc_port_conf *to)
+{
+	return !from->link || xdp_mode(from->dev, from->link) == XDP_MODE_SKB ||
+	       to->dev->netdev_ops->ndo_xdp_xmit;
+}
+
+static int check_pair(const struct softesc_port_conf *a, const struct softesc_port_conf *b,
+		      struct netlink_ext_ack *extack)
+{
+	if (a->dev == b->dev)
+		return softesc_refuse(extack, NULL, -EINVAL,
+				      "port0 and port1 are the same interface");
+	if (!can_reach(a, b) || !can_reach(b, a))
+		return softesc_refuse(extack, NULL, -EOPNOTSUPP,
+				      "native XDP cannot send on the other interface");
+	return 0;
+}
+
 int softesc_ports_check(u32 hook, const struct softesc_port_conf confs[ESC_HOST_PORTS],
 			struct netlink_ext_ack *extack)
 {
@@ -75,6 +94,8 @@ int softesc_ports_check(u32 hook, const struct softesc_port_conf confs[ESC_HOST_
 	for (i = 0; i < ESC_HOST_PORTS && !err; i++)
 		if (confs[i].dev)
 			err = check_port(hook, &confs[i], extack);
+	if (!err && confs[1].dev)
+		err = check_pair(&confs[0], &confs[1], extack);
 	return err;
 }
 
@@ -97,7 +118,7 @@ static int bind_port(struct softesc_port *port, const struct softesc_port_conf *
 		return softesc_refuse(extack, NULL, err,
 				      "the interface cannot be made promiscuous");
 
-	port->dev = dev;
+	WRITE_ONCE(port->dev, dev);
 	*shown = conf->asked;
 	shown->ifindex = dev->ifindex;
 	follow_device(port);
@@ -106,7 +127,7 @@ static int bind_port(struct softesc_port *port, const struct softesc_port_conf *
 		err = netdev_rx_handler_register(dev, softesc_rx_handler, port);
 	if (err) {
 		dev_set_promiscuity(dev, -1);
-		port->dev = NULL;
+		WRITE_ONCE(port->dev, NULL);
 		return softesc_refuse(extack, NULL, err, "the interface's rx hook is taken");
 	}
 	hash_add_rcu(bound_ports, &port->node, (unsigned long)dev);
@@ -141,11 +162,22 @@ int softesc_ports_bind(struct softesc_segment *seg,
 	return err;
 }
 
-static void release_port(struct softesc_port *port)
+/* Returns the interface, which frames may still use until synchronize_net(). */
+static struct net_device *unhook_port(struct softesc_port *port)
 {
 	struct net_device *dev = port->dev;
 
-	port->dev = NULL;
+	if (!dev)
+		return NULL;
+	hash_del_rcu(&port->node);
+	if (port->seg->core.hook == SOFTESC_HOOK_RX)
+		netdev_rx_handler_unregister(dev);
+	WRITE_ONCE(port->dev, NULL);
+	return dev;
+}
+
+static void release_port(struct softesc_port *port, struct net_device *dev)
+{
 	dev_set_promiscuity(dev, -1);
 	if (port->features && dev->reg_state == NETREG_REGISTERED) {
 		dev->wanted_features |= port->features;
@@ -159,21 +191,32 @@ static void release_port(struct softesc_port *port)
 
 void softesc_ports_unbind(struct softesc_segment *seg)
 {
-	struct softesc_port *port, *end = seg->ports + ESC_HOST_PORTS;
+	struct net_device *devs[ESC_HOST_PORTS];
+	int i;
 
 	ASSERT_RTNL();
-	for (port = seg->ports; port < end; port++) {
-		if (!port->dev)
-			continue;
-		hash_del_rcu(&port->node);
-		if (seg->core.hook == SOFTESC_HOOK_RX)
-			netdev_rx_handler_unregister(port->dev);
-	}
+	for (i = 0; i < ESC_HOST_PORTS; i++)
+		devs[i] = unhook_port(&seg->ports[i]);
 	/* A frame from one port may be on its way out of the other. */
 	synchronize_net();
-	for (port = seg->ports; port < end; port++)
-		if (port->dev)
-			release_port(port);
+	for (i = 0; i < ESC_HOST_PORTS; i++)
+		if (devs[i])
+			release_port(&seg->ports[i], devs[i]);
+}
+
+/* Without port 0 there is no segment. Without port 1, the line is only shorter. */
+static void lose_port(struct softesc_port *port)
+{
+	struct net_device *dev;
+
+	if (!port->index) {
+		softesc_segment_stop(port->seg);
+		return;
+	}
+	softesc_link_forget(&port->seg->core, port->index);
+	dev = unhook_port(port);
+	synchronize_net();
+	release_port(port, dev);
 }
 
 static int on_device_event(struct notifier_block *nb, unsigned long event, void *ptr)
@@ -194,7 +237,7 @@ static int on_device_event(struct notifier_block *nb, unsigned long event, void 
 		return NOTIFY_BAD;
 	case NETDEV_UNREGISTER:
 		/* Also when it leaves the namespace, or the namespace dies. */
-		softesc_segment_stop(port->seg);
+		lose_port(port);
 		break;
 	}
 	return NOTIFY_DONE;

@@ -30,6 +30,8 @@ static DEVICE_ATTR_RO(name)
 SEGMENT_ATTR(name, "%s", seg->core.name);
 SEGMENT_ATTR(hook, "%s", softesc_hook_name(seg->core.hook));
 SEGMENT_ATTR(port0, "%s", seg->core.links[0].name);
+SEGMENT_ATTR(port1, "%s", seg->core.links[1].name);
+SEGMENT_ATTR(exclusive, "%d", seg->core.exclusive);
 SEGMENT_ATTR(slave_count, "%u", seg->core.slaves);
 SEGMENT_ATTR(frames, "%llu", stats.frames);
 SEGMENT_ATTR(datagrams, "%llu", stats.datagrams);
@@ -41,6 +43,8 @@ static struct attribute *segment_attrs[] = {
 	&dev_attr_name.attr,
 	&dev_attr_hook.attr,
 	&dev_attr_port0.attr,
+	&dev_attr_port1.attr,
+	&dev_attr_exclusive.attr,
 	&dev_attr_slave_count.attr,
 	&dev_attr_frames.attr,
 	&dev_attr_datagrams.attr,

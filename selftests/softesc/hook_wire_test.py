@@ -226,6 +226,13 @@ def process_data(line):
              data=[b"\x05", b"\x0a"])
 
 
+def multicast_source_is_served(line):
+    """SOEM's, which a bridge would drop."""
+    for tag, wanted in ((None, {}), (Dot1Q(vlan=3), {"vlan": 3})):
+        line.ask(first_request(src="01:01:01:01:01:01", tag=tag),
+                 src="03:01:01:01:01:01", wkc=4, **wanted)
+
+
 def vlan(line):
     """Table 9. A VLAN device keeps its tag beside the frame if it may."""
     reply = line.ask(first_request(tag=Dot1Q(vlan=7, prio=5))[:33],
@@ -245,7 +252,9 @@ def vlan_on_own_pair(line, offload):
         run("ip", "link", "set", interface, "up")
         run("ethtool", "-K", interface, "rxvlan", offload, "txvlan", offload)
     with segment("--port0", port0, SLAVES) as info, Wire(master) as wire:
-        vlan(Line(info, wire, line.replies))
+        own = Line(info, wire, line.replies)
+        vlan(own)
+        multicast_source_is_served(own)
 
 
 def vlan_with_offload(line):
@@ -258,8 +267,8 @@ def vlan_without_offload(line):
 
 CASES = [every_command, nop, irq_field, short_request_is_padded, addresses,
          each_request_runs_once, full_size_frames, malformed_frames,
-         other_traffic_reaches_the_host, process_data, vlan, vlan_with_offload,
-         vlan_without_offload]
+         other_traffic_reaches_the_host, process_data, multicast_source_is_served, vlan,
+         vlan_with_offload, vlan_without_offload]
 
 
 def main():

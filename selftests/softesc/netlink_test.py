@@ -26,7 +26,7 @@ except ImportError as missing:
 
 # It sums up right, and makes AL status follow AL control.
 SII = bytes([0x80, 1]) + bytes(12) + bytes([0x7d, 0])
-OPTIONAL = {"claimed", "pid", "busy-poll"}
+OPTIONAL = {"claimed", "pid", "busy-poll", "port1", "exclusive", "off", "quirk"}
 PORT = {"ifname": "port"}
 
 
@@ -78,8 +78,11 @@ def test_header_has_the_numbers_of_the_spec():
 
 
 def test_policies_take_what_the_spec_lists_and_no_more():
-    samples = {"u32": 1, "u64": 1, "string": "-", "binary": b"x", "flag": True, "nest": {}}
+    samples = {"u32": 1, "s32": 1, "u64": 1, "string": "-", "binary": b"x", "flag": True,
+               "nest": {}}
     for op_name, op in ynl.ops.items():
+        if "do" not in op:
+            continue
         for name, attr in ynl.attr_sets["softesc"].items():
             if attr["type"] == "pad":
                 continue
@@ -142,6 +145,33 @@ def test_dumps():
     assert refusal(ynl.dump, "slave-get", {})[0] == errno.EINVAL
 
 
+def test_all_quirks_come_back():
+    quirks = [{"kind": 4, "address": 0xF80 + n, "length": 1, "value": n} for n in range(128)]
+    start("a", quirk=quirks, label="x" * 1023)
+    # A new socket's dump would begin with a part of one page.
+    assert [s["quirk"] for s in connect().dump("slave-get", {"name": "a"})] == [quirks] * 2
+    b = {"id": ynl.do("segment-new", {})["id"]}
+    refused(errno.E2BIG, "128 quirks", "slave-new", {**b, "quirk": quirks + quirks[:1]})
+    ynl.do("segment-del", b)
+
+
+def test_faults():
+    start("a")
+    one = {"name": "a", "position": 1}
+    drift = {"kind": 10, "port": 0, "after": 5, "count": 0, "every": 0, "value": -7}
+    for _ in range(64):
+        ynl.do("fault-set", {**one, "fault": drift})
+    refused(errno.ENOSPC, "64", "fault-set", {**one, "fault": drift})
+    assert connect().dump("fault-get", {"name": "a"}) == [{"position": 1, "fault": drift}] * 64
+    ynl.do("fault-set", {"name": "a", "fault": {"kind": 13}})
+    assert not ynl.dump("fault-get", {"name": "a"})
+    ynl.do("fault-set", {**one, "fault": {**drift, "after": 0}})
+    assert ynl.do("slave-get", one)["drift-ppb"] == -7
+    refused(errno.EINVAL, "fault is missing", "fault-set", one)
+    refused(errno.EINVAL, "position is missing", "fault-set", {"name": "a", "fault": drift})
+    refused(errno.EINVAL, "unknown kind", "fault-set", {**one, "fault": {}})
+
+
 def test_draft_belongs_to_its_socket():
     other = connect()
     other.do("segment-new", {"name": "a"})
@@ -172,11 +202,14 @@ def test_failed_start_keeps_the_draft():
         (errno.EBADF, "link-fd", {**PORT, "link-fd": 999}),
     ):
         refused(code, words, "segment-start", {**rx, "port0": port})
+    refused(errno.EINVAL, "same interface", "segment-start",
+            {**rx, "port0": PORT, "port1": PORT, "exclusive": True})
     code, text = refusal(ynl.do, "segment-start",
                          {**a, "hook": "xdp", "port0": {**PORT, "link-fd": ynl.sock.fileno()}})
     assert "not an XDP link" in text or "without BTF" in text, (code, text)
 
     ynl.do("segment-start", {**rx, "port0": PORT})
+    assert not {"port1", "exclusive"} & set(ynl.do("segment-get", a))
     refused(errno.EBUSY, "been started", "slave-new", a)
     b = {"id": ynl.do("segment-new", {})["id"]}
     ynl.do("slave-new", b)

@@ -25,6 +25,12 @@ static const char *line_of(u32 id, const char *file)
 	return text;
 }
 
+static int mount_own_sysfs(void)
+{
+	return unshare(CLONE_NEWNS) ?: mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL) ?:
+	       mount("sysfs", "/sys", "sysfs", 0, NULL);
+}
+
 TEST(shows_the_segment_to_its_namespace)
 {
 	const struct softesc_info *info;
@@ -36,13 +42,13 @@ TEST(shows_the_segment_to_its_namespace)
 	ASSERT_OK(softesc_info(bed.seg, &info));
 	id = info->id;
 	EXPECT_STREQ("absent", line_of(id, "name"));
-	ASSERT_EQ(0, unshare(CLONE_NEWNS));
-	ASSERT_EQ(0, mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL));
-	ASSERT_EQ(0, mount("sysfs", "/sys", "sysfs", 0, NULL));
+	ASSERT_EQ(0, mount_own_sysfs());
 
 	EXPECT_STREQ(info->name, line_of(id, "name"));
 	EXPECT_STREQ("rx", line_of(id, "hook"));
 	EXPECT_STREQ(info->port0->name, line_of(id, "port0"));
+	EXPECT_STREQ("", line_of(id, "port1"));
+	EXPECT_STREQ("0", line_of(id, "exclusive"));
 	EXPECT_STREQ("2", line_of(id, "slave_count"));
 
 	ASSERT_LT(0, write(bed.wire, frame, bed_frame(frame, ECAT_NOP, 0, word, 2) - 1));
@@ -69,6 +75,24 @@ TEST(shows_the_segment_to_its_namespace)
 
 	bed_down(&bed);
 	EXPECT_STREQ("absent", line_of(id, "name"));
+}
+
+TEST(shows_port1_while_it_is_there)
+{
+	struct softesc_slave_conf slaves = bed_slaves(1);
+	struct softesc_conf conf = bed_conf(&slaves, 1);
+	const struct softesc_info *info;
+	struct bed bed = { .wire = -1 };
+
+	conf.veth1 = "far";
+	conf.flags = SOFTESC_EXCLUSIVE;
+	ASSERT_EQ(0, bed_enter() ?: mount_own_sysfs());
+	ASSERT_OK(softesc_up(&bed.seg, &conf) ?: softesc_info(bed.seg, &info));
+	EXPECT_STREQ("escport1", line_of(info->id, "port1"));
+	EXPECT_STREQ("1", line_of(info->id, "exclusive"));
+	ASSERT_EQ(0, bed_shell("ip link del far"));
+	EXPECT_STREQ("", line_of(info->id, "port1"));
+	bed_down(&bed);
 }
 
 TEST_HARNESS_MAIN

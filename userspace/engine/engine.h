@@ -90,8 +90,8 @@ void pdi_users_ring(bool lower);
 
 /* port.c */
 
-/* Finds the interface in @nest, and takes its frames. */
-int port_open(u32 index, const struct nlattr *nest, struct netlink_ext_ack *extack);
+/* Finds the interfaces of a start request, and takes their frames. */
+int ports_open(struct genl_info *info);
 /* Executes the frames that wait. */
 void ports_poll(void);
 void ports_close(void);

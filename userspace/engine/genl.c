@@ -35,6 +35,7 @@ static bool fits(const struct nlattr *attr, const struct nla_policy *policy)
 	case NLA_U32:
 		return len == sizeof(u32);
 	case NLA_U64:
+	case NLA_S64:
 		return len == sizeof(u64);
 	case NLA_FLAG:
 		return !len;

@@ -31,7 +31,7 @@ struct netlink_ext_ack {
 	char text[128];
 };
 
-enum { NLA_REJECT, NLA_U32, NLA_U64, NLA_FLAG, NLA_NUL_STRING, NLA_BINARY, NLA_NESTED };
+enum { NLA_REJECT, NLA_U32, NLA_U64, NLA_S64, NLA_FLAG, NLA_NUL_STRING, NLA_BINARY, NLA_NESTED };
 
 struct nla_policy {
 	u8 type;
@@ -56,11 +56,13 @@ struct netlink_callback {
 	const struct nlmsghdr *nlh;
 	struct netlink_ext_ack *extack;
 	struct genl_info *info;
+	u32 min_dump_alloc;
 	u8 ctx[48];
 };
 
 struct genl_ops {
 	int (*doit)(struct sk_buff *skb, struct genl_info *info);
+	int (*start)(struct netlink_callback *cb);
 	int (*dumpit)(struct sk_buff *skb, struct netlink_callback *cb);
 	const struct nla_policy *policy;
 	unsigned int maxattr;
@@ -92,6 +94,7 @@ struct genl_family {
 #define nla_type(attr)		mnl_attr_get_type(attr)
 #define nla_get_u32(attr)	mnl_attr_get_u32(attr)
 #define nla_get_u64(attr)	mnl_attr_get_u64(attr)
+#define nla_get_s64(attr)	((s64)mnl_attr_get_u64(attr))
 
 static inline int nlmsg_attrlen(const struct nlmsghdr *nlh, int hdrlen)
 {
@@ -153,6 +156,9 @@ static inline int nla_put_u64_64bit(struct sk_buff *msg, int type, u64 value, in
 {
 	return nla_put(msg, type, sizeof(value), &value);
 }
+
+#define nla_put_s32	nla_put_u32
+#define nla_put_s64	nla_put_u64_64bit
 
 static inline int nla_put_string(struct sk_buff *msg, int type, const char *text)
 {

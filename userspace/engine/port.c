@@ -5,7 +5,9 @@
 #include <unistd.h>
 #include <linux/filter.h>
 #include <linux/if_packet.h>
+#include <linux/ip.h>
 #include <linux/rtnetlink.h>
+#include <linux/udp.h>
 
 #include "engine.h"
 #include "lib/internal.h"
@@ -78,7 +80,10 @@ static bool take_frame(const struct port *port)
 			    softesc_lock(&engine.core));
 	/* As in the kernel, a program is awake by the time the master has its reply. */
 	segment_wake_users();
-	if (verdict >= 0)
+	/* Of a foreign frame that long, we have only the start. */
+	if (verdict >= 0 && len > ESC_FRAME_MAX)
+		engine.host_errors++;
+	else if (verdict >= 0)
 		transmit(&ports[verdict], iov.iov_base, len, &aux);
 	return true;
 }
@@ -118,16 +123,30 @@ static bool follow(u32 index)
 	return true;
 }
 
+static void close_port(struct port *port)
+{
+	if (!port->open)
+		return;
+	loop_watch(&port->watch, 0);
+	if (port->watch.fd >= 0)
+		close(port->watch.fd);
+	if (port->claim >= 0)
+		close(port->claim);
+	sesc_link_close(&port->link);
+	port->open = false;
+}
+
 /* The news may have overflowed, so it is only a cue to look. */
 static void links_changed(struct watch *watch)
 {
-	u32 i;
-
 	while (recv(watch->fd, NULL, 0, MSG_DONTWAIT | MSG_TRUNC) >= 0 || errno == ENOBUFS)
 		;
-	for (i = 0; i < ESC_HOST_PORTS; i++)
-		if (ports[i].open && !follow(i))
-			segment_end();
+	if (ports[0].open && !follow(0))
+		segment_end();
+	if (ports[1].open && !follow(1)) {
+		close_port(&ports[1]);
+		softesc_link_forget(&engine.core, 1);
+	}
 }
 
 static int watch_links(void)
@@ -143,15 +162,22 @@ static int watch_links(void)
 	return loop_watch(&link_watch, EPOLLIN);
 }
 
-/* Keeps the host's own traffic, and our replies, out of this process. */
+/* Keeps our replies out of this process and, unless exclusive, the host's own traffic. */
 static int attach_filter(int fd)
 {
-	static struct sock_filter code[] = {
+	struct sock_filter code[] = {
 		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, SKF_AD_OFF + SKF_AD_PKTTYPE),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PACKET_OUTGOING, 4, 0),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PACKET_OUTGOING, 11, 0),
+		BPF_STMT(BPF_JMP | BPF_JA, engine.core.exclusive ? 9 : 0),
 		BPF_STMT(BPF_LD | BPF_H | BPF_ABS, MACS_SIZE),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, ECAT_ETHERTYPE, 1, 0),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, ETH_P_8021Q, 0, 1),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, ECAT_ETHERTYPE, 7, 0),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, ETH_P_8021Q, 6, 0),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, ETH_P_IP, 0, 6),
+		BPF_STMT(BPF_LD | BPF_B | BPF_ABS, ETH_HLEN + offsetof(struct iphdr, protocol)),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, IPPROTO_UDP, 0, 4),
+		BPF_STMT(BPF_LDX | BPF_B | BPF_MSH, ETH_HLEN),
+		BPF_STMT(BPF_LD | BPF_H | BPF_IND, ETH_HLEN + offsetof(struct udphdr, dest)),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, ECAT_UDP_PORT, 0, 1),
 		BPF_STMT(BPF_RET | BPF_K, ESC_FRAME_MAX + 1),
 		BPF_STMT(BPF_RET | BPF_K, 0),
 	};
@@ -187,13 +213,15 @@ static int open_socket(struct port *port)
 
 static int claim(struct port *port)
 {
+	if (port != ports && port->link.ifindex == ports[0].link.ifindex)
+		return sesc_fail(-EINVAL, "port0 and port1 are the same interface");
 	port->claim = sesc_link_claim(port->link.ifindex);
 	if (port->claim == -EADDRINUSE)
 		return sesc_fail(-EBUSY, "the interface is a port of another segment");
 	return min(port->claim, 0);
 }
 
-int port_open(u32 index, const struct nlattr *nest, struct netlink_ext_ack *extack)
+static int open_port(u32 index, const struct nlattr *nest, struct netlink_ext_ack *extack)
 {
 	const struct nlattr *ifindex = nla_find_nested(nest, SOFTESC_A_IFACE_IFINDEX);
 	const struct nlattr *name = nla_find_nested(nest, SOFTESC_A_IFACE_IFNAME);
@@ -216,19 +244,21 @@ int port_open(u32 index, const struct nlattr *nest, struct netlink_ext_ack *exta
 	return 0;
 }
 
+int ports_open(struct genl_info *info)
+{
+	int err = 0;
+	u32 i;
+
+	for (i = 0; i < ESC_HOST_PORTS && !err; i++)
+		if (info->attrs[SOFTESC_A_HOST_PORT(i)])
+			err = open_port(i, info->attrs[SOFTESC_A_HOST_PORT(i)], info->extack);
+	return err;
+}
+
 void ports_close(void)
 {
-	struct port *port;
+	u32 i;
 
-	for (port = ports; port < ports + ESC_HOST_PORTS; port++) {
-		if (!port->open)
-			continue;
-		loop_watch(&port->watch, 0);
-		if (port->watch.fd >= 0)
-			close(port->watch.fd);
-		if (port->claim >= 0)
-			close(port->claim);
-		sesc_link_close(&port->link);
-		port->open = false;
-	}
+	for (i = 0; i < ESC_HOST_PORTS; i++)
+		close_port(&ports[i]);
 }

@@ -79,7 +79,7 @@ static int prepare(struct dump *job, struct peer *peer, const struct nlmsghdr *n
 	if (nlmsg_attrlen(nlh, GENL_HDRLEN) < 0)
 		return genl_fail(extack, -EINVAL, "the message is cut short");
 	job->op = find_op(genl->cmd);
-	if (!job->op || (asks_for_dump(nlh) && !job->op->dumpit))
+	if (!job->op || (asks_for_dump(nlh) ? !job->op->dumpit : !job->op->doit))
 		return genl_fail(extack, -EOPNOTSUPP, "there is no such command");
 	if ((job->op->flags & GENL_UNS_ADMIN_PERM) && !peer->admin)
 		return genl_fail(extack, -EPERM,
@@ -112,8 +112,9 @@ static void end_dump(struct peer *peer, u16 type, int err)
 
 void request_dump_more(struct peer *peer)
 {
-	struct sk_buff *msg = genlmsg_new(DUMP_PART_SIZE, GFP_KERNEL);
 	struct dump *job = peer->dump;
+	size_t size = max_t(size_t, DUMP_PART_SIZE, job->cb.min_dump_alloc);
+	struct sk_buff *msg = genlmsg_new(size, GFP_KERNEL);
 	int ret = msg ? job->op->dumpit(msg, &job->cb) : softesc_no_memory(&job->extack);
 
 	if (msg && msg->len)
@@ -131,7 +132,8 @@ static bool start_dump(struct peer *peer, const struct nlmsghdr *nlh)
 	peer->dump = calloc(1, sizeof(*peer->dump) + NLMSG_ALIGN(nlh->nlmsg_len));
 	if (!peer->dump)
 		return false;
-	err = prepare(peer->dump, peer, memcpy(peer->dump + 1, nlh, nlh->nlmsg_len));
+	err = prepare(peer->dump, peer, memcpy(peer->dump + 1, nlh, nlh->nlmsg_len)) ?:
+	      peer->dump->op->start(&peer->dump->cb);
 	if (err)
 		end_dump(peer, NLMSG_ERROR, err);
 	else

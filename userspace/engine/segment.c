@@ -188,14 +188,12 @@ int softesc_nl_segment_start(struct sk_buff *skb, struct genl_info *info)
 	struct nlattr **attrs = info->attrs;
 	int err;
 
-	if (!attrs[SOFTESC_A_PORT0])
-		return genl_fail(info->extack, -EINVAL, "port0 is missing");
 	if (softesc_u32_or(attrs[SOFTESC_A_HOOK], 0) != SOFTESC_HOOK_USER)
 		return genl_fail(info->extack, -EINVAL, "an engine's hook is user");
 
 	core->busy_poll = attrs[SOFTESC_A_BUSY_POLL];
 	err = softesc_power_on(core, sesc_now_ns(), info->extack) ?:
-	      port_open(0, attrs[SOFTESC_A_PORT0], info->extack) ?:
+	      softesc_links_prepare(core, info) ?: ports_open(info) ?:
 	      peers_listen(name_socket);
 	if (err) {
 		ports_close();

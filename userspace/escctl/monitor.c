@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "escctl.h"
+#include "fault.h"
 
 #define BACKLOG_MAX	1024
 
@@ -20,6 +21,7 @@ static const struct word notice_names[] = {
 	{ "ports", SOFTESC_NOTICE_PORTS },
 	{ "sii", SOFTESC_NOTICE_SII },
 	{ "watchdog", SOFTESC_NOTICE_WATCHDOG },
+	{ "fault", SOFTESC_NOTICE_FAULT },
 	{}
 };
 
@@ -78,6 +80,9 @@ static void print_notice(u32 notice, u32 value)
 		break;
 	case SOFTESC_NOTICE_WATCHDOG:
 		out_string("watchdog", " expired: ", value ? "pdi" : "sm");
+		break;
+	case SOFTESC_NOTICE_FAULT:
+		print_fault_kind(value & U16_MAX, value >> 16);
 		break;
 	}
 }

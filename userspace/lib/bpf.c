@@ -43,34 +43,50 @@ static int bpf_fail(int err, const char *what)
 	return sesc_fail(err, "%s: %s", what, *remark ? remark : strerror(-err));
 }
 
-static int attach_xdp(struct sesc_link *link, int program, bool *unused)
+static int link_xdp(struct sesc_port *port, int program, u32 mode)
 {
-	LIBBPF_OPTS(bpf_link_create_opts, opts, .flags = XDP_FLAGS_DRV_MODE);
-	int fd = -EOPNOTSUPP;
+	LIBBPF_OPTS(bpf_link_create_opts, opts, .flags = mode);
 
-	if (sesc_link_tune(link))
-		fd = bpf_link_create(program, link->ifindex, BPF_XDP, &opts);
-	if (fd >= 0)
-		return fd;
-
-	sesc_link_untune(link);
-	opts.flags = XDP_FLAGS_SKB_MODE;
-	fd = bpf_link_create(program, link->ifindex, BPF_XDP, &opts);
-	if (fd == -EBUSY || fd == -EEXIST)
-		return sesc_fail(-EBUSY, "the interface has another XDP program");
-	return fd < 0 ? bpf_fail(fd, "cannot attach the XDP program") : fd;
+	port->xdp_link = bpf_link_create(program, port->link.ifindex, BPF_XDP, &opts);
+	return min(port->xdp_link, 0);
 }
 
-static int attach_tc(struct sesc_link *link, int program, bool *made_qdisc)
+static int attach_generic_xdp(struct sesc_port *ports, u32 count, int program)
 {
-	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = link->ifindex,
+	int err = 0;
+	u32 i;
+
+	for (i = 0; i < count; i++)
+		sesc_detach(&ports[i]);
+	for (i = 0; i < count && !err; i++)
+		err = link_xdp(&ports[i], program, XDP_FLAGS_SKB_MODE);
+	if (err == -EBUSY || err == -EEXIST)
+		return sesc_fail(-EBUSY, "the interface has another XDP program");
+	return err ? bpf_fail(err, "cannot attach the XDP program") : 0;
+}
+
+/* Native on all or on none, since a driver without it cannot send another's frames. */
+static int attach_xdp(struct sesc_port *ports, u32 count, int program)
+{
+	u32 i;
+
+	for (i = 0; i < count; i++)
+		if (!sesc_link_tune(&ports[i].link) ||
+		    link_xdp(&ports[i], program, XDP_FLAGS_DRV_MODE))
+			return attach_generic_xdp(ports, count, program);
+	return 0;
+}
+
+static int add_filter(struct sesc_port *port, int program)
+{
+	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = port->link.ifindex,
 		    .attach_point = BPF_TC_INGRESS);
 	int err = bpf_tc_hook_create(&hook);
 	u32 priority;
 
 	if (err && err != -EEXIST)
 		return bpf_fail(err, "cannot add a clsact qdisc");
-	*made_qdisc = !err;
+	port->own_qdisc = !err;
 
 	/* It replaces only what a segment that ended uncleanly has left. */
 	err = -EINVAL;
@@ -81,7 +97,18 @@ static int attach_tc(struct sesc_link *link, int program, bool *made_qdisc)
 		*remark = '\0';
 		err = bpf_tc_attach(&hook, &opts);
 	}
+	port->has_tc = !err;
 	return err ? bpf_fail(err, "cannot add the tc filter") : 0;
+}
+
+static int attach_tc(struct sesc_port *ports, u32 count, int program)
+{
+	int err = 0;
+	u32 i;
+
+	for (i = 0; i < count && !err; i++)
+		err = add_filter(&ports[i], program);
+	return err;
 }
 
 /* Loads the one program called @name, and returns its file descriptor. */
@@ -100,8 +127,8 @@ static int load_program(struct bpf_object *object, const char *name)
 	return bpf_program__fd(bpf_object__find_program_by_name(object, name));
 }
 
-static int with_program(const char *name, struct sesc_link *link, bool *made_qdisc,
-			int (*attach)(struct sesc_link *link, int program, bool *made_qdisc))
+static int with_program(const char *name, struct sesc_port *ports, u32 count,
+			int (*attach)(struct sesc_port *ports, u32 count, int program))
 {
 	size_t size = (uintptr_t)sesc_object_end - (uintptr_t)sesc_object;
 	struct bpf_object *object;
@@ -121,19 +148,36 @@ static int with_program(const char *name, struct sesc_link *link, bool *made_qdi
 		       sesc_fail_errno("cannot open the BPF object");
 	*remark = '\0';
 	if (ret >= 0)
-		ret = attach(link, ret, made_qdisc);
+		ret = attach(ports, count, ret);
 	bpf_object__close(object);
 	libbpf_set_print(old_log);
 	pthread_mutex_unlock(&log_lock);
 	return ret;
 }
 
-int sesc_attach_xdp(struct sesc_link *link)
+int sesc_attach_xdp(struct sesc_port *ports, u32 count)
 {
-	return with_program("softesc_xdp", link, NULL, attach_xdp);
+	return with_program("softesc_xdp", ports, count, attach_xdp);
 }
 
-int sesc_attach_tc(struct sesc_link *link, bool *made_qdisc)
+int sesc_attach_generic_xdp(struct sesc_port *ports, u32 count)
 {
-	return with_program("softesc_tc", link, made_qdisc, attach_tc);
+	return with_program("softesc_xdp", ports, count, attach_generic_xdp);
+}
+
+int sesc_attach_tc(struct sesc_port *ports, u32 count)
+{
+	return with_program("softesc_tc", ports, count, attach_tc);
+}
+
+void sesc_detach(struct sesc_port *port)
+{
+	if (port->xdp_link >= 0)
+		close(port->xdp_link);
+	sesc_link_untune(&port->link);
+	if (port->has_tc || port->own_qdisc)
+		sesc_link_remove_tc(&port->link, port->own_qdisc);
+	port->xdp_link = -1;
+	port->has_tc = false;
+	port->own_qdisc = false;
 }

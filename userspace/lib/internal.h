@@ -167,16 +167,19 @@ void sesc_get_fields(const struct sesc_attrs *attrs, const struct sesc_fields *f
 
 /* segment.c */
 
+#define SESC_PORTS		2
+
 /* Its strings point into the reply that it was parsed from. */
 struct sesc_info {
 	struct softesc_info info;
-	struct softesc_iface port0;
-	bool own_qdisc;
+	struct softesc_iface ports[SESC_PORTS];	/* one that is absent has ifindex 0 */
+	bool own_qdisc[SESC_PORTS];
 };
 
 struct sesc_slave {
 	struct softesc_slave slave;
 	struct softesc_profile profile;
+	struct softesc_quirk quirks[ESC_QUIRKS_MAX];
 };
 
 struct softesc {
@@ -196,6 +199,8 @@ void sesc_handle_bind(struct softesc *seg);
 int sesc_put_name(struct nlmsghdr *nlh, const char *name);
 struct nlmsghdr *sesc_segment_request(struct softesc *seg, u8 cmd, u16 flags);
 int sesc_get_info(struct softesc *seg, struct sesc_reply *reply, struct sesc_info *info);
+/* The port of the segment that is this interface, or NULL. */
+const struct softesc_iface *sesc_port_of(const struct softesc_info *info, int ifindex);
 
 /* slave.c */
 
@@ -229,6 +234,8 @@ int sesc_link_state(struct sesc_link *link, char *name, bool *carrier);
 int sesc_link_raise(struct sesc_link *link);
 /* Waits until an interface that has a carrier can send, and its peer too. */
 int sesc_link_settle(struct sesc_link *link);
+/* Has a veth's other end send frames as they would be on a wire, checksums and all. */
+void sesc_link_stop_offload(struct sesc_link *link);
 /* Readies it for native XDP. Returns false if that would lose frames. */
 bool sesc_link_tune(struct sesc_link *link);
 void sesc_link_untune(struct sesc_link *link);
@@ -252,9 +259,20 @@ void sesc_link_mark(struct sesc_link *link, const char *name);
 extern const char sesc_object[] __attribute__((visibility("hidden")));
 extern const char sesc_object_end[] __attribute__((visibility("hidden")));
 
-/* Returns the file descriptor of the link. */
-int sesc_attach_xdp(struct sesc_link *link);
-/* Leaves nothing on failure but, if @made_qdisc, the qdisc. */
-int sesc_attach_tc(struct sesc_link *link, bool *made_qdisc);
+/* A host interface on its way into a segment. */
+struct sesc_port {
+	struct sesc_link link;
+	const char *veth;	/* the far end's name, if the pair is ours */
+	int xdp_link;		/* a descriptor, or negative */
+	bool has_tc;
+	bool own_qdisc;
+};
+
+/* After a failure of these, call sesc_detach() on each port. */
+int sesc_attach_xdp(struct sesc_port *ports, u32 count);
+int sesc_attach_generic_xdp(struct sesc_port *ports, u32 count);
+int sesc_attach_tc(struct sesc_port *ports, u32 count);
+/* It may overwrite the error message. */
+void sesc_detach(struct sesc_port *port);
 
 #endif /* _LIB_INTERNAL_H */

@@ -242,6 +242,14 @@ static int peer_ethtool(struct sesc_link *link, u32 cmd, u32 *value)
 	return failed;
 }
 
+/* Segmentation needs checksum offload, and so stops with it. Failure is harmless. */
+void sesc_link_stop_offload(struct sesc_link *link)
+{
+	u32 off = 0;
+
+	peer_ethtool(link, ETHTOOL_STXCSUM, &off);
+}
+
 /*
  * A veth drops what XDP sends unless its peer has NAPI, which GRO gives it. And
  * XDP does not see a VLAN tag that the peer has left to the "hardware".

@@ -45,7 +45,7 @@ static bool is_marked(struct rtnl_link *found, const char *name)
 
 static int has_port(const struct softesc_info *info, void *ifindex)
 {
-	return (int)info->port0->ifindex == *(int *)ifindex;
+	return !!sesc_port_of(info, *(int *)ifindex);
 }
 
 /* Returns 1 if the interface was an orphan, and is gone. */

@@ -112,32 +112,48 @@ int softesc_open(struct softesc **seg, const char *name)
 	return 0;
 }
 
-static void parse_info(const struct nlmsghdr *nlh, struct sesc_info *to)
+static void parse_port(const struct nlattr *nest, struct sesc_info *to, u32 index)
 {
-	struct sesc_attrs attrs, port, stats;
+	struct sesc_attrs port;
 
-	sesc_parse(nlh, &attrs);
-	sesc_parse_nest(attrs.of[SOFTESC_A_PORT0], &port);
-	sesc_parse_nest(attrs.of[SOFTESC_A_STATS], &stats);
-
-	to->own_qdisc = port.of[SOFTESC_A_IFACE_OWN_QDISC];
-	to->port0 = (struct softesc_iface){
-		.size = sizeof(to->port0),
+	sesc_parse_nest(nest, &port);
+	to->own_qdisc[index] = port.of[SOFTESC_A_IFACE_OWN_QDISC];
+	to->ports[index] = (struct softesc_iface){
+		.size = sizeof(to->ports[index]),
 		.name = sesc_string(&port, SOFTESC_A_IFACE_IFNAME) ?: "",
 		.veth = sesc_string(&port, SOFTESC_A_IFACE_VETH),
 		.ifindex = sesc_u32(&port, SOFTESC_A_IFACE_IFINDEX),
 		.carrier = !!port.of[SOFTESC_A_IFACE_CARRIER],
 		.xdp_generic = !!port.of[SOFTESC_A_IFACE_XDP_GENERIC],
 	};
+}
+
+const struct softesc_iface *sesc_port_of(const struct softesc_info *info, int ifindex)
+{
+	if ((int)info->port0->ifindex == ifindex)
+		return info->port0;
+	return info->port1 && (int)info->port1->ifindex == ifindex ? info->port1 : NULL;
+}
+
+static void parse_info(const struct nlmsghdr *nlh, struct sesc_info *to)
+{
+	struct sesc_attrs attrs, stats;
+
+	sesc_parse(nlh, &attrs);
+	sesc_parse_nest(attrs.of[SOFTESC_A_STATS], &stats);
+	parse_port(attrs.of[SOFTESC_A_PORT0], to, 0);
+	parse_port(attrs.of[SOFTESC_A_PORT1], to, 1);
 	to->info = (struct softesc_info){
 		.size = sizeof(to->info),
 		.name = sesc_string(&attrs, SOFTESC_A_NAME) ?: "",
-		.port0 = &to->port0,
+		.port0 = &to->ports[0],
+		.port1 = attrs.of[SOFTESC_A_PORT1] ? &to->ports[1] : NULL,
 		.id = sesc_u32(&attrs, SOFTESC_A_ID),
 		.hook = sesc_u32(&attrs, SOFTESC_A_HOOK),
 		.slaves = sesc_u32(&attrs, SOFTESC_A_SLAVES),
 		.pid = sesc_u32(&attrs, SOFTESC_A_PID),
-		.flags = attrs.of[SOFTESC_A_BUSY_POLL] ? SOFTESC_BUSY_POLL : 0,
+		.flags = (attrs.of[SOFTESC_A_BUSY_POLL] ? SOFTESC_BUSY_POLL : 0) |
+			 (attrs.of[SOFTESC_A_EXCLUSIVE] ? SOFTESC_EXCLUSIVE : 0),
 		.serial = sesc_u64(&attrs, SOFTESC_A_SERIAL),
 		.frames = sesc_u64(&stats, SOFTESC_A_STATS_FRAMES),
 		.datagrams = sesc_u64(&stats, SOFTESC_A_STATS_DATAGRAMS),

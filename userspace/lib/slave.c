@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Slaves, their memory and their SII. */
 
+#include <linux/genetlink.h>
+
 #include "internal.h"
 
 struct nlmsghdr *sesc_slave_request(struct softesc *seg, u8 cmd, u32 position)
@@ -18,6 +20,29 @@ int sesc_slave_talk(struct softesc *seg, u32 position, struct sesc_reply *reply)
 	if (!err || err == -ENODEV || err == -EPERM)
 		return err;
 	return sesc_within(err, "slave %u", position);
+}
+
+/* Returns how many there are. */
+static u32 parse_quirks(const struct nlmsghdr *nlh, struct softesc_quirk *to)
+{
+	const struct nlattr *attr;
+	struct sesc_attrs quirk;
+	u32 count = 0;
+
+	if (!nlh)
+		return 0;
+	mnl_attr_for_each(attr, nlh, GENL_HDRLEN) {
+		if (mnl_attr_get_type(attr) != SOFTESC_A_QUIRK || count == ESC_QUIRKS_MAX)
+			continue;
+		sesc_parse_nest(attr, &quirk);
+		to[count++] = (struct softesc_quirk){
+			.kind = sesc_u32(&quirk, SOFTESC_A_QUIRK_KIND),
+			.address = sesc_u32(&quirk, SOFTESC_A_QUIRK_ADDRESS),
+			.len = sesc_u32(&quirk, SOFTESC_A_QUIRK_LENGTH),
+			.value = sesc_u32(&quirk, SOFTESC_A_QUIRK_VALUE),
+		};
+	}
+	return count;
 }
 
 static void parse_slave(const struct nlmsghdr *nlh, struct sesc_slave *to)
@@ -43,6 +68,11 @@ static void parse_slave(const struct nlmsghdr *nlh, struct sesc_slave *to)
 		.delay_ns = sesc_u32(&attrs, SOFTESC_A_DELAY_NS),
 		.parent = sesc_u32(&attrs, SOFTESC_A_PARENT),
 		.parent_port = sesc_u32(&attrs, SOFTESC_A_PARENT_PORT),
+		.nr_quirks = parse_quirks(nlh, to->quirks),
+		.quirks = to->quirks,
+		.off = !!attrs.of[SOFTESC_A_OFF],
+		.cut = sesc_u32(&attrs, SOFTESC_A_CUT),
+		.drift_ppb = sesc_u32(&attrs, SOFTESC_A_DRIFT_PPB),
 	};
 }
 

@@ -12,11 +12,13 @@
 struct job {
 	const struct softesc_conf *conf;
 	struct softesc *seg;
-	struct sesc_link link;
-	int xdp_link;
-	bool has_tc;
-	bool own_qdisc;
+	struct sesc_port ports[SESC_PORTS];
+	u32 nr_ports;
 };
+
+#define for_each_port(job, port) \
+	for (struct sesc_port *(port) = (job)->ports; \
+	     (port) < (job)->ports + (job)->nr_ports; (port)++)
 
 static int check_conf(const struct softesc_conf *conf)
 {
@@ -26,9 +28,11 @@ static int check_conf(const struct softesc_conf *conf)
 		return err;
 	if (!conf->port0 == !conf->veth)
 		return sesc_fail(-EINVAL, "a segment needs either port0 or veth, and not both");
+	if (conf->port1 && conf->veth1)
+		return sesc_fail(-EINVAL, "a segment may have port1 or veth1, but not both");
 	if (conf->hook > SOFTESC_HOOK_USER)
 		return sesc_fail(-EINVAL, "there is no hook %u", conf->hook);
-	if (conf->flags & ~SOFTESC_BUSY_POLL || conf->reserved)
+	if (conf->flags & ~(SOFTESC_BUSY_POLL | SOFTESC_EXCLUSIVE) || conf->reserved)
 		return sesc_fail(-EINVAL, "unknown flags, or a reserved field that is not 0");
 	if (!conf->nr_slaves || !conf->slaves)
 		return sesc_fail(-EINVAL, "the segment has no slaves");
@@ -122,7 +126,22 @@ static int check_slaves(const struct softesc_slave_conf *conf)
 		return sesc_fail(-E2BIG, "the SII image is larger than 128 KiB");
 	if (conf->sii_len && !conf->sii)
 		return sesc_fail(-EINVAL, "the SII image is missing");
+	if (conf->nr_quirks > ESC_QUIRKS_MAX)
+		return sesc_fail(-E2BIG, "a slave has at most %d quirks", ESC_QUIRKS_MAX);
+	if (conf->nr_quirks && !conf->quirks)
+		return sesc_fail(-EINVAL, "the quirks are missing");
 	return 0;
+}
+
+static void put_quirk(struct nlmsghdr *nlh, const struct softesc_quirk *quirk)
+{
+	struct nlattr *nest = mnl_attr_nest_start(nlh, SOFTESC_A_QUIRK);
+
+	mnl_attr_put_u32(nlh, SOFTESC_A_QUIRK_KIND, quirk->kind);
+	mnl_attr_put_u32(nlh, SOFTESC_A_QUIRK_ADDRESS, quirk->address);
+	mnl_attr_put_u32(nlh, SOFTESC_A_QUIRK_LENGTH, quirk->len);
+	mnl_attr_put_u32(nlh, SOFTESC_A_QUIRK_VALUE, quirk->value);
+	mnl_attr_nest_end(nlh, nest);
 }
 
 static int add_run(struct softesc *seg, const struct softesc_slave_conf *conf)
@@ -147,6 +166,8 @@ static int add_run(struct softesc *seg, const struct softesc_slave_conf *conf)
 		mnl_attr_put_u32(nlh, SOFTESC_A_PARENT, conf->parent);
 		mnl_attr_put_u32(nlh, SOFTESC_A_PARENT_PORT, conf->parent_port);
 	}
+	for (at = 0; at < conf->nr_quirks; at++)
+		put_quirk(nlh, &conf->quirks[at]);
 	for (at = 0; at < conf->sii_len; at += SOFTESC_DATA_MAX)
 		mnl_attr_put(nlh, SOFTESC_A_SII, min_t(u32, conf->sii_len - at, SOFTESC_DATA_MAX),
 			     (const u8 *)conf->sii + at);
@@ -171,50 +192,56 @@ static int add_slaves(struct softesc *seg, const struct softesc_conf *conf)
 
 static int refuse_if_on(const struct softesc_info *info, void *ifindex)
 {
-	if ((int)info->port0->ifindex != *(int *)ifindex)
+	const struct softesc_iface *port = sesc_port_of(info, *(int *)ifindex);
+
+	if (!port)
 		return 0;
 	return sesc_fail(-EBUSY, "%s: the interface is a port of segment %s",
-			 info->port0->name, info->name);
+			 port->name, info->name);
 }
 
 /* The module checks this too, but by then we would have disturbed the port. */
-static int check_free(struct job *job)
+static int check_free(struct sesc_port *port)
 {
-	return softesc_for_each_segment(refuse_if_on, &job->link.ifindex);
+	return softesc_for_each_segment(refuse_if_on, &port->link.ifindex);
+}
+
+static void put_port(struct nlmsghdr *nlh, u16 type, const struct sesc_port *port)
+{
+	struct nlattr *nest = mnl_attr_nest_start(nlh, type);
+
+	mnl_attr_put_u32(nlh, SOFTESC_A_IFACE_IFINDEX, port->link.ifindex);
+	if (port->xdp_link >= 0)
+		mnl_attr_put_u32(nlh, SOFTESC_A_IFACE_LINK_FD, port->xdp_link);
+	if (port->veth)
+		mnl_attr_put_strz(nlh, SOFTESC_A_IFACE_VETH, port->veth);
+	if (port->own_qdisc)
+		mnl_attr_put(nlh, SOFTESC_A_IFACE_OWN_QDISC, 0, "");
+	mnl_attr_nest_end(nlh, nest);
 }
 
 static int start(struct job *job, unsigned int hook)
 {
 	struct nlmsghdr *nlh = sesc_segment_request(job->seg, SOFTESC_CMD_SEGMENT_START, 0);
-	struct nlattr *port;
+	int err = 0;
 
 	mnl_attr_put_u32(nlh, SOFTESC_A_HOOK, hook);
 	if (hook == SOFTESC_HOOK_USER && (job->conf->flags & SOFTESC_BUSY_POLL))
 		mnl_attr_put(nlh, SOFTESC_A_BUSY_POLL, 0, "");
-	port = mnl_attr_nest_start(nlh, SOFTESC_A_PORT0);
-	mnl_attr_put_u32(nlh, SOFTESC_A_IFACE_IFINDEX, job->link.ifindex);
-	if (job->xdp_link >= 0)
-		mnl_attr_put_u32(nlh, SOFTESC_A_IFACE_LINK_FD, job->xdp_link);
-	if (job->conf->veth)
-		mnl_attr_put_strz(nlh, SOFTESC_A_IFACE_VETH, job->conf->veth);
-	if (job->own_qdisc)
-		mnl_attr_put(nlh, SOFTESC_A_IFACE_OWN_QDISC, 0, "");
-	mnl_attr_nest_end(nlh, port);
-	return sesc_talk(&job->seg->chan, NULL);
+	if (job->conf->flags & SOFTESC_EXCLUSIVE)
+		mnl_attr_put(nlh, SOFTESC_A_EXCLUSIVE, 0, "");
+	for_each_port(job, port) {
+		put_port(nlh, port == job->ports ? SOFTESC_A_PORT0 : SOFTESC_A_PORT1, port);
+		err = err ?: sesc_link_settle(&port->link);
+	}
+	return err ?: sesc_talk(&job->seg->chan, NULL);
 }
 
 static int attach(struct job *job, unsigned int hook)
 {
-	int err = 0;
-
-	if (hook == SOFTESC_HOOK_XDP) {
-		job->xdp_link = sesc_attach_xdp(&job->link);
-		err = min(job->xdp_link, 0);
-	} else if (hook == SOFTESC_HOOK_TC) {
-		err = sesc_attach_tc(&job->link, &job->own_qdisc);
-		job->has_tc = !err;
-	}
-	return err;
+	if (hook == SOFTESC_HOOK_XDP)
+		return sesc_attach_xdp(job->ports, job->nr_ports);
+	return hook == SOFTESC_HOOK_TC ? sesc_attach_tc(job->ports, job->nr_ports) : 0;
 }
 
 static int hook_up(struct job *job)
@@ -231,12 +258,15 @@ static int hook_up(struct job *job)
 			return sesc_within(err, "the %s hook", softesc_hook_name(hook));
 		if (conf->skipped)
 			conf->skipped(hook, softesc_error(), conf->arg);
-		if (job->own_qdisc)
-			sesc_link_remove_tc(&job->link, true);
-		job->own_qdisc = false;
+		for_each_port(job, port)
+			sesc_detach(port);
 		hook++;
 	}
-	return sesc_link_settle(&job->link) ?: start(job, hook);
+	err = start(job, hook);
+	/* Only the module can tell that a driver takes XDP frames but sends no other's. */
+	if (err == -EOPNOTSUPP && hook == SOFTESC_HOOK_XDP && job->nr_ports > 1)
+		err = sesc_attach_generic_xdp(job->ports, job->nr_ports) ?: start(job, hook);
+	return err;
 }
 
 static int delete_segment(struct softesc *seg)
@@ -259,29 +289,55 @@ static void undo(struct job *job)
 	snprintf(cause, sizeof(cause), "%s", softesc_error());
 	if (job->seg->serial)
 		delete_segment(job->seg);
-	/* If a rival has won the port meanwhile, it now relies on what we did. */
-	if (job->link.ifindex && check_free(job) != -EBUSY) {
-		if (job->has_tc || job->own_qdisc)
-			sesc_link_remove_tc(&job->link, job->own_qdisc);
-		sesc_link_undo(&job->link);
+	for_each_port(job, port) {
+		/* If a rival has won the port meanwhile, it now relies on what we did. */
+		if (port->link.ifindex && check_free(port) != -EBUSY) {
+			sesc_detach(port);
+			sesc_link_undo(&port->link);
+		}
 	}
 	sesc_set_error("%s", cause);
 }
 
-static int get_link(struct job *job)
+static int make_veth(struct sesc_port *port)
 {
-	const char *veth = job->conf->veth;
-	int err;
+	int err = sesc_link_make_veth(&port->link, port->veth);
 
-	if (!veth)
-		return sesc_link_find(&job->link, job->conf->port0) ?: check_free(job);
-	err = sesc_link_make_veth(&job->link, veth);
 	if (err != -EEXIST)
 		return err;
 	/* It may be what a killed engine has left. */
 	softesc_tidy(NULL);
-	sesc_link_close(&job->link);
-	return sesc_link_make_veth(&job->link, veth);
+	sesc_link_close(&port->link);
+	return sesc_link_make_veth(&port->link, port->veth);
+}
+
+/* With neither @name nor @veth, the segment has no such port. */
+static int add_port(struct job *job, const char *name, const char *veth)
+{
+	struct sesc_port *port = &job->ports[job->nr_ports];
+
+	if (!name && !veth)
+		return 0;
+	*port = (struct sesc_port){ .veth = veth, .xdp_link = -1 };
+	job->nr_ports++;
+	return veth ? make_veth(port) : sesc_link_find(&port->link, name) ?: check_free(port);
+}
+
+static int ready_ports(struct job *job)
+{
+	const struct sesc_link *first = &job->ports[0].link, *second = &job->ports[1].link;
+	int err = 0;
+
+	if (job->nr_ports > 1 && first->ifindex == second->ifindex)
+		return sesc_fail(-EINVAL, "port0 and port1 are the same interface");
+	if (job->nr_ports > 1 && first->peer == second->ifindex)
+		return sesc_fail(-EINVAL, "port0 and port1 are the two ends of one veth pair");
+	for_each_port(job, port) {
+		if (port->veth && (job->conf->flags & SOFTESC_EXCLUSIVE))
+			sesc_link_stop_offload(&port->link);
+		err = err ?: sesc_link_raise(&port->link);
+	}
+	return err;
 }
 
 /* A connection by name also tells us the engine's process. */
@@ -289,8 +345,9 @@ static void adopt_engine(struct job *job)
 {
 	struct sesc_channel chan;
 
-	if (job->conf->veth)
-		sesc_link_mark(&job->link, job->seg->name);
+	for_each_port(job, port)
+		if (port->veth)
+			sesc_link_mark(&port->link, job->seg->name);
 	if (sesc_engine_connect(&chan, job->seg->name))
 		return;
 	sesc_channel_close(&job->seg->chan);
@@ -299,7 +356,7 @@ static void adopt_engine(struct job *job)
 
 int softesc_up(struct softesc **seg, const struct softesc_conf *conf)
 {
-	struct job job = { .conf = conf, .xdp_link = -1 };
+	struct job job = { .conf = conf };
 	int err;
 
 	if (seg)
@@ -312,15 +369,18 @@ int softesc_up(struct softesc **seg, const struct softesc_conf *conf)
 		return sesc_no_memory();
 
 	err = find_host(&job) ?: make_draft(job.seg, conf->name) ?: add_slaves(job.seg, conf) ?:
-	      get_link(&job) ?: sesc_link_raise(&job.link) ?: hook_up(&job);
-	/* From here on, only the segment keeps the program attached. */
-	if (job.xdp_link >= 0)
-		close(job.xdp_link);
+	      add_port(&job, conf->port0, conf->veth) ?: add_port(&job, conf->port1, conf->veth1) ?:
+	      ready_ports(&job) ?: hook_up(&job);
 	if (err)
 		undo(&job);
 	else if (job.seg->chan.to_engine)
 		adopt_engine(&job);
-	sesc_link_close(&job.link);
+	for_each_port(&job, port) {
+		/* From here on, only the segment keeps the program attached. */
+		if (port->xdp_link >= 0)
+			close(port->xdp_link);
+		sesc_link_close(&port->link);
+	}
 
 	if (!err && seg)
 		*seg = job.seg;
@@ -334,15 +394,22 @@ int softesc_down(struct softesc *seg)
 	struct sesc_link link = {};
 	struct sesc_info was;
 	int err, tc_err = 0;
+	u32 i;
 
-	err = sesc_get_info(seg, &seg->reply, &was) ?: sesc_link_adopt(&link, was.port0.ifindex);
-	/* While the port is still ours, so that it is not a successor's filter. */
-	if (!err && was.info.hook == SOFTESC_HOOK_TC && !was.port0.veth)
-		tc_err = sesc_link_remove_tc(&link, was.own_qdisc);
+	err = sesc_get_info(seg, &seg->reply, &was) ?: sesc_link_adopt(&link, 0);
+	/* While the ports are still ours, so that it is not a successor's filter. */
+	for (i = 0; i < SESC_PORTS && !err && was.info.hook == SOFTESC_HOOK_TC; i++) {
+		link.ifindex = was.ports[i].ifindex;
+		if (link.ifindex && !was.ports[i].veth)
+			tc_err = sesc_link_remove_tc(&link, was.own_qdisc[i]) ?: tc_err;
+	}
 	if (!err)
 		err = delete_segment(seg);
-	if (!err && was.port0.veth)
-		err = sesc_link_delete(&link);
+	for (i = 0; i < SESC_PORTS && !err; i++) {
+		link.ifindex = was.ports[i].ifindex;
+		if (was.ports[i].veth)
+			err = sesc_link_delete(&link);
+	}
 	sesc_link_close(&link);
 	if (err == -ENODEV && seg->chan.to_engine && softesc_tidy(seg->name) > 0)
 		return 0;

@@ -46,6 +46,9 @@ definitions:
       -
         name: watchdog
         doc: The value is 0 for the sync managers', 1 for the PDI's.
+      -
+        name: fault
+        doc: The value is a fault's kind, with its port in the high half.
 
 attribute-sets:
   -
@@ -108,7 +111,7 @@ attribute-sets:
       -
         name: dropped
         type: u64
-        doc: Frames lost at a closed port, or an open one with no link.
+        doc: Frames lost at a port, to a forwarding rule or to a fault.
       -
         name: host-errors
         type: u64
@@ -302,6 +305,57 @@ attribute-sets:
         type: u32
         doc: Register 0x0310 + index.
   -
+    name: quirk
+    doc: Bytes that depart from the register table. What is left out is 0.
+    attributes:
+      -
+        name: kind
+        type: u32
+        doc: An ESC_QUIRK_* of softesc_regs.h.
+      -
+        name: address
+        type: u32
+        doc: Of the first byte.
+      -
+        name: length
+        type: u32
+        doc: How many bytes.
+      -
+        name: value
+        type: u32
+        doc: For ESC_QUIRK_VALUE, what they hold at power-on.
+  -
+    name: fault
+    doc: Something done to a running segment. What is left out is 0.
+    attributes:
+      -
+        name: pad
+        type: pad
+      -
+        name: kind
+        type: u32
+        doc: An ESC_FAULT_* of softesc_regs.h, which explains port and value.
+      -
+        name: port
+        type: u32
+        doc: A port of the slave, or a latch input.
+      -
+        name: after
+        type: u32
+        doc: It waits until this many more frames have come in.
+      -
+        name: count
+        type: u32
+        doc: How many frames to drop or corrupt. 0 is all, until cleared.
+      -
+        name: every
+        type: u32
+        doc: Only the last of each so many frames. 0 means 1.
+      -
+        name: value
+        type: s64
+        doc: As the kind says.
+  -
     name: softesc
     doc: The top level of every message.
     attributes:
@@ -476,6 +530,38 @@ attribute-sets:
         name: pid
         type: u32
         doc: The engine's process, in its own PID namespace.
+      -
+        name: port1
+        type: nest
+        nested-attributes: iface
+        doc: The interface behind the last slave, for as long as it is there.
+      -
+        name: exclusive
+        type: flag
+        doc: Other frames follow the slaves' forwarding rule, and none is for the host.
+      -
+        name: quirk
+        type: nest
+        nested-attributes: quirk
+        multi-attr: true
+        doc: Up to 128 for a slave, in order.
+      -
+        name: "off"
+        type: flag
+        doc: The slave has no power.
+      -
+        name: cut
+        type: u32
+        doc: A bit for each port whose link is cut.
+      -
+        name: drift-ppb
+        type: s32
+        doc: How far the slave's oscillator is off, in parts per 10^9.
+      -
+        name: fault
+        type: nest
+        nested-attributes: fault
+        doc: A fault.
 
 operations:
   list:
@@ -494,13 +580,13 @@ operations:
     -
       name: segment-start
       doc: >-
-        Power a draft's slaves and bind its interface. On failure the draft is
+        Power a draft's slaves and bind its interfaces. On failure the draft is
         as it was.
       attribute-set: softesc
       flags: [ uns-admin-perm ]
       do:
         request:
-          attributes: [ id, serial, name, hook, busy-poll, port0 ]
+          attributes: [ id, serial, name, hook, busy-poll, exclusive, port0, port1 ]
     -
       name: segment-del
       doc: >-
@@ -519,10 +605,12 @@ operations:
         request:
           attributes: [ id, serial, name ]
         reply:
-          attributes: [ id, serial, name, time-ns, hook, slaves, pid, busy-poll, port0, stats ]
+          attributes: [ id, serial, name, time-ns, hook, slaves, pid, busy-poll,
+            exclusive, port0, port1, stats ]
       dump:
         reply:
-          attributes: [ id, serial, name, time-ns, hook, slaves, pid, busy-poll, port0, stats ]
+          attributes: [ id, serial, name, time-ns, hook, slaves, pid, busy-poll,
+            exclusive, port0, port1, stats ]
     -
       name: segment-new-ntf
       doc: >-
@@ -544,7 +632,7 @@ operations:
       do:
         request:
           attributes: [ id, serial, name, count, profile, sii, sii-size,
-            delay-ns, parent, parent-port, label ]
+            delay-ns, parent, parent-port, label, quirk ]
     -
       name: slave-get
       doc: >-
@@ -555,13 +643,15 @@ operations:
           attributes: [ id, serial, name, position ]
         reply:
           attributes: [ position, al-status, al-code, station, alias, dl-status,
-            claimed, profile, sii-size, delay-ns, label, parent, parent-port ]
+            claimed, profile, sii-size, delay-ns, label, parent, parent-port,
+            quirk, "off", cut, drift-ppb ]
       dump:
         request:
           attributes: [ id, serial, name, position ]
         reply:
           attributes: [ position, al-status, al-code, station, alias, dl-status,
-            claimed, profile, sii-size, delay-ns, label, parent, parent-port ]
+            claimed, profile, sii-size, delay-ns, label, parent, parent-port,
+            quirk, "off", cut, drift-ppb ]
     -
       name: slave-ntf
       doc: >-
@@ -687,6 +777,26 @@ operations:
       do:
         request:
           attributes: [ id, serial, name, position, index, port ]
+    -
+      name: fault-get
+      doc: >-
+        Get the faults that wait or last, with what is left of after and count.
+      attribute-set: softesc
+      dump:
+        request:
+          attributes: [ id, serial, name ]
+        reply:
+          attributes: [ position, fault ]
+    -
+      name: fault-set
+      doc: >-
+        Inject a fault, now or after some frames. Only ESC_FAULT_CLEAR needs no
+        position.
+      attribute-set: softesc
+      flags: [ uns-admin-perm ]
+      do:
+        request:
+          attributes: [ id, serial, name, position, fault ]
 
 mcast-groups:
   list:
