@@ -129,7 +129,7 @@ FIXTURE(box) {};
 FIXTURE_SETUP(box)
 {
 	struct softesc_mailbox_conf conf = {
-		.size = sizeof(conf), .batch = batch, .types = SOFTESC_MAIL_BIT(COE), .queue_max = 4,
+		.size = sizeof(conf), .batch = batch, .types = BIT(COE), .queue_max = 4,
 	};
 
 	rig_line(RIG_MCU);

@@ -596,7 +596,7 @@ int softesc_mailbox_open(struct softesc_mailbox **mbx, const struct softesc_mail
 	if (err)
 		return err;
 	if (!conf->pdi == !conf->batch)
-		return sesc_fail(-EINVAL, "a mailbox needs either a PDI handle or a batch function");
+		return sesc_fail(-EINVAL, "give either a PDI handle or a batch function");
 	if (conf->flags || conf->types > U16_MAX)
 		return sesc_fail(-EINVAL, "unknown flags or types");
 	if (conf->position > U16_MAX)

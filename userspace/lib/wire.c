@@ -10,7 +10,7 @@
 
 #include "wire.h"
 
-#define QUEUE_BYTES	(1 << 20)
+#define QUEUE_BYTES	(1024 * 1024)
 #define ANSWER_WAIT_MS	1000
 #define MAC_GROUP	0x01
 #define MAC_LOCAL	0x02
