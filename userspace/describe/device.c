@@ -224,6 +224,21 @@ static int check_needs(const struct esc_profile *has, const struct needs *needs,
 	return 0;
 }
 
+struct esc_slave_conf device_conf(const struct device *dev)
+{
+	return (struct esc_slave_conf){
+		.profile = dev->profile,
+		.sii = dev->sii,
+		.sii_len = dev->sii_len,
+		.sii_size = dev->sii_size,
+		.quirks = dev->traits.quirks,
+		.quirk_count = dev->traits.quirk_count,
+		.delay_ns = dev->delay_ns,
+		.parent = dev->parent,
+		.parent_port = dev->parent_port,
+	};
+}
+
 static int set_profile(struct device *dev, const struct spec *spec,
 		       struct problem *why)
 {
@@ -233,13 +248,7 @@ static int set_profile(struct device *dev, const struct spec *spec,
 
 	dev->profile = default_profile(&needs);
 	spec_to_profile(spec, &dev->profile);
-	conf = (struct esc_slave_conf){
-		.profile = dev->profile,
-		.sii = dev->sii,
-		.sii_len = dev->sii_len,
-		.sii_size = dev->sii_size,
-		.delay_ns = dev->delay_ns,
-	};
+	conf = device_conf(dev);
 	reason = esc_check_slave(&conf);
 	if (reason)
 		return fail(why, -EINVAL, "%s", reason);
@@ -261,6 +270,7 @@ int device_from_spec(struct device *dev, const struct spec *spec,
 	if (!err) {
 		err = check_image(dev, spec, why) ?:
 		      set_identity(dev, spec, why) ?:
+		      traits_copy(&dev->traits, &spec->traits, why) ?:
 		      set_profile(dev, spec, why);
 		if (err)
 			problem_locate(why, "%s", spec->text[SPEC_DEVICE]);
@@ -274,6 +284,7 @@ void device_free(struct device *dev)
 {
 	free(dev->sii);
 	free(dev->name);
+	traits_free(&dev->traits);
 	*dev = (struct device){};
 }
 
@@ -317,8 +328,8 @@ static bool same_controller(const struct device *a, const struct device *b)
 	struct spec differences = {};
 
 	spec_from_profile(&differences, &a->profile, &b->profile);
-	return !(differences.given & ~BIT_ULL(SPEC_AL_COPY)) &&
-	       a->profile.modes == b->profile.modes;
+	return !differences.given && a->profile.modes == b->profile.modes &&
+	       traits_equal(&a->traits, &b->traits);
 }
 
 bool device_absorb(struct device *dev, const struct device *next)
@@ -413,6 +424,15 @@ static bool recognise_io(const struct device *dev, struct spec *spec)
 	return found;
 }
 
+static int put_image(const struct device *dev, struct spec *spec, struct problem *why)
+{
+	spec_put(spec, SPEC_SII_SIZE, dev->sii_size);
+	return spec_put_text(spec, SPEC_DEVICE, DEVICE_INLINE, why) ?:
+	       copy_image(&spec->sii, &spec->sii_len, dev->sii,
+			  used_len(dev->sii, dev->sii_len), why) ?:
+	       (dev->name ? spec_put_text(spec, SPEC_NAME, dev->name, why) : 0);
+}
+
 int device_to_spec(const struct device *dev, struct spec *spec,
 		   struct problem *why)
 {
@@ -421,8 +441,10 @@ int device_to_spec(const struct device *dev, struct spec *spec,
 	int err;
 
 	*spec = (struct spec){};
-	if (dev->parent_port)
-		return fail(why, -EOPNOTSUPP, "a network file cannot hold a branch");
+	if (dev->parent_port) {
+		spec_put(spec, SPEC_PARENT, dev->parent);
+		spec_put(spec, SPEC_PARENT_PORT, dev->parent_port);
+	}
 	if (dev->count > 1)
 		spec_put(spec, SPEC_COUNT, dev->count);
 	if (alias_of(dev) && sii_checksum_ok(dev->sii) &&
@@ -437,15 +459,8 @@ int device_to_spec(const struct device *dev, struct spec *spec,
 		spec_put(spec, SPEC_RAW, true);
 	else if (err || check_needs(&dev->profile, &needs, why))
 		spec_put(spec, SPEC_FORCE, true);
-	if (recognise_io(dev, spec))
-		return 0;
-
-	spec_put(spec, SPEC_SII_SIZE, dev->sii_size);
-	err = spec_put_text(spec, SPEC_DEVICE, DEVICE_INLINE, why) ?:
-	      copy_image(&spec->sii, &spec->sii_len, dev->sii,
-			 used_len(dev->sii, dev->sii_len), why);
-	if (!err && dev->name)
-		err = spec_put_text(spec, SPEC_NAME, dev->name, why);
+	err = recognise_io(dev, spec) ? 0 : put_image(dev, spec, why);
+	err = err ?: traits_copy(&spec->traits, &dev->traits, why);
 	if (err)
 		spec_free(spec);
 	return err;

@@ -13,6 +13,7 @@
 /**
  * struct device - a run of slaves in a line, equal but for their aliases
  * @profile: the controller
+ * @traits: its quirks, and the values that its mailbox serves
  * @sii: the first @sii_len bytes of the first slave's EEPROM; the rest is 0xff
  * @sii_len: at least ESC_SII_MIN
  * @sii_size: the size of the EEPROM
@@ -25,6 +26,7 @@
  */
 struct device {
 	struct esc_profile profile;
+	struct traits traits;
 	u8 *sii;
 	u32 sii_len;
 	u32 sii_size;
@@ -39,7 +41,7 @@ struct device {
 /*
  * A file that @spec names is found from the folder of @origin, the file that
  * @spec came from, or from the working folder if that is NULL. An error leaves
- * nothing to free.
+ * nothing to free. The parent is left to network_add_spec().
  */
 int device_from_spec(struct device *dev, const struct spec *spec,
 		     const char *origin, struct problem *why);
@@ -47,6 +49,14 @@ int device_from_spec(struct device *dev, const struct spec *spec,
 int device_to_spec(const struct device *dev, struct spec *spec,
 		   struct problem *why);
 void device_free(struct device *dev);
+
+/* The first slave of the run, as the controller takes it. It points into @dev. */
+struct esc_slave_conf device_conf(const struct device *dev);
+
+static inline bool profile_has_port(const struct esc_profile *profile, u32 port)
+{
+	return !profile->ports || (profile->ports >> 2 * port & 3) >= ESC_PORT_EBUS;
+}
 
 /* Copies the @dev->sii_len bytes of slave @index of the run to @image. */
 void device_sii(const struct device *dev, u32 index, u8 *image);

@@ -15,8 +15,10 @@ const char *const network_keys[NETWORK_KEYS] = {
 	[NETWORK_PORT0] = "port0",
 	[NETWORK_VETH] = "veth",
 	[NETWORK_PORT1] = "port1",
+	[NETWORK_VETH1] = "veth1",
 	[NETWORK_HOOK] = "hook",
 	[NETWORK_BUSY_POLL] = "busy-poll",
+	[NETWORK_EXCLUSIVE] = "exclusive",
 };
 
 void network_free(struct network *net)
@@ -28,6 +30,9 @@ void network_free(struct network *net)
 	for (i = 0; i < net->device_count; i++)
 		device_free(&net->devices[i]);
 	free(net->devices);
+	for (i = 0; i < net->tag_count; i++)
+		free(net->tags[i].name);
+	free(net->tags);
 	*net = (struct network){};
 }
 
@@ -84,8 +89,57 @@ int network_set(struct network *net, enum network_key key, const char *value,
 		*p = (char)tolower((u8)*p);
 	if (key == NETWORK_PORT0 || key == NETWORK_VETH)
 		replace(net, key == NETWORK_VETH ? NETWORK_PORT0 : NETWORK_VETH, NULL);
+	if (key == NETWORK_PORT1 || key == NETWORK_VETH1)
+		replace(net, key == NETWORK_VETH1 ? NETWORK_PORT1 : NETWORK_VETH1, NULL);
 	replace(net, key, copy);
 	return 0;
+}
+
+/* The next slave can hang only on the way back from the last one to the master. */
+static int check_place(const struct network *net, u32 parent, u32 port, struct problem *why)
+{
+	static const u8 turn[ESC_PORTS] = { [3] = 1, [1] = 2, [2] = 3 };
+	const struct device *run = net->devices + net->device_count;
+	u32 first = net->slave_count, at = first - 1, used = 0;
+
+	if (parent >= net->slave_count)
+		return fail(why, -EINVAL, "parent: slave %u does not come before this one, %u",
+			    parent, net->slave_count);
+	for (;;) {
+		while (first > at)
+			first -= (--run)->count;
+		if (at < parent || first <= parent)
+			break;
+		used = run->parent_port ?: 1;
+		at = run->parent_port ? run->parent : first - 1;
+	}
+	if (at > parent)
+		used = 1;
+	if (at >= parent && !profile_has_port(&run->profile, port))
+		return fail(why, -EINVAL, "slave %u has no port %u: its ports are 0x%02x",
+			    parent, port, run->profile.ports);
+	if (at >= parent && used == port)
+		return fail(why, -EINVAL, "port %u of slave %u is taken", port, parent);
+	if (at < parent || turn[port] < turn[used])
+		return fail(why, -EINVAL,
+			    "port %u of slave %u is out of wire order: all behind port 3 comes first, then 1, then 2",
+			    port, parent);
+	return 0;
+}
+
+static int place(const struct network *net, struct device *dev, struct problem *why)
+{
+	u32 last = net->slave_count - 1;
+
+	if (dev->count > 1 && !profile_has_port(&dev->profile, 1))
+		return fail(why, -EINVAL, "count: slaves with no port 1 cannot form a row");
+	if (dev->parent_port == 1 && dev->parent == last) {
+		dev->parent = 0;
+		dev->parent_port = 0;
+	}
+	if (dev->parent_port)
+		return check_place(net, dev->parent, dev->parent_port, why);
+	return net->slave_count ? check_place(net, last, 1, why) : 0;
 }
 
 int network_add(struct network *net, struct device *dev, struct problem *why)
@@ -99,6 +153,9 @@ int network_add(struct network *net, struct device *dev, struct problem *why)
 			   ESC_SLAVES_MAX);
 		goto out;
 	}
+	err = place(net, dev, why);
+	if (err)
+		goto out;
 	if (count && device_absorb(&devices[count - 1], dev)) {
 		net->slave_count++;
 		goto out;
@@ -117,13 +174,59 @@ out:
 	return err;
 }
 
+static int find_parent(const struct network *net, const char *text, u32 *parent,
+		       struct problem *why)
+{
+	u32 found = 0, i;
+
+	if (!net->slave_count)
+		return fail(why, -EINVAL, "the first slave has no parent");
+	*parent = net->slave_count - 1;
+	if (!text || !parse_u32(text, 0, U16_MAX, parent, why))
+		return 0;
+	for (i = 0; i < net->tag_count; i++) {
+		if (!strcasecmp(net->tags[i].name, text)) {
+			*parent = net->tags[i].position;
+			found++;
+		}
+	}
+	if (found != 1)
+		return fail(why, -EINVAL, "parent: %s earlier section is [slave %.60s]",
+			    found ? "more than one" : "no", text);
+	return 0;
+}
+
 int network_add_spec(struct network *net, const struct spec *spec,
 		     const char *origin, struct problem *why)
 {
+	bool placed = spec_has(spec, SPEC_PARENT) || spec_has(spec, SPEC_PARENT_PORT);
 	struct device dev;
+	u32 parent = 0;
+	int err;
 
-	return device_from_spec(&dev, spec, origin, why) ?:
-	       network_add(net, &dev, why);
+	err = placed ? find_parent(net, spec->text[SPEC_PARENT], &parent, why) : 0;
+	err = err ?: device_from_spec(&dev, spec, origin, why);
+	if (err)
+		return err;
+	dev.parent = parent;
+	dev.parent_port = spec_get(spec, SPEC_PARENT_PORT, placed);
+	return network_add(net, &dev, why);
+}
+
+static int add_tag(struct network *net, const char *head, struct problem *why)
+{
+	const char *name = head + strlen("slave");
+	struct network_tag *tags;
+
+	name += strspn(name, " \t");
+	if (!*name)
+		return 0;
+	tags = array_grow(net->tags, net->tag_count, sizeof(*tags));
+	if (!tags)
+		return fail_memory(why);
+	net->tags = tags;
+	tags[net->tag_count] = (struct network_tag){ strdup(name), net->slave_count - 1 };
+	return tags[net->tag_count++].name ? 0 : fail_memory(why);
 }
 
 /**
@@ -156,6 +259,8 @@ static int read_segment(struct network *net, struct section *s,
 		seen |= BIT(key);
 		if (seen & BIT(NETWORK_PORT0) && seen & BIT(NETWORK_VETH))
 			return fail(why, -EINVAL, "give port0 or veth, not both");
+		if (seen & BIT(NETWORK_PORT1) && seen & BIT(NETWORK_VETH1))
+			return fail(why, -EINVAL, "give port1 or veth1, not both");
 		err = key < NETWORK_KEYS ? network_set(net, key, s->at->value, why) : 0;
 		if (err)
 			return err;
@@ -176,7 +281,7 @@ static int read_slave(struct network *net, struct section *s, const char *path,
 	}
 	if (!err) {
 		s->at = s->head;
-		err = network_add_spec(net, &spec, path, why);
+		err = network_add_spec(net, &spec, path, why) ?: add_tag(net, s->head->name, why);
 	}
 	spec_free(&spec);
 	return err;
@@ -271,23 +376,30 @@ static void write_item(const struct spec_item *item, void *file)
 	inifile_put(file, item->key, item->text);
 }
 
-int network_write(const struct network *net, FILE *file, struct problem *why)
+int network_write_device(const struct device *dev, FILE *file, struct problem *why)
 {
 	struct spec spec;
+	int err = device_to_spec(dev, &spec, why);
+
+	if (err)
+		return err;
+	spec_for_each(&spec, write_item, file);
+	spec_free(&spec);
+	return 0;
+}
+
+int network_write(const struct network *net, FILE *file, struct problem *why)
+{
+	int err = 0;
 	u32 i;
-	int err;
 
 	fprintf(file, "[segment]\n%s = %u\n", FORMAT_KEY, NETWORK_FORMAT);
 	for (i = 0; i < NETWORK_KEYS; i++)
 		if (net->settings[i])
 			inifile_put(file, network_keys[i], net->settings[i]);
-	for (i = 0; i < net->device_count; i++) {
-		err = device_to_spec(&net->devices[i], &spec, why);
-		if (err)
-			return err;
+	for (i = 0; i < net->device_count && !err; i++) {
 		fputs("\n[slave]\n", file);
-		spec_for_each(&spec, write_item, file);
-		spec_free(&spec);
+		err = network_write_device(&net->devices[i], file, why);
 	}
-	return 0;
+	return err;
 }

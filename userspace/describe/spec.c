@@ -24,10 +24,13 @@ static const struct spec_option {
 	u32 max;
 	u8 offset;	/* of its field in struct esc_profile */
 	u8 size;	/* of that field, or 0 if it has none */
+	u32 mode;	/* the ESC_MODE_* that a switch stands for */
 } options[SPEC_KEYS] = {
 	[SPEC_DEVICE] = { "device", TEXT, .max = 4095 },
 	[SPEC_COUNT] = { "count", DECIMAL, .min = 1, .max = ESC_SLAVES_MAX },
 	[SPEC_NAME] = { "name", TEXT, .max = SII_STRING_MAX },
+	[SPEC_PARENT] = { "parent", TEXT, .max = 255 },
+	[SPEC_PARENT_PORT] = { "parent-port", DECIMAL, .min = 1, .max = ESC_PORTS - 1 },
 	[SPEC_IN] = { "in", DECIMAL, .max = IO_BYTES_MAX },
 	[SPEC_IN_BITS] = { "in-bits", DECIMAL, .max = IO_BYTES_MAX * 8 },
 	[SPEC_OUT] = { "out", DECIMAL, .max = IO_BYTES_MAX },
@@ -37,7 +40,9 @@ static const struct spec_option {
 	[SPEC_PRODUCT] = { "product", HEX, .max = U32_MAX },
 	[SPEC_REVISION] = { "revision", HEX, .max = U32_MAX },
 	[SPEC_SERIAL] = { "serial", DECIMAL, .max = U32_MAX },
-	[SPEC_AL_COPY] = { "al-copy", SWITCH },
+	[SPEC_AL_COPY] = { "al-copy", SWITCH, .mode = ESC_MODE_AL_COPY },
+	[SPEC_SII_EMULATED] = { "sii-emulated", SWITCH, .mode = ESC_MODE_SII_EMULATED },
+	[SPEC_UNPLUGGED] = { "unplugged", SWITCH, .mode = ESC_MODE_UNPLUGGED },
 	[SPEC_ESC_TYPE] = { "esc-type", HEX, .max = U8_MAX, PROFILE(type) },
 	[SPEC_ESC_REVISION] = { "esc-revision", HEX, .max = U8_MAX, PROFILE(revision) },
 	[SPEC_ESC_BUILD] = { "esc-build", HEX, .max = U16_MAX, PROFILE(build) },
@@ -72,7 +77,8 @@ static const struct word parts[] = {
 };
 
 _Static_assert(ESC_PART_ALL >> (ARRAY_SIZE(parts) - 1) == 0, "a part has no name");
-_Static_assert(ESC_MODE_ALL == ESC_MODE_AL_COPY, "a mode has no option");
+_Static_assert(ESC_MODE_ALL == (ESC_MODE_AL_COPY | ESC_MODE_SII_EMULATED | ESC_MODE_UNPLUGGED),
+	       "a mode has no option");
 
 void spec_free(struct spec *spec)
 {
@@ -81,6 +87,7 @@ void spec_free(struct spec *spec)
 	for (key = 0; key < SPEC_KEYS; key++)
 		free(spec->text[key]);
 	free(spec->sii);
+	traits_free(&spec->traits);
 	*spec = (struct spec){};
 }
 
@@ -187,6 +194,8 @@ int spec_set(struct spec *spec, const char *key, const char *value,
 	else if (!strncasecmp(key, SII_KEY, strlen(SII_KEY)))
 		err = append_sii(spec, key + strlen(SII_KEY), value, why);
 	else
+		err = traits_set(&spec->traits, key, value, why);
+	if (err == -ENOENT)
 		return fail(why, -EINVAL, "unknown option '%.60s'", key);
 	return err ? fail_at(why, err, "%.60s", key) : 0;
 }
@@ -256,8 +265,9 @@ void spec_to_profile(const struct spec *spec, struct esc_profile *profile)
 	for (key = 0; key < SPEC_KEYS; key++)
 		if (options[key].size && spec_has(spec, key))
 			field_set(profile, &options[key], spec->number[key]);
-	if (spec_get(spec, SPEC_AL_COPY, false))
-		profile->modes |= ESC_MODE_AL_COPY;
+	for (key = 0; key < SPEC_KEYS; key++)
+		if (spec_get(spec, key, false))
+			profile->modes |= options[key].mode;
 }
 
 void spec_from_profile(struct spec *spec, const struct esc_profile *profile,
@@ -269,8 +279,9 @@ void spec_from_profile(struct spec *spec, const struct esc_profile *profile,
 		if (option->size &&
 		    field_get(profile, option) != field_get(base, option))
 			spec_put(spec, option - options, field_get(profile, option));
-	if (profile->modes & ESC_MODE_AL_COPY)
-		spec_put(spec, SPEC_AL_COPY, true);
+	for (option = options; option < options + SPEC_KEYS; option++)
+		if (profile->modes & ~base->modes & option->mode)
+			spec_put(spec, option - options, true);
 }
 
 static void format_parts(char *text, size_t size, u32 value)
@@ -293,7 +304,8 @@ static void visit_option(const struct spec *spec, enum spec_key key,
 	char text[256];
 	struct spec_item item = { SPEC_ITEM_NUMBER, option->name, text, value };
 
-	switch (option->form) {
+	/* A parent that is known by its position has no text. */
+	switch (option->form == TEXT && !spec->text[key] ? DECIMAL : option->form) {
 	case TEXT:
 		item.type = SPEC_ITEM_TEXT;
 		item.text = spec->text[key];
@@ -319,22 +331,32 @@ static void visit_option(const struct spec *spec, enum spec_key key,
 	visit(&item, data);
 }
 
+void spec_format_hex(char *text, size_t size, const u8 *bytes, u32 len)
+{
+	size_t used = 0;
+	u32 i;
+
+	*text = '\0';
+	for (i = 0; i < len && used < size; i++)
+		used += snprintf(text + used, size - used, "%s%02x",
+				 i && i % 8 == 0 ? " " : "", bytes[i]);
+}
+
 void spec_for_each(const struct spec *spec, spec_visit_t *visit, void *data)
 {
 	char key[32], text[3 * SII_LINE_BYTES];
 	struct spec_item item = { SPEC_ITEM_TEXT, key, text, 0 };
-	u32 at, i, used;
+	u32 at, i;
 
 	for (i = 0; i < SPEC_KEYS; i++)
 		if (spec_has(spec, i))
 			visit_option(spec, i, visit, data);
+	traits_for_each(&spec->traits, visit, data);
 
-	for (at = 0; at < spec->sii_len; at += i) {
+	for (at = 0; at < spec->sii_len; at += SII_LINE_BYTES) {
 		snprintf(key, sizeof(key), SII_KEY "0x%04x", at);
-		used = 0;
-		for (i = 0; i < SII_LINE_BYTES && at + i < spec->sii_len; i++)
-			used += snprintf(text + used, sizeof(text) - used, "%s%02x",
-					 i && i % 8 == 0 ? " " : "", spec->sii[at + i]);
+		spec_format_hex(text, sizeof(text), spec->sii + at,
+				min_t(u32, spec->sii_len - at, SII_LINE_BYTES));
 		visit(&item, data);
 	}
 }

@@ -8,12 +8,15 @@
 
 #include "esc/esc.h"
 #include "parse.h"
+#include "traits.h"
 
 /* In the order in which they are written out. */
 enum spec_key {
 	SPEC_DEVICE,
 	SPEC_COUNT,
 	SPEC_NAME,
+	SPEC_PARENT,
+	SPEC_PARENT_PORT,
 	SPEC_IN,
 	SPEC_IN_BITS,
 	SPEC_OUT,
@@ -24,6 +27,8 @@ enum spec_key {
 	SPEC_REVISION,
 	SPEC_SERIAL,
 	SPEC_AL_COPY,
+	SPEC_SII_EMULATED,
+	SPEC_UNPLUGGED,
 	SPEC_ESC_TYPE,
 	SPEC_ESC_REVISION,
 	SPEC_ESC_BUILD,
@@ -50,6 +55,7 @@ enum spec_key {
  * @text: that of each which is
  * @sii: the bytes of the sii.OFFSET keys
  * @sii_len: how many
+ * @traits: quirks and mailbox values
  */
 struct spec {
 	u64 given;
@@ -57,6 +63,7 @@ struct spec {
 	char *text[SPEC_KEYS];
 	u8 *sii;
 	u32 sii_len;
+	struct traits traits;
 };
 
 void spec_free(struct spec *spec);
@@ -104,6 +111,8 @@ struct spec_item {
 
 typedef void spec_visit_t(const struct spec_item *item, void *data);
 
+/* Pairs of digits in groups of eight bytes; three characters a byte suffice. */
+void spec_format_hex(char *text, size_t size, const u8 *bytes, u32 len);
 void spec_for_each(const struct spec *spec, spec_visit_t *visit, void *data);
 
 #endif /* _DESCRIBE_SPEC_H */

@@ -8,6 +8,7 @@
 #include "cli.h"
 #include "cli_output.h"
 #include "describe/sii.h"
+#include "describe/traits.h"
 
 enum {
 	OPT_NAME = CLI_OPT_FIRST,
@@ -63,6 +64,7 @@ static inline bool is_death(const struct softesc_event *event)
 /**
  * struct slave - a slave of a segment, or one that the master found
  * @profile: its controller; from the wire, only as far as registers tell
+ * @traits: its quirks
  * @name: given by the user in place of its SII's, or NULL
  * @position: in the order of the wire
  * @alias: register 0x0012
@@ -77,9 +79,11 @@ static inline bool is_death(const struct softesc_event *event)
  * @parent: the slave at the other end of that link
  * @parent_port: the port there
  * @claimed: a program is its firmware
+ * @off: it has no power
  */
 struct slave {
 	struct esc_profile profile;
+	struct traits traits;
 	char *name;
 	u32 position;
 	u16 alias;
@@ -94,6 +98,7 @@ struct slave {
 	u16 parent;
 	u8 parent_port;
 	bool claimed;
+	bool off;
 };
 
 struct selection {

@@ -3,10 +3,9 @@
 #include <inttypes.h>
 #include <poll.h>
 
-#include "describe/network.h"
-#include "escctl.h"
+#include "clone.h"
 
-/* The options that override a network file's [segment]. */
+/* The options that override a network file's [segment]; 0 where there is none. */
 static const u32 setting_options[NETWORK_KEYS] = {
 	[NETWORK_NAME] = OPT_NAME,
 	[NETWORK_PORT0] = OPT_PORT0,
@@ -14,6 +13,7 @@ static const u32 setting_options[NETWORK_KEYS] = {
 	[NETWORK_PORT1] = OPT_PORT1,
 	[NETWORK_HOOK] = OPT_HOOK,
 	[NETWORK_BUSY_POLL] = OPT_BUSY_POLL,
+	[NETWORK_EXCLUSIVE] = OPT_EXCLUSIVE,
 };
 
 static int add_argument(struct network *net, const char *arg, struct problem *why)
@@ -42,7 +42,7 @@ static int describe(struct network *net, const struct cli_args *args,
 		return fail_usage(why, "give a DEVICE, such as io, or a network file");
 	err = file ? network_load(net, file, why) : 0;
 	for (i = 0; i < NETWORK_KEYS && !err; i++) {
-		value = args->options[setting_options[i]];
+		value = setting_options[i] ? args->options[setting_options[i]] : NULL;
 		if (value && network_set(net, i, network_is_switch(i) ? "yes" : value, why))
 			err = CLI_USAGE;
 	}
@@ -63,15 +63,12 @@ static void print_item(const struct spec_item *item, void *unused)
 		out_string(item->key, NULL, item->text);
 }
 
-static int print_network(const struct network *net, struct problem *why)
+int print_network_keys(const struct network *net, struct problem *why)
 {
 	struct spec spec;
 	int err;
 	u32 i;
 
-	if (!out_is_json())
-		return network_write(net, stdout, why);
-	out_object(NULL);
 	out_object("segment");
 	out_json_uint("format", NETWORK_FORMAT);
 	for (i = 0; i < NETWORK_KEYS; i++)
@@ -91,14 +88,27 @@ static int print_network(const struct network *net, struct problem *why)
 		spec_free(&spec);
 	}
 	out_close();
-	out_close();
 	return 0;
+}
+
+static int print_network(const struct network *net, struct problem *why)
+{
+	int err;
+
+	if (!out_is_json())
+		return network_write(net, stdout, why);
+	out_object(NULL);
+	err = print_network_keys(net, why);
+	if (!err)
+		out_close();
+	return err;
 }
 
 /* A network as the library takes it. */
 struct plan {
 	struct softesc_slave_conf *slaves;
-	struct softesc_profile *profiles;	/* these three for each device */
+	struct softesc_profile *profiles;	/* these four for each device */
+	struct softesc_quirk **quirks;
 	char **labels;
 	u8 **images;
 	u32 slave_count;
@@ -123,8 +133,14 @@ static int plan_device(struct plan *plan, const struct device *dev)
 	plan->profiles[n] = library_profile(&dev->profile);
 	plan->labels[n] = dev->name ? label_from_name(dev->name) : NULL;
 	plan->images[n] = calloc(entries, dev->sii_len);
-	if (!plan->images[n] || (dev->name && !plan->labels[n]))
+	plan->quirks[n] = calloc(dev->traits.quirk_count + 1, sizeof(**plan->quirks));
+	if (!plan->images[n] || !plan->quirks[n] || (dev->name && !plan->labels[n]))
 		return -ENOMEM;
+	for (i = 0; i < dev->traits.quirk_count; i++) {
+		const struct esc_quirk *q = &dev->traits.quirks[i];
+
+		plan->quirks[n][i] = (struct softesc_quirk){ q->kind, q->addr, q->len, q->value };
+	}
 	for (i = 0; i < entries; i++) {
 		u8 *image = plan->images[n] + (size_t)i * dev->sii_len;
 
@@ -141,6 +157,8 @@ static int plan_device(struct plan *plan, const struct device *dev)
 			.delay_ns = dev->delay_ns,
 			.parent = i ? 0 : dev->parent,
 			.parent_port = i ? 0 : dev->parent_port,
+			.quirks = plan->quirks[n],
+			.nr_quirks = dev->traits.quirk_count,
 		};
 	}
 	return 0;
@@ -154,10 +172,11 @@ static int plan_network(struct plan *plan, const struct network *net,
 	*plan = (struct plan){
 		.slaves = calloc(net->slave_count, sizeof(*plan->slaves)),
 		.profiles = calloc(net->device_count, sizeof(*plan->profiles)),
+		.quirks = calloc(net->device_count, sizeof(*plan->quirks)),
 		.labels = calloc(net->device_count, sizeof(*plan->labels)),
 		.images = calloc(net->device_count, sizeof(*plan->images)),
 	};
-	if (!plan->slaves || !plan->profiles || !plan->labels || !plan->images)
+	if (!plan->slaves || !plan->profiles || !plan->quirks || !plan->labels || !plan->images)
 		return fail_memory(why);
 	for (i = 0; i < net->device_count; i++)
 		if (plan_device(plan, &net->devices[i]))
@@ -170,11 +189,13 @@ static void plan_free(struct plan *plan)
 	u32 i;
 
 	for (i = 0; i < plan->device_count; i++) {
+		free(plan->quirks[i]);
 		free(plan->labels[i]);
 		free(plan->images[i]);
 	}
 	free(plan->slaves);
 	free(plan->profiles);
+	free(plan->quirks);
 	free(plan->labels);
 	free(plan->images);
 }
@@ -207,16 +228,16 @@ static int start(struct softesc **seg, const struct network *net,
 		.hook = softesc_hook_parse(net->settings[NETWORK_HOOK] ?: "auto"),
 		.skipped = note_skipped,
 		.arg = skipped,
-		.flags = net->settings[NETWORK_BUSY_POLL] ? SOFTESC_BUSY_POLL : 0,
+		.flags = (net->settings[NETWORK_BUSY_POLL] ? SOFTESC_BUSY_POLL : 0) |
+			 (net->settings[NETWORK_EXCLUSIVE] ? SOFTESC_EXCLUSIVE : 0),
+		.port1 = net->settings[NETWORK_PORT1],
+		.veth1 = net->settings[NETWORK_VETH1],
 	};
 	struct plan plan;
 	int err;
 
 	if (!conf.port0 && !conf.veth)
 		return fail_usage(why, "give an interface with --port0, or make one with --veth");
-	if (net->settings[NETWORK_PORT1])
-		return fail(why, -EOPNOTSUPP,
-			    "port1: this version has only one interface for a segment");
 
 	err = plan_network(&plan, net, why);
 	if (!err) {
@@ -226,6 +247,16 @@ static int start(struct softesc **seg, const struct network *net,
 	}
 	plan_free(&plan);
 	return err;
+}
+
+static void print_port1(const struct softesc_iface *port1)
+{
+	out_string("port1", "; port 1 is ", port1->name);
+	out_json_bool("xdp_generic1", port1->xdp_generic);
+	out_json_bool("carrier1", port1->carrier);
+	out_text("%s", port1->carrier ? "" : ", no carrier");
+	if (port1->veth)
+		out_string("veth1", ", its far end ", port1->veth);
 }
 
 static void print_segment(const struct softesc_info *info)
@@ -246,8 +277,12 @@ static void print_segment(const struct softesc_info *info)
 	out_json_bool("carrier", port0->carrier);
 	out_text("%s%s", port0->xdp_generic ? " (generic)" : "",
 		 port0->carrier ? "" : ", no carrier");
+	out_json_bool("exclusive", info->flags & SOFTESC_EXCLUSIVE);
+	out_text("%s", info->flags & SOFTESC_EXCLUSIVE ? ", exclusive" : "");
 	if (port0->veth)
 		out_string("veth", "; the master uses ", port0->veth);
+	if (info->port1)
+		print_port1(info->port1);
 	out_text("\n");
 }
 
@@ -431,7 +466,8 @@ static int read_device(struct network *net, const struct selection *sel,
 	err = slave_eeprom(sel, slave, &eeprom, why);
 	if (err)
 		return err;
-	err = device_set_sii(&dev, eeprom, slave->sii_size, why);
+	err = device_set_sii(&dev, eeprom, slave->sii_size, why) ?:
+	      traits_copy(&dev.traits, &slave->traits, why);
 	free(eeprom);
 	if (!err && slave->name) {
 		dev.name = strdup(slave->name);
@@ -458,6 +494,11 @@ static int read_settings(struct network *net, struct softesc *seg, struct proble
 		err = network_set(net, NETWORK_NAME, info->name, why);
 	if (!err && (info->flags & SOFTESC_BUSY_POLL))
 		err = network_set(net, NETWORK_BUSY_POLL, "yes", why);
+	if (!err && (info->flags & SOFTESC_EXCLUSIVE))
+		err = network_set(net, NETWORK_EXCLUSIVE, "yes", why);
+	if (!err && info->port1)
+		err = network_set(net, info->port1->veth ? NETWORK_VETH1 : NETWORK_PORT1,
+				  info->port1->veth ?: info->port1->name, why);
 	return err ?:
 	       network_set(net, info->port0->veth ? NETWORK_VETH : NETWORK_PORT0,
 			   info->port0->veth ?: info->port0->name, why) ?:

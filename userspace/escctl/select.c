@@ -46,7 +46,9 @@ int open_segment(const struct cli_args *args, const char *name,
 static int add_slave(const struct softesc_slave *from, void *data)
 {
 	struct selection *sel = data;
+	struct problem ignored;
 	struct slave *slave;
+	u32 i;
 
 	slave = array_grow(sel->slaves, sel->count, sizeof(*slave));
 	if (!slave)
@@ -66,8 +68,22 @@ static int add_slave(const struct softesc_slave *from, void *data)
 		.parent = from->parent,
 		.parent_port = from->parent_port,
 		.claimed = from->claimed,
+		.off = from->off,
 	};
+	for (i = 0; i < from->nr_quirks; i++) {
+		const struct softesc_quirk *q = &from->quirks[i];
+		struct esc_quirk quirk = { q->kind, q->address, q->len, q->value };
+
+		if (traits_add_quirk(&slave->traits, &quirk, &ignored))
+			return 1;
+	}
 	return !!name_from_label(from->label, &slave->name);
+}
+
+static void slave_free(struct slave *slave)
+{
+	free(slave->name);
+	traits_free(&slave->traits);
 }
 
 int selection_load(struct selection *sel, struct problem *why)
@@ -141,7 +157,7 @@ int selection_narrow(struct selection *sel, const struct cli_args *args,
 		if (is_chosen(&choice, &sel->slaves[i]))
 			sel->slaves[sel->count++] = sel->slaves[i];
 		else
-			free(sel->slaves[i].name);
+			slave_free(&sel->slaves[i]);
 	}
 
 	if (!sel->count)
@@ -171,8 +187,10 @@ int select_slaves(struct selection *sel, const struct cli_args *args,
 
 void selection_free(struct selection *sel)
 {
-	for_each_chosen(sel, slave)
-		free(slave->name);
+	u32 i;
+
+	for (i = 0; i < sel->count; i++)
+		slave_free(&sel->slaves[i]);
 	free(sel->slaves);
 	softesc_close(sel->seg);
 	*sel = (struct selection){};

@@ -5,6 +5,9 @@
 #include "escctl.h"
 #include "master/al.h"
 
+/* In place of the state of a slave with no power. */
+#define OFF	"OFF"
+
 static const struct word protocols[] = {
 	{ "AoE", 0x01 }, { "EoE", 0x02 }, { "CoE", 0x04 }, { "FoE", 0x08 },
 	{ "SoE", 0x10 }, { "VoE", 0x20 }, {}
@@ -23,6 +26,15 @@ void print_state(u16 al_status, u16 al_code)
 	out_json_uint("al_status_code", al_code);
 	if (al_status & ESC_AL_ERROR)
 		out_text(" + ERROR 0x%04x (%s)", al_code, al_code_text(al_code));
+}
+
+static void print_state_of(const struct slave *slave)
+{
+	out_json_bool("off", slave->off);
+	if (slave->off && !out_is_json())
+		out_text(OFF);
+	else
+		print_state(slave->al_status, slave->al_code);
 }
 
 static void print_controller(const struct slave *slave)
@@ -102,7 +114,7 @@ static void print_details(const struct selection *sel, const struct slave *slave
 	out_uint("position", "=== Slave %u ===\n", slave->position);
 	out_uint("alias", "Alias: %u\n", slave->alias);
 	out_uint("station", "Station address: 0x%04x\nState: ", slave->station);
-	print_state(slave->al_status, slave->al_code);
+	print_state_of(slave);
 	out_text("\n");
 	if (sel->seg)
 		out_bool("claimed", "Firmware attached: ", slave->claimed);
@@ -133,7 +145,7 @@ void print_slave(const struct selection *sel, const struct slave *slave,
 	} else {
 		out_text("%*u  %*u:%-*u  %-6s  %c", width, slave->position,
 			 digits(sel->alias_max), slave->base_alias, width,
-			 slave->offset, al_state_name(slave->al_status),
+			 slave->offset, slave->off ? OFF : al_state_name(slave->al_status),
 			 slave->al_status & ESC_AL_ERROR ? 'E' : '+');
 		out_string("name", "  ", name);
 		if (!*name)
@@ -218,7 +230,7 @@ static void show_states(const struct selection *sel)
 		out_object(NULL);
 		out_json_uint("position", slave->position);
 		out_text("%*u  ", digits(sel->total - 1), slave->position);
-		print_state(slave->al_status, slave->al_code);
+		print_state_of(slave);
 		out_text("\n");
 		out_close();
 	}

@@ -1,0 +1,296 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* How many slaves there are, where each hangs, and how far away. */
+#include "clone_study.h"
+
+#define DELAY_MAX_NS	NSEC_PER_MSEC
+
+static const u8 port_order[] = { 3, 1, 2 };
+
+/* With no datagram that counts every slave, the most that any datagram needs. */
+static u32 least_count(const struct capture *cap)
+{
+	bool stations[U16_MAX + 1] = {};
+	u32 most = 1, distinct = 0, i;
+
+	for (i = 0; i < cap->pair_count; i++) {
+		for_each_datagram(&cap->pairs[i].reply, dg) {
+			if (dg.wkc && datagram_is(&dg, CMD_BY_STATION) && !stations[dg.adp]) {
+				stations[dg.adp] = true;
+				distinct++;
+			}
+			if (datagram_is(&dg, CMD_LOGICAL | CMD_MULTIPLE))
+				most = max_t(u32, most, dg.command == ECAT_LRW ?
+					     DIV_ROUND_UP(dg.wkc, 3) : dg.wkc);
+		}
+	}
+	return max(most, distinct);
+}
+
+u32 wire_count(struct study *st)
+{
+	u32 moved = 0, counted = 0, i;
+	u16 count;
+
+	for (i = 0; i < st->cap->pair_count; i++) {
+		for (struct exchange x = {}; exchange_next(&st->cap->pairs[i], &x);) {
+			if (!x.got.wkc || !datagram_is(&x.sent, CMD_MOVES_ADP))
+				continue;
+			count = x.got.adp - x.sent.adp;
+			moved = max_t(u32, moved, count);
+			/* Two fields that agree are better than one. */
+			if (datagram_is(&x.sent, CMD_BROADCAST) && x.got.wkc == count)
+				counted = max_t(u32, counted, count);
+		}
+	}
+	if (moved)
+		return counted ?: moved;
+	study_guess(st, NOBODY, GUESS_TOPOLOGY,
+		    "no datagram counts the slaves; there may be more than these");
+	return least_count(st->cap);
+}
+
+static void observe_addresses(struct study *st, const struct exchange *x)
+{
+	const struct datagram *got = &x->got;
+	struct track_start *start;
+	struct tracked *s;
+
+	if (!study_source(st, x) || !datagram_is(got, CMD_READ))
+		return;
+	start = &st->clone->start[st->track.hits[0]];
+	s = &st->track.slaves[st->track.hits[0]];
+	if (got->ado <= ESC_REG_STATION && datagram_meets(got, ESC_REG_STATION + 1, 1) &&
+	    !s->has_station) {
+		start->station = get_unaligned_le16(got->data + ESC_REG_STATION - got->ado);
+		start->has_station = true;
+		s->station = start->station;
+		s->has_station = true;
+	}
+	if (got->ado <= ESC_REG_ALIAS && datagram_meets(got, ESC_REG_ALIAS + 1, 1))
+		start->alias = get_unaligned_le16(got->data + ESC_REG_ALIAS - got->ado);
+}
+
+/* Station addresses that were answered, though no slave is known to have had them. */
+static u32 find_strays(struct study *st, bool *strays)
+{
+	struct tracker *t = &st->track;
+	struct problem ignored;
+	u32 count = 0, i;
+
+	st->no_memory |= !!track_init(t, st->clone->start, st->clone->count, &ignored);
+	for (i = 0; i < st->cap->pair_count && !st->no_memory; i++) {
+		for (struct exchange x = {}; track_next(t, &st->cap->pairs[i], &x);) {
+			if (!x.got.wkc || t->hit_count || strays[x.got.adp] ||
+			    !datagram_is(&x.got, CMD_BY_STATION))
+				continue;
+			strays[x.got.adp] = true;
+			count++;
+		}
+	}
+	track_free(t);
+	return count;
+}
+
+/* Masters number their slaves in wire order, most from one of these. */
+static u32 usual_base(const bool *strays, u32 stray_count, u32 count)
+{
+	static const u16 bases[] = { 0x1001, 0x1000, 1001, 1 };
+	u32 found, b, i;
+
+	for (b = 0; b < ARRAY_SIZE(bases); b++) {
+		for (found = 0, i = 0; i < count; i++)
+			found += strays[bases[b] + i];
+		if (found == stray_count)
+			return bases[b];
+	}
+	return 0;
+}
+
+void wire_find_stations(struct study *st)
+{
+	struct clone *clone = st->clone;
+	bool strays[U16_MAX + 1] = {};
+	u32 count, base, address, i = 0;
+
+	study_pass(st, observe_addresses);
+	count = find_strays(st, strays);
+	if (!count)
+		return;
+	base = usual_base(strays, count, clone->count);
+	for (address = 0; address <= U16_MAX; address++) {
+		if (!strays[address])
+			continue;
+		if (base)
+			i = address - base;
+		while (!base && i < clone->count && clone->start[i].has_station)
+			i++;
+		if (i == clone->count || clone->start[i].has_station)
+			continue;
+		clone->start[i].station = address;
+		clone->start[i].has_station = true;
+		study_guess(st, i, GUESS_SETUP, "it is the one with station address 0x%04x",
+			    address);
+	}
+}
+
+static void observe_ports(struct study *st, const struct exchange *x)
+{
+	struct evidence *e = study_source(st, x);
+	const struct datagram *got = &x->got;
+	u16 status;
+	u32 port;
+
+	if (!e || !datagram_meets(got, ESC_REG_DL_STATUS, 2))
+		return;
+	e->has_linked = true;
+	if (!datagram_meets(got, ESC_REG_DL_STATUS + 1, 1)) {
+		e->linked |= got->data[ESC_REG_DL_STATUS - got->ado] / ESC_DL_LINK(0);
+		return;
+	}
+	status = got->data[ESC_REG_DL_STATUS + 1 - got->ado] << 8;
+	e->has_open |= st->track.route_count == st->track.count;
+	for (port = 0; port < ESC_PORTS; port++) {
+		if (!(status & ESC_DL_SIGNAL(port)))
+			continue;
+		e->linked |= BIT(port);
+		if (st->track.route_count == st->track.count && !(status & ESC_DL_CLOSED(port)))
+			e->open |= BIT(port);
+	}
+}
+
+/* Takes the first port in wire order that has a neighbour yet to be placed; or 0. */
+static u32 take_port(struct evidence *e)
+{
+	u32 i;
+
+	for (i = 0; i < ARRAY_SIZE(port_order); i++) {
+		if (e->open & BIT(port_order[i])) {
+			e->open &= ~BIT(port_order[i]);
+			return port_order[i];
+		}
+	}
+	return 0;
+}
+
+void wire_find_tree(struct study *st)
+{
+	struct track_start *start = st->clone->start;
+	u32 count = st->clone->count, parent, port, i;
+
+	study_pass(st, observe_ports);
+	for (i = 0; i < count; i++) {
+		struct evidence *e = &st->slaves[i];
+
+		if (!e->has_open)
+			e->open = e->has_linked ? e->linked : i + 1 < count ? BIT(1) : 0;
+		if (!e->has_linked && i + 1 < count)
+			study_guess(st, i, GUESS_TOPOLOGY,
+				    "DL status was not read; the next slave is put on port 1");
+	}
+	for (i = 1; i < count; i++) {
+		for (parent = i - 1; !(port = take_port(&st->slaves[parent])) && parent;)
+			parent = start[parent].parent;
+		if (!port)
+			study_guess(st, i, GUESS_TOPOLOGY,
+				    "no slave before it shows a port for it; it is put on port 1");
+		start[i].parent = port ? parent : i - 1;
+		start[i].parent_port = port ?: 1;
+	}
+	for (i = 0; i < count; i++)
+		while ((port = take_port(&st->slaves[i])))
+			study_guess(st, i, GUESS_TOPOLOGY,
+				    "port %u has a link but no slave, and is left empty", port);
+}
+
+void wire_observe_times(struct study *st, const struct exchange *x)
+{
+	struct evidence *e = study_source(st, x);
+	const struct datagram *got = &x->got;
+	u32 port, addr;
+
+	if (datagram_is(got, CMD_WRITE) && got->wkc &&
+	    datagram_meets(got, ESC_REG_DC_RX_TIME(0), 4))
+		for_each_hit(&st->track, hit)
+			st->slaves[*hit].latches++;
+	/* Times from a frame that met only some slaves are of no use. */
+	if (!e || st->track.route_count != st->track.count)
+		return;
+	for (port = 0; port < ESC_PORTS; port++) {
+		addr = ESC_REG_DC_RX_TIME(port);
+		if (got->ado <= addr && datagram_meets(got, addr + 3, 1)) {
+			e->rx_time[port] = get_unaligned_le32(got->data + addr - got->ado);
+			e->rx_latch[port] = e->latches + 1;
+		}
+	}
+}
+
+/* How long a frame took from port @from to port @to, or -1 if that is unknown. */
+static s64 time_between(const struct evidence *e, u32 from, u32 to)
+{
+	if (from == to)
+		return 0;
+	if (!e->rx_latch[from] || e->rx_latch[from] != e->rx_latch[to])
+		return -1;
+	return (u32)(e->rx_time[to] - e->rx_time[from]);
+}
+
+/* The last of the ports in @used that a frame comes back by before @port; 0 is after all. */
+static u32 port_before(u32 used, u32 port)
+{
+	u32 last = 0, i;
+
+	for (i = 0; i < ARRAY_SIZE(port_order) && port_order[i] != port; i++)
+		if (used & BIT(port_order[i]))
+			last = port_order[i];
+	return last;
+}
+
+/* Half of what the parent waited, less what the slave spent on its own branches. */
+static void find_delay(struct study *st, u32 position)
+{
+	const struct track_start *start = &st->clone->start[position];
+	const struct evidence *e = &st->slaves[position], *parent = &st->slaves[start->parent];
+	s64 around = time_between(parent, port_before(parent->open, start->parent_port),
+				  start->parent_port);
+	s64 within = time_between(e, 0, port_before(e->open, 0));
+
+	if (within >= 0 && around > within && around - within <= 2 * DELAY_MAX_NS)
+		st->clone->devices[position].delay_ns = (around - within + 1) / 2;
+	else
+		study_guess(st, position, GUESS_DELAY, "no receive times give it");
+}
+
+static void need_port(struct study *st, u32 position, u32 port)
+{
+	struct esc_profile *profile = &st->clone->devices[position].profile;
+
+	st->slaves[position].open |= BIT(port);
+	if (profile_has_port(profile, port))
+		return;
+	profile->ports |= ESC_PORT_MII << 2 * port;
+	study_guess(st, position, GUESS_TOPOLOGY, "port %u is added, since frames pass it", port);
+}
+
+void wire_describe(struct study *st)
+{
+	struct clone *clone = st->clone;
+	u32 i;
+
+	for (i = 0; i < clone->count; i++) {
+		const struct track_start *start = &clone->start[i];
+		struct device *dev = &clone->devices[i];
+
+		dev->count = 1;
+		dev->delay_ns = ESC_DEFAULT_DELAY_NS;
+		need_port(st, i, 0);
+		if (!i)
+			continue;
+		need_port(st, start->parent, start->parent_port);
+		if (start->parent != i - 1 || start->parent_port != 1) {
+			dev->parent = start->parent;
+			dev->parent_port = start->parent_port;
+		}
+	}
+	for (i = 1; i < clone->count; i++)
+		find_delay(st, i);
+}
