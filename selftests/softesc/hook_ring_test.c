@@ -129,9 +129,8 @@ TEST_F(two, chained_segments_are_one_line)
 	ASSERT_EQ(0, bed_shell("ip link set " FAR " up"));
 	ASSERT_TRUE(await_link(bed->seg, 1, 1, true) && await_link(self->next, 0, 0, true));
 	/* A moment later, the transmit queues open. */
-	ASSERT_EQ(0, bed_shell("for n in $(seq 100); do"
-			       " [ $(ip link | grep -c 'state UP') != 4 ] || exit 0; sleep 0.1; "
-			       "done; exit 1"));
+	ASSERT_EQ(0, bed_shell("for n in $(seq 100); do %s || exit 0; sleep 0.1; done; exit 1",
+			       "[ $(ip link | grep -c 'state UP') != 4 ]"));
 	EXPECT_EQ(15, cycle(bed->wire, bed->wire, NULL));
 
 	/* Without port 1's interface, the line is only shorter. */
@@ -182,14 +181,63 @@ TEST_F(two, ring_survives_a_break_and_stops_circulating_frames)
 	EXPECT_EQ(0, if_nametoindex(BED_WIRE) | if_nametoindex(FAR));
 }
 
+/* Lets the master's end send to a neighbour that is not there. Returns a UDP socket. */
+static int open_udp(void)
+{
+	if (bed_shell("ip address add 192.0.2.1/24 dev " BED_WIRE "; "
+		      "ip neighbour add 192.0.2.2 lladdr 02:00:00:00:00:02 dev " BED_WIRE))
+		return -1;
+	return socket(AF_INET, SOCK_DGRAM, 0);
+}
+
+static int send_udp(int fd, u16 port, const void *data, size_t len)
+{
+	struct sockaddr_in to = { .sin_family = AF_INET, .sin_port = htons(port) };
+
+	to.sin_addr.s_addr = inet_addr("192.0.2.2");
+	return sendto(fd, data, len, 0, (struct sockaddr *)&to, sizeof(to));
+}
+
+/* Returns the length, and in @status the TP_STATUS_* that say what Linux makes of it. */
+static int receive_ip(int fd, u8 *frame, size_t size, u32 *status)
+{
+	union {
+		struct cmsghdr header;
+		u8 bytes[CMSG_SPACE(sizeof(struct tpacket_auxdata))];
+	} control = {};
+	struct iovec iov = { frame, size };
+	struct msghdr msg = {
+		.msg_iov = &iov, .msg_iovlen = 1,
+		.msg_control = &control, .msg_controllen = sizeof(control),
+	};
+	int len, on = 1;
+
+	if (setsockopt(fd, SOL_PACKET, PACKET_AUXDATA, &on, sizeof(on)))
+		return -1;
+	len = recvmsg(fd, &msg, 0);
+	memcpy(status, CMSG_DATA(&control.header), sizeof(*status));
+	return len;
+}
+
+/* Whether the checksum of UDP in IPv4 is right (RFC 768), for an even length. */
+static bool udp_sums_up(const u8 *ip)
+{
+	u32 len = get_unaligned_be16(ip + UDP_HEADERS - 4), sum = IPPROTO_UDP + len, at;
+
+	/* The two addresses come just before the UDP header. */
+	for (at = 12; at < 20 + len; at += 2)
+		sum += get_unaligned_be16(ip + at);
+	return sum % 0xffff == 0;
+}
+
 /* Table 33, on a frame that is not EtherCAT. */
 TEST_F(two, exclusive_ports_follow_the_forwarding_rule)
 {
 	u8 frame[ETH_ZLEN] = "\xff\xff\xff\xff\xff\xff\x10\x10\x10\x10\x10\x10\x88\xb5", got[128];
 	const struct softesc_info *info;
 	struct bed *bed = &self->bed;
-	int near, far, host, replies;
-	u32 pos;
+	int near, far, host, replies, ip;
+	u32 pos, status;
 
 	ASSERT_OK(start(bed, 2, SOFTESC_EXCLUSIVE) ?: softesc_info(bed->seg, &info));
 	EXPECT_EQ(SOFTESC_EXCLUSIVE, info->flags);
@@ -213,48 +261,29 @@ TEST_F(two, exclusive_ports_follow_the_forwarding_rule)
 	ASSERT_EQ(ETH_ZLEN, send(far, frame, ETH_ZLEN, 0));
 	ASSERT_EQ(ETH_ZLEN, bed_receive(near, got, sizeof(got), BED_PATIENCE_MS));
 
+	ip = bed_socket(FAR, ETH_P_IP);
+	ASSERT_EQ(4, send_udp(open_udp(), 9, "text", 4));
+	ASSERT_EQ(ETH_ZLEN, receive_ip(ip, got, sizeof(got), &status));
+	EXPECT_TRUE(udp_sums_up(got + ETH_HLEN));
+
 	/* A packet socket cannot keep frames from the stack. */
 	EXPECT_EQ(bed_on_engine() ? ETH_ZLEN : -1, bed_receive(host, got, sizeof(got), 0));
-}
-
-/* Returns the length, and in @status the TP_STATUS_* that say what Linux makes of it. */
-static int receive_ip(int fd, u8 *frame, size_t size, u32 *status)
-{
-	union {
-		struct cmsghdr header;
-		u8 bytes[CMSG_SPACE(sizeof(struct tpacket_auxdata))];
-	} control = {};
-	struct iovec iov = { frame, size };
-	struct msghdr msg = {
-		.msg_iov = &iov, .msg_iovlen = 1,
-		.msg_control = &control, .msg_controllen = sizeof(control),
-	};
-	int len = recvmsg(fd, &msg, 0);
-
-	memcpy(status, CMSG_DATA(&control.header), sizeof(*status));
-	return len;
 }
 
 /* Table 10, from a real socket, which leaves its checksum to the veth. */
 TEST_F(two, udp_is_served_on_our_port_only)
 {
-	struct sockaddr_in to = { .sin_family = AF_INET, .sin_addr.s_addr = inet_addr("192.0.2.2") };
-	int udp = socket(AF_INET, SOCK_DGRAM, 0), on = 1, wire, size;
 	u8 request[ETH_ZLEN], reply[128], data[2] = {};
+	int udp, wire, size;
 	u32 status;
 
 	ASSERT_OK(bed_up(&self->bed, NULL, SLAVES));
-	ASSERT_EQ(0, bed_shell("ip address add 192.0.2.1/24 dev " BED_WIRE ";"
-			       "ip neighbour add 192.0.2.2 lladdr 02:00:00:00:00:02 dev " BED_WIRE));
+	udp = open_udp();
 	wire = bed_socket(BED_WIRE, ETH_P_IP);
-	ASSERT_EQ(0, setsockopt(wire, SOL_PACKET, PACKET_AUXDATA, &on, sizeof(on)));
 	size = bed_frame(request, ECAT_BRD, BED_AT(0, ESC_REG_AL_STATUS), data, 2) - ETH_HLEN;
 
-	for (u16 port = ECAT_UDP_PORT - 1; port <= ECAT_UDP_PORT; port++) {
-		to.sin_port = htons(port);
-		ASSERT_EQ(size, sendto(udp, request + ETH_HLEN, size, 0, (struct sockaddr *)&to,
-				       sizeof(to)));
-	}
+	ASSERT_EQ(size, send_udp(udp, ECAT_UDP_PORT - 1, request + ETH_HLEN, size));
+	ASSERT_EQ(size, send_udp(udp, ECAT_UDP_PORT, request + ETH_HLEN, size));
 	ASSERT_EQ(ETH_ZLEN, receive_ip(wire, reply, sizeof(reply), &status));
 	EXPECT_EQ(ECAT_UDP_PORT, get_unaligned_be16(reply + ETH_HLEN + UDP_HEADERS - 6));
 	EXPECT_EQ(0, get_unaligned_be16(reply + ETH_HLEN + UDP_HEADERS - 2));
@@ -264,10 +293,10 @@ TEST_F(two, udp_is_served_on_our_port_only)
 	EXPECT_EQ(-1, bed_receive(wire, reply, sizeof(reply), 0));
 }
 
-static int is_untouched(const char *name)
+static bool no_hook_is_left(void)
 {
-	return bed_shell("! ip -d link show dev %s | grep -q 'xdp\\|promiscuity [1-9]' &&"
-			 "! tc qdisc show dev %s | grep -q clsact", name, name);
+	return !bed_shell("case $(ip -d link; tc qdisc) in %s) exit 1; esac",
+			  "*xdp* | *'promiscuity 1'* | *clsact*");
 }
 
 TEST_F(two, both_ports_or_neither)
@@ -297,7 +326,7 @@ TEST_F(two, both_ports_or_neither)
 	slaves.profile = &end;
 	EXPECT_REFUSED(EINVAL, "has no port 1", softesc_up(NULL, &conf));
 	EXPECT_EQ(0, bed_count_segments());
-	EXPECT_EQ(0, is_untouched("in") ?: is_untouched("out"));
+	EXPECT_TRUE(no_hook_is_left());
 	EXPECT_EQ(0, bed_shell("test -z \"$(ip link show dev out up)\""));
 
 	slaves.profile = NULL;
@@ -305,7 +334,7 @@ TEST_F(two, both_ports_or_neither)
 	EXPECT_EQ(0, cycle(bed_socket("near", ECAT_ETHERTYPE), bed_socket("far", ECAT_ETHERTYPE),
 			   NULL));
 	ASSERT_OK(softesc_down(self->next));
-	EXPECT_EQ(0, is_untouched("in") ?: is_untouched("out"));
+	EXPECT_TRUE(no_hook_is_left());
 }
 
 TEST_HARNESS_MAIN

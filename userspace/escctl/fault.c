@@ -85,7 +85,9 @@ static int parse_value(struct softesc_fault *fault, enum key key, const char *te
 		return parse_u32(text, 0, key == PORT ? ESC_PORTS - 1 : 1, &fault->port, why);
 	case COUNT:
 		fault->count = 0;
-		return strcasecmp(text, "all") ? parse_u32(text, 1, U32_MAX, &fault->count, why) : 0;
+		if (!strcasecmp(text, "all"))
+			return 0;
+		return parse_u32(text, 1, U32_MAX, &fault->count, why);
 	case EVERY:
 		return parse_u32(text, 1, U32_MAX, &fault->every, why);
 	case STATE:
