@@ -248,4 +248,104 @@ TEST(images_are_found_beside_the_file_and_written_inline)
 	free(text);
 }
 
+#define IO	"[slave]\ndevice = io\n"
+
+static void expect_rewritten(struct __test_metadata *_metadata, const char *file)
+{
+	struct network net = {};
+	struct problem why;
+	char *text;
+
+	ASSERT_EQ(0, load(&net, file, &why))
+		TH_LOG("%s", why.text);
+	text = written(&net);
+	EXPECT_STREQ(file, text);
+	free(text);
+	network_free(&net);
+}
+
+TEST(trees_by_tag_and_by_position)
+{
+	static const char tree[] =
+		"[slave hub]\ndevice = io\n"
+		"[slave arm]\ndevice = io\nparent-port = 3\ncount = 3\n"
+		IO "parent = 2\nparent-port = 2\nunplugged = yes\n"
+		IO "parent = HUB\nsii-emulated = yes\n"
+		IO "parent = hub\nparent-port = 2\n";
+	static const u8 places[][2] = { { 0, 0 }, { 0, 3 }, { 2, 2 }, { 0, 1 }, { 0, 2 } };
+	struct network net = {};
+	struct problem why;
+	char *text;
+
+	ASSERT_EQ(0, load(&net, tree, &why))
+		TH_LOG("%s", why.text);
+	ASSERT_EQ(ARRAY_SIZE(places), net.device_count);
+	for (u32 i = 0; i < net.device_count; i++) {
+		EXPECT_EQ(places[i][0], net.devices[i].parent);
+		EXPECT_EQ(places[i][1], net.devices[i].parent_port);
+	}
+	EXPECT_EQ(ESC_MODE_UNPLUGGED, net.devices[2].profile.modes);
+	EXPECT_EQ(ESC_MODE_SII_EMULATED, net.devices[3].profile.modes);
+	text = written(&net);
+	network_free(&net);
+	expect_rewritten(_metadata, text);
+	EXPECT_NE(NULL, strstr(text, "parent = 2\nparent-port = 2\n"));
+	EXPECT_NE(NULL, strstr(text, "unplugged = yes\n"));
+	free(text);
+}
+
+TEST(quirks_values_and_port_1_are_kept)
+{
+	static const char file[] =
+		"[segment]\nformat = 1\nveth1 = far0\nexclusive = yes\n\n"
+		IO "in = 4\nout = 4\nread-only.0x0e00 = 8\nabsent.0x0910 = 4\n"
+		"writable.0x0020 = 1\nvalue.0x0e00 = 0102\n"
+		"object.0x1018.1 = 02000000\nobject.0x2000.0 = \"\"\n"
+		"complete.0x1c12.0 = 0000000000000000 0000000000000000 0000000000000000 0000000000000001\n"
+		"complete.0x1c12.0.32 = ff\n\n"
+		IO "in = 4\nout = 4\n";
+	struct network net = {};
+	struct problem why;
+
+	ASSERT_EQ(0, load(&net, file, &why))
+		TH_LOG("%s", why.text);
+	ASSERT_EQ(2, net.device_count);
+	EXPECT_EQ(0x0201, net.devices[0].traits.quirks[3].value);
+	EXPECT_EQ(33, net.devices[0].traits.objects[2].len);
+	network_free(&net);
+	expect_rewritten(_metadata, file);
+}
+
+TEST(wrong_places_and_traits_name_their_line)
+{
+	static const char *const cases[][2] = {
+		{ IO "parent = 0\n", ":1: the first slave has no parent" },
+		{ IO IO "parent = 1\n", ":3: parent: slave 1 does not come before" },
+		{ IO IO "parent = hub\n", ":3: parent: no earlier section is [slave hub]" },
+		{ "[slave a]\ndevice = io\n[slave a]\ndevice = io\n" IO "parent = a\n",
+		  ":5: parent: more than one" },
+		{ IO IO IO "parent = 0\n", ":5: port 1 of slave 0 is taken" },
+		{ IO IO IO "parent = 0\nparent-port = 3\n", ":5: port 3 of slave 0 is out of wire" },
+		{ IO IO "parent-port = 3\n" IO "parent = 0\n" IO "parent = 1\n",
+		  ":9: port 1 of slave 1 is out of wire order" },
+		{ IO "ports = 0x0f\n" IO "parent-port = 2\n", ":4: slave 0 has no port 2" },
+		{ IO "ports = 0x03\n" IO, ":4: slave 0 has no port 1" },
+		{ IO "parent-port = 0\n", ":3: parent-port: 0 is out of range" },
+		{ IO "absent.0x0fff = 2\n", ":3: absent.0x0fff: quirks end below" },
+		{ IO "absent = 2\n", ":3: absent: the key is absent.ADDRESS" },
+		{ IO "value.0xe00 = 0102030405\n", ":3: value.0xe00: give one to four bytes" },
+		{ IO "value.0x0010 = 01\n", "power-on value cannot be changed" },
+		{ IO "object.1.0 = 01\nobject.0x1.0 = 02\n", ":4: object.0x1.0: given twice" },
+		{ IO "object.1.0 = 01\nobject.1.0.2 = 02\n", ":4: object.1.0.2: out of order" },
+		{ "[segment]\nport1 = a\nveth1 = b\n", ":3: give port1 or veth1" },
+	};
+	struct network net = {};
+	struct problem why;
+
+	for (u32 i = 0; i < ARRAY_SIZE(cases); i++) {
+		EXPECT_CAUSE(load(&net, cases[i][0], &why), &why, cases[i][1]);
+		network_free(&net);
+	}
+}
+
 TEST_HARNESS_MAIN

@@ -131,6 +131,14 @@ static int add_unasked(struct capture *cap, const struct capture_frame *reply)
 	return add_pair(cap, NULL, reply);
 }
 
+/* Whether two more sightings of a frame that nothing changes would pass for a pair. */
+static bool is_copy(const struct capture *cap, const struct capture_frame *request,
+		    const struct capture_frame *reply)
+{
+	return cap->pair_count && same(request, reply) &&
+	       same(&cap->pairs[cap->pair_count - 1].reply, reply);
+}
+
 static void stop_waiting(struct pairing *p, u32 i)
 {
 	for (p->waiting_count--; i < p->waiting_count; i++)
@@ -151,7 +159,7 @@ static int take(struct pairing *p, const struct capture_frame *frame)
 	}
 	if (request && (counted || answers(p, request, frame))) {
 		p->cap->unanswered--;
-		return add_pair(p->cap, request, frame);
+		return is_copy(p->cap, request, frame) ? 0 : add_pair(p->cap, request, frame);
 	}
 	if (counted)
 		return add_unasked(p->cap, frame);

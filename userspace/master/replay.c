@@ -178,7 +178,7 @@ static void compare(struct run *run, const u8 *frame, u32 len)
 	while (track_next(&run->rules.track, run->pair, &x)) {
 		if (!frame || !datagram_next(frame, run->pair->reply.len, &ours))
 			continue;
-		rules_see(&run->rules, &ours);
+		rules_see(&run->rules, &x.got, &ours);
 		compare_word(run, &x.got, REPLAY_ADP, x.got.adp, ours.adp);
 		compare_word(run, &x.got, REPLAY_WKC, x.got.wkc, ours.wkc);
 		compare_word(run, &x.got, REPLAY_IRQ, x.got.irq, ours.irq);
@@ -260,12 +260,12 @@ int replay_run(struct replay *replay, const struct capture *cap, struct master_l
 	err = clone_capture(&rules->machine, cap, why);
 	if (err)
 		return err;
-	rules->sii_busy = calloc(rules->machine.count, sizeof(*rules->sii_busy));
-	err = rules->sii_busy ? 0 : fail_memory(why);
+	rules->ours = calloc(rules->machine.count, sizeof(*rules->ours));
+	err = rules->ours ? 0 : fail_memory(why);
 	err = err ?: track_init(&rules->track, rules->machine.start, rules->machine.count, why);
 	err = err ?: send_all(&run, cap, why);
 	track_free(&rules->track);
-	free(rules->sii_busy);
+	free(rules->ours);
 	clone_free(&rules->machine);
 	return err;
 }

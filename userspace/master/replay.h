@@ -93,20 +93,27 @@ u64 replay_faults(const struct replay *replay);
 
 /* replay_rules.c */
 
+/* What the replay has seen of the slave that stands in for a recorded one. */
+struct stand_in {
+	bool sii_busy;
+	bool missed_write;	/* it went to an address from before the capture */
+};
+
 /**
  * struct replay_rules - what the rules go by
  * @machine: the recorded one
  * @track: its state at the datagram in hand
- * @sii_busy: for each slave, whether its stand-in last showed a busy SII
+ * @ours: for each slave
  */
 struct replay_rules {
 	struct clone machine;
 	struct tracker track;
-	bool *sii_busy;
+	struct stand_in *ours;
 };
 
 /* To be called for each datagram before the two below. */
-void rules_see(struct replay_rules *rules, const struct datagram *ours);
+void rules_see(struct replay_rules *rules, const struct datagram *got,
+	       const struct datagram *ours);
 enum replay_cause rules_for_wkc(const struct replay_rules *rules, const struct datagram *dg);
 /* For byte @offset of the data, in which @bits differ. */
 enum replay_cause rules_for_byte(const struct replay_rules *rules, const struct datagram *dg,

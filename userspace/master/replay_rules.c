@@ -27,17 +27,9 @@ const struct esc_reg *register_at(u32 addr)
 	return NULL;
 }
 
-void rules_see(struct replay_rules *rules, const struct datagram *ours)
-{
-	if (ours->wkc && datagram_is(ours, CMD_READ) && datagram_meets(ours, SII_STATUS_HIGH, 1))
-		for_each_hit(&rules->track, hit)
-			rules->sii_busy[*hit] = ours->data[SII_STATUS_HIGH - ours->ado] &
-						ESC_SII_BUSY >> 8;
-}
-
 static bool sii_is_busy(const struct replay_rules *rules, u32 position)
 {
-	return rules->sii_busy[position] || rules->track.slaves[position].sii_busy;
+	return rules->ours[position].sii_busy || rules->track.slaves[position].sii_busy;
 }
 
 /* Whether the datagram goes to a station address from before the capture. */
@@ -57,18 +49,37 @@ static bool has_old_address(const struct tracker *t, const struct datagram *dg)
 	return old;
 }
 
-/* Whether a logical datagram may meet FMMUs from before the capture. */
-static bool has_old_fmmus(const struct tracker *t)
+void rules_see(struct replay_rules *rules, const struct datagram *got,
+	       const struct datagram *ours)
 {
-	for_each_hit(t, hit)
-		if (tracked_wrote(&t->slaves[*hit], ESC_REG_FMMU(0), ESC_FMMUS_MAX * ESC_FMMU_SIZE))
-			return false;
-	return true;
+	if (ours->wkc && datagram_is(ours, CMD_READ) && datagram_meets(ours, SII_STATUS_HIGH, 1))
+		for_each_hit(&rules->track, hit)
+			rules->ours[*hit].sii_busy = ours->data[SII_STATUS_HIGH - ours->ado] &
+						     ESC_SII_BUSY >> 8;
+	if (got->wkc && !ours->wkc && datagram_is(got, CMD_WRITE) &&
+	    has_old_address(&rules->track, got))
+		for_each_hit(&rules->track, hit)
+			rules->ours[*hit].missed_write = true;
+}
+
+/* Whether a logical datagram may meet FMMUs that the replay could not set up. */
+static bool has_old_fmmus(const struct replay_rules *rules)
+{
+	bool old = true;
+
+	for_each_hit(&rules->track, hit) {
+		if (rules->ours[*hit].missed_write)
+			return true;
+		old &= !tracked_wrote(&rules->track.slaves[*hit], ESC_REG_FMMU(0),
+				      ESC_FMMUS_MAX * ESC_FMMU_SIZE);
+	}
+	return old;
 }
 
 static bool has_old_sms(const struct replay_rules *rules, u32 position)
 {
-	return !tracked_wrote(&rules->track.slaves[position], ESC_REG_SM(0),
+	return rules->ours[position].missed_write ||
+	       !tracked_wrote(&rules->track.slaves[position], ESC_REG_SM(0),
 			      ESC_SMS_MAX * ESC_SM_SIZE);
 }
 
@@ -91,7 +102,7 @@ enum replay_cause rules_for_wkc(const struct replay_rules *rules, const struct d
 	bool writes = !datagram_is(dg, CMD_READ);
 
 	if (datagram_is(dg, CMD_LOGICAL))
-		return has_old_fmmus(t) ? REPLAY_START : REPLAY_DIFFERENT;
+		return has_old_fmmus(rules) ? REPLAY_START : REPLAY_DIFFERENT;
 	if (has_old_address(t, dg))
 		return REPLAY_START;
 	for_each_hit(t, hit) {
@@ -142,6 +153,7 @@ static enum replay_cause for_sii(const struct replay_rules *rules, u32 position,
 static enum replay_cause for_slave(const struct replay_rules *rules, u32 position, u32 addr, u8 bits)
 {
 	const struct tracked *s = &rules->track.slaves[position];
+	bool missed = rules->ours[position].missed_write;
 	const struct esc_reg *reg;
 
 	if (addr >= ESC_MEM_DIGITAL_IO)
@@ -152,7 +164,7 @@ static enum replay_cause for_slave(const struct replay_rules *rules, u32 positio
 		return REPLAY_TIME;
 	if (within(addr, ESC_REG_AL_STATUS, 2) || within(addr, ESC_REG_AL_CODE, 2))
 		return clone_has_firmware(&rules->machine, position) ? REPLAY_FIRMWARE :
-		       s->written[ESC_REG_AL_CONTROL] ? REPLAY_DIFFERENT : REPLAY_START;
+		       s->written[ESC_REG_AL_CONTROL] && !missed ? REPLAY_DIFFERENT : REPLAY_START;
 	reg = register_at(addr);
 	if (!reg)
 		return REPLAY_DIFFERENT;
@@ -160,7 +172,8 @@ static enum replay_cause for_slave(const struct replay_rules *rules, u32 positio
 		return REPLAY_FIRMWARE;
 	/* The alias is loaded from the SII; the others hold what an earlier master left. */
 	if (addr == ESC_REG_FIFO_SIZE ||
-	    ((reg->rights & ESC_MASTER_W) && !s->written[addr] && reg->addr != ESC_REG_ALIAS))
+	    ((reg->rights & ESC_MASTER_W) && (missed || !s->written[addr]) &&
+	     reg->addr != ESC_REG_ALIAS))
 		return REPLAY_START;
 	return REPLAY_DIFFERENT;
 }
@@ -181,8 +194,9 @@ static u8 input_bits(const u8 *fmmu, u64 logical)
 	return bits;
 }
 
-static enum replay_cause for_logical(const struct tracker *t, u64 logical, u8 bits)
+static enum replay_cause for_logical(const struct replay_rules *rules, u64 logical, u8 bits)
 {
+	const struct tracker *t = &rules->track;
 	const u8 *fmmu;
 	u32 n;
 
@@ -194,7 +208,7 @@ static enum replay_cause for_logical(const struct tracker *t, u64 logical, u8 bi
 		if (!bits)
 			return REPLAY_FIRMWARE;
 	}
-	return has_old_fmmus(t) ? REPLAY_START : REPLAY_DIFFERENT;
+	return has_old_fmmus(rules) ? REPLAY_START : REPLAY_DIFFERENT;
 }
 
 enum replay_cause rules_for_byte(const struct replay_rules *rules, const struct datagram *dg,
@@ -206,7 +220,7 @@ enum replay_cause rules_for_byte(const struct replay_rules *rules, const struct 
 	if (datagram_is(dg, CMD_WRITE | BIT(ECAT_LWR)))
 		return REPLAY_DIFFERENT;
 	if (datagram_is(dg, CMD_LOGICAL))
-		return for_logical(t, ((u64)dg->ado << 16 | dg->adp) + offset, bits);
+		return for_logical(rules, ((u64)dg->ado << 16 | dg->adp) + offset, bits);
 	if (has_old_address(t, dg))
 		return REPLAY_START;
 	/* One slave's excuse is enough for the OR of several. */
