@@ -3,7 +3,10 @@
 
 #include "core.h"
 
-/* Work between two chances for a frame, in bytes copied or their equivalent. */
+/*
+ * Work between two chances for a frame, in bytes copied or their equivalent. It
+ * must cover the start of a batch that <linux/softesc.h> promises to be atomic.
+ */
 #define HOLD_BUDGET	8192
 #define COST_ACCESS	128
 #define COST_LOOK	16

@@ -144,8 +144,9 @@ struct softesc_op {
  * @reserved: zero
  *
  * If any operation is malformed the call fails with EINVAL and none has run.
- * Otherwise each has its own result. An operation is atomic, but frames may be
- * executed between two of them. Only bytes that were fetched change in @data.
+ * Otherwise each has its own result. An operation is atomic. Frames may be
+ * executed between two of them, but not among the first 16 until those have
+ * moved 1024 bytes. Only bytes that were fetched change in @data.
  */
 struct softesc_batch {
 	__aligned_u64 ops;
