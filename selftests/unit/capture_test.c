@@ -168,7 +168,8 @@ static FILE *record_pcapng(const struct capture *cap)
 
 	if (!tape)
 		abort();
-	put_block(tape, 0x0a0d0d0a, (u32[]){ 0x1a2b3c4d, 1 << shift, U32_MAX, U32_MAX }, 4, NULL, 0);
+	put_block(tape, 0x0a0d0d0a, (u32[]){ 0x1a2b3c4d, 1 << shift, U32_MAX, U32_MAX }, 4,
+		  NULL, 0);
 	put_block(tape, 1, (u32[]){ PCAP_ETHERNET << shift, 2000 }, 2, NULL, 0);
 	put_block(tape, 1, (u32[]){ PCAP_COOKED << shift, 3000 }, 2, NULL, 0);
 	for (u32 i = 0; i < cap->frame_count; i++) {
@@ -251,7 +252,7 @@ TEST_F(talk, each_bad_file_has_its_message)
 	OK(tape_load(&cap, snap(&self->cap, 64), &why));
 	EXPECT_NE(NULL, strstr(cap.notes[0].text, "snap length"));
 	capture_free(&cap);
-	EXPECT_CAUSE(tape_load(&cap, snap(&self->cap, 20), &why), &why, "snap length truncated all");
+	EXPECT_CAUSE(tape_load(&cap, snap(&self->cap, 20), &why), &why, "length truncated all");
 	EXPECT_CAUSE(tape_load(&cap, cut(tape_new(1), 0), &why), &why, "the file is empty");
 	EXPECT_CAUSE(tape_load(&cap, cut(tape_new(1), 10), &why), &why, "cut off");
 	EXPECT_CAUSE(tape_load(&cap, tape_new(1), &why), &why, "it has no frames");

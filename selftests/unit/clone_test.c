@@ -161,7 +161,7 @@ TEST_F(lab, a_tree_comes_back_as_it_was)
 {
 	struct master_result result;
 	struct problem why;
-	u16 i;
+	u32 i;
 
 	build(_metadata, self, tree);
 	OK(master_scan(&self->m, &why) ?: master_map(&self->m, &why) ?:
@@ -199,7 +199,7 @@ TEST_F(lab, a_tree_comes_back_as_it_was)
 /* With the branch on port 3 shut off, position 1 is another slave. */
 TEST_F(lab, closed_loops_and_new_addresses_are_followed)
 {
-	u16 i;
+	u32 i;
 
 	build(_metadata, self, tree);
 	for (i = 0; i < self->net.slave_count; i++) {

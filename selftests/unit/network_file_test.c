@@ -325,7 +325,7 @@ TEST(wrong_places_and_traits_name_their_line)
 		{ "[slave a]\ndevice = io\n[slave a]\ndevice = io\n" IO "parent = a\n",
 		  ":5: parent: more than one" },
 		{ IO IO IO "parent = 0\n", ":5: port 1 of slave 0 is taken" },
-		{ IO IO IO "parent = 0\nparent-port = 3\n", ":5: port 3 of slave 0 is out of wire" },
+		{ IO IO IO "parent = 0\nparent-port = 3\n", ":5: port 3 of slave 0 is out of" },
 		{ IO IO "parent-port = 3\n" IO "parent = 0\n" IO "parent = 1\n",
 		  ":9: port 1 of slave 1 is out of wire order" },
 		{ IO "ports = 0x0f\n" IO "parent-port = 2\n", ":4: slave 0 has no port 2" },

@@ -19,7 +19,7 @@ struct bench {
 	u64 now;
 };
 
-#define OK(call) ASSERT_EQ(0, (call)) TH_LOG("%s", why.text)
+#define OK(call) ({ ASSERT_EQ(0, (call)) TH_LOG("%s", why.text); })
 
 static inline const char *corpus_capture(const char *name)
 {

@@ -11,7 +11,7 @@
 #include "capture.h"
 #include "text.h"
 
-#define FILE_SIZE_MAX		(1U << 30)
+#define FILE_SIZE_MAX		BIT(30)
 #define UDP_HEADER_SIZE		8
 #define IP_HEADER_MIN		20
 
@@ -130,7 +130,7 @@ static int add_packet(struct capture *cap, const struct packet *p, struct proble
 
 static void note_cut(struct capture *cap)
 {
-	capture_note(cap, "the file is cut off or damaged after frame %u; only what is whole is used",
+	capture_note(cap, "the file is cut off or damaged after frame %u; what is whole is used",
 		     cap->total);
 }
 

@@ -262,7 +262,7 @@ static int check_frames(struct capture *cap, struct problem *why)
 	const char *cut = cap->note_count ? "the file is cut off, and " : "";
 
 	if (cap->clipped)
-		capture_note(cap, "the snap length truncated %u EtherCAT frames, which are left out",
+		capture_note(cap, "the snap length truncated %u EtherCAT frames; they are left out",
 			     cap->clipped);
 	if (cap->malformed)
 		capture_note(cap, "%u malformed EtherCAT frames are left out", cap->malformed);

@@ -15,9 +15,9 @@ static void trace(struct tracker *t, bool loops, u32 cut)
 	t->route_count = 0;
 	for (i = 0; i < t->count; i++) {
 		const struct tracked *parent = &t->slaves[t->start[i].parent];
+		bool shut = i == cut || (loops && is_closed(parent, t->start[i].parent_port));
 
-		t->slaves[i].reached = !i || (i != cut && parent->reached &&
-					      !(loops && is_closed(parent, t->start[i].parent_port)));
+		t->slaves[i].reached = !i || (parent->reached && !shut);
 		if (t->slaves[i].reached)
 			t->route[t->route_count++] = i;
 	}

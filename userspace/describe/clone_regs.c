@@ -12,8 +12,8 @@
 
 #define REACHES_MAX	1024
 /* In visits to a slave, of which a fit counts as FIT_COST. */
-#define GATHER_WORK_MAX	(1 << 20)
-#define WORK_MAX	(1 << 24)
+#define GATHER_WORK_MAX	BIT(20)
+#define WORK_MAX	BIT(24)
 #define FIT_COST	256
 
 #define READ_WRITE	(ESC_MASTER_R | ESC_MASTER_W)

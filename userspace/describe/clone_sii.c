@@ -114,17 +114,18 @@ static void observe_units(struct evidence *e, const struct datagram *dg)
 
 void sii_observe(struct study *st, const struct exchange *x)
 {
-	struct evidence *source = study_source(st, x);
+	bool read = study_reads_one(st, x);
 
 	for_each_hit(&st->track, hit) {
 		const struct tracked *s = &st->track.slaves[*hit];
 		struct evidence *e = &st->slaves[*hit];
 
-		if (s->sii_command == ESC_SII_CMD_WRITE && make_room(st, e, command_offset(s) + 2)) {
+		if (s->sii_command == ESC_SII_CMD_WRITE &&
+		    make_room(st, e, command_offset(s) + 2)) {
 			e->sii_marks[command_offset(s)] |= SII_OVERWRITTEN;
 			e->sii_marks[command_offset(s) + 1] |= SII_OVERWRITTEN;
 		}
-		if (source) {
+		if (read) {
 			observe_data(st, e, s, &x->got);
 			observe_al(e, s, &x->got);
 		} else if (datagram_is(&x->got, CMD_WRITE) && x->got.wkc) {
@@ -202,9 +203,14 @@ static void keep_register(struct study *st, u32 position, u32 addr, u8 value)
 {
 	struct esc_quirk quirk = { ESC_QUIRK_VALUE, addr, 1, value };
 	struct device *dev = &st->clone->devices[position];
+	struct esc_slave_conf trial = {
+		.profile = dev->profile, .sii_size = ESC_SII_MIN,
+		.quirks = &quirk, .quirk_count = 1,
+	};
 	struct problem ignored;
 
-	st->no_memory |= traits_add_quirk(&dev->traits, &quirk, &ignored) == -ENOMEM;
+	if (!esc_check_slave(&trial))
+		st->no_memory |= traits_add_quirk(&dev->traits, &quirk, &ignored) == -ENOMEM;
 }
 
 static void complete_config(struct study *st, u32 position)
@@ -308,10 +314,11 @@ static u32 chain_end(const struct evidence *e)
 static u32 choose_size(struct evidence *e, u32 used)
 {
 	u32 size = (get_unaligned_le16(e->sii + SII_SIZE) + 1) * SII_SIZE_UNIT;
+	bool declared_large = size > USUAL_SIZE;
 	bool is_large = e->first[ESC_REG_SII_CONTROL] & ESC_SII_LONG_ADDRESS;
 
 	if (!knows_all(e, SII_SIZE, 2) || size > ESC_SII_MAX ||
-	    (has_seen(e, ESC_REG_SII_CONTROL) && is_large != (size > USUAL_SIZE)))
+	    (has_seen(e, ESC_REG_SII_CONTROL) && is_large != declared_large))
 		size = is_large ? 2 * USUAL_SIZE : USUAL_SIZE;
 	if (size < used)
 		size = roundup_pow_of_two(used);

@@ -127,11 +127,16 @@ __printf(4, 5) void study_guess(struct study *st, u32 position, enum clone_topic
 /* As array_grow(), and notes a failure. */
 void *study_grow(struct study *st, void *array, size_t count, size_t size);
 
+static inline bool study_reads_one(const struct study *st, const struct exchange *x)
+{
+	return datagram_is(&x->got, CMD_READ | CMD_READ_WRITE) && (x->got.wkc & 1) &&
+	       st->track.hit_count == 1;
+}
+
 /* The one slave that a datagram read, or NULL. */
 static inline struct evidence *study_source(struct study *st, const struct exchange *x)
 {
-	return datagram_is(&x->got, CMD_READ | CMD_READ_WRITE) && (x->got.wkc & 1) &&
-	       st->track.hit_count == 1 ? &st->slaves[st->track.hits[0]] : NULL;
+	return study_reads_one(st, x) ? &st->slaves[st->track.hits[0]] : NULL;
 }
 
 static inline bool has_seen(const struct evidence *e, u32 addr)

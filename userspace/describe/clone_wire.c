@@ -55,7 +55,7 @@ static void observe_addresses(struct study *st, const struct exchange *x)
 	struct track_start *start;
 	struct tracked *s;
 
-	if (!study_source(st, x) || !datagram_is(got, CMD_READ))
+	if (!study_reads_one(st, x) || !datagram_is(got, CMD_READ))
 		return;
 	start = &st->clone->start[st->track.hits[0]];
 	s = &st->track.slaves[st->track.hits[0]];

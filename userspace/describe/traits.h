@@ -6,7 +6,7 @@
 #include "esc/esc.h"
 #include "problem.h"
 
-#define OBJECT_SIZE_MAX		(1 << 20)
+#define OBJECT_SIZE_MAX		0x100000
 #define OBJECTS_MAX		16384
 
 /* What a CoE upload gives; with @complete, one by complete access. */

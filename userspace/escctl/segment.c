@@ -172,7 +172,7 @@ static int plan_network(struct plan *plan, const struct network *net,
 	*plan = (struct plan){
 		.slaves = calloc(net->slave_count, sizeof(*plan->slaves)),
 		.profiles = calloc(net->device_count, sizeof(*plan->profiles)),
-		.quirks = calloc(net->device_count, sizeof(*plan->quirks)),
+		.quirks = calloc(net->device_count, sizeof(struct softesc_quirk *)),
 		.labels = calloc(net->device_count, sizeof(*plan->labels)),
 		.images = calloc(net->device_count, sizeof(*plan->images)),
 	};

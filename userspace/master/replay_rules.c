@@ -20,9 +20,9 @@ const struct esc_reg *register_at(u32 addr)
 	const struct esc_reg *reg;
 
 	for (reg = esc_regs; reg < esc_regs + esc_reg_count; reg++)
-		if (reg->stride ? within(addr, reg->addr, reg->stride * ESC_SMS_MAX) &&
-				  (addr - reg->addr) % reg->stride < reg->size :
-				  within(addr, reg->addr, reg->size))
+		if (within(addr, reg->addr, reg->size) ||
+		    (within(addr, reg->addr, reg->stride * ESC_SMS_MAX) &&
+		     (addr - reg->addr) % reg->stride < reg->size))
 			return reg;
 	return NULL;
 }
@@ -90,7 +90,8 @@ static bool meets_mailbox(const struct tracked *s, const struct datagram *dg)
 
 	for (n = 0; n < ESC_SMS_MAX; n++) {
 		sm = tracked_sm(s, n);
-		if (sm && sm_is_mailbox(sm) && datagram_meets(dg, sm_area(sm).start, sm_area(sm).len))
+		if (sm && sm_is_mailbox(sm) &&
+		    datagram_meets(dg, sm_area(sm).start, sm_area(sm).len))
 			return true;
 	}
 	return false;
@@ -110,7 +111,8 @@ enum replay_cause rules_for_wkc(const struct replay_rules *rules, const struct d
 		    (writes && datagram_meets(dg, ESC_REG_AL_CONTROL, 2) &&
 		     clone_has_firmware(&rules->machine, *hit)))
 			return REPLAY_FIRMWARE;
-		if (writes && datagram_meets(dg, ESC_REG_SII_CONTROL, 14) && sii_is_busy(rules, *hit))
+		if (writes && datagram_meets(dg, ESC_REG_SII_CONTROL, 14) &&
+		    sii_is_busy(rules, *hit))
 			return REPLAY_TIME;
 		if (dg->ado >= ESC_MEM_RAM && has_old_sms(rules, *hit))
 			return REPLAY_START;
@@ -150,7 +152,8 @@ static enum replay_cause for_sii(const struct replay_rules *rules, u32 position,
 	return s->written[SII_STATUS_HIGH] || s->written[addr] ? REPLAY_DIFFERENT : REPLAY_START;
 }
 
-static enum replay_cause for_slave(const struct replay_rules *rules, u32 position, u32 addr, u8 bits)
+static enum replay_cause for_slave(const struct replay_rules *rules, u32 position, u32 addr,
+				   u8 bits)
 {
 	const struct tracked *s = &rules->track.slaves[position];
 	bool missed = rules->ours[position].missed_write;
