@@ -18,15 +18,18 @@ static const struct cli_option options[OPT_END] = {
 	[OPT_PORT0] = { "port0", 0, "IF", "the interface that faces the master" },
 	[OPT_VETH] = { "veth", 0, "IF", "make a veth pair; the master uses IF" },
 	[OPT_PORT1] = { "port1", 0, "IF", "an interface after the last slave" },
+	[OPT_VETH1] = { "veth1", 0, "IF", "make a pair for that; its far end is IF" },
 	[OPT_HOOK] = { "hook", 0, "HOOK", "auto (the default), xdp, tc, rx or user" },
 	[OPT_BUSY_POLL] = { "busy-poll", 0, NULL, "on the user hook, spin and never sleep" },
+	[OPT_EXCLUSIVE] = { "exclusive", 0, NULL, "keep all traffic from the host's stack" },
 	[OPT_FOREGROUND] = { "foreground", 0, NULL, "stay, and take it down on a signal" },
 	[OPT_DRY_RUN] = { "dry-run", 0, NULL, "only check it, and print its network file" },
 	[OPT_COUNT] = { "count", 'c', "N", "stop after N; 0 is never" },
-	[OPT_PERIOD] = { "period", 0, "TIME", "between cycles, as in 250us; default 1ms" },
+	[OPT_PERIOD] = { "period", 0, "TIME", "between cycles, as in 250us" },
 	[OPT_TIMEOUT] = { "timeout", 0, "TIME", "until a frame is lost; default 500ms" },
 	[OPT_OUTPUTS] = { "outputs", 'o', "HEX", "the start of the outputs; the rest is 0" },
 	[OPT_LEAVE] = { "leave", 0, "STATE", "the state to end in; default OP" },
+	[OPT_PACE] = { "pace", 0, NULL, "keep the recording's pauses" },
 };
 
 static const char up_details[] =
@@ -34,7 +37,8 @@ static const char up_details[] =
 	"  io,in=4,out=4,count=100   io,in=0,out-bits=4   terminal.bin,alias=7\n"
 	"Sizes:      in out (bytes), in-bits out-bits\n"
 	"Identity:   count name alias vendor product revision serial\n"
-	"Controller: al-copy fmmus sms ram ports features lacks delay\n"
+	"Place:      parent parent-port delay unplugged\n"
+	"Controller: al-copy fmmus sms ram ports features lacks sii-emulated\n"
 	"            esc-type esc-revision esc-build\n"
 	"EEPROM:     force raw sii-size sii-read-time sii-write-time sii-recover-time\n";
 
@@ -93,7 +97,8 @@ static const struct cli_command commands[] = {
 	{ .name = "up", .operands = "[DEVICE...]", .summary = "bring up a segment of slaves",
 	  .details = up_details, .run = cmd_up, .max = CLI_ANY,
 	  .options = CLI_TAKES(OPT_FILE) | OPT(NAME) | OPT(PORT0) | OPT(VETH) | OPT(PORT1) |
-		     OPT(HOOK) | OPT(BUSY_POLL) | OPT(FOREGROUND) | OPT(DRY_RUN) | OPT(QUIET) },
+		     OPT(VETH1) | OPT(HOOK) | OPT(BUSY_POLL) | OPT(EXCLUSIVE) |
+		     OPT(FOREGROUND) | OPT(DRY_RUN) | OPT(QUIET) },
 	{ .name = "down", .operands = "[NAME]", .summary = "remove a segment",
 	  .run = cmd_down, .options = OPT(NAME), .max = 1 },
 	{ .name = "list", .summary = "list the segments, with their counters",
@@ -123,7 +128,23 @@ static const struct cli_command commands[] = {
 	{ .name = "fmmu", .verbs = fmmu_verbs },
 	{ .name = "sm", .verbs = sm_verbs },
 	{ .name = "port", .verbs = port_verbs },
+	{ .name = "fault", .verbs = fault_verbs },
+	{ .name = "crc", .operands = "[reset]", .summary = "show the error counters, or clear them",
+	  .run = cmd_crc, .options = SELECTORS, .max = 1 },
+	{ .name = "graph", .operands = "[CRC|DC]", .summary = "print the topology in DOT",
+	  .run = cmd_graph, .options = OPT(NAME), .max = 1 },
+	{ .name = "top", .summary = "show states, rates and errors as they change",
+	  .run = cmd_top, .options = SELECTORS | OPT(COUNT) | OPT(PERIOD) },
 	{ .name = "master", .verbs = master_verbs },
+	{ .name = "clone", .operands = "CAPTURE",
+	  .summary = "print a recorded machine's network file",
+	  .run = cmd_clone, .options = OPT(VERBOSE) | OPT(QUIET), .min = 1, .max = 1 },
+	{ .name = "replay", .operands = "CAPTURE IF",
+	  .summary = "send its requests, and compare the replies",
+	  .run = cmd_replay, .min = 2, .max = 2,
+	  .options = OPT(VERBOSE) | OPT(QUIET) | OPT(TIMEOUT) | OPT(COUNT) | OPT(PACE) },
+	{ .name = "netvar", .verbs = netvar_verbs },
+	{ .name = "mailbox", .verbs = mailbox_verbs },
 	{ .name = "help", .summary = "show help, for all commands or for one" },
 	{ .name = "version", .summary = "show the version", .run = cli_version },
 	{}

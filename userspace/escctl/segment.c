@@ -5,12 +5,13 @@
 
 #include "clone.h"
 
-/* The options that override a network file's [segment]; 0 where there is none. */
+/* The options that override a network file's [segment]. */
 static const u32 setting_options[NETWORK_KEYS] = {
 	[NETWORK_NAME] = OPT_NAME,
 	[NETWORK_PORT0] = OPT_PORT0,
 	[NETWORK_VETH] = OPT_VETH,
 	[NETWORK_PORT1] = OPT_PORT1,
+	[NETWORK_VETH1] = OPT_VETH1,
 	[NETWORK_HOOK] = OPT_HOOK,
 	[NETWORK_BUSY_POLL] = OPT_BUSY_POLL,
 	[NETWORK_EXCLUSIVE] = OPT_EXCLUSIVE,
@@ -38,6 +39,8 @@ static int describe(struct network *net, const struct cli_args *args,
 
 	if (args->options[OPT_PORT0] && args->options[OPT_VETH])
 		return fail_usage(why, "give --port0 or --veth, not both");
+	if (args->options[OPT_PORT1] && args->options[OPT_VETH1])
+		return fail_usage(why, "give --port1 or --veth1, not both");
 	if (!file && !args->count)
 		return fail_usage(why, "give a DEVICE, such as io, or a network file");
 	err = file ? network_load(net, file, why) : 0;
