@@ -112,6 +112,8 @@ void esc_end_frame(struct esc_segment *seg)
 	while (!list_empty(&seg->unfinished))
 		esc_mem_commit(list_first_entry(&seg->unfinished, struct esc_slave, unfinished),
 			       ESC_MASTER);
+	if (unlikely(seg->relink))
+		esc_mii_relink(seg);
 	if (unlikely(seg->reroute))
 		esc_reroute(seg);
 }

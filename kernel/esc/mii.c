@@ -58,6 +58,7 @@ static u16 read_phy(struct esc_port *port, u32 reg)
 static void write_phy(struct esc_slave *s, u32 p, u32 reg, u16 value)
 {
 	struct esc_phy *phy = &s->port[p].phy;
+	bool was_on = esc_phy_is_on(&s->port[p]);
 
 	if (reg == MII_BMCR && (value & BMCR_RESET))
 		reset_phy(phy);
@@ -65,7 +66,17 @@ static void write_phy(struct esc_slave *s, u32 p, u32 reg, u16 value)
 		phy->control = value & CONTROL_STORED;
 	else if (reg == MII_ADVERTISE)
 		phy->advertised = (value & ADVERTISE_ALL) | ADVERTISE_CSMA;
-	esc_update_link(s, p);
+	s->seg->relink |= was_on != esc_phy_is_on(&s->port[p]);
+}
+
+/* Once every slave has ended the frame, so that none acknowledges news it has not seen. */
+void esc_mii_relink(struct esc_segment *seg)
+{
+	u32 i;
+
+	seg->relink = false;
+	for (i = 0; i < seg->count; i++)
+		esc_update_links(&seg->slaves[i]);
 }
 
 bool esc_mii_locked(const struct esc_slave *s, enum esc_side side)

@@ -39,6 +39,8 @@ int esc_pdi_write(struct esc_segment *seg, u32 pos, u32 addr, const u8 *buf, u32
 		return -ENODEV;
 	err = esc_mem_write(s, ESC_PDI, addr, buf, len);
 	esc_mem_commit(s, ESC_PDI);
+	/* It may have turned a PHY on or off. */
+	esc_end_frame(seg);
 	return err;
 }
 

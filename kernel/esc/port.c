@@ -104,6 +104,14 @@ void esc_update_link(struct esc_slave *s, u32 port)
 		set_link(end->peer, end->peer_port, up);
 }
 
+void esc_update_links(struct esc_slave *s)
+{
+	u32 p;
+
+	for (p = 0; p < ESC_PORTS; p++)
+		esc_update_link(s, p);
+}
+
 /* A good frame at a port that auto-close holds shut is lost, but opens it. */
 void esc_port_knock(struct esc_slave *s, u32 port)
 {

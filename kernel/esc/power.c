@@ -51,14 +51,14 @@ static void forget_all(struct esc_slave *s)
 
 void esc_set_power(struct esc_slave *s, bool on)
 {
-	u32 p;
-
 	if (s->off != on)
 		return;
-	s->off = !on;
-	for (p = 0; p < ESC_PORTS; p++)
-		esc_update_link(s, p);
+	/* The reset has its links down, and brings back a PHY that was off. */
+	s->off = true;
+	esc_update_links(s);
 	forget_all(s);
+	s->off = !on;
+	esc_update_links(s);
 }
 
 void esc_set_cut(struct esc_slave *s, u32 port, bool cut)

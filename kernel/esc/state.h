@@ -243,6 +243,7 @@ struct esc_segment {
 	u32 trap_count;
 	bool exclusive;
 	bool status_has_quirks;		/* so that its tally will not do */
+	bool relink;			/* a PHY has gone on or off */
 	bool reroute;
 	bool al_status_read;		/* by a broadcast in this frame */
 	struct list_head unfinished;	/* slaves */

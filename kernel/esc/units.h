@@ -139,6 +139,7 @@ static inline void esc_defer(struct esc_slave *s)
 /* mii.c */
 void esc_mii_reset(struct esc_slave *s);
 bool esc_phy_is_on(const struct esc_port *port);
+void esc_mii_relink(struct esc_segment *seg);
 bool esc_mii_locked(const struct esc_slave *s, enum esc_side side);
 void esc_mii_written(struct esc_slave *s, enum esc_side side);
 void esc_mii_owner_written(struct esc_slave *s, enum esc_side side);
@@ -170,6 +171,7 @@ static inline void esc_touch(struct esc_slave *s)
 bool esc_port_exists(const struct esc_profile *profile, u32 port);
 void esc_port_reset(struct esc_slave *s);
 void esc_update_link(struct esc_slave *s, u32 port);
+void esc_update_links(struct esc_slave *s);
 void esc_port_knock(struct esc_slave *s, u32 port);
 void esc_dl_status(struct esc_slave *s, u16 bits, u16 value);
 void esc_dl_control_written(struct esc_slave *s, enum esc_side side);

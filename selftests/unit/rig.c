@@ -135,6 +135,35 @@ void rig_wait(u64 ns)
 	rig_now = end;
 }
 
+void rig_inject(const struct esc_fault *fault)
+{
+	const char *reason;
+	int err = esc_inject(rig_seg, fault, rig_now, &reason);
+
+	require(!err, reason);
+}
+
+void rig_tree(void)
+{
+	static const u8 parents[] = { 0, 0, 1, 1, 0, 4, 0 }, ports[] = { 0, 3, 3, 2, 1, 1, 2 };
+	struct esc_slave_conf confs[RIG_TREE];
+
+	for (u32 pos = 0; pos < RIG_TREE; pos++) {
+		confs[pos] = rig_conf(RIG_IO);
+		confs[pos].parent = parents[pos];
+		confs[pos].parent_port = ports[pos];
+		confs[pos].delay_ns = 100 * (pos + 1);
+	}
+	rig_up(confs, RIG_TREE);
+}
+
+int rig_count(u32 port)
+{
+	struct rig_dg dg = RIG_DG(ECAT_BRD, 0, 0x0000, 1, 0);
+
+	return rig_frame(port, &dg, 1) < 0 ? ESC_DROP : dg.wkc;
+}
+
 /* Tables 9, 11 and 14 */
 u32 rig_build(u8 *frame, const struct rig_dg *dgs, u32 count)
 {

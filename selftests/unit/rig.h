@@ -59,7 +59,26 @@ void rig_address(u32 count);
 /* Lets time pass, and runs the timers as a host would. */
 void rig_wait(u64 ns);
 
+/* Injects the fault ESC_FAULT_@what, with more fields if given. Aborts if it is refused. */
+#define rig_fault(what, pos, ...) \
+	rig_inject(&(struct esc_fault){ .kind = ESC_FAULT_##what, .position = (pos), __VA_ARGS__ })
+void rig_inject(const struct esc_fault *fault);
+
+/*
+ * Seven RIG_IO, by position. The link into each takes 100 ns * (position + 1).
+ *
+ *   0 -port 3- 1 -port 3- 2
+ *              1 -port 2- 3
+ *   0 -port 1- 4 -port 1- 5 -port 1- host port 1
+ *   0 -port 2- 6
+ */
+#define RIG_TREE	7
+void rig_tree(void);
+
 /* Frames */
+
+/* The working counter of a broadcast read, or ESC_DROP. */
+int rig_count(u32 port);
 
 /* A request, and after the exchange its reply. */
 struct rig_dg {
