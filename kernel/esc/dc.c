@@ -6,29 +6,37 @@
 
 /* An error is worked off at one nanosecond in 2^9, so time never jumps. */
 #define SLEW_SHIFT		9
-/* The loop corrects the rate by as much, in 2^-32. */
-#define TRIM_MAX		(1 << (32 - SLEW_SHIFT))
+/* The loop corrects the rate by more than two oscillators can differ, in 2^-32. */
+#define TRIM_MAX		((s32)((1LL << 32) / 400))
 /* It learns the rate with this time constant. */
 #define LEARNING_NS		(32 * NSEC_PER_MSEC)
-/* A change of more than one part in 2^8, and this, is a step and no drift. */
-#define STEP_SHIFT		8
+/* A change of more than one part in 2^7, and this, is a step and no drift. */
+#define STEP_SHIFT		7
 #define STEP_NS			1000
 /* Further ahead than this, a timer is set short and tries again. */
 #define HORIZON_NS		NSEC_PER_SEC
 
-static s64 slewed(const struct esc_clock *clock, u64 elapsed)
+static u64 ticks_at(const struct esc_clock *clock, u64 host_time)
 {
-	s64 most = elapsed >> SLEW_SHIFT;
+	u64 elapsed = host_time - clock->since;
+	u64 gain = mul_u64_u32_shr(elapsed, abs(clock->rate), 32);
+
+	return clock->rate < 0 ? elapsed - gain : elapsed + gain;
+}
+
+/* By the clock's own ticks, or it could drop a nanosecond that the rate has dropped. */
+static s64 slewed(const struct esc_clock *clock, u64 ticks)
+{
+	s64 most = ticks >> SLEW_SHIFT;
 
 	return clamp_t(s64, clock->slew, -most, most);
 }
 
 static u64 local_at(const struct esc_clock *clock, u64 host_time)
 {
-	u64 elapsed = host_time - clock->since;
-	u64 gain = mul_u64_u32_shr(elapsed, abs(clock->rate), 32);
+	u64 ticks = ticks_at(clock, host_time);
 
-	return clock->base + elapsed + (clock->rate < 0 ? -gain : gain) + slewed(clock, elapsed);
+	return clock->base + ticks + slewed(clock, ticks);
 }
 
 static u64 local_time(const struct esc_slave *s)
@@ -46,17 +54,20 @@ u64 esc_dc_host_time(const struct esc_slave *s, u64 system_time)
 {
 	u64 now = s->seg->now, start = local_time(s);
 	u64 ahead = min_t(u64, system_time - s->clock.offset - start, HORIZON_NS);
-	u64 wait = ahead;
+	s64 wait = ahead;
 	int i;
 
 	if (!s->clock.rate && !s->clock.slew)
 		return now + wait;
 	/* The rates are within 1/128 of each other, so each step gains seven bits. */
-	for (i = 0; i < 5; i++)
+	for (i = 0; i < 5; i++) {
 		wait += ahead - (local_at(&s->clock, now + wait) - start);
+		/* The clock can gain three nanoseconds in one, and so overshoot. */
+		wait = max_t(s64, wait, 1);
+	}
 	while (wait > 1 && local_at(&s->clock, now + wait - 1) - start >= ahead)
 		wait--;
-	return now + max_t(u64, wait, 1);
+	return now + wait;
 }
 
 /* Brackets a change to the clock: the pulses so far were by the old one. */
@@ -66,7 +77,7 @@ static void begin_change(struct esc_slave *s)
 
 	esc_sync_catch_up(s);
 	clock->base = local_time(s);
-	clock->slew -= slewed(clock, s->seg->now - clock->since);
+	clock->slew -= slewed(clock, ticks_at(clock, s->seg->now));
 	clock->since = s->seg->now;
 	clock->tracking = false;
 }
@@ -108,8 +119,11 @@ void esc_dc_set_local(struct esc_slave *s, u64 time)
 /* A new offset or delay makes what the loop was working off meaningless. */
 void esc_dc_offset_written(struct esc_slave *s, enum esc_side side)
 {
+	u64 step = get_unaligned_le64(s->mem + ESC_REG_DC_OFFSET) - s->clock.offset;
+
 	begin_change(s);
-	s->clock.offset = get_unaligned_le64(s->mem + ESC_REG_DC_OFFSET);
+	/* SYNC counts in 64 bits, so an offset of 32 goes the short way round. */
+	s->clock.offset += s->parts & ESC_PART_DC_64 ? step : (u64)(s32)step;
 	s->clock.slew = 0;
 	end_change(s);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Receive times and system time (6.8). */
+/* Receive times, system time and its control loop (6.8, 8.2.7). */
 #include "rig.h"
 
 #include <kselftest_harness.h>
@@ -163,6 +163,200 @@ TEST(recorded_widths)
 	rig_line(RIG_EK1100);
 	EXPECT_EQ(0, rig_write(0, 0x0990, 8, 0x1c03a180));	/* dc 3033/3034 */
 	EXPECT_EQ(0, rig_write(0, 0x09a0, 8, 0x004c4b40));	/* dc 3035/3036 */
+}
+
+/* A settable clock puts the wrap between the two ports of each slave in turn. */
+TEST(set_clock_across_the_wrap)
+{
+	rig_many(RIG_IO, 3);
+	rig_fault(CLOCK, 0, .value = 0xfffffe00);
+	rig_fault(CLOCK, 1, .value = 0x7fffffe00);
+	latch(4);
+	EXPECT_EQ(0x000000eefffffe96, rig_read(0, 0x0900, 8));
+	EXPECT_EQ(0x00000058ffffff2c, rig_read(1, 0x0900, 8));
+	EXPECT_EQ(600, after_port0(0, 1));
+	EXPECT_EQ(300, after_port0(1, 1));
+}
+
+TEST(drift)
+{
+	rig_many(RIG_IO, 2);
+	rig_fault(DRIFT, 0, .value = 1000000);
+	rig_fault(DRIFT, 1, .value = -50000);
+	rig_wait(NSEC_PER_SEC);
+	EXPECT_GE(1, llabs(rig_peek(0, 0x0910, 8) - 1001000000));
+	EXPECT_GE(1, llabs(rig_peek(1, 0x0910, 8) - 999950000));
+}
+
+/* 8.2.7.1: no jumps. At 1 part in 1024, drift and slewing drop a nanosecond together. */
+TEST(time_never_goes_back)
+{
+	s64 last = 0;
+
+	rig_line(RIG_IO);
+	rig_fault(DRIFT, 0, .value = -976563);
+	rig_set(0, 0x0910, 4, -1000000);
+	for (int i = 0; i < 5000; i++) {
+		rig_wait(1);
+		ASSERT_LE(last, rig_peek(0, 0x0910, 8));
+		last = rig_peek(0, 0x0910, 8);
+	}
+	EXPECT_GT(4990, last);
+}
+
+/* How long the frame was behind the ports of @pos that come before @port; 0 for all. */
+static s64 time_behind(u32 pos, u32 port)
+{
+	static const u8 order[] = { 3, 1, 2 };
+	s64 time = 0;
+
+	for (u32 i = 0; i < ARRAY_SIZE(order) && order[i] != port; i++)
+		if (rig_read(pos, 0x0110, 1) & 0x10 << order[i])
+			time = after_port0(pos, order[i]);
+	return time;
+}
+
+/* 8.2.7: a master measures the delays, and gives every clock the same @time. */
+static void set_up_clocks(u32 count, u64 time)
+{
+	rig_address(count);
+	latch(4);
+	for (u32 pos = 0; pos < count; pos++) {
+		struct esc_slave_conf conf;
+		s64 delay = 0;
+
+		esc_get_slave(rig_seg, pos, &conf);
+		if (pos)
+			delay = rig_read(conf.parent, 0x0928, 4) +
+				(time_behind(conf.parent, conf.parent_port) +
+				 after_port0(conf.parent, conf.parent_port) -
+				 time_behind(pos, 0)) / 2;
+		rig_set(pos, 0x0928, 4, delay);
+		rig_set(pos, 0x0920, 8, time + delay - rig_read(pos, 0x0918, 8));
+	}
+}
+
+TEST(delay_measurement)
+{
+	static const u32 delays[] = { 0, 200, 500, 1200, 2300, 2900, 4700 };
+
+	rig_tree();
+	for (u32 pos = 0; pos < RIG_TREE; pos++)
+		rig_fault(CLOCK, pos, .value = 0xfffff000ULL * pos);
+	set_up_clocks(RIG_TREE, 1000000);
+	for (u32 pos = 0; pos < RIG_TREE; pos++) {
+		EXPECT_EQ(delays[pos], rig_read(pos, 0x0928, 4));
+		EXPECT_EQ(1000000 - 100, rig_peek(pos, 0x0910, 8));
+	}
+}
+
+/*
+ * Distributes the first slave's time for @span ns. Returns the largest error of
+ * any clock at any instant that it looked, or -1 if one stalled or jumped.
+ */
+static s64 distribute(u32 count, u32 cycle, u64 span)
+{
+	u32 step = cycle / 2;
+	s64 worst = 0;
+
+	for (u64 n = 0; n < span / step; n++) {
+		u32 before[RIG_TREE];
+
+		for (u32 pos = 0; pos < count; pos++)
+			before[pos] = rig_peek(pos, 0x0910, 4);
+		if (n % 2 == 0 && rig_ask(ECAT_FRMW, 0x1000, 0x0910, 8, 0).wkc != count)
+			return -1;
+		rig_wait(step);
+		for (u32 pos = 0; pos < count; pos++) {
+			u32 time = rig_peek(pos, 0x0910, 4);
+			s32 error = time - rig_peek(0, 0x0910, 4);
+
+			if (abs((s32)(time - before[pos] - step)) > (s32)step / 100)
+				return -1;
+			worst = max_t(s64, worst, abs(error));
+		}
+	}
+	return worst;
+}
+
+#define EXPECT_PULLED_IN(count, cycle, span) do {			\
+	EXPECT_LE(0, distribute(count, cycle, span));			\
+	EXPECT_GE(20U, (u64)distribute(count, cycle, 20ULL * (cycle)));	\
+} while (0)
+
+FIXTURE(loop) {
+	u32 count;
+};
+
+FIXTURE_VARIANT(loop) {
+	u32 cycle;
+	bool wide;
+};
+
+#define LOOP(name, ns, is_wide) \
+	FIXTURE_VARIANT_ADD(loop, name) { .cycle = (ns), .wide = (is_wide) }
+
+LOOP(64_bits_100_us, 100000, true);
+LOOP(64_bits_1_ms, 1000000, true);
+LOOP(64_bits_10_ms, 10000000, true);
+LOOP(32_bits_100_us, 100000, false);
+LOOP(32_bits_1_ms, 1000000, false);
+LOOP(32_bits_10_ms, 10000000, false);
+
+/* The low 32 bits of system time wrap after 0.27 s. */
+FIXTURE_SETUP(loop)
+{
+	self->count = RIG_TREE;
+	if (variant->wide)
+		rig_tree();
+	else
+		rig_many(RIG_AKD, self->count);
+	for (u32 pos = 0; pos < self->count; pos++)
+		rig_fault(CLOCK, pos, .value = 123456789012 * pos);
+	set_up_clocks(self->count, 0x0b000000f0000000);
+}
+
+FIXTURE_TEARDOWN(loop)
+{
+}
+
+/* Then every oscillator goes to the other extreme, the reference's too. */
+TEST_F(loop, pulls_in_drifting_clocks)
+{
+	static const s32 ppm[] = { 1000, -1000, 1000, 0, 3, -100, 999 };
+
+	for (int sign = -1; sign <= 1; sign += 2) {
+		for (u32 pos = 0; pos < self->count; pos++)
+			rig_fault(DRIFT, pos, .value = sign * ppm[pos] * 1000);
+		EXPECT_PULLED_IN(self->count, variant->cycle, NSEC_PER_SEC / 2);
+		for (u32 pos = 0; pos < self->count; pos++) {
+			EXPECT_GE(20, rig_read(pos, 0x092c, 4) & 0x7fffffff);
+			EXPECT_EQ(variant->wide ? 0x0b000001 : 0, rig_read(pos, 0x0910, 8) >> 32);
+		}
+	}
+}
+
+TEST_F(loop, slews_a_jump_away)
+{
+	EXPECT_EQ(0, distribute(self->count, variant->cycle, 4ULL * variant->cycle));
+	rig_set(1, 0x0920, 8, rig_read(1, 0x0920, 8) + 200000);
+	rig_fault(CLOCK, 2, .value = rig_peek(2, 0x0910, 8) - rig_read(2, 0x0920, 8) - 200000);
+	EXPECT_PULLED_IN(self->count, variant->cycle, NSEC_PER_SEC / 8);
+}
+
+/* The rate that it has learnt stays when the frames stop, until 0x0930 is written. */
+TEST(loop_holds_its_rate)
+{
+	rig_many(RIG_IO, 2);
+	rig_fault(DRIFT, 1, .value = 100000);
+	set_up_clocks(2, 0);
+	EXPECT_PULLED_IN(2, 10000000, NSEC_PER_SEC);
+	EXPECT_GE(1, abs((s16)rig_read(1, 0x0932, 2) + 105));
+	rig_wait(NSEC_PER_SEC);
+	EXPECT_GT(200, llabs(rig_peek(1, 0x0910, 8) - rig_peek(0, 0x0910, 8)));
+	rig_set(1, 0x0930, 2, 0x1000);
+	rig_wait(NSEC_PER_SEC);
+	EXPECT_LT(99000, rig_peek(1, 0x0910, 8) - rig_peek(0, 0x0910, 8));
 }
 
 TEST_HARNESS_MAIN
