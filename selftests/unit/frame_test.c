@@ -83,7 +83,7 @@ TEST(forwarding_rule)
 
 static void add_tag(u8 *to, const u8 *from)
 {
-	memmove(to + 16, from + 12, 44);
+	memmove(to + 16, from + 12, 48);
 	memmove(to, from, 12);
 	put_unaligned_be32(0x8100a005, to + 12);
 }
@@ -91,7 +91,7 @@ static void add_tag(u8 *to, const u8 *from)
 /* Table 9 allows one tag. */
 TEST(vlan_tag)
 {
-	u8 frame[60], expected[60];
+	u8 frame[64], expected[64];
 
 	rig_many(RIG_IO, 4);
 	add_tag(frame, first_request);
@@ -218,6 +218,84 @@ TEST(malformed_frame_counter)
 	rig_set(0, 0x0300, 8, U64_MAX);
 	rig_set(0, 0x0308, 4, U64_MAX);
 	EXPECT_EQ(0, rig_read(0, 0x0300, 8) | rig_read(0, 0x0308, 4));
+}
+
+/* Table 10: first_request's datagram from 10.0.0.1:4660 to 10.0.0.2:34980. 57 bytes. */
+static void to_udp(u8 *to, const u8 *from, u16 checksum)
+{
+	static const u8 headers[] = {
+		0x08, 0x00, 0x45, 0, 0, 43, 0, 1, 0x40, 0, 64, 17, 0x26, 0xbf, 10, 0, 0, 1,
+		10, 0, 0, 2, 0x12, 0x34, 0x88, 0xa4, 0, 23,
+	};
+
+	memcpy(to, from, 12);
+	memcpy(to + 12, headers, sizeof(headers));
+	put_unaligned_be16(checksum, to + 40);
+	memcpy(to + 42, from + 14, 18);
+}
+
+TEST(udp)
+{
+	u8 frame[64], expected[64];
+
+	rig_many(RIG_IO, 4);
+	for (u32 tag = 0; tag <= 4; tag += 4) {
+		to_udp(frame, first_request, 0xbeef);
+		to_udp(expected, first_reply, 0);
+		if (tag) {
+			add_tag(frame, frame);
+			add_tag(expected, expected);
+		}
+		EXPECT_TRUE(esc_frame_is_ours(frame, 57 + tag));
+		EXPECT_EQ(ESC_DROP, rig_raw(0, frame, 56 + tag));
+		EXPECT_EQ(0, rig_raw(0, frame, 57 + tag));
+		EXPECT_EQ(0, memcmp(expected, frame, 57 + tag));
+	}
+}
+
+TEST(other_ip_is_not_ours)
+{
+	/* Options, IPv6, later fragments, TCP, another port, a mailbox frame */
+	static const u8 changes[][2] = {
+		{ 14, 0x46 }, { 14, 0x65 }, { 20, 0x01 }, { 21, 0x01 }, { 23, 6 }, { 37, 0xa5 },
+		{ 43, 0x50 },
+	};
+	u8 frame[60];
+
+	rig_line(RIG_IO);
+	to_udp(frame, first_request, 0);
+	for (u32 len = 14; len < 42; len++)
+		EXPECT_EQ(ESC_PASS, rig_raw(0, frame, len));
+	for (u32 i = 0; i < ARRAY_SIZE(changes); i++) {
+		to_udp(frame, first_request, 0);
+		frame[changes[i][0]] = changes[i][1];
+		EXPECT_EQ(ESC_PASS, rig_raw(0, frame, 60));
+	}
+}
+
+/* Table 33: rule 1 destroys other frames, and rule 0 forwards them unchanged. */
+TEST(forwarding_of_other_frames)
+{
+	const u8 arp[60] = { 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x10, [12] = 0x08, 0x06 };
+	u8 frame[60];
+
+	memcpy(frame, arp, 60);
+	rig_many(RIG_IO, 2);
+	esc_make_exclusive(rig_seg);
+	EXPECT_EQ(ESC_DROP, rig_raw(0, frame, 60));
+	rig_set(0, 0x0100, 1, 0);
+	EXPECT_EQ(ESC_DROP, rig_raw(0, frame, 60));
+	rig_set(1, 0x0100, 1, 0);
+	EXPECT_EQ(0, rig_raw(0, frame, 60));
+	esc_host_link(rig_seg, 1, true, rig_now);
+	EXPECT_EQ(1, rig_raw(0, frame, 60));
+
+	/* The way back passes no processing unit. */
+	rig_fault(POWER_CYCLE, 1);
+	EXPECT_EQ(ESC_DROP, rig_raw(0, frame, 60));
+	EXPECT_EQ(0, rig_raw(1, frame, 60));
+	EXPECT_EQ(0, memcmp(arp, frame, 60));
+	EXPECT_EQ(3U, stats().dropped);
 }
 
 TEST_HARNESS_MAIN

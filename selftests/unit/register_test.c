@@ -13,7 +13,6 @@ struct reg {
 	u64 bits;	/* that keep a 1; none are checked if a write is a command */
 };
 
-/* MII management, tables 52 to 55, is not implemented. */
 static const struct reg regs[] = {
 	{ 0x0000, 8, R, R, 0 },				/* table 31 */
 	{ 0x0008, 2, R, R, 0 },
@@ -44,6 +43,12 @@ static const struct reg regs[] = {
 	{ 0x0504, 2, RW, RW, 0xffff },			/* table 50 */
 	{ 0x0506, 2, RW, RW, 0 },
 	{ 0x0508, 4, RW, RW, 0xffffffff },		/* table 51 */
+	{ 0x0510, 2, RW, R_OR_RW, 0 },			/* table 52: see mii_test.c */
+	{ 0x0512, 1, RW, RW, 0x3f },			/* table 53 */
+	{ 0x0513, 1, RW, RW, 0x1f },
+	{ 0x0514, 2, RW, RW, 0xffff },			/* table 54 */
+	{ 0x0516, 1, RW, R, 0x01 },			/* table 55 */
+	{ 0x0517, 1, RW, RW, 0 },
 	{ 0x0900, 4, RW, R, 0 },			/* table 60 has R; dc 501/502 */
 	{ 0x0904, 8, R, R, 0 },
 	{ 0x090c, 4, R, R, 0 },
@@ -85,6 +90,8 @@ static void fresh_slave(bool for_pdi, u16 addr)
 	rig_line(RIG_LARGEST);
 	if (for_pdi && addr > 0x0500 && addr < 0x0510)
 		rig_set(0, 0x0500, 1, 1);
+	if (for_pdi && addr >= 0x0510 && addr < 0x0516)
+		rig_pdi_write(0, 0x0517, 1, 1);
 }
 
 static void check_rights(struct __test_metadata *_metadata, const struct reg *reg, u16 addr,
@@ -180,6 +187,7 @@ TEST(optional_parts)
 		{ ESC_PART_LOST_LINKS, 0x0310 }, { ESC_PART_WD_COUNTERS, 0x0442 },
 		{ ESC_PART_DC_RX_TIMES, 0x0900 }, { ESC_PART_DC_CLOCK, 0x0910 },
 		{ ESC_PART_DC_SYNC, 0x0981 }, { ESC_PART_DC_LATCH, 0x09a8 },
+		{ ESC_PART_MII, 0x0510 }, { ESC_PART_MII, 0x0517 },
 	};
 	struct esc_slave_conf conf = rig_conf(RIG_IO);
 
@@ -376,7 +384,7 @@ TEST(accesses_of_soem)
 
 	check_accesses(_metadata, list, ARRAY_SIZE(list));
 	/* Table 61 reserves this byte, and no capture shows a write to it alone. */
-	EXPECT_EQ(0, rig_ask(ECAT_FPWR, 0, 0x0980, 1, 0).wkc);
+	EXPECT_EQ(1, rig_ask(ECAT_FPWR, 0, 0x0980, 1, 0).wkc);
 }
 
 /* 5.4.2.1: one writable byte is enough, and the others stay as they are. */

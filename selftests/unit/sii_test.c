@@ -260,4 +260,89 @@ TEST(access_by_the_host)
 	EXPECT_EQ(0x332211ff, rig_read(0, 0x0508, 4));
 }
 
+TEST(alias_after_a_power_cycle)
+{
+	rig_line(RIG_EK1100);
+	write_word(4, 0xabcd);
+	rig_fault(POWER_CYCLE, 0);
+	EXPECT_EQ(0x1840, status());
+	EXPECT_EQ(0, rig_read(0, 0x0012, 2));
+	EXPECT_EQ(0, rig_read(0, 0x0110, 1) & 1);
+
+	write_word(7, 0x0052);		/* alias 1241/1242 */
+	rig_fault(POWER_CYCLE, 0);
+	EXPECT_EQ(0x0040, status());
+	EXPECT_EQ(0xabcd, rig_read(0, 0x0012, 2));
+	EXPECT_EQ(1, rig_read(0, 0x0110, 1) & 1);
+}
+
+TEST(power_cycle_abandons_a_write)
+{
+	slow_ek1100();
+	write_word(8, 0x1234);
+	rig_fault(POWER_CYCLE, 0);
+	rig_wait(NSEC_PER_SEC);
+	EXPECT_EQ(0x0040, status());
+	EXPECT_EQ(0x0002, stored(8));
+}
+
+static void emulate(void)
+{
+	struct esc_slave_conf conf = rig_conf(RIG_MCU);
+
+	conf.profile.modes = ESC_MODE_SII_EMULATED;
+	rig_up(&conf, 1);
+	esc_pdi_watch(rig_seg, 0, 0x20, false, rig_now);
+}
+
+TEST(emulated_read)
+{
+	emulate();
+	EXPECT_EQ(0x0060, status());
+	command(READ, 0x1234);
+	rig_wait(NSEC_PER_SEC);
+	EXPECT_EQ(0x8160, status());
+	EXPECT_TRUE(esc_pdi_pending(rig_seg, 0, rig_now));
+	EXPECT_EQ(RIG_REFUSED, command(READ, 0));
+	EXPECT_EQ(0x1234, rig_pdi_read(0, 0x0504, 4));
+	EXPECT_EQ(0, rig_pdi_write(0, 0x0508, 8, 0x1122334455667788));
+	rig_pdi_write(0, 0x0502, 2, RELOAD);
+	EXPECT_EQ(0x8160, status());
+	rig_pdi_write(0, 0x0502, 2, READ);
+	EXPECT_EQ(0x0060, status());
+	EXPECT_EQ(0x1122334455667788, rig_read(0, 0x0508, 8));
+	EXPECT_FALSE(esc_pdi_pending(rig_seg, 0, rig_now));
+	EXPECT_EQ(-EBUSY, rig_pdi_write(0, 0x0508, 2, 0));
+}
+
+TEST(emulated_write_and_reload)
+{
+	u8 area[15] = { 0x00, 0x0d, [8] = 0xcd, 0xab, [14] = 0x52 };
+
+	emulate();
+	write_word(8, 0x4321);
+	EXPECT_EQ(0x8260, rig_pdi_read(0, 0x0502, 2));
+	EXPECT_EQ(0x4321, rig_pdi_read(0, 0x0508, 2));
+	rig_pdi_write(0, 0x0502, 2, 0x2200);
+	EXPECT_EQ(0x2060, status());
+	EXPECT_EQ(0x0002, stored(8));
+
+	command(RELOAD, 0);
+	esc_sii_write(rig_seg, 0, 0, area, sizeof(area), rig_now);
+	rig_pdi_write(0, 0x0502, 2, RELOAD);
+	EXPECT_EQ(0x0060, status());
+	EXPECT_EQ(0xabcd, rig_read(0, 0x0012, 2));
+}
+
+TEST(emulation_ends_with_its_program)
+{
+	emulate();
+	command(READ, 8);
+	esc_pdi_detach(rig_seg, 0, rig_now);
+	EXPECT_EQ(0x0060, status());
+	EXPECT_EQ(IDENTITY, rig_read(0, 0x0508, 8));
+	write_word(8, 0x4321);
+	EXPECT_EQ(0x4321, stored(8));
+}
+
 TEST_HARNESS_MAIN
