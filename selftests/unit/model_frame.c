@@ -110,18 +110,38 @@ static void execute(struct model_slave *s, u8 *dg)
 	add16(dg + HEAD + len, read + wrote * (op == RW ? 2 : 1));
 }
 
-/* The first datagram's offset, or 0 if the frame is not ours. */
-static u32 first_datagram(const u8 *frame, u32 len)
+/* Table 10, and no fragment but the first. */
+static bool is_udp(const u8 *ip, u32 len)
 {
-	u32 type = 2 * ETH_ALEN;
+	return len >= 28 && ip[0] == 0x45 && !(ip[6] & 0x1f) && !ip[7] && ip[9] == 17 &&
+	       ip[22] == 0x88 && ip[23] == 0xa4;
+}
+
+/* The first datagram's offset, or 0 if the frame is not ours. */
+static u32 first_datagram(const u8 *frame, u32 len, bool *udp)
+{
+	u32 type = 2 * ETH_ALEN, header;
 
 	if (len >= type + 2 && get_unaligned_be16(frame + type) == ETH_P_8021Q)
 		type += 4;
-	if (len < type + 2 || get_unaligned_be16(frame + type) != ECAT_ETHERTYPE)
+	if (len < type + 2)
 		return 0;
-	if (len >= type + 4 && frame[type + 3] >> 4 != ECAT_TYPE_DATAGRAMS)
+	header = type + 2;
+	*udp = get_unaligned_be16(frame + type) == ETH_P_IP && is_udp(frame + header, len - header);
+	if (*udp)
+		header += 28;
+	else if (get_unaligned_be16(frame + type) != ECAT_ETHERTYPE)
 		return 0;
-	return type + 4;
+	if (len >= header + 2 && frame[header + 1] >> 4 != ECAT_TYPE_DATAGRAMS)
+		return 0;
+	return header + 2;
+}
+
+bool model_frame_is_ours(const u8 *frame, u32 len)
+{
+	bool udp;
+
+	return first_datagram(frame, len, &udp);
 }
 
 static bool is_sound(u8 *frame, u32 at, u32 len)
@@ -164,32 +184,54 @@ static void pass_unit(struct model_slave *s, u8 *frame, u8 *dg, bool turned)
 	model_end_frame(s, MODEL_MASTER);
 }
 
+static int forward(struct model *m, struct model_way *way)
+{
+	u32 i;
+
+	for (i = 0; i < way->count; i++)
+		if (way->units[i]->mem[ESC_REG_DL_CONTROL] & ESC_DL_DESTROY)
+			way->verdict = ESC_DROP;
+	m->stats.dropped += way->verdict == ESC_DROP;
+	return way->verdict;
+}
+
 int model_frame(struct model *m, u32 port, u8 *frame, u32 len)
 {
-	u32 i, first = first_datagram(frame, len);
 	struct model_way way;
+	u32 i, first, reach;
+	bool udp;
 	u8 *dg;
 
-	if (!first)
-		return ESC_PASS;
+	m->destroyed = false;
+	first = first_datagram(frame, len, &udp);
 	model_ports_walk(m, port, &way);
+	if (!first)
+		return m->exclusive ? forward(m, &way) : ESC_PASS;
 	if (!is_sound(frame, first, len)) {
 		for (i = 0; i < way.count; i++)
 			model_count(way.units[i], ESC_REG_MALFORMED);
 		m->stats.malformed++;
-		way.verdict = ESC_DROP;
-	} else if (way.turned && has_circulated(frame + first)) {
-		m->stats.dropped++;
-		way.verdict = ESC_DROP;
-	} else {
-		for (i = 0; i < way.count; i++)
-			pass_unit(way.units[i], frame, frame + first, way.units[i] == way.turned);
-		if (way.knocked)
-			model_ports_knock(way.knocked, way.knocked_port);
-		m->stats.dropped += way.verdict == ESC_DROP;
-		m->stats.frames += way.verdict != ESC_DROP;
-		for (dg = frame + first; dg; dg = next_datagram(dg))
-			m->stats.datagrams++;
+		return ESC_DROP;
 	}
+
+	for (reach = 0; reach < way.count; reach++)
+		if (way.units[reach] == way.turned && has_circulated(frame + first))
+			break;
+	m->destroyed = model_catch(m, &way, &reach) || reach < way.count;
+	for (i = 0; i < reach; i++) {
+		if (udp)
+			put_unaligned_be16(0, frame + first - 4);
+		pass_unit(way.units[i], frame, frame + first, way.units[i] == way.turned);
+	}
+	if (m->destroyed)
+		way.verdict = ESC_DROP;
+	else if (way.knocked)
+		model_ports_knock(way.knocked, way.knocked_port);
+	m->stats.dropped += way.verdict == ESC_DROP;
+	m->stats.frames += way.verdict != ESC_DROP;
+	for (dg = frame + first; dg; dg = next_datagram(dg))
+		m->stats.datagrams++;
+	model_ports_relink(m);
+	model_count_frame(m);
 	return way.verdict;
 }

@@ -25,6 +25,7 @@ static int transfer(struct model_slave *s, const struct model_access *acc, u8 *t
 		s->model->causes[-err] = true;
 	}
 	model_end_frame(s, acc->side);
+	model_ports_relink(s->model);
 	return any ? 0 : err;
 }
 
@@ -112,6 +113,7 @@ void model_pdi_watch(struct model_slave *s, u32 mask, bool outputs)
 {
 	model_put(s, ESC_REG_AL_EVENT_MASK, 4, mask);
 	s->watch_outputs = outputs;
+	model_sii_mask_written(s);
 }
 
 void model_pdi_detach(struct model_slave *s)

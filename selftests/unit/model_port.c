@@ -85,7 +85,7 @@ static void plug(struct model_slave *s, u32 port, struct model_slave *peer, u32 
 		 u32 delay)
 {
 	s->ports[port] = (struct model_port){
-		.peer = peer, .peer_port = peer_port, .delay = delay, .link = true,
+		.peer = peer, .peer_port = peer_port, .delay = delay,
 	};
 }
 
@@ -115,29 +115,61 @@ void model_ports_init(struct model *m)
 		plug(s, 0, parent, port, s->conf.delay_ns);
 		plug(parent, port, s, 0, s->conf.delay_ns);
 	}
-	host_slave(m, 1)->ports[1].delay = ESC_DEFAULT_DELAY_NS;
+	m->slaves->ports[0].to_host = true;
+	m->slaves->ports[0].carrier = true;
+	s = host_slave(m, 1);
+	s->ports[1].to_host = model_has_port(&s->conf.profile, 1);
+	s->ports[1].delay = ESC_DEFAULT_DELAY_NS;
+}
+
+void model_ports_reset(struct model_slave *s)
+{
+	s->loops_until = ESC_NEVER;
+	s->lasting_loops = 0;
+	set_loops(s, false);
+}
+
+/* 0x0c00 is the PHY's power down and isolate. */
+static bool is_alive(const struct model_slave *s, u32 port)
+{
+	return !s->off && !s->ports[port].cut && !(s->ports[port].phy.control & 0x0c00);
+}
+
+void model_ports_relink(struct model *m)
+{
+	struct model_slave *s;
+	u32 port;
+
 	model_for_each(s, m) {
-		s->loops_until = ESC_NEVER;
-		set_loops(s, false);
+		for (port = 0; port < ESC_PORTS; port++) {
+			struct model_port *p = &s->ports[port];
+			bool up = is_alive(s, port) &&
+				  (p->peer ? is_alive(p->peer, p->peer_port) : p->carrier);
+
+			if (p->link == up)
+				continue;
+			if (!up) {
+				model_count(s, ESC_REG_LOST_LINKS + port);
+				p->phy.lost = true;
+			}
+			p->link = up;
+			set_loops(s, false);
+		}
 	}
 }
 
 void model_host_link(struct model *m, u32 port, bool up)
 {
-	struct model_slave *s = host_slave(m, port);
+	struct model_port *p = &host_slave(m, port)->ports[port];
 
-	if (!model_has_port(&s->conf.profile, port))
-		return;
-	if (s->ports[port].link && !up)
-		model_count(s, ESC_REG_LOST_LINKS + port);
-	s->ports[port].link = up;
-	set_loops(s, false);
+	p->carrier = up && p->to_host;
+	model_ports_relink(m);
 }
 
 void model_ports_walk(struct model *m, u32 host_port, struct model_way *way)
 {
 	struct model_slave *s;
-	u64 time = m->now - m->born;
+	u64 time = 0;
 	u32 port;
 
 	model_for_each(s, m)
@@ -158,6 +190,7 @@ void model_ports_walk(struct model *m, u32 host_port, struct model_way *way)
 		time += p->delay;
 		p->arrived = true;
 		p->arrival = time;
+		way->hops[way->hop_count++] = (struct model_hop){ s, port, way->count };
 		do {
 			if (port == 0) {
 				if (!s->ports[0].open)

@@ -45,6 +45,13 @@ static const struct run {
 	{ 0x0502, 0x0503, M | P, 0, 0 },
 	{ 0x0504, 0x050b, M | P, 0xff, 0 },
 	{ 0x050c, 0x050f, M | P, 0xff, ESC_PART_SII_READ_8 },
+	{ 0x0510, 0x0510, M | P, 0x01, ESC_PART_MII },
+	{ 0x0511, 0x0511, M | P, 0, ESC_PART_MII },
+	{ 0x0512, 0x0512, M | P, 0x3f, ESC_PART_MII },
+	{ 0x0513, 0x0513, M | P, 0x1f, ESC_PART_MII },
+	{ 0x0514, 0x0515, M | P, 0xff, ESC_PART_MII },
+	{ 0x0516, 0x0516, M, 0x01, ESC_PART_MII },
+	{ 0x0517, 0x0517, M | P, 0, ESC_PART_MII },
 	/* FMMU 0 and sync manager 0 stand for the others. */
 	{ 0x0600, 0x0605, M, 0xff, 0 },
 	{ 0x0606, 0x0607, M, 0x07, 0 },
@@ -72,11 +79,14 @@ static const struct run {
 	{ 0x0931, 0x0931, M, 0x7f, CLOCK },
 	{ 0x0932, 0x0933, 0, 0, CLOCK },
 	{ 0x0934, 0x0935, M, 0x0f, CLOCK },
+	{ 0x0980, 0x0980, M, 0x31, SYNC },
 	{ 0x0981, 0x0981, M, 0xff, SYNC },
 	{ 0x0982, 0x0985, 0, 0, SYNC },
 	{ 0x098e, 0x098f, 0, 0, SYNC },
 	{ 0x0990, 0x0993, M, 0xff, SYNC },
 	{ 0x0994, 0x0997, M, 0xff, SYNC | WIDE },
+	{ 0x0998, 0x099b, 0, 0, SYNC },
+	{ 0x099c, 0x099f, 0, 0, SYNC | WIDE },
 	{ 0x09a0, 0x09a7, M, 0xff, SYNC },
 	{ 0x09a8, 0x09a9, M, 0x03, LATCH },
 	{ 0x09ae, 0x09b3, 0, 0, LATCH },
@@ -89,9 +99,8 @@ static const struct run {
 	{ 0x09cc, 0x09cf, 0, 0, LATCH | WIDE },
 };
 
-static const struct run *find(const struct model_slave *s, u32 addr)
+static const struct run *find_in(const struct esc_profile *p, u32 addr)
 {
-	const struct esc_profile *p = &s->conf.profile;
 	u32 lacks = p->lacks | (p->features & ESC_FEATURE_DC_64 ? 0 : WIDE);
 	const struct run *run;
 
@@ -105,6 +114,21 @@ static const struct run *find(const struct model_slave *s, u32 addr)
 		if (addr >= run->first && addr <= run->last)
 			return run->needs & lacks ? NULL : run;
 	return NULL;
+}
+
+static const struct run *find(const struct model_slave *s, u32 addr)
+{
+	return find_in(&s->conf.profile, addr);
+}
+
+/* Whether no controller has a register there. */
+bool model_reg_is_gap(u32 addr)
+{
+	static const struct esc_profile all = {
+		.fmmus = ESC_FMMUS_MAX, .sms = ESC_SMS_MAX, .features = ESC_FEATURE_DC_64,
+	};
+
+	return !find_in(&all, addr);
 }
 
 bool model_reg_exists(const struct model_slave *s, u32 addr)
@@ -141,6 +165,7 @@ void model_reg_init(struct model_slave *s)
 	model_put(s, ESC_REG_WD_PDI_TIME, 2, 1000);
 	model_put(s, ESC_REG_WD_SM_TIME, 2, 1000);
 	s->mem[ESC_REG_WD_SM_STATUS] = ESC_WD_OK;
+	model_reg_load(s, ESC_REG_MII_CONTROL, 2, ESC_MII_PDI_CAPABLE);
 	model_reg_load(s, ESC_REG_DC_SPEED_START, 2, 0x1000);
 	model_reg_load(s, ESC_REG_DC_FILTER, 2, 0x0c04);
 	for (n = 0; n < p->sms; n++)
@@ -178,7 +203,7 @@ int model_reg_write(struct model_slave *s, enum model_side side, u32 addr, u8 va
 	if (run->first == ESC_REG_AL_CONTROL && !copies_al_control(s) &&
 	    s->mem[ESC_REG_AL_EVENT] & ESC_AL_EVENT_CONTROL)
 		return -EBUSY;
-	err = model_sii_may_write(s, side, addr);
+	err = model_sii_may_write(s, side, addr) ?: model_mii_may_write(s, side, addr);
 	if (err)
 		return err;
 	if (!s->written[addr])
@@ -198,8 +223,29 @@ static bool was_read(const struct model_slave *s, u32 addr, u32 size)
 	return memchr(s->read + addr, true, size);
 }
 
+static void acknowledge_latches(struct model_slave *s, enum model_side side)
+{
+	u32 n;
+
+	if (!was_read(s, ESC_REG_LATCH_STATUS(0), 0x22))
+		return;
+	if (side == MODEL_MASTER)
+		model_ecat_event(s, ESC_ECAT_EVENT_LATCH, false);
+	else
+		model_flag(s, ESC_REG_AL_EVENT, ESC_AL_EVENT_LATCH, false);
+	for (n = 0; n < 2; n++) {
+		if (was_read(s, ESC_REG_LATCH_RISE(n), 8))
+			model_flag(s, ESC_REG_LATCH_STATUS(n), ESC_LATCH_RISE, false);
+		if (was_read(s, ESC_REG_LATCH_FALL(n), 8))
+			model_flag(s, ESC_REG_LATCH_STATUS(n), ESC_LATCH_FALL, false);
+	}
+}
+
 static void acknowledge(struct model_slave *s, enum model_side side)
 {
+	u32 n;
+
+	acknowledge_latches(s, side);
 	if (side == MODEL_MASTER) {
 		if (was_read(s, ESC_REG_DL_STATUS, 2))
 			model_ecat_event(s, ESC_ECAT_EVENT_DL_STATUS, false);
@@ -210,7 +256,13 @@ static void acknowledge(struct model_slave *s, enum model_side side)
 	if (was_read(s, ESC_REG_AL_CONTROL, 2))
 		model_flag(s, ESC_REG_AL_EVENT, ESC_AL_EVENT_CONTROL, false);
 	if (was_read(s, ESC_REG_AL_EVENT, 4))
-		model_flag(s, ESC_REG_AL_EVENT, ESC_AL_EVENT_SM_CHANGE, false);
+		model_flag(s, ESC_REG_AL_EVENT, ESC_AL_EVENT_SM_CHANGE | ESC_AL_EVENT_RESET, false);
+	for (n = 0; n < 2; n++) {
+		if (!s->read[ESC_REG_SYNC_STATUS(n)])
+			continue;
+		s->mem[ESC_REG_SYNC_STATUS(n)] = 0;
+		model_flag(s, ESC_REG_AL_EVENT, ESC_AL_EVENT_SYNC0 << n, false);
+	}
 	if (was_read(s, ESC_REG_WD_SM_STATUS, 2))
 		model_flag(s, ESC_REG_AL_EVENT, ESC_AL_EVENT_WATCHDOG, false);
 }
@@ -242,7 +294,9 @@ static void side_effects(struct model_slave *s, enum model_side side)
 	clear_if_written(s, ESC_REG_LOCAL_ERRORS, 1);
 	clear_if_written(s, ESC_REG_LOST_LINKS, 4);
 	clear_if_written(s, ESC_REG_WD_SM_COUNT, 2);
+	model_sii_mask_written(s);
 	model_sii_written(s, side);
+	model_mii_written(s, side);
 	for (n = 0; n < s->conf.profile.sms; n++) {
 		if (!model_reg_written(s, ESC_REG_SM(n), ESC_SM_SIZE))
 			continue;
@@ -251,6 +305,7 @@ static void side_effects(struct model_slave *s, enum model_side side)
 		model_sm_configure(s, n);
 	}
 	model_clock_written(s);
+	model_sync_written(s);
 }
 
 void model_reg_end_frame(struct model_slave *s, enum model_side side)

@@ -48,6 +48,14 @@ void model_sii_init(struct model_slave *s, const struct esc_slave_conf *conf)
 	assert(s->sii.bytes);
 	memset(s->sii.bytes, 0xff, conf->sii_size);
 	memcpy(s->sii.bytes, conf->sii, conf->sii_len);
+}
+
+void model_sii_reset(struct model_slave *s)
+{
+	const struct esc_slave_conf *conf = &s->conf;
+
+	s->sii = (struct model_sii){ .bytes = s->sii.bytes };
+	flag(s, ESC_SII_EMULATED, conf->profile.modes & ESC_MODE_SII_EMULATED);
 	flag(s, ESC_SII_READ_8, !(conf->profile.lacks & ESC_PART_SII_READ_8));
 	/* One address byte reaches 16 Kbit. */
 	flag(s, ESC_SII_LONG_ADDRESS, conf->sii_size > 2048);
@@ -60,12 +68,46 @@ int model_sii_may_write(const struct model_slave *s, enum model_side side, u32 a
 
 	if (addr < 0x0501 || addr > 0x050f)
 		return 0;
+	if (addr > 0x0501 && side == MODEL_PDI && s->sii.with_pdi)
+		return 0;
 	if (side != (pdi_owns ? MODEL_PDI : MODEL_MASTER))
 		return -EBUSY;
 	return addr > 0x0501 && control(s) & ESC_SII_BUSY ? -EBUSY : 0;
 }
 
-static void start(struct model_slave *s, u32 command, bool may_write)
+static bool is_emulated(const struct model_slave *s)
+{
+	return control(s) & ESC_SII_EMULATED && s->mem[ESC_REG_AL_EVENT_MASK] & ESC_AL_EVENT_SII;
+}
+
+static void hand_over(struct model_slave *s, bool to_pdi)
+{
+	s->sii.with_pdi = to_pdi;
+	model_flag(s, ESC_REG_AL_EVENT, ESC_AL_EVENT_SII, to_pdi);
+}
+
+void model_sii_mask_written(struct model_slave *s)
+{
+	if (!s->sii.with_pdi || is_emulated(s))
+		return;
+	hand_over(s, false);
+	s->sii.done = s->model->now;
+	model_sii_tick(s);
+}
+
+static void answer(struct model_slave *s, u32 bits)
+{
+	if ((bits ^ control(s)) & ESC_SII_CMD_MASK)
+		return;
+	hand_over(s, false);
+	if (bits & ESC_SII_ERR_COMMAND)
+		flag(s, ESC_SII_ERR_COMMAND, true);
+	else if (bits & ESC_SII_CMD_RELOAD)
+		model_sii_reload(s);
+	flag(s, ESC_SII_CMD_MASK | ESC_SII_BUSY, false);
+}
+
+static void start(struct model_slave *s, enum model_side side, u32 command, bool may_write)
 {
 	const struct esc_profile *p = &s->conf.profile;
 	bool write = command == ESC_SII_CMD_WRITE;
@@ -82,6 +124,7 @@ static void start(struct model_slave *s, u32 command, bool may_write)
 		flag(s, command | ESC_SII_BUSY, true);
 		s->sii.too_soon = now < s->sii.recovered;
 		s->sii.done = now + (write ? p->sii_write_ns : p->sii_read_ns);
+		hand_over(s, side == MODEL_MASTER && is_emulated(s));
 		model_sii_tick(s);
 	}
 }
@@ -89,16 +132,19 @@ static void start(struct model_slave *s, u32 command, bool may_write)
 void model_sii_written(struct model_slave *s, enum model_side side)
 {
 	bool enabled = s->written[0x0502] && s->shadow[0x0502] & ESC_SII_WRITE_ENABLE;
+	u32 bits = s->shadow[0x0503] << 8;
 
 	if (s->mem[ESC_REG_SII_CONFIG] & ESC_SII_FORCE_MASTER)
 		s->mem[ESC_REG_SII_PDI_ACCESS] = 0;
-	if (s->written[0x0503])
-		start(s, s->shadow[0x0503] << 8 & ESC_SII_CMD_MASK, enabled || side == MODEL_PDI);
+	if (s->written[0x0503] && s->sii.with_pdi)
+		answer(s, bits);
+	else if (s->written[0x0503])
+		start(s, side, bits & ESC_SII_CMD_MASK, enabled || side == MODEL_PDI);
 }
 
 u64 model_sii_deadline(const struct model_slave *s)
 {
-	return control(s) & ESC_SII_BUSY ? s->sii.done : ESC_NEVER;
+	return control(s) & ESC_SII_BUSY && !s->sii.with_pdi ? s->sii.done : ESC_NEVER;
 }
 
 void model_sii_tick(struct model_slave *s)

@@ -62,7 +62,8 @@ static int open_buffer(struct model_slave *s, struct model_sm *sm,
 	u32 i;
 
 	for (i = 0; i < sm->len && whole && !acc->sm; i++)
-		whole = model_sm_at(s, sm->start + i) == sm;
+		whole = model_sm_at(s, sm->start + i) == sm &&
+			model_quirk(s, sm->start + i) == model_quirk(s, sm->start);
 	if (!whole) {
 		if (!model_sm_fits(s, sm, 3))
 			return -EACCES;
@@ -142,6 +143,12 @@ void model_sm_end_frame(struct model_slave *s)
 	struct model_sm *sm;
 
 	for (sm = s->sms; sm < s->sms + ESC_SMS_MAX; sm++) {
+		u8 activate = s->mem[ESC_REG_SM(sm - s->sms) + ESC_SM_ACTIVATE];
+		bool by_master = model_sm_is_output(sm) == sm->writer.ending;
+
+		if ((sm->writer.ending || sm->reader.ending) &&
+		    activate & (by_master ? ESC_SM_LATCH_MASTER : ESC_SM_LATCH_PDI))
+			model_latch_event(s);
 		if (sm->writer.ending)
 			end_write(s, sm, model_sm_status(s, sm));
 		if (sm->reader.ending)

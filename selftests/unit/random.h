@@ -15,7 +15,7 @@ static inline u64 random_next(u64 *state)
 	return z ^ z >> 31;
 }
 
-#define RANDOM_FRAME_ROOM	(ESC_FRAME_MAX + 64)
+#define RANDOM_FRAME_ROOM	(ESC_FRAME_MAX + 96)
 #define RANDOM_CYCLE_MAX	12
 #define RANDOM_STATION		0x1001
 
@@ -111,6 +111,7 @@ void random_pair_watch(struct random_pair *p, u32 pos, u32 mask, bool outputs);
 void random_pair_detach(struct random_pair *p, u32 pos);
 void random_pair_pending(struct random_pair *p, u32 pos);
 void random_pair_reload(struct random_pair *p, u32 pos);
+void random_pair_inject(struct random_pair *p, const struct esc_fault *fault);
 void random_pair_compare(struct random_pair *p, u32 pos);
 void random_pair_compare_all(struct random_pair *p);
 
@@ -137,6 +138,7 @@ u8 *random_frame_add(struct random_frame *frame, u8 command, u32 address, const 
 void random_frame_physical(struct random_pair *p, struct random_frame *frame);
 void random_frame_logical(struct random_pair *p, struct random_frame *frame);
 void random_frame_cyclic(struct random_pair *p, struct random_frame *frame, u32 n);
+void random_frame_to_udp(struct random_pair *p, struct random_frame *frame);
 void random_frame_spoil(struct random_pair *p, struct random_frame *frame);
 
 /* random_round.c; returns whether the two agreed throughout. */

@@ -46,7 +46,7 @@ static u64 draw_register(struct random_pair *p, struct random_access *acc)
 	} regs[] = {
 		{ 0x0000, 10, 0 }, { 0x0103, 1, 1 }, { 0x0110, 2, 0 }, { 0x0120, 2, 0x1f },
 		{ 0x0120, 1, 0x1f }, { 0x0130, 2, 0x11f }, { 0x0130, 1, 0x1f },
-		{ 0x0130, 6, U64_MAX }, { 0x0200, 2, 0xffff }, { 0x0204, 4, 0xff51 },
+		{ 0x0130, 6, U64_MAX }, { 0x0200, 2, 0xffff }, { 0x0204, 4, 0xffff },
 		{ 0x0210, 2, 0 }, { 0x0220, 4, 0 }, { 0x0300, 20, 0 }, { 0x030c, 1, 0xff },
 		{ 0x0400, 2, 0x0c01 }, { 0x0410, 2, 0x31 }, { 0x0420, 2, 0x31 }, { 0x0440, 4, 0 },
 		{ 0x0440, 1, 0 }, { 0x0500, 2, 0x0103 }, { 0x0502, 6, 0x00470101 },
@@ -56,6 +56,10 @@ static u64 draw_register(struct random_pair *p, struct random_access *acc)
 		{ 0x080e, 1, 0x03 }, { 0x0817, 1, 0x03 }, { 0x0900, 4, 0 }, { 0x0910, 8, U64_MAX },
 		{ 0x0910, 4, U64_MAX }, { 0x0920, 12, U64_MAX }, { 0x092c, 6, 0 },
 		{ 0x0012, 2, 0x100f }, { 0x0010, 2, 0x1007 },
+		{ 0x0510, 6, 0x31ff07030301 }, { 0x0516, 2, 0x0301 }, { 0x0517, 1, 0x03 },
+		{ 0x0816, 1, 0xc1 }, { 0x0980, 2, 0x07ff }, { 0x0984, 12, 0 }, { 0x098e, 2, 0 },
+		{ 0x0990, 16, U64_MAX }, { 0x09a0, 8, 0x003fffff001fffff }, { 0x09a8, 2, 0x0303 },
+		{ 0x09ae, 2, 0 }, { 0x09b0, 16, 0 }, { 0x09c0, 8, 0 }, { 0x09c8, 8, 0 },
 	};
 	u32 n = random_below(p, ARRAY_SIZE(regs));
 
@@ -198,6 +202,25 @@ void random_frame_logical(struct random_pair *p, struct random_frame *frame)
 void random_frame_cyclic(struct random_pair *p, struct random_frame *frame, u32 n)
 {
 	add_logical(p, frame, p->cycle[n].command, p->cycle[n].offset, p->cycle[n].len);
+}
+
+/* Puts the headers of table 10 before the datagrams, and now and then spoils one. */
+void random_frame_to_udp(struct random_pair *p, struct random_frame *frame)
+{
+	u32 at = frame->bytes[2 * ETH_ALEN] == ETH_P_8021Q >> 8 ? ETH_HLEN + 4 : ETH_HLEN;
+	u8 *ip = frame->bytes + at;
+
+	memmove(ip + 28, ip, frame->len - at);
+	random_fill(p, ip, 28);
+	put_unaligned_be16(ETH_P_IP, ip - 2);
+	ip[0] = 0x45;
+	put_unaligned_be16(random_pick(p, 0, 0x4000), ip + 6);
+	ip[9] = 17;
+	put_unaligned_be16(ECAT_UDP_PORT, ip + 22);
+	if (random_one_in(p, 4))
+		random_fill(p, ip + random_below(p, 30), 1);
+	frame->len += 28;
+	frame->last += 28;
 }
 
 /* Mostly makes it malformed, or not ours. */

@@ -97,6 +97,8 @@ static u32 add_sm(struct mapper *m, u32 len, u8 control)
 	if (random_odd(p))
 		control ^= 1 << random_below(p, 7);
 	encode_sm(sm, start, len, control);
+	if (random_one_in(p, 16))
+		sm[ESC_SM_ACTIVATE] |= random_pick(p, ESC_SM_LATCH_MASTER, ESC_SM_LATCH_PDI);
 	random_pair_write(p, MODEL_MASTER, m->pos, ESC_REG_SM(m->sms++), sm, sizeof(sm));
 	/* Without room for three buffers, the next lies in this one's second. */
 	m->memory += len * (random_odd(p) ? 1 : 3);

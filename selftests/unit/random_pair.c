@@ -149,19 +149,41 @@ static u8 *duplicate(const u8 *bytes, u32 len)
 	return memcpy(copy, bytes, len);
 }
 
+static void same_faults(struct random_pair *p)
+{
+	struct esc_fault got;
+	u32 i;
+
+	for (i = 0; esc_get_fault(p->seg, i, &got); i++)
+		same_bytes(p, "fault", i, (u8 *)&got, (u8 *)&p->model->traps[i].fault, sizeof(got));
+	same(p, "the number of faults", i, p->model->trap_count);
+}
+
+void random_pair_inject(struct random_pair *p, const struct esc_fault *fault)
+{
+	const char *reason;
+
+	trace(p, "fault", fault->position, fault->kind, (const u8 *)fault, sizeof(*fault));
+	same(p, "a fault's result", esc_inject(p->seg, fault, p->now, &reason),
+	     model_inject(p->model, fault));
+	same_faults(p);
+	after_call(p);
+}
+
 /* Leaves the model's reply in @frame. */
 void random_pair_frame(struct random_pair *p, u32 port, struct random_frame *frame)
 {
 	u8 *got = duplicate(frame->bytes, frame->len);
-	bool ours = esc_frame_is_ours(got, frame->len);
 	struct esc_stats stats;
 	int verdict;
 
 	trace(p, "frame", port, frame->len, got, frame->len);
+	same(p, "whether it is ours", esc_frame_is_ours(got, frame->len),
+	     model_frame_is_ours(got, frame->len));
 	verdict = model_frame(p->model, port, frame->bytes, frame->len);
-	same(p, "whether it is ours", ours, verdict != ESC_PASS);
 	same(p, "the verdict", esc_frame(p->seg, port, got, frame->len, p->now), verdict);
-	same_bytes(p, "frame from port", port, got, frame->bytes, frame->len);
+	if (!p->model->destroyed)
+		same_bytes(p, "frame from port", port, got, frame->bytes, frame->len);
 	free(got);
 
 	esc_get_stats(p->seg, &stats);
@@ -169,6 +191,7 @@ void random_pair_frame(struct random_pair *p, u32 port, struct random_frame *fra
 	same(p, "the count of datagrams", stats.datagrams, p->model->stats.datagrams);
 	same(p, "the count of malformed frames", stats.malformed, p->model->stats.malformed);
 	same(p, "the count of dropped frames", stats.dropped, p->model->stats.dropped);
+	same_faults(p);
 	after_call(p);
 }
 

@@ -15,6 +15,8 @@ static void send(struct random_pair *p, struct random_frame *frame)
 {
 	bool redundant = !p->model->slaves[0].ports[0].open;
 
+	if (random_one_in(p, 16))
+		random_frame_to_udp(p, frame);
 	if (frame->len < ETH_ZLEN && random_one_in(p, 2))
 		frame->len = ETH_ZLEN;
 	random_pair_frame(p, random_one_in(p, redundant ? 2 : 12), frame);
@@ -50,6 +52,8 @@ static void step_cycles(struct random_pair *p)
 		fill_cycle(p, &frame, 0);
 		if (random_one_in(p, 4))
 			random_frame_add(&frame, ECAT_BRD, ESC_REG_AL_STATUS << 16, NULL, 2);
+		if (p->seed % 3 == 0)
+			random_frame_add(&frame, ECAT_ARMW, ESC_REG_DC_SYSTEM_TIME << 16, NULL, 8);
 		send(p, &frame);
 	}
 }
@@ -93,6 +97,8 @@ static void step_malformed(struct random_pair *p)
 	struct random_frame frame;
 
 	fill_cycle(p, &frame, 2);
+	if (random_one_in(p, 4))
+		random_frame_to_udp(p, &frame);
 	random_frame_spoil(p, &frame);
 	random_pair_frame(p, random_one_in(p, 8), &frame);
 	if (random_one_in(p, 2))
@@ -122,7 +128,8 @@ static void step_pdi_data(struct random_pair *p)
 static void step_pdi_watch(struct random_pair *p)
 {
 	u32 pos = p->seed % p->model->count;
-	u32 mask = random_pick(p, 0, 0, 0x0400, 0x0800, 0xff00, ESC_AL_EVENT_WATCHDOG, 0x11);
+	u32 mask = random_pick(p, 0, 0, 0x0400, 0x0800, 0xff00, ESC_AL_EVENT_WATCHDOG, 0x11,
+			       0x0c, 0xa2);
 
 	if (random_one_in(p, 8))
 		pos = random_slave(p);
@@ -143,6 +150,7 @@ static void step_pdi_watch(struct random_pair *p)
 	default:
 		/* Serve it, so that it can turn pending again. */
 		random_pair_read(p, pos, ESC_REG_WD_SM_STATUS, 1);
+		random_pair_read(p, pos, ESC_REG_SYNC_STATUS(0), 2);
 		random_pair_data(p, pos, true, 64);
 		random_pair_data(p, pos, false, 64);
 	}
@@ -175,7 +183,8 @@ static void step_remap(struct random_pair *p)
 		random_pair_put(p, pos, ESC_REG_FMMU(n) + ESC_FMMU_ACTIVATE, 1, random_below(p, 2));
 		break;
 	case 3:
-		random_pair_put(p, pos, ESC_REG_SM(n) + ESC_SM_ACTIVATE, 1, random_below(p, 4));
+		random_pair_put(p, pos, ESC_REG_SM(n) + ESC_SM_ACTIVATE, 1,
+				random_pick(p, 0, 1, 2, 3, 0x41));
 		break;
 	case 4:
 		random_map_cycle(p);
@@ -203,15 +212,124 @@ static void step_ports(struct random_pair *p)
 	send(p, &frame);
 }
 
-/* Closed loops would soon leave nothing to test. */
-static void step_mend_ports(struct random_pair *p)
+static void inject(struct random_pair *p, u32 kind, u32 pos, u32 port)
+{
+	random_pair_inject(p, &(struct esc_fault){ .kind = kind, .position = pos, .port = port });
+}
+
+static void mend_slave(struct random_pair *p, u32 pos)
+{
+	const struct model_slave *s = &p->model->slaves[pos];
+	u32 port;
+
+	if (s->off)
+		inject(p, ESC_FAULT_PLUG, pos, 0);
+	for (port = 0; port < ESC_PORTS; port++) {
+		if (s->ports[port].cut)
+			inject(p, ESC_FAULT_HEAL, pos, port);
+		if (s->ports[port].phy.control & 0x0c00)
+			inject(p, ESC_FAULT_POWER_CYCLE, pos, 0);
+	}
+	if (s->mem[ESC_REG_LOOP_CONTROL])
+		random_pair_put(p, pos, ESC_REG_DL_CONTROL, 2, ESC_DL_DESTROY);
+	if (!model_get(s, ESC_REG_STATION, 2))
+		random_map_slave(p, pos);
+}
+
+/* Closed loops and faults would soon leave nothing to test. */
+static void step_mend(struct random_pair *p)
 {
 	u32 pos;
 
+	if (p->model->trap_count && random_one_in(p, 2))
+		inject(p, ESC_FAULT_CLEAR, 0, 0);
 	for (pos = 0; pos < p->model->count; pos++)
-		if (p->model->slaves[pos].mem[ESC_REG_LOOP_CONTROL])
-			random_pair_put(p, pos, ESC_REG_DL_CONTROL, 2, ESC_DL_DESTROY);
+		mend_slave(p, pos);
 	random_pair_link(p, 0, true);
+}
+
+static void step_fault(struct random_pair *p)
+{
+	struct esc_fault fault = { .position = random_slave(p) };
+
+	fault.kind = random_from(p, ESC_FAULT_CUT, ESC_FAULT_CLEAR);
+	if (random_one_in(p, 4))
+		fault.kind = random_pick(p, ESC_FAULT_DROP, ESC_FAULT_CORRUPT, ESC_FAULT_LATCH);
+	fault.after = random_pick(p, 0, 0, 1, 2, 5);
+	switch (fault.kind) {
+	case ESC_FAULT_CORRUPT:
+		fault.value = random_below(p, 2);
+		fallthrough;
+	case ESC_FAULT_DROP:
+		fault.count = random_pick(p, 0, 1, 1, 2, 3);
+		fault.every = random_below(p, 5);
+		fallthrough;
+	case ESC_FAULT_CUT:
+	case ESC_FAULT_HEAL:
+		fault.port = random_pick(p, 0, 0, 0, 1, 1, 2, 3);
+		break;
+	case ESC_FAULT_DRIFT:
+		fault.value = (s64)random_below(p, 2 * ESC_DRIFT_MAX + 1) - ESC_DRIFT_MAX;
+		break;
+	case ESC_FAULT_CLOCK:
+		fault.value = random_next(&p->state);
+		fault.value >>= random_pick(p, 0, 31, 40);
+		break;
+	case ESC_FAULT_LATCH:
+		fault.port = random_below(p, 2);
+		fault.value = random_below(p, 2);
+		break;
+	}
+	random_pair_inject(p, &fault);
+}
+
+/* A command to a PHY, from the PDI or among the cyclic datagrams. */
+static void step_mii(struct random_pair *p)
+{
+	u32 pos = random_slave(p), command = random_pick(p, ECAT_APWR, ECAT_APWR, ECAT_BWR);
+	u8 reg[6] = { 1 }, take = random_one_in(p, 3);
+	struct random_frame frame;
+
+	reg[1] = random_from(p, 1, 2);
+	reg[2] = random_pick(p, 0, 1, 1, 1, 2, 3, 4);
+	reg[3] = random_pick(p, 0, 0, 0, 1, 1, 4, 5, 6);
+	put_unaligned_le16(random_pick(p, 0x0800, 0x0400, 0x8000, 0x3100, 0x2141), reg + 4);
+	random_pair_write(p, MODEL_PDI, pos, ESC_REG_MII_PDI_ACCESS, &take, 1);
+	if (take) {
+		random_pair_write(p, MODEL_PDI, pos, ESC_REG_MII_CONTROL, reg, sizeof(reg));
+		return;
+	}
+	fill_cycle(p, &frame, 0);
+	random_frame_add(&frame, command, (u16)-pos | ESC_REG_MII_CONTROL << 16, reg, sizeof(reg));
+	random_frame_add(&frame, ECAT_BRD, ESC_REG_DL_STATUS << 16, NULL, 2);
+	send(p, &frame);
+}
+
+static void step_sync(struct random_pair *p)
+{
+	u32 pos = random_slave(p), cycle = random_pick(p, 0, 1, 1000, CYCLE_NS, 3 * CYCLE_NS);
+	u64 start = model_system_time(&p->model->slaves[pos], p->now) - 1;
+
+	if (random_one_in(p, 2)) {
+		random_pair_read(p, pos, ESC_REG_SYNC_STATUS(random_below(p, 2)), 2);
+		return;
+	}
+	random_pair_put(p, pos, ESC_REG_SYNC_ACTIVATE, 1, 0);
+	random_pair_put(p, pos, ESC_REG_SYNC0_START, 8, start + random_pick(p, 0, 1, 2, 2500000));
+	random_pair_put(p, pos, ESC_REG_SYNC_CYCLE(0), 4, cycle);
+	random_pair_put(p, pos, ESC_REG_SYNC_CYCLE(1), 4, random_pick(p, 0, 300, cycle, 2500000));
+	random_pair_put(p, pos, ESC_REG_SYNC_ACTIVATE, 1, random_pick(p, 1, 3, 3, 5, 7, 7));
+}
+
+/* Both sides of a command, which the PDI answers if it emulates the SII. */
+static void step_sii(struct random_pair *p)
+{
+	u8 reg[4] = { 1, random_pick(p, 0x01, 0x01, 0x02, 0x04, 0x21, 0x24), 9 };
+	u32 pos = random_slave(p);
+
+	if (random_one_in(p, 3))
+		random_pair_watch(p, pos, random_one_in(p, 4) ? 0 : ESC_AL_EVENT_SII, false);
+	random_pair_write(p, random_below(p, 2), pos, ESC_REG_SII_CONTROL, reg, sizeof(reg));
 }
 
 static void step_time(struct random_pair *p)
@@ -242,7 +360,11 @@ static const struct {
 	bool always;
 } kinds[] = {
 	{ step_cycles, 24, true },
-	{ step_mend_ports, 3, true },
+	{ step_mend, 4, true },
+	{ step_fault, 6, false },
+	{ step_mii, 3, false },
+	{ step_sync, 6, false },
+	{ step_sii, 4, false },
 	{ step_noisy_cycle, 12, false },
 	{ step_frame, 12, false },
 	{ step_other_range, 2, false },

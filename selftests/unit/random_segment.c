@@ -5,6 +5,7 @@
 struct draft {
 	struct esc_slave_conf confs[MODEL_SLAVES_MAX];
 	u8 siis[MODEL_SLAVES_MAX][ESC_SII_MIN];
+	struct esc_quirk quirks[MODEL_SLAVES_MAX][MODEL_QUIRKS_MAX];
 	u32 count;
 };
 
@@ -26,9 +27,28 @@ static void draw_profile(struct random_pair *p, struct esc_profile *profile)
 	if (random_one_in(p, 2))
 		profile->lacks = random_below(p, ESC_PART_ALL + 1);
 	profile->modes = random_below(p, ESC_MODE_ALL + 1);
+	if (!random_one_in(p, 8))
+		profile->modes &= ~ESC_MODE_UNPLUGGED;
 	profile->sii_read_ns = random_pick(p, 0, 1000, 700000);
 	profile->sii_write_ns = random_pick(p, 0, 1000, 3000000);
 	profile->sii_recover_ns = random_pick(p, 0, 3000000, 100000000);
+}
+
+/* Where the traffic goes: registers, gaps, and what FMMUs map. */
+static void draw_quirk(struct random_pair *p, struct esc_quirk *quirk)
+{
+	quirk->kind = random_from(p, ESC_QUIRK_ABSENT, ESC_QUIRK_VALUE);
+	if (quirk->kind == ESC_QUIRK_VALUE) {
+		quirk->addr = random_pick(p, 0x0000, 0x000a, 0x0200, 0x0300, 0x0410, 0x0420, 0x0900,
+					  0x09fe, 0x0f00, 0x0ffe);
+		quirk->len = random_from(p, 1, 2);
+		quirk->value = random_below(p, 1 << 8 * quirk->len);
+		return;
+	}
+	quirk->addr = random_pick(p, 0x0006, 0x0110, 0x0120, 0x0130, 0x0130, 0x0220, 0x030c, 0x0440,
+				  0x0502, 0x0680, 0x0805, 0x080d, 0x080d, 0x0910, 0x092c, 0x09fc,
+				  0x0efc, 0x0f00, 0x0f00, 0x0f1c, 0x0f7c) + random_pick(p, 0, 0, 1);
+	quirk->len = random_pick(p, 1, 1, 2, 4, 12);
 }
 
 static void draw_slave(struct random_pair *p, struct esc_slave_conf *conf, u8 *sii)
@@ -54,6 +74,10 @@ static void grow(struct random_pair *p, struct draft *d, u32 limit, bool tree)
 	struct esc_slave_conf *conf = &d->confs[pos];
 
 	draw_slave(p, conf, d->siis[pos]);
+	conf->quirks = d->quirks[pos];
+	conf->quirk_count = random_one_in(p, 6) ? random_from(p, 1, MODEL_QUIRKS_MAX) : 0;
+	for (i = 0; i < conf->quirk_count; i++)
+		draw_quirk(p, &d->quirks[pos][i]);
 	for (i = 0; i < ARRAY_SIZE(ports) && d->count < end; i++) {
 		u32 share = end - d->count;
 
@@ -86,4 +110,7 @@ void random_segment(struct random_pair *p)
 	p->now >>= random_pick(p, 4, 32, 63);
 	grow(p, &d, limit, random_one_in(p, 3));
 	random_pair_create(p, d.confs, d.count);
+	p->model->exclusive = !p->failed && random_one_in(p, 3);
+	if (p->model->exclusive)
+		esc_make_exclusive(p->seg);
 }

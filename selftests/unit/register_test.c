@@ -383,7 +383,7 @@ TEST(accesses_of_soem)
 	};
 
 	check_accesses(_metadata, list, ARRAY_SIZE(list));
-	/* Table 61 reserves this byte, and no capture shows a write to it alone. */
+	/* Manual: table 61 reserves this byte, but masters write it. */
 	EXPECT_EQ(1, rig_ask(ECAT_FPWR, 0, 0x0980, 1, 0).wkc);
 }
 
