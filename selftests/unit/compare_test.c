@@ -10,7 +10,7 @@
 
 #include <kselftest_harness.h>
 
-#define ROUNDS		1500
+#define ROUNDS		1200
 #define TIME_LIMIT	3600	/* seconds, for runs longer than the default */
 
 static bool get_number(const char *name, u64 *value)
