@@ -293,15 +293,12 @@ FIXTURE_VARIANT(loop) {
 	bool wide;
 };
 
-#define LOOP(name, ns, is_wide) \
-	FIXTURE_VARIANT_ADD(loop, name) { .cycle = (ns), .wide = (is_wide) }
-
-LOOP(64_bits_100_us, 100000, true);
-LOOP(64_bits_1_ms, 1000000, true);
-LOOP(64_bits_10_ms, 10000000, true);
-LOOP(32_bits_100_us, 100000, false);
-LOOP(32_bits_1_ms, 1000000, false);
-LOOP(32_bits_10_ms, 10000000, false);
+FIXTURE_VARIANT_ADD(loop, 64_bits_100_us) { .cycle = 100000, .wide = true };
+FIXTURE_VARIANT_ADD(loop, 64_bits_1_ms) { .cycle = 1000000, .wide = true };
+FIXTURE_VARIANT_ADD(loop, 64_bits_10_ms) { .cycle = 10000000, .wide = true };
+FIXTURE_VARIANT_ADD(loop, 32_bits_100_us) { .cycle = 100000, .wide = false };
+FIXTURE_VARIANT_ADD(loop, 32_bits_1_ms) { .cycle = 1000000, .wide = false };
+FIXTURE_VARIANT_ADD(loop, 32_bits_10_ms) { .cycle = 10000000, .wide = false };
 
 /* The low 32 bits of system time wrap after 0.27 s. */
 FIXTURE_SETUP(loop)

@@ -5,7 +5,7 @@
  */
 #include "model.h"
 
-#define ONE		(1LL << 32)
+#define ONE		0x100000000LL
 #define TRIM_MAX	(ONE / 400)
 
 /* What the oscillator and the trim have counted between @since and @when. */
