@@ -45,7 +45,7 @@ static int describe(struct network *net, const struct cli_args *args,
 		return fail_usage(why, "give a DEVICE, such as io, or a network file");
 	err = file ? network_load(net, file, why) : 0;
 	for (i = 0; i < NETWORK_KEYS && !err; i++) {
-		value = setting_options[i] ? args->options[setting_options[i]] : NULL;
+		value = args->options[setting_options[i]];
 		if (value && network_set(net, i, network_is_switch(i) ? "yes" : value, why))
 			err = CLI_USAGE;
 	}
