@@ -23,7 +23,7 @@ CLANG ?= clang
 PKG_CONFIG ?= pkg-config
 
 LIB_PKGS := libmnl libnl-route-3.0 libbpf
-ALL_PKGS := $(LIB_PKGS) json-c inih libpcap
+ALL_PKGS := $(LIB_PKGS) json-c inih libpcap libxml-2.0
 
 # Missing libraries are reported by name in the "libraries" rule.
 pkg = $(shell $(PKG_CONFIG) $(1) 2>/dev/null)
@@ -46,13 +46,16 @@ ESC_SRC := $(call sources,kernel/esc)
 DRIVER_SRC := $(call sources,kernel/driver)
 BPF_SRC := $(wildcard kernel/bpf/*.bpf.c)
 LIB_SRC := $(call sources,userspace/lib)
-COMMON_SRC := $(call sources,userspace/describe userspace/master)
+DEVICE_SRC := $(call sources,userspace/describe userspace/device)
+MASTER_SRC := $(call sources,userspace/master)
+COMMON_SRC := $(DEVICE_SRC) $(MASTER_SRC)
 ESCCTL_SRC := $(call sources,userspace/escctl)
 ENGINE_SRC := $(call sources,userspace/engine) \
 	$(addprefix kernel/driver/,layout.c pdi.c) $(wildcard kernel/driver/nl_*.c)
 EXAMPLE_SRC := $(call sources,userspace/examples)
 
 LIB := $(if $(LIB_SRC),$(O)/lib/libsoftesc.a)
+DEVICE_LIB := $(O)/lib/libsoftesc-device.a
 LIB_MAP := $(wildcard userspace/lib/libsoftesc.map)
 HAVE_CLANG := $(shell command -v $(CLANG))
 BPF := $(if $(HAVE_CLANG),$(BPF_SRC:kernel/bpf/%.c=$(O)/bpf/%.o))
@@ -136,15 +139,19 @@ $(O)/lib/libsoftesc.so.0: $(call objects,user,$(LIB_SRC)) $(LIB_MAP) $(FILES_STA
 $(O)/lib/libsoftesc.so: $(O)/lib/libsoftesc.so.0
 	$(Q)ln -sf $(<F) $@
 
-$(O)/bin/escctl: $(call objects,user,$(ESCCTL_SRC) $(COMMON_SRC) \
-		 $(ESC_SRC)) $(LIB) $(FILES_STAMP)
+# Descriptions take the default profile and their checks from the controller.
+$(DEVICE_LIB): $(call objects,user,$(DEVICE_SRC) $(ESC_SRC)) $(FILES_STAMP)
+	$(archive)
+
+$(O)/bin/escctl: $(call objects,user,$(ESCCTL_SRC) $(MASTER_SRC)) $(DEVICE_LIB) $(LIB) \
+		 $(FILES_STAMP)
 	$(call link,$(ALL_LIBS))
 
 $(O)/bin/softesc-engine: $(call objects,user,$(ENGINE_SRC) $(ESC_SRC)) $(LIB) $(FILES_STAMP)
 	$(call link,$(LIB_LIBS))
 
-$(O)/bin/softesc-%: $(O)/obj/user/userspace/examples/%.o $(LIB)
-	$(call link,$(LIB_LIBS))
+$(O)/bin/softesc-%: $(O)/obj/user/userspace/examples/%.o $(DEVICE_LIB) $(LIB)
+	$(call link,$(ALL_LIBS))
 
 # Before 6.13, Kbuild writes its objects beside the sources, so it is given a
 # mirror made of symbolic links. It has an O= of its own, which must stay empty.

@@ -11,7 +11,7 @@ set -eu
 . "$(dirname "$0")/common.sh"
 
 tools="make gcc libc6-dev pkgconf clang libmnl-dev libnl-route-3-dev libbpf-dev
-	libjson-c-dev libinih-dev libpcap-dev"
+	libjson-c-dev libinih-dev libpcap-dev libxml2-dev"
 # Debian's kernel headers name gcc-12, and their programs need libelf.
 module="make gcc-12 libelf1 pahole kmod xz-utils zstd"
 python3="python3 python3-yaml python3-jsonschema"

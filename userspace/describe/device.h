@@ -3,6 +3,7 @@
 #ifndef _DESCRIBE_DEVICE_H
 #define _DESCRIBE_DEVICE_H
 
+#include "firmware.h"
 #include "sii.h"
 #include "spec.h"
 
@@ -14,6 +15,7 @@
  * struct device - a run of slaves in a line, equal but for their aliases
  * @profile: the controller
  * @traits: its quirks, and the values that its mailbox serves
+ * @firmware: what runs on it
  * @sii: the first @sii_len bytes of the first slave's EEPROM; the rest is 0xff
  * @sii_len: at least ESC_SII_MIN
  * @sii_size: the size of the EEPROM
@@ -27,6 +29,7 @@
 struct device {
 	struct esc_profile profile;
 	struct traits traits;
+	struct firmware firmware;
 	u8 *sii;
 	u32 sii_len;
 	u32 sii_size;

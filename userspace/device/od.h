@@ -1,0 +1,90 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * A slave's objects, the rules for transfers to and from them, and their mapping
+ * into process data. Nothing here knows a wire format. Calls that return u32
+ * return 0 or a SOFTESC_ABORT_*.
+ */
+#ifndef _DEVICE_OD_H
+#define _DEVICE_OD_H
+
+#include "describe/device.h"
+#include "describe/dictionary.h"
+
+/* od.c */
+
+/* The dictionary that the slaves of a run share, and where their values lie. */
+struct od_layout;
+/* One slave's values. */
+struct od;
+
+/* It lasts as long as its od. @value has DIV_ROUND_UP(bits, 8) little-endian bytes. */
+struct od_ref {
+	const struct dict_object *object;
+	const struct dict_entry *entry;
+	u8 *value;
+};
+
+/* Each may be NULL. */
+struct od_hooks {
+	/* Before an upload or a download of an object does anything else. */
+	u32 (*intercept)(void *arg, u16 index, u8 subindex, bool download);
+	/* A download has passed the checks, and is about to be stored. */
+	u32 (*check)(void *arg, const struct od_ref *ref, const u8 *data, u32 len);
+	/* The signature "save" in 0x1010, or "load" in 0x1011. */
+	u32 (*store)(void *arg, bool save);
+};
+
+/*
+ * Completes @dev's dictionary from its SII and its cloned values, so that even a
+ * device with no CoE has objects for its process data. @dev may then be freed.
+ */
+int od_layout_new(struct od_layout **layout, const struct device *dev, struct problem *why);
+void od_layout_free(struct od_layout *layout);
+
+/* Returns NULL if memory is short. @layout must outlive it. */
+struct od *od_new(const struct od_layout *layout, const struct od_hooks *hooks, void *arg);
+void od_free(struct od *od);
+/* Back to the defaults. */
+void od_reset(struct od *od);
+const struct dictionary *od_dictionary(const struct od *od);
+
+u32 od_find(struct od *od, u16 index, u8 subindex, struct od_ref *ref);
+/* "Entry", "Object" or "Object.Entry", in either case. -ENOTUNIQ lists the candidates. */
+int od_find_name(struct od *od, const char *name, struct od_ref *ref, struct problem *why);
+
+/* The parameters that differ from their defaults, in a versioned form. The caller frees it. */
+int od_save(struct od *od, u8 **saved, u32 *len);
+/* Changes nothing if @saved is not sound. Skips entries that the device no longer has. */
+int od_restore(struct od *od, const u8 *saved, u32 len, struct problem *why);
+
+/* sdo.c: whole transfers, with the rights of a master in AL state @state */
+
+struct sdo_address {
+	u16 index;
+	u8 subindex;
+	bool complete;
+};
+
+/* The caller frees @data. */
+u32 sdo_upload(struct od *od, u8 state, struct sdo_address at, u8 **data, u32 *len);
+/* One that fails changes nothing. */
+u32 sdo_download(struct od *od, u8 state, struct sdo_address at, const u8 *data, u32 len);
+const char *sdo_abort_text(u32 code);
+
+/* pdo.c: the assignment and the mapping as they stand, compiled into copies */
+
+struct pdo_map;
+
+/* Returns -EINVAL, with the cause, for a mapping that cannot work; @outputs says whose. */
+int pdo_map_new(struct pdo_map **map, struct od *od, bool *outputs, struct problem *why);
+void pdo_map_free(struct pdo_map *map);
+/* The size that the master must give sync manager @sm. */
+u32 pdo_map_bytes(const struct pdo_map *map, u32 sm);
+/* Images are the sync managers of one direction end to end, as the PDI has them. */
+u32 pdo_image_bytes(const struct pdo_map *map, bool outputs);
+void pdo_take_outputs(const struct pdo_map *map, const u8 *image);
+void pdo_give_inputs(const struct pdo_map *map, u8 *image);
+/* Puts every mapped output back to its default. */
+void pdo_make_safe(const struct pdo_map *map);
+
+#endif /* _DEVICE_OD_H */
