@@ -103,6 +103,8 @@ static void describe(struct study *st)
 	wire_describe(st);
 	for (i = 0; i < clone->count && !st->no_memory; i++)
 		sii_describe(st, i);
+	for (i = 0; i < clone->count && !st->no_memory; i++)
+		clone->devices[i].firmware.model = device_default_model(&clone->devices[i]);
 }
 
 int clone_capture(struct clone *clone, const struct capture *cap, struct problem *why)

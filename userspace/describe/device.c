@@ -2,6 +2,7 @@
 /* From options to a device, and back. */
 #include <strings.h>
 
+#include "builtin.h"
 #include "device.h"
 #include "io.h"
 #include "text.h"
@@ -52,6 +53,18 @@ static int load_io(struct device *dev, const struct spec *spec,
 	return io_build(&io, &dev->sii, &dev->sii_len, why);
 }
 
+static const struct builtin {
+	const char *name;
+	int (*load)(struct device *dev, const struct spec *spec, struct problem *why);
+	bool sized;		/* it takes in and out */
+	bool mailbox;
+} builtins[] = {
+	{ DEVICE_IO, load_io, .sized = true },
+	{ DEVICE_LOOPBACK, builtin_loopback, .sized = true, .mailbox = true },
+	{ DEVICE_CIA402, builtin_cia402, .mailbox = true },
+	{}
+};
+
 static int copy_image(u8 **to, u32 *to_len, const u8 *from, u32 len,
 		      struct problem *why)
 {
@@ -66,25 +79,24 @@ static int copy_image(u8 **to, u32 *to_len, const u8 *from, u32 len,
 static int load_file(struct device *dev, const char *name, const char *origin,
 		     struct problem *why)
 {
-	const char *slash = origin && *name != '/' ? strrchr(origin, '/') : NULL;
-	char *path;
+	char *path = path_beside(name, origin);
 	int err;
 
-	if (asprintf(&path, "%.*s%s", slash ? (int)(slash + 1 - origin) : 0,
-		     slash ? origin : "", name) < 0)
+	if (!path)
 		return fail_memory(why);
 	err = file_load(path, ESC_SII_MAX, &dev->sii, &dev->sii_len, why);
 	free(path);
 	if (err == -ENOENT && !strpbrk(name, "/."))
 		return fail(why, err,
-			    "'%s' is neither a file nor a built-in device (%s)",
-			    name, DEVICE_IO);
+			    "'%s' is neither a file nor a built-in device (%s, %s, %s)",
+			    name, DEVICE_IO, DEVICE_LOOPBACK, DEVICE_CIA402);
 	return err;
 }
 
 static int load_image(struct device *dev, const struct spec *spec,
 		      const char *origin, struct problem *why)
 {
+	const struct builtin *kind = builtins;
 	int key;
 
 	if (!spec_has(spec, SPEC_DEVICE))
@@ -93,13 +105,15 @@ static int load_image(struct device *dev, const struct spec *spec,
 		return fail(why, -EINVAL,
 			    "sii.OFFSET keys and the device '%s' go together",
 			    DEVICE_INLINE);
-	if (is_kind(spec, DEVICE_IO))
-		return load_io(dev, spec, why);
-
+	while (kind->name && !is_kind(spec, kind->name))
+		kind++;
 	for (key = SPEC_IN; key <= SPEC_OUT_BITS; key++)
-		if (spec_has(spec, key))
-			return fail(why, -EINVAL, "%s is only for %s",
-				    spec_key_name(key), DEVICE_IO);
+		if (spec_has(spec, key) && !kind->sized)
+			return fail(why, -EINVAL, "%s is only for %s and %s",
+				    spec_key_name(key), DEVICE_IO, DEVICE_LOOPBACK);
+	if (kind->name)
+		return kind->load(dev, spec, why);
+
 	if (spec->text[SPEC_NAME]) {
 		dev->name = strdup(spec->text[SPEC_NAME]);
 		if (!dev->name)
@@ -257,6 +271,26 @@ static int set_profile(struct device *dev, const struct spec *spec,
 	return check_needs(&dev->profile, &needs, why);
 }
 
+u32 device_default_model(const struct device *dev)
+{
+	struct problem ignored;
+	int err;
+
+	if (dev->sii[SII_ESC_CONFIG] & ESC_CONFIG_AL_COPY ||
+	    dev->profile.modes & ESC_MODE_AL_COPY)
+		return FIRMWARE_NONE;
+	err = sii_check(dev->sii, dev->sii_len, dev->sii_size, &ignored);
+	return !err || err == -EBADMSG ? FIRMWARE_PLAIN : FIRMWARE_NONE;
+}
+
+static int set_firmware(struct device *dev, const struct spec *spec, const char *origin,
+			struct problem *why)
+{
+	if (dev->firmware.model == FIRMWARE_NONE)
+		dev->firmware.model = device_default_model(dev);
+	return firmware_from_spec(&dev->firmware, spec, origin, why);
+}
+
 int device_from_spec(struct device *dev, const struct spec *spec,
 		     const char *origin, struct problem *why)
 {
@@ -271,7 +305,8 @@ int device_from_spec(struct device *dev, const struct spec *spec,
 		err = check_image(dev, spec, why) ?:
 		      set_identity(dev, spec, why) ?:
 		      traits_copy(&dev->traits, &spec->traits, why) ?:
-		      set_profile(dev, spec, why);
+		      set_profile(dev, spec, why) ?:
+		      set_firmware(dev, spec, origin, why);
 		if (err)
 			problem_locate(why, "%s", spec->text[SPEC_DEVICE]);
 	}
@@ -285,7 +320,26 @@ void device_free(struct device *dev)
 	free(dev->sii);
 	free(dev->name);
 	traits_free(&dev->traits);
+	firmware_free(&dev->firmware);
 	*dev = (struct device){};
+}
+
+int device_copy(struct device *to, const struct device *from, struct problem *why)
+{
+	int err;
+
+	*to = *from;
+	to->traits = (struct traits){};
+	to->sii = NULL;
+	to->name = from->name ? strdup(from->name) : NULL;
+	err = firmware_copy(&to->firmware, &from->firmware, why) ?:
+	      traits_copy(&to->traits, &from->traits, why) ?:
+	      copy_image(&to->sii, &to->sii_len, from->sii, from->sii_len, why);
+	if (!err && from->name && !to->name)
+		err = fail_memory(why);
+	if (err)
+		device_free(to);
+	return err;
 }
 
 void device_sii(const struct device *dev, u32 index, u8 *image)
@@ -340,7 +394,8 @@ bool device_absorb(struct device *dev, const struct device *next)
 	if (next->count != 1 || next->parent_port ||
 	    next->delay_ns != dev->delay_ns || !same_controller(dev, next) ||
 	    strcmp(dev->name ?: "", next->name ?: "") != 0 ||
-	    !same_from(dev, next, sizeof(config)))
+	    !same_from(dev, next, sizeof(config)) ||
+	    !firmware_equal(&dev->firmware, &next->firmware))
 		return false;
 
 	/* Once written with `alias`, a run has no other way but to count. */
@@ -365,8 +420,8 @@ static void put_io_size(struct spec *spec, enum spec_key bytes, u32 bits)
 		spec_put(spec, bytes, bits / 8);
 }
 
-/* Adds to an `io` in @spec what its image lacks; true if that makes @dev's. */
-static bool complete_io(const struct device *dev, struct spec *spec)
+/* Adds to a built-in in @spec what its image lacks; true if that makes @dev's. */
+static bool complete_builtin(const struct device *dev, struct spec *spec, struct firmware *base)
 {
 	struct problem ignored;
 	struct device made;
@@ -387,34 +442,51 @@ static bool complete_io(const struct device *dev, struct spec *spec)
 
 	if (device_from_spec(&made, spec, NULL, &ignored))
 		return false;
-	same = same_from(dev, &made, 0);
+	same = same_from(dev, &made, 0) &&
+	       (!made.firmware.dictionary.count ||
+		dict_equal(&made.firmware.dictionary, &dev->firmware.dictionary));
+	if (same) {
+		*base = made.firmware;
+		made.firmware = (struct firmware){};
+	}
 	device_free(&made);
 	return same;
 }
 
-/* Whether options for `io` give this very image. If not, @spec is as it was. */
-static bool recognise_io(const struct device *dev, struct spec *spec)
+static void put_sizes(const struct sii_info *info, struct spec *spec)
+{
+	struct io_conf io;
+
+	io_measure(info, &io);
+	put_io_size(spec, SPEC_IN, io.in_bits);
+	put_io_size(spec, SPEC_OUT, io.out_bits);
+}
+
+/*
+ * Whether options for @kind give this very device. If so @base is its firmware,
+ * and if not @spec is as it was.
+ */
+static bool recognise(const struct device *dev, const struct builtin *kind, struct spec *spec,
+		      struct firmware *base)
 {
 	struct problem ignored;
 	struct spec attempt = {};
 	struct sii_info info;
-	struct io_conf io;
 	bool found = false;
 	int named;
 
-	if (dev->name)
+	if (dev->name || !kind->mailbox != !get_unaligned_le16(dev->sii + SII_PROTOCOLS))
 		return false;
 	sii_decode(&info, dev->sii, dev->sii_len, &ignored);
-	io_measure(&info, &io);
 	for (named = 0; named < 2 && !found; named++) {
 		spec_free(&attempt);
 		attempt = *spec;
-		put_io_size(&attempt, SPEC_IN, io.in_bits);
-		put_io_size(&attempt, SPEC_OUT, io.out_bits);
-		found = !spec_put_text(&attempt, SPEC_DEVICE, DEVICE_IO, &ignored) &&
+		if (kind->sized)
+			put_sizes(&info, &attempt);
+		found = !spec_put_text(&attempt, SPEC_DEVICE, kind->name, &ignored) &&
 			!(named && spec_set(&attempt, spec_key_name(SPEC_NAME),
 					    sii_name(&info), &ignored)) &&
-			complete_io(dev, &attempt);
+			complete_builtin(dev, &attempt, base);
 	}
 	sii_free(&info);
 	if (found)
@@ -438,6 +510,8 @@ int device_to_spec(const struct device *dev, struct spec *spec,
 {
 	struct needs needs = image_needs(dev);
 	struct esc_profile base = default_profile(&needs);
+	struct firmware usual = { .model = device_default_model(dev) };
+	const struct builtin *kind = builtins;
 	int err;
 
 	*spec = (struct spec){};
@@ -459,8 +533,12 @@ int device_to_spec(const struct device *dev, struct spec *spec,
 		spec_put(spec, SPEC_RAW, true);
 	else if (err || check_needs(&dev->profile, &needs, why))
 		spec_put(spec, SPEC_FORCE, true);
-	err = recognise_io(dev, spec) ? 0 : put_image(dev, spec, why);
-	err = err ?: traits_copy(&spec->traits, &dev->traits, why);
+	while (kind->name && !recognise(dev, kind, spec, &usual))
+		kind++;
+	err = (kind->name ? 0 : put_image(dev, spec, why)) ?:
+	      traits_copy(&spec->traits, &dev->traits, why) ?:
+	      firmware_to_spec(&dev->firmware, &usual, spec, why);
+	firmware_free(&usual);
 	if (err)
 		spec_free(spec);
 	return err;

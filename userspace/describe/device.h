@@ -10,6 +10,8 @@
 /* The value of `device` for an image that is given in sii.OFFSET keys. */
 #define DEVICE_INLINE	"sii"
 #define DEVICE_IO	"io"
+#define DEVICE_LOOPBACK	"loopback"
+#define DEVICE_CIA402	"cia402"
 
 /**
  * struct device - a run of slaves in a line, equal but for their aliases
@@ -43,8 +45,9 @@ struct device {
 
 /*
  * A file that @spec names is found from the folder of @origin, the file that
- * @spec came from, or from the working folder if that is NULL. An error leaves
- * nothing to free. The parent is left to network_add_spec().
+ * @spec came from, or from the working folder if that is NULL or "".
+ * The latter is for text from memory, whose folders need not exist. An error
+ * leaves nothing to free. The parent is left to network_add_spec().
  */
 int device_from_spec(struct device *dev, const struct spec *spec,
 		     const char *origin, struct problem *why);
@@ -52,6 +55,11 @@ int device_from_spec(struct device *dev, const struct spec *spec,
 int device_to_spec(const struct device *dev, struct spec *spec,
 		   struct problem *why);
 void device_free(struct device *dev);
+/* An error leaves nothing to free. */
+int device_copy(struct device *to, const struct device *from, struct problem *why);
+
+/* The enum firmware_model of an image: plain if it is sound and expects firmware. */
+u32 device_default_model(const struct device *dev);
 
 /* The first slave of the run, as the controller takes it. It points into @dev. */
 struct esc_slave_conf device_conf(const struct device *dev);

@@ -7,6 +7,10 @@
 
 #include "problem.h"
 
+#define DICT_NAME_MAX	255
+/* The most that a file may give as an entry's size, or as its offset. */
+#define DICT_BITS_MAX	(8 << 20)
+
 enum dict_code { DICT_VAR = 7, DICT_ARRAY = 8, DICT_RECORD = 9 };
 
 /**
@@ -53,7 +57,7 @@ struct dictionary {
 #define DICT_NEXT_OFFSET	U32_MAX
 
 void dict_free(struct dictionary *dict);
-/* @to is empty. After an error it is only fit to free. */
+/* Adds to @to, whose entries give way. After an error it is only fit to free. */
 int dict_copy(struct dictionary *to, const struct dictionary *from);
 bool dict_equal(const struct dictionary *a, const struct dictionary *b);
 

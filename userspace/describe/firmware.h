@@ -4,6 +4,7 @@
 #define _DESCRIBE_FIRMWARE_H
 
 #include "dictionary.h"
+#include "parse.h"
 
 enum firmware_model {
 	FIRMWARE_NONE,		/* nothing runs, or a program of the user's does */
@@ -31,5 +32,20 @@ struct firmware {
 	u32 dc_mode_count;
 	u32 model;
 };
+
+extern const struct word firmware_models[];
+
+void firmware_free(struct firmware *fw);
+/* After an error @to is only fit to free. */
+int firmware_copy(struct firmware *to, const struct firmware *from, struct problem *why);
+bool firmware_equal(const struct firmware *a, const struct firmware *b);
+
+struct spec;
+/* Changes in @fw what @spec gives. */
+int firmware_from_spec(struct firmware *fw, const struct spec *spec, const char *origin,
+		       struct problem *why);
+/* Gives in @spec how @fw differs from @base, whose dictionary is empty or the same. */
+int firmware_to_spec(const struct firmware *fw, const struct firmware *base, struct spec *spec,
+		     struct problem *why);
 
 #endif /* _DESCRIBE_FIRMWARE_H */

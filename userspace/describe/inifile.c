@@ -151,27 +151,34 @@ static int read_line(struct reader *reader, char *line)
 	return reader->err;
 }
 
-int inifile_load(struct inifile *ini, const char *path, struct problem *why)
+int inifile_parse(struct inifile *ini, char *text, const char *path, struct problem *why)
 {
 	struct reader reader = { .ini = ini, .why = why };
-	char *text, *rest;
-	int err;
+	char *rest;
+	int err = 0;
 
 	*ini = (struct inifile){};
-	err = text_load(path, INIFILE_SIZE_MAX, &text, why);
-	if (err)
-		return err;
 	if (&ini_max_line)
 		ini_max_line = INIFILE_LINE_MAX + 3;
 	for (rest = text; rest && !err;) {
 		reader.line++;
 		err = read_line(&reader, strsep(&rest, "\n"));
 	}
-	free(text);
 	if (!err)
 		return 0;
 	inifile_free(ini);
 	return fail_at(why, err, "%s:%u", path, reader.line);
+}
+
+int inifile_load(struct inifile *ini, const char *path, struct problem *why)
+{
+	char *text = NULL;
+	int err;
+
+	*ini = (struct inifile){};
+	err = text_load(path, INIFILE_SIZE_MAX, &text, why) ?: inifile_parse(ini, text, path, why);
+	free(text);
+	return err;
 }
 
 void inifile_free(struct inifile *ini)

@@ -33,6 +33,8 @@ struct inifile {
 
 /* An error names the file and the line, and leaves nothing to free. */
 int inifile_load(struct inifile *ini, const char *path, struct problem *why);
+/* Likewise for UTF-8 @text, which it cuts up. @path is only for errors. */
+int inifile_parse(struct inifile *ini, char *text, const char *path, struct problem *why);
 void inifile_free(struct inifile *ini);
 
 /* Whether a key as typed is @name: case does not count, and '_' is '-'. */

@@ -7,6 +7,7 @@
 #include "array.h"
 #include "inifile.h"
 #include "network.h"
+#include "text.h"
 
 #define FORMAT_KEY	"format"
 
@@ -19,6 +20,7 @@ const char *const network_keys[NETWORK_KEYS] = {
 	[NETWORK_HOOK] = "hook",
 	[NETWORK_BUSY_POLL] = "busy-poll",
 	[NETWORK_EXCLUSIVE] = "exclusive",
+	[NETWORK_STATE] = "state",
 };
 
 void network_free(struct network *net)
@@ -55,12 +57,23 @@ static int check_setting(enum network_key key, const char *value,
 		return fail(why, -EINVAL, "needs a value");
 	if (key == NETWORK_HOOK)
 		return parse_word(value, hooks, &unused, why);
-	if (key != NETWORK_NAME &&
+	if (key != NETWORK_NAME && key != NETWORK_STATE &&
 	    (strlen(value) >= IF_NAMESIZE || strpbrk(value, "/: \t")))
 		return fail(why, -EINVAL,
 			    "'%.60s' is no interface name: at most %d bytes, with no blank, '/' or ':'",
 			    value, IF_NAMESIZE - 1);
 	return 0;
+}
+
+static int set_folder(struct network *net, enum network_key key, const char *name,
+		      const char *origin, struct problem *why)
+{
+	char *path;
+	int err = path_absolute(name, origin, &path, why);
+
+	if (!err)
+		replace(net, key, path);
+	return err;
 }
 
 int network_set(struct network *net, enum network_key key, const char *value,
@@ -82,6 +95,8 @@ int network_set(struct network *net, enum network_key key, const char *value,
 		replace(net, key, NULL);
 		return 0;
 	}
+	if (key == NETWORK_STATE)
+		return set_folder(net, key, value, NULL, why);
 	copy = strdup(value);
 	if (!copy)
 		return fail_memory(why);
@@ -241,7 +256,7 @@ struct section {
 	const struct inifile_item *at;
 };
 
-static int read_segment(struct network *net, struct section *s,
+static int read_segment(struct network *net, struct section *s, const char *path,
 			struct problem *why)
 {
 	u32 seen = 0;
@@ -262,6 +277,8 @@ static int read_segment(struct network *net, struct section *s,
 		if (seen & BIT(NETWORK_PORT1) && seen & BIT(NETWORK_VETH1))
 			return fail(why, -EINVAL, "give port1 or veth1, not both");
 		err = key < NETWORK_KEYS ? network_set(net, key, s->at->value, why) : 0;
+		if (!err && key == NETWORK_STATE)
+			err = set_folder(net, key, s->at->value, path, why);
 		if (err)
 			return err;
 	}
@@ -346,28 +363,46 @@ static int read_sections(struct network *net, const struct inifile *ini,
 		else if (had_segment)
 			err = fail(why, -EINVAL, "a file has one [segment]");
 		else
-			err = read_segment(net, s, why);
+			err = read_segment(net, s, path, why);
 		had_segment |= is_segment(s->head);
 	}
 	return err;
 }
 
-int network_load(struct network *net, const char *path, struct problem *why)
+/* Consumes @ini. */
+static int read_file(struct network *net, struct inifile *ini, const char *name,
+		     const char *origin, struct problem *why)
 {
 	struct section section;
+	int err;
+
+	if (!ini->count)
+		return fail(why, -EINVAL, "%s: the file has no sections", name);
+	err = check_format(ini, &section, why) ?: read_sections(net, ini, &section, origin, why);
+	if (err)
+		problem_locate(why, "%s:%u", name, section.at->line);
+	inifile_free(ini);
+	return err;
+}
+
+int network_load(struct network *net, const char *path, struct problem *why)
+{
+	struct inifile ini;
+
+	return inifile_load(&ini, path, why) ?: read_file(net, &ini, path, path, why);
+}
+
+int network_parse(struct network *net, const char *text, size_t len, struct problem *why)
+{
+	static const char name[] = "description";
+	char *copy = strndup(text, len);
 	struct inifile ini;
 	int err;
 
-	err = inifile_load(&ini, path, why);
-	if (err)
-		return err;
-	if (!ini.count)
-		return fail(why, -EINVAL, "%s: the file has no sections", path);
-	err = check_format(&ini, &section, why) ?:
-	      read_sections(net, &ini, &section, path, why);
-	if (err)
-		problem_locate(why, "%s:%u", path, section.at->line);
-	inifile_free(&ini);
+	if (!copy)
+		return fail_memory(why);
+	err = inifile_parse(&ini, copy, name, why) ?: read_file(net, &ini, name, "", why);
+	free(copy);
 	return err;
 }
 

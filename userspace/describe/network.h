@@ -19,6 +19,7 @@ enum network_key {
 	NETWORK_HOOK,
 	NETWORK_BUSY_POLL,
 	NETWORK_EXCLUSIVE,
+	NETWORK_STATE,		/* a folder; network_set() makes it absolute */
 	NETWORK_KEYS
 };
 
@@ -68,6 +69,8 @@ int network_add_spec(struct network *net, const struct spec *spec,
 
 /* After an error @net may hold a part of the file; it is only fit to free. */
 int network_load(struct network *net, const char *path, struct problem *why);
+/* Likewise for the @len bytes of @text, as network_write() gave them. */
+int network_parse(struct network *net, const char *text, size_t len, struct problem *why);
 int network_write(const struct network *net, FILE *file, struct problem *why);
 /* The keys of one [slave]. */
 int network_write_device(const struct device *dev, FILE *file, struct problem *why);

@@ -7,6 +7,7 @@
 #include "problem.h"
 
 /* Offsets are in bytes, though masters address an SII by words. */
+#define SII_ESC_CONFIG		0x01	/* register 0x0141 */
 #define SII_ALIAS		0x08
 #define SII_CHECKSUM		0x0e	/* of the configuration area before it */
 #define SII_VENDOR		0x10
@@ -33,6 +34,7 @@ enum sii_category_type {
 	SII_CAT_SM = 41,
 	SII_CAT_TXPDO = 50,
 	SII_CAT_RXPDO = 51,
+	SII_CAT_DC = 60,
 	SII_CAT_END = 0xffff,
 };
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The table of a device's options, and their forms as text. */
+#include <net/if.h>
 #include <strings.h>
 #include <unistd.h>
 
@@ -11,7 +12,7 @@
 #define SII_KEY		"sii."
 #define SII_LINE_BYTES	32
 
-enum form { TEXT, DECIMAL, HEX, SWITCH, TIME, PARTS };
+enum form { TEXT, DECIMAL, HEX, SWITCH, TIME, PARTS, MODEL };
 
 #define PROFILE(field) \
 	.offset = offsetof(struct esc_profile, field), \
@@ -27,6 +28,9 @@ static const struct spec_option {
 	u32 mode;	/* the ESC_MODE_* that a switch stands for */
 } options[SPEC_KEYS] = {
 	[SPEC_DEVICE] = { "device", TEXT, .max = 4095 },
+	[SPEC_TYPE] = { "type", TEXT, .max = 255 },
+	[SPEC_REV] = { "rev", HEX, .max = U32_MAX },
+	[SPEC_MODULES] = { "modules", TEXT, .max = 16383 },
 	[SPEC_COUNT] = { "count", DECIMAL, .min = 1, .max = ESC_SLAVES_MAX },
 	[SPEC_NAME] = { "name", TEXT, .max = SII_STRING_MAX },
 	[SPEC_PARENT] = { "parent", TEXT, .max = 255 },
@@ -40,6 +44,10 @@ static const struct spec_option {
 	[SPEC_PRODUCT] = { "product", HEX, .max = U32_MAX },
 	[SPEC_REVISION] = { "revision", HEX, .max = U32_MAX },
 	[SPEC_SERIAL] = { "serial", DECIMAL, .max = U32_MAX },
+	[SPEC_FIRMWARE] = { "firmware", MODEL },
+	[SPEC_FOE] = { "foe", TEXT, .max = 4095 },
+	[SPEC_TAP] = { "tap", TEXT, .max = IF_NAMESIZE - 1 },
+	[SPEC_DC_MODES] = { "dc-modes", TEXT, .max = 255 },
 	[SPEC_AL_COPY] = { "al-copy", SWITCH, .mode = ESC_MODE_AL_COPY },
 	[SPEC_SII_EMULATED] = { "sii-emulated", SWITCH, .mode = ESC_MODE_SII_EMULATED },
 	[SPEC_UNPLUGGED] = { "unplugged", SWITCH, .mode = ESC_MODE_UNPLUGGED },
@@ -88,6 +96,7 @@ void spec_free(struct spec *spec)
 		free(spec->text[key]);
 	free(spec->sii);
 	traits_free(&spec->traits);
+	dict_free(&spec->dictionary);
 	*spec = (struct spec){};
 }
 
@@ -138,6 +147,9 @@ static int set_option(struct spec *spec, enum spec_key key, const char *value,
 		break;
 	case PARTS:
 		err = parse_flags(value, parts, &number, why);
+		break;
+	case MODEL:
+		err = parse_word(value, firmware_models, &number, why);
 		break;
 	default:
 		err = parse_u32(value, option->min, option->max, &number, why);
@@ -195,6 +207,8 @@ int spec_set(struct spec *spec, const char *key, const char *value,
 		err = append_sii(spec, key + strlen(SII_KEY), value, why);
 	else
 		err = traits_set(&spec->traits, key, value, why);
+	if (err == -ENOENT)
+		err = dict_set(&spec->dictionary, key, value, why);
 	if (err == -ENOENT)
 		return fail(why, -EINVAL, "unknown option '%.60s'", key);
 	return err ? fail_at(why, err, "%.60s", key) : 0;
@@ -314,6 +328,10 @@ static void visit_option(const struct spec *spec, enum spec_key key,
 		item.type = SPEC_ITEM_TEXT;
 		format_parts(text, sizeof(text), value);
 		break;
+	case MODEL:
+		item.type = SPEC_ITEM_TEXT;
+		item.text = word_name(firmware_models, value);
+		break;
 	case SWITCH:
 		item.type = SPEC_ITEM_SWITCH;
 		item.text = value ? "yes" : "no";
@@ -359,4 +377,5 @@ void spec_for_each(const struct spec *spec, spec_visit_t *visit, void *data)
 				min_t(u32, spec->sii_len - at, SII_LINE_BYTES));
 		visit(&item, data);
 	}
+	dict_for_each(&spec->dictionary, visit, data);
 }

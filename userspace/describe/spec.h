@@ -7,12 +7,16 @@
 #define _DESCRIBE_SPEC_H
 
 #include "esc/esc.h"
+#include "firmware.h"
 #include "parse.h"
 #include "traits.h"
 
 /* In the order in which they are written out. */
 enum spec_key {
 	SPEC_DEVICE,
+	SPEC_TYPE,
+	SPEC_REV,
+	SPEC_MODULES,
 	SPEC_COUNT,
 	SPEC_NAME,
 	SPEC_PARENT,
@@ -26,6 +30,10 @@ enum spec_key {
 	SPEC_PRODUCT,
 	SPEC_REVISION,
 	SPEC_SERIAL,
+	SPEC_FIRMWARE,
+	SPEC_FOE,
+	SPEC_TAP,
+	SPEC_DC_MODES,
 	SPEC_AL_COPY,
 	SPEC_SII_EMULATED,
 	SPEC_UNPLUGGED,
@@ -56,6 +64,7 @@ enum spec_key {
  * @sii: the bytes of the sii.OFFSET keys
  * @sii_len: how many
  * @traits: quirks and mailbox values
+ * @dictionary: that of the dict.INDEX keys
  */
 struct spec {
 	u64 given;
@@ -64,6 +73,7 @@ struct spec {
 	u8 *sii;
 	u32 sii_len;
 	struct traits traits;
+	struct dictionary dictionary;
 };
 
 void spec_free(struct spec *spec);
@@ -114,5 +124,11 @@ typedef void spec_visit_t(const struct spec_item *item, void *data);
 /* Pairs of digits in groups of eight bytes; three characters a byte suffice. */
 void spec_format_hex(char *text, size_t size, const u8 *bytes, u32 len);
 void spec_for_each(const struct spec *spec, spec_visit_t *visit, void *data);
+
+/* dictionary_text.c */
+
+/* Returns -ENOENT, with no cause, if @key is not a dictionary's. */
+int dict_set(struct dictionary *dict, const char *key, const char *value, struct problem *why);
+void dict_for_each(const struct dictionary *dict, spec_visit_t *visit, void *data);
 
 #endif /* _DESCRIBE_SPEC_H */

@@ -1,7 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #include <iconv.h>
+#include <unistd.h>
 
 #include "text.h"
+
+char *path_beside(const char *name, const char *origin)
+{
+	const char *slash = origin && *name != '/' ? strrchr(origin, '/') : NULL;
+	char *path;
+
+	return asprintf(&path, "%.*s%s", slash ? (int)(slash + 1 - origin) : 0,
+			slash ? origin : "", name) < 0 ? NULL : path;
+}
+
+int path_absolute(const char *name, const char *origin, char **path, struct problem *why)
+{
+	char *near = path_beside(name, origin), *cwd;
+	int err = 0;
+
+	*path = near;
+	if (!near)
+		return fail_memory(why);
+	if (*near == '/')
+		return 0;
+	cwd = getcwd(NULL, 0);
+	if (!cwd)
+		err = fail_errno(why, "the working folder");
+	else if (asprintf(path, "%s/%s", cwd[1] ? cwd : "", near) < 0)
+		err = fail_memory(why);
+	if (err)
+		*path = NULL;
+	free(cwd);
+	free(near);
+	return err;
+}
 
 static int stream_load(FILE *file, const char *path, u32 limit, u8 **data,
 		       u32 *len, struct problem *why)

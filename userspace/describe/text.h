@@ -7,6 +7,11 @@
 
 #include "problem.h"
 
+/* @name as seen from the folder of the file @origin, which may be NULL. Free the result. */
+char *path_beside(const char *name, const char *origin);
+/* Likewise, but from the root. It need not exist. */
+int path_absolute(const char *name, const char *origin, char **path, struct problem *why);
+
 /*
  * Reads at most @limit bytes from @path, or from standard input for "-", and
  * refuses more with -EFBIG. The caller frees @data.
