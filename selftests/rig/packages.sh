@@ -19,7 +19,8 @@ declare -A groups=(
 	[tools]=$tools
 	[guest]="$tools $module qemu-system-x86 busybox-static iproute2 ethtool jq
 		bsdextrautils"
-	[unit]="$tools $python3 xz-utils jq graphviz iproute2 util-linux procps python3-scapy tshark"
+	[unit]="$tools $python3 xz-utils jq graphviz iproute2 util-linux procps
+		python3-scapy tshark"
 	[kselftest]="$python3 perl procps python3-scapy tshark tcpdump"
 	[lint]="$tools $module $python3 perl clang-tidy libclang-rt-dev sparse
 		shellcheck pyflakes3 mypy"
