@@ -71,6 +71,35 @@ u32 sdo_upload(struct od *od, u8 state, struct sdo_address at, u8 **data, u32 *l
 u32 sdo_download(struct od *od, u8 state, struct sdo_address at, const u8 *data, u32 len);
 const char *sdo_abort_text(u32 code);
 
+/* A transfer in pieces. All zeros is idle, and any call that fails leaves it so. */
+struct sdo_transfer {
+	u8 *data;
+	u32 len;
+	u32 done;
+	struct sdo_address at;
+	bool download;
+	bool toggle;
+};
+
+/* Both abandon what went before. An upload is of the value as it is now. */
+u32 sdo_begin_upload(struct sdo_transfer *t, struct od *od, u8 state, struct sdo_address at);
+/* Takes no more memory than the object has. */
+u32 sdo_begin_download(struct sdo_transfer *t, struct od *od, u8 state, struct sdo_address at,
+		       u32 len);
+/* Whether a segment is the one that is due. A format with no toggle passes @t->toggle. */
+u32 sdo_next_segment(struct sdo_transfer *t, bool download, bool toggle);
+/* Returns how many bytes it gave. The last of them ends the transfer. */
+u32 sdo_read(struct sdo_transfer *t, u8 *data, u32 room);
+u32 sdo_write(struct sdo_transfer *t, const u8 *data, u32 len);
+/* Stores a download, and ends it. */
+u32 sdo_commit(struct sdo_transfer *t, struct od *od, u8 state);
+void sdo_end(struct sdo_transfer *t);
+
+static inline bool sdo_busy(const struct sdo_transfer *t)
+{
+	return t->data;
+}
+
 /* pdo.c: the assignment and the mapping as they stand, compiled into copies */
 
 struct pdo_map;
