@@ -39,6 +39,11 @@ static int io_bits(const struct spec *spec, enum spec_key bytes, u32 *bits,
 	return 0;
 }
 
+int device_io_sizes(const struct spec *spec, u32 *in_bits, u32 *out_bits, struct problem *why)
+{
+	return io_bits(spec, SPEC_IN, in_bits, why) ?: io_bits(spec, SPEC_OUT, out_bits, why);
+}
+
 static int load_io(struct device *dev, const struct spec *spec,
 		   struct problem *why)
 {
@@ -47,8 +52,7 @@ static int load_io(struct device *dev, const struct spec *spec,
 		.sii_size = spec_get(spec, SPEC_SII_SIZE, 0),
 	};
 
-	if (io_bits(spec, SPEC_IN, &io.in_bits, why) ||
-	    io_bits(spec, SPEC_OUT, &io.out_bits, why))
+	if (device_io_sizes(spec, &io.in_bits, &io.out_bits, why))
 		return -EINVAL;
 	return io_build(&io, &dev->sii, &dev->sii_len, why);
 }

@@ -55,6 +55,8 @@ int device_from_spec(struct device *dev, const struct spec *spec,
 int device_to_spec(const struct device *dev, struct spec *spec,
 		   struct problem *why);
 void device_free(struct device *dev);
+/* What the options in, in-bits, out and out-bits come to. */
+int device_io_sizes(const struct spec *spec, u32 *in_bits, u32 *out_bits, struct problem *why);
 /* An error leaves nothing to free. */
 int device_copy(struct device *to, const struct device *from, struct problem *why);
 
