@@ -46,8 +46,9 @@ ESC_SRC := $(call sources,kernel/esc)
 DRIVER_SRC := $(call sources,kernel/driver)
 BPF_SRC := $(wildcard kernel/bpf/*.bpf.c)
 LIB_SRC := $(call sources,userspace/lib)
-DEVICE_SRC := $(call sources,userspace/describe userspace/device)
-MASTER_SRC := $(call sources,userspace/master)
+# The firmware's log has the master's words for states and codes.
+DEVICE_SRC := $(call sources,userspace/describe userspace/device) userspace/master/al.c
+MASTER_SRC := $(filter-out $(DEVICE_SRC),$(call sources,userspace/master))
 COMMON_SRC := $(DEVICE_SRC) $(MASTER_SRC)
 ESCCTL_SRC := $(call sources,userspace/escctl)
 ENGINE_SRC := $(call sources,userspace/engine) \

@@ -123,6 +123,8 @@ int server_open(struct server **server, const char *name, const struct network *
 /* Returns 0 when the segment has ended, or an error. */
 int server_run(struct server *server, struct problem *why);
 void server_close(struct server *server);
+/* Brings the state folder up to date now, as is wise before the segment is taken down. */
+void server_save(struct server *server);
 
 const char *server_segment(const struct server *server);
 u32 server_slaves(const struct server *server);
