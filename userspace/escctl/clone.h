@@ -1,13 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What clone shares with replay, and with showconf. */
+/* What clone shares with replay, and with up and showconf. */
 #ifndef _ESCCTL_CLONE_H
 #define _ESCCTL_CLONE_H
 
 #include "describe/clone.h"
 #include "escctl.h"
 
-/* segment.c */
+/* showconf.c */
 
+/* As a network file, or in JSON. */
+int print_network(const struct network *net, struct problem *why);
 /* In JSON, the keys "segment" and "slaves" of the open object. */
 int print_network_keys(const struct network *net, struct problem *why);
 

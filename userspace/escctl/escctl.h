@@ -9,6 +9,7 @@
 #include "cli_output.h"
 #include "describe/sii.h"
 #include "describe/traits.h"
+#include "device/control.h"
 
 enum {
 	OPT_NAME = CLI_OPT_FIRST,
@@ -34,6 +35,9 @@ enum {
 	OPT_OUTPUTS,
 	OPT_LEAVE,
 	OPT_PACE,
+	OPT_STATE,
+	OPT_OUTPUT,
+	OPT_FOLLOW,
 	OPT_END
 };
 
@@ -81,6 +85,7 @@ static inline bool is_death(const struct softesc_event *event)
  * @parent_port: the port there
  * @claimed: a program is its firmware
  * @off: it has no power
+ * @resident: `up` has started firmware for it
  */
 struct slave {
 	struct esc_profile profile;
@@ -100,10 +105,12 @@ struct slave {
 	u8 parent_port;
 	bool claimed;
 	bool off;
+	bool resident;
 };
 
 struct selection {
 	struct softesc *seg;
+	struct control_links links;	/* once connected */
 	struct slave *slaves;	/* the chosen, in order */
 	u32 count;
 	u32 total;		/* chosen or not */
@@ -133,6 +140,7 @@ int selection_load(struct selection *sel, struct problem *why);
 int selection_narrow(struct selection *sel, const struct cli_args *args,
 		     enum select_rule rule, struct problem *why);
 void selection_free(struct selection *sel);
+bool selection_has(const struct selection *sel, u32 position);
 
 /* Puts the slave in front of the cause of an error, if there is one. */
 static inline int about_slave(const struct slave *slave, int err,
@@ -145,8 +153,9 @@ static inline int about_slave(const struct slave *slave, int err,
 int slave_eeprom(const struct selection *sel, const struct slave *slave,
 		 u8 **eeprom, struct problem *why);
 
-/* The label under which the kernel keeps a name. The caller frees it. */
-char *label_from_name(const char *name);
+/* What the kernel keeps for us of a slave. @name may be NULL. The caller frees it. */
+char *label_make(const char *name, bool resident);
+bool label_has_resident(const char *label);
 
 /* slaves.c */
 
@@ -174,7 +183,9 @@ command_t cmd_reg_read, cmd_reg_write, cmd_sii_read, cmd_sii_write, cmd_alias;
 command_t cmd_fmmu_show, cmd_fmmu_set, cmd_sm_show, cmd_sm_set;
 command_t cmd_port_show, cmd_port_set, cmd_master_scan, cmd_master_cycle;
 command_t cmd_clone, cmd_replay, cmd_crc, cmd_graph, cmd_top;
+command_t cmd_pdos, cmd_sdos, cmd_upload, cmd_download, cmd_log;
 
 extern const struct cli_command fault_verbs[], netvar_verbs[], mailbox_verbs[];
+extern const struct cli_command object_verbs[], esi_verbs[], sii_verbs[];
 
 #endif /* _ESCCTL_ESCCTL_H */

@@ -105,14 +105,19 @@ static int parse_value(struct softesc_fault *fault, enum key key, const char *te
 	}
 }
 
-static enum key find_key(const char *word, u32 takes)
+u32 fault_keyword(const char *word, const char *const *names, u32 count, u32 takes)
 {
-	enum key key;
+	u32 key;
 
-	for (key = 0; key < NO_KEY; key++)
-		if (takes & BIT(key) && inifile_key_is(word, keywords[key]))
+	for (key = 0; key < count; key++)
+		if (takes & BIT(key) && inifile_key_is(word, names[key]))
 			break;
 	return key;
+}
+
+static enum key find_key(const char *word, u32 takes)
+{
+	return fault_keyword(word, keywords, NO_KEY, takes);
 }
 
 static int parse_order(struct order *order, const struct cli_args *args, struct problem *why)
@@ -241,11 +246,14 @@ VERB(latch, LATCH, BIT(INPUT) | BIT(LEVEL))
 static int cmd_clear(const struct cli_args *args, struct problem *why)
 {
 	struct order order = ORDER(CLEAR, 0);
-	struct softesc *seg = NULL;
-	int err = parse_order(&order, args, why) ?: open_segment(args, NULL, &seg, why) ?:
-		  inject(seg, &order.fault, why);
+	struct selection sel = {};
+	int err = parse_order(&order, args, why) ?: open_segment(args, NULL, &sel.seg, why) ?:
+		  inject(sel.seg, &order.fault, why);
 
-	softesc_close(seg);
+	/* The firmware does not see frames, so it cannot wait for them. */
+	if (!err && !order.fault.after)
+		err = clear_firmware_faults(&sel, why);
+	selection_free(&sel);
 	return err;
 }
 
@@ -263,17 +271,22 @@ void print_fault_kind(u32 kind, u32 port)
 		out_uint("port", " port %u", port);
 }
 
+void print_fault_count(u32 count)
+{
+	out_json_uint("count", count);
+	if (count)
+		out_text(" count %u", count);
+	else
+		out_text(" count all");
+}
+
 static void print_fault(const struct softesc_fault *fault)
 {
 	out_object(NULL);
 	out_uint("position", "slave %u:", fault->position);
 	print_fault_kind(fault->kind, fault->port);
 	if (is_for_frames(fault->kind)) {
-		out_json_uint("count", fault->count);
-		if (fault->count)
-			out_text(" count %u", fault->count);
-		else
-			out_text(" count all");
+		print_fault_count(fault->count);
 		out_uint("every", " every %u", fault->every ?: 1);
 	}
 	switch (fault->kind) {
@@ -299,17 +312,9 @@ static void print_fault(const struct softesc_fault *fault)
 	out_close();
 }
 
-static int compare_position(const void *position, const void *slave)
+static int show_fault(const struct softesc_fault *fault, void *sel)
 {
-	return (int)*(const u32 *)position - (int)((const struct slave *)slave)->position;
-}
-
-static int show_fault(const struct softesc_fault *fault, void *arg)
-{
-	const struct selection *sel = arg;
-
-	if (bsearch(&fault->position, sel->slaves, sel->count, sizeof(*sel->slaves),
-		    compare_position))
+	if (selection_has(sel, fault->position))
 		print_fault(fault);
 	return 0;
 }
@@ -337,7 +342,8 @@ static int cmd_show(const struct cli_args *args, struct problem *why)
 
 	out_array(NULL);
 	err = err ?: from_library(softesc_for_each_slave(sel.seg, show_damage, &sel) ?:
-				  softesc_for_each_fault(sel.seg, show_fault, &sel), why);
+				  softesc_for_each_fault(sel.seg, show_fault, &sel), why) ?:
+	      show_firmware_faults(&sel, why);
 	if (!err)
 		out_close();
 	selection_free(&sel);
@@ -373,8 +379,24 @@ const struct cli_command fault_verbs[] = {
 	     "TIME is in nanoseconds, or has us, ms or s after it.\n"),
 	HARM(latch, "[input 0|1] [level 0|1] ", "drive a latch input",
 	     "The default is a pulse on input 0: level 1, then level 0.\n"),
+	{ .name = "al-error", .operands = "CODE [state INIT|PREOP|SAFEOP]",
+	  .summary = "have the firmware show an AL error",
+	  .details = "The slave falls to the state, by default SAFEOP, if it is in a higher one.\n",
+	  .run = cmd_al_error, .options = SELECTORS, .min = 1, .max = CLI_ANY },
+	{ .name = "emergency", .operands = "CODE [register N] [data HEX]",
+	  .summary = "have it send a CoE emergency",
+	  .run = cmd_emergency, .options = SELECTORS, .min = 1, .max = CLI_ANY },
+	{ .name = "abort", .operands = "[CODE] [object INDEX[:SUB]] [count N|all]",
+	  .summary = "have it abort SDO transfers",
+	  .details = "The default is the next transfer of any object, with 0x08000000.\n",
+	  .run = cmd_abort, .options = SELECTORS, .max = CLI_ANY },
+	{ .name = "mailbox", .operands = "slow TIME|lose [count N|all]",
+	  .summary = "have it delay or lose mailbox replies",
+	  .details = "The default is one reply. TIME is in milliseconds, or has a unit after it.\n",
+	  .run = cmd_mailbox_fault, .options = SELECTORS, .min = 1, .max = CLI_ANY },
 	{ .name = "clear", .operands = "[after N]", .summary = "forget faults that wait or last",
-	  .details = "Cuts, power and drift stay as they are.\n" AFTER_HELP,
+	  .details = "Cuts, power and drift stay as they are.\n" AFTER_HELP
+		     "The firmware's faults are forgotten only without after.\n",
 	  .run = cmd_clear, .options = OPT(NAME), .max = 2 },
 	{}
 };

@@ -1,11 +1,25 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the monitor shares with the fault commands. */
+/* What the fault commands share, and the monitor with them. */
 #ifndef _ESCCTL_FAULT_H
 #define _ESCCTL_FAULT_H
 
-#include "compat/kernel.h"
+#include "escctl.h"
+
+/* fault.c */
 
 /* Its name, and its port or input if that kind has one. */
 void print_fault_kind(u32 kind, u32 port);
+/* 0 is all. */
+void print_fault_count(u32 count);
+/* Which of the @count @keywords that have a bit in @takes is @word; or @count. */
+u32 fault_keyword(const char *word, const char *const *keywords, u32 count, u32 takes);
+
+/* fault_firmware.c */
+
+command_t cmd_al_error, cmd_emergency, cmd_abort, cmd_mailbox_fault;
+
+/* Adds to the open array. */
+int show_firmware_faults(struct selection *sel, struct problem *why);
+int clear_firmware_faults(struct selection *sel, struct problem *why);
 
 #endif /* _ESCCTL_FAULT_H */

@@ -30,11 +30,17 @@ static const struct cli_option options[OPT_END] = {
 	[OPT_OUTPUTS] = { "outputs", 'o', "HEX", "the start of the outputs; the rest is 0" },
 	[OPT_LEAVE] = { "leave", 0, "STATE", "the state to end in; default OP" },
 	[OPT_PACE] = { "pace", 0, NULL, "keep the recording's pauses" },
+	[OPT_STATE] = { "state", 0, "FOLDER", "keep SII writes and stored parameters there" },
+	[OPT_OUTPUT] = { "output", 'o', "FILE", "write it there; - is stdout" },
+	[OPT_FOLLOW] = { "follow", 'f', NULL, "wait for more lines" },
 };
 
 static const char up_details[] =
-	"A DEVICE is io or an SII image file, then options, as in\n"
+	"A DEVICE is io, loopback, cia402, an ESI file or an SII image, then options:\n"
 	"  io,in=4,out=4,count=100   io,in=0,out-bits=4   terminal.bin,alias=7\n"
+	"  drive.xml,type=AX1,firmware=cia402\n"
+	"ESI:        type rev modules\n"
+	"Firmware:   firmware (none, plain, loopback or cia402) foe tap\n"
 	"Sizes:      in out (bytes), in-bits out-bits\n"
 	"Identity:   count name alias vendor product revision serial\n"
 	"Place:      parent parent-port delay unplugged\n"
@@ -46,6 +52,10 @@ static const char reg_details[] =
 	"A REGISTER is an address or a name; reg_read alone shows the names.\n"
 	"Types: bool, int8 to int64, uint8 to uint64, sm8 to sm64, float, double,\n"
 	"string, octet_string (hex digits).\n";
+
+static const char sdo_details[] =
+	"Without SUBINDEX it is a complete access, in hex digits.\n"
+	"The type is the dictionary's unless -t gives another.\n";
 
 static const struct cli_command data_verbs[] = {
 	{ .name = "show", .summary = "show outputs and inputs",
@@ -98,7 +108,7 @@ static const struct cli_command commands[] = {
 	  .details = up_details, .run = cmd_up, .max = CLI_ANY,
 	  .options = CLI_TAKES(OPT_FILE) | OPT(NAME) | OPT(PORT0) | OPT(VETH) | OPT(PORT1) |
 		     OPT(VETH1) | OPT(HOOK) | OPT(BUSY_POLL) | OPT(EXCLUSIVE) |
-		     OPT(FOREGROUND) | OPT(DRY_RUN) | OPT(QUIET) },
+		     OPT(STATE) | OPT(FOREGROUND) | OPT(DRY_RUN) | OPT(QUIET) },
 	{ .name = "down", .operands = "[NAME]", .summary = "remove a segment",
 	  .run = cmd_down, .options = OPT(NAME), .max = 1 },
 	{ .name = "list", .summary = "list the segments, with their counters",
@@ -113,6 +123,19 @@ static const struct cli_command commands[] = {
 	  .summary = "show AL states, or request one",
 	  .run = cmd_states, .options = SELECTORS, .max = 1 },
 	{ .name = "data", .verbs = data_verbs },
+	{ .name = "pdos", .summary = "list sync managers, and the PDOs that they have now",
+	  .run = cmd_pdos, .options = SELECTORS },
+	{ .name = "sdos", .summary = "list the object dictionary; with -q, only its objects",
+	  .run = cmd_sdos, .options = SELECTORS | OPT(QUIET) },
+	{ .name = "upload", .operands = "INDEX [SUBINDEX]",
+	  .summary = "read an object, as the master would", .details = sdo_details,
+	  .run = cmd_upload, .options = SELECTORS | OPT(TYPE), .min = 1, .max = 2 },
+	{ .name = "download", .operands = "INDEX [SUBINDEX] VALUE",
+	  .summary = "write one, as the master would", .details = sdo_details,
+	  .run = cmd_download, .options = SELECTORS | OPT(TYPE), .min = 2, .max = 3 },
+	{ .name = "object", .verbs = object_verbs },
+	{ .name = "log", .summary = "print the firmware's log",
+	  .run = cmd_log, .options = SELECTORS | OPT(FOLLOW) | OPT(COUNT) },
 	{ .name = "reg_read", .operands = "[REGISTER [SIZE] | PATTERN...]",
 	  .summary = "read registers or memory, with no side effects", .details = reg_details,
 	  .run = cmd_reg_read, .options = SELECTORS | OPT(TYPE) | OPT(VERBOSE), .max = CLI_ANY },
@@ -125,6 +148,8 @@ static const struct cli_command commands[] = {
 	  .run = cmd_sii_write, .options = SELECTORS | FORCE, .min = 1, .max = 1 },
 	{ .name = "alias", .operands = "ALIAS", .summary = "store a station alias; 0 is none",
 	  .run = cmd_alias, .options = SELECTORS | FORCE, .min = 1, .max = 1 },
+	{ .name = "sii", .verbs = sii_verbs },
+	{ .name = "esi", .verbs = esi_verbs },
 	{ .name = "fmmu", .verbs = fmmu_verbs },
 	{ .name = "sm", .verbs = sm_verbs },
 	{ .name = "port", .verbs = port_verbs },

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* up, down, list and showconf. */
+/* up, down and list. */
 #include <inttypes.h>
 #include <poll.h>
 
 #include "clone.h"
+#include "firmware.h"
 
 /* The options that override a network file's [segment]. */
 static const u32 setting_options[NETWORK_KEYS] = {
@@ -15,6 +16,7 @@ static const u32 setting_options[NETWORK_KEYS] = {
 	[NETWORK_HOOK] = OPT_HOOK,
 	[NETWORK_BUSY_POLL] = OPT_BUSY_POLL,
 	[NETWORK_EXCLUSIVE] = OPT_EXCLUSIVE,
+	[NETWORK_STATE] = OPT_STATE,
 };
 
 static int add_argument(struct network *net, const char *arg, struct problem *why)
@@ -56,57 +58,6 @@ static int describe(struct network *net, const struct cli_args *args,
 	return err;
 }
 
-static void print_item(const struct spec_item *item, void *unused)
-{
-	if (item->type == SPEC_ITEM_NUMBER)
-		out_json_uint(item->key, item->number);
-	else if (item->type == SPEC_ITEM_SWITCH)
-		out_json_bool(item->key, item->number);
-	else
-		out_string(item->key, NULL, item->text);
-}
-
-int print_network_keys(const struct network *net, struct problem *why)
-{
-	struct spec spec;
-	int err;
-	u32 i;
-
-	out_object("segment");
-	out_json_uint("format", NETWORK_FORMAT);
-	for (i = 0; i < NETWORK_KEYS; i++)
-		if (net->settings[i] && network_is_switch(i))
-			out_json_bool(network_keys[i], true);
-		else if (net->settings[i])
-			out_string(network_keys[i], NULL, net->settings[i]);
-	out_close();
-	out_array("slaves");
-	for (i = 0; i < net->device_count; i++) {
-		err = device_to_spec(&net->devices[i], &spec, why);
-		if (err)
-			return err;
-		out_object(NULL);
-		spec_for_each(&spec, print_item, NULL);
-		out_close();
-		spec_free(&spec);
-	}
-	out_close();
-	return 0;
-}
-
-static int print_network(const struct network *net, struct problem *why)
-{
-	int err;
-
-	if (!out_is_json())
-		return network_write(net, stdout, why);
-	out_object(NULL);
-	err = print_network_keys(net, why);
-	if (!err)
-		out_close();
-	return err;
-}
-
 /* A network as the library takes it. */
 struct plan {
 	struct softesc_slave_conf *slaves;
@@ -134,10 +85,10 @@ static int plan_device(struct plan *plan, const struct device *dev)
 	u32 entries = dev->alias_counts ? dev->count : 1, n = plan->device_count++, i;
 
 	plan->profiles[n] = library_profile(&dev->profile);
-	plan->labels[n] = dev->name ? label_from_name(dev->name) : NULL;
+	plan->labels[n] = label_make(dev->name, dev->firmware.model != FIRMWARE_NONE);
 	plan->images[n] = calloc(entries, dev->sii_len);
 	plan->quirks[n] = calloc(dev->traits.quirk_count + 1, sizeof(**plan->quirks));
-	if (!plan->images[n] || !plan->quirks[n] || (dev->name && !plan->labels[n]))
+	if (!plan->images[n] || !plan->quirks[n] || !plan->labels[n])
 		return -ENOMEM;
 	for (i = 0; i < dev->traits.quirk_count; i++) {
 		const struct esc_quirk *q = &dev->traits.quirks[i];
@@ -262,6 +213,20 @@ static void print_port1(const struct softesc_iface *port1)
 		out_string("veth1", ", its far end ", port1->veth);
 }
 
+static void print_firmware(const struct softesc_info *info)
+{
+	struct resident resident;
+
+	resident_hold(&resident, info);
+	if (resident.socket >= 0) {
+		out_uint("firmware_pid", ", firmware pid %d", resident.pid);
+	} else if (firmware_has_died(info)) {
+		out_json_bool("firmware_died", true);
+		out_text(", its firmware has died");
+	}
+	resident_let_go(&resident);
+}
+
 static void print_segment(const struct softesc_info *info)
 {
 	const struct softesc_iface *port0 = info->port0;
@@ -282,6 +247,7 @@ static void print_segment(const struct softesc_info *info)
 		 port0->carrier ? "" : ", no carrier");
 	out_json_bool("exclusive", info->flags & SOFTESC_EXCLUSIVE);
 	out_text("%s", info->flags & SOFTESC_EXCLUSIVE ? ", exclusive" : "");
+	print_firmware(info);
 	if (port0->veth)
 		out_string("veth", "; the master uses ", port0->veth);
 	if (info->port1)
@@ -308,14 +274,37 @@ static void print_started(const struct softesc_info *info, const struct skipped 
 	fflush(stdout);
 }
 
-/* Returns once a signal comes, or someone else takes the segment down. */
-static int stay(struct softesc *seg, const char *name, int stop, struct problem *why)
+/* A segment that `up` has made. */
+struct started {
+	struct softesc *seg;
+	char name[SOFTESC_NAME_MAX + 1];
+	struct resident resident;
+	struct control_links links;	/* in the foreground, to its log */
+};
+
+static int follow_log(struct started *up, const struct softesc_info *info, struct problem *why)
 {
-	struct pollfd fds[2] = { { .fd = stop, .events = POLLIN }, { .events = POLLIN } };
+	struct control_item request = { .what = CONTROL_FOLLOW };
+	int err = control_connect(&up->links, info, true, why);
+	struct control_message reply;
+
+	if (err || !up->links.count)
+		return err;
+	return control_ask(up->links.all, &request, 1, &reply, why) ?:
+	       each_item(&reply, log_to_stderr, NULL, why);
+}
+
+/* Returns once a signal comes, or someone else takes the segment down. */
+static int stay(struct started *up, int stop, struct problem *why)
+{
+	struct pollfd fds[] = {
+		{ .fd = stop, .events = POLLIN }, { .events = POLLIN },
+		{ .fd = up->links.count ? up->links.all->fd : -1, .events = POLLIN },
+	};
+	bool look = true, died = false, lost = false;
 	const struct softesc_event *event;
 	const struct softesc_info *info;
 	struct softesc_monitor *mon;
-	bool look = true, died = false;
 	int err;
 
 	err = from_library(softesc_monitor_open(&mon), why);
@@ -323,16 +312,21 @@ static int stay(struct softesc *seg, const char *name, int stop, struct problem 
 		return err;
 	fds[1].fd = softesc_monitor_fd(mon);
 	while (!err && !cli_stop_requested(stop)) {
-		if (died || (look && softesc_info(seg, &info) == -ENODEV))
+		if (died || (look && softesc_info(up->seg, &info) == -ENODEV))
 			break;
+		if (lost) {
+			err = fail(why, -ECONNRESET, "the segment's firmware has died");
+			break;
+		}
 		if (poll(fds, ARRAY_SIZE(fds), -1) < 0 && errno != EINTR) {
 			err = fail_errno(why, "poll");
 			break;
 		}
-		look = false;
+		lost = up->links.count && link_drain(up->links.all, log_to_stderr, NULL, why);
+		look = lost;
 		while ((err = softesc_monitor_next(mon, &event, 0)) > 0) {
 			look |= event->type != SOFTESC_EVENT_SLAVE;
-			died |= is_death(event) && !strcmp(event->name, name);
+			died |= is_death(event) && !strcmp(event->name, up->name);
 		}
 		err = from_library(err, why);
 	}
@@ -340,18 +334,40 @@ static int stay(struct softesc *seg, const char *name, int stop, struct problem 
 	return died ? fail(why, -ECONNRESET, "the segment's engine has died") : err;
 }
 
+static int take_down(struct started *up, struct problem *why)
+{
+	int err = softesc_down(up->seg);
+	struct problem ignored;
+
+	err = err == -ENODEV ? 0 : from_library(err, why);
+	err = err ?: resident_await(&up->resident, why);
+	if (up->links.count)
+		link_drain(up->links.all, log_to_stderr, NULL, &ignored);
+	return err;
+}
+
+static int start_firmware(struct started *up, const struct network *net,
+			  const struct softesc_info *info, struct problem *why)
+{
+	int err = resident_start(up->name, net, why);
+
+	if (!err)
+		resident_hold(&up->resident, info);
+	return err;
+}
+
 static int bring_up(const struct network *net, const struct cli_args *args,
 		    int stop, struct problem *why)
 {
+	struct started up = { .resident = RESIDENT_NONE };
 	bool foreground = args->options[OPT_FOREGROUND];
-	char name[SOFTESC_NAME_MAX + 1];
 	const struct softesc_info *info;
 	struct skipped skipped = {};
-	struct softesc *seg = NULL;
-	int err, gone;
+	struct problem ignored;
+	int err;
 	u32 i;
 
-	err = start(&seg, net, &skipped, why);
+	err = start(&up.seg, net, &skipped, why);
 	if (err) {
 		for (i = 0; i < skipped.count; i++)
 			if (!strstr(why->text, skipped.causes[i].text))
@@ -360,23 +376,28 @@ static int bring_up(const struct network *net, const struct cli_args *args,
 		return err;
 	}
 
-	err = from_library(softesc_info(seg, &info), why);
+	err = from_library(softesc_info(up.seg, &info), why);
+	if (!err)
+		strscpy(up.name, info->name, sizeof(up.name));
+	if (!err && resident_needed(net))
+		err = start_firmware(&up, net, info, why);
+	if (!err && foreground)
+		err = follow_log(&up, info, why);
 	if (!err && !foreground && cli_stop_requested(stop))
 		err = fail(why, -EINTR, "interrupted");
 	if (!err && (!args->options[OPT_QUIET] || out_is_json()))
 		print_started(info, &skipped);
 	if (!err && ferror(stdout))
 		err = fail_errno(why, "standard output");
-	if (!err && foreground) {
-		strscpy(name, info->name, sizeof(name));
-		err = stay(seg, name, stop, why);
-	}
-	if (err || foreground) {
-		gone = softesc_down(seg);
-		if (!err && gone != -ENODEV)
-			err = from_library(gone, why);
-	}
-	softesc_close(seg);
+	if (!err && foreground)
+		err = stay(&up, stop, why);
+	if (err)
+		take_down(&up, &ignored);
+	else if (foreground)
+		err = take_down(&up, why);
+	control_disconnect(&up.links);
+	resident_let_go(&up.resident);
+	softesc_close(up.seg);
 	return err;
 }
 
@@ -406,11 +427,16 @@ static const char *operand_name(const struct cli_args *args)
 
 int cmd_down(const struct cli_args *args, struct problem *why)
 {
+	struct resident resident = RESIDENT_NONE;
+	const struct softesc_info *info;
 	struct softesc *seg = NULL;
 	int err;
 
-	err = open_segment(args, operand_name(args), &seg, why) ?:
-	      from_library(softesc_down(seg), why);
+	err = open_segment(args, operand_name(args), &seg, why);
+	if (!err && !softesc_info(seg, &info))
+		resident_hold(&resident, info);
+	err = err ?: from_library(softesc_down(seg), why) ?: resident_await(&resident, why);
+	resident_let_go(&resident);
 	softesc_close(seg);
 	if (err == -ENODEV && softesc_tidy(operand_name(args) ?: args->options[OPT_NAME]) > 0) {
 		cli_warn("the engine had died; its veth pair is deleted");
@@ -448,79 +474,5 @@ int cmd_list(const struct cli_args *args, struct problem *why)
 	if (!err)
 		out_close();
 	softesc_close(seg);
-	return err;
-}
-
-static int read_device(struct network *net, const struct selection *sel,
-		       const struct slave *slave, struct problem *why)
-{
-	bool in_line = !slave->position ||
-		       (slave->parent == slave->position - 1 && slave->parent_port == 1);
-	struct device dev = {
-		.profile = slave->profile,
-		.count = 1,
-		.delay_ns = slave->delay_ns,
-		.parent = in_line ? 0 : slave->parent,
-		.parent_port = in_line ? 0 : slave->parent_port,
-	};
-	u8 *eeprom;
-	int err;
-
-	err = slave_eeprom(sel, slave, &eeprom, why);
-	if (err)
-		return err;
-	err = device_set_sii(&dev, eeprom, slave->sii_size, why) ?:
-	      traits_copy(&dev.traits, &slave->traits, why);
-	free(eeprom);
-	if (!err && slave->name) {
-		dev.name = strdup(slave->name);
-		err = dev.name ? 0 : fail_memory(why);
-	}
-	if (err) {
-		device_free(&dev);
-		return err;
-	}
-	return network_add(net, &dev, why);
-}
-
-static int read_settings(struct network *net, struct softesc *seg, struct problem *why)
-{
-	const struct softesc_info *info;
-	int err = from_library(softesc_info(seg, &info), why);
-	char automatic[32];
-
-	if (err)
-		return err;
-	/* A name that was not chosen must not get in the way of a second copy. */
-	snprintf(automatic, sizeof(automatic), "softesc%u", info->id);
-	if (strcmp(info->name, automatic) != 0)
-		err = network_set(net, NETWORK_NAME, info->name, why);
-	if (!err && (info->flags & SOFTESC_BUSY_POLL))
-		err = network_set(net, NETWORK_BUSY_POLL, "yes", why);
-	if (!err && (info->flags & SOFTESC_EXCLUSIVE))
-		err = network_set(net, NETWORK_EXCLUSIVE, "yes", why);
-	if (!err && info->port1)
-		err = network_set(net, info->port1->veth ? NETWORK_VETH1 : NETWORK_PORT1,
-				  info->port1->veth ?: info->port1->name, why);
-	return err ?:
-	       network_set(net, info->port0->veth ? NETWORK_VETH : NETWORK_PORT0,
-			   info->port0->veth ?: info->port0->name, why) ?:
-	       network_set(net, NETWORK_HOOK, softesc_hook_name(info->hook), why);
-}
-
-int cmd_showconf(const struct cli_args *args, struct problem *why)
-{
-	struct selection sel = {};
-	struct network net = {};
-	int err;
-
-	err = open_segment(args, operand_name(args), &sel.seg, why) ?:
-	      read_settings(&net, sel.seg, why) ?:
-	      selection_load(&sel, why);
-	for_each_chosen(&sel, slave)
-		err = err ?: read_device(&net, &sel, slave, why);
-	err = err ?: print_network(&net, why);
-	network_free(&net);
-	selection_free(&sel);
 	return err;
 }

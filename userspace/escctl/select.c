@@ -7,12 +7,20 @@
 
 /* A label is lines of key=value, so that it can come to hold more. */
 #define LABEL_NAME	"name="
+/* It comes first. Nothing else outlives the firmware, to tell that there was one. */
+#define LABEL_RESIDENT	"firmware=yes\n"
 
-char *label_from_name(const char *name)
+char *label_make(const char *name, bool resident)
 {
 	char *label;
 
-	return asprintf(&label, LABEL_NAME "%s", name) < 0 ? NULL : label;
+	return asprintf(&label, "%s%s%s", resident ? LABEL_RESIDENT : "", name ? LABEL_NAME : "",
+			name ?: "") < 0 ? NULL : label;
+}
+
+bool label_has_resident(const char *label)
+{
+	return !strncmp(label, LABEL_RESIDENT, strlen(LABEL_RESIDENT));
 }
 
 static int name_from_label(const char *label, char **name)
@@ -69,6 +77,7 @@ static int add_slave(const struct softesc_slave *from, void *data)
 		.parent_port = from->parent_port,
 		.claimed = from->claimed,
 		.off = from->off,
+		.resident = label_has_resident(from->label),
 	};
 	for (i = 0; i < from->nr_quirks; i++) {
 		const struct softesc_quirk *q = &from->quirks[i];
@@ -192,8 +201,20 @@ void selection_free(struct selection *sel)
 	for (i = 0; i < sel->count; i++)
 		slave_free(&sel->slaves[i]);
 	free(sel->slaves);
+	control_disconnect(&sel->links);
 	softesc_close(sel->seg);
 	*sel = (struct selection){};
+}
+
+static int compare_position(const void *position, const void *slave)
+{
+	return (int)*(const u32 *)position - (int)((const struct slave *)slave)->position;
+}
+
+bool selection_has(const struct selection *sel, u32 position)
+{
+	return sel->count && bsearch(&position, sel->slaves, sel->count, sizeof(*sel->slaves),
+				     compare_position);
 }
 
 int slave_eeprom(const struct selection *sel, const struct slave *slave,
