@@ -115,5 +115,7 @@ void pdo_take_outputs(const struct pdo_map *map, const u8 *image);
 void pdo_give_inputs(const struct pdo_map *map, u8 *image);
 /* Puts every mapped output back to its default. */
 void pdo_make_safe(const struct pdo_map *map);
+/* Sets each bit of the inputs from the output at the same place, where there is one. */
+void pdo_loop_back(const struct pdo_map *map);
 
 #endif /* _DEVICE_OD_H */

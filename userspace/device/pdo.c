@@ -235,3 +235,21 @@ void pdo_make_safe(const struct pdo_map *map)
 	for_each_copy(&map->images[true], c)
 		od_copy_bits(c->value, 0, c->safe, 0, c->bits);
 }
+
+void pdo_loop_back(const struct pdo_map *map)
+{
+	const struct pdo_image *inputs = &map->images[false], *outputs = &map->images[true];
+	u32 i = 0, o = 0, start, end;
+
+	while (i < inputs->count && o < outputs->count) {
+		const struct pdo_copy *in = &inputs->copies[i], *out = &outputs->copies[o];
+
+		start = max(in->at, out->at);
+		end = min(in->at + in->bits, out->at + out->bits);
+		if (start < end && in->value != out->value)
+			od_copy_bits(in->value, start - in->at, out->value, start - out->at,
+				     end - start);
+		i += end == in->at + in->bits;
+		o += end == out->at + out->bits;
+	}
+}
