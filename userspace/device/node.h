@@ -122,6 +122,8 @@ int server_open(struct server **server, const char *name, const struct network *
 		const char *state_folder, struct problem *why);
 /* Returns 0 when the segment has ended, or an error. */
 int server_run(struct server *server, struct problem *why);
+/* From a handler: makes server_run() return 0. */
+void server_stop(struct server *server);
 void server_close(struct server *server);
 /* Brings the state folder up to date now, as is wise before the segment is taken down. */
 void server_save(struct server *server);

@@ -134,6 +134,7 @@ struct server {
 	u64 timer_at;		/* NEVER if it is not set */
 	u64 pass_due;
 	bool busy;		/* in a pass over the nodes */
+	bool stopped;
 	int err;		/* the first that ends the loop; -ENODEV with the segment */
 	struct problem why;
 };

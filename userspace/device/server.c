@@ -192,8 +192,14 @@ int server_run(struct server *server, struct problem *why)
 
 	do {
 		ret = server_step(server, -1, why);
-	} while (ret >= 0 || ret == -EINTR);
-	return ret == -ENODEV ? 0 : ret;
+	} while (!server->stopped && (ret >= 0 || ret == -EINTR));
+	server->stopped = false;
+	return ret == -ENODEV ? 0 : min(ret, 0);
+}
+
+void server_stop(struct server *server)
+{
+	server->stopped = true;
 }
 
 static int open_loop(struct server *server, struct problem *why)
