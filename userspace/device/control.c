@@ -218,6 +218,9 @@ static int answer(struct client *client, struct control_message *message, struct
 	switch (request.what) {
 	case CONTROL_RELEASE:
 		return release(control, request.position, why);
+	case CONTROL_SAVE:
+		server_save(control->server);
+		return 0;
 	case CONTROL_LOG:
 	case CONTROL_FOLLOW:
 		client->follows = request.what == CONTROL_FOLLOW;

@@ -23,9 +23,9 @@ struct resident {
 bool resident_needed(const struct network *net);
 /* Returns once it serves. After an error it is gone. */
 int resident_start(const char *segment, const struct network *net, struct problem *why);
-/* These two go either side of the segment's end. */
 void resident_hold(struct resident *resident, const struct softesc_info *info);
-int resident_await(struct resident *resident, struct problem *why);
+/* Takes the segment down, and returns once the process has saved its state and gone. */
+int resident_down(const struct resident *resident, struct softesc *seg, struct problem *why);
 void resident_let_go(struct resident *resident);
 
 /* firmware.c: reaching it, and users' programs */

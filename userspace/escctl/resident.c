@@ -96,6 +96,18 @@ static int stop_on_signals(struct stopper *stopper, struct problem *why)
 	return 0;
 }
 
+/* For whoever follows the log, which belongs to slaves. */
+static void log_failure(struct server *server, const struct problem *why)
+{
+	struct node *node = NULL;
+	u32 i;
+
+	for (i = 0; i < server_slaves(server) && !node; i++)
+		node = server_node(server, i);
+	if (node)
+		node_log(node, "the firmware ends: %s", why->text);
+}
+
 /* Returns the exit status. */
 static int serve(const char *segment, const struct network *net, int report_fd)
 {
@@ -114,12 +126,12 @@ static int serve(const char *segment, const struct network *net, int report_fd)
 	}
 	report.err = err;
 	/* If `up` was killed the segment stays, and so do we. SIGPIPE is blocked. */
-	if (write(REPORT_FD, &report, sizeof(report)) < 0 && errno != EPIPE)
-		err = -errno;
-	if (report.err)
+	if ((write(REPORT_FD, &report, sizeof(report)) < 0 && errno != EPIPE) || err)
 		return EXIT_FAILURE;
 	close(REPORT_FD);
-	err = err ?: server_run(stopper.server, &report.why);
+	err = server_run(stopper.server, &report.why);
+	if (err)
+		log_failure(stopper.server, &report.why);
 	server_close(stopper.server);
 	return err ? EXIT_FAILURE : EXIT_SUCCESS;
 }
@@ -169,7 +181,7 @@ void resident_hold(struct resident *resident, const struct softesc_info *info)
 		resident->process = (int)syscall(SYS_pidfd_open, resident->pid, 0);
 }
 
-int resident_await(struct resident *resident, struct problem *why)
+static int await_end(const struct resident *resident, struct problem *why)
 {
 	/* From another PID namespace, its socket closing is the last that we see of it. */
 	struct pollfd end = { .fd = resident->socket, .events = POLLRDHUP };
@@ -180,6 +192,35 @@ int resident_await(struct resident *resident, struct problem *why)
 		return 0;
 	return fail(why, -ETIMEDOUT, "the segment is down, but its firmware (pid %d) has not ended",
 		    resident->pid);
+}
+
+/* An SII that was written a moment ago can be read only while the segment is there. */
+static void ask_to_save(struct softesc *seg)
+{
+	struct control_item request = { .what = CONTROL_SAVE };
+	struct control_links links = {};
+	const struct softesc_info *info;
+	struct problem why;
+	int err;
+
+	if (softesc_info(seg, &info))
+		return;
+	err = control_connect(&links, info, true, &why);
+	if (!err && links.count && links.all->state_folder)
+		err = control_call(links.all, &request, &why);
+	if (err && err != -ECONNRESET && err != -EPERM)
+		cli_warn("the latest changes may not be saved: %s", why.text);
+	control_disconnect(&links);
+}
+
+int resident_down(const struct resident *resident, struct softesc *seg, struct problem *why)
+{
+	int err;
+
+	if (resident->socket >= 0)
+		ask_to_save(seg);
+	err = from_library(softesc_down(seg), why);
+	return err && err != -ENODEV ? err : await_end(resident, why) ?: err;
 }
 
 void resident_let_go(struct resident *resident)

@@ -336,14 +336,12 @@ static int stay(struct started *up, int stop, struct problem *why)
 
 static int take_down(struct started *up, struct problem *why)
 {
-	int err = softesc_down(up->seg);
+	int err = resident_down(&up->resident, up->seg, why);
 	struct problem ignored;
 
-	err = err == -ENODEV ? 0 : from_library(err, why);
-	err = err ?: resident_await(&up->resident, why);
 	if (up->links.count)
 		link_drain(up->links.all, log_to_stderr, NULL, &ignored);
-	return err;
+	return err == -ENODEV ? 0 : err;
 }
 
 static int start_firmware(struct started *up, const struct network *net,
@@ -435,7 +433,7 @@ int cmd_down(const struct cli_args *args, struct problem *why)
 	err = open_segment(args, operand_name(args), &seg, why);
 	if (!err && !softesc_info(seg, &info))
 		resident_hold(&resident, info);
-	err = err ?: from_library(softesc_down(seg), why) ?: resident_await(&resident, why);
+	err = err ?: resident_down(&resident, seg, why);
 	resident_let_go(&resident);
 	softesc_close(seg);
 	if (err == -ENODEV && softesc_tidy(operand_name(args) ?: args->options[OPT_NAME]) > 0) {
