@@ -90,11 +90,7 @@ static u32 upload_segment(struct exchange *x)
 
 static u32 commit(struct exchange *x)
 {
-	u32 code = sdo_commit(x->transfer, x->node->od, x->node->state);
-
-	if (!code)
-		node_changed(x->node);
-	return code;
+	return sdo_commit(x->transfer, x->node->od, x->node->state);
 }
 
 static u32 expedited_size(const struct exchange *x)
@@ -214,7 +210,7 @@ static void coe_receive(struct node *node, const struct softesc_mail *mail)
 		coe_info_receive(node, &coe->info, mail->data, mail->len);
 	else
 		node_refuse(node, SOFTESC_MBXERR_SERVICE_NOT_SUPPORTED);
-	coe_resume(node);
+	coe_info_resume(node, &coe->info);
 }
 
 int coe_emergency(struct node *node, u16 code, u8 error_register, const u8 data[5])

@@ -5,22 +5,13 @@
  * Numbers are little-endian.
  */
 #include "od_layout.h"
+#include "store_file.h"
 
 #define SAVED_MAGIC	0x444f4553	/* "SEOD" */
 #define SAVED_VERSION	1
 #define SAVED_HEAD	8
 #define RECORD_HEAD	8
 #define SAVED_TAIL	4
-
-static u32 checksum(const u8 *bytes, u32 len)
-{
-	u32 crc = U32_MAX, bit;
-
-	while (len--)
-		for (crc ^= *bytes++, bit = 0; bit < 8; bit++)
-			crc = crc >> 1 ^ (crc & 1 ? 0xedb88320 : 0);
-	return ~crc;
-}
 
 /* A drive must not wake up with the control word that it had when it was saved. */
 static bool is_parameter(struct od *od, const struct od_ref *ref)
@@ -67,7 +58,7 @@ int od_save(struct od *od, u8 **saved, u32 *len)
 	put_unaligned_le32(SAVED_MAGIC, *saved);
 	put_unaligned_le32(SAVED_VERSION, *saved + 4);
 	put_records(od, *saved);
-	put_unaligned_le32(checksum(*saved, end), *saved + end);
+	put_unaligned_le32(store_crc(*saved, end), *saved + end);
 	*len = end + SAVED_TAIL;
 	return 0;
 }
@@ -100,7 +91,7 @@ int od_restore(struct od *od, const u8 *saved, u32 len, struct problem *why)
 	if (get_unaligned_le32(saved + 4) != SAVED_VERSION)
 		return fail(why, -EINVAL, "the stored parameters are of version %u, not %u",
 			    get_unaligned_le32(saved + 4), SAVED_VERSION);
-	if (get_unaligned_le32(saved + end) != checksum(saved, end) ||
+	if (get_unaligned_le32(saved + end) != store_crc(saved, end) ||
 	    !take_records(NULL, saved, end))
 		return fail(why, -EBADMSG, "the stored parameters are damaged");
 	take_records(od, saved, end);
