@@ -171,7 +171,7 @@ enum esc_notice_kind {
 	ESC_NOTICE_LOST,	/* @value notices did not fit the queue */
 	ESC_NOTICE_STATE,	/* AL status; its code in the high half */
 	ESC_NOTICE_PORTS,	/* DL status, after a link or a loop changed */
-	ESC_NOTICE_SII,		/* the master or the PDI wrote word @value */
+	ESC_NOTICE_SII,		/* a write began at word @value */
 	ESC_NOTICE_WATCHDOG,	/* expired: 0 sync managers', 1 the PDI's */
 	ESC_NOTICE_FAULT,	/* has taken effect: its kind; its port in the high half */
 };

@@ -77,6 +77,8 @@ int esc_sii_write(struct esc_segment *seg, u32 pos, u32 offset, const u8 *buf, u
 	if (!esc_in_range(offset, len, s->sii_size))
 		return -ERANGE;
 	memcpy(s->sii + offset, buf, len);
+	if (len)
+		esc_notify(s, ESC_NOTICE_SII, offset / 2);
 	return 0;
 }
 

@@ -42,7 +42,7 @@ definitions:
         doc: The value is DL status, after a link or a loop changed.
       -
         name: sii
-        doc: The value is the word that the master or the PDI wrote.
+        doc: The value is the first word that was written, by the master, the PDI or netlink.
       -
         name: watchdog
         doc: The value is 0 for the sync managers', 1 for the PDI's.

@@ -36,7 +36,7 @@ enum softesc_notice {
 	SOFTESC_NOTICE_LOST,		/* how many notices were lost */
 	SOFTESC_NOTICE_STATE,		/* AL status; its code in the high half */
 	SOFTESC_NOTICE_PORTS,		/* DL status */
-	SOFTESC_NOTICE_SII,		/* the word that was written */
+	SOFTESC_NOTICE_SII,		/* the first word that was written */
 	SOFTESC_NOTICE_WATCHDOG,	/* 0 the sync managers', 1 the PDI's */
 	SOFTESC_NOTICE_FAULT,		/* enum esc_fault_kind; its port in the high half */
 };
