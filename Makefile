@@ -74,7 +74,8 @@ all: tools
 	      "Set KDIR, or try 'make module-6.12'."
 endif
 
-tools: $(BPF) $(LIB) $(LIB:.a=.so) $(if $(ESCCTL_SRC),$(O)/bin/escctl) \
+tools: $(BPF) $(LIB) $(LIB:.a=.so) $(DEVICE_LIB:.a=.so) \
+       $(if $(ESCCTL_SRC),$(O)/bin/escctl) \
        $(O)/bin/softesc-engine \
        $(EXAMPLE_SRC:userspace/examples/%.c=$(O)/bin/softesc-%)
 ifeq ($(HAVE_CLANG),)
@@ -133,16 +134,21 @@ $(O)/lib/libsoftesc.a: $(call objects,user,$(LIB_SRC)) $(FILES_STAMP)
 	$(archive)
 
 SHARED_FLAGS = -shared -Wl,-z,defs -Wl,-soname,$(@F) \
-	$(LIB_MAP:%=-Wl,--version-script=%)
+	-Wl,--version-script=$(filter %.map,$^)
 $(O)/lib/libsoftesc.so.0: $(call objects,user,$(LIB_SRC)) $(LIB_MAP) $(FILES_STAMP)
 	$(call link,$(SHARED_FLAGS) $(LIB_LIBS))
 
-$(O)/lib/libsoftesc.so: $(O)/lib/libsoftesc.so.0
+$(O)/lib/%.so: $(O)/lib/%.so.0
 	$(Q)ln -sf $(<F) $@
 
 # Descriptions take the default profile and their checks from the controller.
 $(DEVICE_LIB): $(call objects,user,$(DEVICE_SRC) $(ESC_SRC)) $(FILES_STAMP)
 	$(archive)
+
+# It uses parts of libsoftesc that are not public, so it has a copy of its own.
+$(O)/lib/libsoftesc-device.so.0: $(call objects,user,$(wildcard userspace/device/api*.c)) \
+		$(DEVICE_LIB) $(LIB) userspace/device/libsoftesc-device.map
+	$(call link,$(SHARED_FLAGS) $(ALL_LIBS))
 
 $(O)/bin/escctl: $(call objects,user,$(ESCCTL_SRC) $(MASTER_SRC)) $(DEVICE_LIB) $(LIB) \
 		 $(FILES_STAMP)

@@ -9,8 +9,6 @@ void node_log(struct node *node, const char *format, ...)
 	char line[512];
 	va_list args;
 
-	if (!node->server->control)
-		return;
 	va_start(args, format);
 	vsnprintf(line, sizeof(line), format, args);
 	va_end(args);
@@ -124,7 +122,7 @@ void node_restart(struct node_priv *np)
 		node_log(node, "stored parameters not used: %s", why.text);
 	if (node->model->reset)
 		node->model->reset(node);
-	control_objects_changed(node->server->control, node);
+	np->objects_due = true;
 }
 
 void node_fail(struct node *node, u8 state, u16 code)
@@ -152,12 +150,10 @@ void node_changed(struct node *node)
 	struct node_priv *np = node_priv(node);
 
 	np->inputs_due = true;
-	if (node->server->control)
-		control_objects_changed(node->server->control, node);
+	np->objects_due = true;
 	server_flush(np);
 }
 
-/* One of a pair that asks in the same turn is lost, as in a register. */
 static void take_failure(struct node_priv *np)
 {
 	u8 state = np->fail_state;

@@ -125,7 +125,7 @@ void data_cycle(struct node_priv *np, const u8 *outputs)
 	if (node->model->cycle)
 		node->model->cycle(node, elapsed);
 	np->inputs_due = true;
-	control_objects_changed(node->server->control, node);
+	np->objects_due = true;
 }
 
 static void write_word(struct batch *batch, const struct node *node, u32 address, u16 value)
@@ -154,6 +154,9 @@ void data_give(struct node_priv *np, struct batch *batch)
 			   node->state | (node->error ? ESC_AL_ERROR : 0) |
 			   (np->shows_id ? AL_ID : 0));
 	}
+	if (np->objects_due)
+		control_objects_changed(node->server->control, &np->node);
+	np->objects_due = false;
 	np->inputs_due = false;
 	np->status_due = false;
 }

@@ -94,6 +94,7 @@ struct node_priv {
 	u64 cycle_at;
 	bool cycle_due;
 	bool inputs_due;
+	bool objects_due;	/* those who watch them are to be told */
 	bool status_due;
 
 	/* node_mail.c */

@@ -314,14 +314,12 @@ int server_start(struct server *server, struct problem *why)
 {
 	int err = control_open(&server->control, server, why);
 
-	if (err) {
-		server->control = NULL;
+	if (err)
 		return err;
-	}
 	for (u32 i = 0; i < server->slaves; i++)
 		if (server->nodes[i])
 			node_restart(server->nodes[i]);
-	pass(server);
+	server_wake_by(server, server->now);
 	return server->err ? fail(why, server->err, "%s", server->why.text) : 0;
 }
 
@@ -344,6 +342,8 @@ int server_open(struct server **out, const char *name, const struct network *net
 	err = err ?: server_start(server, why);
 	if (err)
 		server_close(server);
+	else
+		pass(server);
 	*out = err ? NULL : server;
 	return err;
 }
@@ -364,8 +364,7 @@ void server_close(struct server *server)
 		return;
 	store_close(server->store);
 	server->store = NULL;
-	if (server->control)
-		control_close(server->control);
+	control_close(server->control);
 	server->control = NULL;
 	for (i = 0; i < server->slaves; i++) {
 		server_release(server, i);

@@ -123,7 +123,7 @@ static void save_written(struct store *store)
 		if (!store->eeproms[i].written)
 			continue;
 		store->eeproms[i].written = false;
-		if (save_eeprom(store, i, &why) && store->server->control) {
+		if (save_eeprom(store, i, &why)) {
 			problem_locate(&why, "EEPROM not saved");
 			control_log(store->server->control, i, why.text);
 		}
