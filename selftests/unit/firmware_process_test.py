@@ -3,6 +3,7 @@
 """The process that `escctl up` leaves behind: its start, its end and its socket."""
 
 import contextlib
+import errno
 import os
 import select
 import signal
@@ -19,7 +20,7 @@ from testlib import escctl, segment
 
 VETH = ("--veth", "ecat0")
 UP = ("up", "--hook", "user", *VETH)
-LIST, GET, SET, AL_ERROR, FOLLOW, WATCH = 5, 6, 7, 10, 19, 20
+RELEASE, LIST, GET, SET, AL_ERROR, FOLLOW, WATCH = 4, 5, 6, 7, 10, 20, 21
 
 
 def attempt(*args):
@@ -132,6 +133,27 @@ def showconf_brings_up_the_same():
                 assert looks()[bool(state):] == before[bool(state):]
 
 
+def down_saves_the_last_write():
+    with tempfile.TemporaryDirectory() as folder:
+        for alias in range(3):
+            with segment(*VETH, "--state", folder, "io"):
+                assert escctl("slaves")[0]["alias"] == alias
+                escctl("alias", str(alias + 1))
+
+
+def a_users_program_is_reached_too():
+    with subprocess.Popen(["softesc-oven", "ecat0"]) as oven:
+        try:
+            wait(lambda: addresses() and not attempt("states", "OP").returncode, "oven in OP")
+            assert escctl("object", "get", "Limit")[0]["value"] == 200
+            assert "firmware_pid" not in escctl("list")[0]
+            with connect() as client:
+                assert error_of(client, message(item(RELEASE))) == errno.EBUSY
+        finally:
+            oven.terminate()
+    assert nothing_is_left()
+
+
 def item(what, index=0, position=0, number=0, kind=0, text=b"\0", data=b"", length=None):
     return struct.pack("=Q5I5H2B", number, position, 0, 0, len(data) if length is None else length,
                        len(text), what, 0, index, kind, 0, 0, 0) + text + data
@@ -214,4 +236,5 @@ testlib.enter_namespace()
 os.environ["SOFTESC_HOOK"] = "user"
 testlib.run_cases(lives_as_long_as_the_segment, a_failed_start_leaves_nothing,
                   commands_tell_of_its_death, in_the_foreground, showconf_brings_up_the_same,
+                  down_saves_the_last_write, a_users_program_is_reached_too,
                   bad_messages_do_no_harm, no_client_holds_it_up, strangers_are_turned_away)

@@ -11,7 +11,7 @@ import time
 
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../softesc"))
 import testlib
-from ecmaster import COE, ERROR, OP, PREOP, SAFEOP, Abort, Master
+from ecmaster import COE, ERROR, OP, PREOP, SAFEOP, Abort, Master, wait
 from testlib import escctl, segment
 
 VETH = ("--veth", "ecat0")
@@ -33,6 +33,12 @@ def aborted(slave, index, sub):
     except Abort as abort:
         return abort.code
     return 0
+
+
+def start_unwatched(master):
+    """To OP with no watchdog, since no frames are sent while escctl runs."""
+    master.slaves[0].write(0x420, bytes(2))
+    master.start(OP)
 
 
 def transfers_agree_with_the_wire():
@@ -96,7 +102,7 @@ def pdos_follow_the_mapping():
 def a_script_sets_inputs_and_watches_outputs():
     with segment(*VETH, "loopback,firmware=plain,in=1,out=17"), Master("ecat0") as master:
         slave = master.slaves[0]
-        master.start(OP)
+        start_unwatched(master)
         refused(1, "0x06010002", "download", "0x6000", "1", "7")
         text("object", "set", "0x6000:01", "0x5a")
         master.until(lambda: slave.inputs == b"\x5a")
@@ -113,6 +119,21 @@ def a_script_sets_inputs_and_watches_outputs():
             slave.set(0x2020, 3, "H", 500)
             assert line() == (3, 500, True)
         assert watch.returncode == 0
+
+
+def states_needs_no_master():
+    with segment(*VETH, "loopback", "cia402", "io", "io,firmware=plain"):
+        for state in ("OP", "PREOP", "SAFEOP", "INIT", "OP"):
+            text("states", state)
+            assert [(s["state"], s["error"]) for s in escctl("states")] == [(state, False)] * 4
+        text("data", "set", "-p0", "outputs", "01020304")
+        wait(lambda: escctl("data", "-p0")[0]["inputs"] == "01020304", "echo")
+        refused(1, "0x08000022", "download", "-p1", "0x1c12", "0", "0")
+        text("states", "-p0", "BOOT")
+        text("states", "-p0", "PREOP")
+        text("object", "set", "-p0", "0x1600:01", "0x55550008")
+        refused(1, "refuses SAFEOP", "states", "-p0", "OP")
+        assert "0x5555" in text("log", "-p0")
 
 
 def names_stay_text():
@@ -134,9 +155,9 @@ def al_error_and_emergency():
         assert "0x8001" in text("log")
         text("states", "PREOP")
         assert slave.status()[0] == PREOP
-        master.start(OP)
-        text("fault", "al-error", "0x1b")
-        assert slave.status() == (SAFEOP | ERROR, 0x1b)
+        start_unwatched(master)
+        text("fault", "al-error", "0x2c")
+        assert slave.status() == (SAFEOP | ERROR, 0x2c)
 
 
 def aborts_are_counted_and_cleared():
@@ -175,5 +196,5 @@ testlib.enter_namespace()
 os.environ["SOFTESC_HOOK"] = "user"
 testlib.run_cases(transfers_agree_with_the_wire, bad_requests_name_their_cause,
                   pdos_follow_the_mapping, a_script_sets_inputs_and_watches_outputs,
-                  names_stay_text, al_error_and_emergency, aborts_are_counted_and_cleared,
-                  replies_are_slow_or_lost)
+                  states_needs_no_master, names_stay_text, al_error_and_emergency,
+                  aborts_are_counted_and_cleared, replies_are_slow_or_lost)

@@ -18,7 +18,7 @@ help_comes_from_the_table() {
 commands_may_be_abbreviated() {
 	same "$(escctl version)" "$(escctl ver)"
 	same "$(escctl help reg_write)" "$(escctl help REG-W)"
-	refused 2 "'sii' is ambiguous: sii_read, sii_write" escctl sii
+	refused 2 "'sii_' is ambiguous: sii_read, sii_write" escctl sii_
 	refused 2 "'s' is ambiguous: show, set" escctl sm s
 	refused 2 "unknown command 'slave2'" escctl slave2
 }

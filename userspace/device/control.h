@@ -48,6 +48,7 @@ enum control_what {
 	CONTROL_FAULTS,		/* gives the last three, of all slaves */
 	CONTROL_CLEAR,		/* of all slaves */
 	CONTROL_SAVE,		/* brings the state folder up to date */
+	CONTROL_SIZES,		/* gives a u32 for each sync manager, if the mapping can work */
 	CONTROL_LOG,		/* gives LINEs and LOSTs */
 	/* After these two, the server sends messages as things happen. */
 	CONTROL_FOLLOW,		/* as LOG */

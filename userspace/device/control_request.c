@@ -83,6 +83,23 @@ static void list(struct node *node, struct control_buffer *out)
 	}
 }
 
+static void put_sizes(struct node *node, struct control_buffer *out)
+{
+	u32 bytes[ESC_SMS_MAX], sm;
+	struct control_item item = { .what = CONTROL_SIZES, .data = (u8 *)bytes,
+				     .len = sizeof(bytes) };
+	struct problem ignored;
+	struct pdo_map *map;
+	bool outputs;
+
+	if (pdo_map_new(&map, node->od, &outputs, &ignored))
+		return;
+	for (sm = 0; sm < ESC_SMS_MAX; sm++)
+		bytes[sm] = pdo_map_bytes(map, sm);
+	pdo_map_free(map);
+	control_put(out, &item);
+}
+
 static bool may_be_short(u16 type)
 {
 	return type == SOFTESC_STRING || type == SOFTESC_OCTET_STRING ||
@@ -219,6 +236,9 @@ static int answer_for(struct node *node, const struct control_item *request,
 		return describe(node, out, why);
 	case CONTROL_LIST:
 		list(node, out);
+		return 0;
+	case CONTROL_SIZES:
+		put_sizes(node, out);
 		return 0;
 	case CONTROL_GET:
 		err = control_find(node, request, &ref, why);

@@ -164,6 +164,10 @@ void print_slave(const struct selection *sel, const struct slave *slave,
 		 const struct sii_info *sii, const char *sii_problem, bool verbose);
 void print_state(u16 al_status, u16 al_code);
 
+/* states.c */
+
+int request_states(struct selection *sel, u16 state, struct problem *why);
+
 /* data.c */
 
 /* The key and the bytes, or a dash if there are none. */

@@ -122,7 +122,7 @@ static const struct cli_command commands[] = {
 	{ .name = "slaves", .summary = "list the slaves",
 	  .run = cmd_slaves, .options = SELECTORS | OPT(VERBOSE) },
 	{ .name = "states", .operands = "[INIT|PREOP|BOOT|SAFEOP|OP]",
-	  .summary = "show AL states, or request one",
+	  .summary = "show AL states, or go to one",
 	  .run = cmd_states, .options = SELECTORS, .max = 1 },
 	{ .name = "data", .verbs = data_verbs },
 	{ .name = "pdos", .summary = "list sync managers, and the PDOs that they have now",

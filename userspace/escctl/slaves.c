@@ -1,17 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* slaves and states. */
 #include <stdio.h>
-#include <unistd.h>
 
 #include "firmware.h"
 #include "master/al.h"
 
 /* In place of the state of a slave with no power. */
 #define OFF	"OFF"
-
-/* How long `states` waits for firmware to read its request. */
-#define NAP_US		500
-#define NAPS_MAX	4000
 
 static const struct word protocols[] = {
 	{ "AoE", 0x01 }, { "EoE", 0x02 }, { "CoE", 0x04 }, { "FoE", 0x08 },
@@ -200,70 +195,6 @@ int cmd_slaves(const struct cli_args *args, struct problem *why)
 	return err;
 }
 
-static int request_state(const struct selection *sel, const struct slave *slave,
-			 u16 state, struct problem *why)
-{
-	u8 config, control[2];
-	int err;
-
-	err = softesc_mem_read(sel->seg, slave->position, ESC_REG_ESC_CONFIG, &config, 1);
-	if (err)
-		return from_library(err, why);
-	/* Without firmware an acknowledge would itself show as an error. */
-	if (!(config & ESC_CONFIG_AL_COPY) && !(slave->profile.modes & ESC_MODE_AL_COPY))
-		state |= slave->al_status & ESC_AL_ERROR;
-	put_unaligned_le16(state, control);
-	err = softesc_mem_write(sel->seg, slave->position, ESC_REG_AL_CONTROL,
-				control, sizeof(control), 0);
-	if (err == -EBUSY)
-		return fail(why, err, "no firmware has read the last request");
-	return from_library(err, why);
-}
-
-static bool has_answered(const struct selection *sel, const struct slave *slave)
-{
-	u8 events;
-
-	return softesc_mem_read(sel->seg, slave->position, ESC_REG_AL_EVENT, &events, 1) ||
-	       !(events & ESC_AL_EVENT_CONTROL);
-}
-
-/*
- * So that a script's next command finds the new state. A server that answers on
- * its socket is no longer at work on a request that it had read.
- */
-static void await_firmware(struct selection *sel)
-{
-	struct problem ignored;
-	u32 naps = 0;
-
-	for_each_chosen(sel, slave)
-		while (slave->resident && slave->claimed && !slave->off &&
-		       !has_answered(sel, slave) && naps++ < NAPS_MAX)
-			usleep(NAP_US);
-	if (naps < NAPS_MAX)
-		selection_connect(sel, &ignored);
-}
-
-/* One slave that refuses does not keep the request from the others. */
-static int request_states(struct selection *sel, u16 state, struct problem *why)
-{
-	u32 failed = 0;
-	int err = 0;
-
-	for_each_chosen(sel, slave) {
-		struct problem cause;
-		int one = about_slave(slave, request_state(sel, slave, state, &cause), &cause);
-
-		if (one && !failed++)
-			err = fail(why, one, "%s", cause.text);
-	}
-	await_firmware(sel);
-	if (failed > 1)
-		problem_locate(why, "%u slaves failed, the first of them", failed);
-	return err;
-}
-
 static void show_states(const struct selection *sel)
 {
 	warn_of_death(sel);
@@ -289,7 +220,7 @@ int cmd_states(const struct cli_args *args, struct problem *why)
 		return CLI_USAGE;
 	err = select_slaves(&sel, args, SELECT_ALL, why);
 	if (!err && state)
-		err = check_firmware(&sel, why) ?: request_states(&sel, state, why);
+		err = request_states(&sel, state, why);
 	else if (!err)
 		show_states(&sel);
 	selection_free(&sel);
