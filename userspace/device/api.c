@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "api.h"
+#include "control.h"
 #include "lib/internal.h"
 
 struct problem *api_problem(void)
@@ -119,30 +120,54 @@ static int check_identity(const struct device *want, const struct device *is, u3
 		    get_unaligned_le32(want->sii + SII_PRODUCT));
 }
 
+static int from_firmware(struct device *dev, struct softesc *seg, u32 position,
+			 struct problem *why)
+{
+	struct control_links links = {};
+	const struct softesc_info *info;
+	int err = softesc_info(seg, &info);
+
+	if (err)
+		return fail(why, err, "%s", softesc_error());
+	err = control_connect(&links, info, true, why);
+	if (!err && !links.slaves[position].link)
+		err = fail(why, -EBUSY, "slave %u is claimed by another program", position);
+	err = err ?: control_describe(links.slaves[position].link, position, dev, why);
+	control_disconnect(&links);
+	return err;
+}
+
 /* The best description wins: the program's, then the firmware's, and last the EEPROM. */
-static int take_over(struct softesc_device *dev, struct device *what, struct problem *why)
+static int study(struct softesc_device *dev, struct device *what, bool *claimed,
+		 struct problem *why)
 {
 	struct device eeprom = {}, served = {};
 	u32 position = dev->conf.position;
-	bool claimed = false;
 	int err;
 
-	err = from_eeprom(&eeprom, dev->server->seg, position, &claimed, why);
-	if (!err && what->sii)
+	err = from_eeprom(&eeprom, dev->server->seg, position, claimed, why);
+	if (!err && *claimed)
+		err = from_firmware(&served, dev->server->seg, position, why);
+	if (!err && what->sii) {
 		err = check_identity(what, &eeprom, position, why);
-	if (!err && claimed) {
-		err = control_take_over(dev->server->name, position, &served, why);
-		if (err == -ESRCH)
-			err = fail(why, -EBUSY, "slave %u is claimed by another program", position);
-	}
-	if (!err && !what->sii) {
-		struct device *best = claimed ? &served : &eeprom;
+	} else if (!err) {
+		struct device *best = *claimed ? &served : &eeprom;
 
 		swap(*what, *best);
 		err = api_add_table(&what->firmware.dictionary, &dev->conf, why);
 	}
 	device_free(&eeprom);
 	device_free(&served);
+	return err;
+}
+
+static int take_over(const struct softesc_device *dev, struct problem *why)
+{
+	struct device served;
+	int err = control_take_over(dev->server->name, dev->conf.position, &served, why);
+
+	if (!err)
+		device_free(&served);
 	return err;
 }
 
@@ -226,22 +251,26 @@ static int start(struct softesc_device *dev, struct device *what, struct problem
 {
 	const struct softesc_device_conf *conf = &dev->conf;
 	struct network net = { .devices = what, .device_count = 1, .slave_count = 1 };
+	bool claimed = false;
 	int err;
 
 	if (conf->port0 || conf->veth)
 		err = bring_up(dev, what, why);
 	else
-		err = server_new(&dev->server, conf->segment, why) ?: take_over(dev, what, why);
+		err = server_new(&dev->server, conf->segment, why) ?: study(dev, what, &claimed, why);
 	err = err ?: server_add(dev->server, what, conf->position, &callbacks, dev, why);
 	if (err)
 		return err;
-	dev->node = server_node(dev->server, conf->position);
+	dev->node = &dev->server->nodes[conf->position]->node;
 	dev->stopper.ready = on_stop;
 	dev->stopper.fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	if (dev->stopper.fd < 0 || server_watch(dev->server, &dev->stopper, EPOLLIN))
 		return fail_errno(why, "eventfd");
 	if (conf->state_folder)
 		err = store_open(dev->server, conf->state_folder, dev->own ? &net : NULL, why);
+	/* As late as can be, so that a mistake leaves the slave with its firmware. */
+	if (!err && claimed)
+		err = take_over(dev, why);
 	return err ?: server_start(dev->server, why);
 }
 

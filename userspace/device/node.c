@@ -60,29 +60,31 @@ static u32 store(void *arg, bool save)
 	return store_parameters(node_priv(arg), save);
 }
 
-int node_open(struct node_priv *np, struct problem *why)
+int node_init(struct node_priv *np, struct problem *why)
 {
 	static const struct od_hooks hooks = {
 		.intercept = intercept, .check = check, .store = store,
 	};
 	struct node *node = &np->node;
-	int err;
 
 	node->state = ESC_AL_INIT;
 	node->faults.abort_index = -1;
 	node->faults.abort_subindex = -1;
 	np->feed_ns = NEVER;
-	/* Until it is whole there is nothing for node_close() to do. */
-	np->released = true;
 	node->od = od_new(node->kind->layout, &hooks, node);
-	if (!node->od)
-		return fail_memory(why);
-	err = fail_library(why, data_claim(np)) ?: mail_open(np, why);
+	return node->od ? 0 : fail_memory(why);
+}
+
+int node_open(struct node_priv *np, struct problem *why)
+{
+	int err = fail_library(why, data_claim(np)) ?: mail_open(np, why);
+	struct node *node = &np->node;
+
 	if (!err && node->model->open)
 		err = node->model->open(node, why);
 	if (err)
 		mail_close(np);
-	np->released = err;
+	np->is_open = !err;
 	return err;
 }
 
@@ -94,7 +96,7 @@ void node_close(struct node_priv *np)
 	esm_reset(np);
 	np->cycle_due = false;
 	server_flush(np);
-	np->released = true;
+	np->is_open = false;
 	if (node->model->close)
 		node->model->close(node);
 	mail_close(np);
@@ -130,7 +132,7 @@ void node_fail(struct node *node, u8 state, u16 code)
 	struct node_priv *np = node_priv(node);
 	struct server *server = node->server;
 
-	if (np->released)
+	if (!np->is_open)
 		return;
 	/* A model or a protocol that calls must not have the state changed under it. */
 	if (server->busy) {

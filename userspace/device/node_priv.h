@@ -68,7 +68,7 @@ struct batch {
 struct node_priv {
 	struct node node;
 	void *owner;		/* whoever brought the model */
-	bool released;
+	bool is_open;
 
 	/* al.c */
 	bool copies;		/* the controller shows AL control as AL status */
@@ -152,6 +152,7 @@ int server_new(struct server **server, const char *name, struct problem *why);
 /* Serves @dev's slaves from position @first on, with @model or else with their own. */
 int server_add(struct server *server, const struct device *dev, u32 first,
 	       const struct model *model, void *owner, struct problem *why);
+/* Claims the slaves. */
 int server_start(struct server *server, struct problem *why);
 /* Deals with one thing. Returns 1, 0 on timeout, -EINTR, or -ENODEV with the segment's end. */
 int server_step(struct server *server, int timeout_ms, struct problem *why);
@@ -166,6 +167,8 @@ u8 *batch_add(struct batch *batch, u8 code, u32 position, u32 address, u32 len);
 
 /* node.c */
 
+/* Makes its objects, and does not touch the slave. */
+int node_init(struct node_priv *np, struct problem *why);
 int node_open(struct node_priv *np, struct problem *why);
 /* Leaves its objects, for node_free(). */
 void node_close(struct node_priv *np);

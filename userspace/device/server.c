@@ -93,7 +93,7 @@ static struct node_priv *served(const struct server *server, u32 position)
 {
 	struct node_priv *np = position < server->slaves ? server->nodes[position] : NULL;
 
-	return np && !np->released ? np : NULL;
+	return np && np->is_open ? np : NULL;
 }
 
 static void pass(struct server *server)
@@ -131,7 +131,7 @@ void server_flush(struct node_priv *np)
 {
 	struct server *server = np->node.server;
 
-	if (server->busy || np->released)
+	if (server->busy || !np->is_open)
 		return;
 	data_give(np, &server->give);
 	run_batch(server, &server->give);
@@ -303,9 +303,9 @@ int server_add(struct server *server, const struct device *dev, u32 first,
 			.model = model ?: model_of(dev),
 			.position = position,
 		};
-		err = node_open(np, why);
+		err = node_init(np, why);
 		if (err)
-			return fail_at(why, err, "slave %u", position);
+			return err;
 	}
 	return 0;
 }
@@ -316,9 +316,14 @@ int server_start(struct server *server, struct problem *why)
 
 	if (err)
 		return err;
-	for (u32 i = 0; i < server->slaves; i++)
-		if (server->nodes[i])
-			node_restart(server->nodes[i]);
+	for (u32 i = 0; i < server->slaves; i++) {
+		if (!server->nodes[i])
+			continue;
+		err = node_open(server->nodes[i], why);
+		if (err)
+			return fail_at(why, err, "slave %u", i);
+		node_restart(server->nodes[i]);
+	}
 	server_wake_by(server, server->now);
 	return server->err ? fail(why, server->err, "%s", server->why.text) : 0;
 }

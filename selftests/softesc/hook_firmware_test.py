@@ -1,0 +1,40 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+"""The events by which a hook wakes the firmware. Its rules are in the unit tests."""
+
+import struct
+import tempfile
+
+import testlib
+from ecmaster import ERROR, INIT, OP, SAFEOP, Master, wait
+
+
+def echoes(slave, data):
+    slave.outputs[:] = data
+    slave.master.until(lambda: slave.inputs == data)
+
+
+def each_kind_of_event():
+    with tempfile.TemporaryDirectory() as state:
+        up = ("--veth", "ecat0", "--state", state, "loopback")
+        with testlib.segment(*up), Master("ecat0") as master:
+            slave = master.slaves[0]
+            slave.write(0x420, struct.pack("<H", 0xffff))
+            master.start(OP)
+            echoes(slave, b"free")
+
+            slave.enter(SAFEOP)
+            slave.sync0(5_000_000, 500_000_000)
+            slave.enter(OP)
+            echoes(slave, b"sync")
+
+            slave.write(0x420, struct.pack("<H", 100))
+            wait(lambda: slave.status() == (SAFEOP | ERROR, 0x1b), "watchdog error")
+            slave.enter(INIT)
+            testlib.escctl("alias", "-p0", "7")
+        with testlib.segment(*up), Master("ecat0") as master:
+            assert master.slaves[0].register(0x12) == 7
+
+
+testlib.enter_namespace()
+testlib.run_cases(each_kind_of_event)
