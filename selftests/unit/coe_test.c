@@ -199,14 +199,14 @@ static void round_trip(struct __test_metadata *_metadata, u16 index, u8 sub, u8 
 		ASSERT_EQ(0x20 | toggle, take().data[2]);
 	}
 
-	tell((u8 [10]){ 0, 0x20, 0x40 | complete, index, index >> 8, sub }, 10);
+	tell((u8 [10]) { 0, 0x20, 0x40 | complete, index, index >> 8, sub }, 10);
 	m = take();
 	ASSERT_EQ(MAIL_MAX, m.len);
 	ASSERT_EQ(len, get_unaligned_le32(m.data + 6));
 	at = m.len - 10;
 	EXPECT_EQ(0, memcmp(m.data + 10, data, at));
 	for (toggle = 0; at < len; at += step, toggle ^= 0x10) {
-		tell((u8 [10]){ 0, 0x20, 0x60 | toggle }, 10);
+		tell((u8 [10]) { 0, 0x20, 0x60 | toggle }, 10);
 		m = take();
 		step = min(len - at, MAIL_MAX - 3U);
 		ASSERT_EQ(3 + max(step, 7U), m.len);

@@ -230,7 +230,7 @@ int coe_emergency(struct node *node, u16 code, u8 error_register, const u8 data[
 				   EMERGENCIES_MAX];
 	put_unaligned_le16(code, message + COE_HEAD);
 	message[COE_HEAD + 2] = error_register;
-	memcpy(message + COE_HEAD + 3, data ?: (const u8[5]){}, 5);
+	memcpy(message + COE_HEAD + 3, data ?: (const u8[5]) {}, 5);
 	if (!od_find(node->od, OD_ERROR_REGISTER, 0, &ref) && ref.entry->bits) {
 		*ref.value = error_register;
 		node_changed(node);

@@ -54,7 +54,7 @@ static bool is_listed(const struct dict_object *object, u32 list)
 	return false;
 }
 
-static u32 put_list(struct coe_info *info, const struct dictionary *dict, u16 list)
+static u32 put_list(struct coe_info *info, const struct dictionary *dict, u32 list)
 {
 	u32 count;
 

@@ -43,12 +43,14 @@ static bool put_record(struct work *w, u16 index, u8 code, u16 type, const char 
 	if (!dict_add(w->dict, index, code, type, name))
 		return false;
 	for (; count--; m++) {
+		struct dict_entry entry = {
+			.name = (char *)m->name, .value = value, .bits = m->bits,
+			.offset = m->offset, .type = od_type_of(m->bits),
+			.access = m->access, .subindex = m->subindex,
+		};
+
 		put_unaligned_le32(m->value, value);
-		if (!od_put(w->dict, index, name, (struct dict_entry){
-				.name = (char *)m->name, .value = value, .bits = m->bits,
-				.offset = m->offset, .type = od_type_of(m->bits),
-				.access = m->access, .subindex = m->subindex,
-			}))
+		if (!od_put(w->dict, index, name, entry))
 			return false;
 	}
 	return true;
@@ -241,11 +243,16 @@ static bool put_sms(struct work *w)
 	return put_list(w, OD_SM_TYPES, "Sync manager type", types, count, 0, false);
 }
 
+static u16 data_access(bool outputs)
+{
+	return outputs ? SOFTESC_RW | SOFTESC_RXPDO : SOFTESC_RO | SOFTESC_TXPDO;
+}
+
 static bool put_mapped(struct work *w, const struct sii_entry *e, bool rx, const char *pdo_name)
 {
 	const struct dictionary *described = &w->dev->firmware.dictionary;
 	struct dict_entry *entry = od_entry_at(w->dict, e->index, e->subindex);
-	u16 access = rx ? SOFTESC_RW | SOFTESC_RXPDO : SOFTESC_RO | SOFTESC_TXPDO;
+	u16 access = data_access(rx);
 
 	if (!e->bits || od_item_is_gap(od_item(e->index, e->subindex, 0)) ||
 	    od_is_list(e->index) || e->index == OD_SM_TYPES)
@@ -354,18 +361,18 @@ static bool put_raw_data(struct work *w)
 
 	for (sm = 0; sm < w->sii.sm_count; sm++) {
 		bool outputs = w->layout->sms[sm].type == SII_SM_OUTPUTS;
+		struct dict_entry entry = {
+			.bits = w->sii.sms[sm].length * 8, .type = SOFTESC_OCTET_STRING,
+			.access = data_access(outputs),
+		};
 
-		if (!carries_data(w, sm) || !w->sii.sms[sm].length || has_pdo_bits(w, sm))
+		if (!carries_data(w, sm) || !entry.bits || has_pdo_bits(w, sm))
 			continue;
 		index = outputs ? OD_OUTPUTS : OD_INPUTS;
 		while (index < U16_MAX && dict_find(w->dict, index))
 			index++;
 		w->layout->sms[sm].raw = index;
-		if (!od_put(w->dict, index, outputs ? "Outputs" : "Inputs", (struct dict_entry){
-				.bits = w->sii.sms[sm].length * 8, .type = SOFTESC_OCTET_STRING,
-				.access = outputs ? SOFTESC_RW | SOFTESC_RXPDO :
-						    SOFTESC_RO | SOFTESC_TXPDO,
-			}))
+		if (!od_put(w->dict, index, outputs ? "Outputs" : "Inputs", entry))
 			return false;
 	}
 	return true;

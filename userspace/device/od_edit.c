@@ -160,16 +160,17 @@ static bool put_complete(struct dictionary *dict, const struct object_value *v)
 	const struct dict_object *object = dict_find(dict, v->index);
 	u32 head = v->subindex ? 0 : min(v->len, 2U), len = v->len - head, size, n;
 	u32 count = head ? v->bytes[0] : 1;
+	bool list = od_is_list(v->index) || v->index == OD_SM_TYPES;
 	u16 access = cloned_access(v->index);
 
 	if (object && object->code == DICT_VAR)
 		return v->subindex || put_plain(dict, v);
 	if (head && !od_put_number(dict, v->index, 0, SOFTESC_RO | access, count, 8))
 		return false;
-	if (od_is_list(v->index) || v->index == OD_SM_TYPES)
-		size = od_item_bits(v->index) / 8;
-	else if (object)
+	if (object && !list)
 		return put_members(dict, object, v->bytes + head, len);
+	if (list)
+		size = od_item_bits(v->index) / 8;
 	else	/* An array if it divides so, or else one lump that uploads the same. */
 		size = count && !(len % count) ? len / count : len;
 	for (n = 0; size && n < len / size && n < U8_MAX; n++)

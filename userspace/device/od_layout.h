@@ -70,12 +70,12 @@ struct od {
 };
 
 #define for_each_object(dict, object) \
-	for (struct dict_object *object = (dict)->objects; \
-	     object && object < (dict)->objects + (dict)->count; object++)
+	for (struct dict_object *(object) = (dict)->objects; \
+	     (object) && (object) < (dict)->objects + (dict)->count; (object)++)
 
 #define for_each_entry(object, entry) \
-	for (struct dict_entry *entry = (object)->entries; \
-	     entry && entry < (object)->entries + (object)->count; entry++)
+	for (struct dict_entry *(entry) = (object)->entries; \
+	     (entry) && (entry) < (object)->entries + (object)->count; (entry)++)
 
 static inline u32 od_bytes(const struct dict_entry *entry)
 {

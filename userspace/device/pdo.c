@@ -87,7 +87,7 @@ u32 pdo_check_item(struct od *od, u16 list, u32 item)
 		       code : 0;
 	}
 	if (sm >= ESC_SMS_MAX || !od_is_mapping(item) || !dict_find(&layout->dict, item) ||
-	    od_is_rxpdo(item) != (layout->sms[sm].type == SII_SM_OUTPUTS))
+	    layout->sms[sm].type != (od_is_rxpdo(item) ? SII_SM_OUTPUTS : SII_SM_INPUTS))
 		return SOFTESC_ABORT_RANGE;
 	return 0;
 }
@@ -213,8 +213,8 @@ u32 pdo_image_bytes(const struct pdo_map *map, bool outputs)
 }
 
 #define for_each_copy(image, c) \
-	for (const struct pdo_copy *c = (image)->copies; \
-	     c && c < (image)->copies + (image)->count; c++)
+	for (const struct pdo_copy *(c) = (image)->copies; \
+	     (c) && (c) < (image)->copies + (image)->count; (c)++)
 
 void pdo_take_outputs(const struct pdo_map *map, const u8 *image)
 {
