@@ -4,6 +4,7 @@
 
 #include "builtin.h"
 #include "device.h"
+#include "esi.h"
 #include "io.h"
 #include "text.h"
 
@@ -80,15 +81,30 @@ static int copy_image(u8 **to, u32 *to_len, const u8 *from, u32 len,
 	return 0;
 }
 
-static int load_file(struct device *dev, const char *name, const char *origin,
+static int no_choice(const struct spec *spec, struct problem *why)
+{
+	int key;
+
+	for (key = SPEC_TYPE; key <= SPEC_MODULES; key++)
+		if (spec_has(spec, key))
+			return fail(why, -EINVAL, "%s is only for an ESI file", spec_key_name(key));
+	return 0;
+}
+
+static int load_file(struct device *dev, const struct spec *spec, const char *origin,
 		     struct problem *why)
 {
+	const char *name = spec->text[SPEC_DEVICE];
 	char *path = path_beside(name, origin);
 	int err;
 
 	if (!path)
 		return fail_memory(why);
-	err = file_load(path, ESC_SII_MAX, &dev->sii, &dev->sii_len, why);
+	if (esi_is_file(path))
+		err = esi_load(dev, path, spec, why);
+	else
+		err = file_load(path, ESC_SII_MAX, &dev->sii, &dev->sii_len, why) ?:
+		      no_choice(spec, why);
 	free(path);
 	if (err == -ENOENT && !strpbrk(name, "/."))
 		return fail(why, err,
@@ -116,7 +132,7 @@ static int load_image(struct device *dev, const struct spec *spec,
 			return fail(why, -EINVAL, "%s is only for %s and %s",
 				    spec_key_name(key), DEVICE_IO, DEVICE_LOOPBACK);
 	if (kind->name)
-		return kind->load(dev, spec, why);
+		return no_choice(spec, why) ?: kind->load(dev, spec, why);
 
 	if (spec->text[SPEC_NAME]) {
 		dev->name = strdup(spec->text[SPEC_NAME]);
@@ -124,9 +140,9 @@ static int load_image(struct device *dev, const struct spec *spec,
 			return fail_memory(why);
 	}
 	if (spec->sii_len)
-		return copy_image(&dev->sii, &dev->sii_len, spec->sii,
-				  spec->sii_len, why);
-	return load_file(dev, spec->text[SPEC_DEVICE], origin, why);
+		return no_choice(spec, why) ?:
+		       copy_image(&dev->sii, &dev->sii_len, spec->sii, spec->sii_len, why);
+	return load_file(dev, spec, origin, why);
 }
 
 static int check_image(struct device *dev, const struct spec *spec,
@@ -262,9 +278,18 @@ static int set_profile(struct device *dev, const struct spec *spec,
 {
 	struct needs needs = image_needs(dev);
 	struct esc_slave_conf conf;
+	struct esc_profile told = dev->profile;
 	const char *reason;
 
+	/* What an ESI file tells of the controller gives way to what its device needs. */
 	dev->profile = default_profile(&needs);
+	dev->profile.ports = told.ports ?: dev->profile.ports;
+	if (told.fmmus && told.fmmus >= needs.fmmus)
+		dev->profile.fmmus = told.fmmus;
+	if (told.sms && told.sms >= needs.sms)
+		dev->profile.sms = told.sms;
+	if (told.ram_kib && told.ram_kib >= needs.ram_kib)
+		dev->profile.ram_kib = told.ram_kib;
 	spec_to_profile(spec, &dev->profile);
 	conf = device_conf(dev);
 	reason = esc_check_slave(&conf);
@@ -292,6 +317,11 @@ static int set_firmware(struct device *dev, const struct spec *spec, const char 
 {
 	if (dev->firmware.model == FIRMWARE_NONE)
 		dev->firmware.model = device_default_model(dev);
+	if (spec->text[SPEC_TAP] && !(dev->sii[SII_PROTOCOLS] & SII_PROTOCOL_EOE))
+		return fail(why, -EINVAL, "tap needs EoE, and the device has none");
+	if (spec->text[SPEC_FOE] && !(dev->sii[SII_PROTOCOLS] & SII_PROTOCOL_FOE) &&
+	    !get_unaligned_le16(dev->sii + SII_BOOT_MAILBOX + 2))
+		return fail(why, -EINVAL, "foe needs FoE, and the device has none");
 	return firmware_from_spec(&dev->firmware, spec, origin, why);
 }
 

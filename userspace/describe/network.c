@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "array.h"
+#include "esi.h"
 #include "inifile.h"
 #include "network.h"
 #include "text.h"
@@ -35,6 +36,7 @@ void network_free(struct network *net)
 	for (i = 0; i < net->tag_count; i++)
 		free(net->tags[i].name);
 	free(net->tags);
+	esi_forget();
 	*net = (struct network){};
 }
 
@@ -382,6 +384,7 @@ static int read_file(struct network *net, struct inifile *ini, const char *name,
 	if (err)
 		problem_locate(why, "%s:%u", name, section.at->line);
 	inifile_free(ini);
+	esi_forget();
 	return err;
 }
 

@@ -137,7 +137,7 @@ int parse_hex(const char *text, u8 **bytes, u32 *len, struct problem *why)
 
 	if (!out)
 		return fail_memory(why);
-	for (*len = 0; *(p += strspn(p, " \t:")); p += 2) {
+	for (*len = 0; *(p += strspn(p, " \t\n:")); p += 2) {
 		if (digit_value(p[0]) < 0 || digit_value(p[1]) < 0) {
 			free(out);
 			return fail(why, -EINVAL,

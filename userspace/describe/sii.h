@@ -21,10 +21,15 @@
 #define SII_VERSION		0x7e
 #define SII_CATEGORIES		0x80
 
+#define SII_PROTOCOL_EOE	0x02
+#define SII_PROTOCOL_COE	0x04
+#define SII_PROTOCOL_FOE	0x08
+
 #define SII_SIZE_UNIT		128
 #define SII_CATEGORY_HEAD	4	/* type, and length in words */
 #define SII_STRING_MAX		255
 #define SII_GENERAL_SIZE	32
+#define SII_DC_SIZE		24
 #define SII_RECORD_SIZE		8	/* a sync manager, a PDO or an entry */
 
 enum sii_category_type {
@@ -109,6 +114,17 @@ struct sii_mailbox {
 	u16 in_size;
 };
 
+/* A way to use the distributed clock. Times are in ns. */
+struct sii_dc {
+	const char *name;
+	u32 cycle0;
+	u32 shift0;
+	u32 shift1;
+	s16 factor0;
+	s16 factor1;
+	u16 activate;		/* registers 0x0980 and 0x0981 */
+};
+
 struct sii_category {
 	const u8 *data;
 	u32 len;
@@ -137,6 +153,8 @@ struct sii_category {
  * @sm_count: how many
  * @pdos: both directions, assigned or not
  * @pdo_count: how many
+ * @dcs: for the builder; the decoder leaves them among @others
+ * @dc_count: how many
  * @others: categories of other types; the decoder points into the image
  * @other_count: how many
  * @strings: the decoder's, which the names point to
@@ -163,6 +181,8 @@ struct sii_info {
 	u32 sm_count;
 	struct sii_pdo *pdos;
 	u32 pdo_count;
+	const struct sii_dc *dcs;
+	u32 dc_count;
 	struct sii_category *others;
 	u32 other_count;
 	char **strings;
@@ -197,6 +217,9 @@ int sii_check(const u8 *image, u32 len, u32 size, struct problem *why);
 int sii_decode(struct sii_info *info, const u8 *image, u32 len,
 	       struct problem *why);
 void sii_free(struct sii_info *info);
+struct sii_mailbox sii_decode_mailbox(const u8 *p);
+/* From the SII_DC_SIZE bytes at @p. */
+struct sii_dc sii_decode_dc(const struct sii_info *info, const u8 *p);
 
 /*
  * Returns 1 and steps *@at, which starts at SII_CATEGORIES, over the category

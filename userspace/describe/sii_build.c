@@ -88,6 +88,8 @@ static void put_strings(struct builder *b, const struct sii_info *info)
 	string_index(b, info->name);
 	string_index(b, info->group);
 	string_index(b, info->image);
+	for (i = 0; i < info->dc_count; i++)
+		string_index(b, info->dcs[i].name);
 	for (i = 0; i < info->pdo_count; i++)
 		string_index(b, info->pdos[i].name);
 	for (i = 0; i < info->pdo_count; i++)
@@ -166,6 +168,46 @@ static void put_pdos(struct builder *b, const struct sii_info *info, bool rx)
 	close_category(b, 0);
 }
 
+static void put_u32(struct builder *b, u32 value)
+{
+	put_u16(b, value);
+	put_u16(b, value >> 16);
+}
+
+static void put_dcs(struct builder *b, const struct sii_info *info)
+{
+	u32 i;
+
+	open_category(b, SII_CAT_DC);
+	for (i = 0; i < info->dc_count; i++) {
+		const struct sii_dc *dc = &info->dcs[i];
+
+		put_u32(b, dc->cycle0);
+		put_u32(b, dc->shift0);
+		put_u32(b, dc->shift1);
+		put_u16(b, dc->factor1);
+		put_u16(b, dc->activate);
+		put_u16(b, dc->factor0);
+		put_u16(b, string_index(b, dc->name));
+		put_u32(b, 0);
+	}
+	close_category(b, 0);
+}
+
+/* Controllers look for their own categories, which have the lowest types, at the start. */
+static void put_others(struct builder *b, const struct sii_info *info, bool early)
+{
+	u32 i;
+
+	for (i = 0; i < info->other_count; i++) {
+		if ((info->others[i].type < SII_CAT_STRINGS) != early)
+			continue;
+		open_category(b, info->others[i].type);
+		put(b, info->others[i].data, info->others[i].len);
+		close_category(b, 0);
+	}
+}
+
 static void store_mailbox(u8 *p, const struct sii_mailbox *mailbox)
 {
 	put_unaligned_le16(mailbox->out_start, p);
@@ -193,8 +235,7 @@ static void store_header(u8 *image, const struct sii_info *info, u32 len)
 
 static void put_categories(struct builder *b, const struct sii_info *info)
 {
-	u32 i;
-
+	put_others(b, info, true);
 	put_strings(b, info);
 	put_general(b, info);
 	open_category(b, SII_CAT_FMMU);
@@ -203,11 +244,8 @@ static void put_categories(struct builder *b, const struct sii_info *info)
 	put_sms(b, info);
 	put_pdos(b, info, false);
 	put_pdos(b, info, true);
-	for (i = 0; i < info->other_count; i++) {
-		open_category(b, info->others[i].type);
-		put(b, info->others[i].data, info->others[i].len);
-		close_category(b, 0);
-	}
+	put_dcs(b, info);
+	put_others(b, info, false);
 	put_u16(b, SII_CAT_END);
 }
 

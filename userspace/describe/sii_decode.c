@@ -192,7 +192,20 @@ int sii_next_category(const u8 *image, u32 len, u32 *at,
 	return 1;
 }
 
-static struct sii_mailbox decode_mailbox(const u8 *p)
+struct sii_dc sii_decode_dc(const struct sii_info *info, const u8 *p)
+{
+	return (struct sii_dc){
+		.cycle0 = get_unaligned_le32(p),
+		.shift0 = get_unaligned_le32(p + 4),
+		.shift1 = get_unaligned_le32(p + 8),
+		.factor1 = (s16)get_unaligned_le16(p + 12),
+		.activate = get_unaligned_le16(p + 14),
+		.factor0 = (s16)get_unaligned_le16(p + 16),
+		.name = string_at(info, p[18]),
+	};
+}
+
+struct sii_mailbox sii_decode_mailbox(const u8 *p)
 {
 	return (struct sii_mailbox){
 		.out_start = get_unaligned_le16(p),
@@ -217,8 +230,8 @@ int sii_decode(struct sii_info *info, const u8 *image, u32 len,
 	info->product = get_unaligned_le32(image + SII_PRODUCT);
 	info->revision = get_unaligned_le32(image + SII_REVISION);
 	info->serial = get_unaligned_le32(image + SII_SERIAL);
-	info->boot_mailbox = decode_mailbox(image + SII_BOOT_MAILBOX);
-	info->mailbox = decode_mailbox(image + SII_MAILBOX);
+	info->boot_mailbox = sii_decode_mailbox(image + SII_BOOT_MAILBOX);
+	info->mailbox = sii_decode_mailbox(image + SII_MAILBOX);
 	info->protocols = get_unaligned_le16(image + SII_PROTOCOLS);
 	info->size = sii_eeprom_size(image, len);
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #include <iconv.h>
+#include <strings.h>
 #include <unistd.h>
 
 #include "text.h"
@@ -187,10 +188,9 @@ static u32 line_at(const char *text, const char *at)
 	return line;
 }
 
-static int decode(const char *path, u8 *data, u32 len, char **text,
-		  struct problem *why)
+static int decode(const char *path, u8 *data, u32 len, const char *encoding,
+		  char **text, struct problem *why)
 {
-	const char *encoding = guess_encoding(data, len);
 	size_t in_left = len, out_left = (size_t)len * 3;
 	char *in = (char *)data, *buf, *out;
 	iconv_t converter;
@@ -227,7 +227,66 @@ int text_load(const char *path, u32 limit, char **text, struct problem *why)
 	err = file_load(path, limit, &data, &len, why);
 	if (err)
 		return err;
-	err = decode(path, data, len, text, why);
+	err = decode(path, data, len, guess_encoding(data, len), text, why);
+	free(data);
+	return err;
+}
+
+/* The encoding that an XML declaration names, if it is none of the Western ones. */
+static bool foreign_encoding(const u8 *data, u32 len, char name[32])
+{
+	char head[200] = "", *at;
+
+	memcpy(head, data, min_t(u32, len, sizeof(head) - 1));
+	at = strstr(head, "encoding");
+	return at && sscanf(at, "encoding = %*1[\"']%31[-_A-Za-z0-9]", name) == 1 &&
+	       strncasecmp(name, "UTF", 3) != 0 && !strstr(name, "1252") &&
+	       strcmp(strstr(name, "8859") ?: "", "8859-1") != 0;
+}
+
+/* Vendors paste Western text into UTF-8, and the reverse. */
+static int decode_mixed(u8 *data, u32 len, char **text, struct problem *why)
+{
+	iconv_t converter = iconv_open("UTF-8", "WINDOWS-1252");
+	size_t at, step, one, room;
+	char *in, *out;
+	u32 code;
+
+	if ((intptr_t)converter == -1)
+		return fail_errno(why, "WINDOWS-1252");
+	*text = malloc((size_t)len * 3 + 1);
+	for (at = 0, out = *text; out && at < len; at += step ?: 1) {
+		step = utf8_decode(data + at, len - at, &code);
+		in = (char *)data + at;
+		one = 1;
+		room = 3;
+		if (step)
+			out = mempcpy(out, in, step);
+		else if (iconv(converter, &in, &one, &out, &room) == (size_t)-1)
+			*out++ = '?';
+	}
+	iconv_close(converter);
+	if (!*text)
+		return fail_memory(why);
+	tidy(*text, out - *text);
+	return 0;
+}
+
+int text_load_xml(const char *path, u32 limit, char **text, struct problem *why)
+{
+	char declared[32];
+	u8 *data;
+	u32 len;
+	int err;
+
+	err = file_load(path, limit, &data, &len, why);
+	if (err)
+		return err;
+	if (memchr(data, '\0', len) || !survey(data, len).invalid)
+		err = decode(path, data, len, guess_encoding(data, len), text, why);
+	else if (!foreign_encoding(data, len, declared) ||
+		 decode(path, data, len, declared, text, why))
+		err = decode_mixed(data, len, text, why);
 	free(data);
 	return err;
 }

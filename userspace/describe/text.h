@@ -26,6 +26,12 @@ int file_load(const char *path, u32 limit, u8 **data, u32 *len,
 int text_load(const char *path, u32 limit, char **text, struct problem *why);
 
 /*
+ * Likewise for XML. Its declaration counts only if the bytes are not Unicode and
+ * are what it says; failing that, each that is not UTF-8 is Windows-1252.
+ */
+int text_load_xml(const char *path, u32 limit, char **text, struct problem *why);
+
+/*
  * Makes UTF-8 of the bytes before the first NUL: those that are not UTF-8
  * already are taken as Latin-1. Returns NULL if memory is short.
  */

@@ -8,7 +8,7 @@
 static const struct word category_names[] = {
 	{ "STRINGS", SII_CAT_STRINGS }, { "General", SII_CAT_GENERAL },
 	{ "FMMU", SII_CAT_FMMU }, { "SyncM", SII_CAT_SM },
-	{ "TXPDO", SII_CAT_TXPDO }, { "RXPDO", SII_CAT_RXPDO }, { "DC", 60 }, {}
+	{ "TXPDO", SII_CAT_TXPDO }, { "RXPDO", SII_CAT_RXPDO }, { "DC", SII_CAT_DC }, {}
 };
 
 static void print_rows(const u8 *bytes, u32 len)
@@ -36,6 +36,160 @@ static int print_categories(const u8 *eeprom, u32 size, struct problem *why)
 	return more;
 }
 
+static void print_mailbox(const char *key, const char *title, const struct sii_mailbox *mailbox)
+{
+	out_object(key);
+	out_text("%s", title);
+	out_uint("out_start", "out 0x%04x", mailbox->out_start);
+	out_uint("out_size", ", %u bytes", mailbox->out_size);
+	out_uint("in_start", "; in 0x%04x", mailbox->in_start);
+	out_uint("in_size", ", %u bytes\n", mailbox->in_size);
+	out_close();
+}
+
+static void print_header(const struct sii_info *sii)
+{
+	out_hex("config", "Configuration: ", sii->config, sizeof(sii->config));
+	out_uint("alias", "\nAlias: %u\n", get_unaligned_le16(sii->config + SII_ALIAS));
+	out_uint("vendor_id", "Vendor ID: 0x%08x\n", sii->vendor);
+	out_uint("product_code", "Product code: 0x%08x\n", sii->product);
+	out_uint("revision", "Revision: 0x%08x\n", sii->revision);
+	out_uint("serial", "Serial number: 0x%08x\n", sii->serial);
+	print_mailbox("boot_mailbox", "Bootstrap mailbox: ", &sii->boot_mailbox);
+	print_mailbox("mailbox", "Mailbox: ", &sii->mailbox);
+	out_uint("protocols", "Mailbox protocols: 0x%04x\n", sii->protocols);
+}
+
+static void print_general(const struct sii_info *sii)
+{
+	const u8 *general = sii->general;
+	s16 current = (s16)get_unaligned_le16(general + SII_GENERAL_CURRENT);
+	u32 i;
+
+	out_array("strings");
+	for (i = 0; i < sii->string_count; i++) {
+		out_text("String %u:", i + 1);
+		out_string(NULL, " ", sii->strings[i]);
+		out_text("\n");
+	}
+	out_close();
+	out_object("general");
+	out_string("name", "Name: ", sii->name ?: "");
+	out_string("order", "\nOrder number: ", sii->order ?: "");
+	out_string("group", "\nGroup: ", sii->group ?: "");
+	out_uint("coe", "\nDetails: CoE 0x%02x", general[SII_GENERAL_COE]);
+	out_uint("foe", ", FoE 0x%02x", general[SII_GENERAL_FOE]);
+	out_uint("eoe", ", EoE 0x%02x", general[SII_GENERAL_EOE]);
+	out_uint("flags", ", flags 0x%02x", general[SII_GENERAL_FLAGS]);
+	out_uint("ports", ", ports 0x%04x", get_unaligned_le16(general + SII_GENERAL_PORTS));
+	out_json_int("current_ma", current);
+	out_text(", %d mA\n", current);
+	out_close();
+}
+
+static void print_units(const struct sii_info *sii)
+{
+	static const struct word uses[] = {
+		{ "outputs", SII_FMMU_OUTPUTS }, { "inputs", SII_FMMU_INPUTS },
+		{ "mailbox-state", SII_FMMU_MAILBOX_STATE }, {}
+	}, types[] = {
+		{ "mailbox-out", SII_SM_MAILBOX_OUT }, { "mailbox-in", SII_SM_MAILBOX_IN },
+		{ "outputs", SII_SM_OUTPUTS }, { "inputs", SII_SM_INPUTS }, {}
+	};
+	u32 i;
+
+	out_array("fmmus");
+	for (i = 0; i < sii->fmmu_count; i++) {
+		out_text("FMMU%u:", i);
+		out_string(NULL, " ", word_name(uses, sii->fmmus[i]) ?: "unused");
+		out_text("\n");
+	}
+	out_close();
+	out_array("sms");
+	for (i = 0; i < sii->sm_count; i++) {
+		out_object(NULL);
+		out_text("SM%u:", i);
+		out_string("type", " ", word_name(types, sii_sm_type(sii, i)) ?: "unused");
+		out_uint("start", ", start 0x%04x", sii->sms[i].start);
+		out_uint("length", ", %u bytes", sii->sms[i].length);
+		out_uint("control", ", control 0x%02x", sii->sms[i].control);
+		out_uint("enable", ", enable 0x%02x\n", sii->sms[i].enable);
+		out_close();
+	}
+	out_close();
+}
+
+static void print_pdo(const struct sii_pdo *pdo)
+{
+	u32 i;
+
+	out_object(NULL);
+	out_string("direction", "", pdo->rx ? "RxPDO" : "TxPDO");
+	out_uint("index", " 0x%04x:", pdo->index);
+	if (pdo->sm != SII_PDO_UNASSIGNED)
+		out_uint("sm", " SM%u,", pdo->sm);
+	out_uint("flags", " flags 0x%04x", pdo->flags);
+	out_string("name", "  ", pdo->name ?: "");
+	out_array("entries");
+	for (i = 0; i < pdo->entry_count; i++) {
+		out_object(NULL);
+		out_uint("index", "\n  0x%04x", pdo->entries[i].index);
+		out_uint("subindex", ":%02x", pdo->entries[i].subindex);
+		out_uint("bits", ", %u bit", pdo->entries[i].bits);
+		out_uint("type", ", type 0x%02x", pdo->entries[i].type);
+		out_string("name", "  ", pdo->entries[i].name ?: "");
+		out_close();
+	}
+	out_close();
+	out_text("\n");
+	out_close();
+}
+
+static void print_dc(const struct sii_info *sii, const u8 *record)
+{
+	struct sii_dc dc = sii_decode_dc(sii, record);
+
+	out_object(NULL);
+	out_uint("assign_activate", "DC mode 0x%04x:", dc.activate);
+	out_uint("cycle0_ns", " SYNC0 cycle %u ns", dc.cycle0);
+	out_json_int("shift0_ns", (s32)dc.shift0);
+	out_json_int("shift1_ns", (s32)dc.shift1);
+	out_json_int("factor0", dc.factor0);
+	out_json_int("factor1", dc.factor1);
+	out_text(", shifts %d and %d ns, factors %d and %d", (s32)dc.shift0, (s32)dc.shift1,
+		 dc.factor0, dc.factor1);
+	out_string("name", "  ", dc.name ?: "");
+	out_text("\n");
+	out_close();
+}
+
+/* Of a damaged image, what comes before the fault. */
+static void print_decoded(const u8 *eeprom, u32 size)
+{
+	struct problem cause;
+	struct sii_info sii;
+	int err = sii_decode(&sii, eeprom, size, &cause);
+	u32 at, i;
+
+	print_header(&sii);
+	print_general(&sii);
+	print_units(&sii);
+	out_array("pdos");
+	for (i = 0; i < sii.pdo_count; i++)
+		print_pdo(&sii.pdos[i]);
+	out_close();
+	out_array("dc_modes");
+	for (i = 0; i < sii.other_count; i++)
+		for (at = 0; sii.others[i].type == SII_CAT_DC &&
+		     at + SII_DC_SIZE <= sii.others[i].len; at += SII_DC_SIZE)
+			print_dc(&sii, sii.others[i].data + at);
+	out_close();
+	if (err)
+		out_string("problem", "Damaged: ", cause.text);
+	out_text("\n");
+	sii_free(&sii);
+}
+
 static int print_eeprom(const struct cli_args *args, const struct slave *slave,
 			const u8 *eeprom, struct problem *why)
 {
@@ -45,9 +199,13 @@ static int print_eeprom(const struct cli_args *args, const struct slave *slave,
 		out_json_uint("size", slave->sii_size);
 		out_json_bool("checksum_ok", sii_checksum_ok(eeprom));
 		out_hex("data", NULL, eeprom, slave->sii_size);
+		if (args->options[OPT_VERBOSE])
+			print_decoded(eeprom, slave->sii_size);
 		out_close();
 		return 0;
 	}
+	if (args->options[OPT_VERBOSE])
+		print_decoded(eeprom, slave->sii_size);
 	/* A terminal would obey some of the bytes. */
 	if (args->options[OPT_VERBOSE] || isatty(STDOUT_FILENO))
 		return print_categories(eeprom, slave->sii_size, why);
