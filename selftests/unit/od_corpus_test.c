@@ -2,6 +2,7 @@
 /* Every vendor's device shows a master the same process data by CoE as by its SII. */
 #include <glob.h>
 
+#include "describe/esi.h"
 #include "od_test.h"
 
 static u32 upload(struct __test_metadata *_metadata, struct od *od, u16 index, u8 subindex)
@@ -110,6 +111,49 @@ TEST(sii_images)
 		device_free(&dev);
 		spec_free(&spec);
 	}
+	globfree(&files);
+}
+
+static u32 check_file(struct __test_metadata *_metadata, const char *path)
+{
+	u32 count, loaded = 0, i;
+	struct esi_item *items;
+	struct problem why;
+
+	OK(esi_list(path, &items, &count, &why));
+	for (i = 0; i < count; i++) {
+		char arg[PATH_MAX + 256];
+		struct spec spec = {};
+		struct device dev;
+
+		snprintf(arg, sizeof(arg), "%s,type=%s,product=%u,rev=%u", path, items[i].type,
+			 items[i].product, items[i].revision);
+		if (spec_parse(&spec, arg, &why) || device_from_spec(&dev, &spec, NULL, &why)) {
+			TH_LOG("not loaded: %s", why.text);
+		} else {
+			check_device(_metadata, &dev);
+			device_free(&dev);
+			loaded++;
+		}
+		spec_free(&spec);
+	}
+	free(items);
+	esi_forget();
+	return loaded;
+}
+
+TEST(esi_files)
+{
+	u32 loaded = 0;
+	glob_t files;
+	size_t i;
+
+	if (!find_files(&files, "esi/*.xml"))
+		SKIP(return, "no ESI files in SOFTESC_CORPUS");
+	for (i = 0; i < files.gl_pathc; i++)
+		loaded += check_file(_metadata, files.gl_pathv[i]);
+	TH_LOG("%u devices", loaded);
+	EXPECT_LE(files.gl_pathc, loaded);
 	globfree(&files);
 }
 
