@@ -102,7 +102,7 @@ struct softesc_device_conf {
 const char *softesc_device_error(void);
 
 /* Nothing in @conf is needed afterwards. The slave answers the master once it is run. */
-int softesc_device_open(struct softesc_device **dev, const struct softesc_device_conf *conf);
+int softesc_device_open(struct softesc_device **opened, const struct softesc_device_conf *conf);
 /* Removes its own segment, or leaves the slave in INIT with no firmware. @dev may be NULL. */
 void softesc_device_close(struct softesc_device *dev);
 /* The name of its segment. */

@@ -59,7 +59,8 @@ static void log_mismatch(struct node *node, u32 n, const char *use, const struct
 static bool lists_mailbox(const struct sii_info *sii)
 {
 	return sii->sm_count >= 2 && sii->sms[0].length && sii->sms[1].length &&
-	       sii_sm_type(sii, 0) == SII_SM_MAILBOX_OUT && sii_sm_type(sii, 1) == SII_SM_MAILBOX_IN;
+	       sii_sm_type(sii, 0) == SII_SM_MAILBOX_OUT &&
+	       sii_sm_type(sii, 1) == SII_SM_MAILBOX_IN;
 }
 
 bool esm_has_mailbox(const struct sii_info *sii)
@@ -159,7 +160,8 @@ static void plan_layout(struct node_priv *np, struct layout *layout)
 		if (n < sii->sm_count && sii_sm_type(sii, n) >= SII_SM_OUTPUTS) {
 			*want = sii->sms[n];
 			want->type = sii_sm_type(sii, n);
-			layout->as_shipped &= bytes == DIV_ROUND_UP(sii_sm_bits(sii, n), 8) || !bytes;
+			layout->as_shipped &= !bytes ||
+					      bytes == DIV_ROUND_UP(sii_sm_bits(sii, n), 8);
 		} else if (bytes) {
 			/* Only the dictionary knows of it. */
 			want->type = is_written(want) ? SII_SM_OUTPUTS : SII_SM_INPUTS;
@@ -188,14 +190,16 @@ static bool is_sound(struct node *node, const struct layout *layout, u32 n)
 	if (layout->crowded && set->start >= ESC_MEM_RAM)
 		want.start = set->start;
 	if (!matches(set, &want)) {
-		log_mismatch(node, n, want.type == SII_SM_OUTPUTS ? "outputs" : "inputs", set, &want);
+		log_mismatch(node, n, want.type == SII_SM_OUTPUTS ? "outputs" : "inputs",
+			     set, &want);
 		return false;
 	}
 	if (!want.length)
 		return true;
 	other = overlap(layout->set, n, all_buffers);
 	if (other >= 0)
-		node_log(node, "SM%u: expected memory of its own; 0x%04x-0x%04x overlaps SM%d at 0x%04x",
+		node_log(node,
+			 "SM%u: expected memory of its own; 0x%04x-0x%04x overlaps SM%d at 0x%04x",
 			 n, set->start, end_of(set, all_buffers) - 1, other,
 			 layout->set[other].start);
 	else if (end_of(set, all_buffers) > ram_end)
@@ -236,8 +240,9 @@ u16 esm_check_data(struct node_priv *np)
 
 	plan_layout(np, &layout);
 	for (u32 n = 0; n < ESC_SMS_MAX; n++) {
+		outputs = layout.want[n].type == SII_SM_OUTPUTS;
 		if (has_data(&layout.want[n]) && !is_sound(node, &layout, n))
-			return layout.want[n].type == SII_SM_OUTPUTS ? AL_BAD_OUTPUTS : AL_BAD_INPUTS;
+			return outputs ? AL_BAD_OUTPUTS : AL_BAD_INPUTS;
 		add_area(&exchange, &layout, n);
 	}
 	/* The copies of the map must stay inside the images. */
@@ -278,7 +283,8 @@ u16 esm_check_dc(struct node_priv *np)
 		for (u32 i = 0; i < firmware->dc_mode_count; i++)
 			len += snprintf(modes + len, sizeof(modes) - len, "%s0x%02x",
 					i ? ", " : "", firmware->dc_modes[i] >> 8);
-		node_log(&np->node, "DC activation (0x0981): expected one of %s; the master set 0x%02x",
+		node_log(&np->node,
+			 "DC activation (0x0981): expected one of %s; the master set 0x%02x",
 			 modes, regs[0]);
 		return AL_BAD_DC;
 	}

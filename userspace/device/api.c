@@ -257,7 +257,8 @@ static int start(struct softesc_device *dev, struct device *what, struct problem
 	if (conf->port0 || conf->veth)
 		err = bring_up(dev, what, why);
 	else
-		err = server_new(&dev->server, conf->segment, why) ?: study(dev, what, &claimed, why);
+		err = server_new(&dev->server, conf->segment, why) ?:
+		      study(dev, what, &claimed, why);
 	err = err ?: server_add(dev->server, what, conf->position, &callbacks, dev, why);
 	if (err)
 		return err;
@@ -274,14 +275,14 @@ static int start(struct softesc_device *dev, struct device *what, struct problem
 	return err ?: server_start(dev->server, why);
 }
 
-int softesc_device_open(struct softesc_device **out, const struct softesc_device_conf *conf)
+int softesc_device_open(struct softesc_device **opened, const struct softesc_device_conf *conf)
 {
 	struct problem *why = api_problem();
 	struct softesc_device *dev;
 	struct device what = {};
 	int err;
 
-	*out = NULL;
+	*opened = NULL;
 	err = fail_library(why, sesc_check_size(conf, sizeof(*conf), "softesc_device_conf"));
 	if (err)
 		return err;
@@ -294,7 +295,7 @@ int softesc_device_open(struct softesc_device **out, const struct softesc_device
 	if (err)
 		softesc_device_close(dev);
 	else
-		*out = dev;
+		*opened = dev;
 	return err;
 }
 

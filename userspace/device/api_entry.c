@@ -36,7 +36,8 @@ struct softesc_entry *softesc_device_find(struct softesc_device *dev, unsigned i
 {
 	struct od_ref ref;
 
-	if (index <= U16_MAX && subindex <= U8_MAX && !od_find(dev->node->od, index, subindex, &ref))
+	if (index <= U16_MAX && subindex <= U8_MAX &&
+	    !od_find(dev->node->od, index, subindex, &ref))
 		return api_entry(dev, &ref);
 	problem_set(api_problem(), "there is no object 0x%04x:%02x", index, subindex);
 	return NULL;
@@ -102,7 +103,8 @@ int softesc_entry_write(struct softesc_entry *entry, const void *buf, size_t len
 	u32 odd = entry->ref.entry->bits % 8;
 
 	if (len > size)
-		return fail(api_problem(), -EMSGSIZE, "0x%04x:%02x has %zu bytes, and the value %zu",
+		return fail(api_problem(), -EMSGSIZE,
+			    "0x%04x:%02x has %zu bytes, and the value %zu",
 			    entry->ref.object->index, entry->ref.entry->subindex, size, len);
 	if (len)
 		memmove(entry->ref.value, buf, len);

@@ -68,7 +68,9 @@ static const char *row_fault(const struct softesc_object *row, const struct soft
 
 static const struct softesc_object *same_before(const struct softesc_device_conf *conf, u32 i)
 {
-	return i && row_of(conf, i - 1)->index == row_of(conf, i)->index ? row_of(conf, i - 1) : NULL;
+	const struct softesc_object *before = i ? row_of(conf, i - 1) : NULL;
+
+	return before && before->index == row_of(conf, i)->index ? before : NULL;
 }
 
 static int refuse_row(const struct softesc_object *row, const char *fault, struct problem *why)
@@ -182,14 +184,16 @@ static void map_direction(struct mapping *m, const struct softesc_device_conf *c
 	m->bits = 0;
 	for (u32 i = 0; i < conf->nr_objects; i++) {
 		const struct softesc_object *row = row_of(conf, i);
+		struct sii_entry entry = {
+			.name = row->name, .index = row->index, .subindex = row->subindex,
+			.type = row->type, .bits = bits_of(row),
+		};
 
 		if (row->role != (rx ? SOFTESC_ROLE_OUTPUT : SOFTESC_ROLE_INPUT))
 			continue;
 		if (bits_of(row) >= 8)
 			pad_to_byte(m, rx);
-		map_entry(m, rx, (struct sii_entry){ .name = row->name, .index = row->index,
-						     .subindex = row->subindex, .type = row->type,
-						     .bits = bits_of(row) });
+		map_entry(m, rx, entry);
 	}
 	pad_to_byte(m, rx);
 }
@@ -243,7 +247,8 @@ int api_table_device(struct device *dev, const struct softesc_device_conf *conf,
 	}
 	if (!err) {
 		swap(dev->firmware.dictionary, made.firmware.dictionary);
-		memcpy(dev->firmware.dc_modes, made.firmware.dc_modes, sizeof(dev->firmware.dc_modes));
+		memcpy(dev->firmware.dc_modes, made.firmware.dc_modes,
+		       sizeof(dev->firmware.dc_modes));
 		dev->firmware.dc_mode_count = made.firmware.dc_mode_count;
 	}
 	device_free(&made);

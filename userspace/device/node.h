@@ -118,7 +118,7 @@ int server_watch(struct server *server, struct server_watch *watch, u32 events);
  * Claims each slave of the running segment @name for which @net has firmware.
  * @state_folder may be NULL. @net may then be freed.
  */
-int server_open(struct server **server, const char *name, const struct network *net,
+int server_open(struct server **opened, const char *name, const struct network *net,
 		const char *state_folder, struct problem *why);
 /* Returns 0 when the segment has ended, or an error. */
 int server_run(struct server *server, struct problem *why);

@@ -219,7 +219,7 @@ void mail_serve(struct node_priv *np, u32 *events)
 	const struct softesc_mailbox_info *info = info_of(&np->node);
 	u32 seen = *events, session = np->session, turn;
 	struct server *server = np->node.server;
-	const struct softesc_mail *mail;
+	const struct softesc_mail *mail = NULL;
 	u64 sent = info->sent;
 	int got = 1;
 
@@ -234,7 +234,7 @@ void mail_serve(struct node_priv *np, u32 *events)
 		follow_session(np);
 		if (*events & ESC_AL_EVENT_RESET)
 			return;
-		if (got > 0 && !hold(np, mail))
+		if (got > 0 && mail && !hold(np, mail))
 			answer(np, mail);
 	}
 	if (got > 0)

@@ -147,8 +147,8 @@ static inline int fail_library(struct problem *why, int err)
 
 /* server.c */
 
-/* The steps of server_open(). After an error @server is only fit to close. */
-int server_new(struct server **server, const char *name, struct problem *why);
+/* The steps of server_open(). After an error the server is only fit to close. */
+int server_new(struct server **opened, const char *name, struct problem *why);
 /* Serves @dev's slaves from position @first on, with @model or else with their own. */
 int server_add(struct server *server, const struct device *dev, u32 first,
 	       const struct model *model, void *owner, struct problem *why);

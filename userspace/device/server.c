@@ -214,13 +214,13 @@ static int open_loop(struct server *server, struct problem *why)
 	return 0;
 }
 
-int server_new(struct server **out, const char *name, struct problem *why)
+int server_new(struct server **opened, const char *name, struct problem *why)
 {
 	struct server *server = malloc(sizeof(*server));
 	const struct softesc_info *info;
 	int err;
 
-	*out = server;
+	*opened = server;
 	if (!server)
 		return fail_memory(why);
 	*server = (struct server){
@@ -328,7 +328,7 @@ int server_start(struct server *server, struct problem *why)
 	return server->err ? fail(why, server->err, "%s", server->why.text) : 0;
 }
 
-int server_open(struct server **out, const char *name, const struct network *net,
+int server_open(struct server **opened, const char *name, const struct network *net,
 		const char *state_folder, struct problem *why)
 {
 	struct server *server;
@@ -349,7 +349,7 @@ int server_open(struct server **out, const char *name, const struct network *net
 		server_close(server);
 	else
 		pass(server);
-	*out = err ? NULL : server;
+	*opened = err ? NULL : server;
 	return err;
 }
 

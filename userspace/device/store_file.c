@@ -40,7 +40,8 @@ int store_folder_open(struct store_folder *folder, const char *path, struct prob
 		if (errno != EWOULDBLOCK)
 			return fail_errno(why, path);
 		if (tries == 100)
-			return fail(why, -EBUSY, "%s: another segment uses this state folder", path);
+			return fail(why, -EBUSY, "%s: another segment uses this state folder",
+				    path);
 		usleep(10000);
 	}
 	return 0;
@@ -98,7 +99,8 @@ static int check(const struct store_file *file, const u8 *bytes, u32 size, struc
 	if (le16_to_cpu(head.version) != VERSION)
 		return fail(why, -EPROTO, "it has format %u, and this program knows only %u",
 			    le16_to_cpu(head.version), VERSION);
-	if (le32_to_cpu(head.len) != size - OVERHEAD || le16_to_cpu(head.content) != file->content ||
+	if (le32_to_cpu(head.len) != size - OVERHEAD ||
+	    le16_to_cpu(head.content) != file->content ||
 	    get_unaligned_le32(bytes + size - 4) != store_crc(bytes, size - 4))
 		return fail(why, -EBADMSG, "it is damaged");
 	if (!memcmp(head.identity, ours, STORE_IDENTITY_SIZE))
@@ -195,7 +197,7 @@ static int replace(const struct store_file *file, const u8 *data, u32 len, struc
 	put_unaligned_le32(store_crc(bytes, sizeof(head) + len), bytes + sizeof(head) + len);
 	err = write_all(folder, name_of(file, ".new", temporary), bytes, len + OVERHEAD, why);
 	if (!err && renameat(folder, temporary, folder, name_of(file, "", name)))
-		err = fail_errno(why, "cannot replace it");
+		err = fail_errno(why, "cannot rename the new one");
 	if (err)
 		unlinkat(folder, temporary, 0);
 	free(bytes);

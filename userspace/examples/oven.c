@@ -33,8 +33,10 @@ int main(int argc, char **argv)
 {
 	struct softesc_device_conf conf = {
 		.size = sizeof(conf), .veth = argc > 1 ? argv[1] : "ecat0", .options = "name=Oven",
-		.objects = objects, .nr_objects = sizeof(objects) / sizeof(*objects), .cycle = cycle,
+		.objects = objects, .nr_objects = sizeof(objects) / sizeof(*objects),
+		.cycle = cycle,
 	};
+	struct sigaction action = { .sa_handler = stop };
 	int failed;
 
 	if (softesc_device_open(&oven, &conf))
@@ -44,8 +46,8 @@ int main(int argc, char **argv)
 	limit = softesc_device_find(oven, 0x8000, 0);
 	softesc_entry_set(temperature, 20);
 
-	signal(SIGINT, stop);
-	signal(SIGTERM, stop);
+	sigaction(SIGINT, &action, NULL);
+	sigaction(SIGTERM, &action, NULL);
 	failed = softesc_device_run(oven);
 	if (failed)
 		warnx("%s", softesc_device_error());
