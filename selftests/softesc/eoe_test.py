@@ -169,6 +169,8 @@ def a_name_in_use_is_refused():
 
 
 testlib.enter_namespace()
+if not os.path.exists("/dev/net/tun"):
+    subprocess.run("modprobe tun", shell=True, capture_output=True)
 try:
     os.close(os.open("/dev/net/tun", os.O_RDWR))
 except OSError as error:

@@ -14,7 +14,7 @@
 #define BIT_13		0x2000
 
 static struct kind kind;
-static struct node node;
+static struct node drive;
 static struct problem why;
 
 static s64 get(u16 index)
@@ -22,7 +22,7 @@ static s64 get(u16 index)
 	struct od_ref ref;
 	u64 bits = 0;
 
-	if (od_find(node.od, index, 0, &ref))
+	if (od_find(drive.od, index, 0, &ref))
 		abort();
 	memcpy(&bits, ref.value, ref.entry->bits / 8);
 	return (s64)(le64toh(bits) << (64 - ref.entry->bits)) >> (64 - ref.entry->bits);
@@ -33,7 +33,7 @@ static void put_at(u16 index, u8 subindex, s64 value)
 	u64 bits = htole64(value);
 	struct od_ref ref;
 
-	if (od_find(node.od, index, subindex, &ref))
+	if (od_find(drive.od, index, subindex, &ref))
 		abort();
 	memcpy(ref.value, &bits, ref.entry->bits / 8);
 }
@@ -46,7 +46,7 @@ static void put(u16 index, s64 value)
 static void run(u32 ms)
 {
 	while (ms--)
-		cia402_model.cycle(&node, MS);
+		cia402_model.cycle(&drive, MS);
 }
 
 /* The state, less the quick stop bit where that is left open. */
@@ -109,23 +109,23 @@ static int start(const struct builtin_row *rows, u32 count)
 	spec_free(&spec);
 	if (err)
 		return err;
-	node = (struct node){
+	drive = (struct node){
 		.kind = &kind,
 		.od = od_new(kind.layout, &hooks, NULL),
 		.state = ESC_AL_OP,
 	};
-	return cia402_model.open(&node, &why);
+	return cia402_model.open(&drive, &why);
 }
 
 static u16 last_emergency;
 
-int coe_emergency(struct node *from, u16 code, u8 error_register, const u8 data[5])
+int coe_emergency(struct node *node, u16 code, u8 error_register, const u8 data[5])
 {
 	last_emergency = code;
 	return 0;
 }
 
-void node_log(struct node *from, const char *format, ...)
+void node_log(struct node *node, const char *format, ...)
 {
 }
 
@@ -206,7 +206,7 @@ TEST(csp_at_any_cycle_time)
 			before = get(0x6064);
 			target += period * 128 / MS;
 			put(0x607a, target);
-			cia402_model.cycle(&node, i % 2 ? period * (seed >> 24) / 128 : period);
+			cia402_model.cycle(&drive, i % 2 ? period * (seed >> 24) / 128 : period);
 			ASSERT_LE(before, get(0x6064));
 			ASSERT_GE(target, get(0x6064));
 		}
@@ -346,7 +346,7 @@ TEST(pp_arrives_at_any_cycle_time)
 		target = 777 - target;
 		set_point(target, 0);
 		for (u32 n = 0; n * period < 1000 * MS + 8 * period; n++)
-			cia402_model.cycle(&node, period / 2 + n % 3 * period / 2);
+			cia402_model.cycle(&drive, period / 2 + n % 3 * period / 2);
 		EXPECT_TRUE(get(0x6041) & REACHED);
 		EXPECT_EQ(target, get(0x6064));
 	}

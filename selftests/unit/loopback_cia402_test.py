@@ -60,6 +60,15 @@ def eoe_is_not_offered_without_a_tap():
             assert slave.sii(0x1c, 2) == b"\x0c\0"
 
 
+def options_need_their_protocols():
+    for option, protocol in ("tap=eoe0", "EoE"), ("foe=.", "FoE"):
+        try:
+            with running(PREOP, f"io,firmware=plain,{option}"):
+                raise AssertionError(f"it took {option}")
+        except RuntimeError as error:
+            assert f"needs {protocol}" in str(error), error
+
+
 def command(master, drive, controlword, state, mask=0x6f):
     drive.outputs[:2] = struct.pack("<H", controlword)
     master.until(lambda: drive.inputs[0] & mask == state)
@@ -112,5 +121,6 @@ def drive_takes_its_largest_mapping_and_a_mode_by_sdo():
 os.environ["SOFTESC_HOOK"] = "user"
 testlib.enter_namespace()
 testlib.run_cases(inputs_follow_outputs, at_every_size, parameters_keep_what_is_written,
-                  eoe_is_not_offered_without_a_tap, drive_is_enabled_moves_and_faults_outside_op,
+                  eoe_is_not_offered_without_a_tap, options_need_their_protocols,
+                  drive_is_enabled_moves_and_faults_outside_op,
                   drive_takes_its_largest_mapping_and_a_mode_by_sdo)

@@ -9,9 +9,6 @@
 #define OUTPUTS_START		(ESC_MEM_RAM + 2 * MAILBOX_SIZE)
 #define RAM_END			(ESC_MEM_RAM + ESC_RAM_KIB_MAX * 1024)
 
-#define PROTOCOL_EOE		0x02
-#define PROTOCOL_COE		0x04
-#define PROTOCOL_FOE		0x08
 /* SDO, SDO information, PDO assignment, PDO configuration and complete access. */
 #define COE_DETAILS		0x2f
 #define PORTS_MII		0x11
@@ -28,12 +25,8 @@ static const u8 config_area[] = { 0x05, 0x0c, 0x00, 0xcc, 0xe8, 0x03 };
 /* No SYNC signal, SYNC0, and both. */
 static const u16 dc_modes[] = { 0x0000, 0x0300, 0x0700 };
 
-#define SYNC_PARAMETERS(index, name, type)						\
-	BUILTIN_HEAD(index, BUILTIN_RECORD, name),					\
-	BUILTIN_ROW(index, 1, SOFTESC_UINT16, IN_PREOP, "Synchronization type", type),	\
-	BUILTIN_ROW(index, 2, SOFTESC_UINT32, IN_PREOP, "Cycle time", 1000000),		\
-	BUILTIN_ROW(index, 3, SOFTESC_UINT32, IN_PREOP, "Shift time", 0),		\
-	BUILTIN_ROW(index, 4, SOFTESC_UINT16, SOFTESC_RO, "Synchronization types supported", 7)
+#define SYNC_ROW(index, sub, type, name, value) \
+	BUILTIN_ROW(index, sub, SOFTESC_##type, (sub) < 4 ? IN_PREOP : SOFTESC_RO, name, value)
 
 static const struct builtin_row common_rows[] = {
 	BUILTIN_ROW(0x1001, 0, SOFTESC_UINT8, BUILTIN_INPUT, "Error register", 0),
@@ -41,8 +34,16 @@ static const struct builtin_row common_rows[] = {
 	BUILTIN_ROW(0x1010, 1, SOFTESC_UINT32, SOFTESC_RW, "Save all parameters", 1),
 	BUILTIN_HEAD(0x1011, BUILTIN_ARRAY, "Restore default parameters"),
 	BUILTIN_ROW(0x1011, 1, SOFTESC_UINT32, SOFTESC_RW, "Restore all parameters", 1),
-	SYNC_PARAMETERS(0x1c32, "SM output parameter", 0x01),
-	SYNC_PARAMETERS(0x1c33, "SM input parameter", 0x22),
+	BUILTIN_HEAD(0x1c32, BUILTIN_RECORD, "SM output parameter"),
+	SYNC_ROW(0x1c32, 1, UINT16, "Synchronization type", 0x01),
+	SYNC_ROW(0x1c32, 2, UINT32, "Cycle time", 1000000),
+	SYNC_ROW(0x1c32, 3, UINT32, "Shift time", 0),
+	SYNC_ROW(0x1c32, 4, UINT16, "Synchronization types supported", 7),
+	BUILTIN_HEAD(0x1c33, BUILTIN_RECORD, "SM input parameter"),
+	SYNC_ROW(0x1c33, 1, UINT16, "Synchronization type", 0x22),
+	SYNC_ROW(0x1c33, 2, UINT32, "Cycle time", 1000000),
+	SYNC_ROW(0x1c33, 3, UINT32, "Shift time", 0),
+	SYNC_ROW(0x1c33, 4, UINT16, "Synchronization types supported", 7),
 };
 
 static u32 row_bits(const struct builtin_row *row)
@@ -267,7 +268,7 @@ int builtin_finish(struct device *dev, const struct builtin_desc *what,
 	struct sii_info info = {
 		.product = what->product,
 		.revision = what->revision,
-		.protocols = PROTOCOL_COE | PROTOCOL_FOE | (eoe ? PROTOCOL_EOE : 0),
+		.protocols = SII_PROTOCOL_COE | SII_PROTOCOL_FOE | (eoe ? SII_PROTOCOL_EOE : 0),
 		.size = spec_get(spec, SPEC_SII_SIZE, EEPROM_SIZE),
 		.name = name && *name ? name : what->name,
 		.group = "softesc",

@@ -63,7 +63,7 @@ static void report(struct node *node, struct axis *axis, u16 code)
 	coe_emergency(node, code, errors, data);
 }
 
-static void fault(struct node *node, struct axis *axis, u16 code, const char *cause)
+static void trip(struct node *node, struct axis *axis, u16 code, const char *cause)
 {
 	node_log(node, "axis %u: fault 0x%04x: %s", axis->number, code, cause);
 	axis->state = is_powered(axis) ? DRIVE_FAULT_REACTION : DRIVE_FAULT;
@@ -124,7 +124,7 @@ static void obey(struct node *node, struct axis *axis)
 		axis->state = DRIVE_SWITCH_ON_DISABLED;
 		report(node, axis, 0);
 	} else if (!is_faulty(axis) && code) {
-		fault(node, axis, code, "the error code was set");
+		trip(node, axis, code, "the error code was set");
 	} else if (!is_faulty(axis)) {
 		axis->state = commanded(axis);
 	}
@@ -158,7 +158,7 @@ static void move(struct node *node, struct axis *axis, double dt)
 	switch (axis->state) {
 	case DRIVE_ENABLED:
 		if (!mode_run(axis, dt))
-			fault(node, axis, ERROR_FOLLOWING, "following error");
+			trip(node, axis, ERROR_FOLLOWING, "following error");
 		break;
 	case DRIVE_QUICK_STOP:
 		quick_stop(axis, dt);
@@ -222,7 +222,7 @@ static u16 cia402_state(struct node *node, u8 from, u8 to)
 		return 0;
 	for (axis = drive->axes; axis < drive->axes + drive->count; axis++) {
 		if (is_powered(axis) && !is_faulty(axis))
-			fault(node, axis, ERROR_COMMUNICATION, "the slave left OP while enabled");
+			trip(node, axis, ERROR_COMMUNICATION, "the slave left OP while enabled");
 		axis->state = is_faulty(axis) ? DRIVE_FAULT : DRIVE_SWITCH_ON_DISABLED;
 		axis->control = 0;
 		axis->motor.velocity = 0;

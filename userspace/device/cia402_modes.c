@@ -5,7 +5,7 @@
 #include "cia402.h"
 
 /* A cycle is cut into steps of at most this many seconds, unless that makes too many. */
-#define STEP		250e-6
+#define STEP		0.00025
 #define STEPS_MAX	256
 /* Below half a count a second, the actual velocity reads 0. */
 #define STANDSTILL	0.5

@@ -5,7 +5,7 @@
 #include "motor.h"
 
 /* Less than this, in counts, is rounding. */
-#define NEGLIGIBLE	1e-3
+#define NEGLIGIBLE	0.001
 
 static double within(double value, double limit)
 {
@@ -70,8 +70,9 @@ bool profile_move(struct profile *profile, double target, const struct profile_l
 	/* From this speed, steps of @dt come to rest in what is left. */
 	double speed = sqrt(step * step / 4 + 2 * limits->deceleration * fabs(left)) - step / 2;
 
-	/* The last step may be up to the whole of one more, to land on the target. */
-	if (fabs(left) <= fmin(step, limits->velocity) * dt && fabs(profile->velocity) <= 2 * step) {
+	/* Within one step of rest, it lands on the target exactly. */
+	if (fabs(left) <= fmin(step, limits->velocity) * dt &&
+	    fabs(profile->velocity) <= 2 * step) {
 		*profile = (struct profile){ .position = target };
 		return true;
 	}
