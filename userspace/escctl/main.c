@@ -2,8 +2,6 @@
 /* escctl: its commands and its options. */
 #include "escctl.h"
 
-#pragma weak esi_verbs
-#pragma weak sii_verbs
 #define VERSION		"0.1"
 
 #define FORCE		CLI_TAKES(CLI_OPT_FORCE)
