@@ -206,7 +206,7 @@ static void coe_receive(struct node *node, const struct softesc_mail *mail)
 		node_refuse(node, SOFTESC_MBXERR_NO_MORE_MEMORY);
 	else if (service == COE_SDO_REQUEST)
 		receive_sdo(node, coe, mail->data, mail->len);
-	else if (service == COE_SDO_INFO && (node->od->layout->details & OD_HAS_INFO))
+	else if (service == COE_SDO_INFO)
 		coe_info_receive(node, &coe->info, mail->data, mail->len);
 	else
 		node_refuse(node, SOFTESC_MBXERR_SERVICE_NOT_SUPPORTED);

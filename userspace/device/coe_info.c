@@ -146,6 +146,9 @@ static u32 put_answer(struct node *node, struct coe_info *info, u8 opcode, const
 {
 	const struct dictionary *dict = od_dictionary(node->od);
 
+	/* Not a mailbox error, on which SOEM 2.0 crashes, and slaveinfo always asks. */
+	if (!(node->od->layout->details & OD_HAS_INFO))
+		return SOFTESC_ABORT_UNSUPPORTED;
 	switch (opcode) {
 	case ASK_LIST:
 		return put_list(info, dict, get_unaligned_le16(request));
