@@ -15,8 +15,8 @@
 #define LOG_LINES	4096
 #define LOG_LINE_MAX	1024
 /* For each client: bytes of events in its queue, and of the values that it watches. */
-#define BACKLOG_MAX	(1 << 20)
-#define WATCHED_MAX	(16 << 20)
+#define BACKLOG_MAX	(1024 * 1024UL)
+#define WATCHED_MAX	(16 * 1024 * 1024UL)
 
 struct client {
 	struct server_watch watch;
@@ -90,16 +90,16 @@ static void put_lines(struct client *client)
 	}
 }
 
-void control_log(struct control *control, u32 position, const char *text)
+void control_log(struct control *control, u32 position, const char *line)
 {
-	struct line *line;
+	struct line *slot;
 	u32 i;
 
 	if (!control)
 		return;
-	line = &control->lines[control->line_count++ % LOG_LINES];
-	free(line->text);
-	*line = (struct line){ strndup(text, LOG_LINE_MAX), sesc_now_ns(), position };
+	slot = &control->lines[control->line_count++ % LOG_LINES];
+	free(slot->text);
+	*slot = (struct line){ strndup(line, LOG_LINE_MAX), sesc_now_ns(), position };
 	for (i = 0; i < CLIENTS_MAX; i++)
 		if (control->clients[i] && control->clients[i]->follows)
 			wait_for(control->clients[i], EPOLLOUT);
@@ -168,7 +168,7 @@ static int add_watch(struct client *client, const struct control_item *request,
 	if (err)
 		return fail_at(why, err, "slave %u", request->position);
 	if (client->out.len - client->out.head > WATCHED_MAX)
-		return fail(why, -E2BIG, "at most %d MiB can be watched", WATCHED_MAX >> 20);
+		return fail(why, -E2BIG, "at most %lu MiB can be watched", WATCHED_MAX >> 20);
 	watch = malloc(sizeof(*watch) + control_value_size(&ref));
 	if (!watch)
 		return fail_memory(why);
@@ -401,30 +401,30 @@ static int bind_to(const char *segment)
 	return err;
 }
 
-int control_open(struct control **opened, struct server *server, struct problem *why)
+int control_open(struct control **control, struct server *server, struct problem *why)
 {
 	int fd = bind_to(server_segment(server)), err = 0;
-	struct control *control;
+	struct control *ctl;
 
 	if (fd < 0)
 		return fail(why, fd, "%s", softesc_error());
-	control = calloc(1, sizeof(*control));
-	if (!control) {
+	ctl = calloc(1, sizeof(*ctl));
+	if (!ctl) {
 		close(fd);
 		return fail_memory(why);
 	}
-	control->listener = (struct server_watch){ .ready = listener_ready, .fd = fd };
-	control->server = server;
-	control->spare = fcntl(fd, F_DUPFD_CLOEXEC, 0);
-	control->slaves = server_slaves(server);
-	control->watches = calloc(control->slaves, sizeof(struct object_watch *));
-	if (!control->watches || control->spare < 0 || fcntl(fd, F_SETFL, O_NONBLOCK) ||
-	    listen(fd, SOMAXCONN) || server_watch(server, &control->listener, EPOLLIN))
+	ctl->listener = (struct server_watch){ .ready = listener_ready, .fd = fd };
+	ctl->server = server;
+	ctl->spare = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+	ctl->slaves = server_slaves(server);
+	ctl->watches = calloc(ctl->slaves, sizeof(struct object_watch *));
+	if (!ctl->watches || ctl->spare < 0 || fcntl(fd, F_SETFL, O_NONBLOCK) ||
+	    listen(fd, SOMAXCONN) || server_watch(server, &ctl->listener, EPOLLIN))
 		err = fail_errno(why, "the control socket");
 	if (err)
-		control_close(control);
+		control_close(ctl);
 	else
-		*opened = control;
+		*control = ctl;
 	return err;
 }
 

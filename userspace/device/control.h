@@ -35,7 +35,7 @@ enum control_what {
 	/* Requests */
 	CONTROL_DESCRIBE,	/* gives a network file in @text */
 	CONTROL_RELEASE,
-	CONTROL_LIST,		/* gives each OBJECT and its ENTRYs, with values of up to 8 bytes */
+	CONTROL_LIST,		/* gives each OBJECT and ENTRY, with values of up to 8 bytes */
 	CONTROL_GET,		/* by @text, or else by address; gives an ENTRY */
 	CONTROL_SET,
 	CONTROL_UPLOAD,		/* gives @data, or an abort code in @number */

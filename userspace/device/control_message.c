@@ -72,9 +72,10 @@ void control_end(struct control_buffer *out, int err, const struct problem *why)
 	struct head head = { .version = CONTROL_VERSION, .error = -err };
 
 	if (err && !out->failed) {
+		struct control_item cause = { .what = CONTROL_CAUSE, .text = why->text };
+
 		out->len = out->head + sizeof(head);
-		control_put(out, &(struct control_item){ .what = CONTROL_CAUSE,
-							 .text = why->text });
+		control_put(out, &cause);
 	}
 	if (out->failed)
 		return;

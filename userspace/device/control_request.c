@@ -162,7 +162,8 @@ static int al_error(struct node *node, const struct control_item *request, struc
 	return 0;
 }
 
-static int emergency(struct node *node, const struct control_item *request, struct problem *why)
+static int send_emergency(struct node *node, const struct control_item *request,
+			  struct problem *why)
 {
 	int err;
 
@@ -254,7 +255,7 @@ static int answer_for(struct node *node, const struct control_item *request,
 	case CONTROL_AL_ERROR:
 		return al_error(node, request, why);
 	case CONTROL_EMERGENCY:
-		return emergency(node, request, why);
+		return send_emergency(node, request, why);
 	case CONTROL_ABORT:
 	case CONTROL_SLOW:
 	case CONTROL_LOSE:

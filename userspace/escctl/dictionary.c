@@ -107,7 +107,8 @@ static u32 value_of(const struct dictionary *dict, u16 index, u8 subindex)
 	u8 bytes[sizeof(u32)] = {};
 
 	if (entry && entry->value)
-		memcpy(bytes, entry->value, min_t(u32, DIV_ROUND_UP(entry->bits, 8), sizeof(bytes)));
+		memcpy(bytes, entry->value,
+		       min_t(u32, DIV_ROUND_UP(entry->bits, 8), sizeof(bytes)));
 	return get_unaligned_le32(bytes);
 }
 

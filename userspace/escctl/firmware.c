@@ -31,7 +31,7 @@ int need_link(const struct selection *sel, const struct slave *slave, struct pro
 	if (slave_link(sel, slave))
 		return 0;
 	if (slave->claimed)
-		problem_set(why, "its firmware is a program that shows no objects, or another user's");
+		problem_set(why, "its firmware is a program that escctl cannot reach");
 	else if (slave->resident)
 		problem_set(why, "the program that took it over has ended");
 	else

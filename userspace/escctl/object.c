@@ -14,7 +14,8 @@ static const struct {
 #define INTEGERS(bits)								\
 	[SOFTESC_INT##bits] = { "int" #bits, { TYPE_SIGNED, (bits) / 8 } },	\
 	[SOFTESC_UINT##bits] = { "uint" #bits, { TYPE_UNSIGNED, (bits) / 8 } }
-#define BITS(bits)	[SOFTESC_BIT1 + (bits) - 1] = { "bit" #bits, { TYPE_UNSIGNED, 1 } }
+#define BITS(bits)								\
+	[SOFTESC_BIT1 + (bits) - 1] = { "bit" #bits, { TYPE_UNSIGNED, 1 } }
 	INTEGERS(8), INTEGERS(16), INTEGERS(24), INTEGERS(32),
 	INTEGERS(40), INTEGERS(48), INTEGERS(56), INTEGERS(64),
 	BITS(1), BITS(2), BITS(3), BITS(4), BITS(5), BITS(6), BITS(7), BITS(8),
@@ -173,7 +174,7 @@ static int find_type(const struct selection *sel, const struct slave *slave,
 	return err == -ENOENT ? 1 : err;
 }
 
-static int transfer(const struct selection *sel, const struct slave *slave,
+static int call_sdo(const struct selection *sel, const struct slave *slave,
 		    struct control_item *item, struct problem *why)
 {
 	struct control_item request = *item;
@@ -197,7 +198,7 @@ static int upload(const struct selection *sel, const struct slave *slave,
 	int err = min(find_type(sel, slave, target, &type, why), 0);
 
 	item.what = CONTROL_UPLOAD;
-	err = err ?: transfer(sel, slave, &item, why) ?:
+	err = err ?: call_sdo(sel, slave, &item, why) ?:
 	      about_slave(slave, check_size(&type, &item, why), why);
 	if (err)
 		return err;
@@ -219,7 +220,7 @@ static int download(const struct selection *sel, const struct slave *slave,
 	if (!err)
 		err = parse_value(&type, value, &item, &bytes, why);
 	if (err >= 0)
-		err = transfer(sel, slave, &item, why);
+		err = call_sdo(sel, slave, &item, why);
 	free(bytes);
 	return err;
 }
