@@ -295,7 +295,8 @@ static void read_object(struct scope *s, const struct esi_part *part, const xmlN
 			 xml_number(s->r, node, "BitSize", DICT_BITS_MAX, 0), &entry);
 		add_member(s, node, &entry, info);
 	}
-	object = dict_add(dict, index, code, object_type(s, index, code), clipped(name, entry.name));
+	object = dict_add(dict, index, code, object_type(s, index, code),
+			  clipped(name, entry.name));
 	/* An object that is described twice gains entries, if it can have them. */
 	if (object && object->code != code)
 		return;

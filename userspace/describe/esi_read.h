@@ -7,7 +7,7 @@
 #include "xml.h"
 
 #define ESI_SLOTS_MAX	255
-#define ESI_ENTRIES_MAX	(1 << 18)
+#define ESI_ENTRIES_MAX	262144
 #define ESI_BYTES_MAX	(64 << 20)
 
 /* What is added to an index that depends on the slot, or on its group. */

@@ -93,7 +93,8 @@ static void size_sms(struct esi *esi)
 			sii->sms[i].length = 0;
 		bytes = DIV_ROUND_UP(sii_sm_bits(sii, i), 8);
 		if (bytes > U16_MAX)
-			xml_fail(esi->r, esi->device, "sync manager %u would have %u bytes", i, bytes);
+			xml_fail(esi->r, esi->device, "sync manager %u would have %u bytes", i,
+				 bytes);
 		sii->sms[i].length = bytes;
 	}
 }
@@ -123,7 +124,8 @@ static void read_mailbox(struct esi *esi)
 
 static void read_general(struct esi *esi)
 {
-	const xmlNode *info = xml_child(esi->device, "Info"), *type = xml_child(esi->device, "Type");
+	const xmlNode *info = xml_child(esi->device, "Info");
+	const xmlNode *type = xml_child(esi->device, "Type");
 	const xmlNode *behaviour = xml_child(xml_child(info, "StateMachine"), "Behavior");
 	struct xml_reader *r = esi->r;
 	u16 address = xml_number(r, info, "IdentificationAdo", U16_MAX, 0);

@@ -33,7 +33,8 @@ static u32 ident_of(struct esi *esi, const xmlNode *module)
 
 static const xmlNode *search_file(struct esi *esi, const xmlNode *root, const struct wanted *w)
 {
-	xml_for_each(module, xml_child(xml_child(root, "Descriptions") ?: root, "Modules"), "Module")
+	root = xml_child(root, "Descriptions") ?: root;
+	xml_for_each(module, xml_child(root, "Modules"), "Module")
 		if ((w->type && !strcasecmp(xml_text(module, "Type") ?: "", w->type)) ||
 		    (w->numeric && ident_of(esi, module) == w->ident))
 			return module;
@@ -137,7 +138,8 @@ static void plug_chosen(struct esi *esi, const xmlNode *slot, const char **list)
 		module = strcasecmp(word, "none") ? find_module(esi, slot, &w) : NULL;
 		if (module && !accepts(esi, slot, module)) {
 			if (!used && !optional)
-				xml_fail(esi->r, slot, "modules: this slot does not take '%s'", word);
+				xml_fail(esi->r, slot, "modules: this slot does not take '%s'",
+					 word);
 			break;
 		}
 		plug(esi, slot, module);

@@ -171,7 +171,8 @@ u16 esi_access(struct xml_reader *r, const xmlNode *flags, u16 access)
 		if (strcasecmp(rights, "wo") != 0)
 			access |= states(xml_text(node, "@ReadRestrictions"));
 		if (strpbrk(rights, "wW"))
-			access |= states(xml_text(node, "@WriteRestrictions")) * SOFTESC_WRITE_PREOP;
+			access |= states(xml_text(node, "@WriteRestrictions")) *
+				  SOFTESC_WRITE_PREOP;
 	}
 	if (mapping) {
 		access = with(access, SOFTESC_RXPDO, strpbrk(mapping, "rR"));

@@ -200,7 +200,9 @@ static void put_others(struct builder *b, const struct sii_info *info, bool earl
 	u32 i;
 
 	for (i = 0; i < info->other_count; i++) {
-		if ((info->others[i].type < SII_CAT_STRINGS) != early)
+		bool low = info->others[i].type < SII_CAT_STRINGS;
+
+		if (low != early)
 			continue;
 		open_category(b, info->others[i].type);
 		put(b, info->others[i].data, info->others[i].len);
