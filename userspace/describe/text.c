@@ -218,20 +218,6 @@ static int decode(const char *path, u8 *data, u32 len, const char *encoding,
 	return 0;
 }
 
-int text_load(const char *path, u32 limit, char **text, struct problem *why)
-{
-	u8 *data;
-	u32 len;
-	int err;
-
-	err = file_load(path, limit, &data, &len, why);
-	if (err)
-		return err;
-	err = decode(path, data, len, guess_encoding(data, len), text, why);
-	free(data);
-	return err;
-}
-
 /* The encoding that an XML declaration names, if it is none of the Western ones. */
 static bool foreign_encoding(const u8 *data, u32 len, char name[32])
 {
@@ -272,7 +258,7 @@ static int decode_mixed(u8 *data, u32 len, char **text, struct problem *why)
 	return 0;
 }
 
-int text_load_xml(const char *path, u32 limit, char **text, struct problem *why)
+static int load(const char *path, u32 limit, bool xml, char **text, struct problem *why)
 {
 	char declared[32];
 	u8 *data;
@@ -282,13 +268,23 @@ int text_load_xml(const char *path, u32 limit, char **text, struct problem *why)
 	err = file_load(path, limit, &data, &len, why);
 	if (err)
 		return err;
-	if (memchr(data, '\0', len) || !survey(data, len).invalid)
+	if (!xml || memchr(data, '\0', len) || !survey(data, len).invalid)
 		err = decode(path, data, len, guess_encoding(data, len), text, why);
 	else if (!foreign_encoding(data, len, declared) ||
 		 decode(path, data, len, declared, text, why))
 		err = decode_mixed(data, len, text, why);
 	free(data);
 	return err;
+}
+
+int text_load(const char *path, u32 limit, char **text, struct problem *why)
+{
+	return load(path, limit, false, text, why);
+}
+
+int text_load_xml(const char *path, u32 limit, char **text, struct problem *why)
+{
+	return load(path, limit, true, text, why);
 }
 
 char *text_from_bytes(const void *bytes, size_t len)
