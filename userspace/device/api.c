@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "api.h"
+#include "launch.h"
 #include "control.h"
 #include "lib/internal.h"
 
@@ -171,46 +172,22 @@ static int take_over(const struct softesc_device *dev, struct problem *why)
 	return err;
 }
 
-static int bring_up(struct softesc_device *dev, const struct device *what, struct problem *why)
+static int bring_up(struct softesc_device *dev, struct device *what, struct problem *why)
 {
-	const struct esc_profile *p = &what->profile;
-	struct softesc_profile profile = {
-		sizeof(profile),
-		SOFTESC_GIVEN(SOFTESC_A_PROFILE_SII_RECOVER_NS + 1) -
-		SOFTESC_GIVEN(SOFTESC_A_PROFILE_TYPE),
-		p->type, p->revision, p->build, p->fmmus, p->sms, p->ram_kib, p->ports, p->features,
-		p->lacks, p->modes, p->sii_read_ns, p->sii_write_ns, p->sii_recover_ns,
-	};
-	struct softesc_quirk quirks[ESC_QUIRKS_MAX];
-	struct softesc_slave_conf slave = {
-		.size = sizeof(slave),
-		.profile = &profile,
-		.sii = what->sii,
-		.sii_len = what->sii_len,
-		.sii_size = what->sii_size,
-		.flags = SOFTESC_SLAVE_DELAY,
-		.delay_ns = what->delay_ns,
-		.quirks = quirks,
-		.nr_quirks = min_t(u32, what->traits.quirk_count, ESC_QUIRKS_MAX),
-	};
+	const struct network net = { .devices = what, .device_count = 1, .slave_count = 1 };
 	struct softesc_conf conf = {
 		.size = sizeof(conf),
 		.name = dev->conf.segment,
 		.port0 = dev->conf.port0,
 		.veth = dev->conf.veth,
 		.hook = dev->conf.hook,
-		.slaves = &slave,
-		.nr_slaves = 1,
 	};
 	const struct softesc_info *info;
-	int err;
+	int err = launch(&dev->own, conf, &net, NULL, why);
 
-	for (u32 i = 0; i < slave.nr_quirks; i++) {
-		const struct esc_quirk *q = &what->traits.quirks[i];
-
-		quirks[i] = (struct softesc_quirk){ q->kind, q->addr, q->len, q->value };
-	}
-	err = softesc_up(&dev->own, &conf) ?: softesc_info(dev->own, &info);
+	if (err)
+		return err;
+	err = softesc_info(dev->own, &info);
 	return err ? fail(why, err, "%s", softesc_error()) :
 		     server_new(&dev->server, info->name, why);
 }

@@ -8,6 +8,7 @@
 #include "cli.h"
 #include "cli_output.h"
 #include "describe/sii.h"
+#include "device/launch.h"
 #include "describe/traits.h"
 #include "device/control.h"
 
@@ -54,15 +55,6 @@ static inline bool is_death(const struct softesc_event *event)
 {
 	return event->type == SOFTESC_EVENT_DOWN && event->value == SOFTESC_DOWN_DIED;
 }
-
-/* Initializers for the controller's profile from the library's, or the reverse. */
-#define PROFILE_FIELDS(p)						\
-	.type = (p)->type, .revision = (p)->revision, .build = (p)->build, \
-	.fmmus = (p)->fmmus, .sms = (p)->sms, .ram_kib = (p)->ram_kib,	\
-	.ports = (p)->ports, .features = (p)->features,			\
-	.lacks = (p)->lacks, .modes = (p)->modes,			\
-	.sii_read_ns = (p)->sii_read_ns, .sii_write_ns = (p)->sii_write_ns, \
-	.sii_recover_ns = (p)->sii_recover_ns
 
 /* select.c: the segment and the slaves that a command is about */
 

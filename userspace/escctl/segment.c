@@ -58,100 +58,9 @@ static int describe(struct network *net, const struct cli_args *args,
 	return err;
 }
 
-/* A network as the library takes it. */
-struct plan {
-	struct softesc_slave_conf *slaves;
-	struct softesc_profile *profiles;	/* these four for each device */
-	struct softesc_quirk **quirks;
-	char **labels;
-	u8 **images;
-	u32 slave_count;
-	u32 device_count;
-};
-
-static struct softesc_profile library_profile(const struct esc_profile *profile)
+static char *label_of(const struct device *dev)
 {
-	return (struct softesc_profile){
-		.size = sizeof(struct softesc_profile),
-		.given = SOFTESC_GIVEN(SOFTESC_A_PROFILE_SII_RECOVER_NS + 1) -
-			 SOFTESC_GIVEN(SOFTESC_A_PROFILE_TYPE),
-		PROFILE_FIELDS(profile),
-	};
-}
-
-static int plan_device(struct plan *plan, const struct device *dev)
-{
-	/* Slaves whose aliases differ each need an image. */
-	u32 entries = dev->alias_counts ? dev->count : 1, n = plan->device_count++, i;
-
-	plan->profiles[n] = library_profile(&dev->profile);
-	plan->labels[n] = label_make(dev->name, dev->firmware.model != FIRMWARE_NONE);
-	plan->images[n] = calloc(entries, dev->sii_len);
-	plan->quirks[n] = calloc(dev->traits.quirk_count + 1, sizeof(**plan->quirks));
-	if (!plan->images[n] || !plan->quirks[n] || !plan->labels[n])
-		return -ENOMEM;
-	for (i = 0; i < dev->traits.quirk_count; i++) {
-		const struct esc_quirk *q = &dev->traits.quirks[i];
-
-		plan->quirks[n][i] = (struct softesc_quirk){ q->kind, q->addr, q->len, q->value };
-	}
-	for (i = 0; i < entries; i++) {
-		u8 *image = plan->images[n] + (size_t)i * dev->sii_len;
-
-		device_sii(dev, i, image);
-		plan->slaves[plan->slave_count++] = (struct softesc_slave_conf){
-			.size = sizeof(struct softesc_slave_conf),
-			.profile = &plan->profiles[n],
-			.label = plan->labels[n],
-			.sii = image,
-			.sii_len = dev->sii_len,
-			.sii_size = dev->sii_size,
-			.count = dev->count / entries,
-			.flags = SOFTESC_SLAVE_DELAY,
-			.delay_ns = dev->delay_ns,
-			.parent = i ? 0 : dev->parent,
-			.parent_port = i ? 0 : dev->parent_port,
-			.quirks = plan->quirks[n],
-			.nr_quirks = dev->traits.quirk_count,
-		};
-	}
-	return 0;
-}
-
-static int plan_network(struct plan *plan, const struct network *net,
-			struct problem *why)
-{
-	u32 i;
-
-	*plan = (struct plan){
-		.slaves = calloc(net->slave_count, sizeof(*plan->slaves)),
-		.profiles = calloc(net->device_count, sizeof(*plan->profiles)),
-		.quirks = calloc(net->device_count, sizeof(struct softesc_quirk *)),
-		.labels = calloc(net->device_count, sizeof(*plan->labels)),
-		.images = calloc(net->device_count, sizeof(*plan->images)),
-	};
-	if (!plan->slaves || !plan->profiles || !plan->quirks || !plan->labels || !plan->images)
-		return fail_memory(why);
-	for (i = 0; i < net->device_count; i++)
-		if (plan_device(plan, &net->devices[i]))
-			return fail_memory(why);
-	return 0;
-}
-
-static void plan_free(struct plan *plan)
-{
-	u32 i;
-
-	for (i = 0; i < plan->device_count; i++) {
-		free(plan->quirks[i]);
-		free(plan->labels[i]);
-		free(plan->images[i]);
-	}
-	free(plan->slaves);
-	free(plan->profiles);
-	free(plan->quirks);
-	free(plan->labels);
-	free(plan->images);
+	return label_make(dev->name, dev->firmware.model != FIRMWARE_NONE);
 }
 
 /* The hooks that `auto` passed over. */
@@ -187,20 +96,11 @@ static int start(struct softesc **seg, const struct network *net,
 		.port1 = net->settings[NETWORK_PORT1],
 		.veth1 = net->settings[NETWORK_VETH1],
 	};
-	struct plan plan;
-	int err;
 
 	if (!conf.port0 && !conf.veth)
 		return fail_usage(why, "give an interface with --port0, or make one with --veth");
 
-	err = plan_network(&plan, net, why);
-	if (!err) {
-		conf.slaves = plan.slaves;
-		conf.nr_slaves = plan.slave_count;
-		err = from_library(softesc_up(seg, &conf), why);
-	}
-	plan_free(&plan);
-	return err;
+	return launch(seg, conf, net, label_of, why);
 }
 
 static void print_port1(const struct softesc_iface *port1)

@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* See launch.h. */
+#include "launch.h"
+
+/* A network as the library takes it. */
+struct plan {
+	struct softesc_slave_conf *slaves;
+	struct softesc_profile *profiles;	/* these four for each device */
+	struct softesc_quirk **quirks;
+	char **labels;
+	u8 **images;
+	u32 slave_count;
+	u32 device_count;
+};
+
+static struct softesc_profile library_profile(const struct esc_profile *profile)
+{
+	return (struct softesc_profile){
+		.size = sizeof(struct softesc_profile),
+		.given = SOFTESC_GIVEN(SOFTESC_A_PROFILE_SII_RECOVER_NS + 1) -
+			 SOFTESC_GIVEN(SOFTESC_A_PROFILE_TYPE),
+		PROFILE_FIELDS(profile),
+	};
+}
+
+static int plan_device(struct plan *plan, const struct device *dev, launch_label_fn *label)
+{
+	/* Slaves whose aliases differ each need an image. */
+	u32 entries = dev->alias_counts ? dev->count : 1, n = plan->device_count++, i;
+
+	plan->profiles[n] = library_profile(&dev->profile);
+	plan->labels[n] = label ? label(dev) : strdup("");
+	plan->images[n] = calloc(entries, dev->sii_len);
+	plan->quirks[n] = calloc(dev->traits.quirk_count + 1, sizeof(**plan->quirks));
+	if (!plan->images[n] || !plan->quirks[n] || !plan->labels[n])
+		return -ENOMEM;
+	for (i = 0; i < dev->traits.quirk_count; i++) {
+		const struct esc_quirk *q = &dev->traits.quirks[i];
+
+		plan->quirks[n][i] = (struct softesc_quirk){ q->kind, q->addr, q->len, q->value };
+	}
+	for (i = 0; i < entries; i++) {
+		u8 *image = plan->images[n] + (size_t)i * dev->sii_len;
+
+		device_sii(dev, i, image);
+		plan->slaves[plan->slave_count++] = (struct softesc_slave_conf){
+			.size = sizeof(struct softesc_slave_conf),
+			.profile = &plan->profiles[n],
+			.label = plan->labels[n],
+			.sii = image,
+			.sii_len = dev->sii_len,
+			.sii_size = dev->sii_size,
+			.count = dev->count / entries,
+			.flags = SOFTESC_SLAVE_DELAY,
+			.delay_ns = dev->delay_ns,
+			.parent = i ? 0 : dev->parent,
+			.parent_port = i ? 0 : dev->parent_port,
+			.quirks = plan->quirks[n],
+			.nr_quirks = dev->traits.quirk_count,
+		};
+	}
+	return 0;
+}
+
+static int plan_network(struct plan *plan, const struct network *net, launch_label_fn *label,
+			struct problem *why)
+{
+	u32 i;
+
+	*plan = (struct plan){
+		.slaves = calloc(net->slave_count, sizeof(*plan->slaves)),
+		.profiles = calloc(net->device_count, sizeof(*plan->profiles)),
+		.quirks = calloc(net->device_count, sizeof(struct softesc_quirk *)),
+		.labels = calloc(net->device_count, sizeof(*plan->labels)),
+		.images = calloc(net->device_count, sizeof(*plan->images)),
+	};
+	if (!plan->slaves || !plan->profiles || !plan->quirks || !plan->labels || !plan->images)
+		return fail_memory(why);
+	for (i = 0; i < net->device_count; i++)
+		if (plan_device(plan, &net->devices[i], label))
+			return fail_memory(why);
+	return 0;
+}
+
+static void plan_free(struct plan *plan)
+{
+	u32 i;
+
+	for (i = 0; i < plan->device_count; i++) {
+		free(plan->quirks[i]);
+		free(plan->labels[i]);
+		free(plan->images[i]);
+	}
+	free(plan->slaves);
+	free(plan->profiles);
+	free(plan->quirks);
+	free(plan->labels);
+	free(plan->images);
+}
+
+int launch(struct softesc **seg, struct softesc_conf conf, const struct network *net,
+	   launch_label_fn *label, struct problem *why)
+{
+	struct plan plan;
+	int err = plan_network(&plan, net, label, why);
+
+	if (!err) {
+		conf.slaves = plan.slaves;
+		conf.nr_slaves = plan.slave_count;
+		err = softesc_up(seg, &conf);
+		if (err)
+			problem_set(why, "%s", softesc_error());
+	}
+	plan_free(&plan);
+	return err;
+}
