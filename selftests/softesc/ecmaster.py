@@ -195,13 +195,17 @@ class Slave:
         status, code = struct.unpack("<H2xH", self.read(0x130, 6))
         return status & 0x1f, code
 
+    def control(self, value):
+        """Writes AL control, which is locked until firmware has read the last request."""
+        wait(lambda: self.access(FPWR, 0x120, struct.pack("<H", value))[1], "write of AL control")
+
     def acknowledge(self):
         status = self.status()[0]
         if status & ERROR:
-            self.write(0x120, struct.pack("<H", status))
+            self.control(status)
             # A slave without firmware copies the request, flag and all.
             if self.register(0x141, 1) & 1:
-                self.write(0x120, struct.pack("<H", status & 0xf))
+                self.control(status & 0xf)
             wait(lambda: not self.status()[0] & ERROR, "end of the error")
 
     def request(self, state, timeout=TIMEOUT):
@@ -217,7 +221,7 @@ class Slave:
         self.acknowledge()
         if state == OP:
             self.master.cycle()
-        self.write(0x120, struct.pack("<H", state))
+        self.control(state)
         return wait(answered, f"answer to the request for state {state}", timeout)
 
     def enter(self, state):

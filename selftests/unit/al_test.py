@@ -59,7 +59,7 @@ def running(device="loopback", state=INIT, watchdog=0):
 
 def control(slave, value):
     """Writes AL control just as it is, and waits until the firmware is done with it."""
-    slave.write(0x120, struct.pack("<H", value))
+    slave.control(value)
     wait(lambda: not slave.register(0x220, 1) & 1, "read of AL control")
     testlib.run("escctl", "log")
     return slave.status()
@@ -361,6 +361,25 @@ def idle():
         assert ticks() - before < os.sysconf("SC_CLK_TCK") // 4
 
 
+def a_default_size_with_no_pdo_may_be_left_off():
+    """As on the NI 9144. SOEM sets the SII's size, and IgH goes by the empty assignment."""
+    device = image([(0x1100, 16, 0x64, 1, 3), (0x1200, 2, 0x20, 1, 4)],
+                   [(0x1a00, 3, [(0x6000, 1, 6, 16)])])
+    for size, status in (16, (SAFEOP, 0)), (0, (SAFEOP, 0)), (8, (PREOP | ERROR, 0x1d)):
+        with running(device, PREOP) as slave:
+            slave.setup_process_data(sizes={2: size})
+            assert slave.request(SAFEOP) == status, size
+
+
+def a_mapping_that_cannot_work():
+    for assignment, code in ("0x1c12:1", 0x25), ("0x1c13:1", 0x24):
+        with running(state=PREOP) as slave:
+            slave.setup_process_data()
+            escctl("object", "set", assignment, "0x1018")
+            assert slave.request(SAFEOP) == (PREOP | ERROR, code)
+            logged("0x1018", "not a PDO")
+
+
 def a_power_cycle():
     with running(state=OP) as slave:
         slave.set(0x2007, 0, "I", 5)
@@ -390,4 +409,5 @@ testlib.run_cases(
     inputs_come_first_and_outputs_go_safe, bits_and_a_gap, eight_sync_managers_with_two_unused,
     enabled_with_no_length, virtual_and_one_buffer_areas, the_watchdog, no_watchdog,
     sync0_drives_the_cycle, wrong_dc, a_late_process_is_no_fault, idle, a_power_cycle,
+    a_default_size_with_no_pdo_may_be_left_off, a_mapping_that_cannot_work,
     firmware_follows_a_copied_state)

@@ -170,6 +170,10 @@ static void plan_layout(struct node_priv *np, struct layout *layout)
 			continue;
 		want->length = bytes;
 		want->enable = (want->enable & SII_SM_VIRTUAL) | SII_SM_ENABLE;
+		/* A master that goes by CoE finds no PDO for it, and rightly leaves it off. */
+		if (pdo_map_is_raw(np->node.map, n) && !layout->set[n].enable &&
+		    (sii->protocols & SII_PROTOCOL_COE))
+			want->enable |= SII_SM_VIRTUAL;
 	}
 	layout->crowded = false;
 	for (n = 0; n < ESC_SMS_MAX; n++)

@@ -109,6 +109,8 @@ int pdo_map_new(struct pdo_map **map, struct od *od, bool *outputs, struct probl
 void pdo_map_free(struct pdo_map *map);
 /* The size that the master must give sync manager @sm. */
 u32 pdo_map_bytes(const struct pdo_map *map, u32 sm);
+/* Whether that is only its default size, with no PDO behind it. */
+bool pdo_map_is_raw(const struct pdo_map *map, u32 sm);
 /* Images are the sync managers of one direction end to end, as the PDI has them. */
 u32 pdo_image_bytes(const struct pdo_map *map, bool outputs);
 void pdo_take_outputs(const struct pdo_map *map, const u8 *image);

@@ -19,6 +19,7 @@ struct pdo_image {
 struct pdo_map {
 	struct pdo_image images[2];	/* the inputs, then the outputs */
 	u32 bytes[ESC_SMS_MAX];
+	u16 raw;			/* a bit for each sync manager */
 };
 
 static u32 list_item(const struct od_layout *layout, const u8 *values,
@@ -161,8 +162,10 @@ static int add_sm(struct pdo_map *map, struct od *od, u32 sm, bool outputs, stru
 	int err;
 
 	err = add_list(image, od, OD_ASSIGNMENT + sm, add_pdo, why);
-	if (!err && image->bits == start && raw && !od_find(od, raw, 0, &ref))
+	if (!err && image->bits == start && raw && !od_find(od, raw, 0, &ref)) {
 		err = add_copy(image, od, &ref, ref.entry->bits, why);
+		map->raw |= BIT(sm);
+	}
 	image->bits = ALIGN(image->bits, 8);
 	map->bytes[sm] = (image->bits - start) / 8;
 	if (!err && map->bytes[sm] > U16_MAX)
@@ -205,6 +208,11 @@ void pdo_map_free(struct pdo_map *map)
 u32 pdo_map_bytes(const struct pdo_map *map, u32 sm)
 {
 	return sm < ESC_SMS_MAX ? map->bytes[sm] : 0;
+}
+
+bool pdo_map_is_raw(const struct pdo_map *map, u32 sm)
+{
+	return map->raw & BIT(sm);
 }
 
 u32 pdo_image_bytes(const struct pdo_map *map, bool outputs)
