@@ -353,8 +353,8 @@ TEST_F(coe, short_and_unknown_services_get_error_replies)
 	ASK("0050 0000000000000000", "");
 	EXPECT_EQ(4, slave.refused);
 	start_sample(_metadata, 0x01);
-	ASK("0080 0100 0000 0100", "");
-	EXPECT_EQ(4, slave.refused);
+	/* With no SDO information, it says so in that service's own error reply. */
+	ASK("0080 0100 0000 0100", "0080 0700 0000 00000106");
 }
 
 TEST_F(coe, random_requests_never_wedge_it)
