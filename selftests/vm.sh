@@ -192,7 +192,9 @@ wait "${relays[@]}" || :
 ! $verbose || show_log +1
 [ $ended != 124 ] || fail $EXIT_TIMEOUT "the guest was stopped after $limit seconds"
 read -r status taints <"$run/status" || fail $EXIT_GUEST "the guest died"
-if ((taints & BAD_TAINTS)) || grep -Eq "$BAD_MESSAGES" "$run/console"; then
+# IgH's master calls a late frame a WARNING.
+if ((taints & BAD_TAINTS)) ||
+	grep -Eq "$BAD_MESSAGES" <(grep -av '] EtherCAT WARNING:' "$run/console"); then
 	fail $EXIT_GUEST "the guest's kernel warned"
 fi
 exit "$status"
