@@ -324,10 +324,10 @@ class Slave:
         return Mail(kind & 0xf, kind >> 4 & 7, mail[6:6 + length])
 
     def repeat(self):
-        """Asks for the last mail again, and waits for the acknowledgement."""
+        """Asks for the last mail again, and waits for the acknowledgment."""
         activate = self.register(0x80e, 1) ^ 2
         self.write(0x80e, bytes([activate]))
-        wait(lambda: not (self.register(0x80f, 1) ^ activate) & 2, "repeat acknowledgement")
+        wait(lambda: not (self.register(0x80f, 1) ^ activate) & 2, "repeat acknowledgment")
 
     def collect(self, mail):
         """Adds @mail to .emergencies, if it is one."""

@@ -41,7 +41,7 @@ settled() {
 # start_cyclic [TARGET]: it goes on in the background.
 start_cyclic() {
 	"${CYCLIC[@]}" "$@" >cyclic.log &
-	cyclic=$!
+	cyclic_pid=$!
 	eventually settled
 	has cyclic.log running
 }
@@ -49,8 +49,8 @@ start_cyclic() {
 # stop_cyclic WKC: all slaves are in OP, and no cycle there had another counter.
 stop_cyclic() {
 	holds '.[0] | all(.state == "OP")' escctl -j slaves
-	kill "$cyclic"
-	wait "$cyclic" || :
+	kill "$cyclic_pid"
+	wait "$cyclic_pid" || :
 	same "wkc $1" "$(grep '^wkc\|^error' cyclic.log)"
 }
 

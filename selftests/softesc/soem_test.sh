@@ -57,6 +57,14 @@ cia402_moves() {
 	drive_moves
 }
 
+loopback_returns_what_was_written() {
+	need_cyclic
+	up loopback,in=4,out=4,count=3
+	start_cyclic
+	has cyclic.log "inputs 02020202"
+	stop_cyclic 9
+}
+
 elmo_is_described() {
 	need_esi
 	up "$ELMO"
@@ -154,11 +162,12 @@ coupler_and_100_terminals() {
 
 	start_cyclic
 	# Each byte of a terminal's outputs is its position.
-	same "$(printf '%02x\n' {1..50}; for n in {51..100}; do printf '%02x%02x\n' "$n" "$n"; done)" \
+	same "$(printf '%02x\n' {1..50} && printf '%02x\n' {51..100} | sed 's/.*/&&/')" \
 		"$(escctl -j data | jq -r '.[1:][].outputs')"
 	stop_cyclic 200
 }
 
-run_cases cia402_is_described cia402_moves elmo_is_described inovance_is_described \
-	synapticon_is_described three_vendors_drives_reach_op elmo_moves inovance_moves \
+run_cases cia402_is_described cia402_moves loopback_returns_what_was_written \
+	elmo_is_described inovance_is_described synapticon_is_described \
+	three_vendors_drives_reach_op elmo_moves inovance_moves \
 	synapticon_has_nothing_to_move coupler_and_100_terminals
