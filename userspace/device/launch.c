@@ -23,7 +23,7 @@ static struct softesc_profile library_profile(const struct esc_profile *profile)
 	};
 }
 
-static int plan_device(struct plan *plan, const struct device *dev, launch_label_fn *label)
+static int plan_device(struct plan *plan, const struct device *dev, launch_label_fn label)
 {
 	/* Slaves whose aliases differ each need an image. */
 	u32 entries = dev->alias_counts ? dev->count : 1, n = plan->device_count++, i;
@@ -62,7 +62,7 @@ static int plan_device(struct plan *plan, const struct device *dev, launch_label
 	return 0;
 }
 
-static int plan_network(struct plan *plan, const struct network *net, launch_label_fn *label,
+static int plan_network(struct plan *plan, const struct network *net, launch_label_fn label,
 			struct problem *why)
 {
 	u32 i;
@@ -99,7 +99,7 @@ static void plan_free(struct plan *plan)
 }
 
 int launch(struct softesc **seg, struct softesc_conf conf, const struct network *net,
-	   launch_label_fn *label, struct problem *why)
+	   launch_label_fn label, struct problem *why)
 {
 	struct plan plan;
 	int err = plan_network(&plan, net, label, why);
