@@ -16,6 +16,7 @@ static void file_under(struct esc_address *entry, u16 address)
 
 void esc_address_update(struct esc_slave *s, enum esc_side side)
 {
+	esc_beat_stop(s->route);
 	file_under(&s->station, esc_get16(s, ESC_REG_STATION));
 	if (s->mem[ESC_REG_ALIAS_ENABLE])
 		file_under(&s->alias, esc_get16(s, ESC_REG_ALIAS));
@@ -23,10 +24,12 @@ void esc_address_update(struct esc_slave *s, enum esc_side side)
 		list_del_init(&s->alias.chain);
 }
 
-bool esc_address_matches(const struct esc_slave *s, u16 address)
+/* Whether the slave is the one that an ARMW or an FRMW reads. */
+bool esc_is_chosen(const struct esc_slave *s, u8 command, u16 adp)
 {
-	return s->station.value == address ||
-	       (s->alias.value == address && !list_empty(&s->alias.chain));
+	if (command == ECAT_ARMW)
+		return s->rank == (u16)-adp;
+	return s->station.value == adp || (s->alias.value == adp && !list_empty(&s->alias.chain));
 }
 
 void esc_pick(struct esc_segment *seg, const struct esc_slave *s)

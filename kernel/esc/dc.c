@@ -187,6 +187,29 @@ static void steer(struct esc_slave *s, s32 ahead)
 	end_change(s);
 }
 
+/*
+ * Whether a comparison with the host's time plus @phase would change nothing,
+ * now or later, but the time of the last comparison.
+ */
+bool esc_dc_is_steady(const struct esc_slave *s, u32 *phase)
+{
+	const struct esc_clock *clock = &s->clock;
+
+	*phase = clock->base - clock->since + clock->offset + s->processed_after -
+		 esc_get32(s, ESC_REG_DC_DELAY);
+	return clock->tracking && !clock->rate && !clock->slew &&
+	       !esc_get32(s, ESC_REG_DC_DIFFERENCE) && !(s->fx_written & ESC_FX_CLOCK);
+}
+
+/* A steady clock had such a comparison at @when. */
+void esc_dc_agreed(struct esc_slave *s, u64 when)
+{
+	if (when <= s->clock.since)
+		return;
+	s->clock.base += when - s->clock.since;
+	s->clock.since = when;
+}
+
 /* Only the low 32 bits are compared, however many were written. */
 void esc_dc_compare(struct esc_slave *s, enum esc_side side)
 {

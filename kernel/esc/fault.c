@@ -68,6 +68,7 @@ static void strike(struct esc_segment *seg, const struct esc_fault *fault)
 	struct esc_slave *s = &seg->slaves[fault->position];
 
 	announce(seg, fault);
+	esc_beat_stop(s->route);
 	esc_touch(s);
 	switch (fault->kind) {
 	case ESC_FAULT_CUT:

@@ -108,6 +108,10 @@ static void execute(struct esc_segment *seg, struct esc_route *route, u8 *at)
 /* Register writes and hand-overs take effect, as on a good checksum. */
 void esc_end_frame(struct esc_segment *seg)
 {
+	u32 i;
+
+	for (i = 0; i < ESC_HOST_PORTS; i++)
+		esc_beat_end_frame(&seg->route[i], seg->now);
 	esc_plan_end_frame(seg);
 	while (!list_empty(&seg->unfinished))
 		esc_mem_commit(list_first_entry(&seg->unfinished, struct esc_slave, unfinished),

@@ -59,6 +59,27 @@ static u32 read_al_status(struct esc_segment *seg, const struct esc_route *route
 	return route->count;
 }
 
+/* ARMW and FRMW. */
+static u32 distribute(struct esc_segment *seg, struct esc_route *route, u8 command, u16 adp,
+		      u32 addr, u8 *data, u32 len)
+{
+	u32 i = 0, wkc = 0;
+
+	if (addr == ESC_REG_DC_SYSTEM_TIME && (len == 4 || len == 8) &&
+	    seg->reach == route->count && esc_beat_expects(route, command, adp)) {
+		wkc = visit(route->beat.reference, READS, addr, data, len);
+		if (esc_beat_take(route, data, len))
+			return wkc + route->beat.followers;
+		i = route->beat.reference->rank + 1;
+	}
+	for (; i < route->count; i++) {
+		struct esc_slave *s = route->slaves[i];
+
+		wkc += visit(s, esc_is_chosen(s, command, adp) ? READS : WRITES, addr, data, len);
+	}
+	return wkc;
+}
+
 u32 esc_physical(struct esc_segment *seg, struct esc_route *route, struct ecat_datagram *dg,
 		 u8 *data, u32 len)
 {
@@ -76,14 +97,7 @@ u32 esc_physical(struct esc_segment *seg, struct esc_route *route, struct ecat_d
 		return 0;
 
 	if (action & OTHERS_WRITE) {
-		for (i = 0; i < route->count; i++) {
-			bool chosen = i == rank;
-
-			s = route->slaves[i];
-			if (addressing == BY_ADDRESS)
-				chosen = esc_address_matches(s, adp);
-			wkc += visit(s, chosen ? READS : WRITES, addr, data, len);
-		}
+		wkc = distribute(seg, route, dg->command, adp, addr, data, len);
 	} else if (addressing == BY_POSITION) {
 		if (rank < route->count)
 			wkc = visit(route->slaves[rank], action, addr, data, len);

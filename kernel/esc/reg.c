@@ -160,6 +160,8 @@ u8 *esc_reg_reach(struct esc_access *access, u32 addr, u32 *len)
 	if (access->write) {
 		if (is_locked(s, reg, access->side))
 			return esc_refuse(access, -EBUSY);
+		if ((BIT(reg->effect) & ESC_FX_CLOCK) && s->route && s != s->route->beat.reference)
+			esc_beat_stop(s->route);
 		s->fx_written |= BIT(reg->effect);
 		esc_defer(s);
 		return open_shadow(s, addr, *len);

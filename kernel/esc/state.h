@@ -14,6 +14,9 @@
 #define ESC_SHADOW_SIZE		768
 #define ESC_WINDOW_SIZE		ALIGN(ECAT_DATA_MAX, 8)
 
+/* The writes that change a clock. */
+#define ESC_FX_CLOCK	(BIT(ESC_FX_DC_TIME) | BIT(ESC_FX_DC_OFFSET) | BIT(ESC_FX_DC_RESTART))
+
 /* Directions, as the master sees them. */
 enum { ESC_READ, ESC_WRITE, ESC_DIRECTIONS };
 
@@ -216,6 +219,18 @@ struct esc_slave {
 	bool unplugged;
 };
 
+/* A reference clock's datagram, while all its followers are in step; beat.c explains. */
+struct esc_beat {
+	struct esc_slave *reference;	/* NULL while they are not known to be */
+	u64 last;			/* when it came in a whole frame */
+	u32 phase;			/* what they expect, less the host's time */
+	u16 followers;
+	u16 adp;
+	u8 command;
+	u8 len;				/* of @value, if it came in the current frame; else 0 */
+	u8 value[8];
+};
+
 /* The way that frames take from one host port. */
 struct esc_route {
 	struct esc_slave **slaves;	/* by rank */
@@ -233,6 +248,7 @@ struct esc_route {
 	struct esc_itree loose;		/* FMMUs */
 	struct esc_itree bound;		/* FMMUs */
 	struct esc_itree windows;
+	struct esc_beat beat;
 };
 
 struct esc_segment {

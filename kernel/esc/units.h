@@ -50,7 +50,7 @@ static inline void esc_count(struct esc_slave *s, u32 addr, u32 part)
 
 /* address.c */
 void esc_address_update(struct esc_slave *s, enum esc_side side);
-bool esc_address_matches(const struct esc_slave *s, u16 address);
+bool esc_is_chosen(const struct esc_slave *s, u8 command, u16 adp);
 void esc_pick_address(struct esc_segment *seg, const struct esc_route *route, u16 address);
 void esc_pick(struct esc_segment *seg, const struct esc_slave *s);
 struct esc_slave *esc_next_picked(struct esc_segment *seg, const struct esc_route *route);
@@ -63,6 +63,12 @@ void esc_al_mask_written(struct esc_slave *s, enum esc_side side);
 void esc_al_status_read(struct esc_slave *s);
 void esc_al_status_read_by_all(struct esc_route *route);
 
+/* beat.c */
+bool esc_beat_expects(struct esc_route *route, u8 command, u16 adp);
+bool esc_beat_take(struct esc_route *route, const u8 *data, u32 len);
+void esc_beat_end_frame(struct esc_route *route, u64 now);
+void esc_beat_stop(struct esc_route *route);
+
 /* bits.c */
 void esc_copy_bits(u8 *to, u32 to_bit, const u8 *from, u32 from_bit, u32 bits);
 void esc_fill_bits(u8 *to, u32 bit, u32 bits, u8 pattern);
@@ -72,6 +78,8 @@ void esc_merge(u8 *to, const u8 *from, const u8 *mask, u32 len);
 void esc_dc_reset(struct esc_slave *s);
 u64 esc_system_time(const struct esc_slave *s);
 u64 esc_dc_host_time(const struct esc_slave *s, u64 system_time);
+bool esc_dc_is_steady(const struct esc_slave *s, u32 *phase);
+void esc_dc_agreed(struct esc_slave *s, u64 when);
 void esc_dc_put_time(struct esc_slave *s, u32 addr, u64 time);
 void esc_dc_show_time(struct esc_slave *s, enum esc_side side);
 void esc_dc_latch_ports(struct esc_slave *s, enum esc_side side);

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/*
+ * The controller's time for the whole cyclic frame of 1000 two-bit terminals
+ * that share bytes: an FRMW of system time, an LRW, and a BRD of AL status.
+ */
+#include <stdio.h>
+
+#include "machine.h"
+#include "timing.h"
+#include "unit/random.h"
+
+#define TERMINALS	1000
+#define BITS		2
+#define IMAGE_LEN	(TERMINALS * BITS / 8)
+#define CYCLES		5000
+/* The plan is built, and the clocks are found to agree. */
+#define FIRST_FRAMES	3
+#define RAM		0x1000
+#define HEAD		sizeof(struct ecat_datagram)
+
+/* Outputs and inputs take turns, so every byte has both. */
+static bool is_output(u32 pos)
+{
+	return pos % 2 == 0;
+}
+
+static void terminals_up(s32 drift_ppb)
+{
+	u32 pos;
+
+	rig_many(RIG_IO, TERMINALS);
+	rig_address(TERMINALS);
+	for (pos = 0; pos < TERMINALS; pos++) {
+		rig_sm(pos, 0, RAM, 1, is_output(pos) ? RIG_OUTPUTS | RIG_WATCHDOG : RIG_INPUTS);
+		rig_fmmu_bits(pos, 0, pos * BITS, BITS, RIG_BIT(RAM, 0),
+			      is_output(pos) ? RIG_FMMU_WRITE : RIG_FMMU_READ);
+		rig_set(pos, ESC_REG_DC_DELAY, 4, pos * ESC_DEFAULT_DELAY_NS);
+		if (pos && drift_ppb)
+			rig_fault(DRIFT, pos, .value = drift_ppb);
+	}
+	rig_ask(ECAT_BWR, 0, ESC_REG_AL_CONTROL, 2, ESC_AL_OP);
+}
+
+/* Each input terminal gives the bits that its neighbour was sent last. */
+static void trade(const u8 *sent, u8 *inputs)
+{
+	struct esc_pdi_state state;
+	u32 pos;
+	u8 bits;
+
+	memset(inputs, 0, IMAGE_LEN);
+	for (pos = 0; pos < TERMINALS; pos += 2) {
+		esc_pdi_outputs(rig_seg, pos, &bits, 1, &state, rig_now);
+		machine_expect(bits == (sent[pos / 4] >> pos % 4 * BITS & 3), "outputs are wrong");
+		esc_pdi_inputs(rig_seg, pos + 1, &bits, 1, &state, rig_now);
+		inputs[pos / 4] |= bits << (pos + 1) % 4 * BITS;
+	}
+}
+
+static void check_reply(const u8 *frame, const u8 *sent, const u8 *inputs)
+{
+	const u8 *time = frame + ETH_HLEN + ECAT_HEADER_SIZE + HEAD;
+	const u8 *image = time + 8 + ECAT_WKC_SIZE + HEAD;
+	const u8 *status = image + IMAGE_LEN + ECAT_WKC_SIZE + HEAD;
+	u32 i;
+
+	machine_expect(get_unaligned_le16(time + 8) == TERMINALS &&
+		       get_unaligned_le16(image + IMAGE_LEN) == TERMINALS / 2 * 3 &&
+		       get_unaligned_le16(status + 2) == TERMINALS, "a working counter is wrong");
+	machine_expect(get_unaligned_le16(status) == ESC_AL_OP, "the slaves are not in OP");
+	for (i = 0; i < IMAGE_LEN; i++)
+		machine_expect(image[i] == ((sent[i] & 0x33) | inputs[i]), "inputs are wrong");
+}
+
+/* Returns whether the controller kept up with the wire. */
+static bool measure(const char *clocks, s32 drift_ppb)
+{
+	static u64 times[FIRST_FRAMES + CYCLES];
+	u8 frame[ETH_FRAME_LEN], sent[IMAGE_LEN], inputs[IMAGE_LEN] = {};
+	struct rig_dg dgs[] = {
+		RIG_DG(ECAT_FRMW, 0x1000, ESC_REG_DC_SYSTEM_TIME, 8, 0),
+		RIG_DG(ECAT_LRW, 0, 0, IMAGE_LEN, 0),
+		RIG_DG(ECAT_BRD, 0, ESC_REG_AL_STATUS, 2, 0),
+	};
+	u64 random = 0, start, wire;
+	struct timing took;
+	u32 cycle, i, len = 0;
+	int port;
+
+	dgs[1].data = sent;
+	terminals_up(drift_ppb);
+	for (cycle = 0; cycle < ARRAY_SIZE(times); cycle++) {
+		for (i = 0; i < IMAGE_LEN; i++)
+			sent[i] = random_next(&random);
+		len = rig_build(frame, dgs, ARRAY_SIZE(dgs));
+		rig_now += NSEC_PER_MSEC;
+		start = timing_now();
+		port = esc_frame(rig_seg, 0, frame, len, rig_now);
+		times[cycle] = timing_now() - start;
+		machine_expect(port == 0, "a frame was lost");
+		check_reply(frame, sent, inputs);
+		trade(sent, inputs);
+	}
+	took = timing_summarize(times + FIRST_FRAMES, CYCLES);
+	wire = timing_on_wire(len);
+	printf("%-9s %6u %7llu | %7llu %7llu%s\n", clocks, len, wire, took.median, took.p99,
+	       took.p99 < wire ? "" : "  slower than the wire");
+	return took.p99 < wire;
+}
+
+int main(void)
+{
+	bool ok;
+
+	printf("FRMW, LRW and BRD for %u two-bit terminals, %u cycles. Times in ns.\n",
+	       TERMINALS, CYCLES);
+	printf("%-9s %6s %7s | %7s %7s\n", "clocks", "frame", "wire", "median", "p99");
+	ok = measure("in step", 0);
+	/* Each of these runs its control loop, so this one is only reported. */
+	measure("drifting", 50000);
+	return ok ? EXIT_SUCCESS : EXIT_FAILURE;
+}

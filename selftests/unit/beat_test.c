@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/*
+ * Skipping followers that are in step must not show. A quirk that changes
+ * nothing keeps a segment from skipping, so the same random run is made with and
+ * without one. The naive model judges the slow way.
+ */
+#include "random.h"
+#include "rig.h"
+#include "kselftest_harness.h"
+
+#define SLAVES		5
+#define STEPS		400
+#define FRMW(len)	RIG_DG(ECAT_FRMW, 0x1000, ESC_REG_DC_SYSTEM_TIME, len, 0)
+
+static u32 roll(u64 *random, u32 sides)
+{
+	return random_next(random) % sides;
+}
+
+/* Slave 2 has no clock. With the delays set, the others agree from the start. */
+static void line_in_step(bool skips)
+{
+	static const struct esc_quirk inert = { ESC_QUIRK_WRITABLE, ESC_REG_DC_SYSTEM_TIME, 1, 0 };
+	struct esc_slave_conf confs[SLAVES];
+	u32 pos;
+
+	for (pos = 0; pos < SLAVES; pos++)
+		confs[pos] = rig_conf(RIG_IO);
+	confs[2].profile.lacks = ESC_PART_DC_CLOCK;
+	confs[0].quirks = &inert;
+	confs[0].quirk_count = !skips;
+	rig_up(confs, SLAVES);
+	rig_address(SLAVES);
+	for (pos = 1; pos < SLAVES; pos++)
+		rig_write(pos, ESC_REG_DC_DELAY, 4, pos * ESC_DEFAULT_DELAY_NS);
+}
+
+static struct rig_dg disturbance(u64 *random)
+{
+	static const u16 addrs[] = {
+		ESC_REG_DC_SYSTEM_TIME, ESC_REG_DC_OFFSET, ESC_REG_DC_SPEED_START, ESC_REG_STATION,
+	};
+	u32 pos = roll(random, SLAVES), addr = addrs[roll(random, ARRAY_SIZE(addrs))];
+	u32 value = addr == ESC_REG_STATION ? 0x1000 + roll(random, 2) * pos : roll(random, 2) * 40;
+
+	if (!roll(random, 4))
+		return RIG_DG(ECAT_ARMW, -pos, ESC_REG_DC_SYSTEM_TIME, 4, 0);
+	return RIG_DG(ECAT_APWR, -pos, addr, addr == ESC_REG_STATION ? 2 : 4, value);
+}
+
+static void fault(u64 *random)
+{
+	u32 pos = 1 + roll(random, SLAVES - 1), kind = roll(random, 4);
+	u8 loops = roll(random, 2) * ESC_LOOP_CLOSED << 2;
+
+	if (kind == 0)
+		rig_fault(DRIFT, pos, .value = roll(random, 2) * 50000);
+	else if (kind == 1)
+		rig_fault(POWER_CYCLE, pos);
+	else if (kind == 2)
+		rig_fault(DROP, pos, .count = 1);
+	else
+		esc_master_write(rig_seg, pos, ESC_REG_LOOP_CONTROL, &loops, 1, rig_now);
+}
+
+/* Notes a digest of the replies and of the clocks after each step. */
+static void run(u64 random, bool skips, u64 *digests)
+{
+	u32 step, pos, i;
+
+	line_in_step(skips);
+	for (step = 0; step < STEPS; step++) {
+		struct rig_dg dgs[3] = { FRMW(4), FRMW(8), FRMW(4) };
+		u64 digest = 0;
+		u32 count = 1;
+
+		rig_wait(1 + roll(&random, 50 * NSEC_PER_MSEC));
+		if (!roll(&random, 40)) {
+			count = 2 + roll(&random, 2);
+			i = roll(&random, count);
+			dgs[i] = disturbance(&random);
+		} else if (!roll(&random, 200)) {
+			fault(&random);
+		}
+		if (rig_frame(0, dgs, count) == 0)
+			for (i = 0; i < count; i++)
+				digest = (digest * 31 + dgs[i].value) * 31 + dgs[i].wkc;
+		for (pos = 0; pos < SLAVES; pos++)
+			digest = (digest * 31 + rig_peek(pos, ESC_REG_DC_SYSTEM_TIME, 8)) * 31 +
+				 rig_peek(pos, ESC_REG_DC_DIFFERENCE, 8);
+		digests[step] = digest;
+	}
+}
+
+TEST(clocks_in_step_count_and_agree)
+{
+	u32 step;
+
+	line_in_step(true);
+	for (step = 0; step < 10; step++) {
+		rig_wait(NSEC_PER_MSEC);
+		/* 5.4.3.7: one for the read, and one for each slave that was written. */
+		EXPECT_EQ(4, rig_ask(ECAT_FRMW, 0x1000, ESC_REG_DC_SYSTEM_TIME, 8, 0).wkc);
+		EXPECT_EQ(0, rig_read(4, ESC_REG_DC_DIFFERENCE, 4));
+	}
+}
+
+TEST(skipping_does_not_show)
+{
+	u64 fast[STEPS], slow[STEPS], seed;
+	u32 step;
+
+	for (seed = 1; seed <= 600; seed++) {
+		run(seed, true, fast);
+		run(seed, false, slow);
+		for (step = 0; step < STEPS; step++)
+			ASSERT_EQ(slow[step], fast[step])
+				TH_LOG("seed %llu, step %u", seed, step);
+	}
+}
+
+TEST_HARNESS_MAIN
