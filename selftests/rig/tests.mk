@@ -2,8 +2,8 @@
 #
 # Tests, benchmarks and the demo. Included by the top Makefile.
 
-.PHONY: demo check lint unit kselftest bench unit-programs kselftest-programs \
-	$(KERNELS:%=module-%) print-%
+.PHONY: demo check lint unit kselftest bench bench-native bench-engine bench-guest \
+	unit-programs kselftest-programs $(KERNELS:%=module-%) print-%
 
 HARNESS := $(CACHE)/source/release
 TEST_FLAGS := -isystem $(KSELFTEST) -Iselftests
@@ -22,7 +22,10 @@ UNIT_HELPERS := $(call helpers,unit,test)
 UNIT_PROGS := $(call chosen,$(addprefix $(O)/unit/,$(call programs,unit,test)))
 UNIT_SCRIPTS := $(call chosen,$(wildcard $(foreach d,unit rig, \
 	selftests/$(d)/*_test.sh selftests/$(d)/*_test.py)))
-BENCH_PROGS := $(call chosen,$(addprefix $(O)/bench/,$(call programs,bench,bench)))
+BENCH_HELPERS := $(filter-out selftests/bench/roundtrip.c selftests/bench/engine%, \
+	$(call helpers,bench,bench))
+BENCH_PROGS := $(call chosen,$(addprefix $(O)/bench/, \
+	$(filter-out engine%,$(call programs,bench,bench))))
 KSELFTEST_PROGS := $(call chosen,$(addprefix $(O)/selftests/,$(call programs,softesc,test)))
 
 $(O)/obj/asan/%.o: %.c $(FLAGS_STAMP) | $(HARNESS)
@@ -42,7 +45,7 @@ $(O)/unit/%_test: $(O)/obj/asan/selftests/unit/%_test.o \
 		  $(O)/obj/asan/selftests/rig/leak_check.o $(O)/obj/asan/all.a
 	$(call link,$(SANITIZE) $(LEAK_CHECK) $(ALL_LIBS))
 
-$(O)/obj/test/bench.a: $(call objects,test,$(call helpers,bench,bench) $(UNIT_HELPERS)) \
+$(O)/obj/test/bench.a: $(call objects,test,$(BENCH_HELPERS) $(UNIT_HELPERS)) \
 		       $(call objects,kernel,$(ESC_SRC)) $(FILES_STAMP)
 	$(archive)
 
@@ -58,7 +61,15 @@ unit-programs: $(UNIT_PROGS) $(if $(filter selftests/unit/%,$(UNIT_SCRIPTS)),too
 
 kselftest-programs: $(KSELFTEST_PROGS) tools
 
-bench: $(BENCH_PROGS)
+# One after the other, even under -j, and a missed target does not stop the rest.
+bench:
+	@status=0; for part in native engine guest; do \
+		$(MAKE) bench-$$part || status=1; done; exit $$status
+
+-include selftests/bench/engine.mk
+-include selftests/bench/guest.mk
+
+bench-native: $(BENCH_PROGS)
 	@[ -n "$^" ] || { echo "There is no benchmark to run." >&2; exit 1; }
 	@status=0; for bench in $^; do $$bench || status=1; done; exit $$status
 
