@@ -1,0 +1,9 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#
+# Benchmarks of whole programs on the user hook. Included by tests.mk.
+
+.PHONY: bench-engine
+
+$(O)/bench/roundtrip: $(call objects,user,selftests/bench/roundtrip.c \
+		      selftests/bench/timing.c $(MASTER_SRC)) $(DEVICE_LIB) $(LIB)
+	$(call link,$(ALL_LIBS))
