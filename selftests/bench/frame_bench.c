@@ -1,136 +1,224 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The controller's time for a cyclic LRW frame, beside that frame's time on
- * the wire. Slaves catch up with the frames when they are next looked at, so
- * the PDI's time to trade data with all of them is shown as well.
+ * The controller's time for cyclic LRW frames, beside their time on the wire
+ * and a peer's. Our slaves catch up with the frames when they are next looked
+ * at, so the whole cycle is timed too: the frames, and every slave's
+ * application taking its outputs and giving inputs.
  */
-#include <stdio.h>
+#include <err.h>
 
 #include "machine.h"
+#include "report.h"
 #include "timing.h"
-#include "unit/random.h"
 
-#define CYCLES		20000
-#define CYCLE_NS	NSEC_PER_MSEC
-/* The plan is built during the first frames, which are reported apart. */
-#define FIRST_FRAMES	2
-#define DATA_AT		(ETH_HLEN + ECAT_HEADER_SIZE + sizeof(struct ecat_datagram))
-
-static const struct machine machines[] = {
-	{ .slaves = 1, .bytes = 4 },
-	{ .slaves = 100, .bytes = 4 },
-	{ .slaves = 1000, .bytes = 1, .overlapped = true },
-};
+#define SLAVES_MAX	10000
+/* A peer may visit every slave with each datagram that configures one. */
+#define PEER_SLAVES_MAX	1000
+/* The sides take turns, so that both meet the same load on the machine. */
+#define TURNS		20
+#define TURN_MAX	1000
+/* These cycles of a turn refill the caches. The very first build the plan. */
+#define WARM_UP		3
 
 struct run {
-	const struct machine *m;
-	u64 random;
-	u32 frame_len;
-	u8 image[ECAT_DATA_MAX];	/* as the master last sent it */
-	u8 inputs[ECAT_DATA_MAX];	/* as the PDI last gave them */
+	struct machine m;
+	u8 sent[SLAVES_MAX];
+	u8 inputs[SLAVES_MAX];
+	u64 frames[TURNS * TURN_MAX];
+	u64 cycles[TURNS * TURN_MAX];
+	u32 count;
+	u64 wire;
+	u64 start_up;
 };
 
-static void scramble(struct run *run, u8 *bytes, u32 len)
+enum { OURS, PEER, SIDES };
+
+struct result {
+	struct timing frames[SIDES];
+	struct timing cycle[SIDES];
+	u64 wire;
+	u64 start_up;
+	bool compared;
+};
+
+static const struct side *peer;
+
+/* An image that is too long for one frame is sent in several. */
+static u64 time_frames(struct run *run)
 {
-	while (len--)
-		*bytes++ = random_next(&run->random);
-}
+	const struct machine *m = &run->m;
+	u32 first, step = ECAT_DATA_MAX / m->bytes;
+	u64 start, took = 0;
+	struct exchange x;
+	int err;
 
-/* Times all that a host asks of the controller for one frame. */
-static u64 time_frame(struct run *run)
-{
-	const struct machine *m = run->m;
-	u32 signals, len = machine_image_len(m), inputs_at = machine_inputs_at(m);
-	u8 frame[ETH_FRAME_LEN], want[ETH_FRAME_LEN];
-	u64 start, took, deadline;
-	int port;
-
-	scramble(run, run->image, len);
-	run->frame_len = machine_frame(m, frame, run->image);
-	memcpy(want, frame, run->frame_len);
-	want[ETH_ALEN] |= 0x02;
-	memcpy(want + DATA_AT + inputs_at, run->inputs, len - inputs_at);
-	put_unaligned_le16(3 * m->slaves, want + DATA_AT + len);
-	esc_take_signals(rig_seg);
-
-	start = timing_now();
-	port = esc_frame(rig_seg, 0, frame, run->frame_len, rig_now);
-	signals = esc_take_signals(rig_seg);
-	deadline = esc_deadline(rig_seg);
-	took = timing_now() - start;
-
-	machine_expect(port == 0 && !memcmp(frame, want, run->frame_len), "a reply is wrong");
-	machine_expect(signals & ESC_SIGNAL_PDI, "new outputs were not signalled");
-	machine_expect(deadline != ESC_NEVER, "no watchdog is running");
-	return took;
-}
-
-/* Times taking outputs from every slave and giving it inputs. */
-static u64 time_pdi(struct run *run, bool had_frame)
-{
-	u32 pos, bytes = run->m->bytes, len = run->m->slaves * bytes, moved = 0, good = 0;
-	struct esc_pdi_state state;
-	u8 outputs[ECAT_DATA_MAX];
-	u64 start, took;
-
-	scramble(run, run->inputs, len);
-
-	start = timing_now();
-	for (pos = 0; pos < run->m->slaves; pos++) {
-		u32 at = pos * bytes;
-
-		moved += esc_pdi_outputs(rig_seg, pos, outputs + at, bytes, &state, rig_now);
-		good += state.fresh == had_frame && !state.wd_expired &&
-			state.al_status == ESC_AL_OP;
-		moved += esc_pdi_inputs(rig_seg, pos, run->inputs + at, bytes, &state, rig_now);
+	run->wire = 0;
+	for (first = 0; first < m->slaves; first += step) {
+		machine_lrw(m, &x, first, min(step, m->slaves - first), run->sent, run->inputs);
+		memcpy(m->buffer, x.frame, x.len);
+		start = timing_now();
+		err = m->side->frame(x.len);
+		took += timing_since(start);
+		machine_expect(!err, "a frame was lost");
+		machine_check(&x, m->buffer);
+		run->wire += timing_on_wire(x.len);
 	}
-	took = timing_now() - start;
-
-	machine_expect(moved == 2 * len && !memcmp(outputs, run->image, len), "outputs are wrong");
-	machine_expect(good == run->m->slaves, "a slave's state is wrong");
 	return took;
 }
 
-/* Returns whether the controller kept up with the wire. */
-static bool measure(const struct machine *m)
+static u64 time_trade(struct run *run)
 {
-	static u64 frames[FIRST_FRAMES + CYCLES], trades[FIRST_FRAMES + CYCLES];
-	struct run run = { .m = m };
-	struct timing frame, pdi;
-	u64 wire, first = 0;
+	u32 len = run->m.slaves * run->m.bytes;
+	u8 outputs[SLAVES_MAX];
+	u64 start, took;
+	int err;
+
+	machine_scramble(run->inputs, len);
+	start = timing_now();
+	err = run->m.side->trade(outputs, run->inputs, run->m.bytes);
+	took = timing_since(start);
+	machine_expect(!err, "a slave's state is wrong");
+	machine_expect(!memcmp(outputs, run->sent, len), "outputs are wrong");
+	return took;
+}
+
+static void take_turn(struct run *run)
+{
+	u32 i, cycles = min_t(u32, TURN_MAX, 20 + 200000 / run->m.slaves);
+
+	for (i = 0; i < WARM_UP + cycles; i++) {
+		u64 frames, trade;
+
+		rig_now += NSEC_PER_MSEC / 2;
+		frames = time_frames(run);
+		rig_now += NSEC_PER_MSEC / 2;
+		trade = time_trade(run);
+		if (i >= WARM_UP) {
+			run->frames[run->count] = frames;
+			run->cycles[run->count++] = frames + trade;
+		} else if (!run->count) {
+			run->start_up = max(run->start_up, frames);
+		}
+	}
+}
+
+static struct result measure(struct machine m)
+{
+	struct result result = { .compared = peer && m.slaves <= PEER_SLAVES_MAX };
+	u32 i, sides = result.compared ? SIDES : 1;
+	static struct run runs[SIDES];
+
+	memset(runs, 0, sizeof(runs));
+	for (i = 0; i < sides; i++) {
+		runs[i].m = m;
+		runs[i].m.side = i == OURS ? &side_ours : peer;
+		machine_up(&runs[i].m);
+	}
+	for (i = 0; i < TURNS * sides; i++)
+		take_turn(&runs[i % sides]);
+	for (i = 0; i < sides; i++) {
+		result.frames[i] = timing_summarize(runs[i].frames, runs[i].count);
+		result.cycle[i] = timing_summarize(runs[i].cycles, runs[i].count);
+	}
+	result.wire = runs[OURS].wire;
+	result.start_up = runs[OURS].start_up;
+	return result;
+}
+
+static void print_machine(const struct machine *m)
+{
+	printf("| %u | %u + %u%s ", m->slaves, m->bytes, m->bytes,
+	       m->overlapped ? ", overlapped" : "");
+}
+
+static void print_timing(struct timing t)
+{
+	printf("| %s (%s) ", report_time(t.median), report_time(t.p99));
+}
+
+static void print_against_wire(const struct machine *m, const struct result *r)
+{
+	print_machine(m);
+	printf("| %s ", report_time(r->wire));
+	print_timing(r->frames[OURS]);
+	print_timing(r->cycle[OURS]);
+	printf("| %s | %s |\n", report_time(r->start_up),
+	       report_target(2 * r->frames[OURS].p99 <= r->wire));
+}
+
+static double print_ratio(const struct timing *sides)
+{
+	double ratio = (double)sides[PEER].median / sides[OURS].median;
+
+	print_timing(sides[PEER]);
+	printf("| %.*f ", ratio < 10 ? 2 : 0, ratio);
+	return ratio;
+}
+
+static void print_against_peer(const struct machine *m, const struct result *r)
+{
+	u32 least = m->slaves == 1 ? 1 : 15;
+	double ratio;
+
+	print_machine(m);
+	ratio = print_ratio(r->frames);
+	printf("| %u: %s ", least, report_target(ratio >= least));
+	print_ratio(r->cycle);
+	printf("|\n");
+}
+
+/* Writes the medians that plot.gp draws. */
+static void sweep(const char *path)
+{
+	static const u32 sizes[] = { 1, 3, 10, 30, 100, 300, 1000, 3000, SLAVES_MAX };
+	FILE *file = fopen(path, "w");
 	u32 i;
 
-	machine_up(m);
-	time_pdi(&run, false);
-	for (i = 0; i < ARRAY_SIZE(frames); i++) {
-		rig_now += CYCLE_NS / 2;
-		frames[i] = time_frame(&run);
-		rig_now += CYCLE_NS / 2;
-		trades[i] = time_pdi(&run, true);
-	}
-	for (i = 0; i < FIRST_FRAMES; i++)
-		first = max(first, frames[i]);
-	frame = timing_summarize(frames + FIRST_FRAMES, CYCLES);
-	pdi = timing_summarize(trades + FIRST_FRAMES, CYCLES);
-	wire = timing_on_wire(run.frame_len);
+	if (!file)
+		err(EXIT_FAILURE, "%s", path);
+	fprintf(file, "# slaves, then ns: wire, frames, cycle, peer's frames, peer's cycle\n");
+	for (i = 0; i < ARRAY_SIZE(sizes); i++) {
+		struct machine m = { .slaves = sizes[i], .bytes = 1, .overlapped = true };
+		struct result r = measure(m);
 
-	printf("%6u %3u+%u %6u %7llu | %7llu %7llu %9llu | %8llu %8llu%s\n", m->slaves, m->bytes,
-	       m->bytes, run.frame_len, wire, frame.median, frame.p99, first, pdi.median, pdi.p99,
-	       frame.p99 < wire ? "" : "  SLOWER THAN THE WIRE");
-	return frame.p99 < wire;
+		fprintf(file, "%u %llu %llu %llu ", m.slaves, r.wire, r.frames[OURS].median,
+			r.cycle[OURS].median);
+		if (r.compared)
+			fprintf(file, "%llu %llu\n", r.frames[PEER].median, r.cycle[PEER].median);
+		else
+			fprintf(file, "NaN NaN\n");
+	}
+	if (fclose(file))
+		err(EXIT_FAILURE, "%s", path);
 }
 
 int main(void)
 {
-	bool ok = true;
+	static const struct machine machines[] = {
+		{ .slaves = 1, .bytes = 4 },
+		{ .slaves = 100, .bytes = 4 },
+		{ .slaves = 1000, .bytes = 1, .overlapped = true },
+	};
+	const char *data = getenv("SOFTESC_BENCH_DATA");
+	struct result results[ARRAY_SIZE(machines)];
 	u32 i;
 
-	printf("One LRW frame a cycle, %u cycles. Times in ns, with %llu for the stopwatch.\n",
-	       CYCLES, timing_overhead());
-	printf("%27s | %25s | %17s\n", "1 Gbit/s", "controller, one frame", "PDI, all slaves");
-	printf("%6s %5s %6s %7s | %7s %7s %9s | %8s %8s\n", "slaves", "data", "frame", "wire",
-	       "median", "p99", "start-up", "median", "p99");
-	for (i = 0; i < ARRAY_SIZE(machines); i++)
-		ok &= measure(&machines[i]);
-	return ok ? EXIT_SUCCESS : EXIT_FAILURE;
+	peer = side_peer();
+	report_table("One LRW a cycle: median (p99).",
+		     "Slaves | Bytes | Wire | Frame | Whole cycle | Start-up | p99 ≤ wire / 2");
+	for (i = 0; i < ARRAY_SIZE(machines); i++) {
+		results[i] = measure(machines[i]);
+		print_against_wire(&machines[i], &results[i]);
+	}
+	if (peer) {
+		report_table("The peer in the same run, and its median divided by ours.",
+			     "Slaves | Bytes | Its frame | Ratio | At least | Its cycle | Ratio");
+		for (i = 0; i < ARRAY_SIZE(machines); i++)
+			print_against_peer(&machines[i], &results[i]);
+	} else {
+		printf("\nSkipped the comparison with a peer: SOFTESC_PEER is not set.\n");
+	}
+	if (data)
+		sweep(data);
+	return report_status();
 }

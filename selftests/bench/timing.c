@@ -31,6 +31,16 @@ u64 timing_overhead(void)
 	return timing_summarize(samples, ARRAY_SIZE(samples)).median;
 }
 
+u64 timing_since(u64 start)
+{
+	u64 took = timing_now() - start;
+	static u64 overhead;
+
+	if (!overhead)
+		overhead = timing_overhead();
+	return took - min(took, overhead);
+}
+
 u64 timing_on_wire(u32 len)
 {
 	return (u64)(PREAMBLE + max_t(u32, len, ETH_ZLEN) + ETH_FCS_LEN + GAP) * NS_PER_BYTE;

@@ -7,12 +7,23 @@
 
 #include "compat/kernel.h"
 
-static inline u64 timing_now(void)
+static inline u64 timing_read(clockid_t clock)
 {
 	struct timespec now;
 
-	clock_gettime(CLOCK_MONOTONIC, &now);
+	clock_gettime(clock, &now);
 	return now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
+}
+
+static inline u64 timing_now(void)
+{
+	return timing_read(CLOCK_MONOTONIC);
+}
+
+/* Slow to read, but right for intervals so long that other processes get a turn. */
+static inline u64 timing_cpu(void)
+{
+	return timing_read(CLOCK_THREAD_CPUTIME_ID);
 }
 
 struct timing {
@@ -22,8 +33,10 @@ struct timing {
 
 /* Sorts @samples. */
 struct timing timing_summarize(u64 *samples, u32 count);
-/* What an empty interval measures. Nothing subtracts it. */
+/* What an empty interval measures. */
 u64 timing_overhead(void);
+/* The time since timing_now() gave @start, less that. */
+u64 timing_since(u64 start);
 /* How long a frame of @len bytes, without its checksum, takes at 1 Gbit/s. */
 u64 timing_on_wire(u32 len);
 

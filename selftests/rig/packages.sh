@@ -22,6 +22,7 @@ declare -A groups=(
 	[unit]="$tools $python3 xz-utils jq graphviz iproute2 util-linux procps
 		python3-scapy tshark"
 	[kselftest]="$python3 perl procps python3-scapy tshark tcpdump"
+	[plot]=gnuplot-nox
 	[lint]="$tools $module $python3 perl clang-tidy libclang-rt-dev sparse
 		shellcheck pyflakes3 mypy"
 )

@@ -2,7 +2,7 @@
 #
 # Tests, benchmarks and the demo. Included by the top Makefile.
 
-.PHONY: demo check lint unit kselftest bench bench-native bench-engine bench-guest \
+.PHONY: demo check lint unit kselftest bench bench-native bench-engine bench-guest bench-plot \
 	unit-programs kselftest-programs $(KERNELS:%=module-%) print-%
 
 HARNESS := $(CACHE)/source/release
@@ -69,9 +69,17 @@ bench:
 -include selftests/bench/engine.mk
 -include selftests/bench/guest.mk
 
+BENCH_DATA := $(O)/bench/slaves.dat
+
+bench-native: export SOFTESC_BENCH_DATA = $(BENCH_DATA)
 bench-native: $(BENCH_PROGS)
 	@[ -n "$^" ] || { echo "There is no benchmark to run." >&2; exit 1; }
 	@status=0; for bench in $^; do $$bench || status=1; done; exit $$status
+
+bench-plot:
+	@[ -s $(BENCH_DATA) ] || { echo "Run 'make bench-native' first." >&2; exit 1; }
+	@selftests/rig/packages.sh plot
+	gnuplot -c selftests/bench/plot.gp $(BENCH_DATA) Documentation/performance.svg svg
 
 demo:
 	@selftests/vm.sh selftests/demo.sh

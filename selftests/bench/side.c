@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#include <dlfcn.h>
+#include <err.h>
+
+#include "machine.h"
+#include "timing.h"
+
+static u8 buffer[ETH_FRAME_LEN];
+static u32 slave_count;
+
+static u8 *create_line(u32 slaves, enum rig_device controller)
+{
+	struct esc_slave_conf *confs = calloc(slaves, sizeof(*confs));
+	u32 pos;
+
+	machine_expect(confs, "out of memory");
+	for (pos = 0; pos < slaves; pos++) {
+		confs[pos] = rig_conf(RIG_IO);
+		confs[pos].profile = rig_conf(controller).profile;
+	}
+	rig_up(confs, slaves);
+	free(confs);
+	/* A program waits for the outputs of each. */
+	for (pos = 0; pos < slaves; pos++)
+		machine_expect(!esc_pdi_watch(rig_seg, pos, 0, true, rig_now),
+			       "a slave cannot be watched");
+	slave_count = slaves;
+	return buffer;
+}
+
+static u8 *create_default(u32 slaves)
+{
+	return create_line(slaves, RIG_IO);
+}
+
+static u8 *create_largest(u32 slaves)
+{
+	return create_line(slaves, RIG_LARGEST);
+}
+
+/*
+ * All that a host does for a frame. The slaves live in simulated time, but a
+ * host pays for reading the clock, and so does a peer.
+ */
+static int frame(u32 len)
+{
+	int port;
+
+	timing_now();
+	port = esc_frame(rig_seg, 0, buffer, len, rig_now);
+	esc_take_signals(rig_seg);
+	esc_deadline(rig_seg);
+	return port;
+}
+
+static int trade(u8 *outputs, const u8 *inputs, u32 bytes)
+{
+	struct esc_pdi_state state;
+	u32 pos, moved = 0;
+
+	timing_now();
+	for (pos = 0; pos < slave_count; pos++, outputs += bytes, inputs += bytes) {
+		moved += esc_pdi_outputs(rig_seg, pos, outputs, bytes, &state, rig_now);
+		if (!state.fresh || state.wd_expired || state.al_status != ESC_AL_OP)
+			return -1;
+		moved += esc_pdi_inputs(rig_seg, pos, inputs, bytes, &state, rig_now);
+	}
+	return moved == 2 * slave_count * bytes && esc_deadline(rig_seg) != ESC_NEVER ? 0 : -1;
+}
+
+const struct side side_ours = { create_default, frame, trade };
+const struct side side_largest = { create_largest, frame, trade };
+
+static void *find(void *library, const char *name)
+{
+	void *function = library ? dlsym(library, name) : NULL;
+
+	if (!function)
+		errx(EXIT_FAILURE, "SOFTESC_PEER: %s", dlerror());
+	return function;
+}
+
+const struct side *side_peer(void)
+{
+	const char *path = getenv("SOFTESC_PEER");
+	static struct side peer;
+	void *library;
+
+	if (!path || !*path)
+		return NULL;
+	library = dlopen(path, RTLD_NOW);
+	peer.create = find(library, "peer_create");
+	peer.frame = find(library, "peer_frame");
+	peer.trade = find(library, "peer_trade");
+	return &peer;
+}
