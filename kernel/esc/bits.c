@@ -10,7 +10,7 @@ static void put_bits(u8 *to, u32 bit, u32 bits, u32 value)
 	to[bit / 8] = (to[bit / 8] & ~mask) | (value << bit % 8 & mask);
 }
 
-void esc_copy_bits(u8 *to, u32 to_bit, const u8 *from, u32 from_bit, u32 bits)
+void esc_shift_bits(u8 *to, u32 to_bit, const u8 *from, u32 from_bit, u32 bits)
 {
 	while (bits) {
 		u32 step = min(bits, 8 - to_bit % 8), shift = from_bit % 8;

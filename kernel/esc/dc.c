@@ -6,10 +6,12 @@
 
 /* An error is worked off at one nanosecond in 2^9, so time never jumps. */
 #define SLEW_SHIFT		9
-/* The loop corrects the rate by more than two oscillators can differ, in 2^-32. */
-#define TRIM_MAX		((s32)((1LL << 32) / 400))
 /* It learns the rate with this time constant. */
-#define LEARNING_NS		(32 * NSEC_PER_MSEC)
+#define LEARNING_NS		BIT_ULL(25)
+/* The rate comes in steps, in 2^-32, so that clocks which drift alike can meet. */
+#define TRIM_STEP		((s32)((1LL << 32) / LEARNING_NS))
+/* The loop corrects it by more than two oscillators can differ. */
+#define TRIM_MAX		((s32)((1LL << 32) / 400) / TRIM_STEP * TRIM_STEP)
 /* A change of more than one part in 2^7, and this, is a step and no drift. */
 #define STEP_SHIFT		7
 #define STEP_NS			1000
@@ -39,9 +41,14 @@ static u64 local_at(const struct esc_clock *clock, u64 host_time)
 	return clock->base + ticks + slewed(clock, ticks);
 }
 
+static const struct esc_clock *course(const struct esc_slave *s)
+{
+	return s->leader ? &s->leader->clock : &s->clock;
+}
+
 static u64 local_time(const struct esc_slave *s)
 {
-	return local_at(&s->clock, s->seg->now);
+	return local_at(course(s), s->seg->now) + s->lead;
 }
 
 u64 esc_system_time(const struct esc_slave *s)
@@ -52,20 +59,21 @@ u64 esc_system_time(const struct esc_slave *s)
 /* When a @system_time that lies ahead will have come, or a moment sooner. */
 u64 esc_dc_host_time(const struct esc_slave *s, u64 system_time)
 {
-	u64 now = s->seg->now, start = local_time(s);
-	u64 ahead = min_t(u64, system_time - s->clock.offset - start, HORIZON_NS);
+	const struct esc_clock *clock = course(s);
+	u64 now = s->seg->now, start = local_at(clock, now);
+	u64 ahead = min_t(u64, system_time - s->clock.offset - s->lead - start, HORIZON_NS);
 	s64 wait = ahead;
 	int i;
 
-	if (!s->clock.rate && !s->clock.slew)
+	if (!clock->rate && !clock->slew)
 		return now + wait;
 	/* The rates are within 1/128 of each other, so each step gains seven bits. */
 	for (i = 0; i < 5; i++) {
-		wait += ahead - (local_at(&s->clock, now + wait) - start);
+		wait += ahead - (local_at(clock, now + wait) - start);
 		/* The clock can gain three nanoseconds in one, and so overshoot. */
 		wait = max_t(s64, wait, 1);
 	}
-	while (wait > 1 && local_at(&s->clock, now + wait - 1) - start >= ahead)
+	while (wait > 1 && local_at(clock, now + wait - 1) - start >= ahead)
 		wait--;
 	return now + wait;
 }
@@ -178,8 +186,12 @@ static void steer(struct esc_slave *s, s32 ahead)
 	begin_change(s);
 	surprise = (s64)ahead + clock->slew;
 	if (tracking && surprise >= -step && surprise <= step) {
-		s64 trim = div64_s64(surprise * (1LL << 32), max_t(u64, elapsed, LEARNING_NS));
+		s64 trim = surprise * TRIM_STEP;
 
+		if (elapsed > LEARNING_NS)
+			trim = div64_s64(surprise * (1LL << 32), elapsed);
+		else
+			clock->trim -= clock->trim % TRIM_STEP;
 		clock->trim = clamp_t(s64, clock->trim - trim, -TRIM_MAX, TRIM_MAX);
 	}
 	clock->slew = -max(ahead, -S32_MAX);
@@ -187,41 +199,73 @@ static void steer(struct esc_slave *s, s32 ahead)
 	end_change(s);
 }
 
-/*
- * Whether a comparison with the host's time plus @phase would change nothing,
- * now or later, but the time of the last comparison.
- */
-bool esc_dc_is_steady(const struct esc_slave *s, u32 *phase)
+/* What the loop adds to local time before it compares. An offset in this frame counts. */
+static u32 correction(const struct esc_slave *s)
 {
-	const struct esc_clock *clock = &s->clock;
-
-	*phase = clock->base - clock->since + clock->offset + s->processed_after -
-		 esc_get32(s, ESC_REG_DC_DELAY);
-	return clock->tracking && !clock->rate && !clock->slew &&
-	       !esc_get32(s, ESC_REG_DC_DIFFERENCE) && !(s->fx_written & ESC_FX_CLOCK);
+	return s->processed_after + esc_get32(s, ESC_REG_DC_OFFSET) -
+	       esc_get32(s, ESC_REG_DC_DELAY);
 }
 
-/* A steady clock had such a comparison at @when. */
-void esc_dc_agreed(struct esc_slave *s, u64 when)
+void esc_dc_follow(struct esc_slave *s, u32 reference)
 {
-	if (when <= s->clock.since)
-		return;
-	s->clock.base += when - s->clock.since;
-	s->clock.since = when;
+	u32 ahead = local_time(s) + correction(s) - reference;
+
+	esc_put32(s, ESC_REG_DC_DIFFERENCE, (s32)ahead < 0 ? DIFFERENCE_BEHIND | -ahead : ahead);
+	steer(s, ahead);
 }
 
 /* Only the low 32 bits are compared, however many were written. */
 void esc_dc_compare(struct esc_slave *s, enum esc_side side)
 {
-	u32 reference, ahead, i;
+	u32 i;
 
-	for (i = 0; i < sizeof(reference); i++)
+	for (i = 0; i < sizeof(u32); i++)
 		if (!esc_reg_was_written(s, ESC_REG_DC_SYSTEM_TIME + i, 1))
 			return;
-	reference = get_unaligned_le32(esc_reg_written(s, ESC_REG_DC_SYSTEM_TIME));
-	/* An offset that came in the same frame already counts. */
-	ahead = local_time(s) + s->processed_after + esc_get32(s, ESC_REG_DC_OFFSET) -
-		esc_get32(s, ESC_REG_DC_DELAY) - reference;
-	esc_put32(s, ESC_REG_DC_DIFFERENCE, (s32)ahead < 0 ? DIFFERENCE_BEHIND | -ahead : ahead);
-	steer(s, ahead);
+	esc_dc_follow(s, get_unaligned_le32(esc_reg_written(s, ESC_REG_DC_SYSTEM_TIME)));
+}
+
+/* Whether it runs at exactly the host's rate. */
+bool esc_dc_is_steady(const struct esc_slave *s)
+{
+	return !s->clock.rate && !s->clock.slew;
+}
+
+/* Whether the same references would keep two clocks, which have no leader, together. */
+bool esc_dc_same_course(const struct esc_slave *a, const struct esc_slave *b)
+{
+	const struct esc_clock *x = &a->clock, *y = &b->clock;
+
+	return x->drift_ppb == y->drift_ppb && x->trim == y->trim && x->slew == y->slew &&
+	       x->since == y->since && x->tracking == y->tracking &&
+	       (u32)x->base + correction(a) == (u32)y->base + correction(b) &&
+	       esc_get32(a, ESC_REG_DC_DIFFERENCE) == esc_get32(b, ESC_REG_DC_DIFFERENCE) &&
+	       esc_get16(a, ESC_REG_DC_SPEED_DIFF) == esc_get16(b, ESC_REG_DC_SPEED_DIFF);
+}
+
+void esc_dc_join(struct esc_slave *s, const struct esc_slave *leader)
+{
+	s->leader = leader;
+	s->lead = s->clock.base - leader->clock.base;
+}
+
+/* Brings the registers that show the loop up to date. */
+void esc_dc_show_loop(struct esc_slave *s)
+{
+	if (!s->leader)
+		return;
+	esc_put32(s, ESC_REG_DC_DIFFERENCE, esc_get32(s->leader, ESC_REG_DC_DIFFERENCE));
+	esc_put16(s, ESC_REG_DC_SPEED_DIFF, esc_get16(s->leader, ESC_REG_DC_SPEED_DIFF));
+}
+
+void esc_dc_leave(struct esc_slave *s)
+{
+	u64 offset = s->clock.offset;
+
+	esc_dc_show_loop(s);
+	s->clock = *course(s);
+	s->clock.base += s->lead;
+	s->clock.offset = offset;
+	s->leader = NULL;
+	s->lead = 0;
 }

@@ -2,13 +2,6 @@
 /* Events for the PDI and for the master (6.1.6), and notices for the host. */
 #include "units.h"
 
-void esc_al_event(struct esc_slave *s, u32 events, bool active)
-{
-	u32 old = esc_get32(s, ESC_REG_AL_EVENT);
-
-	esc_put32(s, ESC_REG_AL_EVENT, active ? old | events : old & ~events);
-}
-
 void esc_ecat_event(struct esc_slave *s, u16 events, bool active)
 {
 	u16 old = esc_get16(s, ESC_REG_ECAT_EVENT);

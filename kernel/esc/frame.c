@@ -111,7 +111,8 @@ void esc_end_frame(struct esc_segment *seg)
 	u32 i;
 
 	for (i = 0; i < ESC_HOST_PORTS; i++)
-		esc_beat_end_frame(&seg->route[i], seg->now);
+		if (seg->route[i].beat.len)
+			esc_beat_end_frame(&seg->route[i]);
 	esc_plan_end_frame(seg);
 	while (!list_empty(&seg->unfinished))
 		esc_mem_commit(list_first_entry(&seg->unfinished, struct esc_slave, unfinished),

@@ -5,6 +5,7 @@
 static void show_time(struct esc_slave *s)
 {
 	esc_dc_show_time(s, ESC_PDI);
+	esc_dc_show_loop(s);
 	esc_sync_catch_up(s);
 }
 

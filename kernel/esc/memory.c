@@ -2,27 +2,15 @@
 /* A slave's address space (clause 7): registers, sync managers, plain memory. */
 #include "units.h"
 
-/* Below the RAM, controllers have digital I/O and 128 bytes for the user. */
-#define DIGITAL_IO_END	0x0f20
-#define USER_RAM	0x0f80
-
-/* The end of the memory in which @addr lies, or 0 if it lies in none. */
-u32 esc_mem_end(const struct esc_slave *s, u32 addr)
-{
-	if (addr >= USER_RAM)
-		return addr < s->mem_size ? s->mem_size : 0;
-	return addr >= ESC_MEM_DIGITAL_IO && addr < DIGITAL_IO_END ? DIGITAL_IO_END : 0;
-}
-
 static u8 *reach_memory(struct esc_access *access, u32 addr, u32 *len)
 {
 	struct esc_slave *s = access->slave;
 	u32 n, end = esc_mem_end(s, addr);
 
 	if (!end) {
-		if (addr < USER_RAM)
+		if (addr < ESC_USER_RAM)
 			*len = min(*len, (addr < ESC_MEM_DIGITAL_IO ? ESC_MEM_DIGITAL_IO :
-								      USER_RAM) - addr);
+								      ESC_USER_RAM) - addr);
 		return esc_refuse(access, -EACCES);
 	}
 	*len = min(*len, end - addr);

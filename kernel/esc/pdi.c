@@ -45,39 +45,37 @@ int esc_pdi_write(struct esc_segment *seg, u32 pos, u32 addr, const u8 *buf, u32
 }
 
 /* Moves process data to @to, or from @from. */
-static int trade(struct esc_segment *seg, u32 pos, u32 dir, u8 *to, const u8 *from, u32 len,
-		 struct esc_pdi_state *state, u64 now)
+static __always_inline int trade(struct esc_segment *seg, u32 pos, u32 dir, u8 *to,
+				 const u8 *from, u32 len, struct esc_pdi_state *state, u64 now)
 {
-	struct esc_access access = { .side = ESC_PDI, .write = dir == ESC_READ };
 	u8 by_master = dir == ESC_WRITE ? ESC_SM_WRITTEN : ESC_SM_WAS_READ;
 	struct esc_slave *s = begin(seg, pos, now);
 	u32 n, moved = 0;
 
 	if (!s)
 		return -ENODEV;
-	access.slave = s;
 	state->size = 0;
 	state->fresh = false;
 	esc_for_each(n, s->sms_buffered[dir]) {
 		const struct esc_sm *sm = &s->sm[n];
 		u32 step = min_t(u32, sm->length, len - moved);
-		u8 *mem;
 
 		if ((u32)sm->start + sm->length > esc_mem_end(s, sm->start))
 			continue;
 		state->size += sm->length;
 		state->fresh |= !!(*esc_sm_status(s, n) & by_master);
-		/* The whole of a buffer that is in memory is never refused. */
-		mem = step ? esc_sm_reach(&access, n, sm->start, sm->length) : NULL;
-		if (!mem)
+		if (!step)
 			continue;
 		if (dir == ESC_READ)
-			memcpy(mem, from + moved, step);
+			esc_copy(esc_sm_trade(s, n), from + moved, step);
 		else
-			memcpy(to + moved, mem, step);
+			esc_copy(to + moved, esc_sm_trade(s, n), step);
 		moved += step;
 	}
-	esc_mem_commit(s, ESC_PDI);
+	if (unlikely(s->sms_ending))
+		esc_mem_commit(s, ESC_PDI);
+	else
+		esc_settle(s);
 	state->events = esc_get32(s, ESC_REG_AL_EVENT);
 	state->al_status = s->al_status;
 	state->wd_expired = s->sm_wd.period && !s->sm_wd.running;

@@ -63,16 +63,15 @@ static u32 read_al_status(struct esc_segment *seg, const struct esc_route *route
 static u32 distribute(struct esc_segment *seg, struct esc_route *route, u8 command, u16 adp,
 		      u32 addr, u8 *data, u32 len)
 {
-	u32 i = 0, wkc = 0;
+	u32 i, wkc = 0;
 
 	if (addr == ESC_REG_DC_SYSTEM_TIME && (len == 4 || len == 8) &&
 	    seg->reach == route->count && esc_beat_expects(route, command, adp)) {
-		wkc = visit(route->beat.reference, READS, addr, data, len);
-		if (esc_beat_take(route, data, len))
-			return wkc + route->beat.followers;
-		i = route->beat.reference->rank + 1;
+		if (route->beat.reference)
+			wkc = visit(route->beat.reference, READS, addr, data, len);
+		return wkc + esc_beat_take(route, data, len);
 	}
-	for (; i < route->count; i++) {
+	for (i = 0; i < route->count; i++) {
 		struct esc_slave *s = route->slaves[i];
 
 		wkc += visit(s, esc_is_chosen(s, command, adp) ? READS : WRITES, addr, data, len);

@@ -157,6 +157,8 @@ u8 *esc_reg_reach(struct esc_access *access, u32 addr, u32 *len)
 		esc_dc_show_time(s, access->side);
 	else if (reg->effect == ESC_FX_SYNC)
 		esc_sync_catch_up(s);
+	else if (reg->addr == ESC_REG_DC_DIFFERENCE || reg->addr == ESC_REG_DC_SPEED_DIFF)
+		esc_dc_show_loop(s);
 	if (access->write) {
 		if (is_locked(s, reg, access->side))
 			return esc_refuse(access, -EBUSY);

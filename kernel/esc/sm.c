@@ -34,7 +34,7 @@ u32 esc_sm_overlapping(const struct esc_slave *s, u32 start, u32 end)
 }
 
 /* Each side's event says that the other has finished a transfer. */
-static void set_status(struct esc_slave *s, u32 n, u8 clear, u8 set)
+static __always_inline void set_status(struct esc_slave *s, u32 n, u8 clear, u8 set)
 {
 	const struct esc_sm *sm = &s->sm[n];
 	u8 by_master = direction(sm) == ESC_WRITE ? ESC_SM_WRITTEN : ESC_SM_WAS_READ;
@@ -126,15 +126,26 @@ void esc_sm_written(struct esc_slave *s, enum esc_side side)
 	s->wd_fed = false;
 }
 
+static void take_newest(struct esc_sm *sm)
+{
+	if (sm->spare_is_new)
+		swap(sm->reading, sm->spare);
+	sm->spare_is_new = false;
+}
+
+/* Returns the status bits that show the new buffer. */
+static u8 hand_over(struct esc_sm *sm)
+{
+	swap(sm->writing, sm->spare);
+	sm->spare_is_new = true;
+	return ESC_SM_WRITTEN | sm->spare << ESC_SM_BUFFER_SHIFT;
+}
+
 /* A transfer has reached the first byte. */
 static void begin(struct esc_slave *s, u32 n, u8 open)
 {
-	struct esc_sm *sm = &s->sm[n];
-
-	if (open == ESC_SM_READ_OPEN && sm->spare_is_new && !(*esc_sm_status(s, n) & open)) {
-		swap(sm->reading, sm->spare);
-		sm->spare_is_new = false;
-	}
+	if (open == ESC_SM_READ_OPEN && !(*esc_sm_status(s, n) & open))
+		take_newest(&s->sm[n]);
 	set_status(s, n, open == ESC_SM_READ_OPEN ? ESC_SM_WRITTEN : ESC_SM_WAS_READ, open);
 }
 
@@ -160,14 +171,23 @@ static void complete_write(struct esc_slave *s, u32 n)
 {
 	struct esc_sm *sm = &s->sm[n];
 
-	if (!sm->buffered) {
+	if (sm->buffered)
+		set_status(s, n, ESC_SM_WRITE_OPEN | ESC_SM_BUFFER_MASK, hand_over(sm));
+	else
 		set_status(s, n, ESC_SM_WRITE_OPEN, ESC_SM_WRITTEN | ESC_SM_FULL);
-		return;
+}
+
+/* Begins and completes a transfer in three-buffer mode, while none is open on that side. */
+static __always_inline void transfer_whole(struct esc_slave *s, u32 n, u8 open)
+{
+	struct esc_sm *sm = &s->sm[n];
+
+	if (open == ESC_SM_WRITE_OPEN) {
+		set_status(s, n, open | ESC_SM_WAS_READ | ESC_SM_BUFFER_MASK, hand_over(sm));
+	} else {
+		take_newest(sm);
+		set_status(s, n, open | ESC_SM_WRITTEN | ESC_SM_FULL, ESC_SM_WAS_READ);
 	}
-	swap(sm->writing, sm->spare);
-	sm->spare_is_new = true;
-	set_status(s, n, ESC_SM_WRITE_OPEN | ESC_SM_BUFFER_MASK,
-		   ESC_SM_WRITTEN | sm->spare << ESC_SM_BUFFER_SHIFT);
 }
 
 void esc_sm_commit(struct esc_slave *s)
@@ -205,14 +225,10 @@ void esc_sm_replay(struct esc_slave *s, u32 n, u64 frames, bool pending)
 	u8 open = esc_sm_open_bit(sm, ESC_MASTER);
 
 	if (frames) {
-		begin(s, n, open);
 		/* With no read in between, the writer alternates between two buffers. */
 		if (open == ESC_SM_WRITE_OPEN && !(frames & 1))
 			swap(sm->writing, sm->spare);
-		if (open == ESC_SM_WRITE_OPEN)
-			complete_write(s, n);
-		else
-			complete_read(s, n);
+		transfer_whole(s, n, open);
 	}
 	if (pending) {
 		begin(s, n, open);
@@ -220,6 +236,31 @@ void esc_sm_replay(struct esc_slave *s, u32 n, u64 frames, bool pending)
 		if (open == ESC_SM_WRITE_OPEN && (sm->control & ESC_SM_WATCHDOG))
 			s->wd_fed = true;
 	}
+}
+
+/*
+ * The PDI's transfer of the whole of three-buffer sync manager @n in one access,
+ * which is never refused. Returns where its bytes are read or written.
+ */
+u8 *esc_sm_trade(struct esc_slave *s, u32 n)
+{
+	struct esc_access access = { .slave = s, .side = ESC_PDI };
+	struct esc_sm *sm = &s->sm[n];
+	u8 open = esc_sm_open_bit(sm, ESC_PDI);
+
+	access.write = open == ESC_SM_WRITE_OPEN;
+	if (unlikely((*esc_sm_status(s, n) & open) ||
+		     (s->mem[ESC_REG_SM(n) + ESC_SM_ACTIVATE] & ESC_SM_LATCH_PDI)))
+		return esc_sm_reach(&access, n, sm->start, sm->length);
+
+	/* Nothing can come between its beginning and its end. */
+	transfer_whole(s, n, open);
+	if (access.write) {
+		s->inputs_stale = true;
+		if (sm->control & ESC_SM_WATCHDOG)
+			esc_wd_feed_sm(s, s->seg->now);
+	}
+	return s->mem + sm->start;
 }
 
 /* Why a transfer of @len bytes at @offset cannot go on, or 0. */

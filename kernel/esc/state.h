@@ -14,8 +14,9 @@
 #define ESC_SHADOW_SIZE		768
 #define ESC_WINDOW_SIZE		ALIGN(ECAT_DATA_MAX, 8)
 
-/* The writes that change a clock. */
-#define ESC_FX_CLOCK	(BIT(ESC_FX_DC_TIME) | BIT(ESC_FX_DC_OFFSET) | BIT(ESC_FX_DC_RESTART))
+/* The writes that change a clock, or what waits for it. */
+#define ESC_FX_CLOCK	(BIT(ESC_FX_DC_TIME) | BIT(ESC_FX_DC_OFFSET) | \
+			 BIT(ESC_FX_DC_RESTART) | BIT(ESC_FX_SYNC))
 
 /* Directions, as the master sees them. */
 enum { ESC_READ, ESC_WRITE, ESC_DIRECTIONS };
@@ -210,6 +211,10 @@ struct esc_slave {
 	bool sii_with_pdi;		/* which is to finish the command */
 
 	struct esc_clock clock;
+	/* While set, its clock stands for ours, which is @lead ahead of it. */
+	const struct esc_slave *leader;
+	u64 lead;
+	struct esc_slave *next_in_beat;
 	struct esc_sync sync;
 	u8 latch_levels;
 
@@ -219,11 +224,12 @@ struct esc_slave {
 	bool unplugged;
 };
 
-/* A reference clock's datagram, while all its followers are in step; beat.c explains. */
+/* The datagram that spreads a reference clock's time; beat.c explains. */
 struct esc_beat {
-	struct esc_slave *reference;	/* NULL while they are not known to be */
-	u64 last;			/* when it came in a whole frame */
-	u32 phase;			/* what they expect, less the host's time */
+	bool on;
+	struct esc_slave *reference;	/* NULL if it lies outside the route */
+	struct esc_slave *leaders;
+	struct esc_slave *pulsing;	/* the other followers that run SYNC */
 	u16 followers;
 	u16 adp;
 	u8 command;

@@ -65,21 +65,49 @@ void esc_al_status_read_by_all(struct esc_route *route);
 
 /* beat.c */
 bool esc_beat_expects(struct esc_route *route, u8 command, u16 adp);
-bool esc_beat_take(struct esc_route *route, const u8 *data, u32 len);
-void esc_beat_end_frame(struct esc_route *route, u64 now);
+u32 esc_beat_take(struct esc_route *route, const u8 *data, u32 len);
+void esc_beat_end_frame(struct esc_route *route);
 void esc_beat_stop(struct esc_route *route);
 
 /* bits.c */
-void esc_copy_bits(u8 *to, u32 to_bit, const u8 *from, u32 from_bit, u32 bits);
+void esc_shift_bits(u8 *to, u32 to_bit, const u8 *from, u32 from_bit, u32 bits);
 void esc_fill_bits(u8 *to, u32 bit, u32 bits, u8 pattern);
 void esc_merge(u8 *to, const u8 *from, const u8 *mask, u32 len);
+
+/* Most process data are a few bytes, for which the call costs more than the copy. */
+static __always_inline void esc_copy(u8 *to, const u8 *from, u32 len)
+{
+	if (len > 8) {
+		memcpy(to, from, len);
+	} else if (len >= 4) {
+		memcpy(to, from, 4);
+		memcpy(to + len - 4, from + len - 4, 4);
+	} else if (len) {
+		to[0] = from[0];
+		to[len / 2] = from[len / 2];
+		to[len - 1] = from[len - 1];
+	}
+}
+
+static __always_inline void esc_copy_bits(u8 *to, u32 to_bit, const u8 *from, u32 from_bit,
+					  u32 bits)
+{
+	if ((to_bit | from_bit | bits) % 8)
+		esc_shift_bits(to, to_bit, from, from_bit, bits);
+	else
+		esc_copy(to + to_bit / 8, from + from_bit / 8, bits / 8);
+}
 
 /* dc.c */
 void esc_dc_reset(struct esc_slave *s);
 u64 esc_system_time(const struct esc_slave *s);
 u64 esc_dc_host_time(const struct esc_slave *s, u64 system_time);
-bool esc_dc_is_steady(const struct esc_slave *s, u32 *phase);
-void esc_dc_agreed(struct esc_slave *s, u64 when);
+bool esc_dc_is_steady(const struct esc_slave *s);
+bool esc_dc_same_course(const struct esc_slave *a, const struct esc_slave *b);
+void esc_dc_join(struct esc_slave *s, const struct esc_slave *leader);
+void esc_dc_show_loop(struct esc_slave *s);
+void esc_dc_leave(struct esc_slave *s);
+void esc_dc_follow(struct esc_slave *s, u32 reference);
 void esc_dc_put_time(struct esc_slave *s, u32 addr, u64 time);
 void esc_dc_show_time(struct esc_slave *s, enum esc_side side);
 void esc_dc_latch_ports(struct esc_slave *s, enum esc_side side);
@@ -90,7 +118,13 @@ void esc_dc_set_drift(struct esc_slave *s, s32 ppb);
 void esc_dc_set_local(struct esc_slave *s, u64 time);
 
 /* event.c */
-void esc_al_event(struct esc_slave *s, u32 events, bool active);
+static inline void esc_al_event(struct esc_slave *s, u32 events, bool active)
+{
+	u32 old = esc_get32(s, ESC_REG_AL_EVENT);
+
+	esc_put32(s, ESC_REG_AL_EVENT, active ? old | events : old & ~events);
+}
+
 void esc_ecat_event(struct esc_slave *s, u16 events, bool active);
 bool esc_is_pending(const struct esc_slave *s);
 void esc_tally(struct esc_tally *tally, u16 old, u16 new);
@@ -131,7 +165,18 @@ static inline u8 *esc_refuse(struct esc_access *access, int cause)
 	return NULL;
 }
 
-u32 esc_mem_end(const struct esc_slave *s, u32 addr);
+/* Below the RAM, controllers have digital I/O and 128 bytes for the user. */
+#define ESC_DIGITAL_IO_END	0x0f20
+#define ESC_USER_RAM		0x0f80
+
+/* The end of the memory in which @addr lies, or 0 if it lies in none. */
+static inline u32 esc_mem_end(const struct esc_slave *s, u32 addr)
+{
+	if (addr >= ESC_USER_RAM)
+		return addr < s->mem_size ? s->mem_size : 0;
+	return addr >= ESC_MEM_DIGITAL_IO && addr < ESC_DIGITAL_IO_END ? ESC_DIGITAL_IO_END : 0;
+}
+
 u8 *esc_mem_reach(struct esc_access *access, u32 addr, u32 *len);
 int esc_mem_read(struct esc_slave *s, enum esc_side side, u32 addr, u8 *buf, u32 len,
 		 bool combine);
@@ -229,6 +274,7 @@ u64 esc_sii_advance(struct esc_slave *s);
 /* sm.c */
 void esc_sm_written(struct esc_slave *s, enum esc_side side);
 u8 *esc_sm_reach(struct esc_access *access, u32 n, u32 addr, u32 len);
+u8 *esc_sm_trade(struct esc_slave *s, u32 n);
 void esc_sm_commit(struct esc_slave *s);
 void esc_sm_replay(struct esc_slave *s, u32 n, u64 frames, bool pending);
 void esc_sm_abandon(struct esc_slave *s, enum esc_side side);

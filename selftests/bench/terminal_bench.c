@@ -13,10 +13,28 @@
 #define BITS		2
 #define IMAGE_LEN	(TERMINALS * BITS / 8)
 #define CYCLES		5000
-/* The plan is built, and the clocks are found to agree. */
-#define FIRST_FRAMES	3
+/* The plan is built, and the clocks lock. */
+#define FIRST_FRAMES	2000
 #define RAM		0x1000
 #define HEAD		sizeof(struct ecat_datagram)
+
+struct clocks {
+	const char *name;
+	s32 drift_ppb;
+	u32 every;		/* so many terminals have one that drifts */
+	s32 spread_ppb;		/* from each that drifts to the next */
+	bool steered;		/* the master writes its own, jittery time to the reference */
+	bool bound;		/* by the time on the wire */
+};
+
+static const struct clocks cases[] = {
+	{ "in step", .bound = true },
+	{ "reference steered by the master", .steered = true, .bound = true },
+	{ "all drift by 50 ppm", .drift_ppb = 50000, .every = 1, .bound = true },
+	{ "ten drift, each its own way", .drift_ppb = 50000, .every = 100, .spread_ppb = 100,
+	  .bound = true },
+	{ "all drift, each its own way", .drift_ppb = 50000, .every = 1, .spread_ppb = 100 },
+};
 
 /* Outputs and inputs take turns, so every byte has both. */
 static bool is_output(u32 pos)
@@ -24,7 +42,7 @@ static bool is_output(u32 pos)
 	return pos % 2 == 0;
 }
 
-static void terminals_up(s32 drift_ppb)
+static void terminals_up(const struct clocks *clocks)
 {
 	u32 pos;
 
@@ -35,8 +53,9 @@ static void terminals_up(s32 drift_ppb)
 		rig_fmmu_bits(pos, 0, pos * BITS, BITS, RIG_BIT(RAM, 0),
 			      is_output(pos) ? RIG_FMMU_WRITE : RIG_FMMU_READ);
 		rig_set(pos, ESC_REG_DC_DELAY, 4, pos * ESC_DEFAULT_DELAY_NS);
-		if (pos && drift_ppb)
-			rig_fault(DRIFT, pos, .value = drift_ppb);
+		if (clocks->every && pos && pos % clocks->every == clocks->every / 2)
+			rig_fault(DRIFT, pos,
+				  .value = clocks->drift_ppb - (s32)pos * clocks->spread_ppb);
 	}
 	rig_ask(ECAT_BWR, 0, ESC_REG_AL_CONTROL, 2, ESC_AL_OP);
 }
@@ -72,8 +91,17 @@ static void check_reply(const u8 *frame, const u8 *sent, const u8 *inputs)
 		machine_expect(image[i] == ((sent[i] & 0x33) | inputs[i]), "inputs are wrong");
 }
 
-/* Returns whether the controller kept up with the wire. */
-static bool measure(const char *clocks, s32 drift_ppb)
+static void check_clocks(void)
+{
+	u32 pos, first = rig_peek(0, ESC_REG_DC_SYSTEM_TIME, 4);
+
+	for (pos = 1; pos < TERMINALS; pos++)
+		machine_expect(abs((s32)(rig_peek(pos, ESC_REG_DC_SYSTEM_TIME, 4) - first)) < 2000,
+			       "a clock has not followed");
+}
+
+/* Returns whether the controller kept up with the wire, where it has to. */
+static bool measure(const struct clocks *clocks)
 {
 	static u64 times[FIRST_FRAMES + CYCLES];
 	u8 frame[ETH_FRAME_LEN], sent[IMAGE_LEN], inputs[IMAGE_LEN] = {};
@@ -82,18 +110,22 @@ static bool measure(const char *clocks, s32 drift_ppb)
 		RIG_DG(ECAT_LRW, 0, 0, IMAGE_LEN, 0),
 		RIG_DG(ECAT_BRD, 0, ESC_REG_AL_STATUS, 2, 0),
 	};
-	u64 random = 0, start, wire;
+	u64 random = 0, start, wire, epoch;
 	struct timing took;
 	u32 cycle, i, len = 0;
 	int port;
 
 	dgs[1].data = sent;
-	terminals_up(drift_ppb);
+	terminals_up(clocks);
+	epoch = rig_now - rig_peek(0, ESC_REG_DC_SYSTEM_TIME, 8);
 	for (cycle = 0; cycle < ARRAY_SIZE(times); cycle++) {
 		for (i = 0; i < IMAGE_LEN; i++)
 			sent[i] = random_next(&random);
 		len = rig_build(frame, dgs, ARRAY_SIZE(dgs));
 		rig_now += NSEC_PER_MSEC;
+		if (clocks->steered)
+			rig_write(0, ESC_REG_DC_SYSTEM_TIME, 4,
+				  (u32)(rig_now - epoch + random_next(&random) % 1000));
 		start = timing_now();
 		port = esc_frame(rig_seg, 0, frame, len, rig_now);
 		times[cycle] = timing_now() - start;
@@ -101,22 +133,22 @@ static bool measure(const char *clocks, s32 drift_ppb)
 		check_reply(frame, sent, inputs);
 		trade(sent, inputs);
 	}
+	check_clocks();
 	took = timing_summarize(times + FIRST_FRAMES, CYCLES);
 	wire = timing_on_wire(len);
-	printf("%-9s %6u %7llu | %7llu %7llu%s\n", clocks, len, wire, took.median, took.p99,
-	       took.p99 < wire ? "" : "  slower than the wire");
-	return took.p99 < wire;
+	printf("| %s | %llu ns | %llu ns | %llu ns |%s\n", clocks->name, wire, took.median, took.p99,
+	       took.p99 <= wire ? "" : clocks->bound ? " MISSED" : " slower than the wire");
+	return took.p99 <= wire || !clocks->bound;
 }
 
 int main(void)
 {
-	bool ok;
+	bool ok = true;
+	u32 i;
 
-	printf("FRMW, LRW and BRD for %u two-bit terminals, %u cycles. Times in ns.\n",
-	       TERMINALS, CYCLES);
-	printf("%-9s %6s %7s | %7s %7s\n", "clocks", "frame", "wire", "median", "p99");
-	ok = measure("in step", 0);
-	/* Each of these runs its control loop, so this one is only reported. */
-	measure("drifting", 50000);
+	printf("\nFRMW, LRW and BRD for %u two-bit terminals, %u cycles.\n\n", TERMINALS, CYCLES);
+	printf("| Clocks | On the wire | Controller, median | p99 |\n|---|---|---|---|\n");
+	for (i = 0; i < ARRAY_SIZE(cases); i++)
+		ok &= measure(&cases[i]);
 	return ok ? EXIT_SUCCESS : EXIT_FAILURE;
 }

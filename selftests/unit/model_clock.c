@@ -6,7 +6,9 @@
 #include "model.h"
 
 #define ONE		0x100000000LL
-#define TRIM_MAX	(ONE / 400)
+#define LEARNING	0x2000000LL
+#define TRIM_STEP	(ONE / LEARNING)
+#define TRIM_MAX	(ONE / 400 / TRIM_STEP * TRIM_STEP)
 
 /* What the oscillator and the trim have counted between @since and @when. */
 static u64 ticks(const struct model_slave *s, u64 when)
@@ -69,8 +71,11 @@ static void steer(struct model_slave *s, s64 ahead)
 
 	model_clock_rebase(s);
 	surprise = ahead + c->slew;
-	if (compared && llabs(surprise) <= min_t(s64, elapsed / 128 + 1000, S32_MAX))
-		c->trim -= surprise * ONE / max_t(s64, elapsed, 32000000);
+	if (compared && llabs(surprise) <= min_t(s64, elapsed / 128 + 1000, S32_MAX)) {
+		if (elapsed <= LEARNING)
+			c->trim = c->trim / TRIM_STEP * TRIM_STEP;
+		c->trim -= surprise * ONE / max_t(s64, elapsed, LEARNING);
+	}
 	c->trim = clamp_t(s64, c->trim, -TRIM_MAX, TRIM_MAX);
 	c->slew = min_t(s64, -ahead, S32_MAX);
 	c->compared = true;
