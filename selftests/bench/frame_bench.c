@@ -171,12 +171,14 @@ static void print_against_peer(const struct machine *m, const struct result *r)
 static void sweep(const char *path)
 {
 	static const u32 sizes[] = { 1, 3, 10, 30, 100, 300, 1000, 3000, SLAVES_MAX };
+	const char *name = peer ? basename(getenv("SOFTESC_PEER")) : "peer";
 	FILE *file = fopen(path, "w");
 	u32 i;
 
 	if (!file)
 		err(EXIT_FAILURE, "%s", path);
-	fprintf(file, "# slaves, then ns: wire, frames, cycle, peer's frames, peer's cycle\n");
+	fprintf(file, "# Times are in ns. The peer is named after its file.\n");
+	fprintf(file, "slaves wire frames cycle %.*s cycle\n", (int)strcspn(name, ". "), name);
 	for (i = 0; i < ARRAY_SIZE(sizes); i++) {
 		struct machine m = { .slaves = sizes[i], .bytes = 1, .overlapped = true };
 		struct result r = measure(m);

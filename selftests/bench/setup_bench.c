@@ -110,8 +110,6 @@ int main(void)
 {
 	u32 slaves;
 
-	/* Else small lines would reuse pages, and only large ones fault them in. */
-	mallopt(M_MMAP_THRESHOLD, 128 * 1024);
 	report_table("All that the controller allocates for default slaves with 2 KiB of SII.",
 		     "Slaves | In all | Each | At most 20 KiB");
 	for (slaves = 1; slaves <= 10000; slaves *= 10)

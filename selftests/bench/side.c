@@ -1,12 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #include <dlfcn.h>
 #include <err.h>
+#include <unistd.h>
 
 #include "machine.h"
 #include "timing.h"
 
 static u8 buffer[ETH_FRAME_LEN];
 static u32 slave_count;
+
+/* The kernel's pages are there from the start, but a process gets them on first use. */
+static void fault_in(u32 pos)
+{
+	u32 at, size;
+	volatile u8 *mem = (u8 *)esc_memory(rig_seg, pos, &size);
+
+	for (at = 0; at < size; at += getpagesize())
+		mem[at] |= 0;
+}
 
 static u8 *create_line(u32 slaves, enum rig_device controller)
 {
@@ -20,10 +31,12 @@ static u8 *create_line(u32 slaves, enum rig_device controller)
 	}
 	rig_up(confs, slaves);
 	free(confs);
-	/* A program waits for the outputs of each. */
-	for (pos = 0; pos < slaves; pos++)
+	for (pos = 0; pos < slaves; pos++) {
+		fault_in(pos);
+		/* A program waits for its outputs. */
 		machine_expect(!esc_pdi_watch(rig_seg, pos, 0, true, rig_now),
 			       "a slave cannot be watched");
+	}
 	slave_count = slaves;
 	return buffer;
 }
