@@ -92,8 +92,8 @@ void pdi_users_ring(bool lower);
 
 /* Finds the interfaces of a start request, and takes their frames. */
 int ports_open(struct genl_info *info);
-/* Executes the frames that wait. */
-void ports_poll(void);
+/* Executes the frames that wait. Returns whether there were any. */
+bool ports_poll(void);
 void ports_close(void);
 
 /* segment.c */

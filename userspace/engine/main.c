@@ -9,8 +9,8 @@
 #include "engine.h"
 #include "lib/internal.h"
 
-/* While it polls, other business is looked at once in so many turns. */
-#define BUSY_TURNS	16
+/* While it polls, other business is looked at after each reply, and once in so many turns. */
+#define BUSY_TURNS	256
 
 /* Nobody else will take the segment down, so its veth pair goes too. */
 static void on_signal(struct watch *watch)
@@ -49,13 +49,10 @@ static void run(void)
 	u32 turn = 0;
 
 	while (engine.state != ENGINE_ENDED) {
-		if (!engine.core.busy_poll) {
+		if (!engine.core.busy_poll)
 			loop_step(-1);
-		} else {
-			ports_poll();
-			if (++turn % BUSY_TURNS == 0)
-				loop_step(0);
-		}
+		else if (ports_poll() || ++turn % BUSY_TURNS == 0)
+			loop_step(0);
 		segment_catch_up();
 	}
 }

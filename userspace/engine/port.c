@@ -2,6 +2,7 @@
 /* Host interfaces: frames through a packet socket, and carriers from rtnetlink. */
 #include <arpa/inet.h>
 #include <stdio.h>
+#include <sys/mman.h>
 #include <unistd.h>
 #include <linux/filter.h>
 #include <linux/if_packet.h>
@@ -18,10 +19,21 @@
 #define FRAMES_AT_ONCE	64
 /* For a master that sends a large image in one burst. */
 #define QUEUE_BYTES	(4 << 20)
+/* One byte more than the controller takes, so that it sees what is too long. */
+#define SNAP_LEN	(ESC_FRAME_MAX + 1)
+
+/* A slot has the kernel's header, room for a tag, and a frame. Blocks are whole pages. */
+#define SLOT_BYTES	ALIGN(TPACKET2_HDRLEN + 32 + VLAN_TAG_SIZE + SNAP_LEN, 64)
+#define BLOCK_BYTES	(64 << 10)
+#define BLOCK_SLOTS	(BLOCK_BYTES / SLOT_BYTES)
+#define RING_BYTES	(2 << 20)
+#define RING_SLOTS	(RING_BYTES / BLOCK_BYTES * BLOCK_SLOTS)
 
 struct port {
 	struct watch watch;
 	struct sesc_link link;
+	u8 *ring;		/* where frames arrive when polling, or NULL */
+	u32 next_slot;
 	int claim;
 	bool open;
 };
@@ -40,6 +52,11 @@ static u8 *restore_tag(u8 *frame, const struct tpacket_auxdata *aux)
 	return frame;
 }
 
+static bool send_frame(const struct port *port, const u8 *frame, size_t len)
+{
+	return send(port->watch.fd, frame, len, MSG_DONTWAIT) >= 0;
+}
+
 static void transmit(const struct port *port, u8 *frame, size_t len,
 		     const struct tpacket_auxdata *aux)
 {
@@ -51,59 +68,94 @@ static void transmit(const struct port *port, u8 *frame, size_t len,
 		memset(frame + len, 0, ETH_ZLEN - len);
 		len = ETH_ZLEN;
 	}
-	if (!port->open || send(port->watch.fd, frame, len, MSG_DONTWAIT) < 0)
+	if (port->open && send_frame(port, frame, len))
+		return;
+	/* The next call learns that the interface was down once. With a ring, that is this one. */
+	if (!port->open || errno != ENETDOWN || !send_frame(port, frame, len))
 		engine.host_errors++;
 }
 
-static bool take_frame(const struct port *port)
+/* @frame has room for a tag before it, and for padding after it. */
+static void execute(const struct port *port, u8 *frame, size_t len,
+		    const struct tpacket_auxdata *aux)
 {
-	/* One byte more than the controller takes, so that it sees what is too long. */
-	static u8 buf[VLAN_TAG_SIZE + ESC_FRAME_MAX + 1];
-	union {
-		struct cmsghdr header;
-		u8 bytes[CMSG_SPACE(sizeof(struct tpacket_auxdata))];
-	} control;
-	struct iovec iov = { buf + VLAN_TAG_SIZE, ESC_FRAME_MAX + 1 };
-	struct msghdr msg = {
-		.msg_iov = &iov, .msg_iovlen = 1,
-		.msg_control = &control, .msg_controllen = sizeof(control),
-	};
-	ssize_t len = recvmsg(port->watch.fd, &msg, MSG_DONTWAIT);
-	struct tpacket_auxdata aux = {};
-	int verdict;
+	int verdict = esc_frame(engine.core.esc, port - ports, frame, len,
+				softesc_lock(&engine.core));
 
-	if (len < 0)
-		return false;
-	if (CMSG_FIRSTHDR(&msg))
-		memcpy(&aux, CMSG_DATA(&control.header), sizeof(aux));
-	verdict = esc_frame(engine.core.esc, port - ports, iov.iov_base, len,
-			    softesc_lock(&engine.core));
 	/* As in the kernel, a program is awake by the time the master has its reply. */
 	segment_wake_users();
 	/* Of a foreign frame that long, we have only the start. */
 	if (verdict >= 0 && len > ESC_FRAME_MAX)
 		engine.host_errors++;
 	else if (verdict >= 0)
-		transmit(&ports[verdict], iov.iov_base, len, &aux);
+		transmit(&ports[verdict], frame, len, aux);
+}
+
+static bool take_from_queue(const struct port *port)
+{
+	static u8 buf[VLAN_TAG_SIZE + SNAP_LEN];
+	union {
+		struct cmsghdr header;
+		u8 bytes[CMSG_SPACE(sizeof(struct tpacket_auxdata))];
+	} control;
+	struct iovec iov = { buf + VLAN_TAG_SIZE, SNAP_LEN };
+	struct msghdr msg = {
+		.msg_iov = &iov, .msg_iovlen = 1,
+		.msg_control = &control, .msg_controllen = sizeof(control),
+	};
+	ssize_t len = recvmsg(port->watch.fd, &msg, MSG_DONTWAIT);
+	struct tpacket_auxdata aux = {};
+
+	if (len < 0)
+		return false;
+	if (CMSG_FIRSTHDR(&msg))
+		memcpy(&aux, CMSG_DATA(&control.header), sizeof(aux));
+	execute(port, iov.iov_base, len, &aux);
 	return true;
 }
 
-static void take_frames(struct watch *watch)
+static bool take_from_ring(struct port *port)
 {
-	const struct port *port = container_of(watch, struct port, watch);
-	int n;
+	u8 *slot = port->ring + (size_t)(port->next_slot / BLOCK_SLOTS) * BLOCK_BYTES +
+		   (size_t)(port->next_slot % BLOCK_SLOTS) * SLOT_BYTES;
+	struct tpacket2_hdr *header = (struct tpacket2_hdr *)slot;
+	struct tpacket_auxdata aux = {
+		.tp_status = __atomic_load_n(&header->tp_status, __ATOMIC_ACQUIRE),
+	};
 
-	for (n = 0; n < FRAMES_AT_ONCE && take_frame(port); n++)
-		;
+	if (!(aux.tp_status & TP_STATUS_USER))
+		return false;
+	aux.tp_vlan_tci = header->tp_vlan_tci;
+	aux.tp_vlan_tpid = header->tp_vlan_tpid;
+	execute(port, slot + header->tp_mac, header->tp_snaplen, &aux);
+	__atomic_store_n(&header->tp_status, TP_STATUS_KERNEL, __ATOMIC_RELEASE);
+	port->next_slot = (port->next_slot + 1) % RING_SLOTS;
+	return true;
 }
 
-void ports_poll(void)
+static bool take_frames(struct port *port)
 {
+	int n = 0;
+
+	while (n < FRAMES_AT_ONCE && (port->ring ? take_from_ring(port) : take_from_queue(port)))
+		n++;
+	return n;
+}
+
+static void port_ready(struct watch *watch)
+{
+	take_frames(container_of(watch, struct port, watch));
+}
+
+bool ports_poll(void)
+{
+	bool any = false;
 	u32 i;
 
 	for (i = 0; i < ESC_HOST_PORTS; i++)
 		if (ports[i].open)
-			take_frames(&ports[i].watch);
+			any |= take_frames(&ports[i]);
+	return any;
 }
 
 /* Returns false if the interface has been deleted, or has left the namespace. */
@@ -128,6 +180,8 @@ static void close_port(struct port *port)
 	if (!port->open)
 		return;
 	loop_watch(&port->watch, 0);
+	if (port->ring)
+		munmap(port->ring, RING_BYTES);
 	if (port->watch.fd >= 0)
 		close(port->watch.fd);
 	if (port->claim >= 0)
@@ -178,12 +232,36 @@ static int attach_filter(int fd)
 		BPF_STMT(BPF_LDX | BPF_B | BPF_MSH, ETH_HLEN),
 		BPF_STMT(BPF_LD | BPF_H | BPF_IND, ETH_HLEN + offsetof(struct udphdr, dest)),
 		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, ECAT_UDP_PORT, 0, 1),
-		BPF_STMT(BPF_RET | BPF_K, ESC_FRAME_MAX + 1),
+		BPF_STMT(BPF_RET | BPF_K, SNAP_LEN),
 		BPF_STMT(BPF_RET | BPF_K, 0),
 	};
 	const struct sock_fprog program = { ARRAY_SIZE(code), code };
 
 	return setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program));
+}
+
+/*
+ * With a ring, looking for a frame takes no system call. One who sleeps gains
+ * little for its memory, and for the grace period that making it takes.
+ */
+static int map_ring(struct port *port)
+{
+	const struct tpacket_req request = {
+		.tp_block_size = BLOCK_BYTES, .tp_block_nr = RING_BYTES / BLOCK_BYTES,
+		.tp_frame_size = SLOT_BYTES, .tp_frame_nr = RING_SLOTS,
+	};
+	int fd = port->watch.fd;
+	void *ring;
+
+	if (sesc_set_option(fd, SOL_PACKET, PACKET_VERSION, TPACKET_V2) ||
+	    sesc_set_option(fd, SOL_PACKET, PACKET_RESERVE, VLAN_TAG_SIZE) ||
+	    setsockopt(fd, SOL_PACKET, PACKET_RX_RING, &request, sizeof(request)))
+		return -1;
+	ring = mmap(NULL, RING_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+	if (ring == MAP_FAILED)
+		return -1;
+	port->ring = ring;
+	return 0;
 }
 
 static int open_socket(struct port *port)
@@ -198,10 +276,11 @@ static int open_socket(struct port *port)
 	struct packet_mreq all = { .mr_ifindex = port->link.ifindex, .mr_type = PACKET_MR_PROMISC };
 	int fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
 
-	port->watch = (struct watch){ .fd = fd, .ready = take_frames };
+	port->watch = (struct watch){ .fd = fd, .ready = port_ready };
 	if (fd < 0 && errno == EPERM)
 		return sesc_fail(-EPERM, "not permitted: a packet socket needs CAP_NET_RAW");
 	if (fd < 0 || attach_filter(fd) || sesc_set_option(fd, SOL_PACKET, PACKET_AUXDATA, 1) ||
+	    (engine.core.busy_poll && map_ring(port)) ||
 	    setsockopt(fd, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &all, sizeof(all)) ||
 	    bind(fd, (struct sockaddr *)&address, sizeof(address)))
 		return sesc_fail_errno("cannot open a packet socket");
