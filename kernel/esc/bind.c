@@ -29,6 +29,7 @@ void esc_catch_up(struct esc_slave *s)
 {
 	u32 n;
 
+	s->runs_seen = s->seg->runs;
 	esc_for_each(n, s->fmmus_bound) {
 		struct esc_fmmu *fmmu = &s->fmmu[n];
 		const struct esc_window *w = fmmu->window;

@@ -24,7 +24,7 @@ static bool is_our_udp(const u8 *ip)
 }
 
 /* Where the datagrams begin, which may be beyond @len; 0 if there are none. */
-static u32 find_datagrams(const u8 *frame, u32 len)
+static __always_inline u32 find_datagrams(const u8 *frame, u32 len)
 {
 	u32 at = ETH_HLEN;
 	u16 type;
@@ -105,15 +105,13 @@ static void execute(struct esc_segment *seg, struct esc_route *route, u8 *at)
 	} while (length & ECAT_MORE);
 }
 
-/* Register writes and hand-overs take effect, as on a good checksum. */
-void esc_end_frame(struct esc_segment *seg)
+static noinline void finish_slaves(struct esc_segment *seg)
 {
 	u32 i;
 
 	for (i = 0; i < ESC_HOST_PORTS; i++)
 		if (seg->route[i].beat.len)
 			esc_beat_end_frame(&seg->route[i]);
-	esc_plan_end_frame(seg);
 	while (!list_empty(&seg->unfinished))
 		esc_mem_commit(list_first_entry(&seg->unfinished, struct esc_slave, unfinished),
 			       ESC_MASTER);
@@ -121,6 +119,15 @@ void esc_end_frame(struct esc_segment *seg)
 		esc_mii_relink(seg);
 	if (unlikely(seg->reroute))
 		esc_reroute(seg);
+}
+
+/* Register writes and hand-overs take effect, as on a good checksum. */
+void esc_end_frame(struct esc_segment *seg)
+{
+	esc_plan_end_frame(seg);
+	if (!list_empty(&seg->unfinished) || seg->route[0].beat.len || seg->route[1].beat.len ||
+	    seg->relink || seg->reroute)
+		finish_slaves(seg);
 }
 
 /* Any processing unit on the way with forwarding rule 1 destroys it. */
@@ -165,9 +172,10 @@ int esc_frame(struct esc_segment *seg, u32 port, u8 *frame, u32 len, u64 now)
 	if (unlikely(at > IP_UDP_SIZE) && route->count)
 		put_unaligned_be16(0, frame + at - ECAT_HEADER_SIZE - 2);
 	execute(seg, route, frame + at);
-	if (seg->al_status_read)
+	if (seg->al_status_read) {
 		esc_al_status_read_by_all(route);
-	seg->al_status_read = false;
+		seg->al_status_read = false;
+	}
 
 	exit = stopped ? ESC_DROP : route->exit;
 	if (likely(exit != ESC_DROP)) {

@@ -18,12 +18,21 @@
 
 static void dissolve(struct esc_segment *seg, struct esc_window *w)
 {
+	struct esc_window **link;
+
 	if (!w->route)
 		return;
 	esc_unbind_range(w->route, w->span.start, w->span.end);
 	esc_itree_remove(&w->route->windows, &w->span);
 	esc_timer_set(seg, &w->timer, ESC_NEVER);
-	list_del_init(&w->ran);
+	if (w->route->recent == w)
+		w->route->recent = NULL;
+	for (link = &seg->windows_ran; *link; link = &(*link)->next_ran) {
+		if (*link == w) {
+			*link = w->next_ran;
+			break;
+		}
+	}
 	w->route = NULL;
 }
 
@@ -45,7 +54,6 @@ void esc_plan_init(struct esc_segment *seg)
 	for (i = 0; i < seg->window_count; i++) {
 		struct esc_window *w = &seg->windows[i];
 
-		INIT_LIST_HEAD(&w->ran);
 		w->timer.due = ESC_NEVER;
 		w->timer.expire = window_expire;
 	}
@@ -86,37 +94,44 @@ static struct esc_window *find_window(struct esc_segment *seg, struct esc_route 
 	return NULL;
 }
 
-static u32 run_flow(struct esc_segment *seg, struct esc_window *w, struct esc_flow *flow)
+static __always_inline u32 run_flow(struct esc_segment *seg, struct esc_window *w, u32 dir)
 {
-	flow->runs++;
+	struct esc_flow *flow = &w->flow[dir];
+
+	if (!flow->pending && !w->flow[!dir].pending) {
+		w->next_ran = seg->windows_ran;
+		seg->windows_ran = w;
+	}
+	flow->runs = ++seg->runs;
 	flow->pending = true;
-	if (list_empty(&w->ran))
-		list_add_tail(&w->ran, &seg->windows_ran);
 	return flow->slaves;
 }
 
-static u32 take_outputs(struct esc_segment *seg, struct esc_window *w, const u8 *data)
+/* These two return what the window's slaves add to the working counter. */
+static __always_inline u32 take_outputs(struct esc_segment *seg, struct esc_window *w,
+					u8 command, const u8 *data)
 {
-	struct esc_flow *flow = &w->flow[ESC_WRITE];
+	const struct esc_flow *flow = &w->flow[ESC_WRITE];
 
-	if (!flow->slaves)
+	if (command == ECAT_LRD || !flow->slaves)
 		return 0;
-	memcpy(w->outputs + flow->first, data + flow->first, flow->end - flow->first);
-	return run_flow(seg, w, flow);
+	esc_copy(w->outputs + flow->first, data + flow->first, flow->end - flow->first);
+	return run_flow(seg, w, ESC_WRITE) << (command == ECAT_LRW);
 }
 
-static u32 give_inputs(struct esc_segment *seg, struct esc_window *w, u8 *data)
+static __always_inline u32 give_inputs(struct esc_segment *seg, struct esc_window *w,
+				       u8 command, u8 *data)
 {
-	struct esc_flow *flow = &w->flow[ESC_READ];
+	const struct esc_flow *flow = &w->flow[ESC_READ];
 	u32 at = flow->first, len = flow->end - at;
 
-	if (!flow->slaves)
+	if (command == ECAT_LWR || !flow->slaves)
 		return 0;
 	if (w->input_bits == len * 8)
-		memcpy(data + at, w->inputs + at, len);
+		esc_copy(data + at, w->inputs + at, len);
 	else
 		esc_merge(data + at, w->inputs + at, w->mask + at, len);
-	return run_flow(seg, w, flow);
+	return run_flow(seg, w, ESC_READ);
 }
 
 struct logical {
@@ -159,9 +174,8 @@ static u32 run_loose(struct esc_segment *seg, struct esc_route *route, const str
 	return wkc;
 }
 
-/* Runs an LRD, LWR or LRW, and returns what it adds to the working counter. */
-u32 esc_logical(struct esc_segment *seg, struct esc_route *route, u8 command, u32 addr,
-		u8 *data, u32 len)
+static noinline u32 run_any(struct esc_segment *seg, struct esc_route *route, u8 command,
+			    u32 addr, u8 *data, u32 len)
 {
 	struct logical dg = {
 		.start = (u64)addr * 8,
@@ -172,7 +186,7 @@ u32 esc_logical(struct esc_segment *seg, struct esc_route *route, u8 command, u3
 		.write_weight = command == ECAT_LRW ? 2 : 1,
 	};
 	struct esc_window *w;
-	u32 wkc = 0;
+	u32 wkc;
 
 	if (!len)
 		return 0;
@@ -186,36 +200,54 @@ u32 esc_logical(struct esc_segment *seg, struct esc_route *route, u8 command, u3
 		return run_loose(seg, route, &dg, false);
 
 	w->repeated = true;
-	if (dg.types & ESC_FMMU_WRITE)
-		wkc += take_outputs(seg, w, data) * dg.write_weight;
+	route->recent = w;
+	wkc = take_outputs(seg, w, command, data);
 	if (route->loose.root)
 		wkc += run_loose(seg, route, &dg, true);
-	if (dg.types & ESC_FMMU_READ)
-		wkc += give_inputs(seg, w, data);
-	return wkc;
+	return wkc + give_inputs(seg, w, command, data);
+}
+
+/* Runs an LRD, LWR or LRW, and returns what it adds to the working counter. */
+u32 esc_logical(struct esc_segment *seg, struct esc_route *route, u8 command, u32 addr,
+		u8 *data, u32 len)
+{
+	struct esc_window *w = route->recent;
+	u32 wkc;
+
+	/* The usual cycle: the same datagram again, and every FMMU bound. */
+	if (unlikely(!w || w->span.start != (u64)addr * 8 || w->span.end != ((u64)addr + len) * 8 ||
+		     route->loose.root || seg->reach < route->count))
+		return run_any(seg, route, command, addr, data, len);
+	wkc = take_outputs(seg, w, command, data);
+	return wkc + give_inputs(seg, w, command, data);
+}
+
+static __always_inline void end_flow(struct esc_segment *seg, struct esc_flow *flow)
+{
+	if (!flow->pending)
+		return;
+	if (flow->wakers)
+		seg->signals |= ESC_SIGNAL_PDI;
+	flow->frames++;
+	flow->pending = false;
 }
 
 void esc_plan_end_frame(struct esc_segment *seg)
 {
-	while (!list_empty(&seg->windows_ran)) {
-		struct esc_window *w = list_first_entry(&seg->windows_ran, struct esc_window, ran);
-		u32 dir;
+	struct esc_window *w;
 
-		list_del_init(&w->ran);
-		if (w->flow[ESC_WRITE].pending) {
-			w->written_at = seg->now;
-			if (w->wd_shortest) {
-				w->wd_due = seg->now + w->wd_shortest;
-				esc_timer_by(seg, &w->timer, w->wd_due);
-			}
-		}
-		for (dir = 0; dir < ESC_DIRECTIONS; dir++) {
-			struct esc_flow *flow = &w->flow[dir];
+	while ((w = seg->windows_ran)) {
+		bool written = w->flow[ESC_WRITE].pending;
 
-			if (flow->pending && flow->wakers)
-				seg->signals |= ESC_SIGNAL_PDI;
-			flow->frames += flow->pending;
-			flow->pending = false;
+		seg->windows_ran = w->next_ran;
+		end_flow(seg, &w->flow[ESC_READ]);
+		end_flow(seg, &w->flow[ESC_WRITE]);
+		if (!written)
+			continue;
+		w->written_at = seg->now;
+		if (w->wd_shortest) {
+			w->wd_due = seg->now + w->wd_shortest;
+			esc_timer_by(seg, &w->timer, w->wd_due);
 		}
 	}
 }

@@ -120,7 +120,6 @@ static void init_segment(struct esc_segment *seg)
 
 	seg->deadline = ESC_NEVER;
 	INIT_LIST_HEAD(&seg->unfinished);
-	INIT_LIST_HEAD(&seg->windows_ran);
 	for (i = 0; i < ESC_HOST_PORTS; i++)
 		INIT_LIST_HEAD(&seg->route[i].al_unread);
 	for (i = 0; i <= seg->address_mask; i++)

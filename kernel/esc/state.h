@@ -40,7 +40,7 @@ struct esc_window {
 	struct esc_span span;
 	struct esc_route *route;	/* NULL while unused */
 	struct esc_flow {
-		u64 runs;		/* datagrams so far */
+		u64 runs;		/* esc_segment.runs, as of its last */
 		u64 frames;		/* whole frames so far */
 		u32 wakers;		/* FMMUs whose program wants to know */
 		u16 slaves;		/* that add to the working counter */
@@ -54,7 +54,7 @@ struct esc_window {
 	u64 wd_shortest;		/* of the watchdogs that it feeds */
 	u64 wd_due;
 	struct esc_timer timer;
-	struct list_head ran;		/* in esc_segment.windows_ran */
+	struct esc_window *next_ran;	/* while a flow is pending */
 	u8 outputs[ESC_WINDOW_SIZE];
 	u8 inputs[ESC_WINDOW_SIZE];
 	u8 mask[ESC_WINDOW_SIZE];
@@ -157,6 +157,7 @@ struct esc_slave {
 	struct esc_fmmu *fmmu;
 	u32 mem_size;
 	u32 parts;			/* the ESC_PART_* that it has */
+	u64 runs_seen;
 
 	/* Sets of FMMUs and of sync managers, a bit each. */
 	u16 fmmus_on;
@@ -254,12 +255,14 @@ struct esc_route {
 	struct esc_itree loose;		/* FMMUs */
 	struct esc_itree bound;		/* FMMUs */
 	struct esc_itree windows;
+	struct esc_window *recent;	/* the last that ran, or NULL */
 	struct esc_beat beat;
 };
 
 struct esc_segment {
 	u64 now;
 	u64 deadline;
+	u64 runs;			/* of all flows of all windows, so far */
 	u32 signals;
 	u32 reach;			/* processing units that the current frame gets to */
 	u32 trap_count;
@@ -269,7 +272,7 @@ struct esc_segment {
 	bool reroute;
 	bool al_status_read;		/* by a broadcast in this frame */
 	struct list_head unfinished;	/* slaves */
-	struct list_head windows_ran;
+	struct esc_window *windows_ran;
 	struct esc_stats stats;
 	struct esc_route route[ESC_HOST_PORTS];
 

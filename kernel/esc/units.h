@@ -216,7 +216,7 @@ void esc_publish_inputs(struct esc_slave *s);
 
 static inline void esc_touch(struct esc_slave *s)
 {
-	if (s->sms_bound)
+	if (s->sms_bound && s->runs_seen != s->seg->runs)
 		esc_catch_up(s);
 }
 
