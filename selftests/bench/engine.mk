@@ -7,3 +7,6 @@
 $(O)/bench/roundtrip: $(call objects,user,selftests/bench/roundtrip.c \
 		      selftests/bench/timing.c $(MASTER_SRC)) $(DEVICE_LIB) $(LIB)
 	$(call link,$(ALL_LIBS))
+
+bench-engine: tools $(O)/bench/roundtrip
+	@PATH=$(ABS_O)/bin:$(ABS_O)/bench:$$PATH selftests/bench/engine.py

@@ -22,13 +22,14 @@
 #define WATCHDOG_DIVIDER 2498
 
 static const char usage[] =
-	"usage: roundtrip [-n CYCLES] [-p PERIOD_US] [-s SEGMENT] slaves INTERFACE\n"
-	"       roundtrip [-n CYCLES] [-p PERIOD_US] [-b BYTES] bare INTERFACE\n"
+	"usage: roundtrip [-v] [-n CYCLES] [-p PERIOD_US] [-s SEGMENT] slaves INTERFACE\n"
+	"       roundtrip [-v] [-n CYCLES] [-p PERIOD_US] [-b BYTES] bare INTERFACE\n"
 	"       roundtrip echo INTERFACE\n"
 	"slaves  takes the slaves to OP, and checks every working counter; with -s it\n"
 	"        is their program too, between cycles, and checks every byte both ways\n"
 	"bare    sends an LRW of BYTES, which must come back as it was\n"
-	"echo    sends each EtherCAT frame back, for a minute at most\n";
+	"echo    sends each EtherCAT frame back, for a minute at most\n"
+	"-v      prints \"ready\" before the first cycle\n";
 
 /**
  * struct run - a measurement
@@ -37,6 +38,7 @@ static const char usage[] =
  * @cycles: how many are timed; a tenth as many go first
  * @period_us: from one cycle to the next, or 0 for no pause
  * @bytes: of process data
+ * @verbose: it says when the cycles begin
  * @segment: whose slaves get new inputs from us before each cycle, or NULL
  * @pdi: its PDI
  * @ops: for each slave, a fetch of outputs and a gift of inputs
@@ -48,6 +50,7 @@ static struct run {
 	u32 cycles;
 	u32 period_us;
 	u32 bytes;
+	bool verbose;
 	const char *segment;
 	struct softesc_pdi *pdi;
 	struct softesc_op *ops;
@@ -154,6 +157,12 @@ static int cycle_bare(u32 cycle, u64 ns[FIGURES], struct problem *why)
 	return 0;
 }
 
+static void say_ready(void)
+{
+	puts("ready");
+	fflush(stdout);
+}
+
 static void print_figure(const char *prefix, u64 *samples)
 {
 	struct timing timing = timing_summarize(samples, run.cycles);
@@ -172,6 +181,8 @@ static int measure(cycle_t *cycle, struct problem *why)
 
 	if (!samples)
 		return fail_memory(why);
+	if (run.verbose)
+		say_ready();
 	run.receive = link->receive;
 	link->receive = spin_receive;
 	for (i = 0; i < warm + run.cycles && !err; i++) {
@@ -276,8 +287,7 @@ static int run_echo(const char *ifname, struct problem *why)
 	if (fd < 0 || bind(fd, (struct sockaddr *)&address, sizeof(address)))
 		return fail_errno(why, ifname);
 	alarm(ECHO_SECONDS);
-	puts("ready");
-	fflush(stdout);
+	say_ready();
 	do {
 		len = recv(fd, frame, sizeof(frame), MSG_DONTWAIT);
 	} while (len < 0 ? errno == EAGAIN : send(fd, frame, len, 0) == len);
@@ -320,7 +330,9 @@ static bool take_option(int option)
 {
 	if (option == 's')
 		run.segment = optarg;
-	return option == 's' || (option == 'n' && take_number(&run.cycles)) ||
+	run.verbose |= option == 'v';
+	return option == 's' || option == 'v' ||
+	       (option == 'n' && take_number(&run.cycles)) ||
 	       (option == 'p' && take_number(&run.period_us)) ||
 	       (option == 'b' && take_number(&run.bytes));
 }
@@ -332,7 +344,7 @@ int main(int argc, char **argv)
 	int option, err;
 
 	do {
-		option = getopt(argc, argv, "n:p:b:s:");
+		option = getopt(argc, argv, "n:p:b:s:v");
 	} while (take_option(option));
 	mode = option < 0 && argc - optind == 2 ? argv[optind] : "";
 
