@@ -16,12 +16,12 @@ static void file_under(struct esc_address *entry, u16 address)
 
 void esc_address_update(struct esc_slave *s, enum esc_side side)
 {
-	esc_beat_stop(s->route);
 	file_under(&s->station, esc_get16(s, ESC_REG_STATION));
 	if (s->mem[ESC_REG_ALIAS_ENABLE])
 		file_under(&s->alias, esc_get16(s, ESC_REG_ALIAS));
 	else
 		list_del_init(&s->alias.chain);
+	esc_beat_readdress(s);
 }
 
 /* Whether the slave is the one that an ARMW or an FRMW reads. */

@@ -1,54 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The distributed clock (6.8): local time, receive times, and the control loop. */
+/* The distributed clock (6.8): local time, receive times, and the comparison. */
 #include "units.h"
 
 #define DIFFERENCE_BEHIND	0x80000000
 
-/* An error is worked off at one nanosecond in 2^9, so time never jumps. */
-#define SLEW_SHIFT		9
-/* It learns the rate with this time constant. */
-#define LEARNING_NS		BIT_ULL(25)
-/* The rate comes in steps, in 2^-32, so that clocks which drift alike can meet. */
-#define TRIM_STEP		((s32)((1LL << 32) / LEARNING_NS))
-/* The loop corrects it by more than two oscillators can differ. */
-#define TRIM_MAX		((s32)((1LL << 32) / 400) / TRIM_STEP * TRIM_STEP)
-/* A change of more than one part in 2^7, and this, is a step and no drift. */
-#define STEP_SHIFT		7
-#define STEP_NS			1000
 /* Further ahead than this, a timer is set short and tries again. */
 #define HORIZON_NS		NSEC_PER_SEC
 
-static u64 ticks_at(const struct esc_clock *clock, u64 host_time)
+static const struct esc_course *course_of(const struct esc_slave *s)
 {
-	u64 elapsed = host_time - clock->since;
-	u64 gain = mul_u64_u32_shr(elapsed, abs(clock->rate), 32);
-
-	return clock->rate < 0 ? elapsed - gain : elapsed + gain;
+	return s->row ? &s->row->course : &s->clock.course;
 }
 
-/* By the clock's own ticks, or it could drop a nanosecond that the rate has dropped. */
-static s64 slewed(const struct esc_clock *clock, u64 ticks)
+/* How much of its gap the clock has closed when its course stands at @time. */
+static s64 closed(const struct esc_clock *clock, u64 time)
 {
-	s64 most = ticks >> SLEW_SHIFT;
-
-	return clamp_t(s64, clock->slew, -most, most);
+	return esc_slewed(clock->gap, time - clock->gap_since);
 }
 
-static u64 local_at(const struct esc_clock *clock, u64 host_time)
+static u64 local_at(const struct esc_slave *s, u64 host_time)
 {
-	u64 ticks = ticks_at(clock, host_time);
+	u64 time = esc_course_at(course_of(s), host_time) + s->lead;
 
-	return clock->base + ticks + slewed(clock, ticks);
-}
-
-static const struct esc_clock *course(const struct esc_slave *s)
-{
-	return s->leader ? &s->leader->clock : &s->clock;
+	return time + closed(&s->clock, time);
 }
 
 static u64 local_time(const struct esc_slave *s)
 {
-	return local_at(course(s), s->seg->now) + s->lead;
+	return local_at(s, s->seg->now);
 }
 
 u64 esc_system_time(const struct esc_slave *s)
@@ -59,21 +38,20 @@ u64 esc_system_time(const struct esc_slave *s)
 /* When a @system_time that lies ahead will have come, or a moment sooner. */
 u64 esc_dc_host_time(const struct esc_slave *s, u64 system_time)
 {
-	const struct esc_clock *clock = course(s);
-	u64 now = s->seg->now, start = local_at(clock, now);
-	u64 ahead = min_t(u64, system_time - s->clock.offset - s->lead - start, HORIZON_NS);
+	u64 now = s->seg->now, start = local_time(s);
+	u64 ahead = min_t(u64, system_time - s->clock.offset - start, HORIZON_NS);
 	s64 wait = ahead;
 	int i;
 
-	if (!clock->rate && !clock->slew)
+	if (esc_course_is_steady(course_of(s)) && !s->clock.gap)
 		return now + wait;
 	/* The rates are within 1/128 of each other, so each step gains seven bits. */
 	for (i = 0; i < 5; i++) {
-		wait += ahead - (local_at(clock, now + wait) - start);
-		/* The clock can gain three nanoseconds in one, and so overshoot. */
+		wait += ahead - (local_at(s, now + wait) - start);
+		/* The clock can gain four nanoseconds in one, and so overshoot. */
 		wait = max_t(s64, wait, 1);
 	}
-	while (wait > 1 && local_at(clock, now + wait - 1) - start >= ahead)
+	while (wait > 1 && local_at(s, now + wait - 1) - start >= ahead)
 		wait--;
 	return now + wait;
 }
@@ -81,31 +59,45 @@ u64 esc_dc_host_time(const struct esc_slave *s, u64 system_time)
 /* Brackets a change to the clock: the pulses so far were by the old one. */
 static void begin_change(struct esc_slave *s)
 {
-	struct esc_clock *clock = &s->clock;
-
 	esc_sync_catch_up(s);
-	clock->base = local_time(s);
-	clock->slew -= slewed(clock, ticks_at(clock, s->seg->now));
-	clock->since = s->seg->now;
-	clock->tracking = false;
+	esc_course_rebase(&s->clock.course, s->seg->now);
+}
+
+/* In parts per 2^20, which are nearly ppm. */
+static void show_rate(struct esc_slave *s)
+{
+	if (s->parts & ESC_PART_DC_CLOCK)
+		esc_put16(s, ESC_REG_DC_SPEED_DIFF, course_of(s)->trim / 4096);
 }
 
 static void end_change(struct esc_slave *s)
 {
-	struct esc_clock *clock = &s->clock;
-
-	clock->rate = clock->trim + div64_s64((s64)clock->drift_ppb * (1LL << 32), NSEC_PER_SEC);
-	/* In parts per 2^20, which are nearly ppm. */
-	if (s->parts & ESC_PART_DC_CLOCK)
-		esc_put16(s, ESC_REG_DC_SPEED_DIFF, clock->trim / 4096);
+	show_rate(s);
 	esc_sync_schedule(s);
+}
+
+/* The clock stays where it has got to. Its course has just been rebased. */
+static void stop_slewing(struct esc_clock *clock)
+{
+	clock->course.base += closed(clock, clock->course.base);
+	clock->course.slew = 0;
+	clock->gap = 0;
+}
+
+static void set_trim(struct esc_clock *clock, s32 trim)
+{
+	esc_course_set_rate(&clock->course,
+			    div64_s64((s64)clock->drift_ppb * (1LL << 32), NSEC_PER_SEC), trim);
 }
 
 /* The oscillator is the same after a power cycle. */
 void esc_dc_reset(struct esc_slave *s)
 {
-	s->clock = (struct esc_clock){ .since = s->seg->now, .drift_ppb = s->clock.drift_ppb };
+	s->clock = (struct esc_clock){
+		.course.since = s->seg->now, .drift_ppb = s->clock.drift_ppb,
+	};
 	s->sync = (struct esc_sync){};
+	set_trim(&s->clock, 0);
 	end_change(s);
 }
 
@@ -113,14 +105,15 @@ void esc_dc_set_drift(struct esc_slave *s, s32 ppb)
 {
 	begin_change(s);
 	s->clock.drift_ppb = ppb;
+	set_trim(&s->clock, s->clock.course.trim);
 	end_change(s);
 }
 
 void esc_dc_set_local(struct esc_slave *s, u64 time)
 {
 	begin_change(s);
-	s->clock.base = time;
-	s->clock.slew = 0;
+	stop_slewing(&s->clock);
+	s->clock.course.base = time;
 	end_change(s);
 }
 
@@ -132,15 +125,15 @@ void esc_dc_offset_written(struct esc_slave *s, enum esc_side side)
 	begin_change(s);
 	/* SYNC counts in 64 bits, so an offset of 32 goes the short way round. */
 	s->clock.offset += s->parts & ESC_PART_DC_64 ? step : (u64)(s32)step;
-	s->clock.slew = 0;
+	stop_slewing(&s->clock);
 	end_change(s);
 }
 
 void esc_dc_restart(struct esc_slave *s, enum esc_side side)
 {
 	begin_change(s);
-	s->clock.trim = 0;
-	s->clock.slew = 0;
+	stop_slewing(&s->clock);
+	set_trim(&s->clock, 0);
 	esc_put32(s, ESC_REG_DC_DIFFERENCE, 0);
 	end_change(s);
 }
@@ -171,47 +164,36 @@ void esc_dc_latch_ports(struct esc_slave *s, enum esc_side side)
 		esc_dc_put_time(s, ESC_REG_DC_RX_TIME_UNIT, local + s->processed_after);
 }
 
-/*
- * The clock is @ahead of the reference. What the last comparison did not
- * foresee of that comes from the rate; all of it is then slewed away.
- */
-static void steer(struct esc_slave *s, s32 ahead)
+/* What the loop adds to the course before it compares. An offset in this frame counts. */
+static u32 bias(const struct esc_slave *s)
 {
-	struct esc_clock *clock = &s->clock;
-	u64 elapsed = s->seg->now - clock->since;
-	bool tracking = clock->tracking;
-	s64 step = min_t(u64, (elapsed >> STEP_SHIFT) + STEP_NS, S32_MAX);
-	s64 surprise;
-
-	begin_change(s);
-	surprise = (s64)ahead + clock->slew;
-	if (tracking && surprise >= -step && surprise <= step) {
-		s64 trim = surprise * TRIM_STEP;
-
-		if (elapsed > LEARNING_NS)
-			trim = div64_s64(surprise * (1LL << 32), elapsed);
-		else
-			clock->trim -= clock->trim % TRIM_STEP;
-		clock->trim = clamp_t(s64, clock->trim - trim, -TRIM_MAX, TRIM_MAX);
-	}
-	clock->slew = -max(ahead, -S32_MAX);
-	clock->tracking = true;
-	end_change(s);
-}
-
-/* What the loop adds to local time before it compares. An offset in this frame counts. */
-static u32 correction(const struct esc_slave *s)
-{
-	return s->processed_after + esc_get32(s, ESC_REG_DC_OFFSET) -
+	return s->clock.gap + s->processed_after + esc_get32(s, ESC_REG_DC_OFFSET) -
 	       esc_get32(s, ESC_REG_DC_DELAY);
 }
 
-void esc_dc_follow(struct esc_slave *s, u32 reference)
+/* Right after a comparison, the clock is behind by all that it has still to gain. */
+static void show_difference(struct esc_slave *s)
 {
-	u32 ahead = local_time(s) + correction(s) - reference;
+	const struct esc_course *course = course_of(s);
+	u32 ahead = closed(&s->clock, course->base + s->lead) - s->clock.gap - course->slew;
 
 	esc_put32(s, ESC_REG_DC_DIFFERENCE, (s32)ahead < 0 ? DIFFERENCE_BEHIND | -ahead : ahead);
-	steer(s, ahead);
+}
+
+/* A difference that the course cannot track becomes the clock's own gap. */
+void esc_dc_follow(struct esc_slave *s, u32 reference)
+{
+	struct esc_clock *clock = &s->clock;
+
+	esc_sync_catch_up(s);
+	if (!esc_course_track(&clock->course, s->seg->now, reference - bias(s))) {
+		stop_slewing(clock);
+		clock->gap = -(s64)(s32)(clock->course.base + bias(s) - reference);
+		clock->gap_since = clock->course.base;
+		clock->course.tracking = true;
+	}
+	show_difference(s);
+	end_change(s);
 }
 
 /* Only the low 32 bits are compared, however many were written. */
@@ -225,47 +207,34 @@ void esc_dc_compare(struct esc_slave *s, enum esc_side side)
 	esc_dc_follow(s, get_unaligned_le32(esc_reg_written(s, ESC_REG_DC_SYSTEM_TIME)));
 }
 
-/* Whether it runs at exactly the host's rate. */
-bool esc_dc_is_steady(const struct esc_slave *s)
+/* The first to join gives the row its course. The others have just come to the same. */
+void esc_dc_join(struct esc_slave *s, struct esc_row *row)
 {
-	return !s->clock.rate && !s->clock.slew;
-}
-
-/* Whether the same references would keep two clocks, which have no leader, together. */
-bool esc_dc_same_course(const struct esc_slave *a, const struct esc_slave *b)
-{
-	const struct esc_clock *x = &a->clock, *y = &b->clock;
-
-	return x->drift_ppb == y->drift_ppb && x->trim == y->trim && x->slew == y->slew &&
-	       x->since == y->since && x->tracking == y->tracking &&
-	       (u32)x->base + correction(a) == (u32)y->base + correction(b) &&
-	       esc_get32(a, ESC_REG_DC_DIFFERENCE) == esc_get32(b, ESC_REG_DC_DIFFERENCE) &&
-	       esc_get16(a, ESC_REG_DC_SPEED_DIFF) == esc_get16(b, ESC_REG_DC_SPEED_DIFF);
-}
-
-void esc_dc_join(struct esc_slave *s, const struct esc_slave *leader)
-{
-	s->leader = leader;
-	s->lead = s->clock.base - leader->clock.base;
+	if (!row->members++) {
+		row->course = s->clock.course;
+		row->bias = bias(s);
+	}
+	s->row = row;
+	s->lead = s->clock.course.base - row->course.base;
 }
 
 /* Brings the registers that show the loop up to date. */
 void esc_dc_show_loop(struct esc_slave *s)
 {
-	if (!s->leader)
+	if (!s->row)
 		return;
-	esc_put32(s, ESC_REG_DC_DIFFERENCE, esc_get32(s->leader, ESC_REG_DC_DIFFERENCE));
-	esc_put16(s, ESC_REG_DC_SPEED_DIFF, esc_get16(s->leader, ESC_REG_DC_SPEED_DIFF));
+	show_difference(s);
+	show_rate(s);
 }
 
 void esc_dc_leave(struct esc_slave *s)
 {
-	u64 offset = s->clock.offset;
-
+	if (!s->row)
+		return;
 	esc_dc_show_loop(s);
-	s->clock = *course(s);
-	s->clock.base += s->lead;
-	s->clock.offset = offset;
-	s->leader = NULL;
+	s->clock.course = s->row->course;
+	s->clock.course.base += s->lead;
+	s->row->members--;
+	s->row = NULL;
 	s->lead = 0;
 }

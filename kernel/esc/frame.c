@@ -111,7 +111,7 @@ static noinline void finish_slaves(struct esc_segment *seg)
 
 	for (i = 0; i < ESC_HOST_PORTS; i++)
 		if (seg->route[i].beat.len)
-			esc_beat_end_frame(&seg->route[i]);
+			esc_beat_end_frame(&seg->route[i], seg->now);
 	while (!list_empty(&seg->unfinished))
 		esc_mem_commit(list_first_entry(&seg->unfinished, struct esc_slave, unfinished),
 			       ESC_MASTER);

@@ -162,8 +162,8 @@ u8 *esc_reg_reach(struct esc_access *access, u32 addr, u32 *len)
 	if (access->write) {
 		if (is_locked(s, reg, access->side))
 			return esc_refuse(access, -EBUSY);
-		if ((BIT(reg->effect) & ESC_FX_CLOCK) && s->route && s != s->route->beat.reference)
-			esc_beat_stop(s->route);
+		if (BIT(reg->effect) & ESC_FX_CLOCK)
+			esc_beat_step_out(s);
 		s->fx_written |= BIT(reg->effect);
 		esc_defer(s);
 		return open_shadow(s, addr, *len);

@@ -12,6 +12,7 @@
 #define ESC_REGS_END		0x0a00
 /* The writable registers, with the gaps between their blocks left out. */
 #define ESC_SHADOW_SIZE		768
+#define ESC_ROWS		4
 #define ESC_WINDOW_SIZE		ALIGN(ECAT_DATA_MAX, 8)
 
 /* The writes that change a clock, or what waits for it. */
@@ -119,16 +120,30 @@ struct esc_port {
 	u32 passed;			/* processing units */
 };
 
-/* Local time is @base at host time @since, and runs on at the host's rate and @rate. */
-struct esc_clock {
+/* It stands at @base at host time @since, and runs on at the host's rate and @rate. */
+struct esc_course {
 	u64 since;
 	u64 base;
-	u64 offset;			/* register 0x0920, as in force */
-	s32 drift_ppb;			/* of the oscillator */
 	s32 trim;			/* by the control loop, in 2^-32 */
-	s32 rate;			/* those two together, likewise */
+	s32 rate;			/* with the oscillator's drift, likewise */
 	s32 slew;			/* nanoseconds still to be gained */
 	bool tracking;			/* @since is the time of a comparison */
+};
+
+/* Local time is the course, and as much of @gap as has been closed. */
+struct esc_clock {
+	struct esc_course course;
+	s64 gap;			/* found by a first comparison, or after a jump */
+	u64 gap_since;			/* on the course */
+	u64 offset;			/* register 0x0920, as in force */
+	s32 drift_ppb;			/* of the oscillator */
+};
+
+/* Clocks that keep one course. With @bias, it should stand at the reference's time. */
+struct esc_row {
+	struct esc_course course;
+	u32 bias;
+	u32 members;
 };
 
 struct esc_sync {
@@ -212,10 +227,11 @@ struct esc_slave {
 	bool sii_with_pdi;		/* which is to finish the command */
 
 	struct esc_clock clock;
-	/* While set, its clock stands for ours, which is @lead ahead of it. */
-	const struct esc_slave *leader;
+	/* While set, its course stands for the clock's, which is @lead ahead of it. */
+	struct esc_row *row;
 	u64 lead;
-	struct esc_slave *next_in_beat;
+	struct list_head in_beat;	/* while the route's beat is on */
+	bool busy;			/* likewise */
 	struct esc_sync sync;
 	u8 latch_levels;
 
@@ -229,8 +245,10 @@ struct esc_slave {
 struct esc_beat {
 	bool on;
 	struct esc_slave *reference;	/* NULL if it lies outside the route */
-	struct esc_slave *leaders;
-	struct esc_slave *pulsing;	/* the other followers that run SYNC */
+	struct esc_row rows[ESC_ROWS];
+	struct list_head singles;
+	struct list_head busy;
+	struct list_head pulsing;	/* those in rows that run SYNC */
 	u16 followers;
 	u16 adp;
 	u8 command;

@@ -66,7 +66,9 @@ void esc_al_status_read_by_all(struct esc_route *route);
 /* beat.c */
 bool esc_beat_expects(struct esc_route *route, u8 command, u16 adp);
 u32 esc_beat_take(struct esc_route *route, const u8 *data, u32 len);
-void esc_beat_end_frame(struct esc_route *route);
+void esc_beat_step_out(struct esc_slave *s);
+void esc_beat_readdress(struct esc_slave *s);
+void esc_beat_end_frame(struct esc_route *route, u64 now);
 void esc_beat_stop(struct esc_route *route);
 
 /* bits.c */
@@ -98,13 +100,41 @@ static __always_inline void esc_copy_bits(u8 *to, u32 to_bit, const u8 *from, u3
 		esc_copy(to + to_bit / 8, from + from_bit / 8, bits / 8);
 }
 
+/* course.c */
+u64 esc_course_at(const struct esc_course *course, u64 host_time);
+void esc_course_rebase(struct esc_course *course, u64 now);
+void esc_course_set_rate(struct esc_course *course, s32 drift, s32 trim);
+bool esc_course_track(struct esc_course *course, u64 now, u32 wanted);
+
+/* An error is worked off by one in 512 of the clock's own ticks, so time never goes back. */
+static inline s64 esc_slewed(s64 error, u64 ticks)
+{
+	s64 most = ticks >> 9;
+
+	return clamp_t(s64, error, -most, most);
+}
+
+static inline s32 esc_course_drift(const struct esc_course *course)
+{
+	return course->rate - course->trim;
+}
+
+static inline bool esc_course_is_steady(const struct esc_course *course)
+{
+	return !course->rate && !course->slew;
+}
+
+/* For two that have just been compared with the same reference. */
+static inline bool esc_same_course(const struct esc_course *a, const struct esc_course *b)
+{
+	return a->rate == b->rate && a->trim == b->trim && a->slew == b->slew;
+}
+
 /* dc.c */
 void esc_dc_reset(struct esc_slave *s);
 u64 esc_system_time(const struct esc_slave *s);
 u64 esc_dc_host_time(const struct esc_slave *s, u64 system_time);
-bool esc_dc_is_steady(const struct esc_slave *s);
-bool esc_dc_same_course(const struct esc_slave *a, const struct esc_slave *b);
-void esc_dc_join(struct esc_slave *s, const struct esc_slave *leader);
+void esc_dc_join(struct esc_slave *s, struct esc_row *row);
 void esc_dc_show_loop(struct esc_slave *s);
 void esc_dc_leave(struct esc_slave *s);
 void esc_dc_follow(struct esc_slave *s, u32 reference);

@@ -87,9 +87,10 @@ static u64 time_start(u32 slaves, bool clocks)
 	return timing_cpu() - start;
 }
 
-/* The @sizes are three, and the last is held against the first. */
-static void measure_start(const u32 *sizes, bool clocks)
+/* The last size is held against the first. */
+static void measure_start(bool clocks)
 {
+	static const u32 sizes[] = { 100, 1000, 10000 };
 	double growth, bound = sizes[2] * log(sizes[2]) / (sizes[0] * log(sizes[0]));
 	u64 times[3][ROUNDS], medians[3];
 	u32 round, i;
@@ -117,7 +118,7 @@ int main(void)
 
 	report_table("Taking slaves to OP one by one, with four cycles for each: medians.",
 		     "A cycle has | Few | More | Most | Growth | N log N");
-	measure_start((const u32[]){ 100, 1000, 10000 }, false);
-	measure_start((const u32[]){ 100, 300, 1000 }, true);
+	measure_start(false);
+	measure_start(true);
 	return report_status();
 }

@@ -6,6 +6,7 @@
 #include <stdio.h>
 
 #include "machine.h"
+#include "report.h"
 #include "timing.h"
 #include "unit/random.h"
 
@@ -100,8 +101,7 @@ static void check_clocks(void)
 			       "a clock has not followed");
 }
 
-/* Returns whether the controller kept up with the wire, where it has to. */
-static bool measure(const struct clocks *clocks)
+static void measure(const struct clocks *clocks)
 {
 	static u64 times[FIRST_FRAMES + CYCLES];
 	u8 frame[ETH_FRAME_LEN], sent[IMAGE_LEN], inputs[IMAGE_LEN] = {};
@@ -128,7 +128,7 @@ static bool measure(const struct clocks *clocks)
 				  (u32)(rig_now - epoch + random_next(&random) % 1000));
 		start = timing_now();
 		port = esc_frame(rig_seg, 0, frame, len, rig_now);
-		times[cycle] = timing_now() - start;
+		times[cycle] = timing_since(start);
 		machine_expect(port == 0, "a frame was lost");
 		check_reply(frame, sent, inputs);
 		trade(sent, inputs);
@@ -136,19 +136,18 @@ static bool measure(const struct clocks *clocks)
 	check_clocks();
 	took = timing_summarize(times + FIRST_FRAMES, CYCLES);
 	wire = timing_on_wire(len);
-	printf("| %s | %llu ns | %llu ns | %llu ns |%s\n", clocks->name, wire, took.median, took.p99,
-	       took.p99 <= wire ? "" : clocks->bound ? " MISSED" : " slower than the wire");
-	return took.p99 <= wire || !clocks->bound;
+	printf("| %s | %s | %s | %s | %s |\n", clocks->name, report_time(wire),
+	       report_time(took.median), report_time(took.p99),
+	       clocks->bound ? report_target(took.p99 <= wire) : "");
 }
 
 int main(void)
 {
-	bool ok = true;
 	u32 i;
 
-	printf("\nFRMW, LRW and BRD for %u two-bit terminals, %u cycles.\n\n", TERMINALS, CYCLES);
-	printf("| Clocks | On the wire | Controller, median | p99 |\n|---|---|---|---|\n");
+	report_table("FRMW, LRW and BRD for 1000 two-bit terminals.",
+		     "Clocks | On the wire | Median | p99 | At most the wire");
 	for (i = 0; i < ARRAY_SIZE(cases); i++)
-		ok &= measure(&cases[i]);
-	return ok ? EXIT_SUCCESS : EXIT_FAILURE;
+		measure(&cases[i]);
+	return report_status();
 }

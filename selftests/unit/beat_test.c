@@ -8,7 +8,7 @@
 #include "rig.h"
 #include "kselftest_harness.h"
 
-#define SLAVES		7
+#define SLAVES		12
 #define STEPS		400
 #define FRMW(len)	RIG_DG(ECAT_FRMW, 0x1000, ESC_REG_DC_SYSTEM_TIME, len, 0)
 
@@ -96,6 +96,12 @@ static void run(u64 random, bool skips, u64 *digests)
 	bool steered = roll(&random, 2), pulsing = roll(&random, 2);
 
 	line_in_step(skips);
+	/* Enough rows to run out of them, and gaps of all sizes. */
+	for (pos = roll(&random, 2 * SLAVES); pos < SLAVES; pos++) {
+		rig_write(pos, ESC_REG_DC_DELAY, 4, roll(&random, 100000));
+		if (pos != 2)
+			rig_fault(DRIFT, pos, .value = pos / 2 * 20000);
+	}
 	if (pulsing)
 		start_sync(SLAVES - 2);
 	for (step = 0; step < STEPS; step++) {
@@ -146,7 +152,7 @@ TEST(skipping_does_not_show)
 	u64 fast[STEPS], slow[STEPS], seed;
 	u32 step;
 
-	for (seed = 1; seed <= 400; seed++) {
+	for (seed = 1; seed <= 300; seed++) {
 		run(seed, true, fast);
 		run(seed, false, slow);
 		for (step = 0; step < STEPS; step++) {

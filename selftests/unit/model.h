@@ -78,6 +78,8 @@ struct model_clock {
 	u64 offset;
 	s64 trim;
 	s64 slew;
+	s64 gap;
+	u64 gap_since;
 	bool compared;			/* at @since */
 };
 
@@ -249,6 +251,7 @@ u64 model_watchdog_deadline(const struct model_slave *s, enum model_dog dog);
 u64 model_system_time(const struct model_slave *s, u64 when);
 void model_clock_show(struct model_slave *s, u64 delay);
 void model_clock_rebase(struct model_slave *s);
+void model_clock_stop_slewing(struct model_slave *s);
 void model_clock_written(struct model_slave *s);
 
 /* model_sync.c */

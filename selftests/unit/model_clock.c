@@ -6,6 +6,7 @@
 #include "model.h"
 
 #define ONE		0x100000000LL
+#define ERROR_MAX	0x40000000
 #define LEARNING	0x2000000LL
 #define TRIM_STEP	(ONE / LEARNING)
 #define TRIM_MAX	(ONE / 400 / TRIM_STEP * TRIM_STEP)
@@ -25,9 +26,21 @@ static s64 slewed(const struct model_slave *s, u64 when)
 	return clamp_t(s64, s->clock.slew, -most, most);
 }
 
-static u64 local_time(const struct model_slave *s, u64 when)
+static u64 course(const struct model_slave *s, u64 when)
 {
 	return s->clock.base + ticks(s, when) + slewed(s, when);
+}
+
+static s64 closed(const struct model_slave *s, u64 when)
+{
+	s64 most = (course(s, when) - s->clock.gap_since) / 512;
+
+	return clamp_t(s64, s->clock.gap, -most, most);
+}
+
+static u64 local_time(const struct model_slave *s, u64 when)
+{
+	return course(s, when) + closed(s, when);
 }
 
 u64 model_system_time(const struct model_slave *s, u64 when)
@@ -46,10 +59,18 @@ void model_clock_rebase(struct model_slave *s)
 {
 	u64 now = s->model->now;
 
-	s->clock.base = local_time(s, now);
+	s->clock.base = course(s, now);
 	s->clock.slew -= slewed(s, now);
 	s->clock.since = now;
 	s->clock.compared = false;
+}
+
+void model_clock_stop_slewing(struct model_slave *s)
+{
+	model_clock_rebase(s);
+	s->clock.base += closed(s, s->model->now);
+	s->clock.slew = 0;
+	s->clock.gap = 0;
 }
 
 static void latch(struct model_slave *s)
@@ -66,18 +87,24 @@ static void latch(struct model_slave *s)
 static void steer(struct model_slave *s, s64 ahead)
 {
 	struct model_clock *c = &s->clock;
-	s64 elapsed = s->model->now - c->since, surprise;
+	s64 elapsed = s->model->now - c->since, error, surprise;
 	bool compared = c->compared;
 
 	model_clock_rebase(s);
-	surprise = ahead + c->slew;
-	if (compared && llabs(surprise) <= min_t(s64, elapsed / 128 + 1000, S32_MAX)) {
+	error = (s32)(ahead + c->gap - closed(s, s->model->now));
+	surprise = error + c->slew;
+	if (compared && llabs(surprise) <= min_t(s64, elapsed / 128 + 1000, ERROR_MAX) &&
+	    llabs(error) <= ERROR_MAX) {
 		if (elapsed <= LEARNING)
 			c->trim = c->trim / TRIM_STEP * TRIM_STEP;
 		c->trim -= surprise * ONE / max_t(s64, elapsed, LEARNING);
+		c->trim = clamp_t(s64, c->trim, -TRIM_MAX, TRIM_MAX);
+		c->slew = -error;
+	} else {
+		model_clock_stop_slewing(s);
+		c->gap = -ahead;
+		c->gap_since = c->base;
 	}
-	c->trim = clamp_t(s64, c->trim, -TRIM_MAX, TRIM_MAX);
-	c->slew = min_t(s64, -ahead, S32_MAX);
 	c->compared = true;
 	model_put(s, ESC_REG_DC_SPEED_DIFF, 2, c->trim / 4096);
 }
@@ -102,16 +129,14 @@ void model_clock_written(struct model_slave *s)
 	if (!memchr(s->written + ESC_REG_DC_SYSTEM_TIME, false, 4))
 		compare(s);
 	if (model_reg_written(s, ESC_REG_DC_OFFSET, 12)) {
-		model_clock_rebase(s);
-		s->clock.slew = 0;
+		model_clock_stop_slewing(s);
 		if (!model_reg_exists(s, ESC_REG_DC_OFFSET + 4))
 			step = (s32)step;
 		s->clock.offset += step;
 		model_sync_tick(s);
 	}
 	if (model_reg_written(s, ESC_REG_DC_SPEED_START, 2)) {
-		model_clock_rebase(s);
-		s->clock.slew = 0;
+		model_clock_stop_slewing(s);
 		s->clock.trim = 0;
 		model_put(s, ESC_REG_DC_DIFFERENCE, 4, 0);
 		model_put(s, ESC_REG_DC_SPEED_DIFF, 2, 0);

@@ -65,9 +65,8 @@ static void strike(struct model *m, const struct esc_fault *f)
 		s->drift_ppb = f->value;
 	}
 	if (kind == ESC_FAULT_CLOCK) {
-		model_clock_rebase(s);
+		model_clock_stop_slewing(s);
 		s->clock.base = f->value;
-		s->clock.slew = 0;
 		model_sync_tick(s);
 	}
 	if (kind == ESC_FAULT_LATCH)
