@@ -6,5 +6,7 @@
 /* Anything above these is the index of the interface to send the frame on. */
 #define SOFTESC_BPF_PASS	0
 #define SOFTESC_BPF_DROP	(-1)
+/* The frame is wanted: make it linear and private, and call again. */
+#define SOFTESC_BPF_PULL	(-2)
 
 #endif /* _SOFTESC_KFUNCS_H */

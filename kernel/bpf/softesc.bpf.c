@@ -12,8 +12,7 @@
 #define VLAN_HLEN	4
 
 extern int bpf_softesc_xdp_frame(struct xdp_md *ctx) __ksym;
-extern bool bpf_softesc_skb_wanted(struct __sk_buff *ctx) __ksym;
-extern int bpf_softesc_skb_frame(struct __sk_buff *ctx) __ksym;
+extern int bpf_softesc_skb_frame(struct __sk_buff *ctx, bool pulled) __ksym;
 
 SEC("xdp")
 int softesc_xdp(struct xdp_md *ctx)
@@ -38,20 +37,22 @@ int softesc_xdp(struct xdp_md *ctx)
 SEC("tc")
 int softesc_tc(struct __sk_buff *ctx)
 {
-	__u32 shortest = ctx->vlan_present ? ETH_ZLEN - VLAN_HLEN : ETH_ZLEN;
-	int out;
+	int out = bpf_softesc_skb_frame(ctx, false);
+	__u32 shortest;
 
-	if (!bpf_softesc_skb_wanted(ctx))
-		return TC_ACT_UNSPEC;
-
-	/* Makes it linear and private. The module counts a failure of this. */
-	bpf_skb_pull_data(ctx, ctx->len);
-	out = bpf_softesc_skb_frame(ctx);
+	if (out > 0 && ctx->len >= ETH_ZLEN)
+		return bpf_redirect(out, 0);
+	if (out == SOFTESC_BPF_PULL) {
+		/* The module counts a failure of this. */
+		bpf_skb_pull_data(ctx, ctx->len);
+		out = bpf_softesc_skb_frame(ctx, true);
+	}
 	if (out == SOFTESC_BPF_PASS)
 		return TC_ACT_UNSPEC;
 	if (out == SOFTESC_BPF_DROP)
 		return TC_ACT_SHOT;
 
+	shortest = ctx->vlan_present ? ETH_ZLEN - VLAN_HLEN : ETH_ZLEN;
 	if (ctx->len < shortest)
 		bpf_skb_change_tail(ctx, shortest, 0);
 	return bpf_redirect(out, 0);

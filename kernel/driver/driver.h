@@ -8,9 +8,12 @@
 #ifndef _SOFTESC_DRIVER_H
 #define _SOFTESC_DRIVER_H
 
+#include <linux/hashtable.h>
 #include <linux/kref.h>
 #include <linux/mutex.h>
 #include <linux/netdevice.h>
+#include <linux/poll.h>
+#include <linux/rtnetlink.h>
 #include <linux/spinlock.h>
 #include <linux/wait.h>
 #include <linux/workqueue.h>
@@ -104,12 +107,25 @@ static inline bool softesc_is_live(const struct softesc_segment *seg)
 	return READ_ONCE(seg->state) == SOFTESC_LIVE;
 }
 
+/* Acts on the controller's @signals, once the lock is released. */
+static inline void softesc_wake(struct softesc_segment *seg, u32 signals)
+{
+	/* A poller joins the queue before it takes the lock, so this needs no barrier. */
+	if ((signals & ESC_SIGNAL_PDI) && waitqueue_active(&seg->wait))
+		wake_up_interruptible_poll(&seg->wait, EPOLLIN | EPOLLRDNORM);
+}
+
 /* main.c */
 
 extern unsigned int softesc_max_slaves;
 
 /* segment.c. Those that return a segment return a reference to it. */
 
+/*
+ * Under the lock, after a use of the controller: refreshes mappings, sets the timer
+ * and sends notices. Returns @signals, with any that were still to be taken.
+ */
+u32 softesc_follow_up(struct softesc_segment *seg, u32 signals);
 /* @name and @owner may be NULL. Returns an ERR_PTR on failure. */
 struct softesc_segment *softesc_segment_new(struct net *net, const char *name,
 					    struct sock *owner,
@@ -133,6 +149,20 @@ void softesc_segments_close(void);
 
 /* port.c */
 
+/* Every bound port, by its device. Changed under RTNL, read under RCU. */
+extern DECLARE_HASHTABLE(softesc_bound_ports, 8);
+
+static inline struct softesc_port *softesc_port_of(const struct net_device *dev)
+{
+	struct softesc_port *port;
+
+	hash_for_each_possible_rcu(softesc_bound_ports, port, node, (unsigned long)dev,
+				   rcu_read_lock_bh_held() || lockdep_rtnl_is_held())
+		if (likely(READ_ONCE(port->dev) == dev))
+			return port;
+	return NULL;
+}
+
 /* These three need RTNL. Binding takes its own references to the links. */
 int softesc_ports_check(u32 hook, const struct softesc_port_conf confs[ESC_HOST_PORTS],
 			struct netlink_ext_ack *extack);
@@ -140,8 +170,6 @@ int softesc_ports_bind(struct softesc_segment *seg,
 		       const struct softesc_port_conf confs[ESC_HOST_PORTS],
 		       struct netlink_ext_ack *extack);
 void softesc_ports_unbind(struct softesc_segment *seg);
-/* Under RCU or RTNL. */
-struct softesc_port *softesc_port_of(const struct net_device *dev);
 int softesc_ports_init(void);
 void softesc_ports_exit(void);
 
@@ -158,8 +186,7 @@ int softesc_kfuncs_init(void);
  * so making it writable and padding it are left to the program's helpers.
  */
 int bpf_softesc_xdp_frame(struct xdp_md *ctx);
-bool bpf_softesc_skb_wanted(struct __sk_buff *ctx);
-int bpf_softesc_skb_frame(struct __sk_buff *ctx);
+int bpf_softesc_skb_frame(struct __sk_buff *ctx, bool pulled);
 
 /* netlink.c */
 

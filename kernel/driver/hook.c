@@ -22,22 +22,49 @@ const char *softesc_hook_name(u32 hook)
 	return hook == SOFTESC_HOOK_TC ? "tc" : "rx";
 }
 
-/* Returns ESC_PASS, ESC_DROP, or 0 with the interface to send on in @out. */
-static int execute(struct softesc_port *port, u8 *frame, u32 len, struct net_device **out)
+/*
+ * Returns ESC_PASS, ESC_DROP, or the index of the port to send on. Bottom halves
+ * are off already, and most frames leave nothing to do but unlock.
+ */
+static __always_inline int execute(struct softesc_port *port, u8 *frame, u32 len)
 {
 	struct softesc_segment *seg = port->seg;
-	u64 now = softesc_lock(&seg->core);
-	int verdict = esc_frame(seg->core.esc, port->index, frame, len, now);
+	u32 signals;
+	int verdict;
 
-	softesc_unlock(&seg->core);
-	if (unlikely(verdict < 0))
-		return verdict;
-	*out = READ_ONCE(seg->ports[verdict].dev);
-	return likely(*out) ? 0 : ESC_DROP;
+	spin_lock(&seg->lock);
+	verdict = esc_frame(seg->core.esc, port->index, frame, len, ktime_get_ns());
+	signals = esc_take_signals(seg->core.esc);
+	if (unlikely(seg->mappings || (signals & ESC_SIGNAL_NOTICE) ||
+		     esc_deadline(seg->core.esc) < seg->armed))
+		signals = softesc_follow_up(seg, signals);
+	spin_unlock(&seg->lock);
+	softesc_wake(seg, signals);
+	return verdict;
+}
+
+/* Where a frame goes that execute() has not passed, or NULL if it is dropped. */
+static struct net_device *exit_of(const struct softesc_port *port, int verdict)
+{
+	if (likely(verdict == (int)port->index))
+		return READ_ONCE(port->dev);
+	return verdict >= 0 ? READ_ONCE(port->seg->ports[verdict].dev) : NULL;
+}
+
+static bool is_writable(const struct sk_buff *skb)
+{
+	return !skb_is_nonlinear(skb) && (!skb_cloned(skb) || skb_clone_writable(skb, skb->len));
+}
+
+/* The usual frame, which can go to the controller as it is and without a look. */
+static __always_inline bool is_plain(const struct sk_buff *skb)
+{
+	return skb->protocol == htons(ECAT_ETHERTYPE) && !skb->cloned && !skb_is_nonlinear(skb) &&
+	       skb->pkt_type != PACKET_LOOPBACK && !skb_is_gso(skb);
 }
 
 /* Looks without changing @skb, so that the host's own traffic costs no copy. */
-static bool wants_skb(const struct softesc_port *port, const struct sk_buff *skb)
+static noinline bool wants_skb(const struct softesc_port *port, const struct sk_buff *skb)
 {
 	int offset = skb_mac_offset(skb);
 	u32 len = min_t(u32, skb->len - offset, HEADERS_MAX);
@@ -58,13 +85,11 @@ static bool wants_skb(const struct softesc_port *port, const struct sk_buff *skb
  * A sender on this host may have left a checksum to the card. It is still due if
  * the frame only passed through, but not once slaves have cleared it in UDP.
  */
-static bool awaits_checksum(struct sk_buff *skb)
+static noinline bool awaits_checksum(struct sk_buff *skb)
 {
 	const __sum16 *sum;
 	__sum16 copy;
 
-	if (likely(skb->ip_summed != CHECKSUM_PARTIAL))
-		return false;
 	if (skb_csum_is_sctp(skb) || skb_is_gso(skb))
 		return true;
 	sum = skb_header_pointer(skb, skb_checksum_start_offset(skb) + skb->csum_offset,
@@ -73,12 +98,12 @@ static bool awaits_checksum(struct sk_buff *skb)
 }
 
 /* @skb is writable, and begins at its Ethernet header. */
-static int execute_skb(struct softesc_port *port, struct sk_buff *skb,
-		       struct net_device **out)
+static __always_inline int execute_skb(struct softesc_port *port, struct sk_buff *skb)
 {
-	int verdict = execute(port, skb->data, skb->len, out);
+	int verdict = execute(port, skb->data, skb->len);
 
-	if (likely(!verdict) && !awaits_checksum(skb))
+	if (likely(verdict >= 0) && skb->ip_summed != CHECKSUM_NONE &&
+	    (skb->ip_summed != CHECKSUM_PARTIAL || !awaits_checksum(skb)))
 		skb->ip_summed = CHECKSUM_NONE;
 	return verdict;
 }
@@ -88,7 +113,8 @@ static bool transmit(struct sk_buff *skb, struct net_device *dev)
 	int ret;
 
 	/* A tag that is kept beside the frame will be part of it on the wire. */
-	if (skb_put_padto(skb, ETH_ZLEN - (skb_vlan_tag_present(skb) ? VLAN_HLEN : 0)))
+	if (unlikely(skb->len < ETH_ZLEN) &&
+	    skb_put_padto(skb, ETH_ZLEN - (skb_vlan_tag_present(skb) ? VLAN_HLEN : 0)))
 		return false;
 	skb->dev = dev;
 	skb_clear_tstamp(skb);
@@ -96,55 +122,70 @@ static bool transmit(struct sk_buff *skb, struct net_device *dev)
 	return !net_xmit_eval(ret);
 }
 
+/* Makes @skb ours alone, writable from its Ethernet header on; or frees it. */
+static noinline struct sk_buff *make_private(struct sk_buff *skb)
+{
+	skb = skb_share_check(skb, GFP_ATOMIC);
+	if (!skb)
+		return NULL;
+	__skb_push(skb, skb->mac_len);
+	if (!skb_ensure_writable(skb, skb->len))
+		return skb;
+	kfree_skb(skb);
+	return NULL;
+}
+
 rx_handler_result_t softesc_rx_handler(struct sk_buff **pskb)
 {
 	struct sk_buff *skb = *pskb;
 	struct softesc_port *port = rcu_dereference(skb->dev->rx_handler_data);
-	struct net_device *out = NULL;
-	int mac_len;
+	struct net_device *out;
+	int verdict;
 
-	if (!wants_skb(port, skb))
-		return RX_HANDLER_PASS;
-
-	skb = skb_share_check(skb, GFP_ATOMIC);
-	if (unlikely(!skb))
-		goto err_count;
-	mac_len = -skb_mac_offset(skb);
-	__skb_push(skb, mac_len);
-	if (unlikely(skb_ensure_writable(skb, skb->len)))
-		goto err_free;
-
-	switch (execute_skb(port, skb, &out)) {
-	case ESC_PASS:
-		__skb_pull(skb, mac_len);
+	if (likely(is_plain(skb) && !skb_shared(skb))) {
+		__skb_push(skb, skb->mac_len);
+	} else {
+		if (!wants_skb(port, skb))
+			return RX_HANDLER_PASS;
+		skb = make_private(skb);
+		if (!skb)
+			goto err_count;
 		*pskb = skb;
-		return RX_HANDLER_PASS;
-	case ESC_DROP:
-		kfree_skb(skb);
-		return RX_HANDLER_CONSUMED;
 	}
-	if (unlikely(!transmit(skb, out)))
+
+	verdict = execute_skb(port, skb);
+	if (unlikely(verdict == ESC_PASS)) {
+		__skb_pull(skb, skb->mac_len);
+		return RX_HANDLER_PASS;
+	}
+	out = exit_of(port, verdict);
+	if (unlikely(!out))
+		kfree_skb(skb);
+	else if (unlikely(!transmit(skb, out)))
 		goto err_count;
 	return RX_HANDLER_CONSUMED;
 
-err_free:
-	kfree_skb(skb);
 err_count:
 	atomic64_inc(&port->seg->host_errors);
 	return RX_HANDLER_CONSUMED;
 }
 
-/* A program that has outlived its segment, or is on another's port, gets NULL. */
-static struct softesc_port *hooked_port(const struct net_device *dev, u32 hook)
+/*
+ * A program that has outlived its segment, or is on another's port, gets NULL.
+ * So does a test run with bottom halves on, as older kernels make them.
+ */
+static __always_inline struct softesc_port *hooked_port(const struct net_device *dev, u32 hook)
 {
 	struct softesc_port *port = softesc_port_of(dev);
 
-	return likely(port && port->seg->core.hook == hook) ? port : NULL;
+	return likely(port && port->seg->core.hook == hook && in_softirq()) ? port : NULL;
 }
 
-static int bpf_verdict(int verdict, const struct net_device *out)
+static __always_inline int bpf_verdict(const struct softesc_port *port, int verdict)
 {
-	if (likely(!verdict))
+	const struct net_device *out = exit_of(port, verdict);
+
+	if (likely(out))
 		return out->ifindex;
 	return verdict == ESC_PASS ? SOFTESC_BPF_PASS : SOFTESC_BPF_DROP;
 }
@@ -152,51 +193,41 @@ static int bpf_verdict(int verdict, const struct net_device *out)
 __bpf_kfunc int bpf_softesc_xdp_frame(struct xdp_md *ctx)
 {
 	struct xdp_buff *xdp = (struct xdp_buff *)ctx;
+	const struct ethhdr *eth = xdp->data;
 	u32 len = xdp->data_end - xdp->data;
-	struct net_device *out = NULL;
 	struct softesc_port *port;
-	int verdict;
 
 	port = hooked_port(xdp->rxq->dev, SOFTESC_HOOK_XDP);
 	if (unlikely(!port))
 		return SOFTESC_BPF_PASS;
 	if (unlikely(xdp_buff_has_frags(xdp)))
 		return port->seg->core.exclusive ? SOFTESC_BPF_DROP : SOFTESC_BPF_PASS;
-	if (!port->seg->core.exclusive && !esc_frame_is_ours(xdp->data, len))
+	/* The host's own traffic must not take the lock. */
+	if ((len < ETH_HLEN || eth->h_proto != htons(ECAT_ETHERTYPE)) &&
+	    !port->seg->core.exclusive && !esc_frame_is_ours(xdp->data, len))
 		return SOFTESC_BPF_PASS;
-	verdict = execute(port, xdp->data, len, &out);
-	return bpf_verdict(verdict, out);
+	return bpf_verdict(port, execute(port, xdp->data, len));
 }
 
-static struct softesc_port *tc_port(const struct sk_buff *skb)
-{
-	return skb_at_tc_ingress(skb) ? hooked_port(skb->dev, SOFTESC_HOOK_TC) : NULL;
-}
-
-__bpf_kfunc bool bpf_softesc_skb_wanted(struct __sk_buff *ctx)
+__bpf_kfunc int bpf_softesc_skb_frame(struct __sk_buff *ctx, bool pulled)
 {
 	struct sk_buff *skb = (struct sk_buff *)ctx;
-	struct softesc_port *port = tc_port(skb);
+	struct softesc_port *port;
 
-	return port && wants_skb(port, skb);
-}
-
-__bpf_kfunc int bpf_softesc_skb_frame(struct __sk_buff *ctx)
-{
-	struct sk_buff *skb = (struct sk_buff *)ctx;
-	struct softesc_port *port = tc_port(skb);
-	struct net_device *out = NULL;
-	int verdict;
-
+	port = skb_at_tc_ingress(skb) ? hooked_port(skb->dev, SOFTESC_HOOK_TC) : NULL;
 	if (unlikely(!port))
 		return SOFTESC_BPF_PASS;
-	if (unlikely(skb_is_nonlinear(skb) ||
-		     (skb_cloned(skb) && !skb_clone_writable(skb, skb->len)))) {
-		atomic64_inc(&port->seg->host_errors);
-		return SOFTESC_BPF_DROP;
+	if (unlikely(!is_plain(skb))) {
+		if (!wants_skb(port, skb))
+			return SOFTESC_BPF_PASS;
+		if (!is_writable(skb)) {
+			if (!pulled)
+				return SOFTESC_BPF_PULL;
+			atomic64_inc(&port->seg->host_errors);
+			return SOFTESC_BPF_DROP;
+		}
 	}
-	verdict = execute_skb(port, skb, &out);
-	return bpf_verdict(verdict, out);
+	return bpf_verdict(port, execute_skb(port, skb));
 }
 
 BTF_KFUNCS_START(softesc_xdp_kfuncs)
@@ -204,7 +235,6 @@ BTF_ID_FLAGS(func, bpf_softesc_xdp_frame)
 BTF_KFUNCS_END(softesc_xdp_kfuncs)
 
 BTF_KFUNCS_START(softesc_tc_kfuncs)
-BTF_ID_FLAGS(func, bpf_softesc_skb_wanted)
 BTF_ID_FLAGS(func, bpf_softesc_skb_frame)
 BTF_KFUNCS_END(softesc_tc_kfuncs)
 

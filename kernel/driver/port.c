@@ -2,7 +2,6 @@
 /* Binding host interfaces to segments, and following what happens to them. */
 
 #include <linux/file.h>
-#include <linux/hashtable.h>
 #include <linux/if_arp.h>
 #include <linux/rtnetlink.h>
 
@@ -10,19 +9,7 @@
 
 #define VLAN_STRIPPING	(NETIF_F_HW_VLAN_CTAG_RX | NETIF_F_HW_VLAN_STAG_RX)
 
-/* Every bound port, by its device. Changed under RTNL, read under RCU. */
-static DEFINE_READ_MOSTLY_HASHTABLE(bound_ports, 8);
-
-struct softesc_port *softesc_port_of(const struct net_device *dev)
-{
-	struct softesc_port *port;
-
-	hash_for_each_possible_rcu(bound_ports, port, node, (unsigned long)dev,
-				   rcu_read_lock_bh_held() || lockdep_rtnl_is_held())
-		if (READ_ONCE(port->dev) == dev)
-			return port;
-	return NULL;
-}
+DEFINE_READ_MOSTLY_HASHTABLE(softesc_bound_ports, 8);
 
 /* The mode in which @link is attached to @dev, or a negative number. */
 static int xdp_mode(const struct net_device *dev, const struct file *link)
@@ -130,7 +117,7 @@ static int bind_port(struct softesc_port *port, const struct softesc_port_conf *
 		WRITE_ONCE(port->dev, NULL);
 		return softesc_refuse(extack, NULL, err, "the interface's rx hook is taken");
 	}
-	hash_add_rcu(bound_ports, &port->node, (unsigned long)dev);
+	hash_add_rcu(softesc_bound_ports, &port->node, (unsigned long)dev);
 
 	if (conf->link) {
 		port->link = get_file(conf->link);

@@ -2,7 +2,6 @@
 /* A segment's lock, timer and life: from draft to live to gone. */
 
 #include <linux/idr.h>
-#include <linux/poll.h>
 #include <linux/rtnetlink.h>
 #include <net/sock.h>
 
@@ -36,25 +35,29 @@ static void arm_timer(struct softesc_segment *seg)
 	hrtimer_start(&seg->timer, ns_to_ktime(deadline), HRTIMER_MODE_ABS_SOFT);
 }
 
+u32 softesc_follow_up(struct softesc_segment *seg, u32 signals)
+{
+	lockdep_assert_held(&seg->lock);
+	/* Timer and work start under the lock, so none starts after the end. */
+	if (unlikely(seg->state != SOFTESC_LIVE))
+		return signals;
+	if (unlikely(seg->mappings))
+		softesc_mmap_refresh(seg);
+	signals |= esc_take_signals(seg->core.esc);
+	arm_timer(seg);
+	if (unlikely(signals & ESC_SIGNAL_NOTICE))
+		queue_work(system_unbound_wq, &seg->notice_work);
+	return signals;
+}
+
 void softesc_unlock(struct softesc_core *core)
 	__releases(&seg->lock)
 {
 	struct softesc_segment *seg = softesc_segment_of(core);
-	u32 signals = 0;
+	u32 signals = softesc_follow_up(seg, 0);
 
-	/* Timer and work start under the lock, so none starts after the end. */
-	if (likely(seg->state == SOFTESC_LIVE)) {
-		if (unlikely(seg->mappings))
-			softesc_mmap_refresh(seg);
-		signals = esc_take_signals(core->esc);
-		arm_timer(seg);
-		if (unlikely(signals & ESC_SIGNAL_NOTICE))
-			queue_work(system_unbound_wq, &seg->notice_work);
-	}
 	spin_unlock_bh(&seg->lock);
-
-	if ((signals & ESC_SIGNAL_PDI) && wq_has_sleeper(&seg->wait))
-		wake_up_interruptible_poll(&seg->wait, EPOLLIN | EPOLLRDNORM);
+	softesc_wake(seg, signals);
 }
 
 static enum hrtimer_restart on_timer(struct hrtimer *timer)
@@ -237,8 +240,12 @@ int softesc_segment_start(struct softesc_segment *seg, u32 hook,
 	disown(seg);
 	softesc_announce(seg, SOFTESC_CMD_SEGMENT_NEW_NTF);
 
-	/* Catches up with the signals and the deadline of the draft. */
+	/*
+	 * Catches up with the deadline of the draft, and with its notices, whose
+	 * signal an early frame may have taken.
+	 */
 	softesc_lock(&seg->core);
+	softesc_follow_up(seg, ESC_SIGNAL_NOTICE);
 	softesc_unlock(&seg->core);
 	return 0;
 }
