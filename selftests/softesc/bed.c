@@ -62,6 +62,20 @@ int bed_up(struct bed *bed, const char *port0, u32 count)
 	return err;
 }
 
+int bed_up_named(struct bed *bed, const char *name, unsigned int hook, u32 count)
+{
+	struct softesc_slave_conf slaves = bed_slaves(count);
+	struct softesc_conf conf = bed_conf(&slaves, 1);
+	int err;
+
+	conf.name = name;
+	conf.veth = name;
+	conf.hook = hook;
+	err = softesc_up(&bed->seg, &conf);
+	bed->wire = err ? -1 : bed_socket(name, ECAT_ETHERTYPE);
+	return err;
+}
+
 int bed_start(struct bed *bed, u32 count)
 {
 	return bed_enter() ?: bed_up(bed, NULL, count);
@@ -204,4 +218,25 @@ int bed_map(struct bed *bed, u32 count)
 			return -1;
 	}
 	return 0;
+}
+
+static int write_all(struct bed *bed, u32 count, u16 address, u16 value, u16 len)
+{
+	__le16 data = cpu_to_le16(value);
+
+	return bed_exchange(bed, ECAT_BWR, BED_AT(0, address), &data, len) == (int)count ? 0 : -1;
+}
+
+int bed_operate(struct bed *bed, u32 count)
+{
+	u16 control = ESC_REG_SM(0) + 4, activate = ESC_REG_SM(0) + 6;
+
+	return bed_map(bed, count) ?:
+	       write_all(bed, count, ESC_REG_WD_DIVIDER, 0xffff, 2) ?:
+	       write_all(bed, count, ESC_REG_WD_PDI_TIME, 0xffff, 2) ?:
+	       write_all(bed, count, ESC_REG_WD_SM_TIME, 0xffff, 2) ?:
+	       write_all(bed, count, activate, 0, 1) ?:
+	       write_all(bed, count, control, ESC_SM_DIR_WRITE | ESC_SM_WATCHDOG, 1) ?:
+	       write_all(bed, count, activate, 1, 1) ?:
+	       write_all(bed, count, ESC_REG_AL_CONTROL, ESC_AL_OP, 2);
 }

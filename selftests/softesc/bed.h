@@ -49,12 +49,16 @@ struct bed {
 int bed_enter(void);
 /* @count slaves on the hook in SOFTESC_HOOK, or else rx; on @port0, or a new veth. */
 int bed_up(struct bed *bed, const char *port0, u32 count);
+/* On a new veth, whose master's end is called @name like the segment. */
+int bed_up_named(struct bed *bed, const char *name, unsigned int hook, u32 count);
 /* bed_enter(), and bed_up() on a new veth. */
 int bed_start(struct bed *bed, u32 count);
 void bed_down(struct bed *bed);
 int bed_shell(const char *format, ...) __printf(1, 2);
 /* Sets up the sync managers and FMMUs of the first @count slaves. */
 int bed_map(struct bed *bed, u32 count);
+/* bed_map(), and then OP with both watchdogs set to over a minute. */
+int bed_operate(struct bed *bed, u32 count);
 
 unsigned int bed_hook(void);
 
