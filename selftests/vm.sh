@@ -15,9 +15,11 @@ readonly BAD_MESSAGES='WARNING:|BUG:|Oops|Kernel panic|UBSAN:|Call Trace:|unregi
 usage()
 {
 	cat <<-EOF
-	Usage: $0 [-k 6.12|6.1] [-t SECONDS] [-n] [-v] COMMAND...
+	Usage: $0 [-k 6.12|6.1] [-t SECONDS] [-c count|parallel] [-n] [-v] COMMAND...
 	  -k  the guest's kernel (6.12)
 	  -t  time limit (600, or SOFTESC_TIMEOUT; 0 for none)
+	  -c  for benchmarks. count: emulate, and let each instruction take 1 ns.
+	      parallel: emulated CPUs run at once; the second starts offline
 	  -n  build nothing
 	  -v  show the kernel's log afterwards
 	O names the build folder. SOFTESC_MODULE names another module to load, or
@@ -97,9 +99,14 @@ start_guest()
 	local options="console=ttyS0 loglevel=5 panic=-1 oops=panic mitigations=off"
 
 	options+=" no_timer_check tsc=reliable cryptomgr.notests init_on_alloc=0"
-	if [ -r /dev/kvm ] && [ -w /dev/kvm ]; then
+	if [ "$cpus" = count ]; then
+		accel+=(-icount shift=0)
+	elif [ -r /dev/kvm ] && [ -w /dev/kvm ]; then
 		accel=(-accel kvm -accel tcg -cpu max)
+	elif [ "$cpus" = parallel ]; then
+		accel=(-accel "tcg,thread=multi" -cpu qemu64)
 	fi
+	[ "$cpus" != parallel ] || options+=" maxcpus=1"
 	! $verbose || options+=" loglevel=7"
 
 	# QEMU drops what a full pipe has not taken when the guest powers off, so
@@ -157,11 +164,12 @@ fail()
 	exit "$1"
 }
 
-kernel=6.12 limit=${SOFTESC_TIMEOUT:-600} no_build=false verbose=false
-while getopts k:t:nvh option; do
+kernel=6.12 limit=${SOFTESC_TIMEOUT:-600} cpus='' no_build=false verbose=false
+while getopts k:t:c:nvh option; do
 	case $option in
 	k) kernel=$OPTARG ;;
 	t) limit=$OPTARG ;;
+	c) cpus=$OPTARG ;;
 	n) no_build=true ;;
 	v) verbose=true ;;
 	h) usage; exit 0 ;;
@@ -169,7 +177,8 @@ while getopts k:t:nvh option; do
 	esac
 done
 shift $((OPTIND - 1))
-if [ $# = 0 ] || [[ ! $limit =~ ^[0-9]+$ || ! $kernel =~ ^6\.12?$ ]]; then
+if [ $# = 0 ] || [[ ! $limit =~ ^[0-9]+$ || ! $kernel =~ ^6\.12?$ ||
+		      ! $cpus =~ ^(count|parallel)?$ ]]; then
 	usage >&2
 	exit 2
 fi
