@@ -107,11 +107,13 @@ void esc_beat_step_out(struct esc_slave *s)
 void esc_beat_readdress(struct esc_slave *s)
 {
 	const struct esc_beat *beat;
+	bool was_chosen;
 
 	if (!s->route)
 		return;
 	beat = &s->route->beat;
-	if (beat->on && esc_is_chosen(s, beat->command, beat->adp) != (s == beat->reference))
+	was_chosen = s == beat->reference;
+	if (beat->on && esc_is_chosen(s, beat->command, beat->adp) != was_chosen)
 		esc_beat_stop(s->route);
 }
 

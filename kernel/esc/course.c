@@ -14,7 +14,7 @@
 /* A change of more than one part in 2^7, and this, is a jump and no drift. */
 #define JUMP_SHIFT		7
 #define JUMP_NS			1000
-#define ERROR_MAX		(1 << 30)
+#define ERROR_MAX		(S32_MAX / 2)
 
 static u64 ticks_at(const struct esc_course *course, u64 host_time)
 {

@@ -148,6 +148,7 @@ struct esc_stats {
 	u64 datagrams;
 	u64 malformed;
 	u64 dropped;		/* at a port, by a forwarding rule, or by a fault */
+	u64 overruns;		/* dropped too, for asking for too much work */
 };
 
 void esc_get_stats(const struct esc_segment *seg, struct esc_stats *stats);

@@ -102,7 +102,7 @@ static void execute(struct esc_segment *seg, struct esc_route *route, u8 *at)
 		put_unaligned_le16(get_unaligned_le16(at) + wkc, at);
 		at += ECAT_WKC_SIZE;
 		seg->stats.datagrams++;
-	} while (length & ECAT_MORE);
+	} while ((length & ECAT_MORE) && seg->credit >= 0);
 }
 
 static noinline void finish_slaves(struct esc_segment *seg)
@@ -171,7 +171,12 @@ int esc_frame(struct esc_segment *seg, u32 port, u8 *frame, u32 len, u64 now)
 	/* The UDP checksum comes just before the frame header. */
 	if (unlikely(at > IP_UDP_SIZE) && route->count)
 		put_unaligned_be16(0, frame + at - ECAT_HEADER_SIZE - 2);
+	seg->credit = seg->budget;
 	execute(seg, route, frame + at);
+	if (unlikely(seg->credit < 0)) {
+		seg->stats.overruns++;
+		stopped = true;
+	}
 	if (seg->al_status_read) {
 		esc_al_status_read_by_all(route);
 		seg->al_status_read = false;

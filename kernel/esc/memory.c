@@ -31,12 +31,7 @@ static u8 *reach_memory(struct esc_access *access, u32 addr, u32 *len)
 	return s->mem + addr;
 }
 
-/*
- * Lets an access begin at @addr, with all its side effects, and shortens @len
- * to the bytes that fare alike. Returns where the caller reads or writes
- * those, or NULL if they are refused.
- */
-u8 *esc_mem_reach(struct esc_access *access, u32 addr, u32 *len)
+static u8 *reach(struct esc_access *access, u32 addr, u32 *len)
 {
 	u32 quirk = 0;
 	u8 *mem;
@@ -54,6 +49,32 @@ u8 *esc_mem_reach(struct esc_access *access, u32 addr, u32 *len)
 		mem = esc_quirk_rescue(access, quirk, addr);
 	if (mem)
 		access->done = true;
+	return mem;
+}
+
+/*
+ * A frame is executed in one piece, so its work is limited. A unit is one
+ * register, or 16 bytes. When they are used up, the frame reaches nobody else.
+ */
+static void charge(struct esc_segment *seg, u32 bytes)
+{
+	seg->credit -= 1 + bytes / 16;
+	if (unlikely(seg->credit < 0)) {
+		seg->credit = -1;
+		seg->reach = 0;
+	}
+}
+
+/*
+ * Lets an access begin at @addr, with all its side effects, and shortens @len
+ * to the bytes that fare alike. Returns where the caller reads or writes
+ * those, or NULL if they are refused.
+ */
+u8 *esc_mem_reach(struct esc_access *access, u32 addr, u32 *len)
+{
+	u8 *mem = reach(access, addr, len);
+
+	charge(access->slave->seg, *len);
 	return mem;
 }
 

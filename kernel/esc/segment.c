@@ -8,6 +8,8 @@
 #define WINDOWS(slaves)	(4 + (slaves) / 8)
 /* Enough for every slave to go from INIT to OP before the host looks. */
 #define NOTICES(slaves)	roundup_pow_of_two(256 + 4 * (slaves))
+/* Enough to clear every FMMU and sync manager of the largest slaves in one frame. */
+#define BUDGET(slaves)	(0x40000 + 256 * (slaves))
 
 const struct esc_profile esc_default_profile = {
 	.type = 0x5e,
@@ -119,6 +121,7 @@ static void init_segment(struct esc_segment *seg)
 	u32 i;
 
 	seg->deadline = ESC_NEVER;
+	seg->budget = BUDGET(seg->count);
 	INIT_LIST_HEAD(&seg->unfinished);
 	for (i = 0; i < ESC_HOST_PORTS; i++)
 		INIT_LIST_HEAD(&seg->route[i].al_unread);

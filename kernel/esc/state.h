@@ -283,6 +283,8 @@ struct esc_segment {
 	u64 runs;			/* of all flows of all windows, so far */
 	u32 signals;
 	u32 reach;			/* processing units that the current frame gets to */
+	s32 budget;			/* of work for a frame; memory.c has the unit */
+	s32 credit;			/* what the current frame has left */
 	u32 trap_count;
 	bool exclusive;
 	bool status_has_quirks;		/* so that its tally will not do */

@@ -93,6 +93,7 @@ static u64 time_once(const struct load *load, u32 slaves, u32 frame_len)
 	u32 count = ROOM(frame_len) / (OVERHEAD + len), wkc;
 	u8 frame[ESC_FRAME_MAX], data[LONGEST];
 	struct rig_dg dgs[DATAGRAMS_MAX];
+	struct esc_stats stats;
 	u64 start, took;
 	int port;
 
@@ -108,8 +109,9 @@ static u64 time_once(const struct load *load, u32 slaves, u32 frame_len)
 	port = esc_frame(rig_seg, 0, frame, frame_len, rig_now);
 	took = timing_cpu() - start;
 	wkc = get_unaligned_le16(frame + MACHINE_DATA_AT + len);
-	machine_expect(port == 0, "a frame was lost");
-	machine_expect(wkc % slaves == 0, "like slaves did not count alike");
+	esc_get_stats(rig_seg, &stats);
+	machine_expect(port == 0 || stats.overruns == 1, "a frame was lost");
+	machine_expect(port || wkc % slaves == 0, "like slaves did not count alike");
 	return wkc ? took : 0;
 }
 

@@ -298,4 +298,44 @@ TEST(forwarding_of_other_frames)
 	EXPECT_EQ(3U, stats().dropped);
 }
 
+TEST(the_largest_broadcasts_fit_the_budget)
+{
+	static struct esc_slave_conf confs[4096];
+	struct rig_dg dgs[] = {
+		RIG_DG(ECAT_BWR, 0, ESC_REG_FMMU(0), ESC_FMMUS_MAX * ESC_FMMU_SIZE, 0),
+		RIG_DG(ECAT_BWR, 0, ESC_REG_SM(0), ESC_SMS_MAX * ESC_SM_SIZE, 0),
+	};
+	u32 pos;
+
+	for (pos = 0; pos < ARRAY_SIZE(confs); pos++) {
+		confs[pos] = rig_conf(RIG_IO);
+		confs[pos].profile.fmmus = ESC_FMMUS_MAX;
+		confs[pos].profile.sms = ESC_SMS_MAX;
+	}
+	rig_up(confs, ARRAY_SIZE(confs));
+	EXPECT_EQ(0, rig_frame(0, dgs, 2));
+	EXPECT_EQ(4096, dgs[1].wkc);
+	EXPECT_EQ(0U, stats().overruns);
+}
+
+/* Each datagram reads the 64 fields of each slave's FMMUs. The last would set an address. */
+TEST(a_frame_beyond_the_budget_is_lost)
+{
+	struct rig_dg dgs[12];
+	u8 data[128] = {};
+	u32 i;
+
+	rig_many(RIG_IO, 2000);
+	for (i = 0; i < 11; i++) {
+		dgs[i] = RIG_DG(ECAT_BRD, 0, ESC_REG_FMMU(0), sizeof(data), 0);
+		dgs[i].data = data;
+	}
+	dgs[11] = RIG_DG(ECAT_APWR, 0, ESC_REG_STATION, 2, 0x1234);
+	EXPECT_EQ(ESC_DROP, rig_frame(0, dgs, 12));
+	EXPECT_EQ(1U, stats().overruns);
+	EXPECT_EQ(1U, stats().dropped);
+	EXPECT_EQ(0, rig_read(0, ESC_REG_STATION, 2));
+	EXPECT_EQ(2000, rig_count(0));
+}
+
 TEST_HARNESS_MAIN

@@ -6,7 +6,7 @@
 #include "model.h"
 
 #define ONE		0x100000000LL
-#define ERROR_MAX	0x40000000
+#define ERROR_MAX	(S32_MAX / 2)
 #define LEARNING	0x2000000LL
 #define TRIM_STEP	(ONE / LEARNING)
 #define TRIM_MAX	(ONE / 400 / TRIM_STEP * TRIM_STEP)

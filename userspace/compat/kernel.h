@@ -41,7 +41,7 @@ typedef __s64 s64;
 
 #define noinline		__attribute__((__noinline__))
 #ifndef __always_inline
-#define __always_inline		inline __attribute__((__always_inline__))
+#define __always_inline		inline
 #endif
 #define ARRAY_SIZE(a)		(sizeof(a) / sizeof((a)[0]))
 #define DIV_ROUND_UP(n, d)	(((n) + (d) - 1) / (d))
