@@ -19,7 +19,7 @@ usage()
 	  -k  the guest's kernel (6.12)
 	  -t  time limit (600, or SOFTESC_TIMEOUT; 0 for none)
 	  -c  for benchmarks. count: emulate, and let each instruction take 1 ns.
-	      parallel: emulated CPUs run at once; the second starts offline
+	      parallel: the CPUs run at once and never halt; the second starts offline
 	  -n  build nothing
 	  -v  show the kernel's log afterwards
 	O names the build folder. SOFTESC_MODULE names another module to load, or
@@ -106,7 +106,7 @@ start_guest()
 	elif [ "$cpus" = parallel ]; then
 		accel=(-accel "tcg,thread=multi" -cpu qemu64)
 	fi
-	[ "$cpus" != parallel ] || options+=" maxcpus=1"
+	[ "$cpus" != parallel ] || options+=" maxcpus=1 idle=poll"
 	! $verbose || options+=" loglevel=7"
 
 	# QEMU drops what a full pipe has not taken when the guest powers off, so

@@ -7,38 +7,43 @@
 
 set -euo pipefail
 
-readonly SLAVES=100 CYCLES=300 TARGET=3
+readonly SLAVES=100 CYCLES=200 ROUNDS=5 TARGET=3
 # Time for the peer to finish with one frame, so that the next does not wait.
-readonly PERIOD_US=10000
+readonly PERIOD_US=4000
 readonly SECOND_CPU=/sys/devices/system/cpu/cpu1/online
 hooks=(xdp tc rx)
-declare -A median
+modes=(shipped busy)
+[ -n "${SOFTESC_PEER_SIM-}" ] || modes=()
+declare -A median p99 medians
 
-# measure NAME INTERFACE [OPTION...]
+# measure NAME [OPTION...]: a busy host only adds time, so the best round counts.
 measure()
 {
 	local line words
 
-	line=$(taskset -c 0 "$O/bench/roundtrip" -n $CYCLES -p $PERIOD_US "${@:3}" slaves "$2")
-	read -ra words <<<"${line#* median_ns }"
+	line=$(taskset -c 0 "$O/bench/roundtrip" -n $CYCLES -p $PERIOD_US "${@:2}" slaves "${1}0")
 	[[ $line = "slaves $SLAVES "* ]] || { echo "$1: $line" >&2; exit 1; }
-	median[$1]=${words[0]}
-	printf '%-13s %7d us %7d us\n' "$1" $((words[0] / 1000)) $((words[2] / 1000))
+	read -ra words <<<"${line#* median_ns }"
+	medians[$1]+=" $((words[0] / 1000))"
+	if ((words[0] <= ${median[$1]:-${words[0]}})); then
+		median[$1]=${words[0]}
+		p99[$1]=${words[2]}
+	fi
 }
 
 measure_peer()
 {
 	local peer end=$((SECONDS + 60))
 
-	taskset -c 1 "$SOFTESC_PEER_SIM" peer1 $SLAVES "$1" >/dev/null &
+	taskset -c 1 "$SOFTESC_PEER_SIM" "${1}1" $SLAVES "$1" >/dev/null &
 	peer=$!
-	until escctl master scan peer0 &>/dev/null; do
+	until escctl master scan "${1}0" &>/dev/null; do
 		if ! kill -0 $peer || ((SECONDS > end)); then
 			echo "$SOFTESC_PEER_SIM does not answer" >&2
 			exit 1
 		fi
 	done
-	measure "peer, $1" peer0
+	measure "$1"
 	kill -KILL $peer
 	wait $peer 2>/dev/null || :
 }
@@ -46,7 +51,7 @@ measure_peer()
 compare()
 {
 	local hook tenths note status=0
-	local shipped=${median[peer, shipped]} busy=${median[peer, busy]}
+	local shipped=${median[shipped]} busy=${median[busy]}
 
 	for hook in "${hooks[@]}"; do
 		tenths=$((10 * (shipped < busy ? shipped : busy) / ${median[$hook]})) note=
@@ -62,20 +67,30 @@ for hook in "${hooks[@]}"; do
 	escctl up -q --name "$hook" --veth "${hook}0" --hook "$hook" io,count=$SLAVES
 done
 echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6
-ip link add peer0 up type veth peer name peer1
-ip link set peer1 up
+for mode in "${modes[@]}"; do
+	ip link add "${mode}0" up type veth peer name "${mode}1"
+	ip link set "${mode}1" up
+done
 trap 'echo 0 >$SECOND_CPU' EXIT
 echo 1 >$SECOND_CPU
 
-echo "Round trip in a guest: $CYCLES LRW frames for $SLAVES slaves of 4 + 4 bytes."
-printf '%-13s %10s %10s\n' through median p99
-for hook in "${hooks[@]}"; do
-	measure "$hook" "${hook}0" -s "$hook"
+for ((round = 0; round < ROUNDS; round++)); do
+	for hook in "${hooks[@]}"; do
+		measure "$hook" -s "$hook"
+	done
+	for mode in "${modes[@]}"; do
+		measure_peer "$mode"
+	done
 done
-if [ -z "${SOFTESC_PEER_SIM-}" ]; then
+
+echo "Round trip in a guest, $SLAVES slaves of 4 + 4 bytes: best of $ROUNDS rounds of $CYCLES."
+printf '%-8s %10s %10s   %s\n' through median p99 "each round's median"
+for name in "${hooks[@]}" "${modes[@]}"; do
+	printf '%-8s %7d us %7d us  %s\n' "$name" $((${median[$name]} / 1000)) \
+		$((${p99[$name]} / 1000)) "${medians[$name]}"
+done
+if [ ${#modes[@]} = 0 ]; then
 	echo "Skipped the peer: SOFTESC_PEER_SIM is not set."
-	exit 0
+else
+	compare
 fi
-measure_peer shipped
-measure_peer busy
-compare
