@@ -15,6 +15,7 @@ readonly NOTHING_TO_DO=4
 readonly ANALYZER_STEPS=22500
 readonly MODULE_CODE='^(kernel/(esc|driver)|include/uapi)/.*\.[ch]$'
 readonly KERNEL_CODE='^(kernel|include/uapi)/'
+readonly TEST_MODULE='^selftests/bench/guest/reflector\.c$'
 readonly VERSIONED='^kernel/.*/(compat|env)\.h$'
 # Loading a spec checks it against the schema and resolves its references.
 readonly CHECK_SPEC='
@@ -170,11 +171,11 @@ lint_clang_tidy()
 
 	! pick '^(kernel/esc|userspace)/.*\.c$' || tidy '' "$user" || status=1
 	# The harness's assertions trip these, and the analyzer cannot follow them.
-	! pick '^selftests/.*\.c$' ||
+	! pick '^selftests/.*\.c$' "$TEST_MODULE"'|\.bpf\.c$' ||
 		tidy '-clang-analyzer-*,-bugprone-sizeof-expression,-*-semicolon' \
 		     "$user $(make_variable TEST_FLAGS)" || status=1
 	! pick '\.bpf\.c$' || tidy '' "$(make_variable BPF_FLAGS) -w" || status=1
-	if pick '^kernel/driver/.*\.c$'; then
+	if pick "$TEST_MODULE"'|^kernel/driver/.*\.c$'; then
 		# The kernel's own macros trip these two.
 		"$rig/cache.sh" 6.12 &&
 			deep=__KERNEL__ tidy '-clang-analyzer-*,-bugprone-sizeof-expression' \

@@ -160,6 +160,8 @@ int esc_frame(struct esc_segment *seg, u32 port, u8 *frame, u32 len, u64 now)
 		return ESC_PASS;
 	esc_set_time(seg, now);
 	route = &seg->route[port];
+	/* Or gcc works the address out again at each use. */
+	OPTIMIZER_HIDE_VAR(route);
 	if (unlikely(!at))
 		return forward_other(seg, route);
 	if (unlikely(!is_whole(frame, at, len, &flags)))

@@ -39,6 +39,7 @@ typedef __s64 s64;
 #define BIT(n)			(1UL << (n))
 #define BIT_ULL(n)		(1ULL << (n))
 
+#define OPTIMIZER_HIDE_VAR(var)	__asm__("" : "+r"(var))
 #define noinline		__attribute__((__noinline__))
 #ifndef __always_inline
 #define __always_inline		inline
