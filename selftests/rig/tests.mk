@@ -96,3 +96,5 @@ kselftest:
 # For the scripts, which take flags and lists from here.
 print-%:
 	@: $(info $($*))
+
+-include $(wildcard selftests/*/rules.mk)
