@@ -178,6 +178,7 @@ struct softesc_info {
 	uint64_t dropped;	/* at a port, by a forwarding rule, or by a fault */
 	uint64_t host_errors;	/* frames lost for want of memory or queue space */
 	const struct softesc_iface *port1;	/* NULL if there is none */
+	uint64_t overruns;	/* of @dropped: too much work, or shed in a flood */
 };
 
 struct softesc_slave {

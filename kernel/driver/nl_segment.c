@@ -92,7 +92,8 @@ static int put_stats(struct sk_buff *msg, struct softesc_core *core)
 	    put_counter(msg, SOFTESC_A_STATS_DATAGRAMS, stats.datagrams) ||
 	    put_counter(msg, SOFTESC_A_STATS_MALFORMED, stats.malformed) ||
 	    put_counter(msg, SOFTESC_A_STATS_DROPPED, stats.dropped) ||
-	    put_counter(msg, SOFTESC_A_STATS_HOST_ERRORS, softesc_host_errors(core)))
+	    put_counter(msg, SOFTESC_A_STATS_HOST_ERRORS, softesc_host_errors(core)) ||
+	    put_counter(msg, SOFTESC_A_STATS_OVERRUNS, stats.overruns))
 		return -EMSGSIZE;
 	nla_nest_end(msg, nest);
 	return 0;

@@ -59,6 +59,7 @@ TEST(shows_the_segment_to_its_namespace)
 	EXPECT_STREQ("2", line_of(id, "datagrams"));
 	EXPECT_STREQ("1", line_of(id, "malformed"));
 	EXPECT_STREQ("0", line_of(id, "dropped"));
+	EXPECT_STREQ("0", line_of(id, "overruns"));
 	EXPECT_STREQ("0", line_of(id, "host_errors"));
 
 	EXPECT_STREQ("INIT", line_of(id, "slaves/0/state"));

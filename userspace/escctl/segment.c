@@ -351,6 +351,7 @@ static int list_segment(const struct softesc_info *info, void *unused)
 	out_uint("datagrams", " datagrams %" PRIu64, info->datagrams);
 	out_uint("malformed", " malformed %" PRIu64, info->malformed);
 	out_uint("dropped", " dropped %" PRIu64, info->dropped);
+	out_uint("overruns", " overruns %" PRIu64, info->overruns);
 	out_uint("host_errors", " host-errors %" PRIu64 "\n", info->host_errors);
 	out_close();
 	return 0;

@@ -68,6 +68,7 @@ static void print_traffic(struct top *top, const struct softesc_info *info)
 	out_uint("frames", "%" PRIu64 " frames in all; ", info->frames);
 	out_uint("malformed", "%" PRIu64 " malformed, ", info->malformed);
 	out_uint("dropped", "%" PRIu64 " dropped, ", info->dropped);
+	out_uint("overruns", "%" PRIu64 " overruns, ", info->overruns);
 	out_uint("host_errors", "%" PRIu64 " host errors\n", info->host_errors);
 	remember(top, info, now);
 }

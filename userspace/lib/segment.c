@@ -160,6 +160,7 @@ static void parse_info(const struct nlmsghdr *nlh, struct sesc_info *to)
 		.malformed = sesc_u64(&stats, SOFTESC_A_STATS_MALFORMED),
 		.dropped = sesc_u64(&stats, SOFTESC_A_STATS_DROPPED),
 		.host_errors = sesc_u64(&stats, SOFTESC_A_STATS_HOST_ERRORS),
+		.overruns = sesc_u64(&stats, SOFTESC_A_STATS_OVERRUNS),
 	};
 }
 

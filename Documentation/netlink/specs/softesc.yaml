@@ -116,6 +116,10 @@ attribute-sets:
         name: host-errors
         type: u64
         doc: Frames lost for want of memory or queue space.
+      -
+        name: overruns
+        type: u64
+        doc: Dropped frames that asked for too much work, or were shed in a flood.
   -
     name: profile
     doc: A model of controller. What a request leaves out is the default.
