@@ -135,4 +135,7 @@ bool cli_stop_requested(int fd);
 /* One that was never noticed takes its usual effect now. */
 void cli_stop_close(int fd);
 
+/* For a unit of Type=notify. Outside one, it does nothing. */
+int cli_notify_ready(struct problem *why);
+
 #endif /* _ESCCTL_CLI_H */

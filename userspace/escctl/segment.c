@@ -287,6 +287,8 @@ static int bring_up(const struct network *net, const struct cli_args *args,
 		print_started(info, &skipped);
 	if (!err && ferror(stdout))
 		err = fail_errno(why, "standard output");
+	if (!err && foreground && cli_notify_ready(&ignored))
+		cli_warn("%s", ignored.text);
 	if (!err && foreground)
 		err = stay(&up, stop, why);
 	if (err)
