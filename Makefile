@@ -17,6 +17,10 @@ Q := @
 say = @mkdir -p $(@D) && printf '  %-7s %s\n' $(1) $@
 endif
 
+VERSION := $(shell sed -n 's/.*SOFTESC_RELEASE "\(.*\)"/\1/p' kernel/release.h)
+# In the libraries' sonames. It changes only if old programs would break.
+ABI := 0
+
 CFLAGS ?= -O2 -g
 WERROR ?= -Werror
 CLANG ?= clang
@@ -66,13 +70,12 @@ BPF_DEFINE := $(patsubst %,-DSOFTESC_BPF_OBJECT='"%"',$(abspath $(BPF_EMBEDDED))
 .PHONY: all tools libraries module clean help FORCE
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
-ifneq ($(wildcard $(KDIR)/Makefile)$(filter-out file,$(origin KDIR)),)
-all: tools module
-else
-all: tools
-	@echo "Left out softesc.ko: no kernel headers in $(KDIR)." \
-	      "Set KDIR, or try 'make module-6.12'."
-endif
+HAVE_KERNEL := $(wildcard $(KDIR)/Makefile)$(filter-out file,$(origin KDIR))
+NO_KERNEL := "Left out softesc.ko: no kernel headers in $(KDIR)." \
+	"Set KDIR, or try 'make module-6.12'."
+
+all: tools $(if $(HAVE_KERNEL),module)
+	$(if $(HAVE_KERNEL),,@echo $(NO_KERNEL))
 
 tools: $(BPF) $(LIB) $(LIB:.a=.so) $(DEVICE_LIB:.a=.so) \
        $(if $(ESCCTL_SRC),$(O)/bin/escctl) \
@@ -133,12 +136,15 @@ $(BPF_LOADERS): private FILE_FLAGS := $(BPF_DEFINE)
 $(O)/lib/libsoftesc.a: $(call objects,user,$(LIB_SRC)) $(FILES_STAMP)
 	$(archive)
 
-SHARED_FLAGS = -shared -Wl,-z,defs -Wl,-soname,$(@F) \
+SHARED_FLAGS = -shared -Wl,-z,defs -Wl,-soname,$(@F:.$(VERSION)=.$(ABI)) \
 	-Wl,--version-script=$(filter %.map,$^)
-$(O)/lib/libsoftesc.so.0: $(call objects,user,$(LIB_SRC)) $(LIB_MAP) $(FILES_STAMP)
+$(O)/lib/libsoftesc.so.$(VERSION): $(call objects,user,$(LIB_SRC)) $(LIB_MAP) $(FILES_STAMP)
 	$(call link,$(SHARED_FLAGS) $(LIB_LIBS))
 
-$(O)/lib/%.so: $(O)/lib/%.so.0
+$(O)/lib/%.so.$(ABI): $(O)/lib/%.so.$(VERSION)
+	$(Q)ln -sf $(<F) $@
+
+$(O)/lib/%.so: $(O)/lib/%.so.$(ABI)
 	$(Q)ln -sf $(<F) $@
 
 # Descriptions take the default profile and their checks from the controller.
@@ -146,7 +152,8 @@ $(DEVICE_LIB): $(call objects,user,$(DEVICE_SRC) $(ESC_SRC)) $(FILES_STAMP)
 	$(archive)
 
 # It uses parts of libsoftesc that are not public, so it has a copy of its own.
-$(O)/lib/libsoftesc-device.so.0: $(call objects,user,$(wildcard userspace/device/api*.c)) \
+$(O)/lib/libsoftesc-device.so.$(VERSION): \
+		$(call objects,user,$(wildcard userspace/device/api*.c)) \
 		$(DEVICE_LIB) $(LIB) userspace/device/libsoftesc-device.map
 	$(call link,$(SHARED_FLAGS) $(ALL_LIBS))
 
@@ -163,29 +170,27 @@ $(O)/bin/softesc-%: $(O)/obj/user/userspace/examples/%.o $(DEVICE_LIB) $(LIB)
 # Before 6.13, Kbuild writes its objects beside the sources, so it is given a
 # mirror made of symbolic links. It has an O= of its own, which must stay empty.
 MODULE_DIR = $(abspath $(O))/$(call release,$(KDIR))
+need-kernel = @[ -n "$(call release,$(KDIR))" ] || \
+	{ echo "No configured kernel headers in $(KDIR)." >&2; exit 1; }
 module:
-ifeq ($(DRIVER_SRC),)
-	@echo "Left out softesc.ko: kernel/driver has no sources."
-else
-	@[ -n "$(call release,$(KDIR))" ] || \
-		{ echo "No configured kernel headers in $(KDIR)." >&2; exit 1; }
+	$(need-kernel)
 	$(Q)mkdir -p $(MODULE_DIR) && find $(MODULE_DIR) -type l -delete
 	$(Q)cp -rs $(abspath Kbuild kernel $(wildcard include)) $(MODULE_DIR)
 	$(Q)$(MAKE) -C $(KDIR) O= M=$(MODULE_DIR) modules
-endif
 
 # These kernels are known, so they can be as strict as user space is.
-$(KERNELS:%=module-%): module-%: $(CACHE)/%/release
+$(ALL_KERNELS:%=module-%): module-%: $(CACHE)/%/release
 	$(Q)$(MAKE) module KDIR=$(CACHE)/$*/build W=1 KCFLAGS=$(WERROR)
 
 $(CACHE)/%/release:
 	$(Q)selftests/rig/cache.sh $*
 
+include userspace/packaging/install.mk
 include selftests/rig/tests.mk
 
 # O may be a folder that holds other things, so only what is built goes.
 clean:
-	$(Q)rm -rf $(addprefix $(O)/,obj bpf bin lib unit bench selftests lint logs .lock) \
+	$(Q)rm -rf $(addprefix $(O)/,obj bpf bin lib deb unit bench selftests lint logs .lock) \
 		$(dir $(wildcard $(O)/[0-9]*/Kbuild))
 	$(Q)rmdir $(O) 2>/dev/null || :
 
@@ -193,8 +198,11 @@ help:
 	@echo 'make              the tools, and the module for KDIR or the running kernel'
 	@echo 'make tools        user space only'
 	@echo 'make module-6.12  the module for a Debian kernel; also module-6.1'
+	@echo 'make install      under PREFIX and DESTDIR; also uninstall'
+	@echo 'make deb          Debian packages, in $(O)/deb'
 	@echo 'make demo         slaves in a QEMU guest, taken to OP'
 	@echo 'make check        lint, unit and kselftest'
+	@echo 'make check-package  the demo from the packages, and from an installed clone'
 	@echo 'make lint         the linters'
 	@echo 'make unit         the unit tests, under ASan and UBSan'
 	@echo 'make kselftest    the kselftests, in a guest for each of KERNELS'

@@ -6,6 +6,7 @@
 #include <linux/module.h>
 
 #include "driver.h"
+#include "release.h"
 
 static char *port0;
 module_param(port0, charp, 0444);
@@ -87,5 +88,6 @@ module_init(softesc_init);
 module_exit(softesc_exit);
 
 MODULE_DESCRIPTION("EtherCAT slave controllers in software");
+MODULE_VERSION(SOFTESC_RELEASE);
 MODULE_LICENSE("Dual BSD/GPL");
 MODULE_ALIAS_GENL_FAMILY(SOFTESC_FAMILY_NAME);

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* escctl: its commands and its options. */
 #include "escctl.h"
-
-#define VERSION		"0.1"
+#include "release.h"
 
 #define FORCE		CLI_TAKES(CLI_OPT_FORCE)
 
@@ -179,7 +178,7 @@ int main(int argc, char **argv)
 {
 	static const struct cli_program escctl = {
 		.name = "escctl",
-		.version = VERSION,
+		.version = SOFTESC_RELEASE,
 		.commands = commands,
 		.options = options,
 		.option_count = OPT_END,
