@@ -22,6 +22,9 @@ declare -A groups=(
 	[unit]="$tools $python3 xz-utils jq graphviz iproute2 util-linux procps
 		python3-scapy tshark"
 	[kselftest]="$python3 perl procps python3-scapy tshark tcpdump"
+	[kernel]="$module libc6-dev flex bison bc libelf-dev zlib1g-dev perl python3"
+	[deb]="$tools build-essential debhelper dh-dkms"
+	[package]="git dkms systemd udev util-linux procps $python3"
 	[plot]=gnuplot-nox
 	[lint]="$tools $module $python3 perl clang-tidy libclang-rt-dev sparse
 		shellcheck pyflakes3 mypy"
