@@ -25,6 +25,7 @@ declare -A groups=(
 	[kernel]="$module libc6-dev flex bison bc libelf-dev zlib1g-dev perl python3"
 	[deb]="$tools build-essential debhelper dh-dkms"
 	[package]="git dkms systemd udev util-linux procps $python3"
+	[fuzz]="$tools python3 xz-utils binutils libclang-rt-dev libstdc++-12-dev"
 	[plot]=gnuplot-nox
 	[lint]="$tools $module $python3 perl clang-tidy libclang-rt-dev sparse
 		shellcheck pyflakes3 mypy"
