@@ -12,7 +12,13 @@
  *
  *	struct softesc_sm sm = { .size = sizeof(sm) };
  *
- * Those that you get a const pointer to belong to the library.
+ * The library touches only @size bytes, and takes fields beyond them for zero.
+ * If a newer program's field is unknown to it and not zero, it fails with
+ * -E2BIG. The elements of an array all have the same @size, which is its stride.
+ *
+ * Those that you get a const pointer to belong to the library, and have its
+ * @size: a field exists only if it lies within that. To pass a copy of one back,
+ * set @size in the copy.
  *
  * A handle is for one thread at a time, in the network namespace in which it
  * was opened. Anyone may look at segments, slaves and events; all else needs
@@ -70,7 +76,10 @@ struct softesc_profile {
 	uint32_t sii_recover_ns; /* how long it then refuses the next write */
 };
 
-/* Bytes below ESC_MEM_RAM that depart from the register table. */
+/*
+ * Bytes below ESC_MEM_RAM that depart from the register table. Arrays of these go
+ * both ways, so this one structure will never grow; @kind may.
+ */
 struct softesc_quirk {
 	uint32_t kind;		/* enum esc_quirk_kind */
 	uint32_t address;
@@ -159,6 +168,7 @@ struct softesc_iface {
 	uint32_t ifindex;
 	uint32_t carrier;	/* 0 or 1 */
 	uint32_t xdp_generic;	/* 1 if XDP runs in the stack, not the driver */
+	uint32_t reserved;
 };
 
 struct softesc_info {
@@ -201,6 +211,7 @@ struct softesc_slave {
 	uint32_t off;		/* 1 if it has no power */
 	uint32_t cut;		/* a bit for each port whose link is cut */
 	int32_t drift_ppb;	/* of its oscillator */
+	uint32_t reserved;
 };
 
 /* What these two return is valid until the same call on @seg, or its close. */
@@ -282,6 +293,7 @@ struct softesc_sm {
 	uint32_t status;	/* these three bytes are read-only */
 	uint32_t activate;
 	uint32_t pdi_control;
+	uint32_t reserved;
 };
 
 struct softesc_port {
@@ -356,6 +368,7 @@ struct softesc_event {
 	uint32_t position;	/* these three for SOFTESC_EVENT_SLAVE */
 	uint32_t notice;	/* enum softesc_notice, which explains @value */
 	uint32_t value;
+	uint32_t reserved;
 };
 
 struct softesc_monitor;

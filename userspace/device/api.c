@@ -255,19 +255,25 @@ static int start(struct softesc_device *dev, struct device *what, struct problem
 int softesc_device_open(struct softesc_device **opened, const struct softesc_device_conf *conf)
 {
 	struct problem *why = api_problem();
+	struct softesc_object *rows = NULL;
+	struct softesc_device_conf copy;
 	struct softesc_device *dev;
 	struct device what = {};
 	int err;
 
 	*opened = NULL;
-	err = fail_library(why, sesc_check_size(conf, sizeof(*conf), "softesc_device_conf"));
+	err = fail_library(why, sesc_import(&copy, softesc_device_conf, device, conf));
 	if (err)
 		return err;
 	dev = malloc(sizeof(*dev));
 	if (!dev)
 		return fail_memory(why);
-	*dev = (struct softesc_device){ .conf = *conf, .stopper.fd = -1 };
-	err = describe(&what, conf, why) ?: start(dev, &what, why);
+	*dev = (struct softesc_device){ .conf = copy, .stopper.fd = -1 };
+	err = api_import_table(&rows, &copy, why);
+	dev->conf.objects = rows;
+	err = err ?: describe(&what, &dev->conf, why) ?: start(dev, &what, why);
+	dev->conf.objects = NULL;
+	free(rows);
 	device_free(&what);
 	if (err)
 		softesc_device_close(dev);

@@ -37,6 +37,9 @@ u64 api_real_bits(double value, bool wide);
 
 /* api_table.c. An error leaves @dev fit for device_free(). */
 
+/* Copies the caller's rows, of whatever size, for the calls below. Free them after an error too. */
+int api_import_table(struct softesc_object **rows, const struct softesc_device_conf *conf,
+		     struct problem *why);
 int api_check_table(const struct softesc_device_conf *conf, struct problem *why);
 /* These two take a table that has been checked. */
 int api_add_table(struct dictionary *dict, const struct softesc_device_conf *conf,

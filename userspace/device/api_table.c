@@ -11,11 +11,6 @@
 /* No size of `io` or `loopback` has it. */
 #define PRODUCT_OWN	0x7fff0000
 
-static const struct softesc_object *row_of(const struct softesc_device_conf *conf, u32 i)
-{
-	return (const void *)((const char *)conf->objects + i * conf->objects->size);
-}
-
 /* 0 for a type that a table cannot have. */
 static u32 bits_of(const struct softesc_object *row)
 {
@@ -68,14 +63,29 @@ static const char *row_fault(const struct softesc_object *row, const struct soft
 
 static const struct softesc_object *same_before(const struct softesc_device_conf *conf, u32 i)
 {
-	const struct softesc_object *before = i ? row_of(conf, i - 1) : NULL;
+	const struct softesc_object *before = i ? &conf->objects[i - 1] : NULL;
 
-	return before && before->index == row_of(conf, i)->index ? before : NULL;
+	return before && before->index == conf->objects[i].index ? before : NULL;
 }
 
 static int refuse_row(const struct softesc_object *row, const char *fault, struct problem *why)
 {
 	return fail(why, -EINVAL, "object 0x%04x:%02x: %s", row->index, row->subindex, fault);
+}
+
+int api_import_table(struct softesc_object **rows, const struct softesc_device_conf *conf,
+		     struct problem *why)
+{
+	int err = 0;
+
+	if (conf->nr_objects > ROWS_MAX)
+		return fail(why, -E2BIG, "a table has at most %u objects", ROWS_MAX);
+	*rows = calloc(conf->nr_objects + 1, sizeof(**rows));
+	if (!*rows)
+		return fail_memory(why);
+	for (u32 i = 0; i < conf->nr_objects && !err; i++)
+		err = sesc_import_at(*rows + i, softesc_object, type, conf->objects, i);
+	return fail_library(why, err);
 }
 
 int api_check_table(const struct softesc_device_conf *conf, struct problem *why)
@@ -84,16 +94,10 @@ int api_check_table(const struct softesc_device_conf *conf, struct problem *why)
 	const char *fault;
 	int err;
 
-	if (conf->nr_objects > ROWS_MAX)
-		return fail(why, -E2BIG, "a table has at most %u objects", ROWS_MAX);
 	for (u32 i = 0; i < conf->nr_objects; i++) {
-		const struct softesc_object *row = i ? row_of(conf, i) : conf->objects;
+		const struct softesc_object *row = &conf->objects[i];
 
-		err = fail_library(why, sesc_check_size(row, sizeof(*row), "softesc_object"));
-		if (err)
-			return err;
-		fault = row->size == conf->objects->size ? row_fault(row, same_before(conf, i)) :
-							   "its size is not that of the first";
+		fault = row_fault(row, same_before(conf, i));
 		if (fault)
 			return refuse_row(row, fault, why);
 	}
@@ -131,7 +135,7 @@ int api_add_table(struct dictionary *dict, const struct softesc_device_conf *con
 	int err = 0;
 
 	for (u32 i = 0; i < conf->nr_objects && !err; i++) {
-		const struct softesc_object *row = row_of(conf, i);
+		const struct softesc_object *row = &conf->objects[i];
 		char name[16];
 		struct builtin_row rows[] = {
 			BUILTIN_HEAD(row->index, BUILTIN_RECORD, name), convert(row),
@@ -183,7 +187,7 @@ static void map_direction(struct mapping *m, const struct softesc_device_conf *c
 	m->first_pdo = m->pdo_count;
 	m->bits = 0;
 	for (u32 i = 0; i < conf->nr_objects; i++) {
-		const struct softesc_object *row = row_of(conf, i);
+		const struct softesc_object *row = &conf->objects[i];
 		struct sii_entry entry = {
 			.name = row->name, .index = row->index, .subindex = row->subindex,
 			.type = row->type, .bits = bits_of(row),

@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * Between libsoftesc and an engine. Both come from one build, and this is no
- * public interface.
+ * Between libsoftesc and an engine. This is no public interface, but an engine
+ * may outlast an upgrade, and a program may be linked statically or for 32 bits.
+ * So numbers and layouts here never change. What is new takes a new nlmsg_type,
+ * attribute or request, which an older engine refuses.
  *
  * Sockets are SOCK_SEQPACKET with abstract addresses. Those belong to the
  * network namespace and vanish with their process, so nothing is left to clean
@@ -10,6 +12,7 @@
 #ifndef _ENGINE_PROTOCOL_H
 #define _ENGINE_PROTOCOL_H
 
+#include <assert.h>
 #include <sys/socket.h>
 #include <linux/netlink.h>
 #include <linux/softesc.h>
@@ -74,5 +77,9 @@ struct engine_batch {
 	struct softesc_op ops[SOFTESC_BATCH_OPS_MAX];
 	u8 data[SOFTESC_BATCH_DATA_MAX];
 };
+
+static_assert(sizeof(struct engine_call) == 36, "a fixed layout");
+static_assert(sizeof(struct engine_answer) == 40, "a fixed layout");
+static_assert(offsetof(struct engine_batch, data) == 8 + (8 << 20), "a fixed layout");
 
 #endif /* _ENGINE_PROTOCOL_H */

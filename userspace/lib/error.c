@@ -46,20 +46,6 @@ void sesc_prefix_error(const char *format, ...)
 	va_end(args);
 }
 
-/* A newer program may pass a larger structure, so long as it asks nothing new. */
-int sesc_check_size(const void *object, size_t known, const char *name)
-{
-	size_t size = object ? *(const size_t *)object : 0;
-
-	if (size < known || size > 4096)
-		return sesc_fail(-EINVAL, "struct %s is missing, or its size is not set", name);
-	while (size-- > known)
-		if (((const u8 *)object)[size])
-			return sesc_fail(-E2BIG, "struct %s uses a field that this library lacks",
-					 name);
-	return 0;
-}
-
 int sesc_poll(int fd, int timeout_ms)
 {
 	struct pollfd watch = { .fd = fd, .events = POLLIN };

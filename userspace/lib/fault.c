@@ -5,12 +5,14 @@
 
 int softesc_fault_inject(struct softesc *seg, const struct softesc_fault *fault)
 {
-	int err = sesc_check_size(fault, sizeof(*fault), "softesc_fault");
+	struct softesc_fault copy;
+	int err = sesc_import(&copy, softesc_fault, position, fault);
 	struct nlmsghdr *nlh;
 	struct nlattr *nest;
 
 	if (err)
 		return err;
+	fault = &copy;
 	nlh = sesc_slave_request(seg, SOFTESC_CMD_FAULT_SET, fault->position);
 	nest = mnl_attr_nest_start(nlh, SOFTESC_A_FAULT);
 	mnl_attr_put_u32(nlh, SOFTESC_A_FAULT_KIND, fault->kind);

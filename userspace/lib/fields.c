@@ -18,7 +18,6 @@ struct generic {
 		      "a field for each attribute");				\
 	const struct sesc_fields sesc_##what##_fields = {			\
 		.name = "softesc_" #what,					\
-		.size = sizeof(struct softesc_##what),				\
 		.nest = SOFTESC_A_##attr,					\
 		.last = SOFTESC_A_##attr##_##last_attr,				\
 		.last_writable = SOFTESC_A_##attr##_##writable,			\
@@ -29,6 +28,19 @@ FIELDS(fmmu, FMMU, enable, ENABLE, ENABLE);
 FIELDS(sm, SM, pdi_control, PDI_CONTROL, ENABLE);
 FIELDS(port, PORT, lost_links, LOST_LINKS, LOOP);
 
+static int check_size(const struct sesc_fields *fields, const void *object)
+{
+	return sesc_check_size(object, offsetofend(struct generic, given), fields->name);
+}
+
+/* The attributes that a structure of @size bytes has room for. */
+static u32 fields_within(size_t size)
+{
+	size_t count = (size - offsetof(struct generic, value)) / sizeof(uint32_t);
+
+	return count < 31 ? SOFTESC_GIVEN(count + 1) - SOFTESC_GIVEN(1) : U32_MAX;
+}
+
 int sesc_put_fields(struct nlmsghdr *nlh, const struct sesc_fields *fields,
 		    const void *object)
 {
@@ -38,10 +50,10 @@ int sesc_put_fields(struct nlmsghdr *nlh, const struct sesc_fields *fields,
 	int type, err;
 
 	/* Fields that we do not know count only if they are given. */
-	err = from && from->size > fields->size ? 0 :
-	      sesc_check_size(object, fields->size, fields->name);
+	err = check_size(fields, object);
 	if (err || !from)
 		return err;
+	writable &= fields_within(from->size);
 	if (from->given & ~writable)
 		return sesc_fail(-EINVAL, "struct %s gives a field that cannot be set",
 				 fields->name);
@@ -62,9 +74,10 @@ void sesc_get_fields(const struct sesc_attrs *attrs, const struct sesc_fields *f
 	int type;
 
 	sesc_parse_nest(attrs->of[fields->nest], &nested);
-	to->given = 0;
+	memset(&to->given, 0, to->size - offsetof(struct generic, given));
 	for (type = 1; type <= fields->last; type++)
-		to->value[type - 1] = sesc_u32(&nested, type);
+		if (fields_within(to->size) & SOFTESC_GIVEN(type))
+			to->value[type - 1] = sesc_u32(&nested, type);
 }
 
 static struct nlmsghdr *unit_request(struct softesc *seg, u8 cmd, u32 position, u32 index)
@@ -79,10 +92,10 @@ static int unit_get(struct softesc *seg, u8 cmd, u32 position, u32 index,
 		    const struct sesc_fields *fields, void *object)
 {
 	struct sesc_attrs attrs;
-	int err;
+	int err = check_size(fields, object);
 
-	if (!object || *(size_t *)object < fields->size)
-		return sesc_check_size(object, fields->size, fields->name);
+	if (err)
+		return err;
 	unit_request(seg, cmd, position, index);
 	err = sesc_slave_talk(seg, position, &seg->reply);
 	if (err)

@@ -35,9 +35,6 @@ static inline int sesc_no_memory(void)
 	return sesc_fail(-ENOMEM, "out of memory");
 }
 
-/* Checks the size field of a caller's structure, of which we know @known bytes. */
-int sesc_check_size(const void *object, size_t known, const char *name);
-
 /* Waits for @fd to be readable. Returns its poll events, 0, or an error. */
 int sesc_poll(int fd, int timeout_ms);
 
@@ -60,6 +57,23 @@ static inline void sesc_enlarge_queue(int fd, int bytes)
 	if (sesc_set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, bytes))
 		sesc_set_option(fd, SOL_SOCKET, SO_RCVBUF, bytes);
 }
+
+/* sized.c: a caller's structure is never read or written in place, since it may be shorter. */
+
+/* Checks that the size field is sound, and at least @least. */
+int sesc_check_size(const void *object, size_t least, const char *name);
+/* What the caller's structure lacks is zero in @to. */
+int sesc_import_sized(void *to, size_t known, size_t least, const char *name, const void *array,
+		      size_t index);
+
+/*
+ * Copies element @index of a caller's array of struct @type, which must reach at least to the
+ * end of the member @last. Programs rely on that minimum: never raise it.
+ */
+#define sesc_import_at(to, type, last, array, index)					\
+	sesc_import_sized(to, sizeof(struct type), offsetofend(struct type, last), #type,	\
+			  array, index)
+#define sesc_import(to, type, last, from)	sesc_import_at(to, type, last, from, 0)
 
 /* channel.c: netlink messages over a socket that keeps their boundaries. */
 
@@ -152,7 +166,6 @@ bool sesc_engine_has_died(const struct softesc_pdi *pdi);
 
 struct sesc_fields {
 	const char *name;
-	size_t size;
 	u16 nest;
 	u16 last;		/* attribute */
 	u16 last_writable;
@@ -162,6 +175,7 @@ extern const struct sesc_fields sesc_profile_fields;
 
 int sesc_put_fields(struct nlmsghdr *nlh, const struct sesc_fields *fields,
 		    const void *object);
+/* Fills in as many bytes as the size field of @object says. */
 void sesc_get_fields(const struct sesc_attrs *attrs, const struct sesc_fields *fields,
 		     void *object);
 

@@ -477,14 +477,16 @@ int softesc_mailbox_send(struct softesc_mailbox *mbx, const struct softesc_mail 
 {
 	struct letter *letter, **tail = &mbx->queue;
 	u32 pos = mbx->conf.position;
+	struct softesc_mail copy;
 	int ret;
 
 	if (!mbx->info.running)
 		return sesc_fail(-ENOTCONN, "slave %u: the mailbox is %s", pos,
 				 mbx->started ? "not set up by the master" : "stopped");
-	ret = sesc_mail_check(mail, mbx->info.send_max);
+	ret = sesc_mail_take(&copy, mail, mbx->info.send_max);
 	if (ret)
 		return ret;
+	mail = &copy;
 	if (mail->session && mail->session != mbx->info.session)
 		goto stale;
 	if (!mbx->info.room)
@@ -517,10 +519,14 @@ int softesc_mailbox_refuse(struct softesc_mailbox *mbx, const struct softesc_mai
 			   unsigned int detail)
 {
 	u8 data[SESC_ERROR_REPLY_SIZE];
-	struct softesc_mail reply = sesc_mail_refusal(request, detail, data);
+	struct softesc_mail copy = {}, reply;
+	int err = request ? sesc_mail_import(&copy, request) : 0;
 
+	if (err)
+		return err;
 	if (detail > U16_MAX)
 		return sesc_fail(-EINVAL, "an error's detail has 16 bits");
+	reply = sesc_mail_refusal(&copy, detail, data);
 	return softesc_mailbox_send(mbx, &reply);
 }
 
@@ -589,12 +595,14 @@ static int pdi_batch(void *pdi, struct softesc_op *ops, size_t nr_ops, void *dat
 
 int softesc_mailbox_open(struct softesc_mailbox **mbx, const struct softesc_mailbox_conf *conf)
 {
-	int err = sesc_check_size(conf, sizeof(*conf), "softesc_mailbox_conf");
+	struct softesc_mailbox_conf copy;
+	int err = sesc_import(&copy, softesc_mailbox_conf, pdi, conf);
 	struct softesc_mailbox *new;
 
 	*mbx = NULL;
 	if (err)
 		return err;
+	conf = &copy;
 	if (!conf->pdi == !conf->batch)
 		return sesc_fail(-EINVAL, "give either a PDI handle or a batch function");
 	if (conf->flags || conf->types > U16_MAX)

@@ -7,15 +7,16 @@
 #define DATA_MAX	(ECAT_LENGTH_MASK - SOFTESC_MAIL_HEADER_SIZE)
 
 static int send_mail(struct softesc_wire *wire, const union sesc_address *to,
-		     const struct softesc_mail *mail)
+		     const struct softesc_mail *from)
 {
-	int err = sesc_mail_check(mail, DATA_MAX);
+	struct softesc_mail mail;
+	int err = sesc_mail_take(&mail, from, DATA_MAX);
 
 	if (err)
 		return err;
 	wire->counter = sesc_next_counter(wire->counter);
-	sesc_mail_encode(wire->out + ECAT_HEADER_SIZE, mail, wire->counter);
-	return sesc_wire_send(wire, to, SOFTESC_MAIL_HEADER_SIZE + mail->len);
+	sesc_mail_encode(wire->out + ECAT_HEADER_SIZE, &mail, wire->counter);
+	return sesc_wire_send(wire, to, SOFTESC_MAIL_HEADER_SIZE + mail.len);
 }
 
 /* Returns 1, with what sesc_mail_decode() says in @detail. */

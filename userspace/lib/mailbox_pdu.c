@@ -15,9 +15,9 @@
 
 #define ERROR_COMMAND	1
 
-int sesc_mail_check(const struct softesc_mail *mail, u32 len_max)
+int sesc_mail_take(struct softesc_mail *mail, const struct softesc_mail *from, u32 len_max)
 {
-	int err = sesc_check_size(mail, sizeof(*mail), "softesc_mail");
+	int err = sesc_mail_import(mail, from);
 
 	if (err)
 		return err;

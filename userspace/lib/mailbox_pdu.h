@@ -14,8 +14,13 @@ static inline u8 sesc_next_counter(u8 counter)
 	return counter % 7 + 1;
 }
 
-/* Checks what a caller wants to send, in at most @len_max bytes of data. */
-int sesc_mail_check(const struct softesc_mail *mail, u32 len_max);
+static inline int sesc_mail_import(struct softesc_mail *mail, const struct softesc_mail *from)
+{
+	return sesc_import(mail, softesc_mail, type, from);
+}
+
+/* Imports and checks what a caller wants to send, in at most @len_max bytes of data. */
+int sesc_mail_take(struct softesc_mail *mail, const struct softesc_mail *from, u32 len_max);
 void sesc_mail_encode(u8 *pdu, const struct softesc_mail *mail, u8 counter);
 /* @size covers at least a header. Returns 0, or the SOFTESC_MBXERR_* that it deserves. */
 int sesc_mail_decode(struct softesc_mail *mail, const u8 *pdu, u32 size);

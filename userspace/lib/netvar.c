@@ -43,10 +43,7 @@ struct subscriber {
 static int append(u8 *body, u32 *len, const struct softesc_netvar *var)
 {
 	struct variable_header *header = (void *)(body + *len);
-	int err = sesc_check_size(var, sizeof(*var), "softesc_netvar");
 
-	if (err)
-		return err;
 	if (var->len && !var->data)
 		return sesc_fail(-EINVAL, "variable %u has a length but no data", var->index);
 	if (*len + sizeof(*header) + var->len > ECAT_LENGTH_MASK)
@@ -73,13 +70,15 @@ int softesc_netvar_publish(struct softesc_wire *wire, const uint8_t *publisher, 
 		.cycle = cpu_to_le16(cycle),
 	};
 	u32 len = sizeof(header);
+	struct softesc_netvar var;
 
 	if (count && !vars)
 		return sesc_fail(-EINVAL, "the variables are missing");
 	memcpy(header.id, publisher ?: wire->mac, sizeof(header.id));
 	memcpy(body, &header, sizeof(header));
 	for (size_t i = 0; i < count && !err; i++)
-		err = append(body, &len, (const void *)((const u8 *)vars + i * vars->size));
+		err = sesc_import_at(&var, softesc_netvar, quality, vars, i) ?:
+		      append(body, &len, &var);
 	return err ?: sesc_wire_send(wire, &wire->peer, len);
 }
 
@@ -96,17 +95,17 @@ static int prepare(struct softesc_wire *wire)
 
 int softesc_netvar_subscribe(struct softesc_wire *wire, const struct softesc_netvar_filter *filter)
 {
-	int err = sesc_check_size(filter, sizeof(*filter), "softesc_netvar_filter") ?:
-		  prepare(wire);
+	struct softesc_netvar_filter copy;
+	int err = sesc_import(&copy, softesc_netvar_filter, match, filter) ?: prepare(wire);
 	struct subscriber *sub = wire->state;
 
 	if (err)
 		return err;
-	if ((filter->match & ~MATCH_ALL) || filter->reserved)
+	if ((copy.match & ~MATCH_ALL) || copy.reserved)
 		return sesc_fail(-EINVAL, "unknown flags");
 	if (sub->nr_filters == FILTERS_MAX)
 		return sesc_fail(-ENOSPC, "a subscriber has at most %u filters", FILTERS_MAX);
-	sub->filters[sub->nr_filters++] = *filter;
+	sub->filters[sub->nr_filters++] = copy;
 	return 0;
 }
 

@@ -50,8 +50,8 @@ static void parse_slave(const struct nlmsghdr *nlh, struct sesc_slave *to)
 	struct sesc_attrs attrs;
 
 	sesc_parse(nlh, &attrs);
-	sesc_get_fields(&attrs, &sesc_profile_fields, &to->profile);
 	to->profile.size = sizeof(to->profile);
+	sesc_get_fields(&attrs, &sesc_profile_fields, &to->profile);
 	to->profile.given = SOFTESC_GIVEN(sesc_profile_fields.last + 1) - SOFTESC_GIVEN(1);
 	to->slave = (struct softesc_slave){
 		.size = sizeof(to->slave),

@@ -2,11 +2,13 @@
 /* Bringing a segment up, all or nothing, and taking it down. */
 
 #include <stdio.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "internal.h"
 
 #define SII_MAX		(128 * 1024)
+#define SLAVES_MAX	65535
 
 /* A segment on its way up. */
 struct job {
@@ -20,12 +22,32 @@ struct job {
 	for (struct sesc_port *(port) = (job)->ports; \
 	     (port) < (job)->ports + (job)->nr_ports; (port)++)
 
+static int import_run(struct softesc_slave_conf *run, const struct softesc_conf *conf, u32 i)
+{
+	return sesc_import_at(run, softesc_slave_conf, sii_len, conf->slaves, i);
+}
+
+/* Before an engine is started, or anything sent. */
+static int check_total(const struct softesc_conf *conf)
+{
+	struct softesc_slave_conf run;
+	u64 total = 0;
+	int err;
+
+	for (u32 i = 0; i < conf->nr_slaves; i++) {
+		err = import_run(&run, conf, i);
+		if (err)
+			return sesc_within(err, "slave %u", (u32)total);
+		total += run.count ?: 1;
+		if (total > SLAVES_MAX)
+			return sesc_fail(-E2BIG, "a segment has at most %d slaves, %s", SLAVES_MAX,
+					 "and on the module at most its max_slaves");
+	}
+	return 0;
+}
+
 static int check_conf(const struct softesc_conf *conf)
 {
-	int err = sesc_check_size(conf, sizeof(*conf), "softesc_conf");
-
-	if (err)
-		return err;
 	if (!conf->port0 == !conf->veth)
 		return sesc_fail(-EINVAL, "a segment needs either port0 or veth, and not both");
 	if (conf->port1 && conf->veth1)
@@ -36,7 +58,17 @@ static int check_conf(const struct softesc_conf *conf)
 		return sesc_fail(-EINVAL, "unknown flags, or a reserved field that is not 0");
 	if (!conf->nr_slaves || !conf->slaves)
 		return sesc_fail(-EINVAL, "the segment has no slaves");
-	return 0;
+	return check_total(conf);
+}
+
+/* Device nodes belong to the host's root, like /proc, and few user namespaces have that user. */
+static int check_node_owner(void)
+{
+	struct stat proc;
+
+	if (stat("/proc", &proc) || !proc.st_uid)
+		return 0;
+	return sesc_fail(-EOPNOTSUPP, "the module's device nodes are closed to this user namespace");
 }
 
 /* Connects to the module or, failing that, starts an engine. */
@@ -48,7 +80,7 @@ static int find_host(struct job *job)
 
 	if (conf->hook == SOFTESC_HOOK_USER)
 		return sesc_engine_start(&job->seg->chan);
-	err = sesc_kernel_connect(&job->seg->chan, false);
+	err = (conf->hook ? 0 : check_node_owner()) ?: sesc_kernel_connect(&job->seg->chan, false);
 	if (err != -EOPNOTSUPP || conf->hook)
 		return err;
 	for (hook = SOFTESC_HOOK_XDP; hook < SOFTESC_HOOK_USER && conf->skipped; hook++)
@@ -114,10 +146,6 @@ static int make_draft(struct softesc *seg, const char *name)
 
 static int check_slaves(const struct softesc_slave_conf *conf)
 {
-	int err = sesc_check_size(conf, sizeof(*conf), "softesc_slave_conf");
-
-	if (err)
-		return err;
 	if (conf->flags & ~SOFTESC_SLAVE_DELAY)
 		return sesc_fail(-EINVAL, "unknown flags %#x", conf->flags);
 	if (conf->label && strlen(conf->label) > SOFTESC_LABEL_MAX)
@@ -176,16 +204,15 @@ static int add_run(struct softesc *seg, const struct softesc_slave_conf *conf)
 
 static int add_slaves(struct softesc *seg, const struct softesc_conf *conf)
 {
-	const struct softesc_slave_conf *run = conf->slaves;
+	struct softesc_slave_conf run;
 	u32 i, position = 0;
 	int err;
 
 	for (i = 0; i < conf->nr_slaves; i++) {
-		err = add_run(seg, run);
+		err = import_run(&run, conf, i) ?: add_run(seg, &run);
 		if (err)
 			return sesc_within(err, "slave %u", position);
-		position += run->count ?: 1;
-		run = (const void *)((const char *)run + conf->slaves->size);
+		position += run.count ?: 1;
 	}
 	return 0;
 }
@@ -356,14 +383,16 @@ static void adopt_engine(struct job *job)
 
 int softesc_up(struct softesc **seg, const struct softesc_conf *conf)
 {
-	struct job job = { .conf = conf };
+	struct softesc_conf copy;
+	struct job job = { .conf = &copy };
 	int err;
 
 	if (seg)
 		*seg = NULL;
-	err = check_conf(conf);
+	err = sesc_import(&copy, softesc_conf, nr_slaves, conf) ?: check_conf(&copy);
 	if (err)
 		return err;
+	conf = &copy;
 	job.seg = calloc(1, sizeof(*job.seg));
 	if (!job.seg)
 		return sesc_no_memory();

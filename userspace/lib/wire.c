@@ -130,12 +130,14 @@ static int attach(struct softesc_wire *wire, const struct softesc_wire_conf *con
 
 int softesc_wire_open(struct softesc_wire **wire, const struct softesc_wire_conf *conf)
 {
-	int err = sesc_check_size(conf, sizeof(*conf), "softesc_wire_conf");
+	struct softesc_wire_conf copy;
+	int err = sesc_import(&copy, softesc_wire_conf, role, conf);
 	struct softesc_wire *new;
 
 	*wire = NULL;
 	if (err)
 		return err;
+	conf = &copy;
 	if (!conf->ifname)
 		return sesc_fail(-EINVAL, "no interface is named");
 	if (!conf->role || conf->role > SOFTESC_WIRE_SERVER || (conf->flags & ~SOFTESC_WIRE_UDP))

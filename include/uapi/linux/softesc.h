@@ -27,7 +27,8 @@
  * ERANGE	the access runs past address 0xffff
  *
  * All structures have the same layout for 32-bit and 64-bit programs. Reserved
- * fields and unknown flags must be zero.
+ * fields and unknown flags must be zero. No structure will change its size: what
+ * is new takes a reserved field, a flag, an operation code or another ioctl.
  */
 #ifndef _UAPI_LINUX_SOFTESC_H
 #define _UAPI_LINUX_SOFTESC_H

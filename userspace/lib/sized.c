@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Structures that begin with their size, from programs older or newer than the library. */
+
+#include "internal.h"
+
+#define SIZE_LIMIT	4096
+
+int sesc_check_size(const void *object, size_t least, const char *name)
+{
+	size_t size = object ? *(const size_t *)object : 0;
+
+	/* No sizeof is otherwise, and such a size could cut a pointer in two. */
+	if (size < least || size > SIZE_LIMIT || size % __alignof__(size_t))
+		return sesc_fail(-EINVAL, "struct %s is missing, or its size is not set", name);
+	return 0;
+}
+
+int sesc_import_sized(void *to, size_t known, size_t least, const char *name, const void *array,
+		      size_t index)
+{
+	int err = sesc_check_size(array, least, name);
+	const u8 *from;
+	size_t size;
+
+	memset(to, 0, known);
+	if (err)
+		return err;
+	size = *(const size_t *)array;
+	from = (const u8 *)array + index * size;
+	if (*(const size_t *)from != size)
+		return sesc_fail(-EINVAL, "struct %s %zu: its size is not that of the first", name,
+				 index);
+	/* A newer program may pass more, so long as it asks nothing new. */
+	for (size_t at = known; at < size; at++)
+		if (from[at])
+			return sesc_fail(-E2BIG, "struct %s uses a field that this library lacks",
+					 name);
+	memcpy(to, from, min(size, known));
+	*(size_t *)to = known;
+	return 0;
+}
