@@ -91,14 +91,15 @@ int sesc_engine_start(struct sesc_channel *chan)
 
 int sesc_engine_connect(struct sesc_channel *chan, const char *name)
 {
-	int fd = sesc_unix_connect(ENGINE_AT_SEGMENT, name, 0);
+	/* Only once connected can we tell whose it is, so a full queue must not make us wait. */
+	int fd = sesc_unix_connect(ENGINE_AT_SEGMENT, name, SOCK_NONBLOCK);
 
-	if (fd == -ECONNREFUSED || fd == -EPROTOTYPE || fd == -ENAMETOOLONG)
+	if (fd == -ECONNREFUSED || fd == -EPROTOTYPE || fd == -ENAMETOOLONG || fd == -EAGAIN)
 		return sesc_fail(-ENODEV, "no such segment");
 	if (fd < 0)
 		return fd;
 	/* Anyone can bind an abstract address. */
-	if (sesc_peer_is_trusted(fd))
+	if (sesc_peer_is_trusted(fd) && !fcntl(fd, F_SETFL, 0))
 		return open_channel(chan, fd);
 	close(fd);
 	return sesc_fail(-ENODEV, "no such segment: another user has taken the name");

@@ -13,6 +13,9 @@
 #define SOCKET_LIST	"/proc/thread-self/net/unix"
 /* In its Flags column, of one that listens. */
 #define LISTENING	" 00010000 "
+#define OVERFLOW_UID	65534
+/* The length of a uid_map's one range. */
+#define ALL_USERS	" 4294967295\n"
 
 static int open_at(const char *prefix, const char *name, int flags, bool binds)
 {
@@ -118,11 +121,35 @@ static bool owns_namespace(uid_t uid)
 	return owns;
 }
 
+/* The first line of a file, or "". */
+static const char *first_line(const char *path, char *line, int size)
+{
+	FILE *file = fopen(path, "re");
+
+	if (!file || !fgets(line, size, file))
+		*line = 0;
+	if (file)
+		fclose(file);
+	return line;
+}
+
+/* All users that our user namespace lacks show as one, which so tells nothing. */
+static bool is_ambiguous(uid_t uid)
+{
+	char line[64];
+
+	first_line("/proc/sys/kernel/overflowuid", line, sizeof(line));
+	return uid == (*line ? strtoul(line, NULL, 10) : OVERFLOW_UID) &&
+	       !strstr(first_line("/proc/thread-self/uid_map", line, sizeof(line)), ALL_USERS);
+}
+
 bool sesc_peer_is_trusted(int fd)
 {
 	socklen_t len = sizeof(struct ucred);
 	struct ucred peer;
 
-	return !getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &len) &&
-	       (!peer.uid || peer.uid == geteuid() || owns_namespace(peer.uid));
+	if (getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &len))
+		return false;
+	return !peer.uid ||
+	       ((peer.uid == geteuid() || owns_namespace(peer.uid)) && !is_ambiguous(peer.uid));
 }
