@@ -26,6 +26,8 @@ declare -A groups=(
 	[deb]="$tools build-essential debhelper dh-dkms"
 	[package]="git dkms systemd udev util-linux procps $python3"
 	[fuzz]="$tools python3 xz-utils binutils libclang-rt-dev libstdc++-12-dev"
+	[cross]="$tools $module $python3 qemu-user gcc-s390x-linux-gnu libc6-dev-s390x-cross
+		gcc-arm-linux-gnueabihf libc6-dev-armhf-cross"
 	[plot]=gnuplot-nox
 	[lint]="$tools $module $python3 perl clang-tidy libclang-rt-dev sparse
 		shellcheck pyflakes3 mypy"
