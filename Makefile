@@ -151,11 +151,11 @@ $(O)/lib/%.so: $(O)/lib/%.so.$(ABI)
 $(DEVICE_LIB): $(call objects,user,$(DEVICE_SRC) $(ESC_SRC)) $(FILES_STAMP)
 	$(archive)
 
-# It uses parts of libsoftesc that are not public, so it has a copy of its own.
+# It uses parts of libsoftesc that are not public, so it takes the one beside it.
 $(O)/lib/libsoftesc-device.so.$(VERSION): \
 		$(call objects,user,$(wildcard userspace/device/api*.c)) \
-		$(DEVICE_LIB) $(LIB) userspace/device/libsoftesc-device.map
-	$(call link,$(SHARED_FLAGS) $(ALL_LIBS))
+		$(DEVICE_LIB) $(LIB:.a=.so) userspace/device/libsoftesc-device.map
+	$(call link,$(SHARED_FLAGS) -Xlinker -rpath='$$ORIGIN' $(LIB:.a=.so) $(ALL_LIBS))
 
 $(O)/bin/escctl: $(call objects,user,$(ESCCTL_SRC) $(MASTER_SRC)) $(DEVICE_LIB) $(LIB) \
 		 $(FILES_STAMP)
@@ -197,11 +197,13 @@ clean:
 help:
 	@echo 'make              the tools, and the module for KDIR or the running kernel'
 	@echo 'make tools        user space only'
-	@echo 'make module-6.12  the module for a Debian kernel; also module-6.1'
+	@echo 'make module-6.12  the module for a Debian kernel; also -6.1, -rt and -debug'
 	@echo 'make install      under PREFIX and DESTDIR; also uninstall'
 	@echo 'make deb          Debian packages, in $(O)/deb'
 	@echo 'make demo         slaves in a QEMU guest, taken to OP'
 	@echo 'make check        lint, unit and kselftest'
+	@echo 'make check-debug  the kselftests under KASAN, lockdep and kmemleak'
+	@echo 'make check-rt     the kselftests under PREEMPT_RT'
 	@echo 'make check-package  the demo from the packages, and from an installed clone'
 	@echo 'make lint         the linters'
 	@echo 'make unit         the unit tests, under ASan and UBSan'
