@@ -49,6 +49,7 @@ a_wrong_line_is_status_2() {
 	refused 2 "give an interface" escctl up io
 	refused 2 "not both" escctl up --veth a --port0 b io
 	refused 2 "io,in=x: in:" escctl up --dry-run io,in=x
+	refused 1 "options follow one after commas" escctl up --dry-run io count=3
 }
 
 a_failure_is_status_1_and_prints_no_json() {

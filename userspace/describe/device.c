@@ -106,6 +106,10 @@ static int load_file(struct device *dev, const struct spec *spec, const char *or
 		err = file_load(path, ESC_SII_MAX, &dev->sii, &dev->sii_len, why) ?:
 		      no_choice(spec, why);
 	free(path);
+	if (err == -ENOENT && name[strcspn(name, "=/.")] == '=')
+		return fail(why, err,
+			    "'%s' is not a device; options follow one after commas, as in io,count=3",
+			    name);
 	if (err == -ENOENT && !strpbrk(name, "/."))
 		return fail(why, err,
 			    "'%s' is neither a file nor a built-in device (%s, %s, %s)",

@@ -172,7 +172,7 @@ static int cmd_serve(const struct cli_args *args, struct problem *why)
 static const char send_keywords[] =
 	"type aoe|eoe|coe|foe|soe|voe|N  data HEX  address N  priority 0-3\n"
 	"to MAC|IPV4  over ethernet|udp\n"
-	"It broadcasts unless told otherwise, and fails on an error reply or none.\n";
+	"It broadcasts unless told otherwise, and fails on an error reply, or none in 500ms.\n";
 
 static const char serve_keywords[] =
 	"type TYPE (again for each that is served; default all)\n"

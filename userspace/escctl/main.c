@@ -4,6 +4,7 @@
 #include "release.h"
 
 #define FORCE		CLI_TAKES(CLI_OPT_FORCE)
+#define TIMEOUT_DETAILS	"A frame is lost after 500ms, unless --timeout gives another time.\n"
 
 static const struct cli_option options[OPT_END] = {
 	[OPT_NAME] = { "name", 'n', "NAME", "the segment, if there are several" },
@@ -25,7 +26,7 @@ static const struct cli_option options[OPT_END] = {
 	[OPT_DRY_RUN] = { "dry-run", 0, NULL, "only check it, and print its network file" },
 	[OPT_COUNT] = { "count", 'c', "N", "stop after N; 0 is never" },
 	[OPT_PERIOD] = { "period", 0, "TIME", "between cycles, as in 250us" },
-	[OPT_TIMEOUT] = { "timeout", 0, "TIME", "until a frame is lost; default 500ms" },
+	[OPT_TIMEOUT] = { "timeout", 0, "TIME", "how long to wait for a frame" },
 	[OPT_OUTPUTS] = { "outputs", 'o', "HEX", "the start of the outputs; the rest is 0" },
 	[OPT_LEAVE] = { "leave", 0, "STATE", "the state to end in; default OP" },
 	[OPT_PACE] = { "pace", 0, NULL, "keep the recording's pauses" },
@@ -39,7 +40,7 @@ static const char up_details[] =
 	"  io,in=4,out=4,count=100   io,in=0,out-bits=4   terminal.bin,alias=7\n"
 	"  drive.xml,type=AX1,firmware=cia402\n"
 	"ESI:        type rev modules\n"
-	"Firmware:   firmware (none, plain, loopback or cia402) foe tap\n"
+	"Firmware:   firmware (none, plain, loopback or cia402) foe tap dc-modes\n"
 	"Sizes:      in out (bytes), in-bits out-bits\n"
 	"Identity:   count name alias vendor product revision serial\n"
 	"Place:      parent parent-port delay unplugged\n"
@@ -91,11 +92,11 @@ static const struct cli_command port_verbs[] = UNIT_VERBS(port, "ports", port_ke
 
 static const struct cli_command master_verbs[] = {
 	{ .name = "scan", .operands = "IF", .summary = "as a master, list the slaves on a wire",
-	  .run = cmd_master_scan, .min = 1, .max = 1,
+	  .details = TIMEOUT_DETAILS, .run = cmd_master_scan, .min = 1, .max = 1,
 	  .options = OPT(POSITION) | OPT(ALIAS) | OPT(VERBOSE) | OPT(TIMEOUT) },
 	{ .name = "cycle", .operands = "IF", .summary = "take them to OP and trade process data",
 	  .details = "It runs 1000 cycles unless told otherwise, and fails if a frame is lost or\n"
-		     "a working counter is wrong.\n",
+		     "a working counter is wrong.\n" TIMEOUT_DETAILS,
 	  .run = cmd_master_cycle, .min = 1, .max = 1,
 	  .options = OPT(COUNT) | OPT(PERIOD) | OPT(TIMEOUT) | OPT(OUTPUTS) |
 		     OPT(LEAVE) | OPT(VERBOSE) },
@@ -165,7 +166,7 @@ static const struct cli_command commands[] = {
 	  .run = cmd_clone, .options = OPT(VERBOSE) | OPT(QUIET), .min = 1, .max = 1 },
 	{ .name = "replay", .operands = "CAPTURE IF",
 	  .summary = "send its requests, and compare the replies",
-	  .run = cmd_replay, .min = 2, .max = 2,
+	  .details = TIMEOUT_DETAILS, .run = cmd_replay, .min = 2, .max = 2,
 	  .options = OPT(VERBOSE) | OPT(QUIET) | OPT(TIMEOUT) | OPT(COUNT) | OPT(PACE) },
 	{ .name = "netvar", .verbs = netvar_verbs },
 	{ .name = "mailbox", .verbs = mailbox_verbs },

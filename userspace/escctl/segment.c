@@ -80,6 +80,23 @@ static void note_skipped(unsigned int hook, const char *cause, void *data)
 	skipped->hooks[skipped->count++] = hook;
 }
 
+/* Names the hooks from @at on that share a cause, as in "xdp, tc or rx". Returns the next. */
+static u32 name_skipped(const struct skipped *skipped, u32 at, struct problem *names)
+{
+	u32 end = at + 1, i;
+
+	while (end < skipped->count && !strcmp(skipped->causes[end].text, skipped->causes[at].text))
+		end++;
+	problem_set(names, "%s", softesc_hook_name(skipped->hooks[at]));
+	for (i = at + 1; i < end; i++) {
+		struct problem before = *names;
+
+		problem_set(names, "%s%s%s", before.text, i + 1 < end ? ", " : " or ",
+			    softesc_hook_name(skipped->hooks[i]));
+	}
+	return end;
+}
+
 static int start(struct softesc **seg, const struct network *net,
 		 struct skipped *skipped, struct problem *why)
 {
@@ -157,14 +174,17 @@ static void print_segment(const struct softesc_info *info)
 
 static void print_started(const struct softesc_info *info, const struct skipped *skipped)
 {
-	u32 i;
+	struct problem names;
+	u32 i, next;
 
 	out_object(NULL);
 	print_segment(info);
 	out_array("skipped");
-	for (i = 0; i < skipped->count; i++) {
+	for (i = 0; i < skipped->count; i = next) {
+		next = out_is_json() ? i + 1 : name_skipped(skipped, i, &names);
 		out_object(NULL);
-		out_string("hook", "  not ", softesc_hook_name(skipped->hooks[i]));
+		out_string("hook", "  not ",
+			   out_is_json() ? softesc_hook_name(skipped->hooks[i]) : names.text);
 		out_string("cause", ": ", skipped->causes[i].text);
 		out_text("\n");
 		out_close();
@@ -261,16 +281,17 @@ static int bring_up(const struct network *net, const struct cli_args *args,
 	bool foreground = args->options[OPT_FOREGROUND];
 	const struct softesc_info *info;
 	struct skipped skipped = {};
-	struct problem ignored;
+	struct problem ignored, names;
+	u32 i, next;
 	int err;
-	u32 i;
 
 	err = start(&up.seg, net, &skipped, why);
 	if (err) {
-		for (i = 0; i < skipped.count; i++)
+		for (i = 0; i < skipped.count; i = next) {
+			next = name_skipped(&skipped, i, &names);
 			if (!strstr(why->text, skipped.causes[i].text))
-				cli_warn("not %s: %s", softesc_hook_name(skipped.hooks[i]),
-					 skipped.causes[i].text);
+				cli_warn("not %s: %s", names.text, skipped.causes[i].text);
+		}
 		return err;
 	}
 

@@ -46,7 +46,7 @@ int open_segment(const struct cli_args *args, const char *name,
 		return fail_usage(why, "two segments are named");
 	err = softesc_open(seg, name ?: args->options[OPT_NAME]);
 	if (err == -ENOTUNIQ)
-		return fail(why, err, "%s; use --name", softesc_error());
+		return fail(why, err, "there are several segments: choose one with --name");
 	return from_library(err, why);
 }
 
