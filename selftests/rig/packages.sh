@@ -20,7 +20,7 @@ declare -A groups=(
 	[guest]="$tools $module qemu-system-x86 busybox-static iproute2 ethtool jq
 		bsdextrautils"
 	[unit]="$tools $python3 xz-utils jq graphviz iproute2 util-linux procps
-		python3-scapy tshark"
+		python3-scapy tshark groff-base"
 	[kselftest]="$python3 perl procps python3-scapy tshark tcpdump"
 	[kernel]="$module libc6-dev flex bison bc libelf-dev zlib1g-dev perl python3"
 	[deb]="$tools build-essential debhelper dh-dkms"
