@@ -10,21 +10,23 @@ set -euo pipefail
 readonly EXIT_TIMEOUT=124 EXIT_GUEST=125
 # Machine check, bad page, oops, warning and soft lockup.
 readonly BAD_TAINTS=$((1 << 4 | 1 << 5 | 1 << 7 | 1 << 9 | 1 << 14))
-readonly BAD_MESSAGES='WARNING:|BUG:|Oops|Kernel panic|UBSAN:|Call Trace:|unregister_netdevice:'
+BAD_MESSAGES='WARNING:|BUG:|Oops|Kernel panic|UBSAN:|Call Trace:|unregister_netdevice:'
+readonly BAD_MESSAGES+='|INFO: (task|rcu)|unreferenced object'
 
 usage()
 {
 	cat <<-EOF
-	Usage: $0 [-k 6.12|6.1] [-t SECONDS] [-c count|parallel] [-n] [-v] COMMAND...
-	  -k  the guest's kernel (6.12)
+	Usage: $0 [-k KERNEL] [-t SECONDS] [-c count|parallel] [-n] [-u] [-v] COMMAND...
+	  -k  the guest's kernel: 6.12 (the default), 6.1, rt or debug
 	  -t  time limit (600, or SOFTESC_TIMEOUT; 0 for none)
 	  -c  for benchmarks. count: emulate, and let each instruction take 1 ns.
 	      parallel: the CPUs run at once and never halt; the second starts offline
 	  -n  build nothing
+	  -u  fail if the command leaves a module of ours in use
 	  -v  show the kernel's log afterwards
 	O names the build folder. SOFTESC_MODULE names another module to load, or
 	none if it is empty. The exit status is the command's, $EXIT_TIMEOUT at the time
-	limit, or $EXIT_GUEST if the kernel warned or the guest died.
+	limit, or $EXIT_GUEST if the kernel warned or leaked, or the guest died.
 	EOF
 }
 
@@ -68,7 +70,7 @@ write_settings()
 	modules=$(realpath "$cached/lib/modules/$release")
 	echo "release=${release@Q} modules=${modules@Q} module=${SOFTESC_MODULE@Q}"
 	# One stream keeps the order of lines that end up in one place anyway.
-	echo "merge_output=$merge_output"
+	echo "merge_output=$merge_output must_unload=$must_unload"
 }
 
 write_initramfs()
@@ -106,6 +108,7 @@ start_guest()
 	elif [ "$cpus" = parallel ]; then
 		accel=(-accel "tcg,thread=multi" -cpu qemu64)
 	fi
+	[ "$kernel" != debug ] || options+=" kasan_multi_shot"
 	[ "$cpus" != parallel ] || options+=" maxcpus=1 idle=poll"
 	! $verbose || options+=" loglevel=7"
 
@@ -165,19 +168,21 @@ fail()
 }
 
 kernel=6.12 limit=${SOFTESC_TIMEOUT:-600} cpus='' no_build=false verbose=false
-while getopts k:t:c:nvh option; do
+must_unload=false
+while getopts k:t:c:nuvh option; do
 	case $option in
 	k) kernel=$OPTARG ;;
 	t) limit=$OPTARG ;;
 	c) cpus=$OPTARG ;;
 	n) no_build=true ;;
+	u) must_unload=true ;;
 	v) verbose=true ;;
 	h) usage; exit 0 ;;
 	*) usage >&2; exit 2 ;;
 	esac
 done
 shift $((OPTIND - 1))
-if [ $# = 0 ] || [[ ! $limit =~ ^[0-9]+$ || ! $kernel =~ ^6\.12?$ ||
+if [ $# = 0 ] || [[ ! $limit =~ ^[0-9]+$ || ! $kernel =~ ^(6\.12?|rt|debug)$ ||
 		      ! $cpus =~ ^(count|parallel)?$ ]]; then
 	usage >&2
 	exit 2
@@ -202,8 +207,11 @@ wait "${relays[@]}" || :
 [ $ended != 124 ] || fail $EXIT_TIMEOUT "the guest was stopped after $limit seconds"
 read -r status taints <"$run/status" || fail $EXIT_GUEST "the guest died"
 # IgH's master calls a late frame a WARNING.
-if ((taints & BAD_TAINTS)) ||
-	grep -Eq "$BAD_MESSAGES" <(grep -av '] EtherCAT WARNING:' "$run/console"); then
-	fail $EXIT_GUEST "the guest's kernel warned"
+first=$(grep -av '] EtherCAT WARNING:' "$run/console" | grep -aEm1 "$BAD_MESSAGES" || :)
+if ((taints & BAD_TAINTS)) || [ -n "$first" ]; then
+	# Later reports often follow from the first, and would crowd it out.
+	$verbose || grep -aF -m1 -B5 -A200 -- "$first" "$run/console" | tr -d '\r' >&2 || :
+	say "the guest's kernel warned"
+	exit $EXIT_GUEST
 fi
 exit "$status"

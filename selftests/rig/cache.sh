@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# cache.sh 6.12|6.1|source...
+# cache.sh 6.12|6.1|rt|debug|source...
 #
 # Unpacks Debian's kernel packages into the cache; installing them would change
 # what the machine boots. An entry appears whole or not at all, and holds:
@@ -10,6 +10,10 @@
 #	vmlinux		the kernel, uncompressed	(kernels only)
 #	lib/modules/	its modules			(kernels only)
 #	build/		its headers, for KDIR		(kernels only)
+#
+# The debug kernel is compiled from Debian's source, and again whenever the
+# options in debug.config change. SOFTESC_DEBUG_TREE names a folder in which to
+# keep its tree, for those who try out options.
 
 set -euo pipefail
 shopt -s inherit_errexit
@@ -39,11 +43,12 @@ download()
 {
 	local flavour=$1-amd64 image headers rest
 
-	if [ "$1" = source ]; then
+	if [ "$1" = source ] || [ "$1" = debug ]; then
 		rest=linux-source-6.12
 	else
 		[ "$1" != 6.1 ] || flavour=amd64
-		image=$(depends "linux-image-$flavour" "linux-image-$1\.") &&
+		[ "$1" != rt ] || flavour=6.12-rt-amd64
+		image=$(depends "linux-image-$flavour" "linux-image-${1/rt/6.12}\.") &&
 			headers=$(depends "linux-headers-$flavour" linux-headers-) &&
 			rest=$(depends "$headers" 'linux-\(headers\|kbuild\)-') ||
 			return
@@ -108,6 +113,53 @@ unpack_source()
 	dpkg-deb -f ./*.deb Version >entry/release
 }
 
+debug_options()
+{
+	grep -E '^(# )?CONFIG_' "$rig/debug.config"
+}
+
+# UBSAN is left to the modules: the kernel's own arithmetic is not under test.
+kernel_make()
+{
+	env -i PATH="$PATH" make -s -j"$jobs" -C "$tree" CC=gcc-12 HOSTCC=gcc-12 \
+		KBUILD_BUILD_USER=softesc KBUILD_BUILD_HOST=debug UBSAN_SANITIZE=n "$@"
+}
+
+build_debug()
+{
+	local tree=${SOFTESC_DEBUG_TREE:-$PWD/tree} entry=$PWD/entry release
+
+	if [ ! -e "$tree/.config" ]; then
+		mkdir -p "$tree"
+		dpkg-deb -x ./*.deb deb
+		xz -T0 -dc deb/usr/src/linux-source-6.12.tar.xz |
+			tar -x -C "$tree" --no-same-owner --strip-components=1
+	fi
+	debug_options >entry/options
+	kernel_make KCONFIG_ALLCONFIG="$entry/options" allnoconfig
+	! grep -vxFf "$tree/.config" entry/options || die "these options did not take"
+	say "compiling the debug kernel, which takes some 20 minutes of CPU time"
+	kernel_make vmlinux modules
+	kernel_make INSTALL_MOD_PATH="$entry" modules_install
+	release=$(<"$tree/include/config/kernel.release")
+	rm -f "entry/lib/modules/$release/build"
+
+	(cd "$tree" && srctree=. SRCARCH=x86 CC=gcc-12 HOSTCC=gcc-12 MAKE=make \
+		KCONFIG_CONFIG=.config scripts/package/install-extmod-build "$entry/build")
+	cp "$tree/.config" entry/build
+	echo "CC = gcc-12" >entry/build/.kernelvariables
+	# A module's BTF builds on the kernel's.
+	objcopy --strip-debug "$tree/vmlinux" entry/vmlinux
+	ln -s ../vmlinux entry/build/vmlinux
+	echo "$release" >entry/release
+}
+
+is_cached()
+{
+	[ -e "$SOFTESC_CACHE/$1/release" ] &&
+		{ [ "$1" != debug ] || debug_options | cmp -s - "$SOFTESC_CACHE/debug/options"; }
+}
+
 fill()
 (
 	entry=$SOFTESC_CACHE/$1
@@ -122,8 +174,9 @@ fill()
 	mkdir -p "$SOFTESC_CACHE"
 	exec 9>"$SOFTESC_CACHE/.$1.lock"
 	flock 9
-	[ ! -e "$entry/release" ] || exit 0
+	! is_cached "$1" || exit 0
 
+	[ "$1" != debug ] || "$rig/packages.sh" kernel
 	say "unpacking Debian's Linux $1 into $entry"
 	trap 'rm -rf "$work"' EXIT
 	rm -rf "$work" "$entry"
@@ -131,17 +184,17 @@ fill()
 	cd "$work"
 	download "$1" 2>/dev/null || download_afresh "$1" ||
 		die "cannot download Linux $1; apt needs bookworm and bookworm-security"
-	if [ "$1" = source ]; then
-		unpack_source
-	else
-		unpack_kernel
-	fi
+	case $1 in
+	source) unpack_source ;;
+	debug) build_debug ;;
+	*) unpack_kernel ;;
+	esac
 	mv -T entry "$entry"
 )
 
 for name; do
 	case $name in
-	6.12 | 6.1 | source) [ -e "$SOFTESC_CACHE/$name/release" ] || fill "$name" >&2 ;;
-	*) die "no such kernel: $name (there are 6.12 and 6.1)" ;;
+	6.12 | 6.1 | rt | debug | source) is_cached "$name" || fill "$name" >&2 ;;
+	*) die "no such kernel: $name (there are 6.12, 6.1, rt and debug)" ;;
 	esac
 done

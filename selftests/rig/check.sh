@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# check.sh [lint] [unit] [6.12] [6.1]
+# check.sh [lint] [unit] [6.12] [6.1] [rt] [debug]
 #
 # Runs every stage, whatever became of the others. Each leaves a TAP log in
 # $O/logs, and the last line counts the cases in them all.
@@ -11,7 +11,20 @@ set -uo pipefail
 . "$(dirname "$0")/common.sh"
 
 readonly UNIT_TIMEOUT=300 GUEST_TIMEOUT=900 KSFT_SKIP=4
-declare -A hooks=([6.12]="xdp tc rx" [6.1]="rx user")
+# Seconds for a whole guest and for one program, under the debug kernel.
+readonly DEBUG_TIMEOUT=2400 DEBUG_PROGRAM_TIMEOUT=1200
+
+# What each guest runs; a guest's kernel is its name up to the dash. The debug
+# kernel is slow, so two guests share its tests, and new ones go to the first.
+# Programs that spend their time in Python or another master run on one hook.
+second_half='alloc_% hook_%.rx hook_%.tc'
+declare -A hooks=([6.12]="xdp tc rx" [6.1]="rx user" [rt]="xdp tc rx"
+	[debug]=xdp [debug-2]="tc rx")
+declare -A only=([debug-2]=$second_half)
+declare -A except=([6.12]=alloc_% [6.1]=alloc_%
+	[rt]='alloc_% igh_% soem_% %.py.tc %.py.rx %.sh.tc %.sh.rx'
+	[debug]="$second_half cost_% igh_% soem_%"
+	[debug-2]='%.py.tc %.py.rx %.sh.tc %.sh.rx')
 
 # unit_program NUMBER PATH
 unit_program()
@@ -58,14 +71,22 @@ stage_lint()
 	return 0
 }
 
-# stage_guest KERNEL
+# stage_guest NAME
 stage_guest()
 {
+	local kernel=${1%-*} limit=$GUEST_TIMEOUT options=() variables=()
+
+	if [ "$kernel" = debug ]; then
+		limit=$DEBUG_TIMEOUT options=(-u)
+		variables=(kselftest_override_timeout="$DEBUG_PROGRAM_TIMEOUT")
+	fi
 	export SOFTESC_HOOKS=${SOFTESC_HOOKS-${hooks[$1]}}
 
-	build "module-$1" >&2 && SOFTESC_MODULE='' build -C selftests/softesc all >&2 || return
-	"$top/selftests/vm.sh" -n -k "$1" -t "${SOFTESC_TIMEOUT:-$GUEST_TIMEOUT}" \
-		make -s -C selftests/softesc -o all run_tests T="${T-}" </dev/null 2>&1
+	"$rig/cache.sh" "$kernel" && build "module-$kernel" >&2 &&
+		SOFTESC_MODULE='' build -C selftests/softesc all >&2 || return
+	"$top/selftests/vm.sh" -n -k "$kernel" -t "${SOFTESC_TIMEOUT:-$limit}" "${options[@]}" \
+		make -s -C selftests/softesc -o all run_tests T="${T-}" ONLY="${only[$1]-}" \
+		EXCEPT="${except[$1]}" "${variables[@]}" </dev/null 2>&1
 }
 
 # stage NAME FUNCTION [ARGUMENT]
@@ -96,7 +117,11 @@ native=() kernels=() groups=() logs=()
 for name; do
 	case $name in
 	lint | unit) native+=("$name") groups+=("$name") ;;
-	6.12 | 6.1) kernels+=("$name") groups+=(guest kselftest) ;;
+	6.12 | 6.1 | rt) kernels+=("$name") groups+=(guest kselftest) ;;
+	debug)
+		kernels+=(debug debug-2) groups+=(guest kselftest)
+		logs+=("$O/logs/debug-2.log")
+		;;
 	*) die "no such stage: $name" ;;
 	esac
 	logs+=("$O/logs/$name.log")

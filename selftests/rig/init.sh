@@ -12,7 +12,7 @@ export PATH=/bin
 trap 'poweroff -f' EXIT
 
 # The modules are the kernel's own folder of them; the module is ours.
-release='' modules='' module='' merge_output=''
+release='' modules='' module='' merge_output='' must_unload=false
 # shellcheck source=/dev/null
 . /settings
 
@@ -42,7 +42,7 @@ mount_root()
 	mount -t bpf bpf /guest/sys/fs/bpf
 	mount -t cgroup2 cgroup2 /guest/sys/fs/cgroup
 	mount -t debugfs debugfs /guest/sys/kernel/debug
-	mount -t tracefs tracefs /guest/sys/kernel/tracing
+	[ ! -d /sys/kernel/tracing ] || mount -t tracefs tracefs /guest/sys/kernel/tracing
 	mkdir -p /dev/pts /dev/shm "/guest/lib/modules/$release"
 	mount -t devpts devpts /guest/dev/pts
 	mount -t tmpfs tmpfs /guest/dev/shm
@@ -111,9 +111,48 @@ run_job()
 	wait $out $err
 }
 
+# Those from outside the kernel's tree, the latest first.
+our_modules()
+{
+	sed -n 's/ .*([A-Z]*O[A-Z]*)$//p' /proc/modules
+}
+
+# Unloading is under test too, unless the job left a module in use. A dying
+# namespace or BPF program lets go of it a moment after the job's end.
+unload_modules()
+{
+	local name tries
+
+	for name in $(our_modules); do
+		tries=300
+		while $must_unload && ! grep -qx 0 "/sys/module/$name/refcnt" &&
+			[ $((tries -= 1)) != 0 ]; do
+			sleep 0.1
+		done
+		if grep -qx 0 "/sys/module/$name/refcnt"; then
+			rmmod "$name"
+		elif $must_unload; then
+			echo "WARNING: module $name is still in use"
+		fi
+	done
+}
+
+# kmemleak reports what is 5 seconds old, and unchanged between two scans.
+report_leaks()
+{
+	local control=/guest/sys/kernel/debug/kmemleak
+
+	[ -e $control ] || return 0
+	echo scan >$control
+	sleep 5
+	echo scan >$control
+	# The console needs a moment to pass them on.
+	! head -n 300 $control | grep . || sleep 1
+}
+
 mount_kernel_filesystems ""
 for file in /modules/*; do
-	insmod "$file"
+	[ ! -e "$file" ] || insmod "$file"
 done
 mount_root
 load_modules_on_demand
@@ -122,8 +161,6 @@ ip link set lo up
 
 [ -z "$module" ] || chroot /guest /sbin/insmod "$module"
 run_job
-# Unloading is under test too, unless the job left the module in use.
-if grep -qsx 0 /sys/module/softesc/refcnt; then
-	rmmod softesc
-fi
+unload_modules
+report_leaks
 echo "$status $(cat /proc/sys/kernel/tainted)" >"$(port status)"

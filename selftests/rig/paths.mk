@@ -20,6 +20,7 @@ CACHE := $(abspath $(or $(SOFTESC_CACHE),$(or $(XDG_CACHE_HOME),$(HOME)/.cache)/
 export SOFTESC_CACHE := $(CACHE)
 KSELFTEST := $(CACHE)/source/tools/testing/selftests
 KERNELS := 6.12 6.1
+ALL_KERNELS := 6.12 6.1 rt debug
 
 # $(call release,KDIR) is what "uname -r" prints under that kernel.
 release = $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' \

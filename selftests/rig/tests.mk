@@ -3,7 +3,7 @@
 # Tests, benchmarks and the demo. Included by the top Makefile.
 
 .PHONY: demo check lint unit kselftest bench bench-native bench-engine bench-guest bench-plot \
-	unit-programs kselftest-programs $(KERNELS:%=module-%) print-%
+	unit-programs kselftest-programs check-debug check-rt $(ALL_KERNELS:%=module-%) print-%
 
 HARNESS := $(CACHE)/source/release
 TEST_FLAGS := -isystem $(KSELFTEST) -Iselftests
@@ -86,6 +86,12 @@ demo:
 
 check:
 	@selftests/rig/check.sh lint unit $(KERNELS)
+
+check-debug check-rt: check-%:
+	@selftests/rig/check.sh $*
+
+# cache.sh knows whether its options have changed.
+$(CACHE)/debug/release: FORCE
 
 lint unit:
 	@selftests/rig/check.sh $@

@@ -23,9 +23,12 @@ BINARIES := $(call chosen,$(basename $(wildcard *_test.c)))
 SCRIPTS := $(call chosen,$(sort $(wildcard *_test.sh *_test.py)))
 PER_HOOK := $(filter hook_%,$(BINARIES) $(SCRIPTS))
 
-TEST_PROGS := $(filter-out $(PER_HOOK),$(SCRIPTS))
-TEST_GEN_PROGS := $(filter-out $(PER_HOOK),$(BINARIES)) \
-	$(foreach hook,$(SOFTESC_HOOKS),$(PER_HOOK:=.$(hook)))
+# ONLY and EXCEPT are make's patterns, for names such as hook_pdi_test.tc.
+wanted = $(filter-out $(EXCEPT),$(filter $(or $(ONLY),%),$(1)))
+
+TEST_PROGS := $(call wanted,$(filter-out $(PER_HOOK),$(SCRIPTS)))
+TEST_GEN_PROGS := $(call wanted,$(filter-out $(PER_HOOK),$(BINARIES)) \
+	$(foreach hook,$(SOFTESC_HOOKS),$(PER_HOOK:=.$(hook))))
 
 include $(KSELFTEST)/lib.mk
 
