@@ -141,7 +141,9 @@ void random_frame_cyclic(struct random_pair *p, struct random_frame *frame, u32 
 void random_frame_to_udp(struct random_pair *p, struct random_frame *frame);
 void random_frame_spoil(struct random_pair *p, struct random_frame *frame);
 
-/* random_round.c; returns whether the two agreed throughout. */
+/* random_round.c */
+void random_step(struct random_pair *p, u32 kind);
+/* Returns whether the two agreed throughout. */
 bool random_round(u64 seed, bool trace);
 
 #endif /* _RANDOM_H */

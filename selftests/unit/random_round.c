@@ -380,6 +380,11 @@ static const struct {
 	{ step_compare, 6, false },
 };
 
+void random_step(struct random_pair *p, u32 kind)
+{
+	kinds[kind % ARRAY_SIZE(kinds)].run(p);
+}
+
 bool random_round(u64 seed, bool trace)
 {
 	struct random_pair pair = { .seed = seed, .state = seed, .trace = trace }, *p = &pair;
@@ -401,7 +406,7 @@ bool random_round(u64 seed, bool trace)
 
 		for (i = 0; lot >= below[i]; i++)
 			;
-		kinds[i].run(p);
+		random_step(p, i);
 	}
 	if (!p->failed)
 		random_pair_compare_all(p);
