@@ -95,13 +95,13 @@ static void observe_units(struct evidence *e, const struct datagram *dg)
 	for (n = 0; n < ESC_SMS_MAX; n++) {
 		if (dg->ado <= ESC_REG_SM(n) &&
 		    datagram_meets(dg, ESC_REG_SM(n) + ESC_SM_ACTIVATE, 1)) {
-			unit = dg->data + ESC_REG_SM(n) - dg->ado;
+			unit = dg->data + (ESC_REG_SM(n) - dg->ado);
 			if (sm_area(unit).len)
 				memcpy(e->sms[n], unit, ESC_SM_ACTIVATE + 1);
 		}
 		if (dg->ado <= ESC_REG_FMMU(n) &&
 		    datagram_meets(dg, ESC_REG_FMMU(n) + ESC_FMMU_ACTIVATE, 1)) {
-			unit = dg->data + ESC_REG_FMMU(n) - dg->ado;
+			unit = dg->data + (ESC_REG_FMMU(n) - dg->ado);
 			if (!(unit[ESC_FMMU_ACTIVATE] & ESC_FMMU_ENABLE))
 				continue;
 			e->fmmu_types[n] = unit[ESC_FMMU_TYPE] & ESC_FMMU_WRITE ? SII_FMMU_OUTPUTS :

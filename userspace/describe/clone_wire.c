@@ -61,13 +61,13 @@ static void observe_addresses(struct study *st, const struct exchange *x)
 	s = &st->track.slaves[st->track.hits[0]];
 	if (got->ado <= ESC_REG_STATION && datagram_meets(got, ESC_REG_STATION + 1, 1) &&
 	    !s->has_station) {
-		start->station = get_unaligned_le16(got->data + ESC_REG_STATION - got->ado);
+		start->station = get_unaligned_le16(got->data + (ESC_REG_STATION - got->ado));
 		start->has_station = true;
 		s->station = start->station;
 		s->has_station = true;
 	}
 	if (got->ado <= ESC_REG_ALIAS && datagram_meets(got, ESC_REG_ALIAS + 1, 1))
-		start->alias = get_unaligned_le16(got->data + ESC_REG_ALIAS - got->ado);
+		start->alias = get_unaligned_le16(got->data + (ESC_REG_ALIAS - got->ado));
 }
 
 /* Station addresses that were answered, though no slave is known to have had them. */
@@ -218,7 +218,7 @@ void wire_observe_times(struct study *st, const struct exchange *x)
 	for (port = 0; port < ESC_PORTS; port++) {
 		addr = ESC_REG_DC_RX_TIME(port);
 		if (got->ado <= addr && datagram_meets(got, addr + 3, 1)) {
-			e->rx_time[port] = get_unaligned_le32(got->data + addr - got->ado);
+			e->rx_time[port] = get_unaligned_le32(got->data + (addr - got->ado));
 			e->rx_latch[port] = e->latches + 1;
 		}
 	}

@@ -44,7 +44,7 @@ static const struct spec_option {
 	[SPEC_PRODUCT] = { "product", HEX, .max = U32_MAX },
 	[SPEC_REVISION] = { "revision", HEX, .max = U32_MAX },
 	[SPEC_SERIAL] = { "serial", DECIMAL, .max = U32_MAX },
-	[SPEC_FIRMWARE] = { "firmware", MODEL },
+	[SPEC_FIRMWARE] = { "firmware", .form = MODEL },
 	[SPEC_FOE] = { "foe", TEXT, .max = 4095 },
 	[SPEC_TAP] = { "tap", TEXT, .max = IF_NAMESIZE - 1 },
 	[SPEC_DC_MODES] = { "dc-modes", TEXT, .max = 255 },
@@ -63,9 +63,9 @@ static const struct spec_option {
 	[SPEC_SII_READ_TIME] = { "sii-read-time", TIME, PROFILE(sii_read_ns) },
 	[SPEC_SII_WRITE_TIME] = { "sii-write-time", TIME, PROFILE(sii_write_ns) },
 	[SPEC_SII_RECOVER_TIME] = { "sii-recover-time", TIME, PROFILE(sii_recover_ns) },
-	[SPEC_DELAY] = { "delay", TIME },
-	[SPEC_FORCE] = { "force", SWITCH },
-	[SPEC_RAW] = { "raw", SWITCH },
+	[SPEC_DELAY] = { "delay", .form = TIME },
+	[SPEC_FORCE] = { "force", .form = SWITCH },
+	[SPEC_RAW] = { "raw", .form = SWITCH },
 	[SPEC_SII_SIZE] = { "sii-size", DECIMAL, .min = ESC_SII_MIN, .max = ESC_SII_MAX },
 };
 

@@ -68,7 +68,7 @@ static void on_element(void *data, const xmlChar *name, const xmlChar *prefix, c
 				      defaulted, attributes);
 		/* The node's own field for this has 16 bits. */
 		if (ctxt->node)
-			ctxt->node->psvi = (char *)NULL + xmlSAX2GetLineNumber(ctxt);
+			ctxt->node->psvi = (void *)(intptr_t)xmlSAX2GetLineNumber(ctxt);
 	}
 }
 

@@ -327,7 +327,7 @@ void esm_read_watchdogs(struct node_priv *np)
 
 	node_peek(np, ESC_REG_WD_DIVIDER, regs, sizeof(regs));
 	pdi_ns = (get_unaligned_le16(regs) + 2) * WD_TICK_NS *
-		 get_unaligned_le16(regs + ESC_REG_WD_PDI_TIME - ESC_REG_WD_DIVIDER);
+		 get_unaligned_le16(regs + (ESC_REG_WD_PDI_TIME - ESC_REG_WD_DIVIDER));
 	np->feed_ns = pdi_ns ? max_t(u64, pdi_ns / WD_FEEDS, POLL_NS) : NEVER;
 	np->sm_watchdog = false;
 	if (!np->node.map || !get_unaligned_le16(regs + sizeof(regs) - 2))

@@ -64,7 +64,7 @@ static int has_answered(struct walk *walk, u16 state, struct problem *why)
 	if (err)
 		return err;
 	walk->status = get_unaligned_le16(regs);
-	walk->code = get_unaligned_le16(regs + ESC_REG_AL_CODE - ESC_REG_AL_STATUS);
+	walk->code = get_unaligned_le16(regs + (ESC_REG_AL_CODE - ESC_REG_AL_STATUS));
 	return walk->status & ESC_AL_ERROR || (walk->status & ESC_AL_STATE_MASK) == state;
 }
 
