@@ -1,0 +1,1 @@
+../../../unit/esi_sample.xml
