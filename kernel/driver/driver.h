@@ -9,12 +9,14 @@
 #define _SOFTESC_DRIVER_H
 
 #include <linux/hashtable.h>
+#include <linux/idr.h>
 #include <linux/kref.h>
 #include <linux/mutex.h>
 #include <linux/netdevice.h>
 #include <linux/poll.h>
 #include <linux/rtnetlink.h>
 #include <linux/spinlock.h>
+#include <linux/user_namespace.h>
 #include <linux/wait.h>
 #include <linux/workqueue.h>
 
@@ -41,6 +43,10 @@ struct softesc_port_conf {
  *	it is unbound when it unregisters. Frames of the other port read it under RCU.
  * @seg: the segment
  * @index: among the segment's host ports
+ * @timed_at: while jiffies has this value, frames are not timed. This and the
+ *	next two are under the segment's lock; load.c explains them.
+ * @rest_until: frames that come before this time are shed
+ * @heavy_at: when the last heavy frame ended
  * @link: the XDP link, whose attachment lasts while it is held here
  * @features: offloads that were turned off, to be restored
  */
@@ -49,6 +55,9 @@ struct softesc_port {
 	struct net_device *dev;
 	struct softesc_segment *seg;
 	u32 index;
+	unsigned long timed_at;
+	u64 rest_until;
+	u64 heavy_at;
 	struct file *link;
 	netdev_features_t features;
 };
@@ -71,6 +80,8 @@ struct softesc_port {
  * @ref: held by the registry, by requests and by open files
  * @net: valid until the segment is gone: a draft's socket pins it, and its
  *	death unregisters the ports of a live one
+ * @user_ns: that of @net, held for as long as the segment is
+ * @deposit: see softesc_userns_charge()
  * @owner: the socket of a draft, under the registry's lock
  * @device: in sysfs and /dev
  * @slaves_dir: in sysfs
@@ -91,6 +102,8 @@ struct softesc_segment {
 	struct mutex setup_lock;	/* as above */
 	struct kref ref;
 	struct net *net;
+	struct user_namespace *user_ns;
+	void *deposit;
 	struct sock *owner;
 	struct device *device;
 	struct kobject *slaves_dir;
@@ -147,6 +160,16 @@ void softesc_segments_del_orphans(void);
 /* Ends every segment, and lets no more be made. */
 void softesc_segments_close(void);
 
+/* userns.c */
+
+/* Under the registry's lock. Returns the end of the ids that @seg may take, or an error. */
+int softesc_userns_admit(const struct softesc_segment *seg, struct idr *registry,
+			 struct netlink_ext_ack *extack);
+/* Before the segment appears in sysfs. The caller frees @seg->deposit. */
+int softesc_userns_charge(struct softesc_segment *seg);
+/* Whether the opener is in the segment's user namespace, or in one that contains it. */
+bool softesc_userns_may_open(const struct softesc_segment *seg, const struct file *file);
+
 /* port.c */
 
 /* Every bound port, by its device. Changed under RTNL, read under RCU. */
@@ -187,6 +210,11 @@ int softesc_kfuncs_init(void);
  */
 int bpf_softesc_xdp_frame(struct xdp_md *ctx);
 int bpf_softesc_skb_frame(struct __sk_buff *ctx, bool pulled);
+
+/* load.c */
+
+/* Under the lock, after a frame that began at @began. It may set @port->rest_until. */
+void softesc_load_measure(struct softesc_port *port, u64 began);
 
 /* netlink.c */
 

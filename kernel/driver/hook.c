@@ -31,24 +31,45 @@ static __always_inline int execute(struct softesc_port *port, u8 *frame, u32 len
 	struct softesc_segment *seg = port->seg;
 	u32 signals;
 	int verdict;
+	u64 now;
 
 	spin_lock(&seg->lock);
-	verdict = esc_frame(seg->core.esc, port->index, frame, len, ktime_get_ns());
+	now = ktime_get_ns();
+	if (unlikely(now < port->rest_until)) {
+		verdict = esc_shed(seg->core.esc, frame, len);
+		spin_unlock(&seg->lock);
+		return verdict;
+	}
+	verdict = esc_frame(seg->core.esc, port->index, frame, len, now);
 	signals = esc_take_signals(seg->core.esc);
 	if (unlikely(seg->mappings || (signals & ESC_SIGNAL_NOTICE) ||
 		     esc_deadline(seg->core.esc) < seg->armed))
 		signals = softesc_follow_up(seg, signals);
+	if (unlikely(port->timed_at != jiffies))
+		softesc_load_measure(port, now);
 	spin_unlock(&seg->lock);
 	softesc_wake(seg, signals);
 	return verdict;
 }
 
+/* Drivers trust the stack to keep to their MTU. Only an XDP redirect sees to that itself. */
+static noinline struct net_device *cross_to(struct softesc_port *port, const struct sk_buff *skb)
+{
+	struct net_device *dev = READ_ONCE(port->dev);
+
+	if (!dev || !skb || is_skb_forwardable(dev, skb))
+		return dev;
+	atomic64_inc(&port->seg->host_errors);
+	return NULL;
+}
+
 /* Where a frame goes that execute() has not passed, or NULL if it is dropped. */
-static struct net_device *exit_of(const struct softesc_port *port, int verdict)
+static __always_inline struct net_device *exit_of(const struct softesc_port *port, int verdict,
+						  const struct sk_buff *skb)
 {
 	if (likely(verdict == (int)port->index))
 		return READ_ONCE(port->dev);
-	return verdict >= 0 ? READ_ONCE(port->seg->ports[verdict].dev) : NULL;
+	return verdict >= 0 ? cross_to(&port->seg->ports[verdict], skb) : NULL;
 }
 
 static bool is_writable(const struct sk_buff *skb)
@@ -158,7 +179,7 @@ rx_handler_result_t softesc_rx_handler(struct sk_buff **pskb)
 		__skb_pull(skb, skb->mac_len);
 		return RX_HANDLER_PASS;
 	}
-	out = exit_of(port, verdict);
+	out = exit_of(port, verdict, skb);
 	if (unlikely(!out))
 		kfree_skb(skb);
 	else if (unlikely(!transmit(skb, out)))
@@ -181,9 +202,10 @@ static __always_inline struct softesc_port *hooked_port(const struct net_device 
 	return likely(port && port->seg->core.hook == hook && in_softirq()) ? port : NULL;
 }
 
-static __always_inline int bpf_verdict(const struct softesc_port *port, int verdict)
+static __always_inline int bpf_verdict(const struct softesc_port *port, int verdict,
+				       const struct sk_buff *skb)
 {
-	const struct net_device *out = exit_of(port, verdict);
+	const struct net_device *out = exit_of(port, verdict, skb);
 
 	if (likely(out))
 		return out->ifindex;
@@ -206,7 +228,7 @@ __bpf_kfunc int bpf_softesc_xdp_frame(struct xdp_md *ctx)
 	if ((len < ETH_HLEN || eth->h_proto != htons(ECAT_ETHERTYPE)) &&
 	    !port->seg->core.exclusive && !esc_frame_is_ours(xdp->data, len))
 		return SOFTESC_BPF_PASS;
-	return bpf_verdict(port, execute(port, xdp->data, len));
+	return bpf_verdict(port, execute(port, xdp->data, len), NULL);
 }
 
 __bpf_kfunc int bpf_softesc_skb_frame(struct __sk_buff *ctx, bool pulled)
@@ -227,7 +249,7 @@ __bpf_kfunc int bpf_softesc_skb_frame(struct __sk_buff *ctx, bool pulled)
 			return SOFTESC_BPF_DROP;
 		}
 	}
-	return bpf_verdict(port, execute_skb(port, skb));
+	return bpf_verdict(port, execute_skb(port, skb), skb);
 }
 
 BTF_KFUNCS_START(softesc_xdp_kfuncs)

@@ -119,6 +119,9 @@ static int bind_port(struct softesc_port *port, const struct softesc_port_conf *
 	}
 	hash_add_rcu(softesc_bound_ports, &port->node, (unsigned long)dev);
 
+	/* What a card has merged cannot be sent on. As with a bridge, this stays off. */
+	if (port->seg->core.exclusive)
+		dev_disable_lro(dev);
 	if (conf->link) {
 		port->link = get_file(conf->link);
 		shown->xdp_generic = xdp_mode(dev, conf->link) == XDP_MODE_SKB;

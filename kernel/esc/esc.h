@@ -133,6 +133,8 @@ bool esc_frame_is_ours(const u8 *frame, u32 len);
  * host pads what it sends to ETH_ZLEN with zeros.
  */
 int esc_frame(struct esc_segment *seg, u32 port, u8 *frame, u32 len, u64 now);
+/* In its place, for a host that has no time: counts an overrun, or passes the frame. */
+int esc_shed(struct esc_segment *seg, const u8 *frame, u32 len);
 
 /* From now on no frame is passed: others follow the forwarding rule (6.1.3). */
 void esc_make_exclusive(struct esc_segment *seg);
@@ -148,7 +150,7 @@ struct esc_stats {
 	u64 datagrams;
 	u64 malformed;
 	u64 dropped;		/* at a port, by a forwarding rule, or by a fault */
-	u64 overruns;		/* dropped too, for asking for too much work */
+	u64 overruns;		/* dropped too: asked for too much work, or shed */
 };
 
 void esc_get_stats(const struct esc_segment *seg, struct esc_stats *stats);

@@ -198,6 +198,15 @@ int esc_frame(struct esc_segment *seg, u32 port, u8 *frame, u32 len, u64 now)
 	return exit;
 }
 
+int esc_shed(struct esc_segment *seg, const u8 *frame, u32 len)
+{
+	if (!seg->exclusive && !esc_frame_is_ours(frame, len))
+		return ESC_PASS;
+	seg->stats.overruns++;
+	seg->stats.dropped++;
+	return ESC_DROP;
+}
+
 void esc_make_exclusive(struct esc_segment *seg)
 {
 	seg->exclusive = true;

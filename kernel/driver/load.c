@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/*
+ * Keeps a flood of costly frames from taking a CPU. The stack counts frames and
+ * not their time, and one frame to a long line can take milliseconds.
+ *
+ * Reading the clock again would slow every frame. So a port times only the
+ * frame that sees jiffies change, which a long one cannot avoid, and then all
+ * frames for as long as heavy ones keep coming.
+ */
+
+#include <linux/kernel_stat.h>
+#include <linux/percpu.h>
+
+#include "driver.h"
+
+/* A whole NAPI poll of lighter frames takes about as long as a tick or two. */
+#define HEAVY_NS	(100 * NSEC_PER_USEC)
+#define WATCH_NS	(100 * NSEC_PER_MSEC)
+#define DEBT_MAX_NS	(64 * NSEC_PER_MSEC)
+/* Other time pays this much debt, so heavy frames may have 3/4 of a CPU. */
+#define REPAYMENT	3
+
+/**
+ * struct cpu_load - the heavy frames of one CPU, guarded by bottom halves being off
+ * @debt: their time, less what has been repaid
+ * @ended: when the last one did
+ * @run: current_run() at that time
+ * @run_began: when the first one of that run did
+ */
+struct cpu_load {
+	u64 debt;
+	u64 ended;
+	unsigned long run;
+	u64 run_began;
+};
+
+static DEFINE_PER_CPU(struct cpu_load, loads);
+
+/* Changes once this CPU has paused in receiving, be that in a softirq or a thread. */
+static unsigned long current_run(void)
+{
+	return kstat_softirqs_cpu(NET_RX_SOFTIRQ, smp_processor_id()) +
+	       current->nvcsw + current->nivcsw;
+}
+
+static void charge(struct softesc_port *port, u64 began, u64 ended)
+{
+	struct cpu_load *load = this_cpu_ptr(&loads);
+	unsigned long run = current_run();
+
+	load->debt -= min(load->debt, (began - load->ended) * REPAYMENT);
+	if (run != load->run) {
+		load->run = run;
+		load->run_began = began;
+		load->debt = min_t(u64, load->debt, DEBT_MAX_NS);
+	}
+	load->debt += ended - began;
+	load->ended = ended;
+
+	/* A master that waits for each reply never has two frames in one run. */
+	if (load->debt > DEBT_MAX_NS && port->heavy_at > load->run_began)
+		port->rest_until = ended + load->debt;
+	port->heavy_at = ended;
+}
+
+void softesc_load_measure(struct softesc_port *port, u64 began)
+{
+	u64 now = ktime_get_ns();
+
+	lockdep_assert_held(&port->seg->lock);
+	if (now - began >= HEAVY_NS)
+		charge(port, began, now);
+	else if (now - port->heavy_at >= WATCH_NS)
+		port->timed_at = jiffies;
+}
