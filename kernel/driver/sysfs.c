@@ -187,8 +187,12 @@ static int add_slaves(struct softesc_segment *seg)
 			return -ENOMEM;
 		dir->core = &seg->core;
 		dir->pos = pos;
-		seg->slave_dirs[pos] = &dir->kobj;
 		err = kobject_init_and_add(&dir->kobj, &slave_type, seg->slaves_dir, "%u", pos);
+		/* One that was never added must not be deleted. */
+		if (err)
+			kobject_put(&dir->kobj);
+		else
+			seg->slave_dirs[pos] = &dir->kobj;
 		cond_resched();
 	}
 	return err;
