@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* For tests that have no time to start tools. Calls return 0 on success. */
+#ifndef _SELFTESTS_STRESS_H
+#define _SELFTESTS_STRESS_H
+
+#include "bed.h"
+
+/* The number in an environment variable, or @fallback. */
+u32 stress_setting(const char *name, u32 fallback);
+/* The same sequence in every run. */
+u32 stress_roll(u32 sides);
+u64 stress_now_ms(void);
+/* Keeps the calling thread on one CPU, if the machine has it. */
+void stress_pin(int cpu);
+/* Like fork(), but the child ends with its parent, and after some minutes at the latest. */
+int stress_fork(void);
+void stress_kill(int pid);
+
+/* Evaluates to whether @condition came true in time. */
+#define stress_await(condition)						\
+	({								\
+		u64 _end = stress_now_ms() + 3 * BED_PATIENCE_MS;	\
+		bool _met;						\
+									\
+		while (!(_met = (condition)) && stress_now_ms() < _end)	\
+			usleep(2000);					\
+		_met;							\
+	})
+
+/* These act in the namespace in which the first of them was called. */
+int stress_pair(const char *name, const char *peer, u32 mtu);
+int stress_link_set(const char *name, bool up);
+int stress_link_move(const char *name, int namespace);
+int stress_link_delete(const char *name);
+
+#endif /* _SELFTESTS_STRESS_H */
