@@ -155,7 +155,7 @@ running()
 
 serves()
 {
-	holds '.[0] | length == 1 and (.[0] | .name == "line" and .hook == "xdp" and .firmware_pid)' \
+	holds '.[0] | map([.name, .hook, .firmware_pid > 0]) == [["line", "xdp", true]]' \
 		inside escctl -j list
 	escctl master cycle master0 --count 3
 }

@@ -26,8 +26,10 @@ PACKAGING := userspace/packaging
 KERNEL_RELEASE = $(call release,$(KDIR))
 KERNEL_DIR = /lib/modules/$(KERNEL_RELEASE)/updates
 DKMS_DIR := /usr/src/softesc-$(VERSION)
+FOLDERS := PREFIX BINDIR LIBDIR LIBEXECDIR INCLUDEDIR DATADIR MANDIR DOCDIR UNITDIR \
+	UDEVDIR SYSUSERSDIR SYSCONFDIR
 # What the templates may name, as @NAME@.
-FILLED := VERSION PREFIX BINDIR LIBDIR LIBEXECDIR INCLUDEDIR DOCDIR SYSCONFDIR MODULES
+FILLED := $(FOLDERS) VERSION MODULES
 
 .PHONY: install install-tools install-module install-dkms \
 	uninstall uninstall-tools uninstall-module uninstall-dkms folders deb
@@ -100,10 +102,10 @@ install: install-tools $(if $(HAVE_KERNEL),install-module)
 uninstall: uninstall-tools $(if $(HAVE_KERNEL),uninstall-module)
 
 # They are written into units and pkg-config files, unquoted.
-folders: export FOLDERS = $(subst $(newline) ,$(newline),$(foreach v,PREFIX $(filter-out \
-	MODULES VERSION PREFIX,$(FILLED)) DATADIR MANDIR UNITDIR UDEVDIR SYSUSERSDIR,$(v)=$($(v))$(newline)))
+folders: export SETTINGS = $(subst $(newline) ,$(newline),$(foreach \
+	v,$(FOLDERS),$(v)=$($(v))$(newline)))
 folders:
-	@! printf %s "$$FOLDERS" | grep -vx '[A-Z]*=/[-+./_~[:alnum:]]*' >&2 || \
+	@! printf %s "$$SETTINGS" | grep -vx '[A-Z]*=/[-+./_~[:alnum:]]*' >&2 || \
 		{ echo "Give an absolute path, of letters, digits and -+./_~ only." >&2; exit 1; }
 
 install-tools: folders tools
