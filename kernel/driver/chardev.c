@@ -8,11 +8,6 @@
 
 #include "driver.h"
 
-static_assert(sizeof(struct softesc_dev_info) == 32);
-static_assert(sizeof(struct softesc_claim) == 24);
-static_assert(sizeof(struct softesc_op) == 32);
-static_assert(sizeof(struct softesc_batch) == 32);
-
 /* It only grows, so a program in its cycle does not allocate. */
 struct scratch {
 	void *bytes;
@@ -60,6 +55,10 @@ static int softesc_open(struct inode *inode, struct file *file)
 	live = softesc_is_live(seg);
 	mutex_unlock(&seg->setup_lock);
 	if (!live)
+		goto err_put;
+
+	err = -EACCES;
+	if (!softesc_userns_may_open(seg, file))
 		goto err_put;
 
 	err = -ENOMEM;

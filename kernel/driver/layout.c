@@ -4,7 +4,7 @@
 #include "core.h"
 
 #define SII_SIZE_DEFAULT	2048
-#define GFP_LAYOUT		(GFP_KERNEL_ACCOUNT | __GFP_NOWARN)
+#define GFP_LAYOUT		(GFP_KERNEL_ACCOUNT | __GFP_NOWARN | __GFP_RETRY_MAYFAIL)
 
 /* Equal slaves in a line. It owns @label, @conf.sii and @conf.quirks. */
 struct softesc_run {
@@ -126,21 +126,30 @@ static void trim_run(struct softesc_run *run)
 	run->conf.quirks = NULL;
 }
 
-int softesc_layout_add(struct softesc_core *core, const struct esc_slave_conf *conf,
-		       u32 count, const char *label, u32 limit,
+static int check_count(const struct softesc_core *core, u32 count, u32 limit,
 		       struct netlink_ext_ack *extack)
 {
-	struct softesc_run run = { .conf = *conf, .first = core->slaves, .count = count };
-	const char *reason = esc_check_slave(conf);
-
-	if (reason)
-		return softesc_refuse(extack, NULL, -EINVAL, reason);
 	if (!count)
 		return softesc_refuse(extack, NULL, -EINVAL, "the count is 0");
 	if ((u64)core->slaves + count > limit)
 		return softesc_refuse(extack, NULL, -E2BIG, limit < ESC_SLAVES_MAX ?
 				      "more slaves than the max_slaves parameter allows" :
 				      "a segment has at most 65535 slaves");
+	return 0;
+}
+
+int softesc_layout_add(struct softesc_core *core, const struct esc_slave_conf *conf,
+		       u32 count, const char *label, u32 limit,
+		       struct netlink_ext_ack *extack)
+{
+	struct softesc_run run = { .conf = *conf, .first = core->slaves, .count = count };
+	const char *reason = esc_check_slave(conf);
+	int err = check_count(core, count, limit, extack);
+
+	if (err)
+		return err;
+	if (reason)
+		return softesc_refuse(extack, NULL, -EINVAL, reason);
 
 	run.conf.sii = duplicate(conf->sii, conf->sii_len);
 	run.conf.quirks = duplicate(conf->quirks, conf->quirk_count * sizeof(*conf->quirks));
@@ -232,13 +241,15 @@ int softesc_layout_parse(struct softesc_core *core, struct genl_info *info, u32 
 {
 	struct esc_slave_conf conf = { .profile = esc_default_profile };
 	struct nlattr **attrs = info->attrs;
+	u32 count = softesc_u32_or(attrs[SOFTESC_A_COUNT], 1);
 	struct esc_quirk *quirks;
 	const char *label = "";
 	u32 fitting;
 	u8 *image;
 	int err;
 
-	err = parse_parent(&conf, core->slaves, info);
+	err = check_count(core, count, limit, info->extack) ?:
+	      parse_parent(&conf, core->slaves, info);
 	if (!err && attrs[SOFTESC_A_PROFILE])
 		err = parse_profile(&conf.profile, attrs[SOFTESC_A_PROFILE], info->extack);
 	if (err)
@@ -265,8 +276,7 @@ int softesc_layout_parse(struct softesc_core *core, struct genl_info *info, u32 
 		gather_quirks(info, quirks);
 		conf.sii = image;
 		conf.quirks = quirks;
-		err = softesc_layout_add(core, &conf, softesc_u32_or(attrs[SOFTESC_A_COUNT], 1),
-					 label, limit, info->extack);
+		err = softesc_layout_add(core, &conf, count, label, limit, info->extack);
 	} else {
 		err = softesc_no_memory(info->extack);
 	}

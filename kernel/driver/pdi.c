@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Claims on the slaves' PDI, and batches of accesses through it. */
 
+#include "abi.h"
 #include "core.h"
 
 /*

@@ -93,6 +93,7 @@ static void free_segment(struct kref *ref)
 	softesc_segment_unprepare(seg);
 	softesc_layout_free(&seg->core);
 	mutex_destroy(&seg->setup_lock);
+	put_user_ns(seg->user_ns);
 	kfree(seg);
 }
 
@@ -118,15 +119,19 @@ static int enlist(struct softesc_segment *seg, const char *name,
 		  struct netlink_ext_ack *extack)
 {
 	char chosen[sizeof(seg->core.name)];
-	int id;
+	int id, end;
 
 	if (closed)
 		return softesc_refuse(extack, NULL, -ESHUTDOWN, "the module is being unloaded");
 	if (name && by_name(seg->net, name))
 		return softesc_refuse(extack, NULL, -EEXIST, "a segment of that name exists");
 
+	end = softesc_userns_admit(seg, &registry, extack);
+	if (end < 0)
+		return end;
+
 	for (id = 0; ; id++) {
-		id = idr_alloc(&registry, seg, id, SOFTESC_MAX_SEGMENTS, GFP_KERNEL);
+		id = idr_alloc(&registry, seg, id, end, GFP_KERNEL_ACCOUNT);
 		if (id < 0)
 			return softesc_refuse(extack, NULL, id, "no room for another segment");
 		snprintf(chosen, sizeof(chosen), "softesc%d", id);
@@ -179,6 +184,7 @@ struct softesc_segment *softesc_segment_new(struct net *net, const char *name,
 	seg->armed = ESC_NEVER;
 	seg->state = SOFTESC_DRAFT;
 	seg->net = net;
+	seg->user_ns = get_user_ns(net->user_ns);
 
 	mutex_lock(&registry_lock);
 	err = enlist(seg, name, extack);
@@ -203,7 +209,7 @@ int softesc_segment_prepare(struct softesc_segment *seg, struct netlink_ext_ack 
 	if (err)
 		return err;
 	seg->mapped = bitmap_zalloc(seg->core.slaves, GFP_KERNEL_ACCOUNT);
-	return seg->mapped ? 0 : softesc_no_memory(extack);
+	return seg->mapped && !softesc_userns_charge(seg) ? 0 : softesc_no_memory(extack);
 }
 
 void softesc_segment_unprepare(struct softesc_segment *seg)
@@ -211,6 +217,8 @@ void softesc_segment_unprepare(struct softesc_segment *seg)
 	softesc_power_off(&seg->core);
 	bitmap_free(seg->mapped);
 	seg->mapped = NULL;
+	kvfree(seg->deposit);
+	seg->deposit = NULL;
 }
 
 int softesc_segment_start(struct softesc_segment *seg, u32 hook,

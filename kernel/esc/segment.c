@@ -2,7 +2,8 @@
 /* Building a segment and powering up its slaves. */
 #include "units.h"
 
-#define ESC_GFP		(GFP_KERNEL_ACCOUNT | __GFP_NOWARN)
+/* A segment that does not fit is refused, and nothing is killed to make room. */
+#define ESC_GFP		(GFP_KERNEL_ACCOUNT | __GFP_NOWARN | __GFP_RETRY_MAYFAIL)
 
 /* Enough for 185 bytes of process data a slave. Beyond that, some stay loose. */
 #define WINDOWS(slaves)	(4 + (slaves) / 8)

@@ -118,6 +118,15 @@ def another_users_socket_is_not_believed():
         assert done.returncode == 1 and b"no such segment" in done.stderr, done
 
 
+def a_full_queue_holds_up_no_client():
+    with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as impostor, \
+            socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as filler:
+        impostor.bind("\0softesc/segment/full")
+        impostor.listen(0)
+        filler.connect("\0softesc/segment/full")
+        assert [each["name"] for each in testlib.escctl("list")] == ["line"]
+
+
 def main():
     testlib.enter_namespace()
     os.environ["SOFTESC_HOOK"] = "user"
@@ -126,7 +135,8 @@ def main():
                           bad_messages_are_refused_with_their_cause,
                           what_is_no_message_ends_only_its_connection,
                           a_client_that_does_not_read_holds_up_nobody,
-                          another_users_socket_is_not_believed)
+                          another_users_socket_is_not_believed,
+                          a_full_queue_holds_up_no_client)
 
 
 if __name__ == "__main__":
