@@ -176,4 +176,14 @@ TEST_F(dev, the_node_alone_gives_the_right)
 	ASSERT_EQ(0, seteuid(0));
 }
 
+/* The program is beside this one, and from ../cross/i386.c. */
+TEST_F(dev, serves_a_32_bit_program)
+{
+#ifndef __x86_64__
+	SKIP(return, "the program is for x86");
+#endif
+	EXPECT_EQ(0, bed_shell("\"$(dirname \"$(readlink /proc/%d/exe)\")\"/i386 <>%s", getpid(),
+			       self->path));
+}
+
 TEST_HARNESS_MAIN

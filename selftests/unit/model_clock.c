@@ -14,9 +14,11 @@
 /* What the oscillator and the trim have counted between @since and @when. */
 static u64 ticks(const struct model_slave *s, u64 when)
 {
-	__int128 elapsed = when - s->clock.since;
+	s64 rate = s->clock.trim + s->drift_ppb * ONE / 1000000000;
+	u64 elapsed = when - s->clock.since;
 
-	return elapsed + elapsed * (s->clock.trim + s->drift_ppb * ONE / 1000000000) / ONE;
+	/* The product needs 96 bits, so it is taken in two halves. */
+	return elapsed + (s64)(elapsed / ONE) * rate + (s64)(elapsed % ONE) * rate / ONE;
 }
 
 static s64 slewed(const struct model_slave *s, u64 when)

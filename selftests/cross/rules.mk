@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#
+# make check-cross: the portable cores on other byte orders and word sizes.
+
+.PHONY: check-cross cross-programs
+
+# Debian's triplets. Each begins with the name of its qemu-user.
+CROSS_TARGETS := s390x-linux-gnu arm-linux-gnueabihf
+
+# A core is a folder of kernel/. To add one, list it with its unit tests, the
+# helpers that they need, and the folder of its driver.
+CROSS_CORES := esc
+CROSS_TESTS_esc := beat clock command compare event fault fmmu frame itree mii port quirk \
+	register segment sii sm sync tree watchdog
+CROSS_HELPERS_esc := $(wildcard $(addprefix selftests/unit/,rig.c model*.c random*.c))
+CROSS_DRIVER_esc := kernel/driver
+
+CROSS_FLAGS := -std=gnu11 -D_GNU_SOURCE -O1 -Iinclude -Iinclude/uapi -Iuserspace -Ikernel \
+	$(TEST_FLAGS) $(WARNINGS) -include driver/abi.h
+CROSS_PROGS :=
+
+# $(call cross_target,TARGET)
+define cross_target
+$(O)/obj/$(1)/%.o: %.c | $(HARNESS)
+	$$(call say,CC)
+	$(Q)$(1)-gcc $(CROSS_FLAGS) $$(DEPFLAGS) -c $$< -o $$@
+endef
+
+# $(call cross_core,TARGET,CORE)
+define cross_core
+CROSS_PROGS += $(call chosen,$(CROSS_TESTS_$(2):%=$(O)/cross/$(1)/%_test))
+$(CROSS_TESTS_$(2):%=$(O)/cross/$(1)/%_test): $(O)/cross/$(1)/%: \
+		$(O)/obj/$(1)/selftests/unit/%.o \
+		$(call objects,$(1),$(call sources,kernel/$(2)) $(CROSS_HELPERS_$(2)))
+	$$(call say,LD)
+	$(Q)$(1)-gcc -static -o $$@ $$^ -lm
+endef
+
+$(foreach t,$(CROSS_TARGETS),$(eval $(call cross_target,$(t))) \
+	$(foreach c,$(CROSS_CORES),$(eval $(call cross_core,$(t),$(c)))))
+
+CROSS_KERNEL_SRC := $(foreach c,$(CROSS_CORES),$(call sources,kernel/$(c) $(CROSS_DRIVER_$(c))))
+
+cross-programs: $(CROSS_PROGS)
+	@:
+
+check-cross:
+	@selftests/cross/check.sh
+
+# Beside the 64-bit kselftests, where the compiler is for x86.
+ifneq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
+kselftest-programs: $(O)/selftests/i386
+
+$(O)/selftests/i386: selftests/cross/i386.c kernel/driver/abi.h include/uapi/linux/softesc.h
+	$(call say,CC)
+	$(Q)$(CC) -m32 -O1 -ffreestanding -fno-pie -fno-stack-protector -nostdlib -static \
+		-Wl,-e,entry $(WARNINGS) -Iinclude/uapi -Ikernel \
+		-idirafter /usr/include/$(shell $(CC) -print-multiarch) $< -o $@
+endif
