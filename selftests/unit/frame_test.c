@@ -338,4 +338,21 @@ TEST(a_frame_beyond_the_budget_is_lost)
 	EXPECT_EQ(2000, rig_count(0));
 }
 
+TEST(only_frames_of_ours_are_shed)
+{
+	struct rig_dg dg = RIG_DG(ECAT_BRD, 0, 0, 1, 0);
+	u8 frame[ESC_FRAME_MAX];
+	u32 len;
+
+	rig_many(RIG_IO, 1);
+	len = rig_build(frame, &dg, 1);
+	EXPECT_EQ(ESC_DROP, esc_shed(rig_seg, frame, len));
+	put_unaligned_be16(ETH_P_ARP, frame + 2 * ETH_ALEN);
+	EXPECT_EQ(ESC_PASS, esc_shed(rig_seg, frame, len));
+	esc_make_exclusive(rig_seg);
+	EXPECT_EQ(ESC_DROP, esc_shed(rig_seg, frame, len));
+	EXPECT_EQ(2U, stats().overruns);
+	EXPECT_EQ(2U, stats().dropped);
+}
+
 TEST_HARNESS_MAIN

@@ -5,9 +5,11 @@
 #include <softesc/mailbox.h>
 #include <kselftest_harness.h>
 
-#define IN		0x1000
-#define OUT		0x1400
-#define SIZE		32
+#include "rig/lossy.h"
+
+#define IN		LOSSY_IN
+#define OUT		LOSSY_OUT
+#define SIZE		LOSSY_SIZE
 #define COE		3
 #define ACTIVATE	(ESC_REG_SM(1) + ESC_SM_ACTIVATE)
 #define ACK		(ESC_REG_SM(1) + ESC_SM_PDI_CONTROL)
@@ -84,9 +86,9 @@ static int say(u16 word)
 	return softesc_mailbox_send(mbx, &mail);
 }
 
-static int transfer(u8 cmd, u16 address, u8 *bytes)
+static int exchange(u8 cmd, u16 address, u8 *bytes, u16 len)
 {
-	struct rig_dg dg = { .cmd = cmd, .ado = address, .len = size, .data = bytes };
+	struct rig_dg dg = { .cmd = cmd, .ado = address, .len = len, .data = bytes };
 
 	rig_frame(0, &dg, 1);
 	return dg.wkc;
@@ -97,14 +99,14 @@ static int put(s64 pdu)
 	u8 bytes[256] = {};
 
 	put_unaligned_le64(pdu, bytes);
-	return transfer(ECAT_APWR, IN, bytes);
+	return exchange(ECAT_APWR, IN, bytes, size);
 }
 
 static u8 got[256];
 
 static s64 get(void)
 {
-	return transfer(ECAT_APRD, OUT, got) ? (s64)get_unaligned_le64(got) : RIG_REFUSED;
+	return exchange(ECAT_APRD, OUT, got, size) ? (s64)get_unaligned_le64(got) : RIG_REFUSED;
 }
 
 static void toggle(void)
@@ -366,97 +368,17 @@ TEST_F(box, a_restart_in_mid_send_shows_no_old_reply)
 	}
 }
 
-/* A master on a bad wire, after 7.2 and 8.2.4. Each step is one frame. */
+#define MESSAGES	100000
 
-#define MESSAGES	20000
-
-static struct {
-	u32 written, read, wrong, lost;
-	enum { READING, TOGGLING, AWAITING } state;
-	u8 toggle;
-} master;
-
-static u32 roll(u32 sides)
-{
-	static u64 state = 1;
-
-	state = state * 6364136223846793005ULL + 1442695040888963407ULL;
-	return (state >> 33) % sides;
-}
-
-static bool is_lost(void)
-{
-	bool lost = !roll(10);
-
-	master.lost += lost;
-	return lost;
-}
-
-/* Message @n either way, since both counters start at 1. Returns its size. */
-static u32 compose(u8 *pdu, u32 n)
-{
-	u32 len = 4 + n % (SIZE - 9);
-
-	put_unaligned_le64(PDU(len, COE, n % 7 + 1, 0), pdu);
-	memset(pdu + 6, (u8)n, len);
-	put_unaligned_le32(n, pdu + 6);
-	return 6 + len;
-}
-
-static bool is_message(u32 n)
-{
-	u8 pdu[SIZE];
-
-	return !memcmp(got, pdu, compose(pdu, n));
-}
-
-static void master_read(void)
-{
-	bool asked = !is_lost();
-	s64 pdu = asked ? get() : RIG_REFUSED;
-
-	if (!asked || is_lost()) {
-		master.toggle ^= ESC_SM_REPEAT;
-		master.state = TOGGLING;
-	} else if (pdu != RIG_REFUSED) {
-		if (is_message(master.read))
-			master.read++;
-		/* A copy is right only as the answer to a repeat request. */
-		else if (master.state != AWAITING ||
-			 !(master.read ? is_message(master.read - 1) : pdu == PDU(4, 0, 0, 0)))
-			master.wrong++;
-		master.state = READING;
-	} else if (master.state == AWAITING) {
-		master.wrong++;
-	}
-}
-
-static void master_step(void)
-{
-	u8 pdu[SIZE] = {};
-
-	if (!roll(3) && master.written < MESSAGES) {
-		compose(pdu, master.written);
-		if (!is_lost() && transfer(ECAT_APWR, IN, pdu) && !is_lost())
-			master.written++;
-	} else if (master.state == TOGGLING) {
-		if (is_lost())
-			return;
-		rig_set(0, ACTIVATE, 1, ESC_SM_ENABLE | master.toggle);
-		if (!is_lost())
-			master.state = AWAITING;
-	} else if (master.state == READING || acknowledged()) {
-		master_read();
-	}
-}
+static struct lossy master = { .exchange = exchange, .messages = MESSAGES };
 
 static void some_steps(void)
 {
-	for (u32 n = roll(3); n; n--)
-		master_step();
+	for (u32 n = lossy_roll(3); n; n--)
+		lossy_step(&master);
 }
 
-TEST_F(box, survives_a_tenth_of_frames_lost)
+TEST_F_TIMEOUT(box, survives_a_tenth_of_frames_lost, 250)
 {
 	meddle = some_steps;
 	for (u32 i = 0; i < 100 * MESSAGES && master.read < MESSAGES && !master.wrong; i++) {
