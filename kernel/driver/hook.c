@@ -45,7 +45,7 @@ static __always_inline int execute(struct softesc_port *port, u8 *frame, u32 len
 	if (unlikely(seg->mappings || (signals & ESC_SIGNAL_NOTICE) ||
 		     esc_deadline(seg->core.esc) < seg->armed))
 		signals = softesc_follow_up(seg, signals);
-	if (unlikely(port->timed_at != jiffies))
+	if (unlikely(jiffies - port->timed_at))
 		softesc_load_measure(port, now);
 	spin_unlock(&seg->lock);
 	softesc_wake(seg, signals);
