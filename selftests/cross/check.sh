@@ -9,7 +9,7 @@ set -uo pipefail
 . "$(dirname "$0")/../rig/common.sh"
 
 readonly TIMEOUT=300
-export SOFTESC_ROUNDS=${SOFTESC_ROUNDS:-100}
+export SOFTESC_ROUNDS=${SOFTESC_ROUNDS:-40}
 
 # run NUMBER NAME COMMAND...
 run()

@@ -24,7 +24,8 @@ static int first_failure(void)
 	static struct softesc_claim claim = { .first = 2, .count = 1 };
 	static struct softesc_op ops[] = {
 		{ .code = SOFTESC_OP_WRITE, .position = 2, .address = 0x2000, .len = 2 },
-		{ .code = SOFTESC_OP_READ, .position = 2, .address = 0x2000, .offset = 2, .len = 2 },
+		{ .code = SOFTESC_OP_READ, .position = 2, .address = 0x2000, .len = 2,
+		  .offset = 2 },
 		{ .code = SOFTESC_OP_PEEK, .address = RAM_SIZE_REG, .offset = 4, .len = 1 },
 	};
 	static struct softesc_batch batch = { .nr_ops = 3, .data_len = 5 };

@@ -12,9 +12,10 @@ set -euo pipefail
 
 readonly OFF='64BIT|X86_64|X86_5LEVEL|X86_VSYSCALL_EMULATION|COMPAT|IA32_EMULATION|X86_X32_ABI
 	|PGTABLE_LEVELS|PAGE_OFFSET|ILLEGAL_POINTER_VALUE|PHYS_ADDR_T_64BIT|.*INT128|SPARSEMEM.*
-	|NUMA.*|PARAVIRT.*|XEN.*|(AMD|X86)_MEM_ENCRYPT|DYNAMIC_.*|MITIGATION_.*|CALL_.*|X86_KERNEL_IBT
-	|X86_CET|X86_USER_SHADOW_STACK|.*TRANSPARENT_HUGEPAGE.*|.*PKEYS|.*PROTECTION_KEYS
-	|.*HIGH_VMA_FLAGS|.*SOFT_DIRTY|.*USERFAULTFD.*|ZONE_DEVICE|.*PTE_DEVMAP|MEMORY_HOT.*
+	|NUMA.*|PARAVIRT.*|XEN.*|(AMD|X86)_MEM_ENCRYPT|DYNAMIC_.*|MITIGATION_.*|CALL_.*
+	|X86_KERNEL_IBT|X86_CET|X86_USER_SHADOW_STACK|.*TRANSPARENT_HUGEPAGE.*|.*PKEYS
+	|.*PROTECTION_KEYS|.*HIGH_VMA_FLAGS|.*SOFT_DIRTY|.*USERFAULTFD.*|ZONE_DEVICE
+	|.*PTE_DEVMAP|MEMORY_HOT.*
 	|.*OBJTOOL|HAVE_.*_(HACK|VALIDATION)|HAVE_STATIC_CALL_INLINE|UNWINDER_ORC|RANDOMIZE_.*
 	|HUGETLB.*|.*THP.*|PGTABLE_HAS_HUGE_LEAVES|ARCH_SUPPORTS_.*PFNMAP|ADDRESS_MASKING
 	|ARCH_USES_PG_ARCH_.*|DEVICE_PRIVATE|INTEL_TDX_.*'
@@ -24,11 +25,13 @@ work=$O/cross/kernel32
 
 rm -rf "$work" && mkdir -p "$work/generated"
 {
-	grep -vE "^#define CONFIG_($(tr -d '\n\t' <<<"$OFF")) " "$built/include/generated/autoconf.h"
+	grep -vE "^#define CONFIG_($(tr -d '\n\t' <<<"$OFF")) " \
+		"$built/include/generated/autoconf.h"
 	printf '#define CONFIG_%s\n' 'X86_32 1' 'M686 1' 'FLATMEM 1' 'PGTABLE_LEVELS 2' \
 		'PAGE_OFFSET 0xc0000000' 'ILLEGAL_POINTER_VALUE 0'
 } >"$work/generated/autoconf.h"
-sed -E 's/(MAX_NR_ZONES) [0-9]+/\1 4/' "$built/include/generated/bounds.h" >"$work/generated/bounds.h"
+sed -E 's/(MAX_NR_ZONES) [0-9]+/\1 4/' "$built/include/generated/bounds.h" \
+	>"$work/generated/bounds.h"
 
 # With -O2, x86 would divide by some constants inline, where other targets call.
 flags=(-m32 -march=i686 -Os -std=gnu11 -fno-pie -fno-stack-protector -fno-strict-aliasing

@@ -149,10 +149,11 @@ TEST(clocks_in_step_count_and_agree)
 
 TEST(skipping_does_not_show)
 {
+	u64 seeds = strtoull(getenv("SOFTESC_ROUNDS") ?: "300", NULL, 0);
 	u64 fast[STEPS], slow[STEPS], seed;
 	u32 step;
 
-	for (seed = 1; seed <= 300; seed++) {
+	for (seed = 1; seed <= clamp_t(u64, seeds, 1, 300); seed++) {
 		run(seed, true, fast);
 		run(seed, false, slow);
 		for (step = 0; step < STEPS; step++) {

@@ -24,7 +24,8 @@
 
 /* A field added in padding would be garbage from older programs, and unseen by newer ones. */
 #define ENDS_WITH(type, last) \
-	_Static_assert(sizeof(long) < 8 || sizeof(struct type) == offsetofend(struct type, last), #type)
+	_Static_assert(sizeof(long) < 8 || sizeof(struct type) == offsetofend(struct type, last), \
+		       #type)
 
 ENDS_WITH(softesc_sm, reserved);
 ENDS_WITH(softesc_iface, reserved);

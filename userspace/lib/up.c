@@ -68,7 +68,7 @@ static int check_node_owner(void)
 
 	if (stat("/proc", &proc) || !proc.st_uid)
 		return 0;
-	return sesc_fail(-EOPNOTSUPP, "the module's device nodes are closed to this user namespace");
+	return sesc_fail(-EOPNOTSUPP, "the module's nodes are closed to this user namespace");
 }
 
 /* Connects to the module or, failing that, starts an engine. */
