@@ -14,6 +14,8 @@
 work=$SOFTESC_WORK
 unset LD_LIBRARY_PATH O
 PATH=/usr/sbin:/usr/bin:/sbin:/bin
+# The first process has another root, which udevadm and systemctl take for a chroot.
+export SYSTEMD_IGNORE_CHROOT=1
 unit=softesc@line.service
 
 # This machine's own database would take minutes to read.
