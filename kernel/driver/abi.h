@@ -3,15 +3,20 @@
 #ifndef _SOFTESC_ABI_H
 #define _SOFTESC_ABI_H
 
+#ifdef __KERNEL__
+#include <linux/build_bug.h>
+#elif __STDC_HOSTED__
+#include <assert.h>
+#endif
 #include <linux/softesc.h>
 #include <linux/softesc_frame.h>
 
 #define ABI_STRUCT(name, bytes, alignment)					\
-	_Static_assert(sizeof(struct name) == (bytes) &&			\
-		       __alignof__(struct name) == (alignment), #name)
+	static_assert(sizeof(struct name) == (bytes) &&				\
+		      __alignof__(struct name) == (alignment), #name)
 #define ABI_FIELD(name, member, at, bytes)					\
-	_Static_assert(__builtin_offsetof(struct name, member) == (at) &&	\
-		       sizeof(((struct name *)0)->member) == (bytes), #name "." #member)
+	static_assert(__builtin_offsetof(struct name, member) == (at) &&	\
+		      sizeof(((struct name *)0)->member) == (bytes), #name "." #member)
 
 ABI_STRUCT(softesc_dev_info, 32, 8);
 ABI_FIELD(softesc_dev_info, serial, 0, 8);

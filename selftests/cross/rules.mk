@@ -54,6 +54,6 @@ kselftest-programs: $(O)/selftests/i386
 $(O)/selftests/i386: selftests/cross/i386.c kernel/driver/abi.h include/uapi/linux/softesc.h
 	$(call say,CC)
 	$(Q)$(CC) -m32 -O1 -ffreestanding -fno-pie -fno-stack-protector -nostdlib -static \
-		-Wl,-e,entry $(WARNINGS) -Iinclude/uapi -Ikernel \
+		-Dstatic_assert=_Static_assert -Wl,-e,entry $(WARNINGS) -Iinclude/uapi -Ikernel \
 		-idirafter /usr/include/$(shell $(CC) -print-multiarch) $< -o $@
 endif

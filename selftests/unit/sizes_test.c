@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Both libraries, called as by programs whose structures are shorter or longer than theirs. */
+#include <assert.h>
 #include <sched.h>
 #include <softesc/device.h>
 #include <softesc/mailbox.h>
@@ -24,8 +25,8 @@
 
 /* A field added in padding would be garbage from older programs, and unseen by newer ones. */
 #define ENDS_WITH(type, last) \
-	_Static_assert(sizeof(long) < 8 || sizeof(struct type) == offsetofend(struct type, last), \
-		       #type)
+	static_assert(sizeof(long) < 8 || sizeof(struct type) == offsetofend(struct type, last), \
+		      #type)
 
 ENDS_WITH(softesc_sm, reserved);
 ENDS_WITH(softesc_iface, reserved);
