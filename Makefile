@@ -204,6 +204,7 @@ help:
 	@echo 'make check        lint, unit and kselftest'
 	@echo 'make check-debug  the kselftests under KASAN, lockdep and kmemleak'
 	@echo 'make check-rt     the kselftests under PREEMPT_RT'
+	@echo 'make check-fuzz   short runs of the fuzz targets, and coverage; make fuzz is long'
 	@echo 'make check-package  the demo from the packages, and from an installed clone'
 	@echo 'make lint         the linters'
 	@echo 'make unit         the unit tests, under ASan and UBSan'
