@@ -96,7 +96,7 @@ start_guest()
 {
 	# With a thread for each CPU, QEMU 7.2 may run kernel code that the other
 	# CPU has just patched, as attaching a BPF program does, and the guest oopses.
-	local accel=(-accel "tcg,thread=single" -cpu qemu64) ports=() name
+	local accel=(-accel "tcg,thread=single" -cpu qemu64) ports=() name machine=pc image=vmlinux
 	local share=local,id=host,path=/,readonly=on,security_model=none,multidevs=remap
 	local options="console=ttyS0 loglevel=5 panic=-1 oops=panic mitigations=off"
 
@@ -108,7 +108,8 @@ start_guest()
 	elif [ "$cpus" = parallel ]; then
 		accel=(-accel "tcg,thread=multi" -cpu qemu64)
 	fi
-	[ "$kernel" != debug ] || options+=" kasan_multi_shot"
+	# The older machine computes its interrupt routes, for a minute under KASAN.
+	[ "$kernel" != debug ] || machine=q35 image=bzImage options+=" kasan_multi_shot"
 	[ "$cpus" != parallel ] || options+=" maxcpus=1 idle=poll"
 	! $verbose || options+=" loglevel=7"
 
@@ -121,8 +122,8 @@ start_guest()
 	done
 	timeout --foreground -k 5 "$limit" qemu-system-x86_64 \
 		-nodefaults -no-user-config -display none -nic none -no-reboot \
-		"${accel[@]}" -smp 2 -m 2G -serial "file:$run/console" \
-		-kernel "$cached/vmlinux" -initrd "$run/initrd" -append "$options" \
+		-machine "$machine" "${accel[@]}" -smp 2 -m 2G -serial "file:$run/console" \
+		-kernel "$cached/$image" -initrd "$run/initrd" -append "$options" \
 		-fsdev "$share" -device virtio-9p-pci,fsdev=host,mount_tag=host \
 		-device virtio-serial-pci,ioeventfd=off "${ports[@]}" \
 		-chardev stdio,id=stdin,signal=off \

@@ -7,7 +7,7 @@
 # what the machine boots. An entry appears whole or not at all, and holds:
 #
 #	release		the version
-#	vmlinux		the kernel, uncompressed	(kernels only)
+#	vmlinux		the kernel, uncompressed	(kernels only; bzImage for debug)
 #	lib/modules/	its modules			(kernels only)
 #	build/		its headers, for KDIR		(kernels only)
 #
@@ -138,8 +138,8 @@ build_debug()
 	debug_options >entry/options
 	kernel_make KCONFIG_ALLCONFIG="$entry/options" allnoconfig
 	! grep -vxFf "$tree/.config" entry/options || die "these options did not take"
-	say "compiling the debug kernel, which takes some 20 minutes of CPU time"
-	kernel_make vmlinux modules
+	say "compiling the debug kernel, which takes some 25 minutes of CPU time"
+	kernel_make bzImage modules
 	kernel_make INSTALL_MOD_PATH="$entry" modules_install
 	release=$(<"$tree/include/config/kernel.release")
 	rm -f "entry/lib/modules/$release/build"
@@ -149,8 +149,9 @@ build_debug()
 	cp "$tree/.config" entry/build
 	echo "CC = gcc-12" >entry/build/.kernelvariables
 	# A module's BTF builds on the kernel's.
-	objcopy --strip-debug "$tree/vmlinux" entry/vmlinux
-	ln -s ../vmlinux entry/build/vmlinux
+	objcopy --strip-debug "$tree/vmlinux" entry/build/vmlinux
+	# The direct way into a vmlinux runs code that needs KASAN before it is set up.
+	cp "$tree/arch/x86/boot/bzImage" entry
 	echo "$release" >entry/release
 }
 
