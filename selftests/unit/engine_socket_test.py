@@ -87,7 +87,10 @@ def bad_messages_are_refused_with_their_cause():
 
 
 def what_is_no_message_ends_only_its_connection():
-    for junk in b"x", b"\xff" * 64, message(SLAVE_GET, FIRST) * 2, bytes(150000):
+    too_long = [struct.pack("=I", length) + message(SLAVE_GET, FIRST, flags=flags)[4:]
+                for length in (1000, 0x80000000, 0xfffffff0)
+                for flags in (REQUEST_ACK, REQUEST_DUMP)]
+    for junk in b"x", b"\xff" * 64, message(SLAVE_GET, FIRST) * 2, bytes(150000), *too_long:
         assert ask(junk)[1] is None, junk[:20]
     assert ask(message(SLAVE_GET, FIRST))[1] == 0
 

@@ -3,6 +3,7 @@
 #include <sys/socket.h>
 
 #include "engine.h"
+#include "lib/internal.h"
 
 #define DUMP_PART_SIZE	32768
 #define OUTCOME_SIZE	256
@@ -148,7 +149,7 @@ bool request_serve(struct peer *peer, const void *buf, size_t len)
 	int err = 0;
 
 	/* One message a packet. With no header, there is nothing to answer. */
-	if (!mnl_nlmsg_ok(nlh, len) || len > NLMSG_ALIGN(nlh->nlmsg_len))
+	if (!sesc_nlmsg_ok(nlh, len) || len > NLMSG_ALIGN(nlh->nlmsg_len))
 		return false;
 	if (nlh->nlmsg_type == ENGINE_OPEN_PDI)
 		return pdi_user_open(peer);

@@ -180,7 +180,7 @@ int sesc_talk(struct sesc_channel *chan, struct sesc_reply *reply)
 
 	/* A dump is read to its end even after a failure, to free the socket. */
 	while ((len = sesc_receive(chan, 0)) > 0) {
-		for (nlh = (const void *)chan->buf; mnl_nlmsg_ok(nlh, len);
+		for (nlh = (const void *)chan->buf; sesc_nlmsg_ok(nlh, len);
 		     nlh = mnl_nlmsg_next(nlh, &len)) {
 			if (nlh->nlmsg_seq != chan->seq)
 				continue;

@@ -46,6 +46,12 @@ static inline u64 sesc_now_ns(void)
 	return now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
 }
 
+/* libmnl 1.0.4 compares the length as an int, so one of 2 GiB or more would pass. */
+static inline bool sesc_nlmsg_ok(const struct nlmsghdr *nlh, int len)
+{
+	return mnl_nlmsg_ok(nlh, len) && nlh->nlmsg_len <= (u32)len;
+}
+
 static inline int sesc_set_option(int fd, int level, int name, int value)
 {
 	return setsockopt(fd, level, name, &value, sizeof(value));

@@ -164,9 +164,9 @@ static int parse_event(struct softesc_monitor *mon, struct source *source, int l
 	struct softesc_event *event = &mon->event;
 	struct sesc_attrs attrs;
 
-	if (mnl_nlmsg_ok(nlh, len) && nlh->nlmsg_type == NLMSG_OVERRUN)
+	if (sesc_nlmsg_ok(nlh, len) && nlh->nlmsg_type == NLMSG_OVERRUN)
 		return make_event(mon, SOFTESC_EVENT_OVERRUN);
-	if (!mnl_nlmsg_ok(nlh, len) || mnl_nlmsg_get_payload_len(nlh) < GENL_HDRLEN)
+	if (!sesc_nlmsg_ok(nlh, len) || mnl_nlmsg_get_payload_len(nlh) < GENL_HDRLEN)
 		return 0;
 	sesc_parse(nlh, &attrs);
 	strscpy(source->name, sesc_string(&attrs, SOFTESC_A_NAME) ?: "", sizeof(source->name));
