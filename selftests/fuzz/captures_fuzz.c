@@ -35,7 +35,8 @@ static void talk_to_mailbox(struct master *m, struct bench *bench)
 	send_one(m, ECAT_BRD, ESC_REG_DL_STATUS, "\0", 2);
 	send_one(m, ECAT_BWR, ESC_REG_DC_RX_TIME(0), "\0\0\0", 4);
 	send_one(m, ECAT_APRD, ESC_REG_DC_RX_TIME(0), "\0\0\0\0\0\0\0", 8);
-	send_one(m, ECAT_APWR, ESC_REG_SM(0), "\0\x10\x80\0\x26\0\x01\0\x80\x10\x80\0\x22\0\x01", 16);
+	send_one(m, ECAT_APWR, ESC_REG_SM(0),
+		 "\0\x10\x80\0\x26\0\x01\0\x80\x10\x80\0\x22\0\x01", 16);
 	send_one(m, ECAT_APWR, 0x1000, "\x0a\0\0\0\0\x13\0\x20\x40\0\x10", 12);
 	must(!esc_pdi_write(bench->seg, 0, 0x1080, reply, sizeof(reply), bench->now));
 	send_one(m, ECAT_APRD, 0x1080, "", 0);

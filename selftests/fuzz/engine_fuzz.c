@@ -100,27 +100,46 @@ int __wrap_softesc_layout_parse(struct softesc_core *core, struct genl_info *inf
 	return __real_softesc_layout_parse(core, info, SLAVES_MAX);
 }
 
-/* Attributes, as words in the host's order. */
-#define HEAD(type, bytes)	\
-	((union { struct nlattr attr; u32 word; }){ { NLA_HDRLEN + (bytes), type } }).word
-#define U32(type, value)	HEAD(SOFTESC_A_##type, 4), (value)
-#define NEST(type, ...) \
-	HEAD(SOFTESC_A_##type | NLA_F_NESTED, sizeof((u32[]){ __VA_ARGS__ })), __VA_ARGS__
-#define WORDS(...)		(u32[]){ __VA_ARGS__ }, sizeof((u32[]){ __VA_ARGS__ })
+/* Pairs of a type and a u32. For a nest, that is how many pairs it has. */
+#define ATTRS(...)	((const u32[]){ __VA_ARGS__, 0 })
+#define A(type)		SOFTESC_A_##type
+#define NEST(type)	(SOFTESC_A_##type | NLA_F_NESTED)
+#define ATTRS_SIZE	128
 
-#define TWO_SLAVES	U32(COUNT, 2), U32(SII_SIZE, ESC_SII_MIN), U32(SII, 0)
-#define ONE_PORT	U32(HOOK, SOFTESC_HOOK_USER), NEST(PORT0, U32(IFACE_IFINDEX, 1))
+static const u32 two_slaves[] = { A(COUNT), 2, A(SII_SIZE), ESC_SII_MIN, A(SII), 0, 0 };
+static const u32 one_port[] = {
+	A(HOOK), SOFTESC_HOOK_USER, NEST(PORT0), 1, A(IFACE_IFINDEX), 1, 0
+};
 
-static void seed_request(u8 cmd, u8 flags, const u32 *attrs, u32 len)
+static u32 encode(const u32 *pair, u8 bytes[ATTRS_SIZE])
 {
+	u32 len = 0;
+
+	for (; *pair; pair += 2) {
+		u32 size = NLA_HDRLEN + sizeof(u32);
+		bool nest = *pair & NLA_F_NESTED;
+		struct nlattr head = { nest ? NLA_HDRLEN + pair[1] * size : size, *pair };
+
+		memcpy(bytes + len, &head, NLA_HDRLEN);
+		memcpy(bytes + len + NLA_HDRLEN, pair + 1, sizeof(u32));
+		len += nest ? NLA_HDRLEN : size;
+	}
+	return len;
+}
+
+static void seed_request(u8 cmd, u8 flags, const u32 *pairs)
+{
+	u8 attrs[ATTRS_SIZE], len = encode(pairs, attrs);
+
 	seed_bytes((u8[]){ STEP_REQUEST, cmd, flags, len }, 4);
 	seed_bytes(attrs, len);
 }
 
+/* The command before a set is its get. */
 #define seed_live(cmd, ...) ({								\
 	seed_number(ENGINE_LIVE, 1);							\
-	seed_request(SOFTESC_CMD_##cmd, 0, WORDS(U32(POSITION, 1), ##__VA_ARGS__));	\
-	seed_request(SOFTESC_CMD_##cmd - 1, AS_DUMP | NO_SELECTOR, WORDS(U32(ID, 0)));	\
+	seed_request(SOFTESC_CMD_##cmd, 0, ATTRS(A(POSITION), 1, __VA_ARGS__));		\
+	seed_request(SOFTESC_CMD_##cmd - 1, AS_DUMP | NO_SELECTOR, ATTRS(A(ID), 0));	\
 	seed_end();									\
 })
 
@@ -130,31 +149,32 @@ void fuzz_init(void)
 	must(!socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK, 0, pdi_socket));
 
 	seed_number(ENGINE_EMPTY, 1);
-	seed_request(SOFTESC_CMD_SEGMENT_NEW, NO_SELECTOR, WORDS(U32(NAME, 'a')));
-	seed_request(SOFTESC_CMD_SLAVE_NEW, 0, WORDS(TWO_SLAVES));
+	seed_request(SOFTESC_CMD_SEGMENT_NEW, NO_SELECTOR, ATTRS(A(NAME), 'a'));
+	seed_request(SOFTESC_CMD_SLAVE_NEW, 0, two_slaves);
 	seed_request(SOFTESC_CMD_SLAVE_NEW, 0,
-		     WORDS(TWO_SLAVES, U32(PARENT, 0), U32(PARENT_PORT, 2), U32(LABEL, 'a'),
-			   NEST(PROFILE, U32(PROFILE_SMS, 4), U32(PROFILE_MODES, 1)),
-			   NEST(QUIRK, U32(QUIRK_KIND, 1), U32(QUIRK_LENGTH, 1))));
-	seed_request(SOFTESC_CMD_SEGMENT_START, 0, WORDS(ONE_PORT));
-	seed_request(SOFTESC_CMD_SLAVE_GET, AS_ONLOOKER, WORDS(U32(POSITION, 2)));
+		     ATTRS(A(SII_SIZE), ESC_SII_MIN, A(PARENT), 0, A(PARENT_PORT), 2, A(LABEL), 'a',
+			   NEST(PROFILE), 2, A(PROFILE_SMS), 4, A(PROFILE_MODES), 1,
+			   NEST(QUIRK), 2, A(QUIRK_KIND), 1, A(QUIRK_LENGTH), 1));
+	seed_request(SOFTESC_CMD_SEGMENT_START, 0, one_port);
+	seed_request(SOFTESC_CMD_SLAVE_GET, AS_ONLOOKER, ATTRS(A(POSITION), 2));
 	seed_end();
 
-	seed_live(MEM_GET, U32(ADDRESS, 0), U32(LENGTH, 16));
-	seed_live(MEM_SET, U32(ADDRESS, ESC_REG_AL_CONTROL), U32(DATA, 2));
-	seed_live(SII_GET, U32(ADDRESS, 0), U32(LENGTH, 16));
-	seed_live(SII_SET, U32(ADDRESS, 8), U32(DATA, 2), HEAD(SOFTESC_A_RELOAD, 0));
-	seed_live(FMMU_SET, U32(INDEX, 0), NEST(FMMU, U32(FMMU_LENGTH, 4), U32(FMMU_ENABLE, 1)));
-	seed_live(SM_SET, U32(INDEX, 0),
-		  NEST(SM, U32(SM_START, ESC_MEM_RAM), U32(SM_LENGTH, 4), U32(SM_ENABLE, 1)));
-	seed_live(PORT_SET, U32(INDEX, 1), NEST(PORT, U32(PORT_LOOP, 3)));
-	seed_live(FAULT_SET, NEST(FAULT, U32(FAULT_KIND, ESC_FAULT_DROP), U32(FAULT_AFTER, 1)));
+	seed_live(MEM_GET, A(ADDRESS), 0, A(LENGTH), 16);
+	seed_live(MEM_SET, A(ADDRESS), ESC_REG_AL_CONTROL, A(DATA), 2);
+	seed_live(SII_GET, A(ADDRESS), 0, A(LENGTH), 16);
+	seed_live(SII_SET, A(ADDRESS), 8, A(DATA), 2);
+	seed_live(FMMU_SET, A(INDEX), 0, NEST(FMMU), 2, A(FMMU_LENGTH), 4, A(FMMU_ENABLE), 1);
+	seed_live(SM_SET, A(INDEX), 0,
+		  NEST(SM), 3, A(SM_START), ESC_MEM_RAM, A(SM_LENGTH), 4, A(SM_ENABLE), 1);
+	seed_live(PORT_SET, A(INDEX), 1, NEST(PORT), 1, A(PORT_LOOP), 3);
+	seed_live(FAULT_SET, NEST(FAULT), 2, A(FAULT_KIND), ESC_FAULT_DROP, A(FAULT_AFTER), 1);
 
 	seed_bytes((u8[]){ ENGINE_LIVE, STEP_CALL, 1, 0 }, 4);
 	seed_bytes(&(struct softesc_claim){ .count = 2 }, sizeof(struct softesc_claim));
 	seed_bytes((u8[]){ STEP_BATCH, SOFTESC_OP_PEEK, 8, 0, 0, 0 }, 6);
-	for (u8 code = SOFTESC_OP_OUTPUTS; code <= SOFTESC_OP_PEEK; code++)
-		seed_bytes(&(struct softesc_op){ .code = code, .len = 4 }, sizeof(struct softesc_op));
+	for (int code = SOFTESC_OP_OUTPUTS; code <= SOFTESC_OP_PEEK; code++)
+		seed_bytes(&(struct softesc_op){ .code = code, .len = 4 },
+			   sizeof(struct softesc_op));
 	seed_end();
 }
 
@@ -176,7 +196,7 @@ static bool serve(void *packet, u32 len, bool admin)
 
 static int request(u8 cmd, u8 flags, const void *attrs, u32 len)
 {
-	const u32 selector[] = { U32(ID, 0) };
+	const struct nlattr selector[2] = { { sizeof(selector), SOFTESC_A_ID } };
 	u32 at = NLMSG_HDRLEN + GENL_HDRLEN + (flags & NO_SELECTOR ? 0 : sizeof(selector));
 	struct nlmsghdr *nlh = calloc(1, at + len);
 
@@ -283,12 +303,13 @@ static void step(struct input *in)
 void fuzz_one(struct input *in)
 {
 	u32 state = take(in, 1), steps = STEPS_MAX;
+	u8 attrs[ATTRS_SIZE];
 
 	if (state >= ENGINE_DRAFT)
 		must(!request(SOFTESC_CMD_SEGMENT_NEW, NO_SELECTOR, "", 0));
 	if (state >= ENGINE_LIVE)
-		must(!request(SOFTESC_CMD_SLAVE_NEW, 0, WORDS(TWO_SLAVES)) &&
-		     !request(SOFTESC_CMD_SEGMENT_START, 0, WORDS(ONE_PORT)));
+		must(!request(SOFTESC_CMD_SLAVE_NEW, 0, attrs, encode(two_slaves, attrs)) &&
+		     !request(SOFTESC_CMD_SEGMENT_START, 0, attrs, encode(one_port, attrs)));
 	while (in->left && steps-- && engine.state != ENGINE_ENDED)
 		step(in);
 

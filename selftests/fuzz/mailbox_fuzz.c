@@ -34,12 +34,12 @@ static struct server *server;
 static u32 request_size, reply_size, counter;
 static int tap[2];
 
-u64 softesc_lock(struct softesc_core *unused)
+u64 softesc_lock(struct softesc_core *core)
 {
 	return rig_now;
 }
 
-void softesc_unlock(struct softesc_core *unused)
+void softesc_unlock(struct softesc_core *core)
 {
 }
 
@@ -112,7 +112,7 @@ static void seed_coe(void)
 	seed_mail("\3\0\x20\x40\x11\x20\0\0\0\0\0");
 	seed_mail("\3\0\x20\x60\0\0\0\0\0\0\0");
 	seed_mail("\3\0\x20\x21\x10\x20\0\x08\0\0\0a");
-	seed_mail("\3\0\x20\x01" "bcdefgh");
+	seed_mail("\3\0\x20\1bcdefgh");
 	seed_mail("\3\0\x20\x23\x10\x10\1save");
 }
 
@@ -127,7 +127,7 @@ static void seed_info(void)
 static void seed_foe(void)
 {
 	seed_mail("\4\2\0\0\0\0\0a");
-	seed_mail("\4\3\0\1\0\0\0" "0123456789");
+	seed_mail("\4\3\0\1\0\0\0abcdefghij");
 	seed_mail("\4\3\0\2\0\0\0");
 	seed_mail("\4\1\0\0\0\0\0a");
 	seed_mail("\4\4\0\1\0\0\0");
@@ -135,11 +135,11 @@ static void seed_foe(void)
 
 static void seed_eoe(void)
 {
-	seed_mail("\2\0\0\x80\0" "0123456789abcdef0123456789abcdef");
-	seed_mail("\2\0\1\x41\0" "0123");
+	seed_mail("\2\0\0\x80\0abcdefghijklmnopqrstuvwxyzabcdef");
+	seed_mail("\2\0\1\x41\0abcd");
 	seed_mail("\2\2\1\0\0\6\0\0\0\1\2\0\xc0\0\xff\xff\xff");
 	seed_mail("\2\6\1\0\0");
-	seed_mail("\2\4\1\0\0\1\0" "abcdef");
+	seed_mail("\2\4\1\0\0\1\0abcdef");
 	seed_bytes((u8[]){ STEP_TAP, 200, 0, STEP_FETCH, STEP_REPEAT, STEP_FETCH }, 6);
 }
 
@@ -155,13 +155,14 @@ static void seed_op(void)
 void fuzz_init(void)
 {
 	static void (*const seeds[])(void) = { seed_coe, seed_info, seed_foe, seed_eoe, seed_op };
+	static const u16 setups[] = { 0, 1, (BOX_MAX - 22) * 0x202 };
 	struct problem why;
 
 	must_work(fuzz_add_device(&devices, "loopback,in-bits=21,tap=t,foe=.", &why) ?:
 		  fuzz_add_device(&devices, "cia402,tap=t,foe=.", &why), &why);
 	must(!socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK, 0, tap));
 	for (u32 i = 0; i < 3 * ARRAY_SIZE(seeds); i++) {
-		seed_number((u16[]){ 0, 1, (BOX_MAX - 22) * 0x202 }[i % 3], 2);
+		seed_number(setups[i % 3], 2);
 		seeds[i / 3]();
 		seed_end();
 	}
@@ -240,10 +241,10 @@ static void answer(struct control_buffer *request)
 	struct control_buffer out = {};
 	struct control_item item;
 	struct problem why;
-	int err = 0;
+	int err;
 
-	if (refused(err = control_take(request, CONTROL_REQUEST_MAX, &message, &why), &why) ||
-	    !err || !control_next(&message, &item))
+	(void)refused(err = control_take(request, CONTROL_REQUEST_MAX, &message, &why), &why);
+	if (err <= 0 || !control_next(&message, &item))
 		return;
 	control_begin(&out);
 	(void)refused(err = control_answer(server, &item, &out, &why), &why);

@@ -4,17 +4,19 @@
 #include "describe/text.h"
 #include "fuzz.h"
 
-static const char esi[] =
-	"<EtherCATInfo><Vendor><Id>0</Id></Vendor><Descriptions><Devices><Device Physics='YY'>"
-	"<Type ProductCode='1' RevisionNo='1'>A</Type><Slots><Slot MinInstances='0' "
-	"MaxInstances='4'><ModuleIdent>1</ModuleIdent></Slot></Slots></Device><Device>"
-	"<Type ProductCode='2' RevisionNo='2'>B</Type></Device></Devices><Modules><Module>"
-	"<Type ModuleIdent='1'>M</Type></Module></Modules></Descriptions></EtherCATInfo>";
+static const char * const esi[] = {
+	"<EtherCATInfo><Vendor><Id>0</Id></Vendor><Descriptions><Devices><Device Physics='YY'>",
+	"<Type ProductCode='1' RevisionNo='1'>A</Type><Slots><Slot MaxInstances='4'>",
+	"<ModuleIdent>1</ModuleIdent></Slot></Slots></Device><Device>",
+	"<Type ProductCode='2' RevisionNo='2'>B</Type></Device></Devices><Modules><Module>",
+	"<Type ModuleIdent='1'>M</Type></Module></Modules></Descriptions></EtherCATInfo>",
+};
 
 void fuzz_init(void)
 {
 	struct network net = {};
 	struct problem why;
+	FILE *file;
 	u8 *data;
 	u32 len;
 
@@ -23,8 +25,12 @@ void fuzz_init(void)
 
 	must_work(fuzz_add_device(&net, "loopback", &why), &why);
 	fuzz_file("a.bin", net.devices->sii, net.devices->sii_len);
-	fuzz_file("a.xml", esi, strlen(esi));
 	network_free(&net);
+	file = fopen(fuzz_path("a.xml"), "we");
+	must(file);
+	for (size_t i = 0; i < ARRAY_SIZE(esi); i++)
+		fputs(esi[i], file);
+	must(!fclose(file));
 }
 
 static int add_devices(struct network *net, const struct input *in, struct problem *why)

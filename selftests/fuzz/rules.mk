@@ -5,6 +5,12 @@
 .PHONY: fuzz check-fuzz fuzz-programs coverage coverage-programs
 
 FUZZ_SECONDS ?= 600
+# For check-fuzz, so that each takes a few seconds. The others get 1000.
+FUZZ_RUNS_captures ?= 300
+FUZZ_RUNS_engine ?= 6000
+FUZZ_RUNS_network ?= 4000
+FUZZ_RUNS_sii ?= 300
+
 FUZZ_PROGS := $(call chosen,$(addprefix $(O)/fuzz/,$(call programs,fuzz,fuzz)))
 # An archive, so each target takes what it needs. Other folders may add to it.
 FUZZ_SRC += $(ESC_SRC) $(COMMON_SRC) $(LIB_SRC) $(UNIT_HELPERS) \
