@@ -141,7 +141,7 @@ boot_systemd()
 
 inside()
 {
-	nsenter -t "$systemd" -pm "$@"
+	nsenter -t "$systemd" --pid --mount "$@"
 }
 
 property()
