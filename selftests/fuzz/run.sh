@@ -42,14 +42,17 @@ fuzz()
 # one NUMBER NAME COMMAND...: prints a case in one write, since several run at once.
 one()
 {
-	local output=$O/logs/$2.out text
+	local output=$O/logs/$2.out verdict=ok notes
 
 	if "${@:3}" </dev/null >"$output" 2>&1; then
-		text="$(grep -E '^(Done|lines)' "$output" | nest)"$'\n'"ok $1 $2"
+		notes=$(grep -E '^(Done|lines)' "$output")
 	else
-		text="$(tail -n 80 "$output" | cut -c-200 | nest)"$'\n'"not ok $1 $2"
+		verdict="not ok" notes=$(tail -n 80 "$output" | cut -c-200)
 	fi
-	cat <<<"$text"
+	cat <<-EOF
+		$(nest <<<"1..1"$'\n'"$(nest <<<"$notes")"$'\n'"$verdict 1 $2")
+		$verdict $1 $2
+	EOF
 }
 
 stage()
