@@ -168,6 +168,8 @@ TEST_F(cost, segments_share_no_lock)
 	struct tally *tally = &self->tally;
 	u32 i;
 
+	if (!bed_shell("uname -v | grep -q PREEMPT_RT"))
+		SKIP(return, "counts raw spinlocks, which a segment's is not under PREEMPT_RT");
 	ASSERT_OK(start(&self->beds[1], "second", self->xdp));
 	for (i = 0; i < ARRAY_SIZE(kinds); i++)
 		ASSERT_EQ(0, tell("kprobe_events",
