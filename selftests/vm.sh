@@ -161,6 +161,16 @@ show_log()
 	cat "$run/qemu" "$run/console" 2>/dev/null | tr -d '\r' | tail -n "$1" >&2 || :
 }
 
+# IgH's master calls a late frame a WARNING. The kernel's module loader shows its
+# stack when an allocation fails, as alloc_test makes them.
+unexcused_log()
+{
+	awk '/] EtherCAT WARNING:/ { next }
+	     /] alloc_test: (vmalloc error|page allocation failure):/ { injected = 1 }
+	     injected && /Call Trace:/ { injected = 0; next }
+	     { print }' "$run/console"
+}
+
 fail()
 {
 	$verbose || show_log 150
@@ -207,8 +217,7 @@ wait "${relays[@]}" || :
 ! $verbose || show_log +1
 [ $ended != 124 ] || fail $EXIT_TIMEOUT "the guest was stopped after $limit seconds"
 read -r status taints <"$run/status" || fail $EXIT_GUEST "the guest died"
-# IgH's master calls a late frame a WARNING.
-first=$(grep -av '] EtherCAT WARNING:' "$run/console" | grep -aEm1 "$BAD_MESSAGES" || :)
+first=$(unexcused_log | grep -aEm1 "$BAD_MESSAGES" || :)
 if ((taints & BAD_TAINTS)) || [ -n "$first" ]; then
 	# Later reports often follow from the first, and would crowd it out.
 	$verbose || grep -aF -m1 -B5 -A200 -- "$first" "$run/console" | tr -d '\r' >&2 || :
