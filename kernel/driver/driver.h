@@ -81,7 +81,6 @@ struct softesc_port {
  * @net: valid until the segment is gone: a draft's socket pins it, and its
  *	death unregisters the ports of a live one
  * @user_ns: that of @net, held for as long as the segment is
- * @deposit: see softesc_userns_charge()
  * @owner: the socket of a draft, under the registry's lock
  * @device: in sysfs and /dev
  * @slaves_dir: in sysfs
@@ -103,7 +102,6 @@ struct softesc_segment {
 	struct kref ref;
 	struct net *net;
 	struct user_namespace *user_ns;
-	void *deposit;
 	struct sock *owner;
 	struct device *device;
 	struct kobject *slaves_dir;
@@ -165,8 +163,6 @@ void softesc_segments_close(void);
 /* Under the registry's lock. Returns the end of the ids that @seg may take, or an error. */
 int softesc_userns_admit(const struct softesc_segment *seg, struct idr *registry,
 			 struct netlink_ext_ack *extack);
-/* Before the segment appears in sysfs. The caller frees @seg->deposit. */
-int softesc_userns_charge(struct softesc_segment *seg);
 /* Whether the opener is in the segment's user namespace, or in one that contains it. */
 bool softesc_userns_may_open(const struct softesc_segment *seg, const struct file *file);
 

@@ -209,7 +209,7 @@ int softesc_segment_prepare(struct softesc_segment *seg, struct netlink_ext_ack 
 	if (err)
 		return err;
 	seg->mapped = bitmap_zalloc(seg->core.slaves, GFP_KERNEL_ACCOUNT);
-	return seg->mapped && !softesc_userns_charge(seg) ? 0 : softesc_no_memory(extack);
+	return seg->mapped ? 0 : softesc_no_memory(extack);
 }
 
 void softesc_segment_unprepare(struct softesc_segment *seg)
@@ -217,8 +217,6 @@ void softesc_segment_unprepare(struct softesc_segment *seg)
 	softesc_power_off(&seg->core);
 	bitmap_free(seg->mapped);
 	seg->mapped = NULL;
-	kvfree(seg->deposit);
-	seg->deposit = NULL;
 }
 
 int softesc_segment_start(struct softesc_segment *seg, u32 hook,

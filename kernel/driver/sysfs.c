@@ -206,6 +206,9 @@ int softesc_sysfs_add(struct softesc_segment *seg)
 				    "softesc%u", seg->core.id);
 	if (IS_ERR(seg->device))
 		return PTR_ERR(seg->device);
+	/* Linux charges no sysfs node to a cgroup, so only the host gets that many. */
+	if (seg->user_ns != &init_user_ns)
+		return 0;
 	err = add_slaves(seg);
 	if (err)
 		softesc_sysfs_del(seg);

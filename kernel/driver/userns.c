@@ -6,10 +6,6 @@
 
 #include "driver.h"
 
-/* Upper bounds on what sysfs, the driver core and devtmpfs allocate. */
-#define UNCHARGED_PER_SEGMENT	SZ_16K
-#define UNCHARGED_PER_SLAVE	SZ_1K
-
 static unsigned int max_user_segments = 256;
 module_param(max_user_segments, uint, 0644);
 MODULE_PARM_DESC(max_user_segments, "Most segments in one user's user namespaces (default 256)");
@@ -41,16 +37,6 @@ int softesc_userns_admit(const struct softesc_segment *seg, struct idr *registry
 				      "more segments than the max_user_segments parameter allows");
 	/* However many users there are, the rest is the host's. */
 	return SOFTESC_MAX_SEGMENTS / 2;
-}
-
-/* Linux charges no sysfs node to a cgroup, so as much is held that it does charge. */
-int softesc_userns_charge(struct softesc_segment *seg)
-{
-	if (!seg->user_ns->level)
-		return 0;
-	seg->deposit = kvmalloc(UNCHARGED_PER_SEGMENT + seg->core.slaves * UNCHARGED_PER_SLAVE,
-				GFP_KERNEL_ACCOUNT | __GFP_NOWARN | __GFP_RETRY_MAYFAIL);
-	return seg->deposit ? 0 : -ENOMEM;
 }
 
 bool softesc_userns_may_open(const struct softesc_segment *seg, const struct file *file)

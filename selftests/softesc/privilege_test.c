@@ -314,7 +314,7 @@ TEST_F(caged, drafts_are_charged)
 	EXPECT_LE(4 * MIB - MIB / 2, charged() - before);
 }
 
-/* The sysfs nodes of so many slaves take well over 1 MiB. */
+/* Sysfs nodes for so many slaves, which Linux charges to nobody, would take over 1 MiB. */
 TEST_F(caged, all_of_a_segment_is_charged)
 {
 	const long slaves = 2048;
