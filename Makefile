@@ -206,6 +206,7 @@ help:
 	@echo 'make check-rt     the kselftests under PREEMPT_RT'
 	@echo 'make check-fuzz   short runs of the fuzz targets, and coverage; make fuzz is long'
 	@echo 'make check-package  the demo from the packages, and from an installed clone'
+	@echo 'make check-cross  the controller on a big-endian and a 32-bit target'
 	@echo 'make lint         the linters'
 	@echo 'make unit         the unit tests, under ASan and UBSan'
 	@echo 'make kselftest    the kselftests, in a guest for each of KERNELS'

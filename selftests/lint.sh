@@ -216,7 +216,7 @@ lint_module_6_1()
 
 lint_shellcheck()
 {
-	pick '\.sh$|^\.ci/run$' || return $NOTHING_TO_DO
+	pick '\.sh$|^\.ci/run$|/completion/' || return $NOTHING_TO_DO
 	context=$(digest '\.sh$') each shellcheck -x -P SCRIPTDIR -f gcc {}
 }
 

@@ -90,7 +90,7 @@ static void expect_only_looking(struct __test_metadata *_metadata, struct sesc_c
 {
 	int err, refused = 0;
 
-	for (u8 cmd = 1; cmd <= SOFTESC_CMD_MAX; cmd++) {
+	for (int cmd = 1; cmd <= SOFTESC_CMD_MAX; cmd++) {
 		if (cmd == SOFTESC_CMD_SEGMENT_GET || cmd == SOFTESC_CMD_SLAVE_GET ||
 		    cmd == SOFTESC_CMD_FAULT_GET)
 			continue;

@@ -117,8 +117,8 @@ static void run(u64 random, bool skips, u64 *digests)
 		} else if (!roll(&random, 200)) {
 			fault(&random);
 		} else if (steered) {
-			dgs[0] = RIG_DG(ECAT_APWR, 0, ESC_REG_DC_SYSTEM_TIME, 4, roll(&random, 900));
-			dgs[0].value += rig_peek(0, ESC_REG_DC_SYSTEM_TIME, 4);
+			dgs[0] = RIG_DG(ECAT_APWR, 0, ESC_REG_DC_SYSTEM_TIME, 4, 0);
+			dgs[0].value = rig_peek(0, ESC_REG_DC_SYSTEM_TIME, 4) + roll(&random, 900);
 			count = 2;
 		}
 		if (rig_frame(0, dgs, count) == 0)

@@ -13,7 +13,13 @@
 #define EXTRA	16
 #define WIRE	"ecat0"
 
-#define ASSERT_OK(call)	ASSERT_EQ(0, call) TH_LOG("%s", softesc_error())
+#define ASSERT_OK(call)					\
+	do {						\
+		int _ret = (call);			\
+							\
+		ASSERT_EQ(0, _ret)			\
+			TH_LOG("%s", softesc_error());	\
+	} while (0)
 
 /* The size for this variant: up to @last, or more than there is. */
 #define SIZE(type, last) \

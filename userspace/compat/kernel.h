@@ -47,7 +47,7 @@ typedef __s64 s64;
 #define ARRAY_SIZE(a)		(sizeof(a) / sizeof((a)[0]))
 #define DIV_ROUND_UP(n, d)	(((n) + (d) - 1) / (d))
 #define ALIGN(x, a)		(((x) + (a) - 1) & ~((typeof(x))(a) - 1))
-#define offsetofend(type, member) (offsetof(type, member) + sizeof(((type *)0)->member))
+#define offsetofend(type, member) (offsetof(type, member) + sizeof(typeof(((type *)0)->member)))
 #define container_of(ptr, type, member) \
 	((type *)(void *)((char *)(ptr) - offsetof(type, member)))
 
