@@ -127,6 +127,25 @@ TEST(errors_name_the_line)
 	free(text);
 }
 
+/* It would be cut short when the file is written back. */
+TEST(long_names_of_objects_are_refused)
+{
+	static const char head[] = "[slave]\ndevice=loopback\ndict.0x2222=var 5";
+	struct network net = {};
+	struct problem why;
+	char text[1024];
+
+	snprintf(text, sizeof(text), "%s %0255d\ndict.0x2222.0=5 8 0 7 %0255d\n", head, 1, 1);
+	EXPECT_EQ(0, load(&net, text, &why));
+	network_free(&net);
+	snprintf(text, sizeof(text), "%s %0256d\n", head, 1);
+	EXPECT_CAUSE(load(&net, text, &why), &why, ":3: dict.0x2222: a name has at most 255");
+	network_free(&net);
+	snprintf(text, sizeof(text), "%s a\ndict.0x2222.0=5 8 0 7 %0256d\n", head, 1);
+	EXPECT_CAUSE(load(&net, text, &why), &why, ":4: dict.0x2222.0: a name has at most 255");
+	network_free(&net);
+}
+
 /* Slave by slave, as showconf finds them in a running segment. */
 static void add_eeprom(struct network *net, const struct device *model, const u8 *eeprom)
 {

@@ -30,12 +30,19 @@ static char *next_word(char **rest)
 	return strsep(rest, " \t") ?: "";
 }
 
+static int check_name(const char *name, struct problem *why)
+{
+	if (name && strlen(name) > DICT_NAME_MAX)
+		return fail(why, -EINVAL, "a name has at most %d bytes", DICT_NAME_MAX);
+	return 0;
+}
+
 static int set_object(struct dictionary *dict, u16 index, char *value, struct problem *why)
 {
 	u32 code, type;
 
 	if (parse_word(next_word(&value), codes, &code, why) ||
-	    parse_u32(next_word(&value), 0, U16_MAX, &type, why))
+	    parse_u32(next_word(&value), 0, U16_MAX, &type, why) || check_name(value, why))
 		return -EINVAL;
 	if (dict_find(dict, index))
 		return fail(why, -EINVAL, "given twice");
@@ -50,7 +57,7 @@ static int set_entry(struct dict_object *object, u8 subindex, char *value, struc
 	if (parse_u32(next_word(&value), 0, U16_MAX, &type, why) ||
 	    parse_u32(next_word(&value), 0, DICT_BITS_MAX, &entry.bits, why) ||
 	    parse_u32(next_word(&value), 0, DICT_BITS_MAX, &entry.offset, why) ||
-	    parse_u32(next_word(&value), 0, U16_MAX, &access, why))
+	    parse_u32(next_word(&value), 0, U16_MAX, &access, why) || check_name(value, why))
 		return -EINVAL;
 	if (dict_find_entry(object, subindex))
 		return fail(why, -EINVAL, "given twice");

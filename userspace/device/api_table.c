@@ -44,6 +44,8 @@ static const char *row_fault(const struct softesc_object *row, const struct soft
 		return "unknown role or flags";
 	if (!row->name)
 		return "it has no name";
+	if (strlen(row->name) > DICT_NAME_MAX)
+		return "its name has more than 255 bytes";
 	if (row->index < FIRST_INDEX || row->index > U16_MAX || row->subindex >= U8_MAX)
 		return "an index is from 0x2000 to 0xffff, and a subindex at most 254";
 	if (before && row->subindex <= before->subindex)

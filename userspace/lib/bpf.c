@@ -115,13 +115,16 @@ static int attach_tc(struct sesc_port *ports, u32 count, int program)
 static int load_program(struct bpf_object *object, const char *name)
 {
 	struct bpf_program *program;
+	u32 id;
 	int err;
 
 	bpf_object__for_each_program(program, object)
 		bpf_program__set_autoload(program, !strcmp(bpf_program__name(program), name));
 	err = bpf_object__load(object);
-	if (err == -EPERM)
-		return sesc_fail(err, "not permitted: loading it needs CAP_SYS_ADMIN on the host");
+	/* Where anyone may load some BPF, libbpf only says that it cannot find the module. */
+	if (err == -EPERM || (err && bpf_btf_get_next_id(0, &id) == -EPERM))
+		return sesc_fail(-EPERM,
+				 "not permitted: loading it needs CAP_SYS_ADMIN on the host");
 	if (err)
 		return bpf_fail(err, "cannot load the BPF program");
 	return bpf_program__fd(bpf_object__find_program_by_name(object, name));
