@@ -122,6 +122,39 @@ TEST_F(line, sync0_and_a_latch_wake_a_program)
 	EXPECT_EQ(0, softesc_pdi_wait(self->pdi, 0));
 }
 
+static int spread_time(struct bed *bed)
+{
+	u8 time[8] = {};
+
+	return bed_exchange(bed, ECAT_ARMW, BED_AT(0, ESC_REG_DC_SYSTEM_TIME), time, sizeof(time));
+}
+
+static u32 difference(struct bed *bed, u32 position)
+{
+	u8 bytes[4] = { 0xff };
+
+	bed_exchange(bed, ECAT_APRD, BED_AT(position, ESC_REG_DC_DIFFERENCE), bytes, sizeof(bytes));
+	return get_unaligned_le32(bytes);
+}
+
+/* The followers share one loop from the first datagram on, and a write takes one out. */
+TEST_F(line, clocks_follow_together_and_apart)
+{
+	struct bed *bed = &self->bed;
+	u8 offset[4] = { 100 };
+	u32 pos;
+
+	/* With no delays set, each finds itself ahead by its 150 ns links to the reference. */
+	ASSERT_EQ(SLAVES, spread_time(bed));
+	for (pos = 1; pos < SLAVES; pos++)
+		EXPECT_EQ(pos * 150, difference(bed, pos));
+	usleep(1000);
+	ASSERT_EQ(1, bed_exchange(bed, ECAT_APWR, BED_AT(2, ESC_REG_DC_OFFSET), offset, 4));
+	ASSERT_EQ(SLAVES, spread_time(bed));
+	for (pos = 1; pos < SLAVES; pos++)
+		EXPECT_EQ(pos == 2 ? 100 : 0, difference(bed, pos));
+}
+
 TEST(quirks_reach_the_slave_and_come_back)
 {
 	struct softesc_quirk quirks[] = {

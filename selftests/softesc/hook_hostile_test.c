@@ -10,6 +10,7 @@
 #define JUMBO_MTU	9000
 #define LONGEST		2048
 #define LINE		128
+#define LONG_LINE	768
 #define LAPS		200
 
 static const u8 zeros[ETH_HLEN + JUMBO_MTU];
@@ -120,6 +121,19 @@ TEST_F(hostile, heavy_frames_are_shed_only_in_a_flood)
 	bed_down(&self->other);
 	end = counters(bed).frames;
 	EXPECT_TRUE(stress_await(is_answered(bed, frame, len, 0) || counters(bed).frames > end));
+}
+
+TEST_F(hostile, a_frame_beyond_the_budget_is_lost)
+{
+	struct bed *bed = &self->bed;
+	u8 frame[ETH_FRAME_LEN], byte = 0;
+	int len = heavy_frame(frame);
+
+	ASSERT_OK(bed_up(bed, NULL, LONG_LINE));
+	ASSERT_EQ(len, send(bed->wire, frame, len, 0));
+	EXPECT_TRUE(stress_await(counters(bed).overruns));
+	EXPECT_EQ(0, counters(bed).frames);
+	EXPECT_EQ(LONG_LINE, bed_exchange(bed, ECAT_BRD, 0, &byte, 1));
 }
 
 /* A packet socket puts most of a frame of more than a page into fragments. */
