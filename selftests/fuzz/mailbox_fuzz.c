@@ -314,8 +314,9 @@ static void step(struct input *in)
 	case STEP_CYCLE:
 		number = take(in, 1);
 		rig_wait(number * number * 10 * NSEC_PER_USEC);
-		put(rig_peek(0, ESC_REG_SM(2), 2), rig_peek(0, ESC_REG_SM(2) + 2, 2) % 1024, in,
-		    take(in, 1));
+		/* Among the registers, outputs could close the port, and rightly end all talk. */
+		number = max_t(u32, rig_peek(0, ESC_REG_SM(2), 2), ESC_MEM_DIGITAL_IO);
+		put(number, rig_peek(0, ESC_REG_SM(2) + 2, 2) % 1024, in, take(in, 1));
 		break;
 	case STEP_REGISTER:
 		number = take(in, 1);

@@ -155,5 +155,7 @@ int control_take(struct control_buffer *in, u32 limit, struct control_message *m
 		;
 	if (rest.at != rest.end || head.error > ERRNO_MAX)
 		return fail(why, -EBADMSG, "a control message is malformed");
-	return head.error ? fail(why, -(int)head.error, "%s", item.text) : 1;
+	if (!head.error)
+		return 1;
+	return fail(why, -(int)head.error, "%s", *item.text ? item.text : strerror(head.error));
 }
