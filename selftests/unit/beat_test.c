@@ -44,6 +44,9 @@ static struct rig_dg disturbance(u64 *random)
 	u32 pos = roll(random, SLAVES), addr = addrs[roll(random, ARRAY_SIZE(addrs))];
 	u32 value = addr == ESC_REG_STATION ? 0x1000 + roll(random, 2) * pos : roll(random, 2) * 40;
 
+	/* The reference jumps. */
+	if (!roll(random, 8))
+		return RIG_DG(ECAT_APWR, 0, ESC_REG_DC_OFFSET, 4, roll(random, 3000000));
 	if (!roll(random, 4))
 		return RIG_DG(ECAT_ARMW, -pos, ESC_REG_DC_SYSTEM_TIME, 4, 0);
 	/* The reference lies outside the segment. */
