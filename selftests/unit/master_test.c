@@ -293,6 +293,14 @@ TEST_F(line, a_bad_sii_is_listed_but_not_started)
 	EXPECT_CAUSE(master_map(&self->m, &self->why), &self->why, "slave 0: the SII");
 }
 
+TEST_F(line, outputs_are_not_mapped_onto_control_registers)
+{
+	ADD("io");
+	OK(scan(self));
+	self->m.slaves[0].sii.sms[0].start = ESC_REG_LOOP_CONTROL;
+	EXPECT_CAUSE(master_map(&self->m, &self->why), &self->why, "outputs on register 0x0101");
+}
+
 TEST_F(line, firmware_is_waited_for_and_its_refusal_reported)
 {
 	ADD("io");

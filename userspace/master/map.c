@@ -99,6 +99,11 @@ static int check_slave(const struct master *m, const struct master_slave *slave,
 			return fail(why, -EINVAL,
 				    "the PDOs of sync manager %u pass the end of memory",
 				    sm);
+		/* Terminals with time stamps do take outputs in the clock's registers. */
+		if (bits_in(slave, sm, MASTER_OUT) && sii->sms[sm].start < ESC_REG_DC_RX_TIME(0))
+			return fail(why, -EINVAL,
+				    "sync manager %u has its outputs on register 0x%04x",
+				    sm, sii->sms[sm].start);
 	}
 	fmmus = master_fmmus(m, slave, regs);
 	if (fmmus > slave->identity[ESC_REG_FMMU_COUNT])
