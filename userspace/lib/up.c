@@ -418,6 +418,18 @@ int softesc_up(struct softesc **seg, const struct softesc_conf *conf)
 	return err;
 }
 
+/* An engine that was killed closes its sockets in turn, so it may still hold its ports. */
+static int tidy_after_engine(struct softesc *seg)
+{
+	int process = sesc_engine_process(&seg->chan);
+
+	if (process >= 0) {
+		sesc_engine_await(&seg->chan, process);
+		close(process);
+	}
+	return softesc_tidy(seg->name);
+}
+
 int softesc_down(struct softesc *seg)
 {
 	struct sesc_link link = {};
@@ -440,7 +452,7 @@ int softesc_down(struct softesc *seg)
 			err = sesc_link_delete(&link);
 	}
 	sesc_link_close(&link);
-	if (err == -ENODEV && seg->chan.to_engine && softesc_tidy(seg->name) > 0)
+	if (err == -ENODEV && seg->chan.to_engine && tidy_after_engine(seg) > 0)
 		return 0;
 	return err ?: tc_err;
 }
