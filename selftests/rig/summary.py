@@ -15,6 +15,7 @@ LINE = re.compile(r"(?P<nesting>(?:# |  )*)(?P<text>.*)")
 PLAN = re.compile(r"1\.\.(?P<count>\d+)\s*(#.*)?$")
 RESULT = re.compile(r"(?P<verdict>ok|not ok) \d+\b[ -]*(?P<name>.*)")
 SKIP = re.compile(r"#\s*(SKIP|XFAIL|TODO)", re.IGNORECASE)
+TOTALS = re.compile(r"FAILED: |Totals: ")
 
 
 @dataclass
@@ -93,12 +94,31 @@ def count(log: str) -> Tally:
     return blocks[0].close()
 
 
+def causes(log: str, lines: int = 4) -> list[str]:
+    """What was said just before each failure, for those who see only the end."""
+    found: list[str] = []
+    said: list[str] = []
+
+    for line in log.splitlines():
+        text = line.lstrip("# ")
+        if result := RESULT.match(text):
+            if result["verdict"] != "ok":
+                found += said[-lines:]
+            said = []
+        elif text and not PLAN.match(text) and not TOTALS.match(text):
+            said.append(text[:200])
+    return found
+
+
 def main(logs: list[str]) -> int:
     total = Tally()
 
     for path in map(Path, logs):
         try:
-            tally = count(path.read_text(errors="replace"))
+            log = path.read_text(errors="replace")
+            tally = count(log)
+            for line in causes(log):
+                print(f"{path.stem}: {line}")
         except OSError as error:
             tally = Tally(failures=[error.strerror or "unreadable"])
         total.add(tally, f"{path.stem}: ")

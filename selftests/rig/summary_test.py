@@ -4,7 +4,7 @@
 
 import sys
 
-from summary import count
+from summary import causes, count
 
 # The log, with | for a new line, and its passes, failures and skips.
 CASES = {
@@ -40,7 +40,7 @@ CASES = {
         ("1..2|# 1..1|# ok 1 a|ok 1 p|ok 2 q", (1, 1, 0)),
 }
 
-print(f"KTAP version 1\n1..{len(CASES)}")
+print(f"KTAP version 1\n1..{len(CASES) + 1}")
 status = 0
 for number, (name, (log, expected)) in enumerate(CASES.items(), 1):
     tally = count(log.replace("|", "\n"))
@@ -49,4 +49,6 @@ for number, (name, (log, expected)) in enumerate(CASES.items(), 1):
     else:
         print(f"# expected {expected}, got {tally}\nnot ok {number} {name}")
         status = 1
-sys.exit(status)
+said = causes("# fine\n# ok 1 a\n# # too slow\n# not ok 2 b\n# # Totals: 2\nnot ok 1 p")
+print(f"{'ok' if said == ['too slow'] else 'not ok'} {len(CASES) + 1} causes are shown")
+sys.exit(status or said != ["too slow"])

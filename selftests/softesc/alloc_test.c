@@ -18,7 +18,6 @@
 #include "kselftest_harness.h"
 
 #define SLAVES		2
-#define TIMEOUT		400
 #define FAIL_NTH	"/proc/thread-self/fail-nth"
 #define NEEDS		"needs CONFIG_FAILSLAB and CONFIG_FAIL_PAGE_ALLOC"
 
@@ -173,7 +172,7 @@ FIXTURE_TEARDOWN(life)
 	bed_down(&self->bed);
 }
 
-TEST_F_TIMEOUT(life, is_all_or_nothing, TIMEOUT)
+TEST_F(life, is_all_or_nothing)
 {
 	int round, err;
 
@@ -254,7 +253,7 @@ static int dump_faults(struct softesc *seg)
 	return softesc_for_each_fault(seg, see_fault, &count) ?: count != 1;
 }
 
-TEST_F_TIMEOUT(live, requests, TIMEOUT)
+TEST_F(live, requests)
 {
 	struct softesc_fault fault = { .size = sizeof(fault), .kind = ESC_FAULT_DROP, .after = 99 };
 	struct softesc_fmmu fmmu = { .size = sizeof(fmmu) };
@@ -312,7 +311,7 @@ static int use_file(const char *path, u8 *inputs)
 	return err;
 }
 
-TEST_F_TIMEOUT(live, device_node, TIMEOUT)
+TEST_F(live, device_node)
 {
 	int nth = 0, refusals = 0, err, left;
 	u8 inputs[4] = "WXYZ", got[4];
@@ -370,7 +369,7 @@ FIXTURE_TEARDOWN(module)
 	EXPECT_EQ(0, bed_shell("[ -d /sys/module/softesc ] || insmod \"$SOFTESC_MODULE\""));
 }
 
-TEST_F_TIMEOUT(module, loads_or_leaves_nothing, TIMEOUT)
+TEST_F(module, loads_or_leaves_nothing)
 {
 	int nth = 0, refusals = 0, err, left;
 

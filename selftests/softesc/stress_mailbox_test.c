@@ -28,7 +28,7 @@ FIXTURE_TEARDOWN(mailbox)
 	bed_down(&bed);
 }
 
-TEST_F_TIMEOUT(mailbox, survives_a_tenth_of_frames_lost, 24 * 3600)
+TEST_F(mailbox, survives_a_tenth_of_frames_lost)
 {
 	u8 sms[] = {
 		0, LOSSY_IN >> 8, LOSSY_SIZE, 0, 0x26, 0, 1, 0,

@@ -371,7 +371,7 @@ FIXTURE_TEARDOWN(stress)
 	tally->stop = true;
 }
 
-TEST_F_TIMEOUT(stress, segments_come_and_go_under_a_flood, 24 * 3600)
+TEST_F(stress, segments_come_and_go_under_a_flood)
 {
 	u32 endings = *(getenv("SOFTESC_MODULE") ?: "") ? ENDINGS : RELOAD;
 	u32 counts[SOFTESC_HOOK_RX + 1][EVENTS] = {};

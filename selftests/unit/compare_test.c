@@ -11,7 +11,6 @@
 #include <kselftest_harness.h>
 
 #define ROUNDS		1200
-#define TIME_LIMIT	3600	/* seconds, for runs longer than the default */
 
 static bool get_number(const char *name, u64 *value)
 {
@@ -119,7 +118,7 @@ FIXTURE_TEARDOWN(rounds)
 {
 }
 
-TEST_F_TIMEOUT(rounds, agree, TIME_LIMIT)
+TEST_F(rounds, agree)
 {
 	u64 seed;
 

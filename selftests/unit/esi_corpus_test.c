@@ -86,7 +86,7 @@ FIXTURE(corpus) {};
 FIXTURE_SETUP(corpus) {}
 FIXTURE_TEARDOWN(corpus) {}
 
-TEST_F_TIMEOUT(corpus, every_device_loads, 180)
+TEST_F(corpus, every_device_loads)
 {
 	glob_t files;
 	size_t i;

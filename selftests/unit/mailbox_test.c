@@ -378,7 +378,7 @@ static void some_steps(void)
 		lossy_step(&master);
 }
 
-TEST_F_TIMEOUT(box, survives_a_tenth_of_frames_lost, 250)
+TEST_F(box, survives_a_tenth_of_frames_lost)
 {
 	meddle = some_steps;
 	for (u32 i = 0; i < 100 * MESSAGES && master.read < MESSAGES && !master.wrong; i++) {
