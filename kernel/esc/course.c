@@ -72,7 +72,7 @@ bool esc_course_track(struct esc_course *course, u64 now, u32 wanted)
 		trim -= div64_s64(surprise * (1LL << 32), elapsed);
 	else
 		trim -= course->trim % TRIM_STEP + surprise * TRIM_STEP;
-	esc_course_set_rate(course, esc_course_drift(course),
+	esc_course_set_rate(course, course->rate - course->trim,
 			    clamp_t(s64, trim, -TRIM_MAX, TRIM_MAX));
 	course->slew = -error;
 	course->tracking = true;

@@ -107,6 +107,11 @@ static __always_inline u32 run_flow(struct esc_segment *seg, struct esc_window *
 	return flow->slaves;
 }
 
+static __always_inline u32 write_weight(u8 command)
+{
+	return command == ECAT_LRW ? 2 : 1;
+}
+
 /* These two return what the window's slaves add to the working counter. */
 static __always_inline u32 take_outputs(struct esc_segment *seg, struct esc_window *w,
 					u8 command, const u8 *data)
@@ -116,7 +121,7 @@ static __always_inline u32 take_outputs(struct esc_segment *seg, struct esc_wind
 	if (command == ECAT_LRD || !flow->slaves)
 		return 0;
 	esc_copy(w->outputs + flow->first, data + flow->first, flow->end - flow->first);
-	return run_flow(seg, w, ESC_WRITE) << (command == ECAT_LRW);
+	return run_flow(seg, w, ESC_WRITE) * write_weight(command);
 }
 
 static __always_inline u32 give_inputs(struct esc_segment *seg, struct esc_window *w,
@@ -183,7 +188,7 @@ static noinline u32 run_any(struct esc_segment *seg, struct esc_route *route, u8
 		.len = len,
 		.types = (command != ECAT_LWR ? ESC_FMMU_READ : 0) |
 			 (command != ECAT_LRD ? ESC_FMMU_WRITE : 0),
-		.write_weight = command == ECAT_LRW ? 2 : 1,
+		.write_weight = write_weight(command),
 	};
 	struct esc_window *w;
 	u32 wkc;

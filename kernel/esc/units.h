@@ -114,11 +114,6 @@ static inline s64 esc_slewed(s64 error, u64 ticks)
 	return clamp_t(s64, error, -most, most);
 }
 
-static inline s32 esc_course_drift(const struct esc_course *course)
-{
-	return course->rate - course->trim;
-}
-
 static inline bool esc_course_is_steady(const struct esc_course *course)
 {
 	return !course->rate && !course->slew;
