@@ -92,7 +92,7 @@ static int start_on(struct softesc_segment *seg, const char *ifname,
 		    struct netlink_ext_ack *extack)
 {
 	struct softesc_port_conf confs[ESC_HOST_PORTS] = {};
-	struct net_device *dev = __dev_get_by_name(seg->net, ifname);
+	struct net_device *dev = __dev_get_by_name(seg->member.net, ifname);
 	bool was_up;
 	int err;
 

@@ -22,13 +22,6 @@ struct softesc_file {
 	struct scratch data;
 };
 
-static int major __ro_after_init;
-
-dev_t softesc_chardev_number(const struct softesc_segment *seg)
-{
-	return MKDEV(major, seg->core.id);
-}
-
 static int reserve(struct scratch *scratch, size_t size)
 {
 	if (scratch->bytes && size <= scratch->size)
@@ -39,41 +32,35 @@ static int reserve(struct scratch *scratch, size_t size)
 	return scratch->bytes ? 0 : -ENOMEM;
 }
 
-static int softesc_open(struct inode *inode, struct file *file)
+/* The node appears just before the start is over. */
+static bool has_started(struct softesc_member *member)
 {
-	struct softesc_segment *seg = softesc_segment_next(iminor(inode));
-	struct softesc_file *sf;
-	int err = -ENODEV;
+	struct softesc_segment *seg = softesc_member_segment(member);
 	bool live;
 
-	if (!seg)
-		return -ENODEV;
-	if (seg->core.id != iminor(inode))
-		goto err_put;
-	/* The node appears just before the start is over. */
 	mutex_lock(&seg->setup_lock);
 	live = softesc_is_live(seg);
 	mutex_unlock(&seg->setup_lock);
-	if (!live)
-		goto err_put;
+	return live;
+}
 
-	err = -EACCES;
-	if (!softesc_userns_may_open(seg, file))
-		goto err_put;
+static int softesc_open(struct inode *inode, struct file *file)
+{
+	struct softesc_member *member = softesc_node_open(&softesc_ethercat, file, has_started);
+	struct softesc_file *sf;
 
-	err = -ENOMEM;
+	if (IS_ERR(member))
+		return PTR_ERR(member);
 	sf = kzalloc(sizeof(*sf), GFP_KERNEL_ACCOUNT);
-	if (!sf)
-		goto err_put;
-	sf->seg = seg;
-	sf->client.core = &seg->core;
+	if (!sf) {
+		softesc_member_put(member);
+		return -ENOMEM;
+	}
+	sf->seg = softesc_member_segment(member);
+	sf->client.core = &sf->seg->core;
 	mutex_init(&sf->lock);
 	file->private_data = sf;
 	return 0;
-
-err_put:
-	softesc_put(&seg->core);
-	return err;
 }
 
 static int softesc_close(struct inode *inode, struct file *file)
@@ -284,7 +271,7 @@ static int softesc_file_mmap(struct file *file, struct vm_area_struct *vma)
 	return softesc_is_live(sf->seg) ? softesc_mmap(sf->seg, vma) : -ENODEV;
 }
 
-static const struct file_operations softesc_fops = {
+const struct file_operations softesc_fops = {
 	.owner = THIS_MODULE,
 	.open = softesc_open,
 	.release = softesc_close,
@@ -296,14 +283,3 @@ static const struct file_operations softesc_fops = {
 	.unlocked_ioctl = softesc_ioctl,
 	.compat_ioctl = compat_ptr_ioctl,
 };
-
-int softesc_chardev_init(void)
-{
-	major = __register_chrdev(0, 0, SOFTESC_MAX_SEGMENTS, "softesc", &softesc_fops);
-	return min(major, 0);
-}
-
-void softesc_chardev_exit(void)
-{
-	__unregister_chrdev(major, 0, SOFTESC_MAX_SEGMENTS, "softesc");
-}

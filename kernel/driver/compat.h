@@ -8,6 +8,7 @@
 #include <linux/hrtimer.h>
 #include <linux/if.h>
 #include <linux/mm.h>
+#include <linux/module.h>
 #include <linux/version.h>
 #include <net/genetlink.h>
 
@@ -28,11 +29,15 @@
 #endif
 
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 3, 0)
+#define SOFTESC_DEVNODE_CONST
+
 static inline void vm_flags_mod(struct vm_area_struct *vma, vm_flags_t set,
 				vm_flags_t clear)
 {
 	vma->vm_flags = (vma->vm_flags | set) & ~clear;
 }
+#else
+#define SOFTESC_DEVNODE_CONST const
 #endif
 
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 6, 0)
@@ -64,6 +69,11 @@ static inline bool softesc_module_has_btf(void)
 		hrtimer_init(timer, clock, mode); \
 		(timer)->function = (fn);	\
 	} while (0)
+#define EXPORT_SYMBOL_SOFTESC(symbol)	EXPORT_SYMBOL_NS_GPL(symbol, SOFTESC)
+#define MODULE_IMPORT_SOFTESC()		MODULE_IMPORT_NS(SOFTESC)
+#else
+#define EXPORT_SYMBOL_SOFTESC(symbol)	EXPORT_SYMBOL_NS_GPL(symbol, "SOFTESC")
+#define MODULE_IMPORT_SOFTESC()		MODULE_IMPORT_NS("SOFTESC")
 #endif
 
 #endif /* _SOFTESC_COMPAT_H */

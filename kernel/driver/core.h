@@ -9,13 +9,8 @@
 #define _SOFTESC_CORE_H
 
 #include <linux/softesc.h>
-#include <linux/softesc_netlink.h>
 
-#ifdef __KERNEL__
-#include "compat.h"
-#else
-#include "engine/genl.h"
-#endif
+#include "request.h"
 #include "esc/esc.h"
 
 struct softesc_client;
@@ -75,34 +70,6 @@ struct softesc_core {
 	struct softesc_layout layout;
 	char name[SOFTESC_NAME_MAX + 1];
 };
-
-/* Returns @err. @attr may be NULL; @message must be a constant. */
-static inline int softesc_refuse(struct netlink_ext_ack *extack,
-				 const struct nlattr *attr, int err,
-				 const char *message)
-{
-	if (extack) {
-		extack->_msg = message;
-		extack->bad_attr = attr;
-	}
-	return err;
-}
-
-static inline int softesc_no_memory(struct netlink_ext_ack *extack)
-{
-	return softesc_refuse(extack, NULL, -ENOMEM, "out of memory");
-}
-
-static inline u32 softesc_u32_or(const struct nlattr *attr, u32 fallback)
-{
-	return attr ? nla_get_u32(attr) : fallback;
-}
-
-/* 0 if @nest does not have the attribute. */
-static inline u32 softesc_nested_u32(const struct nlattr *nest, int type)
-{
-	return softesc_u32_or(nla_find_nested(nest, type), 0);
-}
 
 /* layout.c */
 
@@ -174,7 +141,6 @@ struct softesc_item {
 		   struct softesc_core *core, u32 pos, u32 index);
 };
 
-int softesc_nl_check_name(const struct nlattr *name, struct netlink_ext_ack *extack);
 /* For softesc_find(): whether a request names a segment, and one of @kinds. */
 int softesc_nl_check_selector(struct nlattr **attrs, struct netlink_ext_ack *extack);
 int softesc_nl_check_state(u8 state, u8 kinds, struct netlink_ext_ack *extack);

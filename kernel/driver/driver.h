@@ -2,27 +2,20 @@
 /*
  * Linux as the host of segments.
  *
- * Locks, outermost first: a segment's setup_lock, RTNL, the registry's lock in
- * segment.c, a segment's lock. Frames take only the last.
+ * Locks, outermost first: a segment's setup_lock, RTNL, the bus's lock, a
+ * segment's lock. Frames take only the last.
  */
 #ifndef _SOFTESC_DRIVER_H
 #define _SOFTESC_DRIVER_H
 
-#include <linux/hashtable.h>
-#include <linux/idr.h>
-#include <linux/kref.h>
-#include <linux/mutex.h>
-#include <linux/netdevice.h>
 #include <linux/poll.h>
-#include <linux/rtnetlink.h>
 #include <linux/spinlock.h>
-#include <linux/user_namespace.h>
 #include <linux/wait.h>
 #include <linux/workqueue.h>
 
+#include "bus.h"
 #include "core.h"
 
-#define SOFTESC_MAX_SEGMENTS	(MINORMASK + 1)
 /* Beside SOFTESC_DRAFT and SOFTESC_LIVE. */
 #define SOFTESC_GONE		0x4
 
@@ -38,11 +31,8 @@ struct softesc_port_conf {
 
 /**
  * struct softesc_port - a host interface of a segment
- * @node: in the table of bound ports, which frames read under RCU
- * @dev: NULL unless bound. It needs no reference: RTNL is held to bind it, and
- *	it is unbound when it unregisters. Frames of the other port read it under RCU.
+ * @binding: the interface
  * @seg: the segment
- * @index: among the segment's host ports
  * @timed_at: while jiffies has this value, frames are not timed. This and the
  *	next two are under the segment's lock; load.c explains them.
  * @rest_until: frames that come before this time are shed
@@ -51,10 +41,8 @@ struct softesc_port_conf {
  * @features: offloads that were turned off, to be restored
  */
 struct softesc_port {
-	struct hlist_node node;
-	struct net_device *dev;
+	struct softesc_binding binding;
 	struct softesc_segment *seg;
-	u32 index;
 	unsigned long timed_at;
 	u64 rest_until;
 	u64 heavy_at;
@@ -77,12 +65,7 @@ struct softesc_port {
  * @timer: runs esc_advance()
  * @notice_work: sends the controller's notices
  * @setup_lock: guards the layout of a draft, and its start
- * @ref: held by the registry, by requests and by open files
- * @net: valid until the segment is gone: a draft's socket pins it, and its
- *	death unregisters the ports of a live one
- * @user_ns: that of @net, held for as long as the segment is
- * @owner: the socket of a draft, under the registry's lock
- * @device: in sysfs and /dev
+ * @member: in the registry. Only a draft has an owner.
  * @slaves_dir: in sysfs
  * @slave_dirs: in sysfs
  */
@@ -99,11 +82,7 @@ struct softesc_segment {
 	struct hrtimer timer;
 	struct work_struct notice_work;
 	struct mutex setup_lock;	/* as above */
-	struct kref ref;
-	struct net *net;
-	struct user_namespace *user_ns;
-	struct sock *owner;
-	struct device *device;
+	struct softesc_member member;
 	struct kobject *slaves_dir;
 	struct kobject **slave_dirs;
 };
@@ -111,6 +90,16 @@ struct softesc_segment {
 static inline struct softesc_segment *softesc_segment_of(struct softesc_core *core)
 {
 	return container_of(core, struct softesc_segment, core);
+}
+
+static inline struct softesc_segment *softesc_member_segment(struct softesc_member *member)
+{
+	return container_of(member, struct softesc_segment, member);
+}
+
+static inline struct softesc_port *softesc_binding_port(struct softesc_binding *binding)
+{
+	return container_of(binding, struct softesc_port, binding);
 }
 
 static inline bool softesc_is_live(const struct softesc_segment *seg)
@@ -130,14 +119,16 @@ static inline void softesc_wake(struct softesc_segment *seg, u32 signals)
 
 extern unsigned int softesc_max_slaves;
 
-/* segment.c. Those that return a segment return a reference to it. */
+/* segment.c */
+
+extern struct softesc_bus softesc_ethercat;
 
 /*
  * Under the lock, after a use of the controller: refreshes mappings, sets the timer
  * and sends notices. Returns @signals, with any that were still to be taken.
  */
 u32 softesc_follow_up(struct softesc_segment *seg, u32 signals);
-/* @name and @owner may be NULL. Returns an ERR_PTR on failure. */
+/* @name and @owner may be NULL. Returns a reference, or an ERR_PTR. */
 struct softesc_segment *softesc_segment_new(struct net *net, const char *name,
 					    struct sock *owner,
 					    struct netlink_ext_ack *extack);
@@ -152,35 +143,8 @@ void softesc_segment_unprepare(struct softesc_segment *seg);
 void softesc_segment_stop(struct softesc_segment *seg);
 /* Ends a segment in any state. */
 void softesc_segment_del(struct softesc_segment *seg);
-/* The one with the lowest id from @id up, or NULL. */
-struct softesc_segment *softesc_segment_next(u32 id);
-void softesc_segments_del_orphans(void);
-/* Ends every segment, and lets no more be made. */
-void softesc_segments_close(void);
-
-/* userns.c */
-
-/* Under the registry's lock. Returns the end of the ids that @seg may take, or an error. */
-int softesc_userns_admit(const struct softesc_segment *seg, struct idr *registry,
-			 struct netlink_ext_ack *extack);
-/* Whether the opener is in the segment's user namespace, or in one that contains it. */
-bool softesc_userns_may_open(const struct softesc_segment *seg, const struct file *file);
 
 /* port.c */
-
-/* Every bound port, by its device. Changed under RTNL, read under RCU. */
-extern DECLARE_HASHTABLE(softesc_bound_ports, 8);
-
-static inline struct softesc_port *softesc_port_of(const struct net_device *dev)
-{
-	struct softesc_port *port;
-
-	hash_for_each_possible_rcu(softesc_bound_ports, port, node, (unsigned long)dev,
-				   rcu_read_lock_bh_held() || lockdep_rtnl_is_held())
-		if (likely(READ_ONCE(port->dev) == dev))
-			return port;
-	return NULL;
-}
 
 /* These three need RTNL. Binding takes its own references to the links. */
 int softesc_ports_check(u32 hook, const struct softesc_port_conf confs[ESC_HOST_PORTS],
@@ -189,8 +153,6 @@ int softesc_ports_bind(struct softesc_segment *seg,
 		       const struct softesc_port_conf confs[ESC_HOST_PORTS],
 		       struct netlink_ext_ack *extack);
 void softesc_ports_unbind(struct softesc_segment *seg);
-int softesc_ports_init(void);
-void softesc_ports_exit(void);
 
 /* hook.c */
 
@@ -215,14 +177,10 @@ void softesc_load_measure(struct softesc_port *port, u64 began);
 /* netlink.c */
 
 void softesc_announce(struct softesc_segment *seg, u8 cmd);
-int softesc_nl_init(void);
-void softesc_nl_exit(void);
 
 /* chardev.c */
 
-dev_t softesc_chardev_number(const struct softesc_segment *seg);
-int softesc_chardev_init(void);
-void softesc_chardev_exit(void);
+extern const struct file_operations softesc_fops;
 
 /* mmap.c */
 
@@ -234,10 +192,10 @@ void softesc_mmap_exit(void);
 
 /* sysfs.c */
 
+extern const struct attribute_group *softesc_segment_groups[];
+
 int softesc_sysfs_add(struct softesc_segment *seg);
 void softesc_sysfs_del(struct softesc_segment *seg);
-int softesc_sysfs_init(void);
-void softesc_sysfs_exit(void);
 
 /* builtin.c */
 

@@ -40,7 +40,7 @@ static __always_inline int execute(struct softesc_port *port, u8 *frame, u32 len
 		spin_unlock(&seg->lock);
 		return verdict;
 	}
-	verdict = esc_frame(seg->core.esc, port->index, frame, len, now);
+	verdict = esc_frame(seg->core.esc, port->binding.index, frame, len, now);
 	signals = esc_take_signals(seg->core.esc);
 	if (unlikely(seg->mappings || (signals & ESC_SIGNAL_NOTICE) ||
 		     esc_deadline(seg->core.esc) < seg->armed))
@@ -55,7 +55,7 @@ static __always_inline int execute(struct softesc_port *port, u8 *frame, u32 len
 /* Drivers trust the stack to keep to their MTU. Only an XDP redirect sees to that itself. */
 static noinline struct net_device *cross_to(struct softesc_port *port, const struct sk_buff *skb)
 {
-	struct net_device *dev = READ_ONCE(port->dev);
+	struct net_device *dev = READ_ONCE(port->binding.dev);
 
 	if (!dev || !skb || is_skb_forwardable(dev, skb))
 		return dev;
@@ -67,8 +67,8 @@ static noinline struct net_device *cross_to(struct softesc_port *port, const str
 static __always_inline struct net_device *exit_of(const struct softesc_port *port, int verdict,
 						  const struct sk_buff *skb)
 {
-	if (likely(verdict == (int)port->index))
-		return READ_ONCE(port->dev);
+	if (likely(verdict == (int)port->binding.index))
+		return READ_ONCE(port->binding.dev);
 	return verdict >= 0 ? cross_to(&port->seg->ports[verdict], skb) : NULL;
 }
 
@@ -129,37 +129,10 @@ static __always_inline int execute_skb(struct softesc_port *port, struct sk_buff
 	return verdict;
 }
 
-static bool transmit(struct sk_buff *skb, struct net_device *dev)
-{
-	int ret;
-
-	/* A tag that is kept beside the frame will be part of it on the wire. */
-	if (unlikely(skb->len < ETH_ZLEN) &&
-	    skb_put_padto(skb, ETH_ZLEN - (skb_vlan_tag_present(skb) ? VLAN_HLEN : 0)))
-		return false;
-	skb->dev = dev;
-	skb_clear_tstamp(skb);
-	ret = dev_queue_xmit(skb);
-	return !net_xmit_eval(ret);
-}
-
-/* Makes @skb ours alone, writable from its Ethernet header on; or frees it. */
-static noinline struct sk_buff *make_private(struct sk_buff *skb)
-{
-	skb = skb_share_check(skb, GFP_ATOMIC);
-	if (!skb)
-		return NULL;
-	__skb_push(skb, skb->mac_len);
-	if (!skb_ensure_writable(skb, skb->len))
-		return skb;
-	kfree_skb(skb);
-	return NULL;
-}
-
 rx_handler_result_t softesc_rx_handler(struct sk_buff **pskb)
 {
 	struct sk_buff *skb = *pskb;
-	struct softesc_port *port = rcu_dereference(skb->dev->rx_handler_data);
+	struct softesc_port *port = softesc_binding_port(rcu_dereference(skb->dev->rx_handler_data));
 	struct net_device *out;
 	int verdict;
 
@@ -168,7 +141,7 @@ rx_handler_result_t softesc_rx_handler(struct sk_buff **pskb)
 	} else {
 		if (!wants_skb(port, skb))
 			return RX_HANDLER_PASS;
-		skb = make_private(skb);
+		skb = softesc_skb_make_private(skb);
 		if (!skb)
 			goto err_count;
 		*pskb = skb;
@@ -182,7 +155,7 @@ rx_handler_result_t softesc_rx_handler(struct sk_buff **pskb)
 	out = exit_of(port, verdict, skb);
 	if (unlikely(!out))
 		kfree_skb(skb);
-	else if (unlikely(!transmit(skb, out)))
+	else if (unlikely(!softesc_transmit(skb, out)))
 		goto err_count;
 	return RX_HANDLER_CONSUMED;
 
@@ -197,9 +170,11 @@ err_count:
  */
 static __always_inline struct softesc_port *hooked_port(const struct net_device *dev, u32 hook)
 {
-	struct softesc_port *port = softesc_port_of(dev);
+	struct softesc_binding *binding = softesc_binding_of(dev);
 
-	return likely(port && port->seg->core.hook == hook && in_softirq()) ? port : NULL;
+	if (unlikely(!binding || binding->hook != hook || !in_softirq()))
+		return NULL;
+	return softesc_binding_port(binding);
 }
 
 static __always_inline int bpf_verdict(const struct softesc_port *port, int verdict,

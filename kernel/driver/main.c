@@ -39,18 +39,12 @@ static int __init softesc_init(void)
 	err = softesc_mmap_init();
 	if (err)
 		return err;
-	err = softesc_chardev_init();
+	err = softesc_bindings_init();
 	if (err)
-		goto err_chardev;
-	err = softesc_sysfs_init();
+		goto err_bindings;
+	err = softesc_bus_register(&softesc_ethercat);
 	if (err)
-		goto err_sysfs;
-	err = softesc_ports_init();
-	if (err)
-		goto err_ports;
-	err = softesc_nl_init();
-	if (err)
-		goto err_netlink;
+		goto err_bus;
 
 	err = port0 ? softesc_builtin_up(port0, &extack) : 0;
 	if (err) {
@@ -60,27 +54,18 @@ static int __init softesc_init(void)
 	return 0;
 
 err_builtin:
-	softesc_segments_close();
-	softesc_nl_exit();
-err_netlink:
-	softesc_ports_exit();
-err_ports:
-	softesc_sysfs_exit();
-err_sysfs:
-	softesc_chardev_exit();
-err_chardev:
+	softesc_bus_unregister(&softesc_ethercat);
+err_bus:
+	softesc_bindings_exit();
+err_bindings:
 	softesc_mmap_exit();
 	return err;
 }
 
 static void __exit softesc_exit(void)
 {
-	/* While the family is there to announce it. */
-	softesc_segments_close();
-	softesc_nl_exit();
-	softesc_ports_exit();
-	softesc_sysfs_exit();
-	softesc_chardev_exit();
+	softesc_bus_unregister(&softesc_ethercat);
+	softesc_bindings_exit();
 	softesc_mmap_exit();
 }
 

@@ -9,12 +9,12 @@
 
 bool softesc_has_listeners(struct softesc_core *core)
 {
-	return genl_has_listeners(&softesc_family, softesc_segment_of(core)->net, 0);
+	return genl_has_listeners(&softesc_family, softesc_segment_of(core)->member.net, 0);
 }
 
 void softesc_multicast(struct softesc_core *core, struct sk_buff *msg)
 {
-	genlmsg_multicast_netns(&softesc_family, softesc_segment_of(core)->net, msg,
+	genlmsg_multicast_netns(&softesc_family, softesc_segment_of(core)->member.net, msg,
 				0, 0, GFP_KERNEL);
 }
 
@@ -26,28 +26,26 @@ u64 softesc_host_errors(struct softesc_core *core)
 void softesc_announce(struct softesc_segment *seg, u8 cmd)
 {
 	if (!softesc_nl_notify(&seg->core, cmd))
-		genl_set_err(&softesc_family, seg->net, 0, 0, -ENOBUFS);
+		genl_set_err(&softesc_family, seg->member.net, 0, 0, -ENOBUFS);
+}
+
+static int dump_one(struct sk_buff *skb, struct netlink_callback *cb,
+		    struct softesc_member *member)
+{
+	struct softesc_segment *seg = softesc_member_segment(member);
+
+	if (!softesc_is_live(seg))
+		return 0;
+	return softesc_nl_put_segment(skb, &seg->core, NETLINK_CB(cb->skb).portid,
+				      cb->nlh->nlmsg_seq, NLM_F_MULTI, SOFTESC_CMD_SEGMENT_GET);
 }
 
 int softesc_nl_segment_dump(struct sk_buff *skb, struct netlink_callback *cb)
 {
-	struct softesc_segment *seg;
-	int err = 0;
-
 	if (nlmsg_attrlen(cb->nlh, GENL_HDRLEN))
 		return softesc_refuse(cb->extack, NULL, -EINVAL,
 				      "a dump of segments takes no attributes");
-
-	while (!err && (seg = softesc_segment_next(cb->args[0]))) {
-		if (net_eq(seg->net, sock_net(skb->sk)) && softesc_is_live(seg))
-			err = softesc_nl_put_segment(skb, &seg->core, NETLINK_CB(cb->skb).portid,
-						     cb->nlh->nlmsg_seq, NLM_F_MULTI,
-						     SOFTESC_CMD_SEGMENT_GET);
-		if (!err)
-			cb->args[0] = seg->core.id + 1;
-		softesc_put(&seg->core);
-	}
-	return err ? skb->len : 0;
+	return softesc_bus_dump(&softesc_ethercat, skb, cb, dump_one);
 }
 
 int softesc_nl_segment_new(struct sk_buff *skb, struct genl_info *info)
@@ -110,15 +108,13 @@ static int parse_port(struct softesc_port_conf *conf, const struct nlattr *nest,
 	const struct nlattr *link = nla_find_nested(nest, SOFTESC_A_IFACE_LINK_FD);
 	const struct nlattr *index = nla_find_nested(nest, SOFTESC_A_IFACE_IFINDEX);
 	const struct nlattr *name = nla_find_nested(nest, SOFTESC_A_IFACE_IFNAME);
-	struct net *net = genl_info_net(info);
 	int err = softesc_link_parse(&conf->asked, nest, info->extack);
 
 	if (err)
 		return err;
-	conf->dev = index ? __dev_get_by_index(net, nla_get_u32(index)) :
-			    __dev_get_by_name(net, nla_data(name));
-	if (!conf->dev)
-		return softesc_refuse(info->extack, index ?: name, -ENODEV, "no such interface");
+	conf->dev = softesc_iface_find(info, index, name);
+	if (IS_ERR(conf->dev))
+		return PTR_ERR(conf->dev);
 
 	if (link) {
 		conf->link = fget(nla_get_u32(link));
@@ -201,34 +197,3 @@ struct genl_family softesc_family __ro_after_init = {
 	.mcgrps = groups,
 	.n_mcgrps = ARRAY_SIZE(groups),
 };
-
-static int on_socket_event(struct notifier_block *nb, unsigned long event, void *ptr)
-{
-	const struct netlink_notify *notify = ptr;
-
-	if (event == NETLINK_URELEASE && notify->protocol == NETLINK_GENERIC)
-		softesc_segments_del_orphans();
-	return NOTIFY_DONE;
-}
-
-static struct notifier_block socket_notifier = {
-	.notifier_call = on_socket_event,
-};
-
-int softesc_nl_init(void)
-{
-	int err = netlink_register_notifier(&socket_notifier);
-
-	if (err)
-		return err;
-	err = genl_register_family(&softesc_family);
-	if (err)
-		netlink_unregister_notifier(&socket_notifier);
-	return err;
-}
-
-void softesc_nl_exit(void)
-{
-	genl_unregister_family(&softesc_family);
-	netlink_unregister_notifier(&socket_notifier);
-}

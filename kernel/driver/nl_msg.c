@@ -6,29 +6,6 @@
 #define NOTICE_SIZE		192
 #define NOTICES_AT_ONCE		64
 
-static bool is_name_char(char c, bool first)
-{
-	if ((c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') ||
-	    (c >= '0' && c <= '9') || c == '_')
-		return true;
-	return !first && (c == '-' || c == '.');
-}
-
-int softesc_nl_check_name(const struct nlattr *name, struct netlink_ext_ack *extack)
-{
-	const char *text = nla_data(name);
-	size_t i;
-
-	if (!is_name_char(text[0], true))
-		return softesc_refuse(extack, name, -EINVAL,
-				      "a name begins with a letter, a digit or '_'");
-	for (i = 1; text[i]; i++)
-		if (!is_name_char(text[i], false))
-			return softesc_refuse(extack, name, -EINVAL,
-					      "a name has only letters, digits, '_', '-' and '.'");
-	return 0;
-}
-
 int softesc_nl_check_selector(struct nlattr **attrs, struct netlink_ext_ack *extack)
 {
 	if (!attrs || (!attrs[SOFTESC_A_ID] && !attrs[SOFTESC_A_NAME]))

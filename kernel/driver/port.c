@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Binding host interfaces to segments, and following what happens to them. */
+/* Host interfaces as the ports of segments, on any hook. */
 
 #include <linux/file.h>
-#include <linux/if_arp.h>
-#include <linux/rtnetlink.h>
 
 #include "driver.h"
 
 #define VLAN_STRIPPING	(NETIF_F_HW_VLAN_CTAG_RX | NETIF_F_HW_VLAN_STAG_RX)
 
-DEFINE_READ_MOSTLY_HASHTABLE(softesc_bound_ports, 8);
+static const struct softesc_binding_ops port_ops;
 
 /* The mode in which @link is attached to @dev, or a negative number. */
 static int xdp_mode(const struct net_device *dev, const struct file *link)
@@ -26,19 +24,10 @@ static int check_port(u32 hook, const struct softesc_port_conf *conf,
 		      struct netlink_ext_ack *extack)
 {
 	struct net_device *dev = conf->dev;
+	int err = softesc_iface_check(dev, &port_ops, hook, extack);
 
-	if (dev->flags & IFF_LOOPBACK)
-		return softesc_refuse(extack, NULL, -EINVAL,
-				      "a loopback interface cannot be a port");
-	if (dev->type != ARPHRD_ETHER)
-		return softesc_refuse(extack, NULL, -EINVAL, "the interface is not Ethernet");
-	if (softesc_port_of(dev))
-		return softesc_refuse(extack, NULL, -EBUSY,
-				      "the interface is a port of another segment");
-	if (hook == SOFTESC_HOOK_RX &&
-	    (netdev_is_rx_handler_busy(dev) || dev->priv_flags & IFF_NO_RX_HANDLER))
-		return softesc_refuse(extack, NULL, -EBUSY,
-				      "a bridge, bond or the like has the interface's rx hook");
+	if (err)
+		return err;
 	if (conf->link ? hook != SOFTESC_HOOK_XDP : hook == SOFTESC_HOOK_XDP)
 		return softesc_refuse(extack, NULL, -EINVAL,
 				      "the xdp hook, and no other, needs a link-fd");
@@ -58,9 +47,10 @@ static bool can_reach(const struct softesc_port_conf *from, const struct softesc
 static int check_pair(const struct softesc_port_conf *a, const struct softesc_port_conf *b,
 		      struct netlink_ext_ack *extack)
 {
-	if (a->dev == b->dev)
-		return softesc_refuse(extack, NULL, -EINVAL,
-				      "port0 and port1 are the same interface");
+	int err = softesc_iface_check_pair(a->dev, b->dev, extack);
+
+	if (err)
+		return err;
 	if (!can_reach(a, b) || !can_reach(b, a))
 		return softesc_refuse(extack, NULL, -EOPNOTSUPP,
 				      "native XDP cannot send on the other interface");
@@ -86,38 +76,24 @@ int softesc_ports_check(u32 hook, const struct softesc_port_conf confs[ESC_HOST_
 	return err;
 }
 
-static void follow_device(struct softesc_port *port)
+static void follow_device(struct softesc_binding *binding)
 {
-	softesc_link_update(&port->seg->core, port->index, port->dev->name,
-			    netif_running(port->dev) && netif_carrier_ok(port->dev));
+	softesc_link_update(&softesc_binding_port(binding)->seg->core, binding->index,
+			    binding->dev->name, softesc_has_carrier(binding->dev));
 }
 
 static int bind_port(struct softesc_port *port, const struct softesc_port_conf *conf,
 		     struct netlink_ext_ack *extack)
 {
-	struct softesc_link *shown = &port->seg->core.links[port->index];
+	struct softesc_link *shown = &port->seg->core.links[port->binding.index];
 	struct net_device *dev = conf->dev;
 	int err;
 
-	/* Masters send to any address, and a slave has none. */
-	err = dev_set_promiscuity(dev, 1);
-	if (err)
-		return softesc_refuse(extack, NULL, err,
-				      "the interface cannot be made promiscuous");
-
-	WRITE_ONCE(port->dev, dev);
 	*shown = conf->asked;
 	shown->ifindex = dev->ifindex;
-	follow_device(port);
-
-	if (port->seg->core.hook == SOFTESC_HOOK_RX)
-		err = netdev_rx_handler_register(dev, softesc_rx_handler, port);
-	if (err) {
-		dev_set_promiscuity(dev, -1);
-		WRITE_ONCE(port->dev, NULL);
-		return softesc_refuse(extack, NULL, err, "the interface's rx hook is taken");
-	}
-	hash_add_rcu(softesc_bound_ports, &port->node, (unsigned long)dev);
+	err = softesc_bind(&port->binding, dev, extack);
+	if (err)
+		return err;
 
 	/* What a card has merged cannot be sent on. As with a bridge, this stays off. */
 	if (port->seg->core.exclusive)
@@ -143,7 +119,10 @@ int softesc_ports_bind(struct softesc_segment *seg,
 
 	ASSERT_RTNL();
 	for (i = 0; i < ESC_HOST_PORTS; i++)
-		seg->ports[i] = (struct softesc_port){ .seg = seg, .index = i };
+		seg->ports[i] = (struct softesc_port){
+			.binding = { .ops = &port_ops, .hook = seg->core.hook, .index = i },
+			.seg = seg,
+		};
 	for (i = 0; i < ESC_HOST_PORTS && !err; i++)
 		if (confs[i].dev)
 			err = bind_port(&seg->ports[i], &confs[i], extack);
@@ -155,20 +134,14 @@ int softesc_ports_bind(struct softesc_segment *seg,
 /* Returns the interface, which frames may still use until synchronize_net(). */
 static struct net_device *unhook_port(struct softesc_port *port)
 {
-	struct net_device *dev = port->dev;
+	struct net_device *dev = port->binding.dev;
 
-	if (!dev)
-		return NULL;
-	hash_del_rcu(&port->node);
-	if (port->seg->core.hook == SOFTESC_HOOK_RX)
-		netdev_rx_handler_unregister(dev);
-	WRITE_ONCE(port->dev, NULL);
+	softesc_unbind(&port->binding);
 	return dev;
 }
 
 static void release_port(struct softesc_port *port, struct net_device *dev)
 {
-	dev_set_promiscuity(dev, -1);
 	if (port->features && dev->reg_state == NETREG_REGISTERED) {
 		dev->wanted_features |= port->features;
 		netdev_update_features(dev);
@@ -195,54 +168,25 @@ void softesc_ports_unbind(struct softesc_segment *seg)
 }
 
 /* Without port 0 there is no segment. Without port 1, the line is only shorter. */
-static void lose_port(struct softesc_port *port)
+static void lose_port(struct softesc_binding *binding)
 {
+	struct softesc_port *port = softesc_binding_port(binding);
 	struct net_device *dev;
 
-	if (!port->index) {
+	if (!binding->index) {
 		softesc_segment_stop(port->seg);
 		return;
 	}
-	softesc_link_forget(&port->seg->core, port->index);
+	softesc_link_forget(&port->seg->core, binding->index);
 	dev = unhook_port(port);
 	synchronize_net();
 	release_port(port, dev);
 }
 
-static int on_device_event(struct notifier_block *nb, unsigned long event, void *ptr)
-{
-	struct softesc_port *port = softesc_port_of(netdev_notifier_info_to_dev(ptr));
-
-	if (!port)
-		return NOTIFY_DONE;
-
-	switch (event) {
-	case NETDEV_UP:
-	case NETDEV_DOWN:
-	case NETDEV_CHANGE:
-	case NETDEV_CHANGENAME:
-		follow_device(port);
-		break;
-	case NETDEV_PRE_TYPE_CHANGE:
-		return NOTIFY_BAD;
-	case NETDEV_UNREGISTER:
-		/* Also when it leaves the namespace, or the namespace dies. */
-		lose_port(port);
-		break;
-	}
-	return NOTIFY_DONE;
-}
-
-static struct notifier_block device_notifier = {
-	.notifier_call = on_device_event,
+static const struct softesc_binding_ops port_ops = {
+	.receive = softesc_rx_handler,
+	.changed = follow_device,
+	.lost = lose_port,
+	.taken = "the interface is a port of an EtherCAT segment",
+	.taken_here = "the interface is a port of another segment",
 };
-
-int softesc_ports_init(void)
-{
-	return register_netdevice_notifier(&device_notifier);
-}
-
-void softesc_ports_exit(void)
-{
-	unregister_netdevice_notifier(&device_notifier);
-}

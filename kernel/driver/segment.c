@@ -1,20 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A segment's lock, timer and life: from draft to live to gone. */
 
-#include <linux/idr.h>
-#include <linux/rtnetlink.h>
-#include <net/sock.h>
-
 #include "driver.h"
 
 /* The wire can ask for any period. This leaves the CPU time for other things. */
 #define TIMER_MIN_NS	(20 * NSEC_PER_USEC)
-
-/* Guards the three below and each segment's owner. */
-static DEFINE_MUTEX(registry_lock);
-static DEFINE_IDR(registry);
-static u64 last_serial;
-static bool closed;
 
 u64 softesc_lock(struct softesc_core *core)
 	__acquires(&seg->lock)
@@ -86,84 +76,19 @@ static void set_state(struct softesc_segment *seg, u8 state)
 	spin_unlock_bh(&seg->lock);
 }
 
-static void free_segment(struct kref *ref)
+static void free_segment(struct softesc_member *member)
 {
-	struct softesc_segment *seg = container_of(ref, struct softesc_segment, ref);
+	struct softesc_segment *seg = softesc_member_segment(member);
 
 	softesc_segment_unprepare(seg);
 	softesc_layout_free(&seg->core);
 	mutex_destroy(&seg->setup_lock);
-	put_user_ns(seg->user_ns);
 	kfree(seg);
 }
 
 void softesc_put(struct softesc_core *core)
 {
-	kref_put(&softesc_segment_of(core)->ref, free_segment);
-}
-
-static struct softesc_segment *by_name(const struct net *net, const char *name)
-{
-	struct softesc_segment *seg;
-	int id;
-
-	lockdep_assert_held(&registry_lock);
-	idr_for_each_entry(&registry, seg, id)
-		if (net_eq(seg->net, net) && !strcmp(seg->core.name, name))
-			return seg;
-	return NULL;
-}
-
-/* Finds an id and, without @name, one whose default name is free too. */
-static int enlist(struct softesc_segment *seg, const char *name,
-		  struct netlink_ext_ack *extack)
-{
-	char chosen[sizeof(seg->core.name)];
-	int id, end;
-
-	if (closed)
-		return softesc_refuse(extack, NULL, -ESHUTDOWN, "the module is being unloaded");
-	if (name && by_name(seg->net, name))
-		return softesc_refuse(extack, NULL, -EEXIST, "a segment of that name exists");
-
-	end = softesc_userns_admit(seg, &registry, extack);
-	if (end < 0)
-		return end;
-
-	for (id = 0; ; id++) {
-		id = idr_alloc(&registry, seg, id, end, GFP_KERNEL_ACCOUNT);
-		if (id < 0)
-			return softesc_refuse(extack, NULL, id, "no room for another segment");
-		snprintf(chosen, sizeof(chosen), "softesc%d", id);
-		if (name || !by_name(seg->net, chosen))
-			break;
-		idr_remove(&registry, id);
-	}
-	strscpy(seg->core.name, name ?: chosen, sizeof(seg->core.name));
-	seg->core.id = id;
-	seg->core.serial = ++last_serial;
-	kref_get(&seg->ref);
-	return 0;
-}
-
-static void delist(struct softesc_segment *seg)
-{
-	mutex_lock(&registry_lock);
-	idr_remove(&registry, seg->core.id);
-	mutex_unlock(&registry_lock);
-	softesc_put(&seg->core);
-}
-
-static void disown(struct softesc_segment *seg)
-{
-	struct sock *owner;
-
-	mutex_lock(&registry_lock);
-	owner = seg->owner;
-	seg->owner = NULL;
-	mutex_unlock(&registry_lock);
-	if (owner)
-		sock_put(owner);
+	softesc_member_put(&softesc_segment_of(core)->member);
 }
 
 struct softesc_segment *softesc_segment_new(struct net *net, const char *name,
@@ -177,22 +102,20 @@ struct softesc_segment *softesc_segment_new(struct net *net, const char *name,
 		return ERR_PTR(softesc_no_memory(extack));
 	spin_lock_init(&seg->lock);
 	mutex_init(&seg->setup_lock);
-	kref_init(&seg->ref);
 	init_waitqueue_head(&seg->wait);
 	INIT_WORK(&seg->notice_work, send_notices);
 	hrtimer_setup(&seg->timer, on_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
 	seg->armed = ESC_NEVER;
 	seg->state = SOFTESC_DRAFT;
-	seg->net = net;
-	seg->user_ns = get_user_ns(net->user_ns);
+	softesc_member_init(&seg->member, &softesc_ethercat, net);
 
-	mutex_lock(&registry_lock);
-	err = enlist(seg, name, extack);
-	if (!err && owner) {
-		sock_hold(owner);
-		seg->owner = owner;
-	}
-	mutex_unlock(&registry_lock);
+	/* Another thread on the same socket can find the draft at once. */
+	mutex_lock(&seg->setup_lock);
+	err = softesc_member_enlist(&seg->member, name, owner, extack);
+	seg->core.id = seg->member.id;
+	seg->core.serial = seg->member.serial;
+	strscpy(seg->core.name, seg->member.name, sizeof(seg->core.name));
+	mutex_unlock(&seg->setup_lock);
 	if (err) {
 		softesc_put(&seg->core);
 		return ERR_PTR(err);
@@ -243,7 +166,7 @@ int softesc_segment_start(struct softesc_segment *seg, u32 hook,
 
 	softesc_layout_trim(&seg->core);
 	set_state(seg, SOFTESC_LIVE);
-	disown(seg);
+	softesc_member_disown(&seg->member);
 	softesc_announce(seg, SOFTESC_CMD_SEGMENT_NEW_NTF);
 
 	/*
@@ -275,7 +198,7 @@ void softesc_segment_stop(struct softesc_segment *seg)
 		cond_resched();
 	softesc_sysfs_del(seg);
 	softesc_announce(seg, SOFTESC_CMD_SEGMENT_DEL_NTF);
-	delist(seg);
+	softesc_member_delist(&seg->member);
 }
 
 void softesc_segment_del(struct softesc_segment *seg)
@@ -283,8 +206,7 @@ void softesc_segment_del(struct softesc_segment *seg)
 	mutex_lock(&seg->setup_lock);
 	if (READ_ONCE(seg->state) == SOFTESC_DRAFT) {
 		set_state(seg, SOFTESC_GONE);
-		disown(seg);
-		delist(seg);
+		softesc_member_delist(&seg->member);
 	} else {
 		rtnl_lock();
 		softesc_segment_stop(seg);
@@ -293,89 +215,55 @@ void softesc_segment_del(struct softesc_segment *seg)
 	mutex_unlock(&seg->setup_lock);
 }
 
-static struct softesc_segment *next_segment(int id, bool orphan)
+static void del_segment(struct softesc_member *member)
 {
-	struct softesc_segment *seg;
-
-	mutex_lock(&registry_lock);
-	for (; (seg = idr_get_next(&registry, &id)); id++) {
-		if (!orphan || (seg->owner && sock_flag(seg->owner, SOCK_DEAD))) {
-			kref_get(&seg->ref);
-			break;
-		}
-	}
-	mutex_unlock(&registry_lock);
-	return seg;
+	softesc_segment_del(softesc_member_segment(member));
 }
 
-struct softesc_segment *softesc_segment_next(u32 id)
+struct softesc_bus softesc_ethercat = {
+	.prefix = "softesc",
+	.fops = &softesc_fops,
+	.family = &softesc_family,
+	.del = del_segment,
+	.free = free_segment,
+	.name_taken = "a segment of that name exists",
+	.over_quota = "more segments than the max_user_segments parameter allows",
+	.no_room = "no room for another segment",
+	.class = { .name = "softesc", .dev_groups = softesc_segment_groups },
+};
+
+static struct softesc_member *lookup(const struct sk_buff *request, struct nlattr **attrs)
 {
-	return next_segment(id, false);
-}
+	const struct softesc_selector selector = {
+		.id = attrs[SOFTESC_A_ID],
+		.name = attrs[SOFTESC_A_NAME],
+		.serial = attrs[SOFTESC_A_SERIAL],
+	};
 
-static void del_segments(bool orphans)
-{
-	struct softesc_segment *seg;
-	int id = 0;
-
-	while ((seg = next_segment(id, orphans))) {
-		id = seg->core.id + 1;
-		softesc_segment_del(seg);
-		softesc_put(&seg->core);
-	}
-}
-
-/* Port ids are used again at once, so orphans are known by their dead sockets. */
-void softesc_segments_del_orphans(void)
-{
-	del_segments(true);
-}
-
-void softesc_segments_close(void)
-{
-	mutex_lock(&registry_lock);
-	closed = true;
-	mutex_unlock(&registry_lock);
-	del_segments(false);
-}
-
-static struct softesc_segment *lookup(const struct sk_buff *request, struct nlattr **attrs)
-{
-	const struct nlattr *serial = attrs[SOFTESC_A_SERIAL];
-	const struct nlattr *name = attrs[SOFTESC_A_NAME];
-	const struct nlattr *id = attrs[SOFTESC_A_ID];
-	const struct net *net = sock_net(request->sk);
-	struct softesc_segment *seg;
-
-	seg = id ? idr_find(&registry, nla_get_u32(id)) : by_name(net, nla_data(name));
-	if (!seg || !net_eq(seg->net, net) ||
-	    (name && strcmp(seg->core.name, nla_data(name))) ||
-	    (serial && nla_get_u64(serial) != seg->core.serial))
-		return NULL;
-	if (!softesc_is_live(seg) && seg->owner != NETLINK_CB(request).sk)
-		return NULL;
-	kref_get(&seg->ref);
-	return seg;
+	return softesc_bus_find(&softesc_ethercat, request, &selector);
 }
 
 struct softesc_core *softesc_find(const struct sk_buff *request, struct nlattr **attrs,
 				  u8 kinds, struct netlink_ext_ack *extack)
 {
 	int err = softesc_nl_check_selector(attrs, extack);
-	struct softesc_segment *seg;
+	struct softesc_member *member;
 	u8 state = SOFTESC_GONE;
 
 	if (err)
 		return ERR_PTR(err);
-	mutex_lock(&registry_lock);
-	seg = lookup(request, attrs);
-	mutex_unlock(&registry_lock);
+	member = lookup(request, attrs);
+	if (member) {
+		struct softesc_segment *seg = softesc_member_segment(member);
+		/* Asked first, since a start makes the segment live before it disowns it. */
+		bool owned = softesc_is_live(seg) || softesc_member_is_owned_by(member, request);
 
-	if (seg) {
 		/* The lock orders what the start wrote before our reads. */
 		spin_lock_bh(&seg->lock);
 		state = seg->state;
 		spin_unlock_bh(&seg->lock);
+		if (state == SOFTESC_DRAFT && !owned)
+			state = SOFTESC_GONE;
 		if (state & kinds)
 			return &seg->core;
 		softesc_put(&seg->core);

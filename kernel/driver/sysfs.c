@@ -11,11 +11,16 @@
 
 /* Segments */
 
+static struct softesc_segment *segment_of(const struct device *dev)
+{
+	return softesc_member_segment(dev_get_drvdata(dev));
+}
+
 #define SEGMENT_ATTR(name, format, value)					\
 static ssize_t name##_show(struct device *dev, struct device_attribute *attr,	\
 			   char *buf)						\
 {										\
-	struct softesc_segment *seg = dev_get_drvdata(dev);			\
+	struct softesc_segment *seg = segment_of(dev);				\
 	struct esc_stats stats;							\
 	ssize_t len;								\
 										\
@@ -55,22 +60,9 @@ static struct attribute *segment_attrs[] = {
 	&dev_attr_host_errors.attr,
 	NULL
 };
-ATTRIBUTE_GROUPS(segment);
 
-static const void *segment_namespace(SOFTESC_NAMESPACE_CONST struct device *dev)
-{
-	const struct softesc_segment *seg = dev_get_drvdata(dev);
-
-	return seg->net;
-}
-
-/* Like /sys/class/net, it shows the namespace in which sysfs was mounted. */
-static struct class softesc_class = {
-	.name = "softesc",
-	.dev_groups = segment_groups,
-	.ns_type = &net_ns_type_operations,
-	.namespace = segment_namespace,
-};
+static const struct attribute_group segment_group = { .attrs = segment_attrs };
+const struct attribute_group *softesc_segment_groups[] = { &segment_group, NULL };
 
 /* Slaves: bare kobjects, since a device and its uevent cost many times more. */
 
@@ -175,7 +167,7 @@ static int add_slaves(struct softesc_segment *seg)
 	int err = 0;
 	u32 pos;
 
-	seg->slaves_dir = kobject_create_and_add("slaves", &seg->device->kobj);
+	seg->slaves_dir = kobject_create_and_add("slaves", &seg->member.device->kobj);
 	seg->slave_dirs = kvcalloc(seg->core.slaves, sizeof(*seg->slave_dirs),
 				   GFP_KERNEL_ACCOUNT);
 	if (!seg->slaves_dir || !seg->slave_dirs)
@@ -200,14 +192,12 @@ static int add_slaves(struct softesc_segment *seg)
 
 int softesc_sysfs_add(struct softesc_segment *seg)
 {
-	int err;
+	int err = softesc_node_add(&seg->member);
 
-	seg->device = device_create(&softesc_class, NULL, softesc_chardev_number(seg), seg,
-				    "softesc%u", seg->core.id);
-	if (IS_ERR(seg->device))
-		return PTR_ERR(seg->device);
+	if (err)
+		return err;
 	/* Linux charges no sysfs node to a cgroup, so only the host gets that many. */
-	if (seg->user_ns != &init_user_ns)
+	if (seg->member.user_ns != &init_user_ns)
 		return 0;
 	err = add_slaves(seg);
 	if (err)
@@ -227,15 +217,5 @@ void softesc_sysfs_del(struct softesc_segment *seg)
 	kvfree(seg->slave_dirs);
 	kobject_del(seg->slaves_dir);
 	kobject_put(seg->slaves_dir);
-	device_unregister(seg->device);
-}
-
-int softesc_sysfs_init(void)
-{
-	return class_register(&softesc_class);
-}
-
-void softesc_sysfs_exit(void)
-{
-	class_unregister(&softesc_class);
+	softesc_node_del(&seg->member);
 }

@@ -1,0 +1,254 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* The registry of a fieldbus: its members' ids, names, namespaces and owners. */
+
+#include <linux/user_namespace.h>
+#include <net/sock.h>
+
+#include "bus.h"
+
+void softesc_member_init(struct softesc_member *member, struct softesc_bus *bus, struct net *net)
+{
+	*member = (struct softesc_member){
+		.bus = bus,
+		.net = net,
+		.user_ns = get_user_ns(net->user_ns),
+		.uid = GLOBAL_ROOT_UID,
+	};
+	kref_init(&member->ref);
+}
+EXPORT_SYMBOL_SOFTESC(softesc_member_init);
+
+static void free_member(struct kref *ref)
+{
+	struct softesc_member *member = container_of(ref, struct softesc_member, ref);
+
+	put_user_ns(member->user_ns);
+	member->bus->free(member);
+}
+
+void softesc_member_put(struct softesc_member *member)
+{
+	kref_put(&member->ref, free_member);
+}
+EXPORT_SYMBOL_SOFTESC(softesc_member_put);
+
+static struct softesc_member *by_name(struct softesc_bus *bus, const struct net *net,
+				      const char *name)
+{
+	struct softesc_member *member;
+	int id;
+
+	lockdep_assert_held(&bus->lock);
+	idr_for_each_entry(&bus->members, member, id)
+		if (net_eq(member->net, net) && !strcmp(member->name, name))
+			return member;
+	return NULL;
+}
+
+/* Finds an id and, without @name, one whose default name is free too. */
+static int enlist(struct softesc_member *member, const char *name,
+		  struct netlink_ext_ack *extack)
+{
+	struct softesc_bus *bus = member->bus;
+	char chosen[sizeof(member->name)];
+	int id, end;
+
+	if (bus->closed)
+		return softesc_refuse(extack, NULL, -ESHUTDOWN, "the module is being unloaded");
+	if (name && by_name(bus, member->net, name))
+		return softesc_refuse(extack, NULL, -EEXIST, bus->name_taken);
+
+	end = softesc_userns_admit(member, extack);
+	if (end < 0)
+		return end;
+
+	for (id = 0; ; id++) {
+		id = idr_alloc(&bus->members, member, id, end, GFP_KERNEL_ACCOUNT);
+		if (id < 0)
+			return softesc_refuse(extack, NULL, id, bus->no_room);
+		snprintf(chosen, sizeof(chosen), "%s%d", bus->prefix, id);
+		if (name || !by_name(bus, member->net, chosen))
+			break;
+		idr_remove(&bus->members, id);
+	}
+	strscpy(member->name, name ?: chosen, sizeof(member->name));
+	member->id = id;
+	member->serial = ++bus->last_serial;
+	kref_get(&member->ref);
+	return 0;
+}
+
+int softesc_member_enlist(struct softesc_member *member, const char *name, struct sock *owner,
+			  struct netlink_ext_ack *extack)
+{
+	int err;
+
+	mutex_lock(&member->bus->lock);
+	err = enlist(member, name, extack);
+	if (!err && owner) {
+		sock_hold(owner);
+		member->owner = owner;
+	}
+	mutex_unlock(&member->bus->lock);
+	return err;
+}
+EXPORT_SYMBOL_SOFTESC(softesc_member_enlist);
+
+void softesc_member_disown(struct softesc_member *member)
+{
+	struct sock *owner;
+
+	mutex_lock(&member->bus->lock);
+	owner = member->owner;
+	member->owner = NULL;
+	mutex_unlock(&member->bus->lock);
+	if (owner)
+		sock_put(owner);
+}
+
+void softesc_member_delist(struct softesc_member *member)
+{
+	mutex_lock(&member->bus->lock);
+	idr_remove(&member->bus->members, member->id);
+	mutex_unlock(&member->bus->lock);
+	softesc_member_disown(member);
+	softesc_member_put(member);
+}
+EXPORT_SYMBOL_SOFTESC(softesc_member_delist);
+
+bool softesc_member_is_owned_by(struct softesc_member *member, const struct sk_buff *request)
+{
+	bool owned;
+
+	mutex_lock(&member->bus->lock);
+	owned = member->owner == NETLINK_CB(request).sk;
+	mutex_unlock(&member->bus->lock);
+	return owned;
+}
+EXPORT_SYMBOL_SOFTESC(softesc_member_is_owned_by);
+
+/* Port ids are used again at once, so orphans are known by their dead sockets. */
+static struct softesc_member *next_member(struct softesc_bus *bus, int id, bool orphan)
+{
+	struct softesc_member *member;
+
+	mutex_lock(&bus->lock);
+	for (; (member = idr_get_next(&bus->members, &id)); id++) {
+		if (!orphan || (member->owner && sock_flag(member->owner, SOCK_DEAD))) {
+			kref_get(&member->ref);
+			break;
+		}
+	}
+	mutex_unlock(&bus->lock);
+	return member;
+}
+
+struct softesc_member *softesc_bus_next(struct softesc_bus *bus, u32 id)
+{
+	return next_member(bus, id, false);
+}
+
+struct softesc_member *softesc_bus_find(struct softesc_bus *bus, const struct sk_buff *request,
+					const struct softesc_selector *selector)
+{
+	const char *name = selector->name ? nla_data(selector->name) : NULL;
+	const struct net *net = sock_net(request->sk);
+	struct softesc_member *member;
+
+	mutex_lock(&bus->lock);
+	member = selector->id ? idr_find(&bus->members, nla_get_u32(selector->id)) :
+				by_name(bus, net, name);
+	if (!member || !net_eq(member->net, net) || (name && strcmp(member->name, name)) ||
+	    (selector->serial && nla_get_u64(selector->serial) != member->serial))
+		member = NULL;
+	else
+		kref_get(&member->ref);
+	mutex_unlock(&bus->lock);
+	return member;
+}
+EXPORT_SYMBOL_SOFTESC(softesc_bus_find);
+
+int softesc_bus_dump(struct softesc_bus *bus, struct sk_buff *skb, struct netlink_callback *cb,
+		     int (*put)(struct sk_buff *skb, struct netlink_callback *cb,
+				struct softesc_member *member))
+{
+	struct softesc_member *member;
+	int err = 0;
+
+	while (!err && (member = softesc_bus_next(bus, cb->args[0]))) {
+		if (net_eq(member->net, sock_net(skb->sk)))
+			err = put(skb, cb, member);
+		if (!err)
+			cb->args[0] = member->id + 1;
+		softesc_member_put(member);
+	}
+	return err ? skb->len : 0;
+}
+EXPORT_SYMBOL_SOFTESC(softesc_bus_dump);
+
+static void del_members(struct softesc_bus *bus, bool orphans)
+{
+	struct softesc_member *member;
+	int id = 0;
+
+	while ((member = next_member(bus, id, orphans))) {
+		id = member->id + 1;
+		bus->del(member);
+		softesc_member_put(member);
+	}
+}
+
+static int on_socket_event(struct notifier_block *nb, unsigned long event, void *ptr)
+{
+	const struct netlink_notify *notify = ptr;
+
+	if (event == NETLINK_URELEASE && notify->protocol == NETLINK_GENERIC)
+		del_members(container_of(nb, struct softesc_bus, sockets), true);
+	return NOTIFY_DONE;
+}
+
+int softesc_bus_register(struct softesc_bus *bus)
+{
+	int err;
+
+	mutex_init(&bus->lock);
+	idr_init(&bus->members);
+	bus->sockets.notifier_call = on_socket_event;
+
+	err = softesc_nodes_init(bus);
+	if (err)
+		return err;
+	err = netlink_register_notifier(&bus->sockets);
+	if (err)
+		goto err_notifier;
+	err = genl_register_family(bus->family);
+	if (err)
+		goto err_family;
+	return 0;
+
+err_family:
+	netlink_unregister_notifier(&bus->sockets);
+err_notifier:
+	softesc_nodes_exit(bus);
+	return err;
+}
+EXPORT_SYMBOL_SOFTESC(softesc_bus_register);
+
+void softesc_bus_unregister(struct softesc_bus *bus)
+{
+	mutex_lock(&bus->lock);
+	bus->closed = true;
+	mutex_unlock(&bus->lock);
+	/* While the family is there to announce it. */
+	del_members(bus, false);
+	/* A member that has lost its port leaves the registry before it is freed, under RTNL. */
+	rtnl_lock();
+	rtnl_unlock();
+
+	genl_unregister_family(bus->family);
+	netlink_unregister_notifier(&bus->sockets);
+	softesc_nodes_exit(bus);
+	idr_destroy(&bus->members);
+	mutex_destroy(&bus->lock);
+}
+EXPORT_SYMBOL_SOFTESC(softesc_bus_unregister);

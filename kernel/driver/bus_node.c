@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* The char devices and the sysfs class of a fieldbus. */
+
+#include <linux/fs.h>
+
+#include "bus.h"
+
+/* Like /sys/class/net, a class shows the namespace in which sysfs was mounted. */
+static const void *node_namespace(SOFTESC_NAMESPACE_CONST struct device *dev)
+{
+	const struct softesc_member *member = dev_get_drvdata(dev);
+
+	return member->net;
+}
+
+static char *node_owner(SOFTESC_DEVNODE_CONST struct device *dev, umode_t *mode, kuid_t *uid,
+			kgid_t *gid)
+{
+	const struct softesc_member *member = dev_get_drvdata(dev);
+
+	if (uid)
+		*uid = member->uid;
+	return NULL;
+}
+
+static void node_release(struct device *dev)
+{
+	kfree(dev);
+}
+
+static const struct device_type node_type = {
+	.devnode = node_owner,
+	.release = node_release,
+};
+
+int softesc_node_add(struct softesc_member *member)
+{
+	struct device *dev = kzalloc(sizeof(*dev), GFP_KERNEL_ACCOUNT);
+	struct softesc_bus *bus = member->bus;
+	int err;
+
+	if (!dev)
+		return -ENOMEM;
+	device_initialize(dev);
+	dev->class = &bus->class;
+	dev->type = &node_type;
+	dev->devt = MKDEV(bus->major, member->id);
+	dev_set_drvdata(dev, member);
+	err = dev_set_name(dev, "%s%u", bus->prefix, member->id) ?: device_add(dev);
+	if (err)
+		put_device(dev);
+	else
+		member->device = dev;
+	return err;
+}
+EXPORT_SYMBOL_SOFTESC(softesc_node_add);
+
+void softesc_node_del(struct softesc_member *member)
+{
+	device_unregister(member->device);
+}
+EXPORT_SYMBOL_SOFTESC(softesc_node_del);
+
+struct softesc_member *softesc_node_open(struct softesc_bus *bus, const struct file *file,
+					 bool (*is_live)(struct softesc_member *member))
+{
+	u32 id = iminor(file_inode(file));
+	struct softesc_member *member = softesc_bus_next(bus, id);
+	int err;
+
+	if (!member)
+		return ERR_PTR(-ENODEV);
+	if (member->id != id || !is_live(member))
+		err = -ENODEV;
+	else if (!softesc_userns_may_open(member, file))
+		err = -EACCES;
+	else
+		return member;
+	softesc_member_put(member);
+	return ERR_PTR(err);
+}
+EXPORT_SYMBOL_SOFTESC(softesc_node_open);
+
+int softesc_nodes_init(struct softesc_bus *bus)
+{
+	int err;
+
+	bus->major = __register_chrdev(0, 0, SOFTESC_MAX_MEMBERS, bus->class.name, bus->fops);
+	if (bus->major < 0)
+		return bus->major;
+	bus->class.ns_type = &net_ns_type_operations;
+	bus->class.namespace = node_namespace;
+	err = class_register(&bus->class);
+	if (err)
+		__unregister_chrdev(bus->major, 0, SOFTESC_MAX_MEMBERS, bus->class.name);
+	return err;
+}
+
+void softesc_nodes_exit(struct softesc_bus *bus)
+{
+	class_unregister(&bus->class);
+	__unregister_chrdev(bus->major, 0, SOFTESC_MAX_MEMBERS, bus->class.name);
+}
