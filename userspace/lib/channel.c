@@ -10,9 +10,16 @@
 
 #define BUF_SIZE	ENGINE_REQUEST_MAX
 
+const struct sesc_protocol sesc_ethercat = { SOFTESC_FAMILY_NAME, SOFTESC_FAMILY_VERSION };
+
 int sesc_channel_init(struct sesc_channel *chan, int fd, u16 family)
 {
-	*chan = (struct sesc_channel){ .fd = fd, .family = family, .buf = calloc(1, BUF_SIZE) };
+	*chan = (struct sesc_channel){
+		.protocol = &sesc_ethercat,
+		.fd = fd,
+		.family = family,
+		.buf = calloc(1, BUF_SIZE),
+	};
 	if (chan->buf)
 		return 0;
 	close(fd);
@@ -37,7 +44,7 @@ struct nlmsghdr *sesc_request(struct sesc_channel *chan, u8 cmd, u16 flags)
 	nlh->nlmsg_flags = NLM_F_REQUEST | (flags ?: NLM_F_ACK);
 	nlh->nlmsg_seq = ++chan->seq;
 	genl->cmd = cmd;
-	genl->version = SOFTESC_FAMILY_VERSION;
+	genl->version = chan->protocol->version;
 	return nlh;
 }
 
@@ -97,7 +104,7 @@ const char *sesc_string(const struct sesc_attrs *attrs, int type)
 }
 
 /* The outcome in an ack, or at the end of a dump. */
-static int outcome(const struct nlmsghdr *nlh)
+static int outcome(const struct sesc_channel *chan, const struct nlmsghdr *nlh)
 {
 	size_t header = nlh->nlmsg_type == NLMSG_ERROR ? sizeof(struct nlmsgerr) : sizeof(int);
 	struct sesc_attrs attrs = {};
@@ -117,7 +124,7 @@ static int outcome(const struct nlmsghdr *nlh)
 	if (err == -EPERM)
 		return sesc_fail(err, "not permitted: this needs CAP_NET_ADMIN");
 	if (err == -ENOENT)
-		return sesc_fail(-ENODEV, "the softesc module is not loaded");
+		return sesc_fail(-ENODEV, "the %s module is not loaded", chan->protocol->name);
 	return sesc_fail(err, "%s", strerror(-err));
 }
 
@@ -185,7 +192,7 @@ int sesc_talk(struct sesc_channel *chan, struct sesc_reply *reply)
 			if (nlh->nlmsg_seq != chan->seq)
 				continue;
 			if (nlh->nlmsg_type == NLMSG_ERROR || nlh->nlmsg_type == NLMSG_DONE)
-				return err ?: outcome(nlh);
+				return err ?: outcome(chan, nlh);
 			if (reply && !err)
 				err = keep(reply, nlh);
 		}

@@ -83,7 +83,16 @@ int sesc_import_sized(void *to, size_t known, size_t least, const char *name, co
 
 /* channel.c: netlink messages over a socket that keeps their boundaries. */
 
+/* A generic netlink family, and the module of the same name. */
+struct sesc_protocol {
+	const char *name;
+	u8 version;
+};
+
+extern const struct sesc_protocol sesc_ethercat;
+
 struct sesc_channel {
+	const struct sesc_protocol *protocol;	/* at first, EtherCAT */
 	int fd;
 	u16 family;
 	bool to_engine;
@@ -125,7 +134,13 @@ const char *sesc_string(const struct sesc_attrs *attrs, int type);
 /* kernel.c: the transport to the module. */
 
 /* -EOPNOTSUPP if there is no module. With @events, joins the multicast group. */
-int sesc_kernel_connect(struct sesc_channel *chan, bool events);
+int sesc_module_connect(struct sesc_channel *chan, const struct sesc_protocol *protocol,
+			bool events);
+
+static inline int sesc_kernel_connect(struct sesc_channel *chan, bool events)
+{
+	return sesc_module_connect(chan, &sesc_ethercat, events);
+}
 
 struct softesc_pdi {
 	/* Carries out a SOFTESC_IOC_*. Returns 0 or -errno, and sets no message. */

@@ -36,26 +36,27 @@ static int join_group(int fd, const struct nlattr *groups)
 /* Asking for a family makes the kernel try modprobe. */
 static int find_family(struct sesc_channel *chan, bool events, struct sesc_reply *reply)
 {
+	const char *name = chan->protocol->name;
 	struct sesc_attrs attrs;
 	int err;
 
-	mnl_attr_put_strz(sesc_request(chan, CTRL_CMD_GETFAMILY, 0), CTRL_ATTR_FAMILY_NAME,
-			  SOFTESC_FAMILY_NAME);
+	mnl_attr_put_strz(sesc_request(chan, CTRL_CMD_GETFAMILY, 0), CTRL_ATTR_FAMILY_NAME, name);
 	err = sesc_talk(chan, reply);
 	if (err == -ENODEV)
 		return sesc_fail(-EOPNOTSUPP,
-				 "the softesc module is not loaded, and modprobe cannot load it");
+				 "the %s module is not loaded, and modprobe cannot load it", name);
 	if (err)
 		return err;
 
 	sesc_parse(sesc_next(reply, NULL), &attrs);
 	if (!attrs.of[CTRL_ATTR_FAMILY_ID] || !attrs.of[CTRL_ATTR_MCAST_GROUPS])
-		return sesc_fail(-EPROTO, "the kernel did not describe the softesc family");
+		return sesc_fail(-EPROTO, "the kernel did not describe the %s family", name);
 	chan->family = mnl_attr_get_u16(attrs.of[CTRL_ATTR_FAMILY_ID]);
 	return events ? join_group(chan->fd, attrs.of[CTRL_ATTR_MCAST_GROUPS]) : 0;
 }
 
-int sesc_kernel_connect(struct sesc_channel *chan, bool events)
+int sesc_module_connect(struct sesc_channel *chan, const struct sesc_protocol *protocol,
+			bool events)
 {
 	int fd = socket(AF_NETLINK, SOCK_RAW | SOCK_CLOEXEC, NETLINK_GENERIC);
 	struct sesc_reply reply = {};
@@ -68,6 +69,7 @@ int sesc_kernel_connect(struct sesc_channel *chan, bool events)
 	err = sesc_channel_init(chan, fd, GENL_ID_CTRL);
 	if (err)
 		return err;
+	chan->protocol = protocol;
 
 	if (sesc_set_option(fd, SOL_NETLINK, NETLINK_EXT_ACK, 1) ||
 	    sesc_set_option(fd, SOL_NETLINK, NETLINK_CAP_ACK, 1))
