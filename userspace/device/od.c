@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Where a slave's values lie, and how to find one. */
+#include <ctype.h>
 #include <stdio.h>
 #include <strings.h>
 
+#include "describe/parse.h"
 #include "od_layout.h"
 
 #define VALUES_MAX	(16U << 20)
@@ -74,7 +76,8 @@ static int place_values(struct od_layout *layout, struct problem *why)
 	return 0;
 }
 
-int od_layout_new(struct od_layout **layout, const struct device *dev, struct problem *why)
+static int new_layout(struct od_layout **layout, const struct device *dev,
+		      const struct dictionary *dict, struct problem *why)
 {
 	struct od_layout *new = calloc(1, sizeof(*new));
 	int err;
@@ -82,12 +85,26 @@ int od_layout_new(struct od_layout **layout, const struct device *dev, struct pr
 	*layout = NULL;
 	if (!new)
 		return fail_memory(why);
-	err = od_complete(new, dev, why) ?: place_values(new, why);
+	if (dev)
+		err = od_complete(new, dev, why);
+	else
+		err = dict_copy(&new->dict, dict) ? fail_memory(why) : 0;
+	err = err ?: place_values(new, why);
 	if (err)
 		od_layout_free(new);
 	else
 		*layout = new;
 	return err;
+}
+
+int od_layout_new(struct od_layout **layout, const struct device *dev, struct problem *why)
+{
+	return new_layout(layout, dev, &dev->firmware.dictionary, why);
+}
+
+int od_layout_of(struct od_layout **layout, const struct dictionary *dict, struct problem *why)
+{
+	return new_layout(layout, NULL, dict, why);
 }
 
 void od_layout_free(struct od_layout *layout)
@@ -124,6 +141,19 @@ void od_reset(struct od *od)
 	memcpy(od->values, od->layout->defaults, od->layout->size);
 }
 
+void od_copy(struct od *to, const struct od *from, u16 first, u16 last)
+{
+	const u8 *values = from ? (const u8 *)from->values : to->layout->defaults;
+
+	for_each_object(&to->layout->dict, object) {
+		if (object->index < first || object->index > last)
+			continue;
+		for_each_entry(object, entry)
+			memcpy(od_value(to, object, entry),
+			       values + od_place(to->layout, object, entry), od_bytes(entry));
+	}
+}
+
 const struct dictionary *od_dictionary(const struct od *od)
 {
 	return &od->layout->dict;
@@ -138,6 +168,34 @@ u32 od_find(struct od *od, u16 index, u8 subindex, struct od_ref *ref)
 	if (!ref->entry)
 		return SOFTESC_ABORT_NO_SUBINDEX;
 	ref->value = od_value(od, ref->object, ref->entry);
+	return 0;
+}
+
+bool od_is_address(const char *text)
+{
+	return !strncasecmp(text, "0x", 2) || !strncasecmp(text, "#x", 2) ||
+	       (*text && !text[strspn(text, "0123456789:")]);
+}
+
+int od_parse_address(const char *text, u32 *index, u32 *subindex, struct problem *why)
+{
+	const char *colon = strchr(text, ':');
+	bool hex = text[0] && tolower((u8)text[1]) == 'x';
+	char number[64];
+
+	if (strlen(text) >= sizeof(number) - 2)
+		return fail(why, -EINVAL, "'%.60s' is no index", text);
+	snprintf(number, sizeof(number), "%.*s", (int)strcspn(text, ":"), text);
+	if (parse_u32(number, 0, U16_MAX, index, why))
+		return fail_at(why, -EINVAL, "index");
+	*subindex = OD_ANY_SUBINDEX;
+	if (!colon)
+		return 0;
+	/* As `sdos` prints it: in 0x6000:11, both are hex. */
+	snprintf(number, sizeof(number), "%s%s", hex && !strpbrk(colon, "xX") ? "0x" : "",
+		 colon + 1);
+	if (parse_u32(number, 0, U8_MAX, subindex, why))
+		return fail_at(why, -EINVAL, "subindex");
 	return 0;
 }
 

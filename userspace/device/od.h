@@ -32,6 +32,8 @@ struct od_hooks {
 	u32 (*check)(void *arg, const struct od_ref *ref, const u8 *data, u32 len);
 	/* The signature "save" in 0x1010, or "load" in 0x1011. */
 	u32 (*store)(void *arg, bool save);
+	/* What a mapping may hold, for a bus whose rules are not CoE's. */
+	u32 (*check_item)(void *arg, u16 list, u32 item);
 };
 
 /*
@@ -39,6 +41,8 @@ struct od_hooks {
  * device with no CoE has objects for its process data. @dev may then be freed.
  */
 int od_layout_new(struct od_layout **layout, const struct device *dev, struct problem *why);
+/* For another bus: a copy of @dict as it is, in which each mapping is a whole list. */
+int od_layout_of(struct od_layout **layout, const struct dictionary *dict, struct problem *why);
 void od_layout_free(struct od_layout *layout);
 
 /* Returns NULL if memory is short. @layout must outlive it. */
@@ -46,9 +50,16 @@ struct od *od_new(const struct od_layout *layout, const struct od_hooks *hooks, 
 void od_free(struct od *od);
 /* Back to the defaults. */
 void od_reset(struct od *od);
+/* The objects from @first to @last, between two of one layout. A NULL @from is the defaults. */
+void od_copy(struct od *to, const struct od *from, u16 first, u16 last);
 const struct dictionary *od_dictionary(const struct od *od);
 
 u32 od_find(struct od *od, u16 index, u8 subindex, struct od_ref *ref);
+/* Whether @text is meant as an index. A name may begin with a digit, as "1st PDO" does. */
+bool od_is_address(const char *text);
+/* Reads INDEX:SUBINDEX, or INDEX alone, for which @subindex becomes OD_ANY_SUBINDEX. */
+#define OD_ANY_SUBINDEX	0x100
+int od_parse_address(const char *text, u32 *index, u32 *subindex, struct problem *why);
 /* "Entry", "Object" or "Object.Entry", in either case. -ENOTUNIQ lists the candidates. */
 int od_find_name(struct od *od, const char *name, struct od_ref *ref, struct problem *why);
 
@@ -106,6 +117,8 @@ struct pdo_map;
 
 /* Returns -EINVAL, with the cause, for a mapping that cannot work; @outputs says whose. */
 int pdo_map_new(struct pdo_map **map, struct od *od, bool *outputs, struct problem *why);
+/* Likewise for a bus that sends each PDO by itself: the mapping object @index alone. */
+int pdo_map_one(struct pdo_map **map, struct od *od, u16 index, struct problem *why);
 void pdo_map_free(struct pdo_map *map);
 /* The size that the master must give sync manager @sm. */
 u32 pdo_map_bytes(const struct pdo_map *map, u32 sm);
@@ -115,6 +128,9 @@ bool pdo_map_is_raw(const struct pdo_map *map, u32 sm);
 u32 pdo_image_bytes(const struct pdo_map *map, bool outputs);
 void pdo_take_outputs(const struct pdo_map *map, const u8 *image);
 void pdo_give_inputs(const struct pdo_map *map, u8 *image);
+/* Calls @fn for each mapped entry, with its first bit in the image. */
+void pdo_for_each(const struct pdo_map *map, bool outputs,
+		  void (*fn)(void *arg, const struct od_ref *ref, u32 at), void *arg);
 /* Puts every mapped output back to its default. */
 void pdo_make_safe(const struct pdo_map *map);
 /* Sets each bit of the inputs from the output at the same place, where there is one. */

@@ -4,7 +4,7 @@
 #include "od_layout.h"
 
 struct pdo_copy {
-	u8 *value;
+	struct od_ref ref;
 	const u8 *safe;
 	u32 at;			/* in the image, in bits */
 	u32 bits;
@@ -80,6 +80,8 @@ u32 pdo_check_item(struct od *od, u16 list, u32 item)
 	const struct od_layout *layout = od->layout;
 	u32 sm = list - OD_ASSIGNMENT, code;
 
+	if (od->hooks.check_item)
+		return od->hooks.check_item(od->arg, list, item);
 	if (!item || list_has(layout, layout->defaults, dict_find(&layout->dict, list), item, ~0U))
 		return 0;
 	if (od_is_mapping(list)) {
@@ -103,7 +105,7 @@ static int add_copy(struct pdo_image *image, struct od *od, const struct od_ref 
 		return fail_memory(why);
 	image->copies = copies;
 	copies[image->count++] = (struct pdo_copy){
-		ref->value, od_default(od, ref), image->bits, min(bits, ref->entry->bits),
+		*ref, od_default(od, ref), image->bits, min(bits, ref->entry->bits),
 	};
 	image->bits += bits;
 	return 0;
@@ -196,6 +198,21 @@ int pdo_map_new(struct pdo_map **map, struct od *od, bool *outputs, struct probl
 	return err;
 }
 
+int pdo_map_one(struct pdo_map **map, struct od *od, u16 index, struct problem *why)
+{
+	int err;
+
+	*map = calloc(1, sizeof(**map));
+	if (!*map)
+		return fail_memory(why);
+	err = add_list(&(*map)->images[od_is_rxpdo(index)], od, index, add_entry, why);
+	if (err) {
+		pdo_map_free(*map);
+		*map = NULL;
+	}
+	return err;
+}
+
 void pdo_map_free(struct pdo_map *map)
 {
 	if (!map)
@@ -227,7 +244,7 @@ u32 pdo_image_bytes(const struct pdo_map *map, bool outputs)
 void pdo_take_outputs(const struct pdo_map *map, const u8 *image)
 {
 	for_each_copy(&map->images[true], c)
-		od_copy_bits(c->value, 0, image, c->at, c->bits);
+		od_copy_bits(c->ref.value, 0, image, c->at, c->bits);
 }
 
 void pdo_give_inputs(const struct pdo_map *map, u8 *image)
@@ -235,13 +252,20 @@ void pdo_give_inputs(const struct pdo_map *map, u8 *image)
 	if (map->images[false].bits)
 		memset(image, 0, pdo_image_bytes(map, false));
 	for_each_copy(&map->images[false], c)
-		od_copy_bits(image, c->at, c->value, 0, c->bits);
+		od_copy_bits(image, c->at, c->ref.value, 0, c->bits);
+}
+
+void pdo_for_each(const struct pdo_map *map, bool outputs,
+		  void (*fn)(void *arg, const struct od_ref *ref, u32 at), void *arg)
+{
+	for_each_copy(&map->images[outputs], c)
+		fn(arg, &c->ref, c->at);
 }
 
 void pdo_make_safe(const struct pdo_map *map)
 {
 	for_each_copy(&map->images[true], c)
-		od_copy_bits(c->value, 0, c->safe, 0, c->bits);
+		od_copy_bits(c->ref.value, 0, c->safe, 0, c->bits);
 }
 
 void pdo_loop_back(const struct pdo_map *map)
@@ -254,9 +278,9 @@ void pdo_loop_back(const struct pdo_map *map)
 
 		start = max(in->at, out->at);
 		end = min(in->at + in->bits, out->at + out->bits);
-		if (start < end && in->value != out->value)
-			od_copy_bits(in->value, start - in->at, out->value, start - out->at,
-				     end - start);
+		if (start < end && in->ref.value != out->ref.value)
+			od_copy_bits(in->ref.value, start - in->at, out->ref.value,
+				     start - out->at, end - start);
 		i += end == in->at + in->bits;
 		o += end == out->at + out->bits;
 	}

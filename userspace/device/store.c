@@ -27,13 +27,14 @@ static struct store_file parameter_file(const struct store *store, const struct 
 {
 	return (struct store_file){
 		&store->folder, node->kind->dev.sii + SII_VENDOR, node->position, STORE_PARAMETERS,
+		NULL,
 	};
 }
 
 static struct store_file eeprom_file(const struct store *store, u32 position)
 {
 	return (struct store_file){
-		&store->folder, store->eeproms[position].identity, position, STORE_SII,
+		&store->folder, store->eeproms[position].identity, position, STORE_SII, NULL,
 	};
 }
 

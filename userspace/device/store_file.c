@@ -68,8 +68,12 @@ u32 store_crc(const u8 *data, u32 len)
 
 static char *name_of(const struct store_file *file, const char *suffix, char name[NAME_SIZE])
 {
-	snprintf(name, NAME_SIZE, "slave%u.%s%s", file->position,
-		 file->content == STORE_SII ? "eeprom" : "parameters", suffix);
+	const char *content = file->content == STORE_SII ? "eeprom" : "parameters";
+
+	if (file->owner)
+		snprintf(name, NAME_SIZE, "%s.%s%s", file->owner, content, suffix);
+	else
+		snprintf(name, NAME_SIZE, "slave%u.%s%s", file->position, content, suffix);
 	return name;
 }
 
@@ -91,6 +95,7 @@ int store_blame(const struct store_file *file, int err, struct problem *why)
 static int check(const struct store_file *file, const u8 *bytes, u32 size, struct problem *why)
 {
 	const u8 *ours = file->identity;
+	char who[NAME_SIZE];
 	struct head head;
 
 	if (size < OVERHEAD || memcmp(bytes, MAGIC, sizeof(MAGIC)) != 0)
@@ -105,11 +110,13 @@ static int check(const struct store_file *file, const u8 *bytes, u32 size, struc
 		return fail(why, -EBADMSG, "it is damaged");
 	if (!memcmp(head.identity, ours, STORE_IDENTITY_SIZE))
 		return 0;
+	snprintf(who, sizeof(who), "slave %u", file->position);
 	return fail(why, -EINVAL,
-		    "it is of another device, 0x%08x:0x%08x rev 0x%08x; slave %u is 0x%08x:0x%08x rev 0x%08x",
+		    "it is of another device, 0x%08x:0x%08x rev 0x%08x; %s is 0x%08x:0x%08x rev 0x%08x",
 		    get_unaligned_le32(head.identity), get_unaligned_le32(head.identity + 4),
-		    get_unaligned_le32(head.identity + 8), file->position, get_unaligned_le32(ours),
-		    get_unaligned_le32(ours + 4), get_unaligned_le32(ours + 8));
+		    get_unaligned_le32(head.identity + 8), file->owner ? "this one" : who,
+		    get_unaligned_le32(ours), get_unaligned_le32(ours + 4),
+		    get_unaligned_le32(ours + 8));
 }
 
 static int read_all(int fd, u8 **bytes, u32 *size, struct problem *why)

@@ -20,6 +20,7 @@ struct store_file {
 	const u8 *identity;	/* of the device as it was described */
 	u32 position;
 	enum store_content content;
+	const char *owner;	/* a short word in place of "slave" and @position, or NULL */
 };
 
 /* Makes the folder if need be. Close it even after an error. */

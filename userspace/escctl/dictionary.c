@@ -35,60 +35,11 @@ static int fetch(const struct selection *sel, const struct slave *slave,
 	       each_item(&reply, add_listed, dict, why);
 }
 
-static void print_name(const char *before, const char *name)
-{
-	out_string("name", before, name ?: "");
-	out_text("\"\n");
-}
-
-/* sdos */
-
-static void print_sdo_entry(u16 index, const struct dict_entry *entry)
-{
-	const char *type = object_type_name(entry->type);
-	char rights[7] = "", unknown[16];
-	size_t state;
-
-	for (state = 0; state < 3; state++) {
-		rights[2 * state] = entry->access & SOFTESC_READ_PREOP << state ? 'r' : '-';
-		rights[2 * state + 1] = entry->access & SOFTESC_WRITE_PREOP << state ? 'w' : '-';
-	}
-	snprintf(unknown, sizeof(unknown), "type %04x", entry->type);
-	out_object(NULL);
-	out_text("  0x%04x", index);
-	out_uint("subindex", ":%02x", entry->subindex);
-	out_string("access", ", ", rights);
-	out_string("type", ", ", type ?: unknown);
-	out_json_uint("type_code", entry->type);
-	out_uint("bits", ", %u bit", entry->bits);
-	out_json_bool("rxpdo", entry->access & SOFTESC_RXPDO);
-	out_json_bool("txpdo", entry->access & SOFTESC_TXPDO);
-	print_name(", \"", entry->name);
-	out_close();
-}
-
 static int print_sdos(const struct selection *sel, const struct slave *slave,
 		      const struct dictionary *dict, const struct cli_args *args,
 		      struct problem *why)
 {
-	u32 i, j;
-
-	out_array("objects");
-	for (i = 0; i < dict->count; i++) {
-		const struct dict_object *object = &dict->objects[i];
-
-		out_object(NULL);
-		out_uint("index", "SDO 0x%04x", object->index);
-		print_name(", \"", object->name);
-		if (!args->options[OPT_QUIET]) {
-			out_array("entries");
-			for (j = 0; j < object->count; j++)
-				print_sdo_entry(object->index, &object->entries[j]);
-			out_close();
-		}
-		out_close();
-	}
-	out_close();
+	object_print_all(dict, !args->options[OPT_QUIET]);
 	return 0;
 }
 
@@ -119,7 +70,7 @@ static void print_pdo(bool rx, u16 index, const char *name)
 	out_string("direction", NULL, rx ? "rx" : "tx");
 	out_text("  %cxPDO", rx ? 'R' : 'T');
 	out_uint("index", " 0x%04x", index);
-	print_name(" \"", name);
+	object_print_name(" \"", name);
 	out_array("entries");
 }
 
@@ -129,7 +80,7 @@ static void print_pdo_entry(const struct sii_entry *entry)
 	out_uint("index", "    PDO entry 0x%04x", entry->index);
 	out_uint("subindex", ":%02x", entry->subindex);
 	out_uint("bits", ", %2u bit", entry->bits);
-	print_name(", \"", entry->index ? entry->name : "Gap");
+	object_print_name(", \"", entry->index ? entry->name : "Gap");
 	out_close();
 }
 

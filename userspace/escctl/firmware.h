@@ -3,7 +3,7 @@
 #ifndef _ESCCTL_FIRMWARE_H
 #define _ESCCTL_FIRMWARE_H
 
-#include "cli_type.h"
+#include "cli/cli_object.h"
 #include "describe/network.h"
 #include "escctl.h"
 
@@ -60,8 +60,6 @@ void print_time(u64 ns);
 
 /* object.c */
 
-/* The name of an enum softesc_type, or NULL. */
-const char *object_type_name(u16 type);
 /* Reads INDEX or INDEX:SUBINDEX. Sets CONTROL_ANY_SUBINDEX for the first. */
 int parse_address(const char *text, struct control_item *item, struct problem *why);
 

@@ -1,48 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* upload, download and object: a slave's values, as its master and its firmware see them. */
-#include <ctype.h>
-
 #include "device/od.h"
 #include "firmware.h"
 
-#define BIT_TYPES	8
-
-static const struct {
-	const char *name;
-	struct type type;
-} types[SOFTESC_BIT1 + BIT_TYPES] = {
-#define INTEGERS(bits)								\
-	[SOFTESC_INT##bits] = { "int" #bits, { TYPE_SIGNED, (bits) / 8 } },	\
-	[SOFTESC_UINT##bits] = { "uint" #bits, { TYPE_UNSIGNED, (bits) / 8 } }
-#define BITS(bits)								\
-	[SOFTESC_BIT1 + (bits) - 1] = { "bit" #bits, { TYPE_UNSIGNED, 1 } }
-	INTEGERS(8), INTEGERS(16), INTEGERS(24), INTEGERS(32),
-	INTEGERS(40), INTEGERS(48), INTEGERS(56), INTEGERS(64),
-	BITS(1), BITS(2), BITS(3), BITS(4), BITS(5), BITS(6), BITS(7), BITS(8),
-	[SOFTESC_BOOL] = { "bool", { TYPE_BOOL, 1 } },
-	[SOFTESC_FLOAT] = { "float", { TYPE_REAL, 4 } },
-	[SOFTESC_DOUBLE] = { "double", { TYPE_REAL, 8 } },
-	[SOFTESC_STRING] = { "string", { TYPE_STRING, 0 } },
-	[SOFTESC_OCTET_STRING] = { "octet_string", { TYPE_RAW, 0 } },
-	[SOFTESC_UNICODE_STRING] = { "unicode_string", { TYPE_RAW, 0 } },
-	[SOFTESC_DOMAIN] = { "domain", { TYPE_RAW, 0 } },
-};
-
-const char *object_type_name(u16 type)
-{
-	return type < ARRAY_SIZE(types) ? types[type].name : NULL;
-}
-
-/* The size wins over a type that contradicts it. A vendor's own type is a number if it can be. */
 static struct type type_of(const struct control_item *entry)
 {
-	u32 size = DIV_ROUND_UP(entry->bits, 8);
-
-	if (object_type_name(entry->type) && (types[entry->type].type.size ?: size) == size)
-		return types[entry->type].type;
-	if (size && size <= sizeof(u64))
-		return (struct type){ TYPE_UNSIGNED, size };
-	return (struct type){ TYPE_RAW, 0 };
+	return object_type(entry->type, entry->bits);
 }
 
 /* What a command line says of an object. */
@@ -55,61 +18,31 @@ struct target {
 static int read_type(struct target *target, const struct cli_args *args, struct problem *why)
 {
 	const char *name = args->options[OPT_TYPE];
-	size_t i;
 
 	target->typed = name;
-	if (!name)
-		return 0;
-	for (i = 0; i < ARRAY_SIZE(types); i++) {
-		if (types[i].name && !strcasecmp(types[i].name, name)) {
-			target->type = types[i].type;
-			return 0;
-		}
-	}
-	return type_find(name, &target->type, why) ? cli_bad_option(args, OPT_TYPE, why) : 0;
-}
-
-static int parse_numbers(const char *index, const char *subindex, struct control_item *item,
-			 struct problem *why)
-{
-	u32 value = 0;
-
-	if (parse_u32(index, 0, U16_MAX, &value, why))
-		return fail_at(why, CLI_USAGE, "index");
-	item->index = value;
-	value = 0;
-	if (subindex && parse_u32(subindex, 0, U8_MAX, &value, why))
-		return fail_at(why, CLI_USAGE, "subindex");
-	item->subindex = value;
+	if (name && object_type_find(name, &target->type, why))
+		return cli_bad_option(args, OPT_TYPE, why);
 	return 0;
 }
 
 int parse_address(const char *text, struct control_item *item, struct problem *why)
 {
-	const char *colon = strchr(text, ':');
-	bool hex = text[0] && tolower((u8)text[1]) == 'x';
-	char index[64], subindex[64];
+	u32 index, subindex;
 
-	if (strlen(text) >= sizeof(index) - 2)
-		return fail_usage(why, "'%.60s' is no index", text);
-	snprintf(index, sizeof(index), "%.*s", (int)strcspn(text, ":"), text);
-	if (!colon) {
+	if (od_parse_address(text, &index, &subindex, why))
+		return CLI_USAGE;
+	item->index = index;
+	item->subindex = subindex == OD_ANY_SUBINDEX ? 0 : subindex;
+	if (subindex == OD_ANY_SUBINDEX)
 		item->flags |= CONTROL_ANY_SUBINDEX;
-		return parse_numbers(index, NULL, item, why);
-	}
-	/* As `sdos` prints it: in 0x6000:11, both are hex. */
-	snprintf(subindex, sizeof(subindex), "%s%s", hex && !strpbrk(colon, "xX") ? "0x" : "",
-		 colon + 1);
-	return parse_numbers(index, subindex, item, why);
+	return 0;
 }
 
-/* A name may begin with a digit, as "1st receive PDO" does. */
 static int parse_object(const char *text, struct control_item *item, struct problem *why)
 {
 	if (!*text)
 		return fail_usage(why, "an object needs an index or a name");
-	if (!strncasecmp(text, "0x", 2) || !strncasecmp(text, "#x", 2) ||
-	    !text[strspn(text, "0123456789:")])
+	if (od_is_address(text))
 		return parse_address(text, item, why);
 	item->text = text;
 	return 0;
@@ -127,10 +60,7 @@ static int parse_value(const struct type *type, const char *text, struct control
 static int check_size(const struct type *type, const struct control_item *value,
 		      struct problem *why)
 {
-	if (!type->size || type->size == value->len)
-		return 0;
-	return fail(why, -EINVAL, "0x%04x:%02x has a size of %u, and the type of %u",
-		    value->index, value->subindex, value->len, type->size);
+	return object_check_size(type, value->index, value->subindex, value->len, why);
 }
 
 /* Opens a JSON object. */
@@ -298,8 +228,8 @@ static int run_transfer(action_t *action, const char *value, const struct cli_ar
 	bool complete = args->count - !!value == 1;
 	struct target target = { .item.flags = complete ? CONTROL_COMPLETE : 0 };
 
-	return parse_numbers(args->operands[0], complete ? NULL : args->operands[1],
-			     &target.item, why) ?:
+	return object_parse_numbers(args->operands[0], complete ? NULL : args->operands[1],
+				    &target.item.index, &target.item.subindex, why) ?:
 	       act(action, &target, value, args, why);
 }
 
