@@ -1,14 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Ethernet over EtherCAT, between the mailbox and a TAP interface. */
-#include <fcntl.h>
 #include <net/if.h>
 #include <stdio.h>
 #include <sys/epoll.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
-#include <linux/if_tun.h>
 
 #include "node.h"
+#include "tap.h"
 
 /* Two words: the type and flags, and a result or else the place of a fragment. */
 #define EOE_HEADER		4
@@ -54,9 +52,6 @@ struct ip_parameters {
 #define FILTER_MASKS(f)		((f)[0] >> 4 & 0x03U)
 #define FILTER_NO_BROADCAST	0x80
 #define FILTER_MAX		(FILTER_HEAD + (15 + 3) * ETH_ALEN)
-
-/* Frames that one call takes from the TAP, so that a flood cannot starve the other slaves. */
-#define TAP_BUDGET		16
 
 /* A frame on its way, of which @done bytes have crossed the mailbox. @size 0 is none. */
 struct crossing {
@@ -117,15 +112,14 @@ static bool filter_passes(const u8 *filter, const u8 *to)
 static bool read_frame(struct eoe *eoe)
 {
 	struct crossing *out = &eoe->out;
-	ssize_t len = read(eoe->tap.fd, out->data, sizeof(out->data));
+	int len = tap_read(eoe->tap.fd, out->data, sizeof(out->data));
 
 	if (len < 0) {
-		if (errno != EAGAIN && errno != EINTR) {
-			node_log(eoe->node, "EoE: the TAP interface is gone: %s", strerror(errno));
-			close_tap(eoe);
-		}
-		return false;
+		node_log(eoe->node, "EoE: the TAP interface is gone: %s", strerror(-len));
+		close_tap(eoe);
 	}
+	if (len <= 0)
+		return false;
 	if (len >= ETH_HLEN && len <= EOE_FRAME_MAX && eoe->node->state != ESC_AL_BOOT &&
 	    node_send_max(eoe->node) >= EOE_HEADER + EOE_BLOCK &&
 	    filter_passes(eoe->filter, out->data)) {
@@ -177,6 +171,7 @@ static void take_fragment(struct eoe *eoe, u16 head, u16 place, const u8 *data, 
 {
 	u32 offset = EOE_BLOCKS(place) * EOE_BLOCK;
 	struct crossing *in = &eoe->in;
+	int err;
 
 	if (!EOE_FRAGMENT(place)) {
 		in->size = offset;
@@ -204,10 +199,9 @@ static void take_fragment(struct eoe *eoe, u16 head, u16 place, const u8 *data, 
 	if (!(head & EOE_LAST))
 		return;
 	in->size = 0;
-	/* EIO is from an interface that is down. */
-	if (eoe->tap.fd >= 0 && write(eoe->tap.fd, in->data, in->done) < 0 && errno != EIO)
-		node_log(eoe->node, "EoE: frame of %u bytes dropped: %s", in->done,
-			 strerror(errno));
+	err = eoe->tap.fd >= 0 ? tap_write(eoe->tap.fd, in->data, in->done) : 0;
+	if (err)
+		node_log(eoe->node, "EoE: frame of %u bytes dropped: %s", in->done, strerror(-err));
 }
 
 /*
@@ -312,10 +306,8 @@ static void eoe_receive(struct node *node, const struct softesc_mail *mail)
 
 static int open_tap(struct eoe *eoe, const char *pattern, struct problem *why)
 {
-	/* An interface that is there already is someone else's, and would outlive us. */
-	struct ifreq request = { .ifr_flags = (short)(IFF_TAP | IFF_NO_PI | IFF_TUN_EXCL) };
 	const char *mark = strstr(pattern, "%d");
-	char *name = request.ifr_name;
+	char name[IFNAMSIZ];
 	int len, err;
 
 	len = mark ? snprintf(name, IFNAMSIZ, "%.*s%u%s", (int)(mark - pattern), pattern,
@@ -326,18 +318,11 @@ static int open_tap(struct eoe *eoe, const char *pattern, struct problem *why)
 			    "tap=%s: a name has 1 to %d characters, and one %%d at most",
 			    pattern, IFNAMSIZ - 1);
 
-	eoe->tap.fd = open("/dev/net/tun", O_RDWR | O_NONBLOCK | O_CLOEXEC);
-	if (eoe->tap.fd < 0) {
-		err = fail_errno(why, "it needs the tun driver: /dev/net/tun");
-	} else if (ioctl(eoe->tap.fd, TUNSETIFF, &request)) {
-		err = -errno;
-		problem_set(why, "%s", err == -EBUSY ? "an interface has that name" :
-				       err == -EPERM ? "that needs CAP_NET_ADMIN" : strerror(-err));
-	} else {
-		err = server_watch(eoe->node->server, &eoe->tap, EPOLLIN);
-		problem_set(why, "%s", strerror(-err));
-	}
-	return err ? fail_at(why, err, "cannot make the TAP interface %s", name) : 0;
+	eoe->tap.fd = tap_open(name, why);
+	if (eoe->tap.fd < 0)
+		return eoe->tap.fd;
+	err = server_watch(eoe->node->server, &eoe->tap, EPOLLIN);
+	return err ? fail(why, err, "cannot watch %s: %s", name, strerror(-err)) : 0;
 }
 
 static void eoe_close(struct node *node)

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#include <fcntl.h>
+#include <net/if.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+#include <linux/if_tun.h>
+
+#include "tap.h"
+
+int tap_open(const char *name, struct problem *why)
+{
+	/* An interface that is there already is someone else's, and would outlive us. */
+	struct ifreq request = { .ifr_flags = (short)(IFF_TAP | IFF_NO_PI | IFF_TUN_EXCL) };
+	int fd = open("/dev/net/tun", O_RDWR | O_NONBLOCK | O_CLOEXEC), err;
+
+	strscpy(request.ifr_name, name, IFNAMSIZ);
+	if (fd < 0) {
+		err = fail_errno(why, "it needs the tun driver: /dev/net/tun");
+	} else if (ioctl(fd, TUNSETIFF, &request)) {
+		err = -errno;
+		problem_set(why, "%s", err == -EBUSY ? "an interface has that name" :
+				       err == -EPERM ? "that needs CAP_NET_ADMIN" : strerror(-err));
+		close(fd);
+	} else {
+		return fd;
+	}
+	return fail_at(why, err, "cannot make the TAP interface %s", name);
+}
+
+int tap_read(int fd, u8 *frame, u32 size)
+{
+	ssize_t len = read(fd, frame, size);
+
+	if (len >= 0)
+		return (int)len;
+	return errno == EAGAIN || errno == EINTR ? 0 : -errno;
+}
+
+int tap_write(int fd, const u8 *frame, u32 len)
+{
+	return write(fd, frame, len) < 0 && errno != EIO ? -errno : 0;
+}
