@@ -1,4 +1,4 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 
-# The one C test that starts an engine.
-$(O)/unit/sizes_test: | $(O)/bin/softesc-engine
+# The C tests that start an engine.
+$(O)/unit/sizes_test $(O)/unit/gateway_test: | $(O)/bin/softesc-engine
