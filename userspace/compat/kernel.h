@@ -84,6 +84,18 @@ __UNALIGNED(le, 32)
 __UNALIGNED(le, 64)
 __UNALIGNED(be, 16)
 __UNALIGNED(be, 32)
+__UNALIGNED(be, 64)
+
+static inline u32 get_unaligned_be24(const void *p)
+{
+	return (u32)*(const u8 *)p << 16 | get_unaligned_be16((const u8 *)p + 1);
+}
+
+static inline void put_unaligned_be24(u32 v, void *p)
+{
+	*(u8 *)p = v >> 16;
+	put_unaligned_be16(v, (u8 *)p + 1);
+}
 
 static inline u32 __ffs(unsigned long word)
 {

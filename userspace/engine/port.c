@@ -1,24 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Host interfaces: frames through a packet socket, and carriers from rtnetlink. */
-#include <arpa/inet.h>
+#include <netinet/in.h>
 #include <stdio.h>
 #include <sys/mman.h>
 #include <unistd.h>
 #include <linux/filter.h>
-#include <linux/if_packet.h>
 #include <linux/ip.h>
-#include <linux/rtnetlink.h>
 #include <linux/udp.h>
 
 #include "engine.h"
-#include "lib/internal.h"
+#include "lib/raw.h"
 
-#define VLAN_TAG_SIZE	4
-#define MACS_SIZE	(2 * ETH_ALEN)
 /* Then other business gets its turn. */
 #define FRAMES_AT_ONCE	64
-/* For a master that sends a large image in one burst. */
-#define QUEUE_BYTES	(4 << 20)
 /* One byte more than the controller takes, so that it sees what is too long. */
 #define SNAP_LEN	(ESC_FRAME_MAX + 1)
 
@@ -41,37 +35,10 @@ struct port {
 static struct port ports[ESC_HOST_PORTS];
 static struct watch link_watch = { .fd = -1 };
 
-/* The kernel takes a VLAN tag out of the frame. @frame has room before it. */
-static u8 *restore_tag(u8 *frame, const struct tpacket_auxdata *aux)
-{
-	bool has_tpid = aux->tp_status & TP_STATUS_VLAN_TPID_VALID;
-
-	frame = memmove(frame - VLAN_TAG_SIZE, frame, MACS_SIZE);
-	put_unaligned_be16(has_tpid ? aux->tp_vlan_tpid : ETH_P_8021Q, frame + MACS_SIZE);
-	put_unaligned_be16(aux->tp_vlan_tci, frame + MACS_SIZE + 2);
-	return frame;
-}
-
-static bool send_frame(const struct port *port, const u8 *frame, size_t len)
-{
-	return send(port->watch.fd, frame, len, MSG_DONTWAIT) >= 0;
-}
-
 static void transmit(const struct port *port, u8 *frame, size_t len,
 		     const struct tpacket_auxdata *aux)
 {
-	if (aux->tp_status & TP_STATUS_VLAN_VALID) {
-		frame = restore_tag(frame, aux);
-		len += VLAN_TAG_SIZE;
-	}
-	if (len < ETH_ZLEN) {
-		memset(frame + len, 0, ETH_ZLEN - len);
-		len = ETH_ZLEN;
-	}
-	if (port->open && send_frame(port, frame, len))
-		return;
-	/* The next call learns that the interface was down once. With a ring, that is this one. */
-	if (!port->open || errno != ENETDOWN || !send_frame(port, frame, len))
+	if (!port->open || !sesc_raw_forward(port->watch.fd, frame, len, aux))
 		engine.host_errors++;
 }
 
@@ -94,23 +61,12 @@ static void execute(const struct port *port, u8 *frame, size_t len,
 static bool take_from_queue(const struct port *port)
 {
 	static u8 buf[VLAN_TAG_SIZE + SNAP_LEN];
-	union {
-		struct cmsghdr header;
-		u8 bytes[CMSG_SPACE(sizeof(struct tpacket_auxdata))];
-	} control;
-	struct iovec iov = { buf + VLAN_TAG_SIZE, SNAP_LEN };
-	struct msghdr msg = {
-		.msg_iov = &iov, .msg_iovlen = 1,
-		.msg_control = &control, .msg_controllen = sizeof(control),
-	};
-	ssize_t len = recvmsg(port->watch.fd, &msg, MSG_DONTWAIT);
-	struct tpacket_auxdata aux = {};
+	struct tpacket_auxdata aux;
+	ssize_t len = sesc_raw_receive(port->watch.fd, buf + VLAN_TAG_SIZE, SNAP_LEN, &aux);
 
 	if (len < 0)
 		return false;
-	if (CMSG_FIRSTHDR(&msg))
-		memcpy(&aux, CMSG_DATA(&control.header), sizeof(aux));
-	execute(port, iov.iov_base, len, &aux);
+	execute(port, buf + VLAN_TAG_SIZE, len, &aux);
 	return true;
 }
 
@@ -162,13 +118,10 @@ bool ports_poll(void)
 static bool follow(u32 index)
 {
 	struct port *port = &ports[index];
-	struct sockaddr_ll bound = {};
-	socklen_t len = sizeof(bound);
 	char name[IFNAMSIZ];
 	bool carrier;
 
-	if (getsockname(port->watch.fd, (struct sockaddr *)&bound, &len) ||
-	    bound.sll_ifindex != port->link.ifindex)
+	if (!sesc_raw_is_bound(port->watch.fd, port->link.ifindex))
 		return false;
 	if (!sesc_link_state(&port->link, name, &carrier))
 		softesc_link_update(&engine.core, index, name, carrier);
@@ -190,11 +143,9 @@ static void close_port(struct port *port)
 	port->open = false;
 }
 
-/* The news may have overflowed, so it is only a cue to look. */
 static void links_changed(struct watch *watch)
 {
-	while (recv(watch->fd, NULL, 0, MSG_DONTWAIT | MSG_TRUNC) >= 0 || errno == ENOBUFS)
-		;
+	sesc_link_news_take(watch->fd);
 	if (ports[0].open && !follow(0))
 		segment_end();
 	if (ports[1].open && !follow(1)) {
@@ -205,15 +156,11 @@ static void links_changed(struct watch *watch)
 
 static int watch_links(void)
 {
-	struct sockaddr_nl address = { .nl_family = AF_NETLINK, .nl_groups = RTMGRP_LINK };
-
 	if (link_watch.fd >= 0)
 		return 0;
 	link_watch.ready = links_changed;
-	link_watch.fd = socket(AF_NETLINK, SOCK_RAW | SOCK_CLOEXEC, NETLINK_ROUTE);
-	if (link_watch.fd < 0 || bind(link_watch.fd, (struct sockaddr *)&address, sizeof(address)))
-		return sesc_fail_errno("cannot follow the interface");
-	return loop_watch(&link_watch, EPOLLIN);
+	link_watch.fd = sesc_link_news_open();
+	return link_watch.fd < 0 ? link_watch.fd : loop_watch(&link_watch, EPOLLIN);
 }
 
 /* Keeps our replies out of this process and, unless exclusive, the host's own traffic. */
@@ -266,27 +213,17 @@ static int map_ring(struct port *port)
 
 static int open_socket(struct port *port)
 {
-	/* Only a socket for every protocol is told of VLAN tags. */
-	struct sockaddr_ll address = {
-		.sll_family = AF_PACKET,
-		.sll_protocol = htons(ETH_P_ALL),
-		.sll_ifindex = port->link.ifindex,
-	};
-	/* Masters send to any address, and a slave has none. */
-	struct packet_mreq all = { .mr_ifindex = port->link.ifindex, .mr_type = PACKET_MR_PROMISC };
-	int fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
+	int err, fd = sesc_raw_open();
 
 	port->watch = (struct watch){ .fd = fd, .ready = port_ready };
-	if (fd < 0 && errno == EPERM)
-		return sesc_fail(-EPERM, "not permitted: a packet socket needs CAP_NET_RAW");
-	if (fd < 0 || attach_filter(fd) || sesc_set_option(fd, SOL_PACKET, PACKET_AUXDATA, 1) ||
-	    (engine.core.busy_poll && map_ring(port)) ||
-	    setsockopt(fd, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &all, sizeof(all)) ||
-	    bind(fd, (struct sockaddr *)&address, sizeof(address)))
+	if (fd < 0)
+		return fd;
+	if (attach_filter(fd) || (engine.core.busy_poll && map_ring(port)))
 		return sesc_fail_errno("cannot open a packet socket");
-	/* These only help. */
-	sesc_set_option(fd, SOL_PACKET, PACKET_IGNORE_OUTGOING, 1);
-	sesc_enlarge_queue(fd, QUEUE_BYTES);
+	/* Masters send to any address, and a slave has none. */
+	err = sesc_raw_bind_all(fd, port->link.ifindex);
+	if (err)
+		return err;
 	return engine.core.busy_poll ? 0 : loop_watch(&port->watch, EPOLLIN);
 }
 
