@@ -54,7 +54,13 @@ LIB_SRC := $(call sources,userspace/lib)
 DEVICE_SRC := $(call sources,userspace/describe userspace/device) userspace/master/al.c
 MASTER_SRC := $(filter-out $(DEVICE_SRC),$(call sources,userspace/master))
 COMMON_SRC := $(DEVICE_SRC) $(MASTER_SRC)
+CLI_SRC := $(call sources,userspace/cli)
 ESCCTL_SRC := $(call sources,userspace/escctl)
+# What the other fieldbuses share: a daemon's socket, and the mapping to EtherCAT.
+BUS_SRC := $(call sources,userspace/daemon userspace/gateway)
+RTFL_SRC := $(wildcard kernel/type22/rtfl*.c)
+TYPE22_SRC := $(RTFL_SRC) $(call sources,userspace/type22)
+T22CTL_SRC := $(call sources,userspace/t22ctl)
 ENGINE_SRC := $(call sources,userspace/engine) \
 	$(addprefix kernel/driver/,layout.c pdi.c) $(wildcard kernel/driver/nl_*.c)
 EXAMPLE_SRC := $(call sources,userspace/examples)
@@ -79,7 +85,7 @@ all: tools $(if $(HAVE_KERNEL),module)
 
 tools: $(BPF) $(LIB) $(LIB:.a=.so) $(DEVICE_LIB:.a=.so) \
        $(if $(ESCCTL_SRC),$(O)/bin/escctl) \
-       $(O)/bin/softesc-engine \
+       $(O)/bin/t22ctl $(O)/bin/softesc-engine \
        $(EXAMPLE_SRC:userspace/examples/%.c=$(O)/bin/softesc-%)
 ifeq ($(HAVE_CLANG),)
 	@echo "Left out the xdp and tc hooks: $(CLANG) is not installed."
@@ -157,8 +163,12 @@ $(O)/lib/libsoftesc-device.so.$(VERSION): \
 		$(DEVICE_LIB) $(LIB:.a=.so) userspace/device/libsoftesc-device.map
 	$(call link,$(SHARED_FLAGS) -Xlinker -rpath='$$ORIGIN' $(LIB:.a=.so) $(ALL_LIBS))
 
-$(O)/bin/escctl: $(call objects,user,$(ESCCTL_SRC) $(MASTER_SRC)) $(DEVICE_LIB) $(LIB) \
-		 $(FILES_STAMP)
+$(O)/obj/user/cli.a: $(call objects,user,$(CLI_SRC) $(BUS_SRC)) $(FILES_STAMP)
+	$(archive)
+
+$(O)/bin/escctl: $(call objects,user,$(ESCCTL_SRC) $(MASTER_SRC))
+$(O)/bin/t22ctl: $(call objects,user,$(T22CTL_SRC) $(TYPE22_SRC))
+$(O)/bin/escctl $(O)/bin/t22ctl: $(O)/obj/user/cli.a $(DEVICE_LIB) $(LIB) $(FILES_STAMP)
 	$(call link,$(ALL_LIBS))
 
 $(O)/bin/softesc-engine: $(call objects,user,$(ENGINE_SRC) $(ESC_SRC)) $(LIB) $(FILES_STAMP)
@@ -201,6 +211,7 @@ help:
 	@echo 'make install      under PREFIX and DESTDIR; also uninstall'
 	@echo 'make deb          Debian packages, in $(O)/deb'
 	@echo 'make demo         slaves in a QEMU guest, taken to OP'
+	@echo 'make demo-type22  a Type 22 line in the guest, with gateways to RTFN and EtherCAT'
 	@echo 'make check        lint, unit and kselftest'
 	@echo 'make check-debug  the kselftests under KASAN, lockdep and kmemleak'
 	@echo 'make check-rt     the kselftests under PREEMPT_RT'

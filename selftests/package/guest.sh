@@ -42,7 +42,7 @@ demo()
 {
 	local said
 
-	said=$("$work/demo.sh") || fail "$said"
+	said=$("$work/ethercat.sh") || fail "$said"
 	[[ $said = *"Every value was right." ]]
 }
 

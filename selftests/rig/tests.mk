@@ -2,7 +2,8 @@
 #
 # Tests, benchmarks and the demo. Included by the top Makefile.
 
-.PHONY: demo check lint unit kselftest bench bench-native bench-engine bench-guest bench-plot \
+.PHONY: demo demo-type22 check lint unit kselftest \
+	bench bench-native bench-engine bench-guest bench-plot \
 	unit-programs kselftest-programs check-debug check-rt $(ALL_KERNELS:%=module-%) print-%
 
 HARNESS := $(CACHE)/source/release
@@ -37,8 +38,8 @@ $(O)/obj/test/%.o: %.c $(FLAGS_STAMP) | $(HARNESS)
 $(O)/obj/kernel/%.o: %.c $(FLAGS_STAMP)
 	$(call compile,$(KERNEL_LIKE))
 
-$(O)/obj/asan/all.a: $(call objects,asan,$(ESC_SRC) $(COMMON_SRC) $(LIB_SRC) \
-		     $(UNIT_HELPERS)) $(FILES_STAMP)
+$(O)/obj/asan/all.a: $(call objects,asan,$(ESC_SRC) $(COMMON_SRC) $(LIB_SRC) $(CLI_SRC) \
+		     $(BUS_SRC) $(TYPE22_SRC) $(UNIT_HELPERS)) $(FILES_STAMP)
 	$(archive)
 
 $(O)/unit/%_test: $(O)/obj/asan/selftests/unit/%_test.o \
@@ -46,7 +47,7 @@ $(O)/unit/%_test: $(O)/obj/asan/selftests/unit/%_test.o \
 	$(call link,$(SANITIZE) $(LEAK_CHECK) $(ALL_LIBS))
 
 $(O)/obj/test/bench.a: $(call objects,test,$(BENCH_HELPERS) $(UNIT_HELPERS)) \
-		       $(call objects,kernel,$(ESC_SRC)) $(FILES_STAMP)
+		       $(call objects,kernel,$(ESC_SRC) $(RTFL_SRC)) $(FILES_STAMP)
 	$(archive)
 
 $(O)/bench/%_bench: $(O)/obj/test/selftests/bench/%_bench.o $(O)/obj/test/bench.a
@@ -82,7 +83,10 @@ bench-plot:
 	gnuplot -c selftests/bench/plot.gp $(BENCH_DATA) Documentation/performance.svg svg
 
 demo:
-	@selftests/vm.sh selftests/demo.sh
+	@selftests/vm.sh selftests/demo/ethercat.sh
+
+demo-type22:
+	@selftests/vm.sh selftests/demo/type22.sh
 
 check:
 	@selftests/rig/check.sh lint unit $(KERNELS)

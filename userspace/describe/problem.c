@@ -24,3 +24,13 @@ void problem_locate(struct problem *why, const char *fmt, ...)
 	va_end(args);
 	problem_set(why, "%s: %s", place, cause.text);
 }
+
+void problem_append(struct problem *why, const char *fmt, ...)
+{
+	size_t len = strlen(why->text);
+	va_list args;
+
+	va_start(args, fmt);
+	vsnprintf(why->text + len, sizeof(why->text) - len, fmt, args);
+	va_end(args);
+}

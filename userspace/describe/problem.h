@@ -13,6 +13,7 @@ struct problem {
 __printf(2, 3) void problem_set(struct problem *why, const char *fmt, ...);
 /* Puts a place, and a colon, before the text. */
 __printf(2, 3) void problem_locate(struct problem *why, const char *fmt, ...);
+__printf(2, 3) void problem_append(struct problem *why, const char *fmt, ...);
 
 /* Both yield @err. They are macros so that an analyser can see that. */
 #define fail(why, err, ...)	(problem_set(why, __VA_ARGS__), (err))

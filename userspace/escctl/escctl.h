@@ -5,8 +5,8 @@
 
 #include <softesc/softesc.h>
 
-#include "cli.h"
-#include "cli_output.h"
+#include "cli/cli.h"
+#include "cli/cli_output.h"
 #include "describe/sii.h"
 #include "device/launch.h"
 #include "describe/traits.h"

@@ -3,7 +3,7 @@
 #include <ctype.h>
 #include <fnmatch.h>
 
-#include "cli_type.h"
+#include "cli/cli_type.h"
 #include "describe/inifile.h"
 #include "describe/text.h"
 #include "esc/regtab.h"

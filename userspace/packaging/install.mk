@@ -4,7 +4,7 @@
 # completions, units and rules are found by wildcard; the rest is listed here.
 
 MODULES := softesc
-PROGRAMS := escctl softesc-engine
+PROGRAMS := escctl t22ctl softesc-engine
 LIBRARIES := softesc softesc-device
 about-softesc := Make EtherCAT slaves in software, and be their firmware
 about-softesc-device := Write an EtherCAT device from its object dictionary
@@ -78,6 +78,7 @@ $(call copy,644,$(INCLUDEDIR)/softesc,$(wildcard include/softesc/*.h))
 $(call copy,644,$(INCLUDEDIR)/linux,$(wildcard include/uapi/linux/*.h))
 $(foreach n,1 3 4 5 7 8,$(call templates,644,$(MANDIR)/man$(n),Documentation/man/*.$(n)))
 $(call copy,644,$(DATADIR)/bash-completion/completions,$(wildcard $(PACKAGING)/completion/*))
+$(call copy,644,$(DATADIR)/softesc,$(wildcard userspace/*/*.lua))
 $(call copy,644,$(DOCDIR),README.md COPYING)
 $(call mirror,$(DOCDIR),$(wildcard $(addprefix Documentation/,*.* ABI/*/* netlink/*/*)))
 $(call copy,644,$(DOCDIR)/examples,$(wildcard userspace/examples/*))
@@ -114,7 +115,7 @@ install-tools: folders tools
 
 uninstall-tools: folders
 	$(tool-files)
-	$(call prune,$(INCLUDEDIR)/softesc $(LIBEXECDIR)/softesc $(DOCDIR))
+	$(call prune,$(INCLUDEDIR)/softesc $(LIBEXECDIR)/softesc $(DATADIR)/softesc $(DOCDIR))
 	$(call refresh,ldconfig)
 
 install-module: module

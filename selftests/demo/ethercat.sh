@@ -5,28 +5,12 @@
 # that is their firmware. "make demo" runs this in a guest.
 
 set -euo pipefail
+# shellcheck source=selftests/demo/show.sh
+. "$(dirname "$0")/show.sh"
 
 OUTPUTS=102030405060708090a0b0c0
 # softesc-gateway adds one to each byte.
 INPUTS=112131415161718191a1b1c1
-
-# Shows a command and runs it. What it printed is left in $printed.
-show() {
-	printf '\n$'
-	printf ' %s' "$@" | sed "s/[^ ]*\*[^ ]*/'&'/g"
-	echo
-	printed=$("$@") || { echo "$printed"; fail "$1 failed"; }
-	[ -z "$printed" ] || echo "$printed"
-}
-
-fail() {
-	echo "The demo failed: $*" >&2
-	exit 1
-}
-
-expect() {
-	[[ $printed =~ $1 ]] || fail "expected '$1'"
-}
 
 show escctl up --veth ecat0 --hook xdp io,count=2 io,name=gripper,alias=100
 trap 'escctl down' EXIT
@@ -60,4 +44,4 @@ expect 'sm0-control +0x64'
 trap - EXIT
 show escctl down
 wait $gateway || fail "the gateway failed"
-printf '\nEvery value was right.\n'
+finish

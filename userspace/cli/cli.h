@@ -2,10 +2,10 @@
 /*
  * A command line in the manner of iproute2: a table of commands, which may be
  * abbreviated, options anywhere on the line, batches, and help from the table.
- * The cli_*.c files serve any program; none knows of EtherCAT.
+ * It serves any program, and knows no protocol.
  */
-#ifndef _ESCCTL_CLI_H
-#define _ESCCTL_CLI_H
+#ifndef _CLI_H
+#define _CLI_H
 
 #include "describe/parse.h"
 
@@ -135,7 +135,19 @@ bool cli_stop_requested(int fd);
 /* One that was never noticed takes its usual effect now. */
 void cli_stop_close(int fd);
 
+/* cli_detach.c */
+
+/*
+ * Calls @run in a new process, which has none of our files and works in the root
+ * folder. Returns 0 once @run calls cli_detach_ready(), or else what @run returns.
+ */
+int cli_detach(const char *name, int (*run)(void *arg, struct problem *why), void *arg,
+	       struct problem *why);
+int cli_detach_ready(void);
+
+/* cli_notify.c */
+
 /* For a unit of Type=notify. Outside one, it does nothing. */
 int cli_notify_ready(struct problem *why);
 
-#endif /* _ESCCTL_CLI_H */
+#endif /* _CLI_H */

@@ -131,6 +131,14 @@ void out_json_bool(const char *key, bool value)
 		add(key, json_object_new_boolean(value));
 }
 
+void out_json_value(const char *key, struct json_object *value)
+{
+	if (!out.json)
+		return;
+	open_container(key, json_object_get(value));
+	out_close();
+}
+
 void out_string(const char *key, const char *before, const char *value)
 {
 	if (out.json) {

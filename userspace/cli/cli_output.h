@@ -4,10 +4,12 @@
  * value in JSON, and is NULL in an array or at the top. A document is printed,
  * on one line, when its outermost array or object is closed.
  */
-#ifndef _ESCCTL_CLI_OUTPUT_H
-#define _ESCCTL_CLI_OUTPUT_H
+#ifndef _CLI_OUTPUT_H
+#define _CLI_OUTPUT_H
 
 #include "describe/problem.h"
+
+struct json_object;
 
 void out_begin(bool json, bool pretty);
 /*
@@ -31,6 +33,8 @@ void out_json_uint(const char *key, u64 value);
 void out_json_int(const char *key, s64 value);
 void out_json_double(const char *key, double value);
 void out_json_bool(const char *key, bool value);
+/* At the top, it is a whole document. The caller keeps @value. */
+void out_json_value(const char *key, struct json_object *value);
 
 /* Both. As text, these follow @before; if that is NULL they are left out. */
 
@@ -48,4 +52,4 @@ void out_bool(const char *key, const char *before, bool value);
 	out_text(fmt, _value);		\
 })
 
-#endif /* _ESCCTL_CLI_OUTPUT_H */
+#endif /* _CLI_OUTPUT_H */

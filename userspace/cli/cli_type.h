@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* The data types of -t: little-endian bytes from text, and back. */
-#ifndef _ESCCTL_CLI_TYPE_H
-#define _ESCCTL_CLI_TYPE_H
+#ifndef _CLI_TYPE_H
+#define _CLI_TYPE_H
 
 #include "describe/problem.h"
 
@@ -29,4 +29,4 @@ int type_parse(const struct type *type, const char *text, u8 **bytes, u32 *len,
 /* Puts out the keys "data" and, unless the type is raw, "value". */
 void type_print(const struct type *type, const u8 *bytes, u32 len);
 
-#endif /* _ESCCTL_CLI_TYPE_H */
+#endif /* _CLI_TYPE_H */

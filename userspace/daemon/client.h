@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The command line's side of a daemon's socket. A NULL @name means the only one there is. */
+#ifndef _DAEMON_CLIENT_H
+#define _DAEMON_CLIENT_H
+
+#include "cli/cli.h"
+#include "daemon.h"
+
+/* client.c */
+
+/* Consumes @request, which may be NULL. The caller puts @reply, which may be NULL too. */
+int daemon_ask(const struct daemon_kind *kind, const char *name, const char *command,
+	       struct json_object *request, struct json_object **reply, struct problem *why);
+/* Returns once the process has ended. */
+int daemon_down(const struct daemon_kind *kind, const char *name, struct problem *why);
+/* Puts out an array, with what @print makes of each one's status. With no @name, of all. */
+int daemon_list(const struct daemon_kind *kind, const char *name,
+		void (*print)(struct json_object *status), struct problem *why);
+/* Prints events until @count, a signal or the last one's end. With no @name, of all. */
+int daemon_monitor(const struct daemon_kind *kind, const char *name, u32 count, bool verbose,
+		   struct problem *why);
+
+/* print.c */
+
+/* Puts out any value: as JSON, or as indented lines of keys and values. */
+void daemon_print(const char *key, struct json_object *value);
+/* JSON only. */
+void daemon_print_json(const char *key, struct json_object *value);
+
+#endif /* _DAEMON_CLIENT_H */

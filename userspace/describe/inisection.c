@@ -1,0 +1,271 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#include <ctype.h>
+
+#include "array.h"
+#include "inisection.h"
+
+/* The length of the head's first word. */
+static size_t kind_len(const struct inifile_item *head)
+{
+	return strcspn(head->name, " \t");
+}
+
+static const char *argument_of(const struct inifile_item *head)
+{
+	const char *rest = head->name + kind_len(head);
+
+	return rest + strspn(rest, " \t");
+}
+
+static bool is_head(const struct inifile_item *item, const char *kind)
+{
+	return !item->value && kind_len(item) == strlen(kind) &&
+	       !strncasecmp(item->name, kind, strlen(kind));
+}
+
+/* The index after the last key of the section whose head is item @head. */
+static u32 section_end(const struct inifile *ini, u32 head)
+{
+	while (++head < ini->count && ini->items[head].value)
+		;
+	return head;
+}
+
+static int by_head(const void *pa, const void *pb)
+{
+	const struct inifile_item *a = pa, *b = pb;
+
+	return (int)kind_len(a) - (int)kind_len(b) ?: strncasecmp(a->name, b->name, kind_len(a)) ?:
+	       strcmp(argument_of(a), argument_of(b));
+}
+
+static int by_head_and_line(const void *pa, const void *pb)
+{
+	const struct inifile_item *a = pa, *b = pb;
+
+	return by_head(a, b) ?: (int)a->line - (int)b->line;
+}
+
+static int check_heads(const struct inifile *ini, const char *path, struct problem *why)
+{
+	struct inifile_item *heads = calloc(ini->count + 1, sizeof(*heads));
+	u32 count = 0, i;
+	int err = 0;
+
+	if (!heads)
+		return fail_memory(why);
+	for (i = 0; i < ini->count; i++)
+		if (!ini->items[i].value)
+			heads[count++] = ini->items[i];
+	qsort(heads, count, sizeof(*heads), by_head_and_line);
+	for (i = 1; i < count && !err; i++)
+		if (!by_head(&heads[i - 1], &heads[i]))
+			err = fail(why, -EINVAL, "%s:%u: [%.60s] is already in line %u", path,
+				   heads[i].line, heads[i].name, heads[i - 1].line);
+	free(heads);
+	return err;
+}
+
+int ini_for_each_section(const struct inifile *ini, const char *path,
+			 int (*fn)(void *arg, const struct ini_section *section,
+				   struct problem *why),
+			 void *arg, struct problem *why)
+{
+	u32 at, end;
+	int err;
+
+	if (ini->count && ini->items->value)
+		return fail(why, -EINVAL, "%s:%u: '%.60s' is outside any section", path,
+			    ini->items->line, ini->items->name);
+	err = check_heads(ini, path, why);
+	for (at = 0; at < ini->count && !err; at = end) {
+		const struct inifile_item *head = &ini->items[at];
+		char *kind = strndup(head->name, kind_len(head)), *c;
+
+		if (!kind)
+			return fail_memory(why);
+		for (c = kind; *c; c++)
+			*c = (char)tolower((u8)*c);
+		end = section_end(ini, at);
+		err = fn(arg, &(struct ini_section){
+			.path = path, .kind = kind, .argument = argument_of(head),
+			.keys = head + 1, .count = end - at - 1, .line = head->line,
+		}, why);
+		free(kind);
+	}
+	return err;
+}
+
+const struct inifile_item *ini_find(const struct ini_section *section, const char *key)
+{
+	u32 i;
+
+	for (i = 0; i < section->count; i++)
+		if (inifile_key_is(section->keys[i].name, key))
+			return &section->keys[i];
+	return NULL;
+}
+
+static int read_duration(const struct ini_key *key, const char *text, u64 *ns, struct problem *why)
+{
+	int err = parse_duration(text, NSEC_PER_MSEC, key->max, ns, why);
+
+	if (err || *ns >= key->min)
+		return err;
+	if (key->min % NSEC_PER_USEC)
+		return fail(why, -EINVAL, "'%.60s' is less than %lluns", text, key->min);
+	return fail(why, -EINVAL, "'%.60s' is less than %lluus", text, key->min / NSEC_PER_USEC);
+}
+
+static int read_string(const struct ini_key *key, const char *text, char **field,
+		       struct problem *why)
+{
+	size_t len = strlen(text);
+
+	if (len < key->min || len > key->max)
+		return fail(why, -EINVAL, "'%.60s' must have %llu to %llu bytes", text, key->min,
+			    key->max);
+	free(*field);
+	*field = strdup(text);
+	return *field ? 0 : fail_memory(why);
+}
+
+static int read_value(const struct ini_key *key, const char *text, void *field, struct problem *why)
+{
+	switch (key->type) {
+	case INI_U32:
+		return parse_u32(text, key->min, key->max, field, why);
+	case INI_BOOL:
+		return parse_bool(text, field, why);
+	case INI_DURATION:
+		return read_duration(key, text, field, why);
+	case INI_WORD:
+		return parse_word(text, key->words, field, why);
+	case INI_STRING:
+		return read_string(key, text, field, why);
+	default:
+		return key->parse(text, field, why);
+	}
+}
+
+static int refuse_key(const struct ini_section *section, const struct ini_key *keys,
+		      const char *name, struct problem *why)
+{
+	const struct ini_key *key;
+
+	problem_set(why, "unknown key '%.60s': [%s] has", name, section->kind);
+	for (key = keys; key->name; key++)
+		problem_append(why, "%s %s", key == keys ? "" : ",", key->name);
+	return -EINVAL;
+}
+
+static int read_key(const struct ini_section *section, const struct ini_key *keys,
+		    const struct inifile_item *item, void *to, struct problem *why)
+{
+	const struct ini_key *key = keys;
+	int err;
+
+	while (key->name && !inifile_key_is(item->name, key->name))
+		key++;
+	if (!key->name)
+		return refuse_key(section, keys, item->name, why);
+	if (!key->repeats && ini_find(section, key->name) != item)
+		return fail(why, -EINVAL, "%s is given twice", key->name);
+	err = read_value(key, item->value, (u8 *)to + key->offset, why);
+	return err ? fail_at(why, err, "%s", key->name) : 0;
+}
+
+int ini_read(const struct ini_section *section, const struct ini_key *keys, void *to,
+	     struct problem *why)
+{
+	int err;
+	u32 i;
+
+	for (i = 0; i < section->count; i++) {
+		err = read_key(section, keys, &section->keys[i], to, why);
+		if (err)
+			return ini_fail_at(why, err, section->path, section->keys[i].line);
+	}
+	for (; keys->name; keys++) {
+		if (keys->required && !ini_find(section, keys->name)) {
+			problem_set(why, "[%s] needs the key %s", section->kind, keys->name);
+			return ini_fail_at(why, -EINVAL, section->path, section->line);
+		}
+	}
+	return 0;
+}
+
+/* These two return @ini->count if there is none. */
+
+static u32 find_head(const struct inifile *ini, const char *kind)
+{
+	u32 at = 0;
+
+	while (at < ini->count && !is_head(&ini->items[at], kind))
+		at++;
+	return at;
+}
+
+static u32 find_key(const struct inifile *ini, const char *kind, const char *key)
+{
+	u32 at = find_head(ini, kind), end = section_end(ini, at);
+
+	while (++at < end)
+		if (inifile_key_is(ini->items[at].name, key))
+			return at;
+	return ini->count;
+}
+
+int ini_check_format(const struct inifile *ini, const char *path, const char *kind, u32 newest,
+		     struct problem *why)
+{
+	u32 at = find_key(ini, kind, "format"), format;
+
+	if (at == ini->count)
+		return 0;
+	if (parse_u32(ini->items[at].value, 1, U32_MAX, &format, why))
+		return fail_at(why, -EINVAL, "%s:%u: format", path, ini->items[at].line);
+	if (format > newest)
+		return fail(why, -EPROTONOSUPPORT,
+			    "%s:%u: format %u needs a newer softesc; this one reads format %u",
+			    path, ini->items[at].line, format, newest);
+	return 0;
+}
+
+static int insert(struct inifile *ini, u32 at, const char *name, const char *value)
+{
+	struct inifile_item item = { .name = strdup(name), .value = value ? strdup(value) : NULL };
+	struct inifile_item *items = array_grow(ini->items, ini->count, sizeof(*items));
+
+	if (items)
+		ini->items = items;
+	if (!items || !item.name || (value && !item.value)) {
+		free(item.name);
+		free(item.value);
+		return -ENOMEM;
+	}
+	memmove(items + at + 1, items + at, (ini->count++ - at) * sizeof(*items));
+	items[at] = item;
+	return 0;
+}
+
+int ini_override(struct inifile *ini, const char *kind, const char *key, const char *value,
+		 struct problem *why)
+{
+	u32 head = find_head(ini, kind), at = find_key(ini, kind, key);
+	char *copy;
+
+	if (at == ini->count) {
+		if ((head == ini->count && insert(ini, head, kind, NULL)) ||
+		    insert(ini, head + 1, key, value))
+			return fail_memory(why);
+		return 0;
+	}
+	copy = strdup(value);
+	if (!copy)
+		return fail_memory(why);
+	free(ini->items[at].value);
+	ini->items[at].value = copy;
+	ini->items[at].line = 0;
+	return 0;
+}

@@ -1,0 +1,285 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* A device's life, and the way of each event to its units. */
+#include <stdarg.h>
+#include <sys/epoll.h>
+#include <unistd.h>
+
+#include "node_priv.h"
+
+/* For one step, so that a flood starves neither the timers nor t22ctl. */
+#define EVENTS_MAX	4096
+#define WATCHES_MAX	16
+#define ROUNDS_MAX	8
+
+const struct t22_unit *const t22_units[T22_UNITS] = {
+	&t22_line_unit, &t22_clock_unit, &t22_packet_unit, &t22_mtp_unit, &t22_rtfn_unit,
+	&t22_relay_unit, &t22_app_unit, &t22_tunnel_unit, &t22_ethercat_unit,
+};
+
+/* Only units that have started are told. */
+#define for_each_unit(node, unit)						\
+	for (u32 _i = 0; _i < (node)->host->started && ((unit) = t22_units[_i]); _i++)
+
+int t22_node_new(struct t22_node **node, const struct inifile *ini, const char *path,
+		 struct problem *why)
+{
+	struct t22_host *host = calloc(1, sizeof(*host));
+	int err;
+
+	*node = NULL;
+	if (!host)
+		return fail_memory(why);
+	host->node.host = host;
+	host->node.path = path;
+	host->epoll = -1;
+	err = t22_node_read(&host->node, ini, why);
+	if (err)
+		t22_node_free(&host->node);
+	else
+		*node = &host->node;
+	return err;
+}
+
+const struct t22_link_conf *t22_node_link_conf(const struct t22_node *node)
+{
+	return &node->host->link;
+}
+
+static int poll_for(struct t22_node *node, int fd, struct t22_watch *watch)
+{
+	struct epoll_event event = { .events = EPOLLIN, .data.ptr = watch };
+
+	return epoll_ctl(node->host->epoll, EPOLL_CTL_ADD, fd, &event) ? -errno : 0;
+}
+
+int t22_watch(struct t22_node *node, struct t22_watch *watch)
+{
+	return poll_for(node, watch->fd, watch);
+}
+
+void t22_unwatch(struct t22_node *node, struct t22_watch *watch)
+{
+	epoll_ctl(node->host->epoll, EPOLL_CTL_DEL, watch->fd, NULL);
+}
+
+int t22_node_start(struct t22_node *node, struct t22_link *link, u64 now, struct problem *why)
+{
+	struct t22_host *host = node->host;
+	const struct t22_unit *unit;
+	int err = 0;
+
+	node->now = now;
+	node->link = link;
+	host->epoll = epoll_create1(EPOLL_CLOEXEC);
+	if (host->epoll < 0)
+		return fail_errno(why, "epoll");
+	if (!link && node->role != T22_ROLE_PEER)
+		err = t22_link_open(&node->link, &host->link, why);
+	if (err)
+		return err;
+	if (node->link && t22_link_fd(node->link) >= 0 &&
+	    poll_for(node, t22_link_fd(node->link), NULL))
+		return fail_errno(why, "epoll");
+
+	for (; host->started < T22_UNITS; host->started++) {
+		unit = t22_units[host->started];
+		err = unit->start ? unit->start(node, why) : 0;
+		if (err)
+			return err;
+	}
+	return 0;
+}
+
+void t22_node_free(struct t22_node *node)
+{
+	struct t22_host *host;
+
+	if (!node)
+		return;
+	host = node->host;
+	while (host->started)
+		if (t22_units[--host->started]->stop)
+			t22_units[host->started]->stop(node);
+	while (host->created)
+		if (t22_units[--host->created]->destroy)
+			t22_units[host->created]->destroy(node);
+	if (node->link)
+		t22_link_close(node->link);
+	if (host->epoll >= 0)
+		close(host->epoll);
+	free(node->identity.name);
+	free(host->ports[0]);
+	free(host->ports[1]);
+	free(host);
+}
+
+int t22_node_fd(const struct t22_node *node)
+{
+	return node->host->epoll;
+}
+
+bool t22_node_has_ended(const struct t22_node *node)
+{
+	return node->host->ended;
+}
+
+/* Returns whether it left any. */
+static bool take_link_events(struct t22_node *node)
+{
+	const struct t22_unit *unit;
+	struct t22_link_event event;
+	u32 left;
+
+	t22_link_step(node->link, node->now);
+	for (left = EVENTS_MAX; left && t22_link_next(node->link, &event); left--) {
+		node->host->ended |= event.type == T22_EVENT_GONE;
+		for_each_unit(node, unit)
+			if (unit->link_event)
+				unit->link_event(node, &event);
+	}
+	return !left;
+}
+
+/* One at a time, since one watch may end another. */
+static void serve_watches(struct t22_node *node)
+{
+	struct epoll_event event;
+	u32 left, idle = 0;
+
+	for (left = WATCHES_MAX; left && idle < 2; left--) {
+		struct t22_watch *watch;
+
+		if (epoll_wait(node->host->epoll, &event, 1, 0) != 1)
+			return;
+		watch = event.data.ptr;
+		/* The link has none. Epoll takes turns, so twice running means that it is alone. */
+		idle = watch ? 0 : idle + 1;
+		if (watch)
+			watch->ready(node, watch);
+	}
+}
+
+static u64 advance_units(struct t22_node *node)
+{
+	const struct t22_unit *unit;
+	u64 due = T22_NEVER;
+
+	for_each_unit(node, unit)
+		due = min(due, unit->advance ? unit->advance(node) : T22_NEVER);
+	return due;
+}
+
+u64 t22_node_step(struct t22_node *node, u64 now)
+{
+	struct t22_host *host = node->host;
+	u32 rounds = 0;
+	bool more;
+	u64 due;
+
+	node->now = now;
+	more = node->link && take_link_events(node);
+	serve_watches(node);
+	/* A unit may give work to one that has had its turn, so the last round only asks. */
+	advance_units(node);
+	do {
+		host->stirred = false;
+		due = advance_units(node);
+	} while (host->stirred && ++rounds < ROUNDS_MAX);
+
+	if (more || host->stirred)
+		return now;
+	return node->link ? min(due, t22_link_deadline(node->link)) : due;
+}
+
+void t22_line_changed(struct t22_node *node)
+{
+	const struct t22_unit *unit;
+
+	node->host->stirred = true;
+	for_each_unit(node, unit)
+		if (unit->line_changed)
+			unit->line_changed(node);
+}
+
+void t22_deliver(struct t22_node *node, const struct t22_address *from, const u8 *message, u32 len)
+{
+	const struct t22_unit *unit;
+
+	node->host->stirred = true;
+	for_each_unit(node, unit)
+		if (unit->message)
+			unit->message(node, from, message, len);
+}
+
+void t22_deliver_packet(struct t22_node *node, u32 channel, u32 pid, const u8 *data, u32 len)
+{
+	const struct t22_unit *unit;
+
+	node->host->stirred = true;
+	for_each_unit(node, unit)
+		if (unit->packet)
+			unit->packet(node, channel, pid, data, len);
+}
+
+void t22_node_listen(struct t22_node *node, t22_report_fn fn, void *arg)
+{
+	node->host->report = fn;
+	node->host->arg = arg;
+}
+
+void t22_report(struct t22_node *node, const char *kind, const char *fmt, ...)
+{
+	char text[512];
+	va_list args;
+
+	if (!node->host->report)
+		return;
+	va_start(args, fmt);
+	vsnprintf(text, sizeof(text), fmt, args);
+	va_end(args);
+	node->host->report(node->host->arg, kind, text);
+}
+
+static void put_status(struct t22_node *node, struct json_object *status)
+{
+	const struct t22_unit *unit;
+
+	js_string(status, "name", node->name);
+	js_string(status, "role", word_name(t22_roles, node->role));
+	js_bool(status, "running", node->running);
+	js_uint(status, "address", node->address);
+	js_uint(status, "malformed", node->malformed);
+	if (node->link)
+		t22_link_status(node->link, js_object(status, "link"));
+	for_each_unit(node, unit)
+		if (unit->status)
+			unit->status(node, status);
+}
+
+static int run_request(struct t22_node *node, struct request *request, struct problem *why)
+{
+	const char *name = js_get_string(request->args, "command");
+	const struct t22_command *command;
+	const struct t22_unit *unit;
+
+	if (!strcmp(name, "status")) {
+		put_status(node, request->reply);
+		return 0;
+	}
+	for_each_unit(node, unit)
+		for (command = unit->commands; command && command->name; command++)
+			if (!strcmp(name, command->name))
+				return command->run(node, request, why);
+	return fail_command(why, name);
+}
+
+void t22_node_request(struct t22_node *node, struct request *request, u64 now)
+{
+	struct problem why = {};
+	int err;
+
+	node->now = now;
+	err = run_request(node, request, &why);
+	if (err != REQUEST_LATER)
+		request_answer(request, err, &why);
+}
