@@ -7,13 +7,14 @@
 # Debian's triplets. Each begins with the name of its qemu-user.
 CROSS_TARGETS := s390x-linux-gnu arm-linux-gnueabihf
 
-# A core is a folder of kernel/. To add one, list it with its unit tests, the
-# helpers that they need, and the folder of its driver.
-CROSS_CORES := esc
+# To add a core, list it with its sources, its unit tests and their helpers.
+CROSS_CORES := esc rtfl
+CROSS_SRC_esc := $(ESC_SRC)
 CROSS_TESTS_esc := beat clock command compare event fault fmmu frame itree mii port quirk \
 	register segment sii sm sync tree watchdog
 CROSS_HELPERS_esc := $(wildcard $(addprefix selftests/unit/,rig.c model*.c random*.c))
-CROSS_DRIVER_esc := kernel/driver
+CROSS_SRC_rtfl := $(RTFL_SRC)
+CROSS_TESTS_rtfl := t22_rtfl
 
 CROSS_FLAGS := -std=gnu11 -D_GNU_SOURCE -O1 -Iinclude -Iinclude/uapi -Iuserspace -Ikernel \
 	$(TEST_FLAGS) $(WARNINGS) -include driver/abi.h
@@ -31,7 +32,7 @@ define cross_core
 CROSS_PROGS += $(call chosen,$(CROSS_TESTS_$(2):%=$(O)/cross/$(1)/%_test))
 $(CROSS_TESTS_$(2):%=$(O)/cross/$(1)/%_test): $(O)/cross/$(1)/%: \
 		$(O)/obj/$(1)/selftests/unit/%.o \
-		$(call objects,$(1),$(call sources,kernel/$(2)) $(CROSS_HELPERS_$(2)))
+		$(call objects,$(1),$(CROSS_SRC_$(2)) $(CROSS_HELPERS_$(2)))
 	$$(call say,LD)
 	$(Q)$(1)-gcc -static -o $$@ $$^ -lm
 endef
@@ -39,7 +40,7 @@ endef
 $(foreach t,$(CROSS_TARGETS),$(eval $(call cross_target,$(t))) \
 	$(foreach c,$(CROSS_CORES),$(eval $(call cross_core,$(t),$(c)))))
 
-CROSS_KERNEL_SRC := $(foreach c,$(CROSS_CORES),$(call sources,kernel/$(c) $(CROSS_DRIVER_$(c))))
+CROSS_KERNEL_SRC := $(call sources,kernel/esc kernel/driver kernel/type22)
 
 cross-programs: $(CROSS_PROGS)
 	@:

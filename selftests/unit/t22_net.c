@@ -287,19 +287,3 @@ int net_ask(struct net_device *dev, struct json_object **reply, const char *form
 		json_object_put(question.request.reply);
 	return question.err;
 }
-
-u32 net_hex(u8 *bytes, const char *text)
-{
-	unsigned long value, times;
-	u32 len = 0;
-	char *end;
-
-	for (;; text = end) {
-		value = strtoul(text, &end, 16);
-		if (end == text)
-			return len;
-		times = *end == '*' ? strtoul(end + 1, &end, 10) : 1;
-		memset(bytes + len, (u8)value, times);
-		len += times;
-	}
-}

@@ -3,6 +3,7 @@
 #ifndef _UNIT_T22_NET_H
 #define _UNIT_T22_NET_H
 
+#include "hex.h"
 #include "type22/node.h"
 
 #define NET_DEVICES_MAX	16
@@ -75,8 +76,5 @@ void net_run(struct net *net, u64 ns);
  */
 __printf(3, 4) int net_ask(struct net_device *dev, struct json_object **reply,
 			   const char *format, ...);
-
-/* Reads "10 00 01 00*36" into @bytes, and returns how many there are. */
-u32 net_hex(u8 *bytes, const char *text);
 
 #endif /* _UNIT_T22_NET_H */

@@ -145,10 +145,9 @@ static inline bool IS_ERR(const void *ptr)
 /* Cuts @from short if need be. */
 static inline void strscpy(char *to, const char *from, size_t size)
 {
-	size_t len = strnlen(from, size - 1);
-
-	memcpy(to, from, len);
-	to[len] = 0;
+	while (*from && --size)
+		*to++ = *from++;
+	*to = 0;
 }
 
 #include "list.h"
