@@ -217,7 +217,8 @@ static u32 name_rank(const struct dict_object *object, const struct dict_entry *
 	return od_is_list(object->index) ? rank : rank + 2;
 }
 
-int od_find_name(struct od *od, const char *name, struct od_ref *ref, struct problem *why)
+int od_find_name_from(struct od *od, u16 first, const char *name, struct od_ref *ref,
+		      struct problem *why)
 {
 	char list[CANDIDATES_MAX * 100] = "";
 	u32 best = 1, count = 0, at = 0;
@@ -226,7 +227,7 @@ int od_find_name(struct od *od, const char *name, struct od_ref *ref, struct pro
 		for_each_entry(object, entry) {
 			u32 rank = *name ? name_rank(object, entry, name) : 0;
 
-			if (rank < best)
+			if (rank < best || object->index < first)
 				continue;
 			if (rank > best) {
 				best = rank;

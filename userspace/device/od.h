@@ -61,7 +61,14 @@ bool od_is_address(const char *text);
 #define OD_ANY_SUBINDEX	0x100
 int od_parse_address(const char *text, u32 *index, u32 *subindex, struct problem *why);
 /* "Entry", "Object" or "Object.Entry", in either case. -ENOTUNIQ lists the candidates. */
-int od_find_name(struct od *od, const char *name, struct od_ref *ref, struct problem *why);
+int od_find_name_from(struct od *od, u16 first, const char *name, struct od_ref *ref,
+		      struct problem *why);
+
+static inline int od_find_name(struct od *od, const char *name, struct od_ref *ref,
+			       struct problem *why)
+{
+	return od_find_name_from(od, 0, name, ref, why);
+}
 
 /* The parameters that differ from their defaults, in a versioned form. The caller frees it. */
 int od_save(struct od *od, u8 **saved, u32 *len);

@@ -7,6 +7,9 @@
 
 #define COMMUNICATION_FIRST	0x1000
 #define COMMUNICATION_END	0x2000
+/* Ranges of parameters and of mappings take turns from here. */
+#define PDO_FIRST		0x1400
+#define PDO_RANGE		0x200
 
 struct target {
 	u16 index;
@@ -38,28 +41,30 @@ int t22ctl_read_type(const struct cli_args *args, struct type *type, struct prob
 
 /*
  * No service tells an object's type. Another device's communication objects are like
- * this one's, and the PDOs and lists of either go on as they begin.
+ * this one's, and its PDOs like the first of their kind.
  */
-static void find_type(const struct cli_args *args, struct target *target)
+static int find_type(const struct cli_args *args, struct target *target, struct problem *why)
 {
 	bool remote = args->options[OPT_ADDRESS] || args->options[OPT_PEER];
 	u32 index = target->index, subindex = target->subindex;
 	struct json_object *entry;
-	struct problem ignored;
 	char text[16];
+	int err;
 
 	if (remote && (index < COMMUNICATION_FIRST || index >= COMMUNICATION_END))
-		return;
-	if (remote && index >= 0x1400) {
-		subindex = index & 0x200 ? !!subindex : subindex;
-		index &= ~0x1ff;
+		return 0;
+	if (remote && index >= PDO_FIRST) {
+		subindex = index & PDO_RANGE ? !!subindex : subindex;
+		index &= ~(PDO_RANGE - 1);
 	}
 	snprintf(text, sizeof(text), "0x%04x:%02x", index, subindex);
-	if (t22ctl_get(args, text, &entry, &ignored))
-		return;
+	err = t22ctl_get(args, text, &entry, why);
+	if (err)
+		return err == -ENOENT ? 0 : err;
 	target->type = t22ctl_type_of(entry);
 	target->typed = true;
 	json_object_put(entry);
+	return 0;
 }
 
 static int read_target(const struct cli_args *args, bool has_subindex, struct target *target,
@@ -71,9 +76,7 @@ static int read_target(const struct cli_args *args, bool has_subindex, struct ta
 	err = object_parse_numbers(args->operands[0], has_subindex ? args->operands[1] : NULL,
 				   &target->index, &target->subindex, why) ?:
 	      t22ctl_read_type(args, &target->type, why);
-	if (!err && !target->typed)
-		find_type(args, target);
-	return err;
+	return err || target->typed ? err : find_type(args, target, why);
 }
 
 static struct json_object *request_for(const struct target *target)

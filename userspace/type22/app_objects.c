@@ -255,8 +255,11 @@ int app_find(struct od *od, const char *text, struct od_ref *ref, struct problem
 	u32 index, subindex;
 	int err;
 
-	if (!od_is_address(text))
-		return od_find_name(od, text, ref, why);
+	/* The user's own "Timeout" is not that of each PDO. */
+	if (!od_is_address(text)) {
+		err = od_find_name_from(od, OD_VENDOR, text, ref, why);
+		return err == -ENOENT ? od_find_name(od, text, ref, why) : err;
+	}
 	err = od_parse_address(text, &index, &subindex, why);
 	if (err)
 		return err;
