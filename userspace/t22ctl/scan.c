@@ -32,8 +32,8 @@ static void print_devices(struct json_object *devices, bool rtfn, bool verbose)
 		return;
 	}
 	if (js_length(devices))
-		out_text("%s  %-17s  %-10s  %-10s  NAME\n",
-			 rtfn ? "IP             " : "POSITION  ADDRESS", "MAC", "VENDOR", "PRODUCT");
+		out_text("%-15s  %-17s  %-10s  %-10s  NAME\n", rtfn ? "IP" : "POSITION  ADDRESS",
+			 "MAC", "VENDOR", "PRODUCT");
 	js_for_each(device, devices)
 		print_device(device, rtfn);
 }

@@ -104,9 +104,11 @@ static void become_master(struct t22_node *node)
 
 static void synchronize(struct t22_node *node)
 {
-	if (!node->clock->pcs.synchronized)
-		t22_report(node, "clock", "synchronized");
+	if (node->clock->pcs.synchronized)
+		return;
 	node->clock->pcs.synchronized = true;
+	t22_sync_ask_again(node);
+	t22_report(node, "clock", "synchronized");
 }
 
 void t22_clock_measure(struct t22_node *node, u32 cycles)
@@ -233,7 +235,7 @@ static void clock_line_changed(struct t22_node *node)
 	if (node->running && node->line->config.master_clock == node->address)
 		become_master(node);
 	t22_survey_reset(node);
-	t22_sync_line_changed(node);
+	t22_sync_ask_again(node);
 }
 
 static u64 clock_advance(struct t22_node *node)

@@ -169,7 +169,7 @@ u64 t22_survey_advance(struct t22_node *node);
 
 void t22_sync_message(struct t22_node *node, const struct t22_address *from,
 		      const struct t22_time_message *message);
-void t22_sync_line_changed(struct t22_node *node);
+void t22_sync_ask_again(struct t22_node *node);
 u64 t22_sync_advance(struct t22_node *node);
 void t22_sync_status(const struct t22_node *node, struct json_object *array);
 

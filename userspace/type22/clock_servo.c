@@ -7,7 +7,7 @@
 
 /* An error beyond this is a clock that has been set, not one that drifts. */
 #define STEP_NS		NSEC_PER_MSEC
-#define DRIFT_MAX	1e-3
+#define DRIFT_MAX	0.001
 /* How many windows the estimate remembers. */
 #define MEMORY		32
 

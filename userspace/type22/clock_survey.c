@@ -167,9 +167,9 @@ static bool proceed(struct t22_node *node)
 	} else if (survey->step == SURVEY_CONFIGURE) {
 		t22_clock_compensate(node, compensation(clock, clock->pcs.trips.measured));
 		finish(node);
-	} else if (survey->step == SURVEY_READ && clock->pcs.trips.wanted) {
-		return false;
 	} else {
+		if (survey->step == SURVEY_READ && clock->pcs.trips.wanted)
+			return false;
 		survey->step++;
 		survey->done = 0;
 	}

@@ -66,16 +66,19 @@ static u64 until_tick(u64 now, u64 start, u32 cycle_ns)
 u64 t22_sync_next(const struct t22_node *node, u16 id)
 {
 	const struct t22_sync *sync = find(node, id);
-	u64 time, wait;
+	u64 time, start, wait;
 
 	if (!sync || !sync->started)
 		return T22_NEVER;
-	t22_system_time(node, &time);
-	wait = until_tick(time, sync->start + sync->conf.offset_ns, sync->conf.cycle_ns);
+	start = sync->start + sync->conf.offset_ns;
+	/* By a clock that is not the master's, the start could lie years ahead. */
+	if (!t22_system_time(node, &time))
+		start %= sync->conf.cycle_ns;
+	wait = until_tick(time, start, sync->conf.cycle_ns);
 	return node->now + min(wait, T22_NEVER - node->now);
 }
 
-/* A start that was given before the clocks agreed could lie years ahead. */
+/* Not while the clock is about to be set. */
 static bool can_tell_time(const struct t22_node *node, u64 *time)
 {
 	return t22_system_time(node, time) || !(node->clock->pcs.stamped || node->clock->pcs.asked);
@@ -104,7 +107,7 @@ void t22_sync_message(struct t22_node *node, const struct t22_address *from,
 }
 
 /* The system time may be another one now. */
-void t22_sync_line_changed(struct t22_node *node)
+void t22_sync_ask_again(struct t22_node *node)
 {
 	struct t22_sync *sync = node->clock->syncs;
 

@@ -51,7 +51,7 @@ static void name_to_wire(struct wire_name *name, const char *text)
 	while (*at) {
 		u32 code = take_utf8(&at);
 
-		if (count + (code >= PLANE_1) >= T22_NAME_UNITS)
+		if (count + (code < PLANE_1 ? 1 : 2) > T22_NAME_UNITS)
 			break;
 		if (code >= PLANE_1) {
 			name->units[count++] = SURROGATE_HIGH + ((code - PLANE_1) >> 10);
@@ -196,7 +196,7 @@ static void json_flags(struct json_object *to, const char *key, const struct wor
 			js_string(list, NULL, words->name);
 }
 
-static void json_ip_settings(struct json_object *to, const struct t22_ip_settings *ip)
+void t22_ip_settings_json(const struct t22_ip_settings *ip, struct json_object *to)
 {
 	static const struct word sources[] = {
 		{ "ipv4-static", T22_IP4_STATIC }, { "ipv4-dhcp", T22_IP4_DHCP },
@@ -270,7 +270,7 @@ void t22_ident_json(const struct t22_ident *ident, struct json_object *to)
 			json_port(js_object(ports, NULL), i, ident->ports[i]);
 	json_mac(to, "predecessor", ident->predecessor);
 	json_mac(to, "successor", ident->successor);
-	json_ip_settings(to, &ident->ip);
+	t22_ip_settings_json(&ident->ip, to);
 	if (ident->line.address)
 		t22_line_settings_json(&ident->line, js_object(to, "line"));
 }

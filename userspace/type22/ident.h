@@ -100,9 +100,10 @@ struct t22_ident {
 u32 t22_ident_encode(const struct t22_ident *ident, u8 *to);
 /* Octets may follow it. Returns its length, or -EBADMSG with the cause. */
 int t22_ident_decode(struct t22_ident *ident, const u8 *from, u32 len, struct problem *why);
-/* These two add members to the object @to. */
+/* These add members to the object @to. */
 void t22_ident_json(const struct t22_ident *ident, struct json_object *to);
 void t22_line_settings_json(const struct t22_line_settings *line, struct json_object *to);
+void t22_ip_settings_json(const struct t22_ip_settings *ip, struct json_object *to);
 
 /* ident_fill.c */
 

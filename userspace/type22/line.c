@@ -183,13 +183,11 @@ static void first_cycle(struct t22_node *node)
 static void take_frame(struct t22_node *node, const struct t22_link_event *event)
 {
 	struct t22_line_frame frame = { .event = event, .source = event->data + ETH_ALEN };
-	u32 head = ETH_HLEN;
 	struct problem why;
 
-	if (event->len >= head && get_unaligned_be16(event->data + head - 2) == ETH_P_8021Q)
-		head += 4;
-	if (event->len < head || !t22_mac_is_valid(frame.source) ||
-	    t22_line_pdu_decode(&frame.pdu, event->data + head, event->len - head, &why) < 0) {
+	if (event->len < ETH_HLEN || !t22_mac_is_valid(frame.source) ||
+	    t22_line_pdu_decode(&frame.pdu, event->data + ETH_HLEN, event->len - ETH_HLEN,
+				&why) < 0) {
 		node->malformed++;
 		return;
 	}
@@ -330,7 +328,7 @@ static int line_create(struct t22_node *node)
 		return -ENOMEM;
 	t22_line_defaults(&node->line->conf);
 	node->line->role = node->role == T22_ROLE_ROOT ? &t22_root_role : &t22_ordinary_role;
-	if (node->role == T22_ROLE_ROOT && t22_root_new(node->line)) {
+	if (node->role == T22_ROLE_ROOT && t22_line_root_new(node->line)) {
 		line_destroy(node);
 		return -ENOMEM;
 	}

@@ -172,7 +172,7 @@ struct t22_line {
 	u64 losses;
 	u64 other_versions;
 	struct t22_ordinary ordinary;
-	struct t22_root *root;
+	struct t22_line_root *root;
 	struct t22_roster *roster;
 };
 
@@ -222,7 +222,7 @@ u32 t22_mac_list_find(const struct t22_mac_list *list, const u8 *mac);
 
 extern const struct t22_line_role t22_ordinary_role, t22_root_role;
 
-int t22_root_new(struct t22_line *line);
+int t22_line_root_new(struct t22_line *line);
 
 /* line_roster.c */
 

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The section [line], and what is sound in a configuration from there or from the wire. */
 #include "line.h"
+#include "type22/rtfl.h"
 
-#define CYCLE_MIN_NS		(10 * NSEC_PER_USEC)
+#define CYCLE_MIN_NS		(2ULL * T22_FRAME_MIN_NS)
 #define WATCHDOG_CYCLES		4
 /* The longest MSC-MTP header, Init_Fast and some data. */
 #define MESSAGE_MIN		32
@@ -110,13 +111,15 @@ int t22_line_check(const struct t22_line_settings *line, u8 version, struct prob
 {
 	u32 room = version == 1 ? T22_MSC_AREA_MAX : line->msc_size;
 
-	if (line->cycle_ns < CYCLE_MIN_NS)
-		return fail(why, -EINVAL, "a cycle of %u ns is too short", line->cycle_ns);
+	if (line->cycle_ns < (1 + line->cdc_frames) * T22_FRAME_MIN_NS)
+		return fail(why, -EINVAL, "a cycle of %u ns is too short for %u frames",
+			    line->cycle_ns, 1 + line->cdc_frames);
 	if (line->watchdog_ns && line->watchdog_ns <= line->cycle_ns)
 		return fail(why, -EINVAL, "the watchdog must be longer than the cycle");
 	if (!line->cdc_frames)
 		return fail(why, -EINVAL, "a cycle needs a CDC frame");
-	if (version != 1 && (line->cdc_size <= T22_PACKET_HEAD || line->cdc_size > T22_CDC_AREA_MAX))
+	if (version != 1 &&
+	    (line->cdc_size <= T22_PACKET_HEAD || line->cdc_size > T22_CDC_AREA_MAX))
 		return fail(why, -EINVAL, "a CDC area cannot have %u octets", line->cdc_size);
 	if (room > T22_MSC_AREA_MAX)
 		return fail(why, -EINVAL, "an MSC area cannot have %u octets", room);

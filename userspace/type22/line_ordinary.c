@@ -127,7 +127,7 @@ static int check_config(const struct t22_line_pdu *pdu, const u8 *own, struct pr
 	return t22_line_check(&config->line, pdu->version, why);
 }
 
-/* The acknowledgement has no way to say no, so a refusal is silence. */
+/* The acknowledgment has no way to say no, so a refusal is silence. */
 static void take_config(struct t22_node *node, const struct t22_line_frame *frame)
 {
 	struct t22_ordinary *self = &node->line->ordinary;

@@ -10,7 +10,7 @@
 enum phase { PHASE_IDLE, PHASE_COLLECT, PHASE_CONFIGURE };
 
 /**
- * struct t22_root - where the root has got to
+ * struct t22_line_root - where the root has got to
  * @phase: enum phase
  * @sequence: the last number used
  * @verification: the number of the current one
@@ -22,7 +22,7 @@ enum phase { PHASE_IDLE, PHASE_COLLECT, PHASE_CONFIGURE };
  * @config: for it
  * @retry: of that
  */
-struct t22_root {
+struct t22_line_root {
 	u32 phase;
 	u16 sequence;
 	u16 verification;
@@ -35,7 +35,7 @@ struct t22_root {
 	struct t22_retry retry;
 };
 
-int t22_root_new(struct t22_line *line)
+int t22_line_root_new(struct t22_line *line)
 {
 	line->root = calloc(1, sizeof(*line->root));
 	line->roster = calloc(1, sizeof(*line->roster));
@@ -50,7 +50,7 @@ static void report_member(struct t22_node *node, const struct t22_member *member
 
 static void collect(struct t22_node *node)
 {
-	struct t22_root *root = node->line->root;
+	struct t22_line_root *root = node->line->root;
 
 	root->phase = PHASE_COLLECT;
 	root->prepare_at = node->now;
@@ -60,7 +60,7 @@ static void collect(struct t22_node *node)
 /* A root that merely tries again keeps its @state, so that a monitor stays quiet. */
 static void verify(struct t22_node *node, u32 state)
 {
-	struct t22_root *root = node->line->root;
+	struct t22_line_root *root = node->line->root;
 	struct t22_member *member;
 
 	t22_line_leave(node);
@@ -103,8 +103,8 @@ static void root_watchdog(struct t22_node *node)
 	}
 	line->losses++;
 	line->root->halting = !line->conf.recover;
-	t22_line_complain(node, "the cycle has stopped coming back");
 	t22_line_enter(node, LINE_ERROR);
+	t22_line_complain(node, "the cycle has stopped coming back");
 	verify(node, LINE_VERIFYING);
 }
 
@@ -185,7 +185,7 @@ static void all_configured(struct t22_node *node)
 
 static void configure_next(struct t22_node *node)
 {
-	struct t22_root *root = node->line->root;
+	struct t22_line_root *root = node->line->root;
 
 	root->target = next_target(node);
 	if (!root->target) {
@@ -287,7 +287,7 @@ static void take_information(struct t22_node *node, const struct t22_line_frame 
 {
 	const struct t22_ident *ident = &frame->pdu.ident;
 	struct t22_line *line = node->line;
-	struct t22_root *root = line->root;
+	struct t22_line_root *root = line->root;
 	struct t22_member *member;
 
 	if (!t22_mac_equal(ident->mac, frame->source) || !t22_mac_is_valid(ident->predecessor) ||
@@ -323,7 +323,7 @@ static void take_information(struct t22_node *node, const struct t22_line_frame 
 
 static void take_config_ack(struct t22_node *node, const struct t22_line_frame *frame)
 {
-	struct t22_root *root = node->line->root;
+	struct t22_line_root *root = node->line->root;
 	struct t22_member *member = root->target;
 
 	if (root->phase != PHASE_CONFIGURE || frame->pdu.sequence != root->config.sequence ||
@@ -351,7 +351,7 @@ static void root_frame(struct t22_node *node, const struct t22_line_frame *frame
 
 static u64 prepare_when_due(struct t22_node *node, u64 interval)
 {
-	struct t22_root *root = node->line->root;
+	struct t22_line_root *root = node->line->root;
 
 	if (node->now >= root->prepare_at) {
 		struct t22_line_pdu pdu = {
@@ -370,7 +370,7 @@ static u64 prepare_when_due(struct t22_node *node, u64 interval)
 static u64 root_advance(struct t22_node *node)
 {
 	const struct t22_line_conf *conf = &node->line->conf;
-	struct t22_root *root = node->line->root;
+	struct t22_line_root *root = node->line->root;
 
 	if (root->phase == PHASE_IDLE && node->running && root->changed)
 		collect(node);
