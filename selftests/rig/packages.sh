@@ -30,7 +30,7 @@ declare -A groups=(
 		gcc-arm-linux-gnueabihf libc6-dev-armhf-cross"
 	[plot]=gnuplot-nox
 	[lint]="$tools $module $python3 perl clang-tidy libclang-rt-dev sparse
-		shellcheck pyflakes3 mypy"
+		shellcheck pyflakes3 mypy lua-check"
 )
 
 installed()
