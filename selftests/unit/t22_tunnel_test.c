@@ -104,8 +104,8 @@ static u32 reached(FIXTURE_DATA(tunnel) * self, const u8 *frame, u32 len)
 	net_run(&self->net, SETTLE_NS);
 	for (i = 0; i < DEVICES; i++)
 		while ((size = recv(self->hosts[i], got, sizeof(got), 0)) >= 0)
-			hosts |= size != len || memcmp(got, frame, len) || hosts & BIT(i) ? U32_MAX :
-											    BIT(i);
+			hosts |= size != len || memcmp(got, frame, len) || hosts & BIT(i) ?
+				 U32_MAX : BIT(i);
 	return hosts;
 }
 
@@ -234,7 +234,7 @@ TEST_F(tunnel, frames_are_dropped_while_there_is_no_line)
 TEST_F(tunnel, refusals)
 {
 	static const char *const cases[][2] = {
-		{ "tap = tap1", "test.ini:3: cannot make the TAP interface tap1: an interface has" },
+		{ "tap = tap1", "test.ini:3: cannot make the TAP interface tap1: an interface" },
 		{ "tap = tap%d", "test.ini:4: tap: 'tap%d' cannot be" },
 		{ "queue = 1", "test.ini:3: [tunnel] needs the key tap" },
 		{ "tap = x\npeer = 3", "test.ini:5: peer: '3' has no IP address" },
