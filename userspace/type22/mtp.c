@@ -28,7 +28,7 @@ u64 t22_mtp_patience(const struct t22_node *node)
 
 u64 t22_mtp_memory(const struct t22_node *node)
 {
-	return max(node->mtp->conf.remember_ns, 2 * t22_mtp_patience(node));
+	return max(node->mtp->conf.remember_ns, 2 * MTP_STARVED_FACTOR * t22_mtp_patience(node));
 }
 
 u32 t22_mtp_room(const struct t22_node *node, const struct mtp_route *route, u32 command)
@@ -125,6 +125,7 @@ void t22_mtp_input(struct t22_node *node, const struct t22_address *from, const 
 	}
 	if (!t22_relay_message(node, &route, &frame))
 		return;
+	t22_mtp_overtaken(node, &route, frame.priority);
 	if (is_from_receiver(&frame))
 		t22_mtp_answered(node, &route, &frame);
 	else
@@ -140,10 +141,19 @@ static void mtp_link_event(struct t22_node *node, const struct t22_link_event *e
 		t22_mtp_input(node, &line, event->data, event->len);
 }
 
-/* The line is set up anew for all its devices, whose addresses may change. */
+/*
+ * A line that ends is set up anew for all its devices, whose addresses may change.
+ * When one begins there is nothing to drop, but what an earlier unit has just sent.
+ */
 static void mtp_line_changed(struct t22_node *node)
 {
-	node->mtp->amnesia_ns = node->now + t22_mtp_memory(node);
+	struct t22_mtp *mtp = node->mtp;
+	u16 before = mtp->address;
+
+	mtp->address = node->running ? node->address : 0;
+	mtp->amnesia_ns = node->now + t22_mtp_memory(node);
+	if (!before || before == mtp->address)
+		return;
 	t22_mtp_send_drop(node, false);
 	t22_mtp_receive_drop(node, false);
 }

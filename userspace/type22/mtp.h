@@ -10,6 +10,8 @@
 #define MTP_HISTORY		4
 /* Reading 13: unless a volume is set, an Ack is due after so many segments. */
 #define MTP_VOLUME_SEGMENTS	4
+/* Higher priorities may starve a transfer. While its peer is heard, it lasts so much longer. */
+#define MTP_STARVED_FACTOR	8
 
 struct mtp_conf {
 	u32 tries;
@@ -52,6 +54,7 @@ struct mtp_route {
  * @queued: octets of outgoing ones
  * @due: no timer runs out sooner
  * @amnesia_ns: until then, a remote peer may remember handles that we do not
+ * @address: on the line while that runs, and else 0
  * @open: between start and stop
  */
 struct t22_mtp {
@@ -67,6 +70,7 @@ struct t22_mtp {
 	u32 queued;
 	u64 due;
 	u64 amnesia_ns;
+	u16 address;
 	bool open;
 };
 
@@ -124,6 +128,8 @@ void t22_address_shorten(const struct t22_node *node, struct t22_address *addres
 
 /* mtp_send.c */
 
+/* For any frame. */
+void t22_mtp_overtaken(struct t22_node *node, const struct mtp_route *route, u32 priority);
 /* For an Ack or an Abort. */
 void t22_mtp_answered(struct t22_node *node, const struct mtp_route *route,
 		      const struct t22_mtp_frame *frame);

@@ -23,6 +23,8 @@ struct mtp_assembly {
 	u32 got;
 	u32 acked;
 	u32 segments;		/* since the last Ack */
+	u32 repeats;		/* of its count, since @acked_ns */
+	u64 acked_ns;
 	bool with_ack;
 	u8 data[];
 };
@@ -206,9 +208,12 @@ static void note_frame(struct t22_node *node, struct mtp_assembly *assembly,
 	assembly->heard_ns = node->now;
 }
 
-static u64 expiry_of(const struct t22_node *node, const struct mtp_assembly *assembly)
+static u64 expiry_of(const struct t22_node *node, const struct mtp_receiver *receiver,
+		     const struct mtp_assembly *assembly)
 {
-	return assembly->heard_ns + 2 * t22_mtp_patience(node);
+	u64 wait = 2 * t22_mtp_patience(node);
+
+	return min(receiver->heard_ns + wait, assembly->heard_ns + MTP_STARVED_FACTOR * wait);
 }
 
 static void open_assembly(struct t22_node *node, struct mtp_receiver *receiver,
@@ -230,7 +235,7 @@ static void open_assembly(struct t22_node *node, struct mtp_receiver *receiver,
 	receiver->assemblies[frame->handle] = assembly;
 	receiver->assembling += frame->count;
 	*total += frame->count;
-	mtp_wake(mtp, expiry_of(node, assembly));
+	mtp_wake(mtp, expiry_of(node, receiver, assembly));
 	if (frame->with_ack)
 		acknowledge(node, &receiver->route, frame, 0);
 }
@@ -265,6 +270,17 @@ static bool volume_is_full(const struct t22_mtp *mtp, const struct mtp_assembly 
 	return assembly->segments >= MTP_VOLUME_SEGMENTS;
 }
 
+/* A gap shows in each segment after it. Twice is enough to say so, until the next try. */
+static bool is_worth_an_ack(const struct t22_node *node, struct mtp_assembly *assembly)
+{
+	if (assembly->got == assembly->acked &&
+	    node->now - assembly->acked_ns < t22_mtp_timeout(node) / 2)
+		return ++assembly->repeats <= 2;
+	assembly->acked_ns = node->now;
+	assembly->repeats = 0;
+	return true;
+}
+
 static void take_segment(struct t22_node *node, const struct mtp_route *route,
 			 struct mtp_receiver *receiver, const struct t22_mtp_frame *frame)
 {
@@ -291,7 +307,8 @@ static void take_segment(struct t22_node *node, const struct mtp_route *route,
 			remember(node, receiver, frame, assembly->data);
 		deliver(node, route, assembly->data, assembly->size);
 		free(assembly);
-	} else if (assembly->with_ack && (!fresh || volume_is_full(node->mtp, assembly))) {
+	} else if (assembly->with_ack && (!fresh || volume_is_full(node->mtp, assembly)) &&
+		   is_worth_an_ack(node, assembly)) {
 		assembly->acked = assembly->got;
 		assembly->segments = 0;
 		acknowledge(node, route, frame, assembly->got);
@@ -364,8 +381,8 @@ static void expire(struct t22_node *node, struct mtp_receiver *receiver, u32 han
 {
 	const struct mtp_assembly *assembly = receiver->assemblies[handle];
 
-	if (node->now < expiry_of(node, assembly)) {
-		mtp_wake(node->mtp, expiry_of(node, assembly));
+	if (node->now < expiry_of(node, receiver, assembly)) {
+		mtp_wake(node->mtp, expiry_of(node, receiver, assembly));
 		return;
 	}
 	refuse(node, &receiver->route, &assembly->last, assembly->with_ack, T22_MTP_TIMEOUT);

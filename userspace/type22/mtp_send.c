@@ -40,6 +40,8 @@ struct mtp_message {
  * @best: the most ever acknowledged
  * @recover: a repeated count below this may be the echo of our own resending
  * @tries: timeouts since @best last grew
+ * @excused: and those that did not count
+ * @overtaken: since the last, the peer has been heard at a higher priority
  * @timeout: when the next is due
  */
 struct mtp_transfer {
@@ -55,16 +57,22 @@ struct mtp_transfer {
 	u32 best;
 	u32 recover;
 	u32 tries;
+	u32 excused;
+	bool overtaken;
 	u64 timeout;
 };
 
-/* @used[0] has the handles of the last @successes messages, and [1] of MTP_HISTORY before. */
+/*
+ * @used[0] has the handles of the last @successes messages, and [1] of MTP_HISTORY before.
+ * Frames with those of @trailing, the last success and all since, may still be queued.
+ */
 struct mtp_lane {
 	struct list_head queue;
 	struct mtp_sender *sender;
 	struct mtp_transfer transfer;
 	u32 used[2];
 	u32 successes;
+	u32 trailing;
 	u8 priority;
 };
 
@@ -160,6 +168,8 @@ static void finish(struct t22_node *node, struct mtp_lane *lane, int err)
 {
 	struct mtp_message *message = first_of(&lane->queue);
 
+	if (!err && message->with_ack)
+		lane->trailing = BIT(lane->transfer.handle);
 	if (!err && message->with_ack && ++lane->successes == MTP_HISTORY) {
 		lane->used[1] = lane->used[0];
 		lane->used[0] = 0;
@@ -212,15 +222,22 @@ static void begin(struct t22_node *node, struct mtp_lane *lane)
 	const struct mtp_message *message = first_of(&lane->queue);
 	struct mtp_sender *sender = lane->sender;
 	u32 room = t22_mtp_room(node, &sender->route, T22_MTP_INIT_FAST);
+	u32 used = lane->used[0] | lane->used[1], trailing = 0;
+	const struct mtp_lane *other;
 
 	if (message->with_ack && mtp_is_remote(&sender->route) && !sender->answers)
 		room = min_t(u32, room, STRANGER_FAST_MAX);
-	if (!next_handle(sender, message->with_ack ? lane->used[0] | lane->used[1] : 0)) {
-		next_handle(sender, 0);
+	for_each_lane(other, sender)
+		trailing |= other->trailing;
+	if (!next_handle(sender, message->with_ack ? trailing | used : 0)) {
+		if (!next_handle(sender, trailing))
+			next_handle(sender, 0);
 		room = 0;
 	}
-	if (message->with_ack)
+	if (message->with_ack) {
 		lane->used[0] |= BIT(sender->handle);
+		lane->trailing |= BIT(sender->handle);
+	}
 	/* Reading 12: what goes unacknowledged is segmented too if it must be. */
 	lane->transfer = (struct mtp_transfer){
 		.active = true,
@@ -392,6 +409,14 @@ static struct mtp_sender *find_sender(struct t22_mtp *mtp, const struct mtp_rout
 	return NULL;
 }
 
+void t22_mtp_overtaken(struct t22_node *node, const struct mtp_route *route, u32 priority)
+{
+	struct mtp_sender *sender = find_sender(node->mtp, route);
+
+	for (; sender && priority && priority < T22_PRIORITIES; priority++)
+		sender->lanes[priority].transfer.overtaken = true;
+}
+
 void t22_mtp_answered(struct t22_node *node, const struct mtp_route *route,
 		      const struct t22_mtp_frame *frame)
 {
@@ -412,7 +437,10 @@ static void time_out(struct t22_node *node, struct mtp_lane *lane)
 	struct mtp_transfer *transfer = &lane->transfer;
 
 	transfer->timeout = node->now + t22_mtp_timeout(node);
-	if (++transfer->tries >= node->mtp->conf.tries) {
+	if (!transfer->overtaken || ++transfer->excused % MTP_STARVED_FACTOR == 0)
+		transfer->tries++;
+	transfer->overtaken = false;
+	if (transfer->tries >= node->mtp->conf.tries) {
 		send_abort(node, lane, T22_MTP_TIMEOUT, transfer->agreed);
 		/* The others too, or a command might reach the peer minutes late. */
 		finish_all(node, lane, -ETIMEDOUT);

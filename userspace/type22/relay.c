@@ -122,8 +122,9 @@ static int check_rule(const struct t22_relay *relay, const struct relay_rule *ru
 
 	if (!*rule->name)
 		return fail(why, -EINVAL, "[relay] needs a name, as in [relay speed]");
-	if (rule->from == T22_RTFL && (ini_find(section, "publisher") ||
-				       ini_find(section, "multiplier") || ini_find(section, "offset")))
+	if (rule->from == T22_RTFL &&
+	    (ini_find(section, "publisher") || ini_find(section, "multiplier") ||
+	     ini_find(section, "offset")))
 		return fail(why, -EINVAL, "publisher, multiplier and offset need from = rtfn");
 	if (publisher->ip_len ? publisher->ip_len != 4 || publisher->device :
 				publisher->device && !mtp_is_group(publisher->device))
@@ -132,8 +133,8 @@ static int check_rule(const struct t22_relay *relay, const struct relay_rule *ru
 		return fail(why, -EINVAL, "offset must be below multiplier");
 	list_for_each_entry(other, &relay->rules, list) {
 		if (other != rule && clash(rule, other))
-			return fail(why, -EINVAL, "[relay %s] shares a PID that one of the two writes",
-				    other->name);
+			return fail(why, -EINVAL,
+				    "[relay %s] shares a PID that one of them writes", other->name);
 		if (++count > RULES_MAX)
 			return fail(why, -EINVAL, "there can be at most %u relays", RULES_MAX);
 	}

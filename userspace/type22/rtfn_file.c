@@ -28,7 +28,8 @@ static int parse_allow(const char *text, void *field, struct problem *why)
 
 	if (allow->count == RTFN_ALLOW_MAX)
 		return fail(why, -EINVAL, "there can be at most %u", RTFN_ALLOW_MAX);
-	if (inet_pton(AF_INET, ip, subnet->ip) != 1 || (bits && parse_u32(bits, 0, 32, &prefix, why)))
+	if (inet_pton(AF_INET, ip, subnet->ip) != 1 ||
+	    (bits && parse_u32(bits, 0, 32, &prefix, why)))
 		return fail(why, -EINVAL, "'%s' is not a subnet such as 192.0.2.0/24", text);
 	put_unaligned_be32(prefix ? U32_MAX << (32 - prefix) : 0, subnet->mask);
 	allow->count++;
@@ -86,7 +87,8 @@ int t22_rtfn_configure(struct t22_node *node, const struct ini_section *section,
 int t22_rtfn_check(struct t22_node *node, struct problem *why)
 {
 	if (node->role == T22_ROLE_PEER && !t22_has_rtfn(node))
-		return fail(why, -EINVAL, "%s: a peer needs [rtfn], with its interface", node->path);
+		return fail(why, -EINVAL, "%s: a peer needs [rtfn] and its interface",
+			    node->path);
 	if (node->rtfn->conf.aliases.count && !t22_is_gateway(node))
 		return fail(why, -EINVAL, "%s: only a gateway can have an alias", node->path);
 	return 0;

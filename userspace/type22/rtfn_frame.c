@@ -1,17 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* CDCN DLPDUs, to bytes and back. */
 #include "rtfn_frame.h"
+#include "type22/rtfl_frame.h"
 
 /* Reading 18: in a data DLPDU this field counts the octets of the packets, and no others. */
 #define AT_COUNT	2
 
 bool t22_cdcn_next_packet(struct t22_cdcn *cdcn, struct t22_cdcn_packet *packet)
 {
-	u32 size = cdcn->len < T22_PACKET_HEAD ? 0 : cdcn->body[3];
+	u32 size = cdcn->len < T22_PACKET_HEAD ? 0 : t22_packet_size(cdcn->body);
 
 	if (size < T22_PACKET_HEAD || size > cdcn->len)
 		return false;
-	packet->pid = get_unaligned_be24(cdcn->body);
+	packet->pid = t22_packet_pid(cdcn->body);
 	packet->data = cdcn->body + T22_PACKET_HEAD;
 	packet->len = size - T22_PACKET_HEAD;
 	cdcn->body += size;
@@ -30,15 +31,6 @@ bool t22_cdcn_next_id(struct t22_cdcn *cdcn, struct t22_cdcn_id *id)
 	cdcn->body += T22_CDCN_ID_SIZE;
 	cdcn->len -= T22_CDCN_ID_SIZE;
 	return true;
-}
-
-static bool packets_are_whole(struct t22_cdcn cdcn)
-{
-	struct t22_cdcn_packet packet;
-
-	while (t22_cdcn_next_packet(&cdcn, &packet))
-		;
-	return !cdcn.len;
 }
 
 int t22_cdcn_parse(struct t22_cdcn *cdcn, const u8 *dlpdu, u32 len)
@@ -63,7 +55,7 @@ int t22_cdcn_parse(struct t22_cdcn *cdcn, const u8 *dlpdu, u32 len)
 		return -EBADMSG;
 	cdcn->body = dlpdu + T22_CDCN_HEAD;
 	cdcn->len = size;
-	return cdcn->type != T22_CDCN_DATA || packets_are_whole(*cdcn) ? 0 : -EBADMSG;
+	return cdcn->type == T22_CDCN_DATA && t22_packets_check(cdcn->body, size) ? -EBADMSG : 0;
 }
 
 u32 t22_cdcn_begin(u8 *dlpdu, u32 type)
@@ -93,11 +85,7 @@ u32 t22_cdcn_add_packet(u8 *dlpdu, const struct t22_cdcn_packet *packet)
 	u32 size = get_unaligned_be16(dlpdu + AT_COUNT);
 	u8 *at = dlpdu + T22_CDCN_HEAD + size;
 
-	put_unaligned_be24(packet->pid, at);
-	at[3] = T22_PACKET_HEAD + packet->len;
-	if (packet->len)
-		memcpy(at + T22_PACKET_HEAD, packet->data, packet->len);
-	size += at[3];
+	size += t22_packet_put(at, packet->pid, packet->data, packet->len);
 	put_unaligned_be16(size, dlpdu + AT_COUNT);
 	return T22_CDCN_HEAD + size;
 }
