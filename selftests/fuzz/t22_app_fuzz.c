@@ -11,8 +11,8 @@
 
 enum { DO_MESSAGE, DO_PACKET, DO_WAIT, DO_ASK, DO_KINDS };
 
-#define LINE	"[line]\ncycle = 4ms\nsettle = 4ms\nretry = 2ms\nmsc-size = 64\nmessage-max = 32\n" \
-		"cdc-size = 300\n"
+#define LINE	"[line]\ncycle = 4ms\nsettle = 4ms\nretry = 2ms\nmsc-size = 64\n" \
+		"message-max = 32\ncdc-size = 300\n"
 #define SMALL	"[application]\nspare = 1\nmap-entries = 9\nsdo-timeout = 100ms\n"
 #define DEVICE	OBJECTS SMALL "[transmit]\npid = 0x102\nmap = Speed, Gain\n"			\
 		"[receive a]\npid = 0x103\nmap = Target, Flag\ntimeout = 4\n"			\

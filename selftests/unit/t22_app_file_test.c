@@ -94,7 +94,7 @@ TEST(bad_files_name_their_line)
 		{ ONE "[transmit]\nrtfn-pid = 1\nmap = Speed\n", ":6: an rtfn-pid needs" },
 		{ ONE "[transmit]\npid = 1\noffset = 1\nmap = Speed\n", ":6: the offset must" },
 		{ ONE "[transmit]\npid = 1\ntype = sync\nmap = Speed\n", ":6: no [sync] has" },
-		{ ONE "[transmit]\npid = 1\nmap = Speed\n[heartbeat]\npid = 1\n", ":6: the device" },
+		{ ONE "[transmit]\npid = 1\nmap = Speed\n[heartbeat]\npid = 1\n", ":6: the dev" },
 		{ BLOCK "[transmit]\npid = 1\nmap = B,B,B,B,B,B,B,B,B\n", ":6: the PDO would be" },
 		{ "[heartbeat]\noffset = 8\n", ":3: the offset must" },
 		{ "[watch]\ntimeout = 1\n", ":3: it needs a pid" },

@@ -156,8 +156,7 @@ TEST(the_longest_transfer_under_loss)
 		snprintf(hex + 2 * i, 3, "%02x", (u8)rand_r(&seed));
 	ASSERT_STREQ("", download(3, 0x2000, 0, hex));
 	EXPECT_EQ(0, strcmp(hex, get(3, "Blob")));
-	ASSERT_EQ(0, net_ask(DEV(1), &reply,
-			     "{'command': 'upload', 'address': '3', 'index': 8192, 'subindex': 0}"));
+	ASSERT_EQ(0, net_ask(DEV(1), &reply, SDO_AT "}", "upload", 3, 0x2000, 0));
 	/* 256 octets to a frame, less 7, 7 and 3 of heads. */
 	EXPECT_EQ(DIV_ROUND_UP(U16_MAX, 239), js_get_uint(reply, "segments"));
 	EXPECT_EQ(0, strcmp(hex, outcome(0, &reply)));
@@ -272,11 +271,9 @@ TEST_F(client, ends_with_its_device)
 
 TEST_F(client, goes_by_its_objects)
 {
-	EXPECT_STREQ("", download(1, 0x1280, 1, "0400" "00000000000000000000"
-				  "0000000000000000000000000000000000000000"));
+	EXPECT_STREQ("", download(1, 0x1280, 1, "0400" ZEROS ZEROS ZEROS));
 	EXPECT_HAS(upload(3, 0x1000, 0), "0x1280");
-	EXPECT_STREQ("", download(1, 0x1280, 2, "0300" "00000000000000000000"
-				  "0000000000000000000000000000000000000000"));
+	EXPECT_STREQ("", download(1, 0x1280, 2, "0300" ZEROS ZEROS ZEROS));
 	EXPECT_STREQ("00000000", upload(3, 0x1000, 0));
 	EXPECT_STREQ("ff", upload(1, 0x101c, 0));
 	EXPECT_STREQ("", download(1, 0x101c, 0, "00"));

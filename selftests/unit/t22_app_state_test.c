@@ -7,8 +7,11 @@
 #define OP		"operational"
 #define STOP		"stopped"
 #define STEP(from, to)	"state: " from " -> " to "\n"
-#define RESET_CO(from)	STEP(from, "reset-communication") STEP("reset-communication", PRE)
-#define RESET_AP(from)	STEP(from, "reset-application") RESET_CO("reset-application")
+#define RESET_CO(from)	"state: " from " -> reset-communication\n" \
+			"state: reset-communication -> " PRE "\n"
+#define RESET_AP(from)	"state: " from " -> reset-application\n" \
+			"state: reset-application -> reset-communication\n" \
+			"state: reset-communication -> " PRE "\n"
 #define PDOS		OBJECTS "[transmit]\npid = 0x102\nmap = Speed\n" \
 			"[receive]\npid = 0x103\nmap = Target\ntimeout = 0\n"
 #define BEAT(n)		packet(0xff0000 + (n))
@@ -29,22 +32,21 @@ FIXTURE_VARIANT(table_82) {
 	bool node_reset, communication_reset;
 };
 
-#define ROW(name, ...)	FIXTURE_VARIANT_ADD(table_82, name) { __VA_ARGS__ }
-
-ROW(row_4, "01 7f", "01 05", STEP(PRE, OP), "05", false, false);
-ROW(row_5, "01 7f", "01 04", STEP(PRE, STOP), "04", false, false);
-ROW(row_6, "01 7f", "01 02", RESET_AP(PRE), "7f", true, true);
-ROW(row_7, "01 7f", "01 03", RESET_CO(PRE), "7f", false, true);
-ROW(row_8, "01 05", "01 7f", STEP(OP, PRE), "7f", false, false);
-ROW(row_9, "01 05", "01 04", STEP(OP, STOP), "04", false, false);
-ROW(row_10, "01 05", "01 03", RESET_CO(OP), "7f", false, true);
-ROW(row_11, "01 05", "01 02", RESET_AP(OP), "7f", true, true);
-ROW(row_12, "01 04", "01 7f", STEP(STOP, PRE), "7f", false, false);
-ROW(row_13, "01 04", "01 05", STEP(STOP, OP), "05", false, false);
-ROW(row_14, "01 04", "01 03", RESET_CO(STOP), "7f", false, true);
-ROW(row_15, "01 04", "01 02", RESET_AP(STOP), "7f", true, true);
-ROW(no_row_for_init, "01 05", "01 01", "", "05", false, false);
-ROW(no_row_to_stay, "01 04", "01 04", "", "04", false, false);
+FIXTURE_VARIANT_ADD(table_82, row_4) { "01 7f", "01 05", STEP(PRE, OP), "05", false, false };
+FIXTURE_VARIANT_ADD(table_82, row_5) { "01 7f", "01 04", STEP(PRE, STOP), "04", false, false };
+FIXTURE_VARIANT_ADD(table_82, row_6) { "01 7f", "01 02", RESET_AP(PRE), "7f", true, true };
+FIXTURE_VARIANT_ADD(table_82, row_7) { "01 7f", "01 03", RESET_CO(PRE), "7f", false, true };
+FIXTURE_VARIANT_ADD(table_82, row_8) { "01 05", "01 7f", STEP(OP, PRE), "7f", false, false };
+FIXTURE_VARIANT_ADD(table_82, row_9) { "01 05", "01 04", STEP(OP, STOP), "04", false, false };
+FIXTURE_VARIANT_ADD(table_82, row_10) { "01 05", "01 03", RESET_CO(OP), "7f", false, true };
+FIXTURE_VARIANT_ADD(table_82, row_11) { "01 05", "01 02", RESET_AP(OP), "7f", true, true };
+FIXTURE_VARIANT_ADD(table_82, row_12) { "01 04", "01 7f", STEP(STOP, PRE), "7f", false, false };
+FIXTURE_VARIANT_ADD(table_82, row_13) { "01 04", "01 05", STEP(STOP, OP), "05", false, false };
+FIXTURE_VARIANT_ADD(table_82, row_14) { "01 04", "01 03", RESET_CO(STOP), "7f", false, true };
+FIXTURE_VARIANT_ADD(table_82, row_15) { "01 04", "01 02", RESET_AP(STOP), "7f", true, true };
+/* These two have no row. */
+FIXTURE_VARIANT_ADD(table_82, init) { "01 05", "01 01", "", "05", false, false };
+FIXTURE_VARIANT_ADD(table_82, stay) { "01 04", "01 04", "", "04", false, false };
 
 FIXTURE_SETUP(table_82)
 {
@@ -183,8 +185,7 @@ TEST(a_watched_heartbeat_is_missed)
 	trio("", "[watch]\npid = 0x701\naddress = 3\nmultiplier = 2\ntimeout = 10\n",
 	     "[heartbeat]\npid = 0x701\nmultiplier = 2\noffset = 1\n");
 	/* Table 32. */
-	EXPECT_STREQ("01070000" "00000000" "0100" "0a00" "0200" "0000" "0300"
-		     "00000000000000000000000000000000000000000000", upload(2, 0x1016, 1));
+	EXPECT_STREQ("010700000000000001000a000200000003000000" ZEROS ZEROS, upload(2, 0x1016, 1));
 	net_run(&net, 60 * MS);
 	EXPECT_STREQ("05", packet(0x701)->data.text);
 	EXPECT_STREQ(OP " " OP, listed(2, "states", "devices", "state"));

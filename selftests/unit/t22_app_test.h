@@ -33,6 +33,7 @@
 /* One frame then holds a message of 18 octets. */
 #define NARROW		"[line]\nmsc-size = 256\nmessage-max = 32\ncdc-size = 300\nwatchdog = 20ms\n"
 #define MANUAL		"[application]\nstart = no\n"
+#define ZEROS		"00000000000000000000"
 #define PACKETS_MAX	16
 
 /* It is read from the frames that return to the root, and not from our own decoders. */
@@ -162,33 +163,20 @@ static inline const char *outcome(int err, struct json_object **reply)
 	outcome(net_ask(DEV(device), &_reply, __VA_ARGS__), &_reply);	\
 })
 
-/* These two are the root's, as an SDO client. */
-static inline const char *upload(u32 device, u16 index, u8 subindex)
-{
-	return ask(1, "{'command': 'upload', 'address': '%u', 'index': %u, 'subindex': %u}", device,
-		   index, subindex);
-}
+#define SDO_AT	"{'command': '%s', 'address': '%u', 'index': %u, 'subindex': %u"
 
-static inline const char *download(u32 device, u16 index, u8 subindex, const char *hex)
-{
-	return ask(1, "{'command': 'download', 'address': '%u', 'index': %u, 'subindex': %u, 'data': '%s'}",
-		   device, index, subindex, hex);
-}
+/* These three are the root's. */
+#define upload(device, index, subindex) \
+	ask(1, SDO_AT "}", "upload", device, index, subindex)
+#define download(device, index, subindex, hex) \
+	ask(1, SDO_AT ", 'data': '%s'}", "download", device, index, subindex, hex)
+#define manage(address, action) \
+	ask(1, "{'command': 'manage', 'address': '%s', 'action': '%s'}", address, action)
 
-static inline const char *get(u32 device, const char *object)
-{
-	return ask(device, "{'command': 'get', 'object': '%s'}", object);
-}
-
-static inline const char *set(u32 device, const char *object, const char *hex)
-{
-	return ask(device, "{'command': 'set', 'object': '%s', 'data': '%s'}", object, hex);
-}
-
-static inline const char *manage(const char *address, const char *action)
-{
-	return ask(1, "{'command': 'manage', 'address': '%s', 'action': '%s'}", address, action);
-}
+#define get(device, object) \
+	ask(device, "{'command': 'get', 'object': '%s'}", object)
+#define set(device, object, hex) \
+	ask(device, "{'command': 'set', 'object': '%s', 'data': '%s'}", object, hex)
 
 /* The member @key of each item of a reply's array, joined by blanks. */
 static inline const char *listed(u32 device, const char *command, const char *array,

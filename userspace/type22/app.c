@@ -43,8 +43,10 @@ static int make_flows(struct t22_app *app, struct problem *why)
 	if (!app->consumers || !app->pdos)
 		return fail_memory(why);
 	app->producer.heartbeat = true;
-	app_for_each(flow, app->consumers, app->consumer_count)
-		*flow = (struct app_flow){ .heartbeat = true, .receives = true };
+	app_for_each(flow, app->consumers, app->consumer_count) {
+		flow->heartbeat = true;
+		flow->receives = true;
+	}
 	for_each_object(dict, object) {
 		if (!app_is_params(object->index))
 			continue;

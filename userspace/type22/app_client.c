@@ -49,7 +49,7 @@ static void fail_to_send(struct app_job *job, int err)
 	finish(job, fail(&why, err, "%s", t22_send_strerror(err)), &why);
 }
 
-/* An answer can overtake the acknowledgement, so only the latest request's fate counts. */
+/* An answer can overtake the acknowledgment, so only the latest request's fate counts. */
 static void request_sent(struct t22_node *node, void *arg, int err)
 {
 	struct app_job *job = arg;
@@ -234,8 +234,8 @@ static int do_local(struct t22_app *app, struct request *request, struct sdo_tra
 	return 0;
 }
 
-static int transfer(struct t22_node *node, struct request *request, bool download,
-		    struct problem *why)
+static int run_sdo(struct t22_node *node, struct request *request, bool download,
+		   struct problem *why)
 {
 	struct sdo_transfer t = { .download = download };
 	struct t22_address to;
@@ -261,10 +261,10 @@ static int transfer(struct t22_node *node, struct request *request, bool downloa
 
 int app_request_upload(struct t22_node *node, struct request *request, struct problem *why)
 {
-	return transfer(node, request, false, why);
+	return run_sdo(node, request, false, why);
 }
 
 int app_request_download(struct t22_node *node, struct request *request, struct problem *why)
 {
-	return transfer(node, request, true, why);
+	return run_sdo(node, request, true, why);
 }

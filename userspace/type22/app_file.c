@@ -186,22 +186,33 @@ static const struct ini_key emergency_keys[] = {
 	{}
 };
 
-#define FLOW_KEYS								\
-	{ PART("pid", U32, p.pid[T22_RTFL]), .min = 1, .max = T22_PID_MAX },	\
-	{ PART("rtfn-pid", U32, p.pid[T22_RTFN]), .min = 1, .max = T22_PID_MAX }, \
-	{ PART("type", WORD, p.type), .words = app_transmissions },		\
-	{ PART("multiplier", U32, p.multiplier), .min = 1, .max = U16_MAX },	\
-	{ PART("offset", U32, p.offset), .max = U16_MAX - 1 },			\
-	{ PART("address", U32, p.device), .min = 1, .max = T22_ADDRESS_MAX },	\
-	{ PART("peer", OTHER, p.ip), .parse = parse_ip }
-#define SYNC_KEY	{ PART("sync-id", U32, p.sync), .max = U8_MAX }
-#define TIMEOUT_KEY	{ PART("timeout", U32, p.timeout), .max = U16_MAX }
-#define MAP_KEY		{ PART("map", STRING, map), .max = INIFILE_LINE_MAX, .required = true }
+/* A kind of section has a run of these. */
+static const struct ini_key flow_keys[] = {
+	{ PART("map", STRING, map), .max = INIFILE_LINE_MAX, .required = true },
+	{ PART("sync-id", U32, p.sync), .max = U8_MAX },
+	{ PART("pid", U32, p.pid[T22_RTFL]), .min = 1, .max = T22_PID_MAX },
+	{ PART("rtfn-pid", U32, p.pid[T22_RTFN]), .min = 1, .max = T22_PID_MAX },
+	{ PART("type", WORD, p.type), .words = app_transmissions },
+	{ PART("multiplier", U32, p.multiplier), .min = 1, .max = U16_MAX },
+	{ PART("offset", U32, p.offset), .max = U16_MAX - 1 },
+	{ PART("address", U32, p.device), .min = 1, .max = T22_ADDRESS_MAX },
+	{ PART("peer", OTHER, p.ip), .parse = parse_ip },
+	{ PART("timeout", U32, p.timeout), .max = U16_MAX },
+	{}
+};
 
-static const struct ini_key heartbeat_keys[] = { FLOW_KEYS, SYNC_KEY, {} };
-static const struct ini_key transmit_keys[] = { FLOW_KEYS, SYNC_KEY, MAP_KEY, {} };
-static const struct ini_key receive_keys[] = { FLOW_KEYS, SYNC_KEY, MAP_KEY, TIMEOUT_KEY, {} };
-static const struct ini_key watch_keys[] = { FLOW_KEYS, TIMEOUT_KEY, {} };
+enum { FROM_MAP, FROM_SYNC_ID, FROM_PID };
+
+static int read_flow(const struct ini_section *section, u32 first, bool timeout,
+		     struct app_part *part, struct problem *why)
+{
+	struct ini_key keys[ARRAY_SIZE(flow_keys)];
+
+	memcpy(keys, flow_keys, sizeof(keys));
+	if (!timeout)
+		keys[ARRAY_SIZE(keys) - 2].name = NULL;
+	return ini_read(section, keys + first, part, why);
+}
 
 static const struct ini_key sync_keys[] = {
 	{ PART("id", U32, p.sync), .max = U16_MAX, .required = true },
@@ -215,15 +226,14 @@ static const struct ini_key sync_keys[] = {
 
 static const struct {
 	const char *name;
-	const struct ini_key *keys;
 	u32 most;
 	u32 multiplier;
 	u32 timeout;
 } kinds[APP_KINDS] = {
-	[APP_TRANSMIT] = { "transmit", transmit_keys, OD_PDOS, 1, 0 },
-	[APP_RECEIVE] = { "receive", receive_keys, OD_PDOS, 1, PDO_TIMEOUT },
-	[APP_WATCH] = { "watch", watch_keys, APP_LIST_MAX, APP_BEAT_MULTIPLIER, APP_BEAT_TIMEOUT },
-	[APP_TIMER] = { "sync", sync_keys, APP_LIST_MAX, 1, 0 },
+	[APP_TRANSMIT] = { "transmit", OD_PDOS, 1, 0 },
+	[APP_RECEIVE] = { "receive", OD_PDOS, 1, PDO_TIMEOUT },
+	[APP_WATCH] = { "watch", APP_LIST_MAX, APP_BEAT_MULTIPLIER, APP_BEAT_TIMEOUT },
+	[APP_TIMER] = { "sync", APP_LIST_MAX, 1, 0 },
 };
 
 static int read_part(struct app_conf *conf, u32 kind, const struct ini_section *section,
@@ -249,7 +259,10 @@ static int read_part(struct app_conf *conf, u32 kind, const struct ini_section *
 		.name = *section->argument ? strdup(section->argument) : NULL,
 		.line = section->line, .map_line = map ? map->line : 0,
 	};
-	err = ini_read(section, kinds[kind].keys, part, why);
+	if (kind == APP_TIMER)
+		return ini_read(section, sync_keys, part, why);
+	err = read_flow(section, kind == APP_WATCH ? FROM_PID : FROM_MAP, kinds[kind].timeout, part,
+			why);
 	p = &part->p;
 	if (!ini_find(section, "timeout") && kinds[kind].timeout &&
 	    (p->type == APP_CYCLIC || p->type == APP_CYCLIC_MESSAGE))
@@ -292,5 +305,5 @@ int app_configure(struct t22_node *node, const struct ini_section *section, stru
 	if (!strcmp(section->kind, "application"))
 		return read_application(conf, section, why);
 	conf->producer.line = section->line;
-	return ini_read(section, heartbeat_keys, &conf->producer, why);
+	return read_flow(section, FROM_SYNC_ID, false, &conf->producer, why);
 }

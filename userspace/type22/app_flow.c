@@ -6,9 +6,17 @@
 #include "app.h"
 #include "clock.h"
 
-#define for_each_channel(flow, channel)					\
-	for (u32 (channel) = 0; (channel) < T22_CHANNELS; (channel)++)	\
-		if ((flow)->p.pid[channel])
+/* The first from @channel on that has a PID. */
+static u32 used_channel(const struct app_flow *flow, u32 channel)
+{
+	while (channel < T22_CHANNELS && !flow->p.pid[channel])
+		channel++;
+	return channel;
+}
+
+#define for_each_channel(flow, channel)						\
+	for (u32 (channel) = used_channel(flow, 0); (channel) < T22_CHANNELS;	\
+	     (channel) = used_channel(flow, (channel) + 1))
 
 const struct word app_transmissions[] = {
 	{ "off", APP_OFF },

@@ -295,10 +295,10 @@ static int read_map(struct od *od, char *map, bool rx, u32 *items, struct proble
 		if (err)
 			return err;
 		if (!(ref.entry->access & (rx ? SOFTESC_RXPDO : SOFTESC_TXPDO)))
-			return fail(why, -EINVAL, "'%.60s' needs 0x%04x in its access for this", name,
+			return fail(why, -EINVAL, "'%.60s' needs 0x%04x in its access", name,
 				    rx ? SOFTESC_RXPDO : SOFTESC_TXPDO);
 		if (ref.entry->bits > U8_MAX)
-			return fail(why, -E2BIG, "'%.60s' has more than the 31 octets that can be mapped",
+			return fail(why, -E2BIG, "'%.60s' is too long to map, at over 31 octets",
 				    name);
 		items[count] = od_item(ref.object->index, ref.entry->subindex, ref.entry->bits);
 	}
@@ -312,7 +312,7 @@ static int put_pdos(struct builder *b, struct od *od, u32 kind, const char *path
 	const struct app_part spare = { .p.multiplier = 1 };
 	bool rx = kind == APP_RECEIVE;
 	const char *plain = rx ? "Receive PDO" : "Transmit PDO";
-	u32 given = b->conf->counts[kind], items[APP_LIST_MAX];
+	u32 given = b->conf->counts[kind], items[APP_LIST_MAX], room;
 	char name[DICT_NAME_MAX + 1];
 
 	for (u32 n = 0; n < with_spare(b, given, OD_PDOS); n++) {
@@ -324,9 +324,8 @@ static int put_pdos(struct builder *b, struct od *od, u32 kind, const char *path
 			return ini_fail_at(why, count, path, part->map_line);
 		put_params(b, index, part->name ?: plain, &part->p);
 		snprintf(name, sizeof(name), "%.200s mapping", part->name ?: plain);
-		b->failed = b->failed ||
-			    !od_make_list(&b->dict, list, name, max_t(u32, count, b->conf->map_entries),
-					  RW) ||
+		room = max_t(u32, count, b->conf->map_entries);
+		b->failed = b->failed || !od_make_list(&b->dict, list, name, room, RW) ||
 			    !od_put_number(&b->dict, list, 0, 0, count, 8);
 		while (!b->failed && count--)
 			b->failed = !od_put_number(&b->dict, list, count + 1, 0, items[count], 32);
