@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 
-softesc-sources := $(wildcard $(src)/kernel/esc/*.c $(src)/kernel/driver/*.c)
+softesc-objects = $(patsubst $(src)/%.c,%.o,$(sort $(wildcard $(1:%=$(src)/kernel/%/*.c))))
 
-obj-m := softesc.o
-softesc-y := $(patsubst $(src)/%.c,%.o,$(sort $(softesc-sources)))
+obj-m := softesc.o softesc_type22.o
+softesc-y := $(call softesc-objects,esc driver)
+softesc_type22-y := $(call softesc-objects,type22)
 
 ccflags-y := -I$(src)/kernel -I$(src)/include/uapi

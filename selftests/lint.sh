@@ -13,7 +13,7 @@ set -uo pipefail
 readonly NOTHING_TO_DO=4
 # For each function. Ten times as many, the default, takes minutes.
 readonly ANALYZER_STEPS=22500
-readonly MODULE_CODE='^(kernel/(esc|driver)|include/uapi)/.*\.[ch]$'
+readonly MODULE_CODE='^(kernel/(esc|driver|type22)|include/uapi)/.*\.[ch]$'
 readonly KERNEL_CODE='^(kernel|include/uapi)/'
 readonly TEST_MODULE='^selftests/bench/guest/reflector\.c$'
 readonly VERSIONED='^kernel/.*/(compat|env)\.h$'
@@ -45,6 +45,9 @@ user_ignores=(
 version_ignores=(LINUX_VERSION_CODE CONSTANT_COMPARISON MACRO_ARG_UNUSED)
 # In a script, it takes every line for a comment.
 script_ignores=(REPEATED_WORD EMBEDDED_FILENAME)
+# What Wireshark gives a dissector.
+wireshark_globals=(ByteArray Dissector DissectorTable ENC_BIG_ENDIAN ENC_UTF_16 Proto ProtoExpert
+	ProtoField base bit expert)
 
 all_files()
 {
@@ -169,13 +172,13 @@ lint_clang_tidy()
 	pick '\.c$' || return $NOTHING_TO_DO
 	user="$(make_variable USER_FLAGS) $(make_variable BPF_DEFINE) -w"
 
-	! pick '^(kernel/esc|userspace)/.*\.c$' || tidy '' "$user" || status=1
+	! pick '^(kernel/esc/|kernel/type22/rtfl|userspace/).*\.c$' || tidy '' "$user" || status=1
 	# The harness's assertions trip these, and the analyzer cannot follow them.
 	! pick '^selftests/.*\.c$' "$TEST_MODULE"'|\.bpf\.c$' ||
 		tidy '-clang-analyzer-*,-bugprone-sizeof-expression,-*-semicolon' \
 		     "$user $(make_variable TEST_FLAGS)" || status=1
 	! pick '\.bpf\.c$' || tidy '' "$(make_variable BPF_FLAGS) -w" || status=1
-	if pick "$TEST_MODULE"'|^kernel/driver/.*\.c$'; then
+	if pick "$TEST_MODULE"'|^kernel/(driver|type22)/.*\.c$' '/rtfl'; then
 		# The kernel's own macros trip these two.
 		"$rig/cache.sh" 6.12 &&
 			deep=__KERNEL__ tidy '-clang-analyzer-*,-bugprone-sizeof-expression' \
@@ -232,6 +235,13 @@ lint_mypy()
 	"$python" -m mypy --strict --no-error-summary --cache-dir "$work/mypy" "${picked[@]}"
 }
 
+lint_luacheck()
+{
+	pick '\.lua$' || return $NOTHING_TO_DO
+	luacheck -q --no-color --no-config --std min --max-line-length 100 "${picked[@]}" \
+		--read-globals "${wireshark_globals[@]}"
+}
+
 lint_netlink_spec()
 {
 	pick '^Documentation/netlink/specs/.*\.yaml$' || return $NOTHING_TO_DO
@@ -250,7 +260,7 @@ cd "$top" || exit
 context=$(digest '^$')
 
 linters=(checkpatch clang_tidy module_6_12_sparse module_6_1 shellcheck pyflakes mypy
-	 netlink_spec)
+	 luacheck netlink_spec)
 verdict=ok
 printf '%s\n' "TAP version 13" "1..1" "# 1..${#linters[@]}"
 for i in "${!linters[@]}"; do

@@ -125,7 +125,6 @@ bool softesc_member_is_owned_by(struct softesc_member *member, const struct sk_b
 	mutex_unlock(&member->bus->lock);
 	return owned;
 }
-EXPORT_SYMBOL_SOFTESC(softesc_member_is_owned_by);
 
 /* Port ids are used again at once, so orphans are known by their dead sockets. */
 static struct softesc_member *next_member(struct softesc_bus *bus, int id, bool orphan)

@@ -25,11 +25,11 @@ int softesc_link_parse(struct softesc_link *link, const struct nlattr *nest,
 		       struct netlink_ext_ack *extack)
 {
 	const struct nlattr *veth = nla_find_nested(nest, SOFTESC_A_IFACE_VETH);
+	int err = softesc_nl_check_port(nest, nla_find_nested(nest, SOFTESC_A_IFACE_IFINDEX),
+					nla_find_nested(nest, SOFTESC_A_IFACE_IFNAME), extack);
 
-	if (!nla_find_nested(nest, SOFTESC_A_IFACE_IFINDEX) ==
-	    !nla_find_nested(nest, SOFTESC_A_IFACE_IFNAME))
-		return softesc_refuse(extack, nest, -EINVAL,
-				      "a port needs either an ifindex or an ifname");
+	if (err)
+		return err;
 	*link = (struct softesc_link){
 		.own_qdisc = nla_find_nested(nest, SOFTESC_A_IFACE_OWN_QDISC),
 	};

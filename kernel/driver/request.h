@@ -62,4 +62,14 @@ static inline int softesc_nl_check_name(const struct nlattr *name, struct netlin
 	return 0;
 }
 
+/* @index and @name are those of a port's @nest, or NULL. */
+static inline int softesc_nl_check_port(const struct nlattr *nest, const struct nlattr *index,
+					const struct nlattr *name, struct netlink_ext_ack *extack)
+{
+	if (!index == !name)
+		return softesc_refuse(extack, nest, -EINVAL,
+				      "a port needs either an ifindex or an ifname");
+	return 0;
+}
+
 #endif /* _SOFTESC_REQUEST_H */

@@ -3,7 +3,7 @@
 # Installing and packaging. Included by the top Makefile. Headers, manual pages,
 # completions, units and rules are found by wildcard; the rest is listed here.
 
-MODULES := softesc
+MODULES := softesc softesc_type22
 PROGRAMS := escctl t22ctl softesc-engine
 LIBRARIES := softesc softesc-device
 about-softesc := Make EtherCAT slaves in software, and be their firmware

@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Host interfaces as the ports of devices. */
+
+#include "device.h"
+
+/* Takes what is reported of @port from its interface, or from the lack of one. */
+static void follow_device(struct softesc_binding *binding)
+{
+	struct t22_port *port = t22_port_of(binding);
+	struct t22_device *device = port->device;
+	const struct net_device *dev = binding->dev;
+	bool carrier = dev && softesc_has_carrier(dev);
+
+	t22_lock(device);
+	if (device->live && carrier != port->carrier)
+		t22_rtfl_carrier_changed(device->rtfl, binding->index);
+	port->carrier = carrier;
+	port->ifindex = dev ? dev->ifindex : 0;
+	strscpy(port->name, dev ? dev->name : "", sizeof(port->name));
+	t22_unlock(device);
+	if (device->live)
+		t22_announce(device, SOFTESC_T22_CMD_DEVICE_CHANGE_NTF);
+}
+
+/* Without port 0 there is no device. Without port 1, a cable has gone for good. */
+static void lose_port(struct softesc_binding *binding)
+{
+	if (!binding->index) {
+		t22_device_end(t22_port_of(binding)->device);
+		return;
+	}
+	softesc_unbind(binding);
+	synchronize_net();
+	follow_device(binding);
+}
+
+static const struct softesc_binding_ops port_ops = {
+	.receive = t22_rx_handler,
+	.changed = follow_device,
+	.lost = lose_port,
+	.taken = "the interface is a port of a Type 22 device",
+	.taken_here = "the interface is a port of another device",
+};
+
+int t22_ports_check(struct net_device *const devs[T22_PORTS], struct netlink_ext_ack *extack)
+{
+	int i, err = softesc_iface_check_pair(devs[0], devs[1], extack);
+
+	for (i = 0; i < T22_PORTS && devs[i] && !err; i++)
+		err = softesc_iface_check(devs[i], &port_ops, SOFTESC_HOOK_RX, extack);
+	return err;
+}
+
+int t22_ports_bind(struct t22_device *device, struct net_device *const devs[T22_PORTS],
+		   struct netlink_ext_ack *extack)
+{
+	int i, err = 0;
+
+	for (i = 0; i < T22_PORTS; i++) {
+		device->ports[i].device = device;
+		device->ports[i].binding = (struct softesc_binding){
+			.ops = &port_ops,
+			.hook = SOFTESC_HOOK_RX,
+			.index = i,
+		};
+	}
+	for (i = 0; i < T22_PORTS && devs[i] && !err; i++) {
+		/* What a card has merged cannot be sent on. As with a bridge, this stays off. */
+		if (devs[1])
+			dev_disable_lro(devs[i]);
+		err = softesc_bind(&device->ports[i].binding, devs[i], extack);
+	}
+	return err;
+}
+
+void t22_ports_unbind(struct t22_device *device)
+{
+	int i;
+
+	for (i = 0; i < T22_PORTS; i++)
+		softesc_unbind(&device->ports[i].binding);
+	/* A frame may still be on its way out. */
+	synchronize_net();
+}
