@@ -18,46 +18,6 @@
 #include "kselftest_harness.h"
 
 #define SLAVES		2
-#define FAIL_NTH	"/proc/thread-self/fail-nth"
-#define NEEDS		"needs CONFIG_FAILSLAB and CONFIG_FAIL_PAGE_ALLOC"
-
-static int fail_nth;
-
-/* The kernel's checkers do without their own objects, so those are spared. */
-static bool can_inject(void)
-{
-	fail_nth = open(FAIL_NTH, O_RDWR | O_CLOEXEC);
-	return fail_nth >= 0 &&
-	       !bed_shell("cd /sys/kernel/debug\n"
-			  "for dir in failslab fail_page_alloc; do\n"
-			  "  echo 0 >$dir/verbose; echo N >$dir/ignore-gfp-wait; done\n"
-			  "echo N >$dir/ignore-gfp-highmem; echo 0 >$dir/min-order\n"
-			  "echo Y >failslab/cache-filter\n"
-			  "for cache in /sys/kernel/slab/*; do case $cache in\n"
-			  "  */kmemleak_* | */debug_objects_*) ;;\n"
-			  "  *) echo 1 >$cache/failslab ;; esac; done");
-}
-
-static void arm(int nth)
-{
-	char text[16];
-
-	if (pwrite(fail_nth, text, snprintf(text, sizeof(text), "%d", nth), 0) < 0)
-		abort();
-}
-
-/* Returns how many allocations were still to go: 0 if one has failed. */
-static int disarm(void)
-{
-	char text[16] = "";
-	int saved = errno;
-
-	if (pread(fail_nth, text, sizeof(text) - 1, 0) < 0)
-		abort();
-	arm(0);
-	errno = saved;
-	return strtol(text, NULL, 10);
-}
 
 /* The netlink command whose allocations are being failed. */
 static struct sweep {
@@ -107,9 +67,9 @@ ssize_t send(int fd, const void *buf, size_t n, int flags)
 	if (!is_swept(fd, buf))
 		return sendto(fd, buf, n, flags, NULL, 0);
 	for (;; sweep.refusals++) {
-		arm(++sweep.nth);
+		bed_fail_allocation(++sweep.nth);
 		sent = sendto(fd, buf, n, flags, NULL, 0);
-		sweep.done = disarm();
+		sweep.done = bed_stop_failing();
 		if (sweep.done || sent < 0 || !take_refusal(fd))
 			return sent;
 	}
@@ -162,8 +122,8 @@ FIXTURE_VARIANT_ADD(life, start_rx) { SOFTESC_HOOK_RX, SOFTESC_CMD_SEGMENT_START
 
 FIXTURE_SETUP(life)
 {
-	if (!can_inject())
-		SKIP(return, NEEDS);
+	if (!bed_can_fail_allocations())
+		SKIP(return, BED_FAILING_NEEDS);
 	ASSERT_EQ(0, bed_enter());
 }
 
@@ -199,8 +159,8 @@ FIXTURE_SETUP(live)
 {
 	const struct softesc_info *info;
 
-	if (!can_inject())
-		SKIP(return, NEEDS);
+	if (!bed_can_fail_allocations())
+		SKIP(return, BED_FAILING_NEEDS);
 	ASSERT_OK(bed_start(&self->bed, SLAVES));
 	ASSERT_EQ(0, bed_map(&self->bed, SLAVES));
 	ASSERT_OK(softesc_info(self->bed.seg, &info));
@@ -320,9 +280,9 @@ TEST_F(live, device_node)
 	ASSERT_EQ(0, use_file(self->path, inputs));
 	do {
 		inputs[0] = ++nth;
-		arm(nth);
+		bed_fail_allocation(nth);
 		err = use_file(self->path, inputs);
-		left = disarm();
+		left = bed_stop_failing();
 		ASSERT_TRUE(!err || (err == ENOMEM && !left))
 			TH_LOG("allocation %d: %s", nth, strerror(err));
 		refusals += !!err;
@@ -352,8 +312,8 @@ FIXTURE(module) {
 
 FIXTURE_SETUP(module)
 {
-	if (!can_inject())
-		SKIP(return, NEEDS);
+	if (!bed_can_fail_allocations())
+		SKIP(return, BED_FAILING_NEEDS);
 	if (access(getenv("SOFTESC_MODULE") ?: "", R_OK))
 		SKIP(return, "SOFTESC_MODULE does not name the module");
 	/* Each page of debugging data would be a round. */
@@ -374,9 +334,9 @@ TEST_F(module, loads_or_leaves_nothing)
 	int nth = 0, refusals = 0, err, left;
 
 	do {
-		arm(++nth);
+		bed_fail_allocation(++nth);
 		err = syscall(SYS_finit_module, self->file, "", 0) ? errno : 0;
-		left = disarm();
+		left = bed_stop_failing();
 		ASSERT_TRUE(!err || (err == ENOMEM && !left))
 			TH_LOG("allocation %d: %s", nth, strerror(err));
 		refusals += !!err;

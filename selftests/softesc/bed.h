@@ -83,4 +83,19 @@ int bed_exchange(struct bed *bed, u8 command, u32 address, void *data, u16 len);
 int bed_waiter(struct softesc_pdi *pdi);
 int bed_exit_status(int pid);
 
+/* bed_process.c. The first three return 0 on success. */
+
+int bed_put_text(const char *path, const char *text);
+int bed_become(uid_t user);
+/* As `unshare -rnm` does. */
+int bed_enter_own_namespaces(void);
+
+#define BED_FAILING_NEEDS	"needs CONFIG_FAILSLAB and CONFIG_FAIL_PAGE_ALLOC"
+
+bool bed_can_fail_allocations(void);
+/* The @nth from now, in this thread. */
+void bed_fail_allocation(int nth);
+/* Returns how many allocations were still to go: 0 if one has failed. */
+int bed_stop_failing(void);
+
 #endif /* _SELFTESTS_BED_H */

@@ -4,25 +4,16 @@
 
 import ctypes
 import errno
-import os
 import re
 import subprocess
 import sys
 import time
 import traceback
-from pathlib import Path
 
-TOP = Path(__file__).resolve().parents[2]
-SPEC = TOP / "Documentation/netlink/specs/softesc.yaml"
-CACHE = Path(os.environ.get("SOFTESC_CACHE", Path.home() / ".cache/softesc"))
+import speclib
+from speclib import refusal
+
 CLONE_NEWNET = 0x40000000
-
-sys.path.insert(0, str(CACHE / "source/tools/net/ynl"))
-try:
-    from lib import NlError, YnlFamily
-except ImportError as missing:
-    print(f"1..0 # SKIP no ynl: {missing}")
-    sys.exit(4)
 
 # It sums up right, and makes AL status follow AL control.
 SII = bytes([0x80, 1]) + bytes(12) + bytes([0x7d, 0])
@@ -31,15 +22,7 @@ PORT = {"ifname": "port"}
 
 
 def connect():
-    return YnlFamily(str(SPEC), "")
-
-
-def refusal(call, *args):
-    try:
-        call(*args)
-    except NlError as error:
-        return -error.nl_msg.error, (error.nl_msg.extack or {}).get("msg", "")
-    return 0, ""
+    return speclib.connect("softesc")
 
 
 def refused(code, words, op, request):
@@ -54,43 +37,11 @@ def start(name, **slaves):
 
 
 def test_header_has_the_numbers_of_the_spec():
-    def c_name(*parts):
-        return "_".join(("softesc",) + parts).upper().replace("-", "_")
-
-    text = (TOP / "include/uapi/linux/softesc_netlink.h").read_text()
-    text = re.sub(r"/\*.*?\*/", "", text, flags=re.S)
-    header = {name: int(value) for name, value in re.findall(r"define (\w+_MAX)\s+(\d+)", text)}
-    for body in re.findall(r"enum[^{]*{(.*?)(?:__SOFTESC|})", text, flags=re.S):
-        value = -1
-        for name, given in re.findall(r"(\w+)(?: = (\d+))?,", body):
-            header[name] = value = int(given) if given else value + 1
-
-    spec = {c_name("cmd", name): msg.value for name, msg in ynl.msgs.items()}
-    for name, attrs in ynl.attr_sets.items():
-        prefix = ("a",) if name == "softesc" else ("a", name)
-        spec.update({c_name(*prefix, key): attr.value for key, attr in attrs.items()})
-    for name, const in ynl.consts.items():
-        if const["type"] == "const":
-            spec[c_name(name)] = const["value"]
-        else:
-            spec.update({c_name(name, key): e.value for key, e in const.entries.items()})
-    assert header == spec, set(header.items()) ^ set(spec.items())
+    speclib.check_header(ynl, "softesc")
 
 
 def test_policies_take_what_the_spec_lists_and_no_more():
-    samples = {"u32": 1, "s32": 1, "u64": 1, "string": "-", "binary": b"x", "flag": True,
-               "nest": {}}
-    for op_name, op in ynl.ops.items():
-        if "do" not in op:
-            continue
-        for name, attr in ynl.attr_sets["softesc"].items():
-            if attr["type"] == "pad":
-                continue
-            # An id of 1 could name a segment, but none of this namespace.
-            code, text = refusal(ynl.do, op_name, {name: samples[attr["type"]]})
-            unknown = text in ("Unknown attribute type", "Unsupported attribute")
-            assert code and text, (op_name, name)
-            assert unknown != (name in op["do"]["request"]["attributes"]), (op_name, name, text)
+    speclib.check_policies(ynl, "softesc")
 
 
 def test_replies_have_what_the_spec_lists():

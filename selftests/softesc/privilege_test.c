@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* What an ordinary user can do, in the host's namespaces and in their own. */
 
-#include <grp.h>
 #include <sched.h>
 #include <signal.h>
 #include <sys/mount.h>
@@ -20,14 +19,6 @@
 #define SLAVES_MAX	4096
 #define SEGMENTS_MAX	256
 
-static int put_text(const char *path, const char *text)
-{
-	int fd = open(path, O_WRONLY), len = write(fd, text, strlen(text));
-
-	close(fd);
-	return len < 0 ? -1 : 0;
-}
-
 /* The number after @key in a file, or -1. */
 static long number_in(const char *path, const char *key)
 {
@@ -37,23 +28,6 @@ static long number_in(const char *path, const char *key)
 	close(fd);
 	at = len > 0 ? strstr(text, key) : NULL;
 	return at ? strtol(at + strlen(key), NULL, 10) : -1;
-}
-
-static int become(uid_t user)
-{
-	return setgroups(0, NULL) ?: setgid(user) ?: setuid(user) ?: prctl(PR_SET_DUMPABLE, 1);
-}
-
-/* As `unshare -rnm` does. */
-static int enter_own_namespaces(void)
-{
-	char uids[32], gids[32];
-
-	snprintf(uids, sizeof(uids), "0 %u 1", geteuid());
-	snprintf(gids, sizeof(gids), "0 %u 1", getegid());
-	return unshare(CLONE_NEWUSER | CLONE_NEWNET | CLONE_NEWNS) ?:
-	       put_text("/proc/self/setgroups", "deny") ?: put_text("/proc/self/uid_map", uids) ?:
-	       put_text("/proc/self/gid_map", gids);
 }
 
 static int ask(struct sesc_channel *chan, u8 cmd, u16 flags)
@@ -130,13 +104,13 @@ TEST_F(host, no_socket_lends_a_right)
 	struct sesc_channel roots, ours;
 
 	ASSERT_OK(sesc_kernel_connect(&roots, false));
-	ASSERT_EQ(0, become(USER));
+	ASSERT_EQ(0, bed_become(USER));
 	ASSERT_OK(sesc_kernel_connect(&ours, false));
 	expect_only_looking(_metadata, &roots);
 	expect_only_looking(_metadata, &ours);
 
 	/* With every capability, but over another namespace. */
-	ASSERT_EQ(0, enter_own_namespaces());
+	ASSERT_EQ(0, bed_enter_own_namespaces());
 	expect_only_looking(_metadata, &roots);
 	expect_only_looking(_metadata, &ours);
 	EXPECT_EQ(-EPERM, ask_about(&roots, SOFTESC_CMD_SEGMENT_DEL, self->id));
@@ -154,7 +128,7 @@ TEST_F(host, is_unseen_from_a_user_namespace)
 
 	ASSERT_EQ(0, stat(self->node, &node));
 	ASSERT_OK(softesc_monitor_open(&outside));
-	ASSERT_EQ(0, become(USER) ?: enter_own_namespaces());
+	ASSERT_EQ(0, bed_become(USER) ?: bed_enter_own_namespaces());
 	ASSERT_OK(softesc_monitor_open(&inside) ?: sesc_kernel_connect(&chan, false));
 
 	EXPECT_EQ(0, bed_count_segments());
@@ -176,7 +150,7 @@ TEST_F(host, node_is_closed_to_others)
 {
 	struct softesc_pdi *pdi;
 
-	ASSERT_EQ(0, become(USER));
+	ASSERT_EQ(0, bed_become(USER));
 	EXPECT_EQ(-1, open(self->node, O_RDONLY));
 	EXPECT_REFUSED(EACCES, self->node, softesc_pdi_open(&pdi, NULL));
 }
@@ -186,9 +160,9 @@ TEST_F(host, no_mode_opens_the_node_to_a_user_namespace)
 	struct softesc_pdi *handed, *pdi;
 	char path[32];
 
-	ASSERT_EQ(0, chmod(self->node, 0666) ?: become(USER));
+	ASSERT_EQ(0, chmod(self->node, 0666) ?: bed_become(USER));
 	ASSERT_OK(softesc_pdi_open(&handed, self->node));
-	ASSERT_EQ(0, enter_own_namespaces());
+	ASSERT_EQ(0, bed_enter_own_namespaces());
 	EXPECT_REFUSED(EACCES, self->node, softesc_pdi_open(&pdi, self->node));
 
 	/* An open file is a right that was given, and yields no second one. */
@@ -204,12 +178,12 @@ TEST(a_user_has_a_share_of_the_ids)
 
 	if (!pid) {
 		/* The namespaces of other tests may still be dying. */
-		ASSERT_EQ(0, become(USER + 1) ?: enter_own_namespaces());
+		ASSERT_EQ(0, bed_become(USER + 1) ?: bed_enter_own_namespaces());
 		ASSERT_OK(sesc_kernel_connect(&chan, false));
 		for (int i = 0; i < SEGMENTS_MAX; i++)
 			ASSERT_OK(ask(&chan, SOFTESC_CMD_SEGMENT_NEW, 0));
 		EXPECT_REFUSED(EDQUOT, "max_user_segments", new_draft(&chan));
-		ASSERT_EQ(0, enter_own_namespaces());
+		ASSERT_EQ(0, bed_enter_own_namespaces());
 		ASSERT_OK(sesc_kernel_connect(&nested, false));
 		EXPECT_REFUSED(EDQUOT, "max_user_segments", new_draft(&nested));
 		raise(SIGSTOP);
@@ -240,7 +214,7 @@ TEST(auto_picks_the_engine_in_a_user_namespace)
 	conf.arg = &skipped;
 	/* The build folder may be closed to this user. */
 	setenv("SOFTESC_ENGINE", "/absent", 1);
-	ASSERT_EQ(0, become(USER) ?: enter_own_namespaces());
+	ASSERT_EQ(0, bed_become(USER) ?: bed_enter_own_namespaces());
 	EXPECT_REFUSED(ENOENT, "cannot start /absent", softesc_up(NULL, &conf));
 	EXPECT_EQ(3, skipped);
 }
@@ -250,7 +224,7 @@ TEST(an_engine_has_a_limit_too)
 	struct sesc_channel chan;
 
 	ASSERT_OK(bed_enter() ?: sesc_engine_start(&chan));
-	ASSERT_EQ(0, become(USER));
+	ASSERT_EQ(0, bed_become(USER));
 	ASSERT_OK(new_draft(&chan));
 	EXPECT_REFUSED(E2BIG, "65535", add_to_draft(&chan, 65536, 0));
 	ASSERT_OK(add_to_draft(&chan, 65535, 0));
@@ -262,7 +236,7 @@ TEST(unmapped_users_are_not_one_user)
 	int theirs[2], ours[2];
 
 	ASSERT_EQ(0, seteuid(USER + 1) ?: socketpair(AF_UNIX, SOCK_SEQPACKET, 0, theirs));
-	ASSERT_EQ(0, seteuid(0) ?: become(USER) ?: socketpair(AF_UNIX, SOCK_SEQPACKET, 0, ours));
+	ASSERT_EQ(0, seteuid(0) ?: bed_become(USER) ?: socketpair(AF_UNIX, SOCK_SEQPACKET, 0, ours));
 	EXPECT_TRUE(sesc_peer_is_trusted(ours[0]));
 	EXPECT_FALSE(sesc_peer_is_trusted(theirs[0]));
 	ASSERT_EQ(0, unshare(CLONE_NEWUSER | CLONE_NEWNET));
@@ -277,12 +251,12 @@ FIXTURE(caged) {
 
 FIXTURE_SETUP(caged)
 {
-	if (put_text("/sys/fs/cgroup/cgroup.subtree_control", "+memory"))
+	if (bed_put_text("/sys/fs/cgroup/cgroup.subtree_control", "+memory"))
 		SKIP(return, "there is no memory cgroup");
 	self->debug_kernel = !access("/sys/kernel/debug/kmemleak", F_OK);
-	ASSERT_EQ(0, mkdir(CGROUP, 0755) ?: put_text(CGROUP "/cgroup.procs", "0"));
+	ASSERT_EQ(0, mkdir(CGROUP, 0755) ?: bed_put_text(CGROUP "/cgroup.procs", "0"));
 	self->limit = open(CGROUP "/memory.max", O_WRONLY);
-	ASSERT_EQ(0, become(USER) ?: enter_own_namespaces());
+	ASSERT_EQ(0, bed_become(USER) ?: bed_enter_own_namespaces());
 }
 
 FIXTURE_TEARDOWN_PARENT(caged)
