@@ -45,6 +45,7 @@ struct softesc_link {
  * struct softesc_core - a segment
  * @esc: its controllers, under softesc_lock(); NULL in a draft
  * @owners: who has claimed each slave, under softesc_lock()
+ * @claim_flags: and with which SOFTESC_CLAIM_*, likewise
  * @slaves: how many; like @layout, it changes only in a draft
  * @id: the N of /dev/softescN
  * @serial: never used again
@@ -59,6 +60,7 @@ struct softesc_link {
 struct softesc_core {
 	struct esc_segment *esc;
 	struct softesc_client **owners;
+	u8 *claim_flags;
 	u32 slaves;
 	u32 id;
 	u64 serial;
@@ -92,13 +94,14 @@ void softesc_power_off(struct softesc_core *core);
 
 /*
  * One user of the PDI, whose claims all lie from @first to before @end. Those
- * two are under softesc_lock(). The host runs one call on a client at a time,
- * softesc_client_pending() aside.
+ * two and @last_pending are under softesc_lock(). The host runs one call on a
+ * client at a time, softesc_client_pending() aside.
  */
 struct softesc_client {
 	struct softesc_core *core;
 	u32 first;
 	u32 end;
+	u32 last_pending;
 };
 
 int softesc_client_claim(struct softesc_client *client, const struct softesc_claim *claim);

@@ -364,8 +364,9 @@ int softesc_power_on(struct softesc_core *core, u64 now, struct netlink_ext_ack 
 		return softesc_refuse(extack, NULL, -EINVAL, "the segment has no slaves");
 
 	core->owners = kvcalloc(core->slaves, sizeof(*core->owners), GFP_LAYOUT);
+	core->claim_flags = kvzalloc(core->slaves, GFP_LAYOUT);
 	confs = kvcalloc(core->slaves, sizeof(*confs), GFP_LAYOUT);
-	if (core->owners && confs) {
+	if (core->owners && core->claim_flags && confs) {
 		expand(&core->layout, confs);
 		err = esc_create(&esc, confs, core->slaves, now, &why);
 	}
@@ -387,6 +388,8 @@ void softesc_power_off(struct softesc_core *core)
 	if (core->esc)
 		esc_destroy(core->esc);
 	kvfree(core->owners);
+	kvfree(core->claim_flags);
 	core->esc = NULL;
 	core->owners = NULL;
+	core->claim_flags = NULL;
 }

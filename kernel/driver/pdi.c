@@ -50,7 +50,7 @@ int softesc_client_claim(struct softesc_client *client, const struct softesc_cla
 	struct hold hold;
 	int err;
 
-	if (claim->flags & ~SOFTESC_CLAIM_OUTPUTS)
+	if (claim->flags & ~(SOFTESC_CLAIM_OUTPUTS | SOFTESC_CLAIM_CLEAR))
 		return -EINVAL;
 	err = check_range(core, claim);
 	if (err)
@@ -66,6 +66,7 @@ int softesc_client_claim(struct softesc_client *client, const struct softesc_cla
 	}
 	for (pos = first; pos < end; pos++)
 		core->owners[pos] = client;
+	memset(core->claim_flags + first, claim->flags, claim->count);
 	client->first = client->end ? min(client->first, first) : first;
 	client->end = max(client->end, end);
 
@@ -90,6 +91,11 @@ static void release(struct softesc_client *client, u32 first, u32 end)
 			continue;
 		esc_pdi_detach(core->esc, pos, hold.now);
 		core->owners[pos] = NULL;
+		if (core->claim_flags[pos] & SOFTESC_CLAIM_CLEAR) {
+			esc_pdi_clear_inputs(core->esc, pos, hold.now);
+			/* They may fill the slave's memory. */
+			hold.spent += HOLD_BUDGET;
+		}
 	}
 	if (first <= client->first && end >= client->end) {
 		client->first = 0;
@@ -125,17 +131,24 @@ bool softesc_client_holds(struct softesc_client *client, u32 pos)
 	return holds;
 }
 
+/*
+ * A program serves its slaves in turn, with several calls for each. To search
+ * from the first slave after every call would take quadratic time.
+ */
 bool softesc_client_pending(struct softesc_client *client)
 {
 	struct softesc_core *core = client->core;
 	struct hold hold = take(core);
+	u32 pos = client->last_pending, left;
 	bool pending = false;
-	u32 pos;
 
-	for (pos = client->first; pos < client->end && !pending; pos++) {
+	for (left = client->end - client->first; left && !pending; left--, pos++) {
 		spend(&hold, COST_LOOK);
+		if (pos < client->first || pos >= client->end)
+			pos = client->first;
 		pending = core->owners[pos] == client &&
 			  esc_pdi_pending(core->esc, pos, hold.now);
+		client->last_pending = pos;
 	}
 	softesc_unlock(core);
 	return pending;

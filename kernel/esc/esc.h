@@ -230,6 +230,8 @@ int esc_pdi_watch(struct esc_segment *seg, u32 pos, u32 mask, bool outputs,
 		  u64 now);
 /* The firmware has gone: watches nothing, and abandons its open buffers. */
 int esc_pdi_detach(struct esc_segment *seg, u32 pos, u64 now);
+/* Supplies zeros for all inputs. It does not feed the PDI's watchdog. */
+int esc_pdi_clear_inputs(struct esc_segment *seg, u32 pos, u64 now);
 bool esc_pdi_pending(struct esc_segment *seg, u32 pos, u64 now);
 
 /* Management */

@@ -44,6 +44,11 @@ int esc_pdi_write(struct esc_segment *seg, u32 pos, u32 addr, const u8 *buf, u32
 	return err;
 }
 
+static __always_inline bool is_in_memory(const struct esc_slave *s, const struct esc_sm *sm)
+{
+	return (u32)sm->start + sm->length <= esc_mem_end(s, sm->start);
+}
+
 /* Moves process data to @to, or from @from. */
 static __always_inline int trade(struct esc_segment *seg, u32 pos, u32 dir, u8 *to,
 				 const u8 *from, u32 len, struct esc_pdi_state *state, u64 now)
@@ -60,7 +65,7 @@ static __always_inline int trade(struct esc_segment *seg, u32 pos, u32 dir, u8 *
 		const struct esc_sm *sm = &s->sm[n];
 		u32 step = min_t(u32, sm->length, len - moved);
 
-		if ((u32)sm->start + sm->length > esc_mem_end(s, sm->start))
+		if (!is_in_memory(s, sm))
 			continue;
 		state->size += sm->length;
 		state->fresh |= !!(*esc_sm_status(s, n) & by_master);
@@ -92,6 +97,20 @@ int esc_pdi_inputs(struct esc_segment *seg, u32 pos, const u8 *buf, u32 len,
 		   struct esc_pdi_state *state, u64 now)
 {
 	return trade(seg, pos, ESC_READ, NULL, buf, len, state, now);
+}
+
+int esc_pdi_clear_inputs(struct esc_segment *seg, u32 pos, u64 now)
+{
+	struct esc_slave *s = esc_enter(seg, pos, now);
+	u32 n;
+
+	if (!s)
+		return -ENODEV;
+	esc_for_each(n, s->sms_buffered[ESC_READ])
+		if (s->sm[n].length && is_in_memory(s, &s->sm[n]))
+			memset(esc_sm_trade(s, n), 0, s->sm[n].length);
+	esc_mem_commit(s, ESC_PDI);
+	return 0;
 }
 
 int esc_pdi_watch(struct esc_segment *seg, u32 pos, u32 mask, bool outputs, u64 now)

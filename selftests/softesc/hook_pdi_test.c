@@ -57,6 +57,23 @@ TEST_F(pdi, trades_process_data)
 	EXPECT_EQ(0, op.status & SOFTESC_STATUS_FRESH);
 }
 
+TEST_F(pdi, inputs_can_end_with_the_claim)
+{
+	u8 image[16] = {};
+
+	ASSERT_OK(softesc_pdi_claim(self->pdi, 0, 2, 0, SOFTESC_CLAIM_CLEAR));
+	ASSERT_OK(softesc_pdi_claim(self->pdi, 1, 1, 0, 0));
+	EXPECT_EQ(4, softesc_pdi_inputs(self->pdi, 0, "gone", 4, NULL));
+	EXPECT_EQ(4, softesc_pdi_inputs(self->pdi, 1, "kept", 4, NULL));
+	EXPECT_EQ(2, bed_exchange(&self->bed, ECAT_LRD, 0, image, sizeof(image)));
+	EXPECT_EQ(0, memcmp(image + 4, "gone", 4));
+
+	ASSERT_OK(softesc_pdi_release(self->pdi, 0, SLAVES));
+	EXPECT_EQ(2, bed_exchange(&self->bed, ECAT_LRD, 0, image, sizeof(image)));
+	EXPECT_EQ(0, get_unaligned_le32(image + 4));
+	EXPECT_EQ(0, memcmp(image + 12, "kept", 4));
+}
+
 TEST_F(pdi, mailbox_and_its_event)
 {
 	struct softesc_op look = { .code = SOFTESC_OP_PEEK, .position = 2 };

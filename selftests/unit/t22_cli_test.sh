@@ -12,7 +12,7 @@ enter_namespace
 cable()
 {
 	ip link add name a type veth peer name b
-	trap 'ip link del dev a 2>/dev/null; end_case; eventually none_is_up' EXIT
+	trap 'ip link del dev a 2>/dev/null || :; end_case; eventually none_is_up' EXIT
 }
 
 none_is_up()

@@ -13,7 +13,6 @@ struct pdi_user {
 	struct softesc_client client;
 	struct engine_batch *shared;
 	int bell[2];
-	u32 last_pending;	/* where the next search begins */
 	bool ringing;
 };
 
@@ -98,35 +97,13 @@ static void ring(struct pdi_user *user, bool on)
 	user->ringing = on;
 }
 
-/*
- * A program serves its slaves in turn, with several calls for each. To search
- * from the first slave after every call would take quadratic time.
- */
-static bool has_pending(struct pdi_user *user)
-{
-	const struct softesc_client *client = &user->client;
-	u64 now = softesc_lock(&engine.core);
-	u32 pos = user->last_pending, left;
-
-	for (left = client->end - client->first; left; left--, pos++) {
-		if (pos < client->first || pos >= client->end)
-			pos = client->first;
-		if (engine.core.owners[pos] == client &&
-		    esc_pdi_pending(engine.core.esc, pos, now)) {
-			user->last_pending = pos;
-			return true;
-		}
-	}
-	return false;
-}
-
 void pdi_users_ring(bool lower)
 {
 	struct peer *peer;
 
 	list_for_each_entry(peer, &peers, node)
 		if (peer->pdi && (lower || !peer->pdi->ringing))
-			ring(peer->pdi, has_pending(peer->pdi));
+			ring(peer->pdi, softesc_client_pending(&peer->pdi->client));
 }
 
 void pdi_user_close(struct pdi_user *user)
@@ -186,7 +163,7 @@ bool pdi_user_serve(struct peer *peer, const void *buf, size_t len)
 
 	/* The controller signals a slave that becomes pending, but not one that ceases to be. */
 	if (user->ringing)
-		ring(user, has_pending(user));
+		ring(user, softesc_client_pending(&user->client));
 	segment_wake_users();
 	return answer(peer, result, NULL);
 }

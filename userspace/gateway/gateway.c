@@ -52,8 +52,8 @@ static void attach(struct gateway *gw, u64 now)
 
 	/* Outputs that wait already may be of any age, so they are thrown away. */
 	if (softesc_pdi_open(&gw->pdi, gw->conf.segment) ||
-	    softesc_pdi_claim(gw->pdi, position, 1, EVENTS,
-			      gw->outputs.len ? SOFTESC_CLAIM_OUTPUTS : 0) ||
+	    softesc_pdi_claim(gw->pdi, position, 1, EVENTS, SOFTESC_CLAIM_CLEAR |
+			      (gw->outputs.len ? SOFTESC_CLAIM_OUTPUTS : 0)) ||
 	    softesc_pdi_outputs(gw->pdi, position, gw->outputs.bytes, gw->outputs.len, NULL) < 0) {
 		lose_segment(gw, softesc_error(), now);
 		return;
@@ -306,5 +306,8 @@ void gateway_stop(struct gateway *gw)
 	compose_inputs(gw);
 	if (gw->pdi)
 		supply(gw);
+	/* The inputs now say that they are invalid, so those that are held may stay. */
+	if (gw->pdi)
+		softesc_pdi_claim(gw->pdi, gw->conf.position, 1, 0, 0);
 	let_go(gw);
 }

@@ -57,6 +57,8 @@ struct softesc_dev_info {
 
 /* New outputs make the slave pending, whichever events the master enabled. */
 #define SOFTESC_CLAIM_OUTPUTS	0x1
+/* When the claim ends, even by the program's death, the slave's inputs become zeros. */
+#define SOFTESC_CLAIM_CLEAR	0x2
 
 /**
  * struct softesc_claim - a range of slaves
