@@ -12,12 +12,12 @@ static const struct {
 	u8 size;
 	bool has_data;
 } commands[] = {
-	[T22_MTP_ABORT]		= { "Abort", 6 },
-	[T22_MTP_INIT]		= { "Init", 7 },
+	[T22_MTP_ABORT]		= { "Abort", 6, false },
+	[T22_MTP_INIT]		= { "Init", 7, false },
 	[T22_MTP_INIT_FAST]	= { "Init_Fast", 7, true },
 	[T22_MTP_SEND]		= { "Send", 5, true },
 	[T22_MTP_SEND_LAST]	= { "Send_Last", 5, true },
-	[T22_MTP_ACK]		= { "Ack", 8 },
+	[T22_MTP_ACK]		= { "Ack", 8, false },
 };
 
 const char *t22_mtp_command_name(u32 command)
