@@ -17,6 +17,7 @@
 #include "kselftest_harness.h"
 
 #define PEER		"[device]\nrole = peer\n[rtfn]\ninterface = %s\n%s"
+#define MAC(n)		"address 02:00:00:00:00:0" #n
 #define PATIENCE_MS	20000
 
 /* The devices' time passes as the kernel's does, or more slowly. */
@@ -61,10 +62,8 @@ FIXTURE_SETUP(sockets)
 	if (self->near < 0 || self->far < 0)
 		SKIP(return, "cannot make a network namespace");
 	snprintf(commands, sizeof(commands),
-		 "link add a0 address 02:00:00:00:00:01 type veth "
-		 "peer b0 address 02:00:00:00:00:02 netns /proc/self/fd/%d\n"
-		 "link add a1 address 02:00:00:00:00:03 type veth "
-		 "peer b1 address 02:00:00:00:00:04 netns /proc/self/fd/%d\n"
+		 "link add a0 " MAC(1) " type veth peer b0 " MAC(2) " netns /proc/self/fd/%d\n"
+		 "link add a1 " MAC(3) " type veth peer b1 " MAC(4) " netns /proc/self/fd/%d\n"
 		 "address add 192.0.2.1/24 dev a0\naddress add 198.51.100.1/24 dev a1\n"
 		 "link set a0 up\nlink set a1 up\n", self->far, self->far);
 	if (run_ip(self->near, commands))
@@ -79,7 +78,8 @@ FIXTURE_TEARDOWN(sockets)
 	net_free(&self->net);
 }
 
-static struct net_device *peer_on(FIXTURE_DATA(sockets) *self, const char *name, const char *more)
+static struct net_device *peer_on(struct _test_data_sockets *self, const char *name,
+				  const char *more)
 {
 	if (setns(name[0] == 'a' ? self->near : self->far, CLONE_NEWNET))
 		return NULL;
@@ -87,7 +87,7 @@ static struct net_device *peer_on(FIXTURE_DATA(sockets) *self, const char *name,
 }
 
 /* It hears all that comes to the interface. */
-static int raw_on(FIXTURE_DATA(sockets) *self, const char *name)
+static int raw_on(struct _test_data_sockets *self, const char *name)
 {
 	struct sockaddr_ll address = { .sll_family = AF_PACKET, .sll_protocol = htons(ETH_P_ALL) };
 	int fd;
@@ -128,6 +128,9 @@ static bool hears(int fd, const char *hex)
 #define MAC_SCAN		"9c 40  80 00*45"
 /* To the address of a0, by way of a1. */
 #define BY_THE_BACK_DOOR	FRAME("03", "04", UDP_SCAN("4e 99", "c6 33 64 02", "c0 00 02 01"))
+#define VECTOR_5_IP		"45 00 00 28 00 00 40 00 40 11 b6 c1 c0 00 02 02 c0 00 02 01 "
+#define VECTOR_5_UDP		"9c 40 9c 40 00 14 3f 3a  40 01 00 01 00 01 02 01 c0 00 02 02 "
+#define VECTOR_5		FRAME("01", "02", "08 00 " VECTOR_5_IP VECTOR_5_UDP "00*6")
 #define VECTOR_6		"60 01 00 06  00 01 02 06 34 12"
 
 static bool publish(struct net_device *dev)
@@ -145,10 +148,7 @@ TEST_F(sockets, vectors_5_and_6)
 
 	ASSERT_NE(NULL, dev);
 	ASSERT_TRUE(publish(dev));
-	ASSERT_TRUE(answered(fd, FRAME("01", "02", "08 00  "
-			     "45 00 00 28 00 00 40 00 40 11 b6 c1 c0 00 02 02 c0 00 02 01  "
-			     "9c 40 9c 40 00 14 3f 3a  40 01 00 01 00 01 02 01 c0 00 02 02  00*6"),
-			     "41 01 00 01 00 01 02 01 c0 00 02 02"));
+	ASSERT_TRUE(answered(fd, VECTOR_5, "41 01 00 01 00 01 02 01 c0 00 02 02"));
 	ASSERT_TRUE(until(hears(fd, VECTOR_6)));
 
 	/* With the tag of Table 7, and for plain frames. */

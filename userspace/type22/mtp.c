@@ -12,7 +12,7 @@
 #define TIMEOUT_NS	(100 * NSEC_PER_MSEC)
 #define TIMEOUT_CYCLES	10
 
-#define MEMORY_MAX	(1 << 30)
+#define MEMORY_MAX	(1024 << 20)
 
 u64 t22_mtp_timeout(const struct t22_node *node)
 {

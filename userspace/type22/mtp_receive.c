@@ -286,11 +286,12 @@ static void take_segment(struct t22_node *node, const struct mtp_route *route,
 {
 	struct mtp_assembly *assembly = receiver->assemblies[frame->handle];
 	u32 start = frame->count - frame->len;
+	bool last = frame->command == T22_MTP_SEND_LAST;
 	bool gap = start > assembly->got;
 	bool fresh = !gap && frame->count > assembly->got;
 
 	if (frame->count > assembly->size || (gap && !assembly->with_ack) ||
-	    (frame->count == assembly->size) != (frame->command == T22_MTP_SEND_LAST)) {
+	    last != (frame->count == assembly->size)) {
 		refuse(node, route, frame, assembly->with_ack, T22_MTP_UNEXPECTED);
 		discard(node->mtp, receiver, frame->handle, false);
 		return;

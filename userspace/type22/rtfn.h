@@ -68,7 +68,7 @@ struct rtfn_interface {
  * @publisher: who has acknowledged it
  * @agreed: there is such a one
  * @fed: data have come since the last still-alive
- * @unanswered: requests since the last data or acknowledgement
+ * @unanswered: requests since the last data or acknowledgment
  * @due: for a request, in the DLPDUs that are being made
  */
 struct rtfn_source {
@@ -199,7 +199,7 @@ int t22_rtfn_subscribe(struct t22_node *node, struct t22_packet *packet,
 void t22_rtfn_unsubscribe(struct t22_node *node, struct t22_packet *packet);
 /* Whether the PID has a publisher, which may be this device. */
 bool t22_rtfn_has_publisher(const struct t22_node *node, u32 pid);
-/* For an acknowledgement, "unpublished", or data. */
+/* For an acknowledgment, "unpublished", or data. */
 void t22_rtfn_from_publisher(struct t22_node *node, const struct rtfn_end *from,
 			     struct t22_cdcn *cdcn);
 u64 t22_rtfn_subscribe_advance(struct t22_node *node);

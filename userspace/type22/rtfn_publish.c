@@ -111,7 +111,7 @@ static bool may_take(const struct t22_rtfn *rtfn, const struct rtfn_end *from,
 	return get_unaligned_be32(own->ip) && rtfn_subnet_has(own, from->ip);
 }
 
-/* Reading 18: the acknowledgement has no error field, and lists the PIDs that were accepted. */
+/* Reading 18: the acknowledgment has no error field, and lists the PIDs that were accepted. */
 static void take_subscribe(struct t22_node *node, const struct rtfn_end *from,
 			   struct rtfn_subscriber *subscriber, struct t22_cdcn *cdcn)
 {

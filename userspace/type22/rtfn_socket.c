@@ -12,7 +12,7 @@
 
 /* For one turn, so that a flood leaves time for the cycle. */
 #define READS_MAX	16
-#define RECEIVE_BUFFER	(1 << 20)
+#define RECEIVE_BUFFER	(1024 * 1024)
 
 struct rtfn_sockets {
 	struct t22_watch udp;
