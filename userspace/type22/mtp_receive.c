@@ -287,11 +287,12 @@ static void take_segment(struct t22_node *node, const struct mtp_route *route,
 	struct mtp_assembly *assembly = receiver->assemblies[frame->handle];
 	u32 start = frame->count - frame->len;
 	bool last = frame->command == T22_MTP_SEND_LAST;
+	bool ends = frame->count == assembly->size;
 	bool gap = start > assembly->got;
 	bool fresh = !gap && frame->count > assembly->got;
 
 	if (frame->count > assembly->size || (gap && !assembly->with_ack) ||
-	    last != (frame->count == assembly->size)) {
+	    last != ends) {
 		refuse(node, route, frame, assembly->with_ack, T22_MTP_UNEXPECTED);
 		discard(node->mtp, receiver, frame->handle, false);
 		return;

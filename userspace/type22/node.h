@@ -219,7 +219,7 @@ typedef void (*t22_sent_fn)(struct t22_node *node, void *arg, int err);
 /* Copies @message. Messages to one peer at one priority keep their order. @sent may be NULL. */
 int t22_send(struct t22_node *node, const struct t22_address *to, const u8 *message, u32 len,
 	     t22_sent_fn sent, void *arg);
-/* Likewise, but once only and with no acknowledgement, as a broadcast always goes. */
+/* Likewise, but once only and with no acknowledgment, as a broadcast always goes. */
 int t22_send_unconfirmed(struct t22_node *node, const struct t22_address *to, const u8 *message,
 			 u32 len, t22_sent_fn sent, void *arg);
 /* Why a message failed, in words. */
