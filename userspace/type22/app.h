@@ -308,7 +308,7 @@ struct t22_app {
 };
 
 #define app_for_each(item, array, count) \
-	for (typeof((array)[0]) *(item) = (array); (item) && (item) < (array) + (count); (item)++)
+	for (__auto_type item = (array); (item) && (item) < (array) + (count); (item)++)
 
 static inline bool app_is_zero(const u8 *bytes, u32 len)
 {
