@@ -51,6 +51,9 @@ struct t22_link {
 
 /* link_kernel.c */
 
+struct nlmsghdr;
+
+void t22_put_cycle(struct nlmsghdr *nlh, const struct t22_cycle_conf *conf);
 int t22_link_open_kernel(struct t22_link **link, const struct t22_link_conf *conf,
 			 struct problem *why);
 
@@ -73,6 +76,8 @@ u32 t22_local_take(struct t22_local *local, u32 port, u8 *frame, u32 len);
 
 /* link_socket.c */
 
+/* As sesc_link_claim(), with -EBUSY and the words for it. */
+int t22_link_claim(int ifindex);
 int t22_link_open_sockets(struct t22_link **link, const struct t22_link_conf *conf,
 			  struct problem *why);
 

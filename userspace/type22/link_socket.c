@@ -137,6 +137,15 @@ static int poll_for(struct sockets *all, int fd, u32 which)
 	return 0;
 }
 
+int t22_link_claim(int ifindex)
+{
+	int claim = sesc_link_claim(ifindex);
+
+	if (claim == -EADDRINUSE)
+		return sesc_fail(-EBUSY, "the interface is a port of another device or segment");
+	return claim;
+}
+
 static int open_port(struct sockets *all, u32 index, const char *name)
 {
 	struct socket_port *port = &all->ports[index];
@@ -146,9 +155,7 @@ static int open_port(struct sockets *all, u32 index, const char *name)
 	err = sesc_link_find(&port->link, name);
 	if (err)
 		return err;
-	port->claim = sesc_link_claim(port->link.ifindex);
-	if (port->claim == -EADDRINUSE)
-		return sesc_fail(-EBUSY, "the interface is a port of another device or segment");
+	port->claim = t22_link_claim(port->link.ifindex);
 	if (port->claim < 0)
 		return port->claim;
 	port->fd = sesc_raw_open();
