@@ -158,19 +158,19 @@ struct softesc_binding_ops {
 
 /**
  * struct softesc_binding - a host interface as a member's port
- * @ops: the bus's
  * @node: in the table of bindings, which frames read under RCU
  * @dev: NULL unless bound. It needs no reference: RTNL is held to bind it, and
  *	it is unbound when it unregisters. Frames of other ports read it under RCU.
  * @hook: enum softesc_hook. Only EtherCAT has any but rx.
  * @index: among the member's ports
+ * @ops: the bus's
  */
 struct softesc_binding {
-	const struct softesc_binding_ops *ops;
 	struct hlist_node node;
 	struct net_device *dev;
 	u32 hook;
 	u32 index;
+	const struct softesc_binding_ops *ops;
 };
 
 /* Every binding of every bus, by its device. Changed under RTNL, read under RCU. */

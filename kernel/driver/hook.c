@@ -132,7 +132,8 @@ static __always_inline int execute_skb(struct softesc_port *port, struct sk_buff
 rx_handler_result_t softesc_rx_handler(struct sk_buff **pskb)
 {
 	struct sk_buff *skb = *pskb;
-	struct softesc_port *port = softesc_binding_port(rcu_dereference(skb->dev->rx_handler_data));
+	struct softesc_binding *binding = rcu_dereference(skb->dev->rx_handler_data);
+	struct softesc_port *port = softesc_binding_port(binding);
 	struct net_device *out;
 	int verdict;
 

@@ -78,6 +78,7 @@ static int t22_close(struct inode *inode, struct file *file)
 	return 0;
 }
 
+/* It must not wake anyone, as t22_unlock() would. */
 static __poll_t readiness(struct t22_device *device)
 {
 	__poll_t mask = EPOLLOUT | EPOLLWRNORM;

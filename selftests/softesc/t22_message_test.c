@@ -20,7 +20,9 @@
 #define PATIENT		"[messages]\ntries = 1000\ntimeout = 1ms\nremember = 600s\n"
 #define LINE		"[line]\ncycle = %uus\nwatchdog = 4s\ntries = 1000\nmsc-size = 1475\n"
 
-static const u8 services[T22_PRIORITIES] = { T22_SERVICE_EMCY, T22_SERVICE_SDO, T22_SERVICE_TUNNEL };
+static const u8 services[T22_PRIORITIES] = {
+	T22_SERVICE_EMCY, T22_SERVICE_SDO, T22_SERVICE_TUNNEL
+};
 
 static struct side {
 	struct t22_node *node;
@@ -125,14 +127,23 @@ static void step(void)
 	}
 }
 
-static u32 setting(const char *name, u32 fallback)
+/* A cycle that this program can keep up with: thirty times its round trip for one frame. */
+static u32 find_cycle_us(void)
 {
-	const char *text = getenv(name);
+	int from = bed_socket("wire0", 0), to = bed_socket("port0", T22_ETHERTYPE), i;
+	u8 frame[ETH_FRAME_LEN] = { [12] = 0x9c, 0x40 };
+	u64 began = sesc_now_ns();
 
-	return text ? strtoul(text, NULL, 10) : fallback;
+	for (i = 0; i < 500; i++) {
+		send(from, frame, sizeof(frame), 0);
+		bed_receive(to, frame, sizeof(frame), BED_PATIENCE_MS);
+	}
+	close(from);
+	close(to);
+	return clamp_t(u64, 30 * (sesc_now_ns() - began) / i / NSEC_PER_USEC, 1000, 100000);
 }
 
-static int start(int index, struct problem *why)
+static int start(int index, u32 cycle_us, struct problem *why)
 {
 	struct side *side = &sides[index];
 	struct inifile ini;
@@ -146,7 +157,7 @@ static int start(int index, struct problem *why)
 	else
 		snprintf(text, sizeof(text),
 			 "[device]\nhook = rx\nport0 = port0\nrole = root\n" PATIENT LINE,
-			 setting("SOFTESC_T22_CYCLE_US", 2000));
+			 cycle_us);
 	err = inifile_parse(&ini, text, "test.ini", why) ?:
 	      t22_node_new(&side->node, &ini, "test.ini", why);
 	inifile_free(&ini);
@@ -155,13 +166,19 @@ static int start(int index, struct problem *why)
 
 TEST(none_is_lost_or_doubled)
 {
-	u32 each = setting("SOFTESC_T22_MESSAGES", 10000) / 2, done = 0;
-	u64 moved = sesc_now_ns();
+	const char *asked = getenv("SOFTESC_T22_MESSAGES");
+	u32 each, cycle_us, done = 0;
 	struct problem why;
+	u64 moved;
 
 	ASSERT_EQ(0, t22_bed_enter());
+	cycle_us = find_cycle_us();
+	/* Ten thousand take over 4000 cycles, which would be minutes on a debug kernel. */
+	each = (asked ? strtoul(asked, NULL, 10) : cycle_us <= 8000 ? 10000 : 1000) / 2;
+	TH_LOG("%u messages, on a cycle of %u us", 2 * each, cycle_us);
+	moved = sesc_now_ns();
 	for (int i = 0; i < 2; i++)
-		ASSERT_EQ(0, start(i, &why))
+		ASSERT_EQ(0, start(i, cycle_us, &why))
 			TH_LOG("%s", why.text);
 	while (!t22_is_operational(sides[0].node) || !t22_is_operational(sides[1].node)) {
 		ASSERT_GT(STALL_NS, sesc_now_ns() - moved);

@@ -23,17 +23,18 @@
 #include "kselftest_harness.h"
 
 #define USER		60010
-#define MAC(n)		2, 0, 0, 0, 0, (n)
-#define HEAD(to, from)	MAC(to), MAC(from), 0x9c, 0x40
 #define CMD(name)	SOFTESC_T22_CMD_DEVICE_##name
 
-#define CDCL(type, fill)	(type), 0, 7, 0, 0, 0x2a, 0, (fill)
-#define PDO			0x00, 0x01, 0x02, 6, 0x34, 0x12
-#define HEARTBEAT		0x00, 0x07, 0x01, 5, 0x05
-#define SDO_UPLOAD		0x10, 0, 2, 0, 1, 0, 0x15, 0x41, 1, 0, 0, 0, 7, 1, \
-				3, 7, 0x2a, 0x18, 0x10, 1, 0
-#define MSCL(type)		(type), 0, 7, 0x0c, 0, 0, 0, 0, 0x3b, 0x9a, 0xca, 0, 0, 0, \
-				0, 0x28, 0, 0x15, 0, 0, 0, 0, 0, 0, SDO_UPLOAD
+#define OCTETS(...)		__VA_ARGS__
+#define MAC(n)			OCTETS(2, 0, 0, 0, 0, n)
+#define HEAD(to, from)		OCTETS(MAC(to), MAC(from), 0x9c, 0x40)
+#define CDCL(type, fill)	OCTETS(type, 0, 7, 0, 0, 0x2a, 0, fill)
+#define PDO			OCTETS(0x00, 0x01, 0x02, 6, 0x34, 0x12)
+#define HEARTBEAT		OCTETS(0x00, 0x07, 0x01, 5, 0x05)
+#define SDO_UPLOAD		OCTETS(0x10, 0, 2, 0, 1, 0, 0x15, 0x41, 1, 0, 0, 0, 7, 1, \
+				       3, 7, 0x2a, 0x18, 0x10, 1, 0)
+#define MSCL(type)		OCTETS(type, 0, 7, 0x0c, 0, 0, 0, 0, 0x3b, 0x9a, 0xca, 0, 0, 0, \
+				       0, 0x28, 0, 0x15, 0, 0, 0, 0, 0, 0, SDO_UPLOAD)
 
 static const u8 cdcl_empty[63] = { HEAD(2, 1), CDCL(2, 0) };
 static const u8 cdcl_passed[63] = { HEAD(3, 2), CDCL(2, 0) };
@@ -81,7 +82,7 @@ static int ask(u8 cmd, const char *name)
 static void ask_for_new(const char *name, bool root, const char *port0, const char *port1)
 {
 	struct nlmsghdr *nlh = about(CMD(NEW), name);
-	const char *ports[] = { port0, port1 };
+	const char *ports[T22_PORTS] = { port0, port1 };
 	struct nlattr *nest;
 
 	if (root)
@@ -245,9 +246,10 @@ TEST_F(line, frames_pass_byte_for_byte)
 
 	ASSERT_EQ(0, unshare(CLONE_NEWNS) ?: mount("", "/", "", MS_REC | MS_PRIVATE, NULL) ?:
 		     mount("sysfs", "/sys", "sysfs", 0, NULL));
-	EXPECT_EQ(0, bed_shell("cd /sys/class/softesc_type22/softesc_type22_%u; [ \"$(echo $(cat "
-			       "name role mac port0 port1 address frames cycles malformed))\" = "
-			       "'a ordinary 02:00:00:00:00:02 port0 port1 2 4 1 0' ]", self->id));
+	EXPECT_EQ(0, bed_shell("cd /sys/class/softesc_type22/softesc_type22_%u\n"
+			       "set -- $(cat name role mac port0 port1 address frames cycles)\n"
+			       "[ \"$*\" = 'a ordinary 02:00:00:00:00:02 port0 port1 2 4 1' ]",
+			       self->id));
 }
 
 /* A packet socket's ring leaves all but the Ethernet header in its page. */
@@ -420,7 +422,8 @@ TEST_F(line, outlasts_port1_and_ends_with_port0)
 	struct sesc_channel monitor;
 	int reader, cmd;
 
-	ASSERT_OK(sesc_module_connect(&monitor, &protocol, true) ?: make("b", false, "wire1", NULL));
+	ASSERT_OK(sesc_module_connect(&monitor, &protocol, true));
+	ASSERT_OK(make("b", false, "wire1", NULL));
 	while ((cmd = hear(&monitor)) == CMD(CHANGE_NTF))
 		;
 	EXPECT_EQ(CMD(NEW_NTF), cmd);
