@@ -10,6 +10,7 @@ FUZZ_RUNS_captures ?= 300
 FUZZ_RUNS_engine ?= 6000
 FUZZ_RUNS_network ?= 4000
 FUZZ_RUNS_sii ?= 300
+FUZZ_RUNS_t22_app ?= 300
 FUZZ_RUNS_t22_line ?= 150
 
 FUZZ_PROGS := $(call chosen,$(addprefix $(O)/fuzz/,$(call programs,fuzz,fuzz)))

@@ -121,7 +121,7 @@ def troubleshooting_quotes_real_messages():
 
 
 def examples_run():
-    blocks = [block for name in ("escctl.md", "network-file.md", "user-hook.md")
+    blocks = [block for name in ("escctl.md", "network-file.md", "user-hook.md", "type22.md")
               for block in re.findall(r"(?ms)^```sh\n(.*?)^```", (DOCS / name).read_text())]
     assert len(blocks) >= 3
     for block in blocks:

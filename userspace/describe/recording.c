@@ -107,7 +107,8 @@ static int read_pcap(const struct walk *walk, FILE *file, const u8 *magic, struc
 		fclose(file);
 		if (magic[0] == 0x1f && magic[1] == 0x8b)
 			return fail(why, -EINVAL, "not a capture but a gzip file: unpack it first");
-		if (magic[3] && strstr(error, "truncated") && (magic[0] == 0xa1 || magic[3] == 0xa1))
+		if (magic[3] && strstr(error, "truncated") &&
+		    (magic[0] == 0xa1 || magic[3] == 0xa1))
 			return fail(why, -EINVAL, "the file is cut off within its header");
 		return fail(why, -EINVAL, "not a capture in pcap or pcapng format");
 	}
