@@ -41,8 +41,8 @@ user_ignores=(
 	CAMELCASE			# PRIu64 and libraries; clang-tidy checks ours
 )
 # One source serves several kernels, so two headers compare the version, which
-# it takes for a constant, and define away what old kernels lack.
-version_ignores=(LINUX_VERSION_CODE CONSTANT_COMPARISON MACRO_ARG_UNUSED)
+# it takes for a constant, and define away or rename what old kernels lack.
+version_ignores=(LINUX_VERSION_CODE CONSTANT_COMPARISON MACRO_ARG_UNUSED EXPORT_SYMBOL)
 # In a script, it takes every line for a comment.
 script_ignores=(REPEATED_WORD EMBEDDED_FILENAME)
 # What Wireshark gives a dissector.

@@ -236,7 +236,8 @@ TEST(unmapped_users_are_not_one_user)
 	int theirs[2], ours[2];
 
 	ASSERT_EQ(0, seteuid(USER + 1) ?: socketpair(AF_UNIX, SOCK_SEQPACKET, 0, theirs));
-	ASSERT_EQ(0, seteuid(0) ?: bed_become(USER) ?: socketpair(AF_UNIX, SOCK_SEQPACKET, 0, ours));
+	ASSERT_EQ(0, seteuid(0) ?: bed_become(USER) ?:
+		     socketpair(AF_UNIX, SOCK_SEQPACKET, 0, ours));
 	EXPECT_TRUE(sesc_peer_is_trusted(ours[0]));
 	EXPECT_FALSE(sesc_peer_is_trusted(theirs[0]));
 	ASSERT_EQ(0, unshare(CLONE_NEWUSER | CLONE_NEWNET));
