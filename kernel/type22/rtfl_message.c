@@ -164,8 +164,11 @@ void t22_messages_read(struct t22_rtfl *rtfl, const struct t22_cyclic *frame, co
 		if (!is_wanted(rtfl, message))
 			continue;
 		place = t22_queue_push(&rtfl->events, SOFTESC_T22_EVENT_MESSAGE, 0, len);
-		if (place)
-			t22_copy(place, message, len);
-		rtfl->counters[place ? SOFTESC_T22_MESSAGES_RECEIVED : SOFTESC_T22_EVENTS_DROPPED]++;
+		if (!place) {
+			rtfl->counters[SOFTESC_T22_EVENTS_DROPPED]++;
+			continue;
+		}
+		t22_copy(place, message, len);
+		rtfl->counters[SOFTESC_T22_MESSAGES_RECEIVED]++;
 	}
 }

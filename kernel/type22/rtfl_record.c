@@ -4,9 +4,9 @@
 
 #define CLOCK_CONTROL	(T22_MSCL_DIAGNOSTIC | T22_MSCL_SYNCHRONIZED | T22_MSCL_STEER)
 
-_Static_assert(sizeof(struct softesc_t22_record) == 8 && sizeof(struct softesc_t22_cycle) == 32 &&
-	       sizeof(struct softesc_t22_schedule) == 8 && sizeof(struct softesc_t22_clock) == 16,
-	       "the layouts are the same for all programs");
+static_assert(sizeof(struct softesc_t22_record) == 8 && sizeof(struct softesc_t22_cycle) == 32 &&
+	      sizeof(struct softesc_t22_schedule) == 8 && sizeof(struct softesc_t22_clock) == 16,
+	      "the layouts are the same for all programs");
 
 static int check_frame(const struct t22_rtfl *rtfl, u32 port, const u8 *frame, u32 len)
 {

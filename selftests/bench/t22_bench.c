@@ -106,7 +106,7 @@ static void measure(const struct load *load)
 
 		for (got = 0; rtfl_event(rtfl, &event);)
 			got++;
-		expect(got == 2 * half(load) * (load->mscl ? BATCH : 1), "something did not arrive");
+		expect(got == 2 * half(load) * (load->mscl ? BATCH : 1), "something is missing");
 	}
 	t22_rtfl_free(rtfl);
 	timing = timing_summarize(samples, ROUNDS);

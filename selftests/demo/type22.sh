@@ -68,7 +68,7 @@ recipe=$(seq -f 'Step %03g' 128 | tr -d '\n')
 printed=$(t22ctl -jn root download -a 4 -t string 0x2000 0 "$recipe")
 printf '\n$ %s\n%s\n' "t22ctl -jn root download -a 4 -t string 0x2000 0 \"\$recipe\"" "$printed"
 expect '"segments":([2-9]|[1-9][0-9])'
-[ "$(t22ctl -n root upload -a 4 -t string 0x2000 0)" = "$recipe" ] || fail "another recipe came back"
+[ "$(t22ctl -n root upload -a 4 -t string 0x2000 0)" = "$recipe" ] || fail "the recipe changed"
 
 explain "The drive's speed reaches a peer behind the gateway, which can also ask the drive."
 show t22ctl -n drive data set Speed 0x1234

@@ -80,7 +80,7 @@ samples_are_sound()
 {
 	local file
 
-	for file in "$TOP"/userspace/examples/type22-*.ini "$TOP"/selftests/fuzz/seeds/t22_file/*; do
+	for file in "$TOP"/{userspace/examples/type22-*.ini,selftests/fuzz/seeds/t22_file/*}; do
 		t22ctl up --dry-run -f "$file"
 	done
 }
@@ -154,10 +154,12 @@ bad_requests_harm_nobody()
 
 the_demo_runs_in_processes()
 {
-	[[ $(unshare -rnpf --mount-proc "$TOP/selftests/demo/type22.sh") = *"Every value was right." ]]
+	unshare -rnpf --mount-proc "$TOP/selftests/demo/type22.sh" >said
+	has_said said "Every value was right"
 }
 
 export SOFTESC_HOOK
 run_cases a_line_needs_no_file up_is_all_or_nothing a_bad_file_names_its_line samples_are_sound \
 	monitor_follows_to_the_end a_killed_device_leaves_nothing \
-	foreground_ends_with_a_signal_or_its_port bad_requests_harm_nobody the_demo_runs_in_processes
+	foreground_ends_with_a_signal_or_its_port bad_requests_harm_nobody \
+	the_demo_runs_in_processes

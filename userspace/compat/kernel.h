@@ -3,6 +3,7 @@
 #ifndef _COMPAT_KERNEL_H
 #define _COMPAT_KERNEL_H
 
+#include <assert.h>
 #include <endian.h>
 #include <errno.h>
 #include <stdbool.h>

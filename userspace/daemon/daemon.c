@@ -10,9 +10,9 @@
 #include "stream.h"
 
 #define CLIENTS_MAX	64
-#define REQUEST_MAX	(1 << 20)
+#define REQUEST_MAX	(1024 * 1024UL)
 /* Bytes that a monitor has not read, beyond which its events are only counted. */
-#define BACKLOG_MAX	(1 << 20)
+#define BACKLOG_MAX	(1024 * 1024UL)
 
 /* It has one request at a time. Its place is free once it has neither that nor a socket. */
 struct client {

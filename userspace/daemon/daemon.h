@@ -60,8 +60,8 @@ struct daemon_conf {
 /* All or nothing. @conf->ops->stop() is called in each process before this returns. */
 int daemon_up(const struct daemon_conf *conf, struct problem *why);
 
-/* Tells the monitors. @daemon is a struct daemon. */
-void daemon_report(void *daemon, const char *event, const char *text);
+/* Tells the monitors. @arg is the struct daemon. */
+void daemon_report(void *arg, const char *event, const char *text);
 
 /* For a key of type INI_OTHER, whose field is a char * to free. */
 int daemon_parse_name(const char *text, void *field, struct problem *why);

@@ -71,6 +71,7 @@ int ini_for_each_section(const struct inifile *ini, const char *path,
 				   struct problem *why),
 			 void *arg, struct problem *why)
 {
+	struct ini_section section;
 	u32 at, end;
 	int err;
 
@@ -87,10 +88,11 @@ int ini_for_each_section(const struct inifile *ini, const char *path,
 		for (c = kind; *c; c++)
 			*c = (char)tolower((u8)*c);
 		end = section_end(ini, at);
-		err = fn(arg, &(struct ini_section){
+		section = (struct ini_section){
 			.path = path, .kind = kind, .argument = argument_of(head),
 			.keys = head + 1, .count = end - at - 1, .line = head->line,
-		}, why);
+		};
+		err = fn(arg, &section, why);
 		free(kind);
 	}
 	return err;

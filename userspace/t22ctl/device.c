@@ -21,9 +21,9 @@ static int step(void *node, u64 now, u64 *due, struct problem *why)
 	return t22_node_has_ended(node) ? fail(why, -ENODEV, "port 0 has gone") : 0;
 }
 
-static void request(void *node, struct request *asked, u64 now)
+static void serve(void *node, struct request *request, u64 now)
 {
-	t22_node_request(node, asked, now);
+	t22_node_request(node, request, now);
 }
 
 static void stop(void *node)
@@ -34,7 +34,7 @@ static void stop(void *node)
 static const struct daemon_ops ops = {
 	.start = start,
 	.step = step,
-	.request = request,
+	.request = serve,
 	.stop = stop,
 };
 
@@ -140,12 +140,12 @@ int cmd_monitor(const struct cli_args *args, struct problem *why)
 			      why);
 }
 
-int t22ctl_ask(const struct cli_args *args, const char *command, struct json_object *asked,
+int t22ctl_ask(const struct cli_args *args, const char *command, struct json_object *request,
 	       struct json_object **reply, struct problem *why)
 {
-	if (!asked)
-		asked = js_new();
-	js_string(asked, "address", args->options[OPT_ADDRESS]);
-	js_string(asked, "peer", args->options[OPT_PEER]);
-	return daemon_ask(&kind, args->options[OPT_NAME], command, asked, reply, why);
+	if (!request)
+		request = js_new();
+	js_string(request, "address", args->options[OPT_ADDRESS]);
+	js_string(request, "peer", args->options[OPT_PEER]);
+	return daemon_ask(&kind, args->options[OPT_NAME], command, request, reply, why);
 }
