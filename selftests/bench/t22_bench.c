@@ -52,7 +52,7 @@ static u32 half(const struct load *load)
 static u32 make_frame(const struct load *load, u8 *frame, u16 cycle)
 {
 	struct t22_cyclic cyclic = { .mscl = load->mscl, .area = load->area, .cycle = cycle };
-	u8 *dlpdu = frame + net_hex(frame, "02 00 00 00 00 02  02 00 00 00 00 01  9c 40");
+	u8 *dlpdu = frame + hex_bytes(frame, "02 00 00 00 00 02  02 00 00 00 00 01  9c 40");
 	u32 len = t22_cyclic_begin(&cyclic, dlpdu), i;
 
 	for (i = 0; i < half(load); i++, cyclic.fill += load->size)

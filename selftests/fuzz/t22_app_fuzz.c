@@ -117,7 +117,7 @@ static void seed(bool client, const char *messages)
 	if (client)
 		seed_bytes((u8 []){ DO_ASK, 0, 1, 0 }, 4);
 	for (; *messages; messages = strchr(messages, ';') + 1) {
-		len = net_hex(bytes, messages);
+		len = hex_bytes(bytes, messages);
 		seed_bytes((u8 []){ DO_MESSAGE, client ? 3 : 1, len }, 3);
 		seed_bytes(bytes, len);
 	}

@@ -16,7 +16,7 @@ static void seed(const char *const *frames, u8 manner)
 	u32 len;
 
 	for (; *frames; frames++) {
-		len = net_hex(bytes, *frames);
+		len = hex_bytes(bytes, *frames);
 		seed_number(len, 2);
 		seed_number(manner, 1);
 		seed_bytes(bytes, len);

@@ -113,7 +113,7 @@ void fuzz_one(struct input *in)
 static void seed(u32 kind, u32 to, u32 from, const char *hex)
 {
 	u8 bytes[512];
-	u32 root, len = net_hex(bytes, hex);
+	u32 root, len = hex_bytes(bytes, hex);
 
 	for (root = 0; root < ARRAY_SIZE(roots); root++) {
 		seed_bytes((u8[]){ root, DO_WAIT, 0, 60, kind, to - 1 }, 6);

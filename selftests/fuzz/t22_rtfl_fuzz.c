@@ -73,7 +73,7 @@ static void seed_command(u16 type, u32 id, const char *hex)
 {
 	struct rtfl_record record = { .head = { .type = type, .id = id } };
 
-	record.head.len = net_hex(record.data, hex);
+	record.head.len = hex_bytes(record.data, hex);
 	seed_op(OP_COMMAND, &record, sizeof(record.head) + record.head.len);
 }
 
@@ -95,7 +95,7 @@ void fuzz_init(void)
 		seed_op(OP_TIME, NULL, 10);
 		for (i = 0; i < 2 * ARRAY_SIZE(bodies); i++) {
 			read = i / ARRAY_SIZE(bodies);
-			len = ETH_HLEN + net_hex(frame + ETH_HLEN, bodies[i % ARRAY_SIZE(bodies)]);
+			len = ETH_HLEN + hex_bytes(frame + ETH_HLEN, bodies[i % ARRAY_SIZE(bodies)]);
 			frame[5] = 1 + kind % 3;
 			frame[11] = read ? frame[5] + 1 : frame[5] - 1;
 			frame[ETH_HLEN] |= read;

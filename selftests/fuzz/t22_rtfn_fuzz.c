@@ -23,7 +23,7 @@ static u32 waiting;
 static void seed(u32 step, u32 detail, const char *hex)
 {
 	u8 bytes[512];
-	u32 len = net_hex(bytes, hex);
+	u32 len = hex_bytes(bytes, hex);
 
 	seed_number(step, 1);
 	seed_number(detail, 1);

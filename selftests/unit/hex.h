@@ -6,7 +6,7 @@
 #include "compat/kernel.h"
 
 /* Reads "10 00 01 00*36" into @bytes, and returns how many there are. */
-static inline u32 net_hex(u8 *bytes, const char *text)
+static inline u32 hex_bytes(u8 *bytes, const char *text)
 {
 	unsigned long value, times;
 	u32 len = 0;

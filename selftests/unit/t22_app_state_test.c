@@ -233,7 +233,7 @@ TEST(emergencies_are_sent_and_logged)
 	raise_one(0xff01);
 	hex = traffic(18);
 	EXPECT_HAS(hex, "2>ffff 04 10 42 09 01 02 03 04 05 ");
-	ASSERT_EQ(16, net_hex(message, hex + strlen("2>ffff")));
+	ASSERT_EQ(16, hex_bytes(message, hex + strlen("2>ffff")));
 	EXPECT_GE(1, get_unaligned_le32(message + 9) - now / NSEC_PER_SEC);
 	EXPECT_EQ(0, message[15]);
 	EXPECT_EQ(NULL, strstr(hex, "04 01 ff"));

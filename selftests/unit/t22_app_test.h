@@ -128,7 +128,7 @@ static inline void deliver(u32 from, u32 to, const char *hex)
 	struct t22_address sender = { .channel = T22_RTFL, .device = from };
 	u8 message[512];
 
-	t22_deliver(DEV(to)->node, &sender, message, net_hex(message, hex));
+	t22_deliver(DEV(to)->node, &sender, message, hex_bytes(message, hex));
 }
 
 /* What device 2 sends when the root has sent it that. */

@@ -270,7 +270,7 @@ static bool find_messages(struct net_device *from, u32 port, u8 *frame, u32 len)
 	u32 i;
 
 	for (i = 0; i < ARRAY_SIZE(messages); i++)
-		if (memmem(frame, len, bytes, net_hex(bytes, messages[i])))
+		if (memmem(frame, len, bytes, hex_bytes(bytes, messages[i])))
 			seen |= BIT(i);
 	return true;
 }
@@ -318,11 +318,11 @@ TEST(malformed_and_unauthorized_messages)
 
 	uneven_line("[clock]\n");
 	ASSERT_TRUE(synchronizes());
-	t22_deliver(DEV(2)->node, &from, bytes, net_hex(bytes, "f0 03 01 00 10 00 00"));
+	t22_deliver(DEV(2)->node, &from, bytes, hex_bytes(bytes, "f0 03 01 00 10 00 00"));
 	from.device = 1;
-	t22_deliver(DEV(2)->node, &from, bytes, net_hex(bytes, "f0 03 01 00 10 00"));
-	t22_deliver(DEV(2)->node, &from, bytes, net_hex(bytes, "f0 09 01"));
-	t22_deliver(DEV(2)->node, &from, bytes, net_hex(bytes, "f4"));
+	t22_deliver(DEV(2)->node, &from, bytes, hex_bytes(bytes, "f0 03 01 00 10 00"));
+	t22_deliver(DEV(2)->node, &from, bytes, hex_bytes(bytes, "f0 09 01"));
+	t22_deliver(DEV(2)->node, &from, bytes, hex_bytes(bytes, "f4"));
 	EXPECT_EQ(3U, DEV(2)->node->malformed);
 	EXPECT_EQ(0, spread());
 	net_free(&net);

@@ -284,12 +284,12 @@ static inline struct t22_address lan_address(const char *text)
 	return address;
 }
 
-/* The test sends a DLPDU, written as for net_hex(). */
+/* The test sends a DLPDU, written as for hex_bytes(). */
 static inline void lan_say(struct net_device *to, struct rtfn_end from, const char *hex)
 {
 	u8 bytes[2048];
 
-	lan_carry(to, from, bytes, net_hex(bytes, hex));
+	lan_carry(to, from, bytes, hex_bytes(bytes, hex));
 	net_run(&net, 10ULL * NET_HOP_NS);
 }
 
@@ -299,7 +299,7 @@ static inline bool lan_same(const u8 *bytes, u32 len, const char *hex)
 	u8 wanted[2048];
 	u32 i;
 
-	if (net_hex(wanted, hex) == len && !memcmp(wanted, bytes, len))
+	if (hex_bytes(wanted, hex) == len && !memcmp(wanted, bytes, len))
 		return true;
 	fprintf(stderr, "# wanted %s\n# got   ", hex);
 	for (i = 0; i < len; i++)
@@ -334,7 +334,7 @@ static inline int lan_send(struct net_device *dev, const char *to, const char *h
 
 	*result = LAN_PENDING;
 	net_run(&net, 0);
-	return t22_send(dev->node, &address, bytes, net_hex(bytes, hex), lan_sent, result);
+	return t22_send(dev->node, &address, bytes, hex_bytes(bytes, hex), lan_sent, result);
 }
 
 /* Returns how the message ended. */

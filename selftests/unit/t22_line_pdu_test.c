@@ -106,7 +106,7 @@ TEST(identification_as_json)
 	struct problem why;
 	u8 bytes[512];
 
-	ASSERT_EQ(238, t22_ident_decode(&read, bytes, net_hex(bytes, IDENT_V1), &why));
+	ASSERT_EQ(238, t22_ident_decode(&read, bytes, hex_bytes(bytes, IDENT_V1), &why));
 	t22_ident_json(&read, json);
 	EXPECT_STREQ(ident(1).name, js_get_string(json, "name"));
 	EXPECT_STREQ("02:00:00:00:00:02", js_get_string(json, "mac"));
@@ -130,7 +130,7 @@ TEST(odd_names_and_versions)
 	u8 bytes[512];
 
 	/* The longest in UTF-8: 64 halves of a pair, each of which becomes U+FFFD. */
-	net_hex(bytes, "00 01 00*16 00 80 d8*128 00*90");
+	hex_bytes(bytes, "00 01 00*16 00 80 d8*128 00*90");
 	ASSERT_EQ(238, t22_ident_decode(&read, bytes, 238, &why));
 	EXPECT_EQ(192U, strlen(read.name));
 	EXPECT_STREQ("\xef\xbf\xbd", read.name + 189);
@@ -144,7 +144,7 @@ TEST(odd_names_and_versions)
 	EXPECT_TRUE(is_hex(bytes + 18, 2, "00 7e"));
 	EXPECT_TRUE(is_hex(bytes + 144, 4, "00 78 00 00"));
 
-	EXPECT_EQ(-EBADMSG, t22_ident_decode(&read, bytes, net_hex(bytes, "00 03 00*190"), &why));
+	EXPECT_EQ(-EBADMSG, t22_ident_decode(&read, bytes, hex_bytes(bytes, "00 03 00*190"), &why));
 	EXPECT_STREQ("identification of unknown version 3", why.text);
 }
 
@@ -174,7 +174,7 @@ TEST(time_messages)
 		ASSERT_EQ((int)len, t22_time_decode(&read, bytes, len, &why));
 		EXPECT_TRUE(is_hex(bytes, t22_time_encode(&read, bytes), rows[i].hex));
 	}
-	EXPECT_EQ(-EBADMSG, t22_time_decode(&read, bytes, net_hex(bytes, "f4 01 07 c8"), &why));
+	EXPECT_EQ(-EBADMSG, t22_time_decode(&read, bytes, hex_bytes(bytes, "f4 01 07 c8"), &why));
 }
 
 TEST_HARNESS_MAIN

@@ -83,7 +83,7 @@ static inline bool is_hex(const u8 *bytes, u32 len, const char *hex)
 {
 	u8 expected[2048];
 
-	return net_hex(expected, hex) == len && !memcmp(bytes, expected, len);
+	return hex_bytes(expected, hex) == len && !memcmp(bytes, expected, len);
 }
 
 #endif /* _UNIT_T22_LINE_TEST_H */

@@ -47,7 +47,7 @@ static void inject(struct net_device *dev, u32 port, const char *hex)
 {
 	u8 frame[2048];
 
-	net_inject(dev, port, frame, net_hex(frame, hex));
+	net_inject(dev, port, frame, hex_bytes(frame, hex));
 }
 
 #define state(dev)	shown(dev, "line", "state")

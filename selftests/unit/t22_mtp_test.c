@@ -479,7 +479,7 @@ static bool watch(struct net_device *from, u32 port, u8 *frame, u32 len)
 
 static bool line_carries(const char *hex)
 {
-	wanted_len = net_hex(wanted, hex);
+	wanted_len = hex_bytes(wanted, hex);
 	sightings = 0;
 	net.tap = watch;
 	return net_until(&net, MS(50), sightings);

@@ -51,7 +51,7 @@ static inline int rtfl_publish(struct t22_rtfl *rtfl, u32 pid, u32 multiplier, u
 		struct softesc_t22_schedule schedule;
 		u8 data[256];
 	} packet = { .schedule = { multiplier, offset } };
-	u32 len = net_hex(packet.data, hex);
+	u32 len = hex_bytes(packet.data, hex);
 
 	return rtfl_command(rtfl, SOFTESC_T22_PUBLISH, pid, &packet, sizeof(packet.schedule) + len);
 }

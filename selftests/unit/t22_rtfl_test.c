@@ -54,7 +54,7 @@ static u64 counter(LINE *self, u32 n, u32 which)
 /* Returns the port on which it leaves, or -1. */
 static int give(LINE *self, u32 n, u32 port, const char *hex)
 {
-	self->len = net_hex(self->frame, hex);
+	self->len = hex_bytes(self->frame, hex);
 	return t22_rtfl_frame(self->dev[n], port, self->frame, self->len, self->now);
 }
 
@@ -62,7 +62,7 @@ static bool same(const u8 *bytes, u32 len, const char *hex)
 {
 	u8 wanted[2048];
 
-	return net_hex(wanted, hex) == len && !memcmp(bytes, wanted, len);
+	return hex_bytes(wanted, hex) == len && !memcmp(bytes, wanted, len);
 }
 
 static void cycle(LINE *self)
@@ -137,7 +137,7 @@ TEST_F(line, mscl_vector)
 	drain(self, 2, 0);
 	ASSERT_EQ(0, rtfl_command(self->dev[1], SOFTESC_T22_SET_CLOCK, 0, &clock, sizeof(clock)));
 	ASSERT_EQ(0, rtfl_command(self->dev[1], SOFTESC_T22_SEND_MESSAGE, 0, message,
-				  net_hex(message, V4_MESSAGE)));
+				  hex_bytes(message, V4_MESSAGE)));
 
 	self->len = t22_rtfl_advance(self->dev[1], self->now, self->frame, &port);
 	EXPECT_TRUE(same(self->frame, self->len, TO(2, 1) "9c 40 00" V4_BODY));
@@ -240,7 +240,7 @@ TEST_F(line, the_way_of_other_frames)
 	build(self, 3, 32, 40, 1);
 	for (i = 0; i < ARRAY_SIZE(cases); i++)
 		EXPECT_EQ(cases[i].to, t22_rtfl_route(self->dev[2], 0, self->frame,
-						      net_hex(self->frame, cases[i].hex)));
+						      hex_bytes(self->frame, cases[i].hex)));
 	EXPECT_EQ(-1, give(self, 2, 1, TO(2, 3) "81 00 c0 00 9c 40 13 00 01 01 11"));
 	ASSERT_EQ(SOFTESC_T22_EVENT_FRAME, rtfl_event(self->dev[2], &self->event));
 	EXPECT_EQ(1, self->event.head.id);

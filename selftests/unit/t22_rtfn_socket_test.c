@@ -103,13 +103,13 @@ static bool say(int fd, const char *hex)
 {
 	u8 frame[2048];
 
-	return send(fd, frame, net_hex(frame, hex), 0) > 0;
+	return send(fd, frame, hex_bytes(frame, hex), 0) > 0;
 }
 
 static bool hears(int fd, const char *hex)
 {
 	u8 frame[2048], wanted[128];
-	u32 size = net_hex(wanted, hex);
+	u32 size = hex_bytes(wanted, hex);
 	ssize_t len;
 
 	while ((len = recv(fd, frame, sizeof(frame), 0)) > 0)

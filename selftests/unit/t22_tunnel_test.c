@@ -74,7 +74,7 @@ static void make_frame(u8 *frame, u32 len, u8 to, u8 from, u8 mark)
 {
 	u32 i;
 
-	net_hex(frame, "06 00*5 06 00*5 88 b5");
+	hex_bytes(frame, "06 00*5 06 00*5 88 b5");
 	frame[5] = to;
 	frame[11] = from;
 	if (to == EVERYONE)
@@ -125,7 +125,7 @@ TEST(a_short_frame_is_padded_and_gets_its_fcs)
 	u8 message[T22_TUNNEL_MESSAGE_MAX], wanted[65];
 
 	memset(message, 0xaa, sizeof(message));
-	net_hex(wanted, "20 ff*6 06 00*4 01 88 b5 00*46 ed bd 61 81");
+	hex_bytes(wanted, "20 ff*6 06 00*4 01 88 b5 00*46 ed bd 61 81");
 	memcpy(message + 1, wanted + 1, ETH_HLEN);
 	ASSERT_EQ(sizeof(wanted), t22_tunnel_wrap(message, ETH_HLEN));
 	EXPECT_EQ(0, memcmp(wanted, message, sizeof(wanted)));
