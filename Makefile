@@ -61,6 +61,10 @@ BUS_SRC := $(call sources,userspace/daemon userspace/gateway)
 RTFL_SRC := $(wildcard kernel/type22/rtfl*.c)
 TYPE22_SRC := $(RTFL_SRC) $(call sources,userspace/type22)
 T22CTL_SRC := $(call sources,userspace/t22ctl)
+TYPE8_SRC := $(call sources,userspace/type8)
+# The portable part: no I/O and no clock.
+TYPE8_CORE_SRC := $(filter-out $(addprefix userspace/type8/,ring% carrier% api%),$(TYPE8_SRC))
+T8CTL_SRC := $(call sources,userspace/t8ctl)
 ENGINE_SRC := $(call sources,userspace/engine) \
 	$(addprefix kernel/driver/,layout.c pdi.c) $(wildcard kernel/driver/nl_*.c)
 EXAMPLE_SRC := $(call sources,userspace/examples)
@@ -168,7 +172,8 @@ $(O)/obj/user/cli.a: $(call objects,user,$(CLI_SRC) $(BUS_SRC)) $(FILES_STAMP)
 
 $(O)/bin/escctl: $(call objects,user,$(ESCCTL_SRC) $(MASTER_SRC))
 $(O)/bin/t22ctl: $(call objects,user,$(T22CTL_SRC) $(TYPE22_SRC))
-$(O)/bin/escctl $(O)/bin/t22ctl: $(O)/obj/user/cli.a $(DEVICE_LIB) $(LIB) $(FILES_STAMP)
+$(O)/bin/t8ctl: $(call objects,user,$(T8CTL_SRC) $(TYPE8_SRC))
+$(addprefix $(O)/bin/,escctl t22ctl t8ctl): $(O)/obj/user/cli.a $(DEVICE_LIB) $(LIB) $(FILES_STAMP)
 	$(call link,$(ALL_LIBS))
 
 $(O)/bin/softesc-engine: $(call objects,user,$(ENGINE_SRC) $(ESC_SRC)) $(LIB) $(FILES_STAMP)

@@ -16,7 +16,7 @@ FUZZ_RUNS_t22_line ?= 150
 FUZZ_PROGS := $(call chosen,$(addprefix $(O)/fuzz/,$(call programs,fuzz,fuzz)))
 # An archive, so each target takes what it needs. Other folders may add to it.
 FUZZ_SRC += $(ESC_SRC) $(COMMON_SRC) $(LIB_SRC) $(CLI_SRC) $(BUS_SRC) $(TYPE22_SRC) \
-	$(UNIT_HELPERS) $(filter-out %/main.c,$(ENGINE_SRC)) \
+	$(TYPE8_SRC) $(UNIT_HELPERS) $(filter-out %/main.c,$(ENGINE_SRC)) \
 	$(filter-out %/fuzz.c %/coverage_exit.c,$(call helpers,fuzz,fuzz))
 # clang's check of pointers, unlike gcc's, refuses NULL + 0 as the end of an empty array.
 FUZZ_FLAGS := -O1 -gline-tables-only -U_FORTIFY_SOURCE -U_FILE_OFFSET_BITS $(SANITIZE) \

@@ -39,7 +39,7 @@ $(O)/obj/kernel/%.o: %.c $(FLAGS_STAMP)
 	$(call compile,$(KERNEL_LIKE))
 
 $(O)/obj/asan/all.a: $(call objects,asan,$(ESC_SRC) $(COMMON_SRC) $(LIB_SRC) $(CLI_SRC) \
-		     $(BUS_SRC) $(TYPE22_SRC) $(UNIT_HELPERS)) $(FILES_STAMP)
+		     $(BUS_SRC) $(TYPE22_SRC) $(TYPE8_SRC) $(UNIT_HELPERS)) $(FILES_STAMP)
 	$(archive)
 
 $(O)/unit/%_test: $(O)/obj/asan/selftests/unit/%_test.o \
@@ -47,7 +47,8 @@ $(O)/unit/%_test: $(O)/obj/asan/selftests/unit/%_test.o \
 	$(call link,$(SANITIZE) $(LEAK_CHECK) $(ALL_LIBS))
 
 $(O)/obj/test/bench.a: $(call objects,test,$(BENCH_HELPERS) $(UNIT_HELPERS)) \
-		       $(call objects,kernel,$(ESC_SRC) $(RTFL_SRC)) $(FILES_STAMP)
+		       $(call objects,kernel,$(ESC_SRC) $(RTFL_SRC)) \
+		       $(call objects,user,$(TYPE8_CORE_SRC)) $(FILES_STAMP)
 	$(archive)
 
 $(O)/bench/%_bench: $(O)/obj/test/selftests/bench/%_bench.o $(O)/obj/test/bench.a
