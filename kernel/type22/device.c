@@ -8,7 +8,6 @@
 
 /* The timer rests this long, and as long as it has just worked, whatever the line asks for. */
 #define REST_MIN_NS	(20 * NSEC_PER_USEC)
-#define CYCLE_MIN_NS	(50 * NSEC_PER_USEC)
 
 /* A deadline that moves later is left to the timer, which finds nothing due. */
 static void arm_timer(struct t22_device *device, u64 rest)
@@ -68,9 +67,6 @@ int t22_device_run(struct t22_device *device, const struct t22_cycle_conf *conf,
 {
 	const char *cause = NULL;
 
-	if (conf && device->root && conf->cycle_ns < CYCLE_MIN_NS)
-		return softesc_refuse(extack, NULL, -EINVAL,
-				      "the module's shortest cycle is 50 us");
 	t22_lock(device);
 	if (conf)
 		cause = t22_rtfl_run(device->rtfl, conf, ktime_get_ns());

@@ -92,6 +92,8 @@ static const char *check_conf(const struct t22_rtfl *rtfl, const struct t22_cycl
 		       "the previous device's address is not that of a third" : NULL;
 	if (!conf->msc_area || (conf->cdc_frames && !conf->cdc_area))
 		return "a root needs the sizes of the areas";
+	if (conf->cycle_ns < T22_CYCLE_MIN_NS)
+		return "the shortest cycle is 50 us";
 	if (conf->cycle_ns < (u64)(1 + conf->cdc_frames) * T22_FRAME_MIN_NS)
 		return "the cycle leaves less than 10 us for each of its frames";
 	return NULL;

@@ -16,7 +16,8 @@
 #define T22_PORTS		2
 /* With two VLAN tags. */
 #define T22_FRAME_MAX		(ETH_HLEN + 8 + T22_DLPDU_MAX)
-/* A root's cycle leaves at least this for each of its frames. */
+/* A root's cycle is at least the first, and leaves the second for each of its frames. */
+#define T22_CYCLE_MIN_NS	(50 * NSEC_PER_USEC)
 #define T22_FRAME_MIN_NS	(10 * NSEC_PER_USEC)
 
 struct t22_rtfl;

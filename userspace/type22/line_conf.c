@@ -3,7 +3,6 @@
 #include "line.h"
 #include "type22/rtfl.h"
 
-#define CYCLE_MIN_NS		(2ULL * T22_FRAME_MIN_NS)
 #define WATCHDOG_CYCLES		4
 /* The longest MSC-MTP header, Init_Fast and some data. */
 #define MESSAGE_MIN		32
@@ -74,8 +73,9 @@ static int parse_macs(const char *text, void *field, struct problem *why)
 
 /* An ordinary device is told all but the last two. */
 static const struct ini_key keys[] = {
-	{ KEY("cycle", DURATION, cycle_ns), .min = CYCLE_MIN_NS, .max = NSEC_PER_SEC },
-	{ KEY("watchdog", DURATION, watchdog_ns), .min = CYCLE_MIN_NS, .max = 4 * NSEC_PER_SEC },
+	{ KEY("cycle", DURATION, cycle_ns), .min = T22_CYCLE_MIN_NS, .max = NSEC_PER_SEC },
+	{ KEY("watchdog", DURATION, watchdog_ns), .min = T22_CYCLE_MIN_NS,
+	  .max = 4 * NSEC_PER_SEC },
 	{ KEY("version", U32, version), .min = 1, .max = 2 },
 	{ KEY("cdc-frames", U32, cdc_frames), .min = 1, .max = U8_MAX - 1 },
 	{ KEY("cdc-size", U32, cdc_size), .min = T22_PACKET_HEAD + 1, .max = T22_CDC_AREA_MAX },
