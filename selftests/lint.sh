@@ -84,8 +84,8 @@ fingerprint()
 
 	[ -z "${deep-}" ] ||
 		mapfile -t inputs < <(cc -MM -MG -D"$deep" -nostdinc -Iinclude -Iinclude/uapi \
-			-Iuserspace -Ikernel -Iselftests -idirafter . -D'KERNEL_VERSION(...)=0' "$1" |
-			grep -oE '[^ ]+\.h\b')
+			-Iuserspace -Ikernel -Iselftests -idirafter . \
+			-D'KERNEL_VERSION(...)=0' "$1" | grep -oE '[^ ]+\.h\b')
 	sha256sum "$1" "${inputs[@]}" 2>/dev/null | sha256sum | cut -c-32
 }
 

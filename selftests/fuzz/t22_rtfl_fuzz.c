@@ -95,11 +95,11 @@ void fuzz_init(void)
 		seed_op(OP_TIME, NULL, 10);
 		for (i = 0; i < 2 * ARRAY_SIZE(bodies); i++) {
 			read = i / ARRAY_SIZE(bodies);
-			len = ETH_HLEN + hex_bytes(frame + ETH_HLEN, bodies[i % ARRAY_SIZE(bodies)]);
+			len = hex_bytes(frame + ETH_HLEN, bodies[i % ARRAY_SIZE(bodies)]);
 			frame[5] = 1 + kind % 3;
 			frame[11] = read ? frame[5] + 1 : frame[5] - 1;
 			frame[ETH_HLEN] |= read;
-			seed_op(OP_FRAME | read << 7, frame, len);
+			seed_op(OP_FRAME | read << 7, frame, ETH_HLEN + len);
 		}
 		seed_op(OP_READ, NULL, 9);
 		seed_end();

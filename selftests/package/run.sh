@@ -18,7 +18,7 @@ build_part()
 
 guest_part()
 {
-	cp "$top"/selftests/{demo/ethercat.sh,demo/show.sh,package/guest.sh,softesc/lib.sh} "$SOFTESC_WORK" &&
+	cp "$top"/selftests/{demo/{ethercat,show},package/guest,softesc/lib}.sh "$SOFTESC_WORK" &&
 		cd "$SOFTESC_WORK" &&
 		SOFTESC_MODULE='' "$top/selftests/vm.sh" -n -k $KERNEL ./guest.sh "$top" "$O"
 }
