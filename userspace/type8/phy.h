@@ -46,6 +46,13 @@ struct t8_sequence {
 
 enum t8_interface { T8_W1 /* the branch */, T8_W2 /* the line goes on */, T8_INTERFACES };
 
+/* An ID cycle trades a device code for a control code (table 61). */
+#define T8_CODE_BITS			16
+#define T8_CONTROL_RESET(interface)	(0x0100 << (interface))
+#define T8_CONTROL_DISABLE(interface)	(0x0400 << (interface))
+#define T8_CONTROL_CLOSED		(T8_CONTROL_DISABLE(T8_W1) | T8_CONTROL_DISABLE(T8_W2))
+#define T8_CONTROL_INVALID		0x8000
+
 /* What a device code says. */
 struct t8_shape {
 	u16 bits;		/* of its slot in a data cycle */
@@ -58,7 +65,7 @@ struct t8_shape {
 
 /* code.c */
 
-/* Returns NULL, or why no slave can have that code. */
+/* Returns NULL, or why no slave can have that code. It must be within T8_CODE_MASK. */
 const char *t8_code_shape(u16 code, struct t8_shape *shape);
 /* The code of a slave with that ID code and slot, or -EINVAL if there is no such width. */
 int t8_code_make(u8 id, u32 bits);
@@ -69,6 +76,7 @@ const char *t8_code_class(u16 code);
  * Users see process data as one number, most significant octet first, in
  * DIV_ROUND_UP(data_bits, 8) octets. A segment has shape.channel octets, its code
  * octet first. These two move both to and from the slot that begins at bit @at.
+ * Either may be NULL: zeros are put for it, and it is not got.
  */
 void t8_slot_put(u8 *octets, u32 at, const struct t8_shape *shape, const u8 *data,
 		 const u8 *segment);

@@ -20,19 +20,29 @@ struct t8_slave_stats {
 	u64 crc_errors;		/* on the hop that leads to it */
 };
 
-/* -EINVAL for a code that t8_code_shape() refuses. */
+/* Returns NULL, or what is wrong. @conf->pdl counts only with a parameter channel. */
+const char *t8_slave_conf_check(const struct t8_slave_conf *conf);
+
+/* -EINVAL for what that refuses. */
 int t8_slave_new(struct t8_slave **slave, const struct t8_slave_conf *conf);
 void t8_slave_free(struct t8_slave *slave);
 
 /* Turns what it hears into what it sends. */
 void t8_slave_pass(struct t8_slave *slave, struct t8_sequence *seq, u64 now);
+/* As a T8_RESET does. Its counters stay, and so do inputs that the caller wrote. */
+void t8_slave_reset(struct t8_slave *slave);
+/* Takes BIT() of each interface whose segment a control code has told it to reset. */
+u32 t8_slave_take_resets(struct t8_slave *slave);
 
 const struct t8_slave_conf *t8_slave_conf(const struct t8_slave *slave);
 const struct t8_shape *t8_slave_shape(const struct t8_slave *slave);
 const struct t8_slave_stats *t8_slave_stats(const struct t8_slave *slave);
 bool t8_slave_is_open(const struct t8_slave *slave, enum t8_interface interface);
 
-/* Process data, as t8_slot_put() has them. The caller may write the inputs. */
+/*
+ * Process data, as t8_slot_put() has them. The caller may write the inputs. Where the
+ * ID code has no inputs zeros are sent, and where it has no outputs these stay zero.
+ */
 u8 *t8_slave_inputs(struct t8_slave *slave);
 const u8 *t8_slave_outputs(struct t8_slave *slave, u64 now);
 /* NULL if it has no parameter channel. */

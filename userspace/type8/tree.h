@@ -39,11 +39,20 @@ enum t8_way {
 	T8_AWAY,		/* @seq must go to the remote part at @place */
 };
 
-/* Takes a sequence round, and forgets one that is away. */
+/*
+ * Takes a sequence round, and forgets one that is away. A T8_RESET is never away: it
+ * spreads at once to all that no cut shields, through disabled interfaces too.
+ */
 enum t8_way t8_tree_pass(struct t8_tree *tree, struct t8_sequence *seq, u64 now, u32 *place);
-/* Goes on with what has come back from the part at @place. */
+/* Goes on with what has come back from the part at @place; T8_LOST if nothing is away there. */
 enum t8_way t8_tree_resume(struct t8_tree *tree, struct t8_sequence *seq, u64 now, u32 *place);
+/*
+ * Takes a remote part that must be sent a T8_RESET, which need not come back. After
+ * either call above, send these until there is none, and only then pass @seq on.
+ */
+bool t8_tree_take_reset(struct t8_tree *tree, u32 *place);
 
+/* What is inserted is the same bit once more, as when a receiver's clock slips. */
 enum t8_fault_kind { T8_FLIP, T8_DROP, T8_INSERT, T8_CUT };
 
 /**
