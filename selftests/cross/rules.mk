@@ -8,13 +8,15 @@
 CROSS_TARGETS := s390x-linux-gnu arm-linux-gnueabihf
 
 # To add a core, list it with its sources, its unit tests and their helpers.
-CROSS_CORES := esc rtfl
+CROSS_CORES := esc rtfl type8
 CROSS_SRC_esc := $(ESC_SRC)
 CROSS_TESTS_esc := beat clock command compare event fault fmmu frame itree mii port quirk \
 	register segment sii sm sync tree watchdog
 CROSS_HELPERS_esc := $(wildcard $(addprefix selftests/unit/,rig.c model*.c random*.c))
 CROSS_SRC_rtfl := $(RTFL_SRC)
 CROSS_TESTS_rtfl := t22_rtfl
+CROSS_SRC_type8 := $(TYPE8_CORE_SRC)
+CROSS_TESTS_type8 := t8_code t8_slave t8_tree
 
 CROSS_FLAGS := -std=gnu11 -D_GNU_SOURCE -O1 -Iinclude -Iinclude/uapi -Iuserspace -Ikernel \
 	$(TEST_FLAGS) $(WARNINGS) -include driver/abi.h
