@@ -20,6 +20,9 @@ struct t8_configuration {
 	} slaves[T8_SLAVES_MAX];
 };
 
+/* Returns NULL, or why no ring can run with it, and then the @position to blame or 0. */
+const char *t8_configuration_check(const struct t8_configuration *configuration, u32 *position);
+
 /* The outcomes of annex A.2. */
 enum t8_difference {
 	T8_SAME,
@@ -42,7 +45,7 @@ const char *t8_difference_name(enum t8_difference difference);
  * @update_ns: from one data cycle's start to the next; 0 is at once
  * @bus_timeout_ns: without a good data cycle, after which the configuration is void; or 0
  * @receive_timeout_ns: for a sequence to come round
- * @retry_ns: after an error, between attempts to get the ring back; 0 is to stay stopped
+ * @retry_ns: after an error, between attempts to get the ring back; 0 is to wait for a start
  * @loopback_word: its bits 14 to 4 count
  * @triggered: each data cycle waits for t8_master_trigger()
  * @pdl: for every connection
@@ -79,7 +82,12 @@ void t8_master_receive(struct t8_master *master, const struct t8_sequence *seq, 
 /* When to call t8_master_transmit() again: T8_NEVER, or a time that may have passed. */
 u64 t8_master_deadline(const struct t8_master *master);
 
-/* Configurations. These two give -EBUSY while another such service runs. */
+/*
+ * Configurations. A service gives -EBUSY while another runs, and -EINVAL for what
+ * t8_configuration_check() refuses. Its event may have, with a @cause and a @position:
+ * -EIO for a lasting fault on a hop, -E2BIG for too many slaves or levels, -EPROTO for
+ * a reserved code or a ring that does not obey, and -ECANCELED after a reset.
+ */
 
 /*
  * Get_Current_Configuration: ends with T8_EVENT_SCANNED. Data cycles pause, and then go
@@ -91,6 +99,9 @@ int t8_master_scan(struct t8_master *master, bool open);
 const struct t8_configuration *t8_master_found(const struct t8_master *master);
 /* Set_Active_Configuration: ends with T8_EVENT_ACTIVATED. A failure keeps the old one. */
 int t8_master_activate(struct t8_master *master, const struct t8_configuration *configuration);
+/* As that, but what lies behind the interfaces that it does not use is switched off. */
+int t8_master_activate_part(struct t8_master *master,
+			    const struct t8_configuration *configuration);
 /* Get_Active_Configuration, or NULL. */
 const struct t8_configuration *t8_master_active(const struct t8_master *master);
 
@@ -120,7 +131,7 @@ enum t8_event_type {
 	T8_EVENT_SCANNED,		/* @err */
 	T8_EVENT_ACTIVATED,		/* @err; with -ENXIO, @difference and @position */
 	T8_EVENT_BUFFER_RECEIVED,	/* one for any number of good data cycles */
-	T8_EVENT_CYCLE_ERROR,		/* @cause */
+	T8_EVENT_CYCLE_ERROR,		/* @cause; once, until a data cycle is good again */
 	T8_EVENT_FAULT_LOCATED,		/* on the hop to @position, or 0 for the way back */
 	T8_EVENT_CONFIGURATION_CHANGE,	/* @difference and @position */
 	T8_EVENT_RECOVERED,		/* a good data cycle has followed an error */
