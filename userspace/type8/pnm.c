@@ -253,8 +253,11 @@ static void served(struct t8_pnm *pnm, u64 now)
 
 static void walked(struct t8_pnm *pnm, u64 now)
 {
-	const struct t8_event *result = &pnm->walk.result;
+	struct t8_event *result = &pnm->walk.result;
 
+	/* The first hop and the last are always in the ring, so a walk may mistake them. */
+	if (result->err == -EIO && result->position == 1 && pnm->located[0])
+		result->position = 0;
 	if (result->err == -EIO)
 		locate(pnm, result->position, result->cause);
 	/* The user may yet have to read what a scan has found beyond the active part. */

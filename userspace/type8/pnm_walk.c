@@ -10,6 +10,7 @@
 #define TROUBLE_MAX	12
 #define TIMEOUT_TROUBLE	4	/* since each takes so long */
 #define ATTEMPTS_MAX	4
+#define TRIMS_MAX	3	/* between one new slave and the next */
 
 bool t8_trouble_add(u32 *trouble, enum t8_outcome outcome)
 {
@@ -31,6 +32,8 @@ static void enter(struct t8_walk *walk, enum t8_walk_phase phase)
 		return;
 	walk->applied = true;
 	walk->ended = false;
+	walk->trim = false;
+	walk->trims = 0;
 	walk->at = 0;
 	walk->verified = 0;
 	walk->found.count = 0;
@@ -57,7 +60,7 @@ static void fail(struct t8_walk *walk, int err, u32 position, const char *cause)
 	walk->phase = T8_WALK_DONE;
 }
 
-/* Once is to be expected: slaves behind one that has lost power are still open. */
+/* The ring has changed under the walk. */
 static void start_again(struct t8_walk *walk)
 {
 	if (++walk->attempts == ATTEMPTS_MAX)
@@ -69,19 +72,17 @@ static void start_again(struct t8_walk *walk)
 void t8_walk_transmit(struct t8_walk *walk, struct t8_mac_master *mac, struct t8_sequence *seq,
 		      u64 now)
 {
-	bool growing = walk->phase == T8_WALK_GROW;
+	bool smooth = walk->phase == T8_WALK_GROW && !walk->trouble && !walk->trim;
 
 	if (walk->phase == T8_WALK_RESET) {
 		t8_mac_master_reset(mac, seq);
 		walk->was_reset = true;
 		enter(walk, T8_WALK_CLOSE);
 	} else if (walk->measure) {
-		u32 most = growing && !walk->trouble ? walk->found.count : T8_SLAVES_MAX;
-
-		t8_mac_master_probe(mac, seq, most + 1, now);
+		t8_mac_master_probe(mac, seq, 1 + (smooth ? walk->found.count : T8_SLAVES_MAX),
+				    now);
 	} else {
-		t8_mac_master_identify(mac, seq, walk->controls,
-				       growing ? walk->found.count : walk->length, now);
+		t8_mac_master_identify(mac, seq, walk->controls, walk->length, now);
 	}
 }
 
@@ -126,6 +127,17 @@ static void open_next(struct t8_walk *walk)
 	walk->applied = false;
 }
 
+/* Of the last slave. */
+static void open_first(struct t8_walk *walk)
+{
+	walk->at = walk->found.count;
+	walk->interface = T8_W1;
+	walk->ended = false;
+	walk->applied = false;
+	walk->trims = 0;
+	open_next(walk);
+}
+
 static void add_slave(struct t8_walk *walk, u16 code)
 {
 	struct t8_configuration *found = &walk->found;
@@ -137,10 +149,7 @@ static void add_slave(struct t8_walk *walk, u16 code)
 		fail(walk, -E2BIG, found->count + 1, "the ring has more than 16 levels");
 	} else {
 		found->slaves[found->count++] = (struct t8_entry){ code & T8_CODE_MASK, level };
-		walk->at = found->count;
-		walk->interface = T8_W1;
-		walk->applied = false;
-		open_next(walk);
+		open_first(walk);
 	}
 }
 
@@ -148,15 +157,30 @@ static void measured(struct t8_walk *walk, const struct t8_mac_master *mac)
 {
 	u32 count = walk->found.count;
 
-	walk->measure = false;
-	if (mac->length == count + 1 && !walk->ended) {
-		add_slave(walk, t8_mac_master_code(mac, mac->length, mac->length));
-	} else if (mac->length != count) {
+	/* Slaves behind one that has lost power are still open. The next cycle closes them. */
+	if (!walk->trim && mac->length > count + !walk->ended) {
+		walk->trim = true;
+		walk->applied = false;
+		walk->trims++;
+	}
+	if (mac->length < count || walk->trims > TRIMS_MAX) {
 		start_again(walk);
+	} else if (!walk->trim && mac->length > count) {
+		add_slave(walk, t8_mac_master_code(mac, mac->length, mac->length));
 	} else if (walk->applied) {
 		step(walk);
 		open_next(walk);
 	}
+}
+
+/* The last slave that is verified was switched as what it is not. */
+static void take_back(struct t8_walk *walk)
+{
+	while (walk->found.count >= walk->verified)
+		walk->controls[--walk->found.count] = T8_CONTROL_CLOSED;
+	walk->found.count = walk->verified;
+	walk->trim = true;
+	open_first(walk);
 }
 
 static void identified(struct t8_walk *walk, const struct t8_mac_master *mac)
@@ -166,26 +190,26 @@ static void identified(struct t8_walk *walk, const struct t8_mac_master *mac)
 	u32 i;
 
 	walk->applied = true;
+	walk->trim = false;
 	walk->trouble = 0;
 	walk->way_back = false;
-	for (i = 0; i < found->count; i++) {
-		u16 code = t8_mac_master_code(mac, found->count, i + 1) & T8_CODE_MASK;
-		u16 was = found->slaves[i].code;
+	for (i = 0; i < found->count && walk->phase == T8_WALK_GROW; i++) {
+		u16 code = t8_mac_master_code(mac, walk->length, i + 1) & T8_CODE_MASK;
+		/* A probe has no checksum, so the code that it gave was only a guess. */
+		u16 guess = found->slaves[i].code;
 		const char *cause;
 
-		/* A probe has no checksum, so the code that it gave was only a guess. */
-		if (code != was && (i < walk->verified || is_coupler(code) != is_coupler(was))) {
-			start_again(walk);
-			return;
-		}
-		if (i < walk->verified)
+		if (i < walk->verified) {
+			if (code != guess)
+				start_again(walk);
 			continue;
+		}
 		found->slaves[walk->verified++].code = code;
 		cause = t8_code_shape(code, &shape);
-		if (cause) {
+		if (cause)
 			fail(walk, -EPROTO, i + 1, cause);
-			return;
-		}
+		else if (shape.coupler != is_coupler(guess))
+			take_back(walk);
 	}
 }
 
@@ -207,14 +231,13 @@ bool t8_walk_cycle_end(struct t8_walk *walk, const struct t8_mac_master *mac,
 	walk->measure = true;
 	if (outcome != T8_CYCLE_GOOD) {
 		troubled(walk, outcome);
-	} else if (walk->phase == T8_WALK_GROW) {
-		if (mac->probe)
-			measured(walk, mac);
-		else
-			identified(walk, mac);
 	} else if (mac->probe) {
 		walk->length = mac->length;
 		walk->measure = false;
+		if (walk->phase == T8_WALK_GROW)
+			measured(walk, mac);
+	} else if (walk->phase == T8_WALK_GROW) {
+		identified(walk, mac);
 	} else if (walk->phase == T8_WALK_SHUT) {
 		walk->phase = T8_WALK_DONE;
 	} else {

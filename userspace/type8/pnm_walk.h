@@ -15,13 +15,15 @@ enum t8_walk_phase { T8_WALK_RESET, T8_WALK_CLOSE, T8_WALK_GROW, T8_WALK_SHUT, T
  * @phase: T8_WALK_CLOSE and T8_WALK_SHUT both close them, first and last
  * @measure: the next cycle is a probe
  * @applied: the slaves are known to have obeyed @controls
+ * @trim: the ring may hold slaves that do not come next, until a cycle has been good
  * @was_reset: in this attempt
  * @ended: there is no interface left to try
  * @at: the position of the slave whose @interface is being tried; 0 is the master
  * @interface: enum t8_interface
- * @length: of a ring that is being closed
+ * @length: as the last probe has found it
  * @verified: how many of @found have come through a good cycle
  * @trouble: since the last good cycle
+ * @trims: since the last new slave
  * @attempts: that have come to nothing
  * @way_back: some of that trouble was a checksum on the last hop
  * @result: @err, @position and @cause, once it is done
@@ -34,6 +36,7 @@ struct t8_walk {
 	enum t8_walk_phase phase;
 	bool measure;
 	bool applied;
+	bool trim;
 	bool was_reset;
 	bool ended;
 	u32 at;
@@ -41,6 +44,7 @@ struct t8_walk {
 	u32 length;
 	u32 verified;
 	u32 trouble;
+	u32 trims;
 	u32 attempts;
 	bool way_back;
 	struct t8_event result;
