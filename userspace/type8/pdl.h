@@ -42,7 +42,7 @@ const char *t8_pdl_conf_check(const struct t8_pdl_conf *conf);
 const char *t8_result_name(u32 result);
 const char *t8_result_text(u32 result);
 
-/* @channel is 2, 4 or 8 octets. Returns NULL if memory is short. */
+/* @channel is 2, 4 or 8 octets. Returns NULL if memory is short or an argument is wrong. */
 struct t8_pdl *t8_pdl_new(bool master, u32 channel, const struct t8_pdl_conf *conf);
 void t8_pdl_free(struct t8_pdl *pdl);
 /* PDL_Reset. It forgets what was received; each request that waits is confirmed with T8_NA. */
@@ -65,7 +65,11 @@ void t8_pdl_cycle(struct t8_pdl *pdl, const u8 *segment);
 
 bool t8_pdl_is_ready(const struct t8_pdl *pdl);
 
-/* Copies @message. With T8_OK it is queued, and gets one confirmation that bears @tag. */
+/*
+ * Copies @message. With T8_OK it is queued, and gets one confirmation that bears
+ * @tag: T8_OK, T8_RR or T8_NA. It can arrive twice only if the connection is
+ * synchronized anew between its last segment and its confirmation.
+ */
 enum t8_result t8_pdl_send(struct t8_pdl *pdl, const u8 *message, u32 len, u64 tag);
 /* Takes the oldest confirmation. Until then, its request counts against the queue. */
 bool t8_pdl_confirm(struct t8_pdl *pdl, u64 *tag, enum t8_result *result);

@@ -178,7 +178,7 @@ bool t8_pdl_confirm(struct t8_pdl *pdl, u64 *tag, enum t8_result *result)
 	return true;
 }
 
-/* Returns false if there is no room. */
+/* Returns false if there is no room, for one more or for one so long. */
 bool t8_pdl_deliver(struct t8_pdl *pdl, const u8 *message, u32 len)
 {
 	struct pdl_message *slot;
