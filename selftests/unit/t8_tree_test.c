@@ -30,7 +30,7 @@ FIXTURE_TEARDOWN(tree)
 
 static int add(TREE *self, u32 level, u16 code)
 {
-	struct t8_slave_conf conf = conf_of(code);
+	struct t8_slave_conf conf = t8_rig_conf(code);
 
 	self->cause = "";
 	return t8_tree_add(self->tree, level, code == REMOTE ? NULL : &conf, &self->cause);
@@ -38,7 +38,7 @@ static int add(TREE *self, u32 level, u16 code)
 
 static int swap_in(TREE *self, u32 place, u16 code)
 {
-	struct t8_slave_conf conf = conf_of(code);
+	struct t8_slave_conf conf = t8_rig_conf(code);
 
 	return t8_tree_swap(self->tree, place, &conf, &self->cause);
 }
@@ -364,8 +364,10 @@ TEST_F(tree, swaps)
 	EXPECT_EQ(-EINVAL, swap_in(self, 2, 0x1003));
 	EXPECT_TRUE(ring_is(self, WHOLE_RING));
 	ASSERT_EQ(0, swap_in(self, 2, 0x017f));
+	EXPECT_EQ(T8_LOST, pass(self, DATA, T8_DATA_CYCLE, V4_MASTER));
 	EXPECT_TRUE(ring_is(self, "f3 02 7f 01 08 00 03 01 51 9a"));
 	ASSERT_EQ(0, swap_in(self, 1, 0x000c));
+	EXPECT_EQ(T8_LOST, pass(self, DATA, T8_DATA_CYCLE, V4_MASTER));
 	EXPECT_TRUE(ring_is(self, "0c 00 03 01 51 9a"));
 	ASSERT_EQ(4, add(self, 0, REMOTE));
 	EXPECT_EQ(-EINVAL, swap_in(self, 4, 0x0103));

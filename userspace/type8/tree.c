@@ -12,6 +12,7 @@
  * @next: the place on each interface, or NOWHERE
  * @resets: BIT() of each interface whose segment is reset when the sequence has gone by
  * @reset_owed: to the remote part
+ * @swapped: no sequence has come since
  */
 struct place {
 	struct t8_slave *slave;
@@ -19,6 +20,7 @@ struct place {
 	u32 next[T8_INTERFACES];
 	u8 resets;
 	bool reset_owed;
+	bool swapped;
 };
 
 /* Places that are still to be visited. A level leaves one at most: the one on a W2. */
@@ -156,6 +158,7 @@ int t8_tree_swap(struct t8_tree *tree, u32 place, const struct t8_slave_conf *co
 	}
 	tree->bits += slot_bits(slave) - slot_bits(old);
 	tree->places[place].slave = slave;
+	tree->places[place].swapped = true;
 	t8_slave_free(old);
 	return 0;
 }
@@ -255,6 +258,11 @@ static enum t8_way go_on(struct t8_tree *tree, struct t8_sequence *seq, u64 now,
 
 		if (!cross(tree, at, seq))
 			return finish(tree, T8_LOST);
+		/* Changing a device breaks its hop, and so the master learns of it. */
+		if (unlikely(tree->places[at].swapped)) {
+			tree->places[at].swapped = false;
+			return finish(tree, T8_LOST);
+		}
 		if (!tree->places[at].slave) {
 			tree->away = at;
 			*place = at;
