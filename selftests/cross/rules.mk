@@ -16,7 +16,7 @@ CROSS_HELPERS_esc := $(wildcard $(addprefix selftests/unit/,rig.c model*.c rando
 CROSS_SRC_rtfl := $(RTFL_SRC)
 CROSS_TESTS_rtfl := t22_rtfl
 CROSS_SRC_type8 := $(TYPE8_CORE_SRC)
-CROSS_TESTS_type8 := t8_code t8_slave t8_tree
+CROSS_TESTS_type8 := t8_code t8_slave t8_tree t8_tree_error
 
 CROSS_FLAGS := -std=gnu11 -D_GNU_SOURCE -O1 -Iinclude -Iinclude/uapi -Iuserspace -Ikernel \
 	$(TEST_FLAGS) $(WARNINGS) -include driver/abi.h

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the tests of slaves and trees share: sequences, and a master of a few lines. */
+/* What the tests of slaves and trees share: sequences in hex, and the vectors' ring. */
 #ifndef _T8_SLAVE_TEST_H
 #define _T8_SLAVE_TEST_H
 
@@ -7,9 +7,9 @@
 
 #include "hex.h"
 #include "random.h"
+#include "t8_rig.h"
 #include "type8/bits.h"
 #include "type8/crc.h"
-#include "type8/tree.h"
 
 #define DATA	T8_DATA_SEQUENCE
 #define CHECK	T8_CHECK_SEQUENCE
@@ -89,11 +89,6 @@ static inline void check_for(struct t8_sequence *check, const struct t8_sequence
 	check->kind = CHECK;
 	check->cycle = data->cycle;
 	t8_check_put(check, t8_crc(data->octets, data->bits), T8_STATUS_GOOD);
-}
-
-static inline struct t8_slave_conf conf_of(u16 code)
-{
-	return (struct t8_slave_conf){ .code = code, .pdl = t8_pdl_defaults };
 }
 
 #endif /* _T8_SLAVE_TEST_H */

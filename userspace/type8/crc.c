@@ -25,9 +25,14 @@ static void __attribute__((__constructor__)) fill_tables(void)
 {
 	u32 slice, octet;
 
-	for (slice = 0; slice < SLICES; slice++)
-		for (octet = 0; octet < 256; octet++)
-			tables[slice][octet] = clock_bits(slice ? tables[slice - 1][octet] : octet, 8);
+	for (octet = 0; octet < 256; octet++) {
+		u16 crc = octet;
+
+		for (slice = 0; slice < SLICES; slice++) {
+			crc = clock_bits(crc, 8);
+			tables[slice][octet] = crc;
+		}
+	}
 }
 
 u16 t8_crc(const u8 *octets, u32 bits)

@@ -24,7 +24,7 @@ struct t8_slave_stats {
 const char *t8_slave_conf_check(const struct t8_slave_conf *conf);
 
 /* -EINVAL for what that refuses. */
-int t8_slave_new(struct t8_slave **slave, const struct t8_slave_conf *conf);
+int t8_slave_new(struct t8_slave **made, const struct t8_slave_conf *conf);
 void t8_slave_free(struct t8_slave *slave);
 
 /* Turns what it hears into what it sends. */
