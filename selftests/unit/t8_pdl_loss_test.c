@@ -222,9 +222,12 @@ static void noisy_step(struct pair *p, u32 *state, u32 per_mille, u32 burst)
 
 TEST(every_length_on_every_channel)
 {
+	static const struct {
+		u32 per_mille, burst;
+	} noises[] = { { 0, 1 }, { 100, 1 }, { 20, 20 } };
 	u32 state = setting("SOFTESC_SEED"), rounds = setting("SOFTESC_ROUNDS");
 	struct pair p;
-	u32 run, len;
+	u32 run, len, kind;
 
 	for (run = 0; run < 9 * rounds; run++) {
 		pair_new(&p, 2 << run % 3, &t8_pdl_defaults);
@@ -232,10 +235,9 @@ TEST(every_length_on_every_channel)
 			pair_want(&p, MASTER, len);
 			pair_want(&p, SLAVE, T8_MESSAGE_MAX + 1 - len);
 		}
-		/* No errors, 10% of single ones, and 2% of bursts. */
+		kind = run / 3 % ARRAY_SIZE(noises);
 		while (!pair_is_done(&p) && p.cycles < 1000000)
-			noisy_step(&p, &state, (u32[]){ 0, 100, 20 }[run / 3 % 3],
-				   run / 3 % 3 == 2 ? 20 : 1);
+			noisy_step(&p, &state, noises[kind].per_mille, noises[kind].burst);
 		pair_free(&p);
 		ASSERT_EQ(NULL, p.wrong)
 			TH_LOG("run %u: %s", run, p.wrong);

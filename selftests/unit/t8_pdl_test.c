@@ -115,16 +115,18 @@ static int converse(struct dialogue *d, bool master)
 	return -1;
 }
 
-static void talk(struct __test_metadata *_metadata, bool master, u32 channel,
-		 const struct t8_pdl_conf *conf, const char *text)
+static void hold(struct __test_metadata *_metadata, bool master, u32 channel,
+		 const struct t8_pdl_conf *conf, const char *const *lines)
 {
 	struct dialogue d = { .channel = channel, .pdl = t8_pdl_new(master, channel, conf) };
+	const char *text = *lines;
 	u8 message[T8_MESSAGE_MAX];
 	enum t8_result result;
 	int word;
 	u64 tag;
 
-	split(&d, text);
+	while (*lines)
+		split(&d, *lines++);
 	word = converse(&d, master);
 	EXPECT_EQ(-1, word)
 		TH_LOG("at %s, with %02X%02X, in: %s", d.words[word], t8_pdl_segment(d.pdl)[0],
@@ -134,8 +136,10 @@ static void talk(struct __test_metadata *_metadata, bool master, u32 channel,
 	t8_pdl_free(d.pdl);
 }
 
-#define master(channel, text)	talk(_metadata, true, channel, &t8_pdl_defaults, text)
-#define slave(channel, text)	talk(_metadata, false, channel, &t8_pdl_defaults, text)
+#define talk(master, channel, conf, ...) \
+	hold(_metadata, master, channel, conf, (const char *[]){ __VA_ARGS__, NULL })
+#define master(channel, ...)	talk(true, channel, &t8_pdl_defaults, __VA_ARGS__)
+#define slave(channel, ...)	talk(false, channel, &t8_pdl_defaults, __VA_ARGS__)
 
 static struct t8_pdl_conf limits(u32 max_spa_retry, u32 max_swa_count, u32 receive_queue)
 {
@@ -187,7 +191,7 @@ TEST(from_power_on_to_a_message)
 
 TEST(segments_of_each_width)
 {
-	slave(4, SLAVE4 "+" THIRTEEN " >0B0C0102 >05030405 >05060708 >05090A0B >050C0D00 "
+	slave(4, SLAVE4 "+" THIRTEEN " >0B0C0102 >05030405 >05060708 >05090A0B >050C0D00",
 		 "4*> 21> =OK");
 	slave(8, SLAVE4 "+" THIRTEEN " >0B0C010203040506 >050708090A0B0C0D 4*> 21> =OK");
 	master(4, MASTER4 "0B0C0102> 05030405> 05060708> 05090A0B> 050C0DFF>21 ?" THIRTEEN);
@@ -196,9 +200,9 @@ TEST(segments_of_each_width)
 
 TEST(a_lost_segment_from_the_slave)
 {
-	master(4, MASTER4 "0B0C0102> 05030405> x>1505 05090A0B> 050C0D> > > "
+	master(4, MASTER4 "0B0C0102> 05030405> x>1505 05090A0B> 050C0D> > >",
 		  "19050607> 0508090A> 050B0C0D>21 ?" THIRTEEN);
-	slave(4, SLAVE4 "+" THIRTEEN " >0B0C0102 >05030405 >05060708 >05090A0B >050C0D > > "
+	slave(4, SLAVE4 "+" THIRTEEN " >0B0C0102 >05030405 >05060708 >05090A0B >050C0D > >",
 		 "1505>19050607 >0508090A >050B0C0D 4*> 21> =OK");
 }
 
@@ -220,7 +224,7 @@ TEST(synchronization)
 	master(4, MASTER4 "E3E3> +AA >0900AA");
 	/* Figure 34 */
 	conf.add_wait = 2;
-	talk(_metadata, true, 4, &conf, "8*> >1F61 4*> E3E3> >0F0009");
+	talk(true, 4, &conf, "8*> >1F61 4*> E3E3> >0F0009");
 	/* What was under way is sent again, after the variables. */
 	master(4, MASTER4 "+AABBCC >0902AABB 1FE3>E3E3 >0F0080 4*> 21> >0902AABB >05CC");
 }
@@ -234,7 +238,7 @@ TEST(confirmations)
 	master(4, MASTER4 "+AA >0900AA 10*> >0900AA 8*> A1> =RR");
 	master(4, "4*> E3E3> +AA >0F0080 10*> >0F0080 4*> 81> >0900AA");
 	/* #14, and #4, which cuts the repetition short. */
-	master(2, MASTER2 "+0102030405 >0904 >0501 >0502 >0503 >0504 >0505 10*> "
+	master(2, MASTER2 "+0102030405 >0904 >0501 >0502 >0503 >0504 >0505 10*>",
 		  ">0904 >0501 >0502 >0503 >0504 81> =OK 20*>");
 	/* #5: only rewinds keep so short a message in SEND_FRAME. */
 	master(2, "4*> E3E3> +AA >0F00 >0580 10*> >0F00 4*x>19 81> >0900");
@@ -265,12 +269,12 @@ TEST(retries_end)
 	struct t8_pdl_conf conf = limits(2, 128, 1);
 
 	/* #15: the next request waits for the synchronization. */
-	talk(_metadata, true, 4, &conf, "4*> E323> >0F0080 4*> 21> +AA +BB >0900AA 10*> >0900AA "
+	talk(true, 4, &conf, "4*> E323> >0F0080 4*> 21> +AA +BB >0900AA 10*> >0900AA",
 	     "10*> >0900AA 10*> >1F23 =NA 4*> E323> >0F0080 4*> 21> >0900BB");
 	slave(4, "1F00>E300 +AA >0B00AA 7*> >1F00 =NA");
 	/* It is not the user's request that fails if the variables do not arrive. */
 	conf.max_spa_retry = 0;
-	talk(_metadata, true, 4, &conf, "4*> E303> +AA >0F0080 10*> >1F03");
+	talk(true, 4, &conf, "4*> E303> +AA >0F0080 10*> >1F03");
 }
 
 TEST(the_sender_rewinds)
@@ -278,15 +282,15 @@ TEST(the_sender_rewinds)
 	struct t8_pdl_conf conf = limits(14, 2, 1);
 
 	/* #7, also for the start segment; #16; #17. */
-	master(4, MASTER4 "+" THIRTEEN " >090C0102 x>19000102 >05030405 x>19020304 x>19020304 "
+	master(4, MASTER4 "+" THIRTEEN " >090C0102 x>19000102 >05030405 x>19020304 x>19020304",
 		  ">05050607 >0508090A >050B0C0D x>190A0B0C >050D x>190C0D 4*> 21> =OK");
 	/* A failed cycle that held nothing of the message repeats nothing, and is no wait. */
 	master(4, MASTER4 "+AA >0900AA > 30*x> 9*> >0900AA");
 	/* The last segment did arrive, and is confirmed during the rewind. */
 	master(2, MASTER2 "+AA >0900 >05AA 4*x>19 21> =OK");
 	/* #8 and #18 count errors in a row. */
-	talk(_metadata, true, 2, &conf, "4*> E3E3> >0F00 2*x>19 >0502 2*x>19 x>1FE3");
-	talk(_metadata, true, 4, &conf, "4*> E3E3> >0F0002 > 2*x> > 2*x> x>1FE3");
+	talk(true, 2, &conf, "4*> E3E3> >0F00 2*x>19 >0502 2*x>19 x>1FE3");
+	talk(true, 4, &conf, "4*> E3E3> >0F0002 > 2*x> > 2*x> x>1FE3");
 	slave(4, "1FE3>E3E3 0F0001>21 +AA >0B00AA 15>1900AA > 15>1900AA 15>1FE3");
 	/* An RWA in SEND_FRAME, when idle, and for what was never sent. */
 	slave(2, SLAVE2 "+AABBCC >0B02 >05AA >05BB 1501>1901 >05BB >05CC");
@@ -326,10 +330,10 @@ TEST(refusing)
 	struct t8_pdl_conf conf = limits(14, 128, 1);
 
 	/* #6, #13, #16 and #25. A repetition is refused again, even if there is room by then. */
-	talk(_metadata, true, 4, &conf, MASTER4 "0B00AA>21 0900BB>41 0B05> 0B00BB>41 0902> 05>41 "
+	talk(true, 4, &conf, MASTER4 "0B00AA>21 0900BB>41 0B05> 0B00BB>41 0902> 05>41",
 	     "0B02> x>1502 1902>41 ?AA 0B02>A1 0900CC>21 ?CC");
 	conf.receive_size = 2;
-	talk(_metadata, false, 2, &conf, SLAVE2 "0902> 05AA> 05BB> 05CC>41 0902>A1 "
+	talk(false, 2, &conf, SLAVE2 "0902> 05AA> 05BB> 05CC>41 0902>A1",
 	     "0B01> 05AA> 05BB>21 ?AABB");
 }
 
@@ -339,7 +343,7 @@ TEST(the_receiver_rewinds)
 	master(4, MASTER4 "0B02AABB> x>1502 10*05EEEEEE> 1902CC>21 ?AABBCC");
 	master(4, MASTER4 "0B02AABB> x>1502 11*> 1902CC> x>");
 	/* It asks after each failed cycle, and follows each answer. */
-	master(2, MASTER2 "0B03> 05AA> x>1501 x>1501 1901> 05BB> 1901> x>1502 1902> 05CC> "
+	master(2, MASTER2 "0B03> 05AA> x>1501 x>1501 1901> 05BB> 1901> x>1502 1902> 05CC>",
 		  "05DD>21 ?AABBCCDD");
 	master(2, MASTER2 "0B03> 05AA> x>1501 1902>1FE3");
 }
