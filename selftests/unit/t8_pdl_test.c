@@ -192,7 +192,7 @@ TEST(from_power_on_to_a_message)
 TEST(segments_of_each_width)
 {
 	slave(4, SLAVE4 "+" THIRTEEN " >0B0C0102 >05030405 >05060708 >05090A0B >050C0D00",
-		 "4*> 21> =OK");
+	      "4*> 21> =OK");
 	slave(8, SLAVE4 "+" THIRTEEN " >0B0C010203040506 >050708090A0B0C0D 4*> 21> =OK");
 	master(4, MASTER4 "0B0C0102> 05030405> 05060708> 05090A0B> 050C0DFF>21 ?" THIRTEEN);
 	master(8, MASTER4 "0B0C010203040506> 050708090A0B0C0D>21 ?" THIRTEEN);
@@ -201,9 +201,9 @@ TEST(segments_of_each_width)
 TEST(a_lost_segment_from_the_slave)
 {
 	master(4, MASTER4 "0B0C0102> 05030405> x>1505 05090A0B> 050C0D> > >",
-		  "19050607> 0508090A> 050B0C0D>21 ?" THIRTEEN);
+	       "19050607> 0508090A> 050B0C0D>21 ?" THIRTEEN);
 	slave(4, SLAVE4 "+" THIRTEEN " >0B0C0102 >05030405 >05060708 >05090A0B >050C0D > >",
-		 "1505>19050607 >0508090A >050B0C0D 4*> 21> =OK");
+	      "1505>19050607 >0508090A >050B0C0D 4*> 21> =OK");
 }
 
 TEST(synchronization)
@@ -239,7 +239,7 @@ TEST(confirmations)
 	master(4, "4*> E3E3> +AA >0F0080 10*> >0F0080 4*> 81> >0900AA");
 	/* #14, and #4, which cuts the repetition short. */
 	master(2, MASTER2 "+0102030405 >0904 >0501 >0502 >0503 >0504 >0505 10*>",
-		  ">0904 >0501 >0502 >0503 >0504 81> =OK 20*>");
+	       ">0904 >0501 >0502 >0503 >0504 81> =OK 20*>");
 	/* #5: only rewinds keep so short a message in SEND_FRAME. */
 	master(2, "4*> E3E3> +AA >0F00 >0580 10*> >0F00 4*x>19 81> >0900");
 	/* #6 and #19: too early, too late, and for what was not repeated. */
@@ -283,7 +283,7 @@ TEST(the_sender_rewinds)
 
 	/* #7, also for the start segment; #16; #17. */
 	master(4, MASTER4 "+" THIRTEEN " >090C0102 x>19000102 >05030405 x>19020304 x>19020304",
-		  ">05050607 >0508090A >050B0C0D x>190A0B0C >050D x>190C0D 4*> 21> =OK");
+	       ">05050607 >0508090A >050B0C0D x>190A0B0C >050D x>190C0D 4*> 21> =OK");
 	/* A failed cycle that held nothing of the message repeats nothing, and is no wait. */
 	master(4, MASTER4 "+AA >0900AA > 30*x> 9*> >0900AA");
 	/* The last segment did arrive, and is confirmed during the rewind. */
@@ -344,7 +344,7 @@ TEST(the_receiver_rewinds)
 	master(4, MASTER4 "0B02AABB> x>1502 11*> 1902CC> x>");
 	/* It asks after each failed cycle, and follows each answer. */
 	master(2, MASTER2 "0B03> 05AA> x>1501 x>1501 1901> 05BB> 1901> x>1502 1902> 05CC>",
-		  "05DD>21 ?AABBCCDD");
+	       "05DD>21 ?AABBCCDD");
 	master(2, MASTER2 "0B03> 05AA> x>1501 1902>1FE3");
 }
 

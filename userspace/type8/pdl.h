@@ -34,6 +34,12 @@ struct t8_pdl_conf {
 	u32 receive_queue;
 };
 
+#define T8_PDL_DEFAULTS {						\
+	.max_spa_retry = 14, .max_swa_count = 128, .add_wait = 4,	\
+	.send_size = T8_MESSAGE_MAX, .receive_size = T8_MESSAGE_MAX,	\
+	.send_queue = 256, .receive_queue = 256,			\
+}
+
 extern const struct t8_pdl_conf t8_pdl_defaults;
 
 /* Returns NULL, or which variable is out of its range. */

@@ -2,15 +2,7 @@
 /* A connection as its user sees it: queues (4.3.3) and variables (4.3.4). */
 #include "pdl_machines.h"
 
-const struct t8_pdl_conf t8_pdl_defaults = {
-	.max_spa_retry = 14,
-	.max_swa_count = 128,
-	.add_wait = 4,
-	.send_size = T8_MESSAGE_MAX,
-	.receive_size = T8_MESSAGE_MAX,
-	.send_queue = PDL_QUEUE_MAX,
-	.receive_queue = PDL_QUEUE_MAX,
-};
+const struct t8_pdl_conf t8_pdl_defaults = T8_PDL_DEFAULTS;
 
 static const struct {
 	const char *name;
