@@ -364,6 +364,7 @@ TEST_F(tree, swaps)
 	EXPECT_EQ(-EINVAL, swap_in(self, 2, 0x1003));
 	EXPECT_TRUE(ring_is(self, WHOLE_RING));
 	ASSERT_EQ(0, swap_in(self, 2, 0x017f));
+	ASSERT_EQ(0, swap_in(self, 3, 0x02f3));
 	EXPECT_EQ(T8_LOST, pass(self, DATA, T8_DATA_CYCLE, V4_MASTER));
 	EXPECT_TRUE(ring_is(self, "f3 02 7f 01 08 00 03 01 51 9a"));
 	ASSERT_EQ(0, swap_in(self, 1, 0x000c));

@@ -12,7 +12,7 @@
  * @next: the place on each interface, or NOWHERE
  * @resets: BIT() of each interface whose segment is reset when the sequence has gone by
  * @reset_owed: to the remote part
- * @swapped: no sequence has come since
+ * @broken_for: the pass that finds its hop broken by a swap
  */
 struct place {
 	struct t8_slave *slave;
@@ -20,7 +20,7 @@ struct place {
 	u32 next[T8_INTERFACES];
 	u8 resets;
 	bool reset_owed;
-	bool swapped;
+	u64 broken_for;
 };
 
 /* Places that are still to be visited. A level leaves one at most: the one on a W2. */
@@ -33,6 +33,7 @@ struct walk {
  * struct t8_tree - places in the order of the ring
  * @count: of @places
  * @bits: of all their slots
+ * @passes: so far
  * @away: the remote part that has the sequence, or NOWHERE
  * @walk: the rest of that sequence's way
  * @resets_due: some place has @resets
@@ -43,6 +44,7 @@ struct walk {
 struct t8_tree {
 	u32 count;
 	u32 bits;
+	u64 passes;
 	u32 away;
 	struct walk walk;
 	bool resets_due;
@@ -158,7 +160,8 @@ int t8_tree_swap(struct t8_tree *tree, u32 place, const struct t8_slave_conf *co
 	}
 	tree->bits += slot_bits(slave) - slot_bits(old);
 	tree->places[place].slave = slave;
-	tree->places[place].swapped = true;
+	/* Changing a device breaks its hop, and so the master learns of it. */
+	tree->places[place].broken_for = tree->passes + 1;
 	t8_slave_free(old);
 	return 0;
 }
@@ -256,13 +259,8 @@ static enum t8_way go_on(struct t8_tree *tree, struct t8_sequence *seq, u64 now,
 	while (tree->walk.depth) {
 		u32 at = tree->walk.stack[--tree->walk.depth];
 
-		if (!cross(tree, at, seq))
+		if (!cross(tree, at, seq) || tree->places[at].broken_for == tree->passes)
 			return finish(tree, T8_LOST);
-		/* Changing a device breaks its hop, and so the master learns of it. */
-		if (unlikely(tree->places[at].swapped)) {
-			tree->places[at].swapped = false;
-			return finish(tree, T8_LOST);
-		}
 		if (!tree->places[at].slave) {
 			tree->away = at;
 			*place = at;
@@ -278,6 +276,7 @@ enum t8_way t8_tree_pass(struct t8_tree *tree, struct t8_sequence *seq, u64 now,
 	u32 first = tree->count ? 0 : NOWHERE;
 
 	finish(tree, T8_LOST);
+	tree->passes++;
 	if (seq->kind == T8_RESET)
 		reset_segment(tree, first);
 	else

@@ -85,8 +85,8 @@ int t8_tree_add_fault(struct t8_tree *tree, const struct t8_fault *fault);
 const struct t8_fault *t8_tree_fault(const struct t8_tree *tree, u32 index);
 void t8_tree_clear_faults(struct t8_tree *tree);
 /*
- * Puts a new slave, as at power-on, in place of one. The next sequence to come to it
- * is lost. An error changes nothing.
+ * Puts a new slave, as at power-on, in place of one. The next sequence, if it comes
+ * that way, is lost. An error changes nothing.
  */
 int t8_tree_swap(struct t8_tree *tree, u32 place, const struct t8_slave_conf *conf,
 		 const char **cause);
