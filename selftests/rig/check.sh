@@ -79,6 +79,7 @@ stage_guest()
 	if [ "$kernel" = debug ]; then
 		limit=$DEBUG_TIMEOUT options=(-u)
 		variables=(kselftest_override_timeout="$DEBUG_PROGRAM_TIMEOUT")
+		export SOFTESC_T22_MESSAGES=${SOFTESC_T22_MESSAGES-10000}
 	fi
 	export SOFTESC_HOOKS=${SOFTESC_HOOKS-${hooks[$1]}}
 

@@ -173,7 +173,7 @@ TEST(none_is_lost_or_doubled)
 
 	ASSERT_EQ(0, t22_bed_enter());
 	cycle_us = find_cycle_us();
-	/* Ten thousand take over 4000 cycles, which would be minutes on a debug kernel. */
+	/* Ten thousand take some 8000 cycles: on a slow machine, more than a test may last. */
 	each = (asked ? strtoul(asked, NULL, 10) : cycle_us <= 8000 ? 10000 : 1000) / 2;
 	TH_LOG("%u messages, on a cycle of %u us", 2 * each, cycle_us);
 	moved = sesc_now_ns();
