@@ -2,7 +2,7 @@
 #
 # Tests, benchmarks and the demo. Included by the top Makefile.
 
-.PHONY: demo demo-type22 check lint unit kselftest \
+.PHONY: demo demo-type22 demo-type8 check lint unit kselftest \
 	bench bench-native bench-engine bench-guest bench-plot \
 	unit-programs kselftest-programs check-debug check-rt $(ALL_KERNELS:%=module-%) print-%
 
@@ -86,8 +86,8 @@ bench-plot:
 demo:
 	@selftests/vm.sh selftests/demo/ethercat.sh
 
-demo-type22:
-	@selftests/vm.sh selftests/demo/type22.sh
+demo-type22 demo-type8: demo-%:
+	@selftests/vm.sh selftests/demo/$*.sh
 
 check:
 	@selftests/rig/check.sh lint unit $(KERNELS)

@@ -80,6 +80,11 @@ eventually() {
 	done
 }
 
+# has_said FILE PATTERN
+has_said() {
+	grep -qs "$2" "$1"
+}
+
 end_case() {
 	local job
 

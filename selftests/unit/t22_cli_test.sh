@@ -85,11 +85,6 @@ samples_are_sound()
 	done
 }
 
-has_said()
-{
-	grep -qs "$2" "$1"
-}
-
 monitor_follows_to_the_end()
 {
 	cable

@@ -144,12 +144,15 @@ int daemon_ask(const struct daemon_kind *kind, const char *name, const char *com
 	return err;
 }
 
-int daemon_down(const struct daemon_kind *kind, const char *name, struct problem *why)
+int daemon_down(const struct daemon_kind *kind, const struct cli_args *args, struct problem *why)
 {
+	const char *name = args->count ? args->operands[0] : args->options[OPT_NAME];
 	struct connections to = { .kind = kind };
 	struct json_object *message;
 	int err;
 
+	if (args->count && args->options[OPT_NAME])
+		return fail_usage(why, "give NAME or --name, not both");
 	err = connect_one(&to, name, why) ?: ask_plainly(to.all, "down", NULL, why);
 	while (!err && !stream_get(&to.all->stream, REPLY_MAX, &message))
 		json_object_put(message);
@@ -268,20 +271,21 @@ static int follow(struct connections *to, u32 count, bool verbose, struct proble
 	return err;
 }
 
-int daemon_monitor(const struct daemon_kind *kind, const char *name, u32 count, bool verbose,
-		   struct problem *why)
+int daemon_monitor(const struct daemon_kind *kind, const struct cli_args *args, struct problem *why)
 {
 	struct connections to = { .kind = kind };
-	int err = connect_all(&to, name, why) ?: need_any(&to, why);
-	u32 i;
+	u32 count = 0, i;
+	int err;
 
+	err = cli_u32(args, OPT_COUNT, 0, U32_MAX, &count, why) ?:
+	      connect_all(&to, args->options[OPT_NAME], why) ?: need_any(&to, why);
 	for (i = 0; i < to.count && !err; i++) {
 		err = ask_plainly(&to.all[i], "monitor", NULL, why);
 		if (!err && fcntl(to.all[i].stream.fd, F_SETFL, O_NONBLOCK))
 			err = fail_errno(why, "fcntl");
 	}
 	if (!err)
-		err = follow(&to, count, verbose, why);
+		err = follow(&to, count, args->options[OPT_VERBOSE], why);
 	disconnect(&to);
 	return err;
 }

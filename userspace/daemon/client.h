@@ -6,22 +6,29 @@
 #include "cli/cli.h"
 #include "daemon.h"
 
+/* A program with daemons has these options, and numbers its own from the last. */
+enum { OPT_NAME = CLI_OPT_FIRST, OPT_COUNT, OPT_VERBOSE, DAEMON_OPT_END };
+
+#define OPT(name)	CLI_TAKES(OPT_##name)
+
 /* client.c */
 
 /* Consumes @request, which may be NULL. The caller puts @reply, which may be NULL too. */
 int daemon_ask(const struct daemon_kind *kind, const char *name, const char *command,
 	       struct json_object *request, struct json_object **reply, struct problem *why);
-/* Returns once the process has ended. */
-int daemon_down(const struct daemon_kind *kind, const char *name, struct problem *why);
+/* The command `down [NAME]`. It returns once all is undone. */
+int daemon_down(const struct daemon_kind *kind, const struct cli_args *args, struct problem *why);
 /* Puts out an array, with what @print makes of each one's status. With no @name, of all. */
 int daemon_list(const struct daemon_kind *kind, const char *name,
 		void (*print)(struct json_object *status), struct problem *why);
-/* Prints events until @count, a signal or the last one's end. With no @name, of all. */
-int daemon_monitor(const struct daemon_kind *kind, const char *name, u32 count, bool verbose,
+/* The command `monitor`: until --count, a signal or the last one's end. */
+int daemon_monitor(const struct daemon_kind *kind, const struct cli_args *args,
 		   struct problem *why);
 
 /* print.c */
 
+/* Puts out all of one's status. */
+int daemon_show(const struct daemon_kind *kind, const char *name, struct problem *why);
 /* Puts out any value: as JSON, or as indented lines of keys and values. */
 void daemon_print(const char *key, struct json_object *value);
 /* JSON only. */

@@ -54,3 +54,14 @@ void daemon_print(const char *key, struct json_object *value)
 	else
 		print_members(value, 0);
 }
+
+int daemon_show(const struct daemon_kind *kind, const char *name, struct problem *why)
+{
+	struct json_object *status;
+	int err = daemon_ask(kind, name, "status", NULL, &status, why);
+
+	if (!err)
+		daemon_print(NULL, status);
+	json_object_put(status);
+	return err;
+}

@@ -110,9 +110,7 @@ int cmd_up(const struct cli_args *args, struct problem *why)
 
 int cmd_down(const struct cli_args *args, struct problem *why)
 {
-	if (args->count && args->options[OPT_NAME])
-		return fail_usage(why, "give NAME or --name, not both");
-	return daemon_down(&kind, args->count ? args->operands[0] : args->options[OPT_NAME], why);
+	return daemon_down(&kind, args, why);
 }
 
 int cmd_list(const struct cli_args *args, struct problem *why)
@@ -122,22 +120,12 @@ int cmd_list(const struct cli_args *args, struct problem *why)
 
 int cmd_show(const struct cli_args *args, struct problem *why)
 {
-	struct json_object *status;
-	int err = t22ctl_ask(args, "status", NULL, &status, why);
-
-	if (!err)
-		daemon_print(NULL, status);
-	json_object_put(status);
-	return err;
+	return daemon_show(&kind, args->options[OPT_NAME], why);
 }
 
 int cmd_monitor(const struct cli_args *args, struct problem *why)
 {
-	u32 count = 0;
-
-	return cli_u32(args, OPT_COUNT, 0, U32_MAX, &count, why) ?:
-	       daemon_monitor(&kind, args->options[OPT_NAME], count, args->options[OPT_VERBOSE],
-			      why);
+	return daemon_monitor(&kind, args, why);
 }
 
 int t22ctl_ask(const struct cli_args *args, const char *command, struct json_object *request,

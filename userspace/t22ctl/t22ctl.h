@@ -9,13 +9,10 @@
 #include "daemon/client.h"
 
 enum {
-	OPT_NAME = CLI_OPT_FIRST,
-	OPT_ADDRESS,
+	OPT_ADDRESS = DAEMON_OPT_END,
 	OPT_PEER,
 	OPT_TYPE,
-	OPT_VERBOSE,
 	OPT_QUIET,
-	OPT_COUNT,
 	OPT_TIMEOUT,
 	OPT_RTFN,
 	OPT_FILE,
@@ -28,7 +25,6 @@ enum {
 	OPT_END
 };
 
-#define OPT(name)	CLI_TAKES(OPT_##name)
 #define SELECTORS	(OPT(NAME) | OPT(ADDRESS) | OPT(PEER))
 
 /* device.c */
