@@ -150,9 +150,17 @@ TEST(a_swapped_device_gets_no_outputs)
 	EXPECT_EQ(1, EVENTS(CONFIGURATION_CHANGE));
 	EXPECT_EQ(0, t8_slave_stats(slave_at(3))->commits);
 	ASSERT_TRUE(replace(3, 0x0103) && UNTIL(RECOVERED));
-	EXPECT_EQ(start + 1100 * MS, rig.now);
+	/* The next retry, and the time-out of the sequence that a swap loses. */
+	EXPECT_EQ(start + 1100 * MS + 100 * MS, rig.now);
 	/* The next time is news again. */
 	EXPECT_TRUE(replace(3, 0x0133) && UNTIL(CONFIGURATION_CHANGE));
+}
+
+TEST(the_last_device_is_swapped_for_one_as_wide)
+{
+	ASSERT_TRUE(bring_up(&nested) && replace(9, 0x0103) && UNTIL(CONFIGURATION_CHANGE));
+	EXPECT_EQ(9, LAST(CONFIGURATION_CHANGE).position);
+	EXPECT_EQ(0, t8_slave_stats(slave_at(9))->commits);
 }
 
 TEST(without_retries_it_waits_for_a_start)

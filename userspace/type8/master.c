@@ -21,12 +21,7 @@ const struct t8_master_conf t8_master_defaults = {
 	.retry_ns = 100 * NSEC_PER_MSEC,
 	/* Its width field is a reserved one, so no device code looks like it. */
 	.loopback_word = 0x9a50,
-	/* As t8_pdl_defaults, which is no constant expression. */
-	.pdl = {
-		.max_spa_retry = 14, .max_swa_count = 128, .add_wait = 4,
-		.send_size = T8_MESSAGE_MAX, .receive_size = T8_MESSAGE_MAX,
-		.send_queue = 256, .receive_queue = 256,
-	},
+	.pdl = T8_PDL_DEFAULTS,
 };
 
 const char *t8_master_conf_check(const struct t8_master_conf *conf)
