@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A daemon's loop and its clients. It has one thread, and never waits for a client. */
-#include <ctype.h>
 #include <poll.h>
 #include <sys/prctl.h>
 #include <unistd.h>
@@ -32,21 +31,6 @@ struct daemon {
 	int stop;
 	bool ending;
 };
-
-int daemon_parse_name(const char *text, void *field, struct problem *why)
-{
-	size_t len = 0;
-	char **name = field;
-
-	while (isalnum((u8)text[len]) || (len && text[len] && strchr("-_.", text[len])))
-		len++;
-	if (!len || len > DAEMON_NAME_MAX || text[len])
-		return fail(why, -EINVAL,
-			    "'%.60s' is not 1 to %u letters and digits, with - _ or . among them",
-			    text, DAEMON_NAME_MAX);
-	*name = strdup(text);
-	return *name ? 0 : fail_memory(why);
-}
 
 /* Consumes @message. */
 static void send_to(struct client *client, struct json_object *message)

@@ -7,9 +7,10 @@
 #ifndef _DAEMON_DAEMON_H
 #define _DAEMON_DAEMON_H
 
+#include "describe/inisection.h"
 #include "request.h"
 
-#define DAEMON_NAME_MAX		31
+#define DAEMON_NAME_MAX		INI_NAME_MAX
 
 struct daemon;
 
@@ -62,8 +63,5 @@ int daemon_up(const struct daemon_conf *conf, struct problem *why);
 
 /* Tells the monitors. @arg is the struct daemon. */
 void daemon_report(void *arg, const char *event, const char *text);
-
-/* For a key of type INI_OTHER, whose field is a char * to free. */
-int daemon_parse_name(const char *text, void *field, struct problem *why);
 
 #endif /* _DAEMON_DAEMON_H */

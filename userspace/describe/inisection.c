@@ -46,7 +46,8 @@ static int by_head_and_line(const void *pa, const void *pb)
 	return by_head(a, b) ?: (int)a->line - (int)b->line;
 }
 
-static int check_heads(const struct inifile *ini, const char *path, struct problem *why)
+static int check_heads(const struct inifile *ini, const char *path, const char *listed,
+		       struct problem *why)
 {
 	struct inifile_item *heads = calloc(ini->count + 1, sizeof(*heads));
 	u32 count = 0, i;
@@ -55,7 +56,7 @@ static int check_heads(const struct inifile *ini, const char *path, struct probl
 	if (!heads)
 		return fail_memory(why);
 	for (i = 0; i < ini->count; i++)
-		if (!ini->items[i].value)
+		if (!ini->items[i].value && (!listed || strcasecmp(ini->items[i].name, listed)))
 			heads[count++] = ini->items[i];
 	qsort(heads, count, sizeof(*heads), by_head_and_line);
 	for (i = 1; i < count && !err; i++)
@@ -66,10 +67,8 @@ static int check_heads(const struct inifile *ini, const char *path, struct probl
 	return err;
 }
 
-int ini_for_each_section(const struct inifile *ini, const char *path,
-			 int (*fn)(void *arg, const struct ini_section *section,
-				   struct problem *why),
-			 void *arg, struct problem *why)
+int ini_for_each_listed(const struct inifile *ini, const char *path, const char *listed,
+			ini_section_fn fn, void *arg, struct problem *why)
 {
 	struct ini_section section;
 	u32 at, end;
@@ -78,7 +77,7 @@ int ini_for_each_section(const struct inifile *ini, const char *path,
 	if (ini->count && ini->items->value)
 		return fail(why, -EINVAL, "%s:%u: '%.60s' is outside any section", path,
 			    ini->items->line, ini->items->name);
-	err = check_heads(ini, path, why);
+	err = check_heads(ini, path, listed, why);
 	for (at = 0; at < ini->count && !err; at = end) {
 		const struct inifile_item *head = &ini->items[at];
 		char *kind = strndup(head->name, kind_len(head)), *c;
@@ -130,6 +129,22 @@ static int read_string(const struct ini_key *key, const char *text, char **field
 	free(*field);
 	*field = strdup(text);
 	return *field ? 0 : fail_memory(why);
+}
+
+int ini_parse_name(const char *text, void *field, struct problem *why)
+{
+	size_t len = 0;
+	char **name = field;
+
+	while (isalnum((u8)text[len]) || (len && text[len] && strchr("-_.", text[len])))
+		len++;
+	if (!len || len > INI_NAME_MAX || text[len])
+		return fail(why, -EINVAL,
+			    "'%.60s' is not 1 to %u letters and digits, with - _ or . among them",
+			    text, INI_NAME_MAX);
+	free(*name);
+	*name = strdup(text);
+	return *name ? 0 : fail_memory(why);
 }
 
 static int read_value(const struct ini_key *key, const char *text, void *field, struct problem *why)
@@ -270,4 +285,20 @@ int ini_override(struct inifile *ini, const char *kind, const char *key, const c
 	ini->items[at].value = copy;
 	ini->items[at].line = 0;
 	return 0;
+}
+
+int ini_append_pairs(struct inifile *ini, const char *head, const char *pairs, struct problem *why)
+{
+	char *text = strdup(pairs), *rest = text, *value, *key;
+	int err = !text || insert(ini, ini->count, head, NULL) ? fail_memory(why) : 0;
+
+	while (!err && (value = strsep(&rest, ","))) {
+		key = strsep(&value, "=");
+		if (!value)
+			err = fail(why, -EINVAL, "'%.60s' is not key=value", key);
+		else if (insert(ini, ini->count, key, value))
+			err = fail_memory(why);
+	}
+	free(text);
+	return err;
 }

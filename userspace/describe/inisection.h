@@ -50,14 +50,26 @@ struct ini_key {
 #define INI_KEY(key, kind, owner, member) \
 	.name = (key), .type = INI_##kind, .offset = offsetof(owner, member)
 
+typedef int (*ini_section_fn)(void *arg, const struct ini_section *section, struct problem *why);
+
 /*
  * Calls @fn for each section, until one fails. A section lasts only for that call.
- * Keys ahead of the first head, and a head that comes twice, are refused.
+ * Keys ahead of the first head, and a head that comes twice, are refused; but the
+ * bare head @listed may repeat.
  */
-int ini_for_each_section(const struct inifile *ini, const char *path,
-			 int (*fn)(void *arg, const struct ini_section *section,
-				   struct problem *why),
-			 void *arg, struct problem *why);
+int ini_for_each_listed(const struct inifile *ini, const char *path, const char *listed,
+			ini_section_fn fn, void *arg, struct problem *why);
+
+static inline int ini_for_each_section(const struct inifile *ini, const char *path,
+				       ini_section_fn fn, void *arg, struct problem *why)
+{
+	return ini_for_each_listed(ini, path, NULL, fn, arg, why);
+}
+
+#define INI_NAME_MAX	31
+
+/* What a daemon may be called. For a key of type INI_OTHER, whose field is a char * to free. */
+int ini_parse_name(const char *text, void *field, struct problem *why);
 
 /* Refuses a key that is unknown, missing or given twice. Those not given keep their values. */
 int ini_read(const struct ini_section *section, const struct ini_key *keys, void *to,
@@ -77,5 +89,8 @@ int ini_check_format(const struct inifile *ini, const char *path, const char *ki
 /* Replaces or adds a key of the section @kind, which it adds if need be. */
 int ini_override(struct inifile *ini, const char *kind, const char *key, const char *value,
 		 struct problem *why);
+
+/* Adds a last section from keys as the command line has them: "code=0x0103,count=2". */
+int ini_append_pairs(struct inifile *ini, const char *head, const char *pairs, struct problem *why);
 
 #endif /* _DESCRIBE_INISECTION_H */

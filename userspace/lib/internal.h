@@ -283,6 +283,8 @@ int sesc_link_remove_tc(struct sesc_link *link, bool qdisc);
 
 /* A socket that reserves the interface for one engine, or -EADDRINUSE. */
 int sesc_link_claim(int ifindex);
+/* Returns 1 if a segment has the interface, 0, or an error. */
+int sesc_link_is_port(int ifindex);
 /* Says on a veth that it was made for the engine of segment @name. */
 void sesc_link_mark(struct sesc_link *link, const char *name);
 

@@ -48,6 +48,11 @@ static int has_port(const struct softesc_info *info, void *ifindex)
 	return !!sesc_port_of(info, *(int *)ifindex);
 }
 
+int sesc_link_is_port(int ifindex)
+{
+	return softesc_for_each_segment(has_port, &ifindex);
+}
+
 /* Returns 1 if the interface was an orphan, and is gone. */
 static int remove_if_free(struct sesc_link *link)
 {
@@ -56,7 +61,7 @@ static int remove_if_free(struct sesc_link *link)
 	if (claim < 0)
 		return claim == -EADDRINUSE ? 0 : claim;
 	/* The module may have taken it over since. */
-	err = softesc_for_each_segment(has_port, &link->ifindex) ?: sesc_link_delete(link);
+	err = sesc_link_is_port(link->ifindex) ?: sesc_link_delete(link);
 	close(claim);
 	return err < 0 ? err : !err;
 }

@@ -2,7 +2,6 @@
 /* A device file: the section [device], and the way of the others to their units. */
 #include <net/if.h>
 
-#include "daemon/daemon.h"
 #include "node_priv.h"
 
 const struct word t22_roles[] = {
@@ -23,7 +22,7 @@ static int skip(const char *text, void *field, struct problem *why)
 static const struct ini_key device_keys[] = {
 	/* ini_check_format() has read it. */
 	{ .name = "format", .type = INI_OTHER, .parse = skip },
-	{ KEY("name", OTHER, node.identity.name), .parse = daemon_parse_name },
+	{ KEY("name", OTHER, node.identity.name), .parse = ini_parse_name },
 	{ KEY("role", WORD, node.role), .words = t22_roles },
 	{ KEY("port0", STRING, ports[0]), .min = 1, .max = IFNAMSIZ - 1 },
 	{ KEY("port1", STRING, ports[1]), .min = 1, .max = IFNAMSIZ - 1 },
