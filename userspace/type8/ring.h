@@ -45,6 +45,8 @@ int t8_ring_fd(const struct t8_ring *ring);
 u64 t8_ring_step(struct t8_ring *ring, u64 now);
 /* Whether that start still goes on; scans and activations are its own until then. */
 bool t8_ring_is_starting(const struct t8_ring *ring);
+/* It makes no further attempt. One that has begun still ends, in a later step. */
+void t8_ring_give_up(struct t8_ring *ring);
 /* The master's events. Take them from here, since the start follows them too. */
 bool t8_ring_event(struct t8_ring *ring, struct t8_event *event);
 
@@ -63,6 +65,8 @@ struct t8_carrier_info {
 	u64 received;
 	u64 malformed;
 	u64 errors;
+	u64 stale;		/* late or repeated, and so dropped */
+	u32 ring_id;
 };
 
 /* Returns false after the last. */
@@ -72,6 +76,8 @@ bool t8_ring_carrier(const struct t8_ring *ring, u32 index, struct t8_carrier_in
 
 int t8_configuration_read(struct t8_configuration *configuration, const struct inifile *ini,
 			  const char *path, struct problem *why);
+int t8_configuration_load(struct t8_configuration *configuration, const char *path,
+			  struct problem *why);
 void t8_configuration_write(FILE *file, const struct t8_configuration *configuration);
 /* A slave as the command line gives it: the keys of a [slave], as in "code=0x0103,loopback=yes". */
 int t8_slave_parse(struct t8_slave_conf *conf, const char *text, struct problem *why);
