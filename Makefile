@@ -71,6 +71,7 @@ EXAMPLE_SRC := $(call sources,userspace/examples)
 
 LIB := $(if $(LIB_SRC),$(O)/lib/libsoftesc.a)
 DEVICE_LIB := $(O)/lib/libsoftesc-device.a
+TYPE8_LIB := $(O)/lib/libsoftesc-type8.a
 LIB_MAP := $(wildcard userspace/lib/libsoftesc.map)
 HAVE_CLANG := $(shell command -v $(CLANG))
 BPF := $(if $(HAVE_CLANG),$(BPF_SRC:kernel/bpf/%.c=$(O)/bpf/%.o))
@@ -87,9 +88,9 @@ NO_KERNEL := "Left out softesc.ko: no kernel headers in $(KDIR)." \
 all: tools $(if $(HAVE_KERNEL),module)
 	$(if $(HAVE_KERNEL),,@echo $(NO_KERNEL))
 
-tools: $(BPF) $(LIB) $(LIB:.a=.so) $(DEVICE_LIB:.a=.so) \
+tools: $(BPF) $(LIB) $(LIB:.a=.so) $(DEVICE_LIB:.a=.so) $(TYPE8_LIB:.a=.so) \
        $(if $(ESCCTL_SRC),$(O)/bin/escctl) \
-       $(O)/bin/t22ctl $(O)/bin/softesc-engine \
+       $(O)/bin/t22ctl $(O)/bin/t8ctl $(O)/bin/softesc-engine \
        $(EXAMPLE_SRC:userspace/examples/%.c=$(O)/bin/softesc-%)
 ifeq ($(HAVE_CLANG),)
 	@echo "Left out the xdp and tc hooks: $(CLANG) is not installed."
@@ -167,6 +168,13 @@ $(O)/lib/libsoftesc-device.so.$(VERSION): \
 		$(DEVICE_LIB) $(LIB:.a=.so) userspace/device/libsoftesc-device.map
 	$(call link,$(SHARED_FLAGS) -Xlinker -rpath='$$ORIGIN' $(LIB:.a=.so) $(ALL_LIBS))
 
+$(TYPE8_LIB): $(call objects,user,$(TYPE8_SRC)) $(FILES_STAMP)
+	$(archive)
+
+$(O)/lib/libsoftesc-type8.so.$(VERSION): $(call objects,user,$(TYPE8_SRC)) \
+		$(DEVICE_LIB) $(LIB:.a=.so) userspace/type8/libsoftesc-type8.map
+	$(call link,$(SHARED_FLAGS) -Xlinker -rpath='$$ORIGIN' $(LIB:.a=.so) $(ALL_LIBS))
+
 $(O)/obj/user/cli.a: $(call objects,user,$(CLI_SRC) $(BUS_SRC)) $(FILES_STAMP)
 	$(archive)
 
@@ -179,7 +187,7 @@ $(addprefix $(O)/bin/,escctl t22ctl t8ctl): $(O)/obj/user/cli.a $(DEVICE_LIB) $(
 $(O)/bin/softesc-engine: $(call objects,user,$(ENGINE_SRC) $(ESC_SRC)) $(LIB) $(FILES_STAMP)
 	$(call link,$(LIB_LIBS))
 
-$(O)/bin/softesc-%: $(O)/obj/user/userspace/examples/%.o $(DEVICE_LIB) $(LIB)
+$(O)/bin/softesc-%: $(O)/obj/user/userspace/examples/%.o $(TYPE8_LIB) $(DEVICE_LIB) $(LIB)
 	$(call link,$(ALL_LIBS))
 
 # Before 6.13, Kbuild writes its objects beside the sources, so it is given a
@@ -217,6 +225,7 @@ help:
 	@echo 'make deb          Debian packages, in $(O)/deb'
 	@echo 'make demo         slaves in a QEMU guest, taken to OP'
 	@echo 'make demo-type22  a Type 22 line in the guest, with gateways to RTFN and EtherCAT'
+	@echo 'make demo-type8   a Type 8 ring in the guest, with a fault and a gateway to EtherCAT'
 	@echo 'make check        lint, unit and kselftest'
 	@echo 'make check-debug  the kselftests under KASAN, lockdep and kmemleak'
 	@echo 'make check-rt     the kselftests under PREEMPT_RT'

@@ -28,7 +28,7 @@ build_examples()
 	local root=$work/$1/root pair flags
 
 	mkdir "$work/$1/bin"
-	for pair in gateway:softesc oven:softesc-device; do
+	for pair in gateway:softesc oven:softesc-device ring:softesc-type8; do
 		read -ra flags < <(installed_pkg_config "$root" "$2" --cflags --libs "${pair#*:}")
 		cc -Wall -Werror -o "$work/$1/bin/softesc-${pair%:*}" \
 		   "$root$3/examples/${pair%:*}.c" "${flags[@]}"

@@ -4,10 +4,12 @@
 # completions, units and rules are found by wildcard; the rest is listed here.
 
 MODULES := softesc softesc_type22
-PROGRAMS := escctl t22ctl softesc-engine
-LIBRARIES := softesc softesc-device
+PROGRAMS := escctl t22ctl t8ctl softesc-engine
+LIBRARIES := softesc softesc-device softesc-type8
 about-softesc := Make EtherCAT slaves in software, and be their firmware
 about-softesc-device := Write an EtherCAT device from its object dictionary
+about-softesc-type8 := Run a Type 8 ring on software carriers
+libs-softesc-type8 := -lsoftesc
 
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
@@ -68,7 +70,8 @@ $(call copy,644,$(LIBDIR),$(O)/lib/lib$(1).so.$(VERSION))
 $(call point,$(LIBDIR)/lib$(1).so.$(ABI),lib$(1).so.$(VERSION))
 $(call point,$(LIBDIR)/lib$(1).so,lib$(1).so.$(ABI))
 $(call fill,644,$(LIBDIR)/pkgconfig/$(1).pc,$(PACKAGING)/library.pc.in, \
-	-e 's|@NAME@|$(1)|' -e 's|@ABOUT@|$(about-$(1))|')
+	-e 's|@NAME@|$(1)|' -e 's|@ABOUT@|$(about-$(1))|' \
+	-e 's|@LIBS@|$(strip -l$(1) $(libs-$(1)))|')
 endef
 
 define tool-files
