@@ -35,20 +35,21 @@ struct softesc_t8;
  */
 int softesc_t8_open(struct softesc_t8 **ring, const char *path);
 int softesc_t8_open_text(struct softesc_t8 **ring, const char *text);
-void softesc_t8_close(struct softesc_t8 *ring);
+void softesc_t8_close(struct softesc_t8 *t8);
 
 /* Running */
 
 /* Readable while there is work for softesc_t8_step(), that of timers included. */
-int softesc_t8_fd(const struct softesc_t8 *ring);
+int softesc_t8_fd(const struct softesc_t8 *t8);
 /* Waits up to @timeout_ms for work, and does a bounded share of it. Having none is no error. */
-int softesc_t8_step(struct softesc_t8 *ring, int timeout_ms);
+int softesc_t8_step(struct softesc_t8 *t8, int timeout_ms);
 /*
- * Runs the ring until the start, a scan or an activation has ended, and returns how.
- * If the ring then cycles by itself, it also waits for a good cycle and for every
- * parameter channel to be ready.
+ * Runs the ring until the start, a scan or an activation has ended; a failure of that
+ * is returned once. It also waits for a faulted ring to recover (-EIO if the master does
+ * not retry) and, if the ring cycles by itself, for a good cycle and for every parameter
+ * channel to be ready.
  */
-int softesc_t8_wait(struct softesc_t8 *ring, int timeout_ms);
+int softesc_t8_wait(struct softesc_t8 *t8, int timeout_ms);
 
 enum softesc_t8_state {
 	SOFTESC_T8_UNCONFIGURED,
@@ -59,13 +60,13 @@ enum softesc_t8_state {
 };
 
 /* Returns one of those. */
-int softesc_t8_state(const struct softesc_t8 *ring);
-int softesc_t8_start(struct softesc_t8 *ring);
-int softesc_t8_stop(struct softesc_t8 *ring);
+int softesc_t8_state(const struct softesc_t8 *t8);
+int softesc_t8_start(struct softesc_t8 *t8);
+int softesc_t8_stop(struct softesc_t8 *t8);
 /* Asks for one data cycle, if SOFTESC_T8_TRIGGERED is set. */
-int softesc_t8_trigger(struct softesc_t8 *ring);
+int softesc_t8_trigger(struct softesc_t8 *t8);
 /* Resets the master and the slaves. It is then stopped, and has only its variables. */
-int softesc_t8_reset(struct softesc_t8 *ring);
+int softesc_t8_reset(struct softesc_t8 *t8);
 
 /* Events. There may be more types one day: pass over those that you do not know. */
 
@@ -105,7 +106,7 @@ struct softesc_t8_event {
 };
 
 /* Takes the master's oldest event. */
-int softesc_t8_event(struct softesc_t8 *ring, struct softesc_t8_event *event, int timeout_ms);
+int softesc_t8_event(struct softesc_t8 *t8, struct softesc_t8_event *event, int timeout_ms);
 
 /* Configurations: the slaves in the order of the ring, whose positions count from 1. */
 
@@ -126,10 +127,10 @@ struct softesc_t8_slave {
 };
 
 /* Both fill up to @count elements, and return how many slaves there are. */
-int softesc_t8_active(const struct softesc_t8 *ring, struct softesc_t8_slave *slaves,
+int softesc_t8_active(const struct softesc_t8 *t8, struct softesc_t8_slave *slaves,
 		      uint32_t count);
 /* What the last scan or check has found. */
-int softesc_t8_found(const struct softesc_t8 *ring, struct softesc_t8_slave *slaves,
+int softesc_t8_found(const struct softesc_t8 *t8, struct softesc_t8_slave *slaves,
 		     uint32_t count);
 
 /* With no active configuration, the scan leaves the slaves' interfaces disabled. */
@@ -142,12 +143,12 @@ int softesc_t8_found(const struct softesc_t8 *ring, struct softesc_t8_slave *sla
  * They give -EBUSY while another runs. Like softesc_t8_reset(), they end a start that
  * still goes on, after waiting for its present attempt.
  */
-int softesc_t8_scan(struct softesc_t8 *ring, uint32_t flags);
+int softesc_t8_scan(struct softesc_t8 *t8, uint32_t flags);
 /* With NULL and 0, what was found. If the ring is otherwise, the old configuration stays. */
-int softesc_t8_activate(struct softesc_t8 *ring, const struct softesc_t8_slave *slaves,
+int softesc_t8_activate(struct softesc_t8 *t8, const struct softesc_t8_slave *slaves,
 			uint32_t count, uint32_t flags);
 /* Likewise, with a stored configuration. */
-int softesc_t8_activate_file(struct softesc_t8 *ring, const char *path, uint32_t flags);
+int softesc_t8_activate_file(struct softesc_t8 *t8, const char *path, uint32_t flags);
 
 /* Places: the slaves and remote parts of this host, in the file's order and counted from 1. */
 
@@ -161,9 +162,9 @@ struct softesc_t8_place {
 };
 
 /* Returns the first place with that tag. */
-int softesc_t8_find(const struct softesc_t8 *ring, const char *tag);
+int softesc_t8_find(const struct softesc_t8 *t8, const char *tag);
 /* Either structure may be NULL. -ENXIO after the last. */
-int softesc_t8_place(const struct softesc_t8 *ring, uint32_t place, struct softesc_t8_place *info,
+int softesc_t8_place(const struct softesc_t8 *t8, uint32_t place, struct softesc_t8_place *info,
 		     struct softesc_t8_slave *slave);
 
 /*
@@ -176,25 +177,25 @@ int softesc_t8_place(const struct softesc_t8 *ring, uint32_t place, struct softe
  * Process data are one number, most significant octet first; -ERANGE beyond its end.
  * The master puts outputs and gets inputs. A slave puts inputs and gets outputs.
  */
-int softesc_t8_put(struct softesc_t8 *ring, uint32_t end, uint32_t offset, const void *data,
+int softesc_t8_put(struct softesc_t8 *t8, uint32_t end, uint32_t offset, const void *data,
 		   size_t len);
-int softesc_t8_get(struct softesc_t8 *ring, uint32_t end, uint32_t offset, void *data, size_t len);
+int softesc_t8_get(struct softesc_t8 *t8, uint32_t end, uint32_t offset, void *data, size_t len);
 
 /*
  * Queues a message, which gets one confirmation that bears @tag. -ENOTCONN while the
  * channel is not ready (DS), -ENOBUFS if its queue is full (LR), -EMSGSIZE (IV), and
  * -ENOPROTOOPT if the slave has no parameter channel.
  */
-int softesc_t8_send(struct softesc_t8 *ring, uint32_t end, const void *message, size_t len,
+int softesc_t8_send(struct softesc_t8 *t8, uint32_t end, const void *message, size_t len,
 		    uint64_t tag);
 /*
  * Takes the oldest confirmation; until then, its message counts against the queue.
  * Returns 0, -EREMOTEIO if the other end had no room (RR), or -ECOMM if the message may
  * or may not have arrived (NA). Each of these sets @tag, unless that is NULL.
  */
-int softesc_t8_confirm(struct softesc_t8 *ring, uint32_t end, uint64_t *tag, int timeout_ms);
-/* Takes the oldest message, and returns its length. @size must be SOFTESC_T8_MESSAGE_MAX or more. */
-int softesc_t8_receive(struct softesc_t8 *ring, uint32_t end, void *message, size_t size,
+int softesc_t8_confirm(struct softesc_t8 *t8, uint32_t end, uint64_t *tag, int timeout_ms);
+/* Takes the oldest message, and returns its length. @size is SOFTESC_T8_MESSAGE_MAX or more. */
+int softesc_t8_receive(struct softesc_t8 *t8, uint32_t end, void *message, size_t size,
 		       int timeout_ms);
 
 /* Variables, which are the keys of [ring]. */
@@ -219,9 +220,9 @@ enum softesc_t8_variable {
 /* As an @end of these two: the master, with all its channels. */
 #define SOFTESC_T8_MASTER	0
 
-int softesc_t8_get_value(struct softesc_t8 *ring, uint32_t end, uint32_t variable,
+int softesc_t8_get_value(struct softesc_t8 *t8, uint32_t end, uint32_t variable,
 			 uint64_t *value);
-int softesc_t8_set_value(struct softesc_t8 *ring, uint32_t end, uint32_t variable, uint64_t value);
+int softesc_t8_set_value(struct softesc_t8 *t8, uint32_t end, uint32_t variable, uint64_t value);
 
 /* Faults */
 
@@ -244,13 +245,12 @@ struct softesc_t8_fault {
 	uint64_t strikes;	/* so far; ignored in one that you pass in */
 };
 
-int softesc_t8_fault_inject(struct softesc_t8 *ring, const struct softesc_t8_fault *fault);
+int softesc_t8_fault_inject(struct softesc_t8 *t8, const struct softesc_t8_fault *given);
 /* Those in force, from 0. -ENOENT after the last. */
-int softesc_t8_fault_get(const struct softesc_t8 *ring, uint32_t index,
-			 struct softesc_t8_fault *fault);
-void softesc_t8_fault_clear(struct softesc_t8 *ring);
+int softesc_t8_fault_get(const struct softesc_t8 *t8, uint32_t index, struct softesc_t8_fault *to);
+void softesc_t8_fault_clear(struct softesc_t8 *t8);
 /* Puts a new slave in a place. @slave has the keys of a [slave]: "code=0x0103,loopback=yes". */
-int softesc_t8_swap(struct softesc_t8 *ring, uint32_t place, const char *slave);
+int softesc_t8_swap(struct softesc_t8 *t8, uint32_t place, const char *slave);
 
 /* Statistics */
 
@@ -267,7 +267,7 @@ struct softesc_t8_stats {
 	uint64_t update_timeouts;
 };
 
-int softesc_t8_stats(const struct softesc_t8 *ring, struct softesc_t8_stats *stats);
+int softesc_t8_stats(const struct softesc_t8 *t8, struct softesc_t8_stats *to);
 
 struct softesc_t8_channel {
 	size_t size;
@@ -280,7 +280,7 @@ struct softesc_t8_channel {
 	uint64_t synchronizations;
 };
 
-int softesc_t8_channel(struct softesc_t8 *ring, uint32_t end, struct softesc_t8_channel *channel);
+int softesc_t8_channel(struct softesc_t8 *t8, uint32_t end, struct softesc_t8_channel *to);
 
 /* Its strings last as long as the handle. */
 struct softesc_t8_carrier {
@@ -297,8 +297,7 @@ struct softesc_t8_carrier {
 };
 
 /* From 0. -ENOENT after the last. */
-int softesc_t8_carrier(const struct softesc_t8 *ring, uint32_t index,
-		       struct softesc_t8_carrier *carrier);
+int softesc_t8_carrier(const struct softesc_t8 *t8, uint32_t index, struct softesc_t8_carrier *to);
 
 #ifdef __cplusplus
 }

@@ -8,9 +8,14 @@
 
 #define WAIT		10000
 #define LOCAL		SOFTESC_T8_LOCAL
-#define SIZED(type)	struct softesc_t8_##type type = { .size = sizeof(type) }
 
-#define ASSERT_OK(call)	ASSERT_EQ(0, call) TH_LOG("%s", softesc_error())
+#define ASSERT_OK(call) do {			\
+	int _err = (call);			\
+						\
+	ASSERT_EQ(0, _err)			\
+		TH_LOG("%s", softesc_error());	\
+} while (0)
+
 #define ASSERT_FAILS(err, words, call) do {					\
 	ASSERT_EQ(-(err), call);						\
 	ASSERT_NE(NULL, strstr(softesc_error(), words))				\
@@ -48,7 +53,7 @@ static int await(struct softesc_t8 *ring, uint32_t type, struct softesc_t8_event
 
 static uint64_t cycles(struct softesc_t8 *ring)
 {
-	SIZED(stats);
+	struct softesc_t8_stats stats = { .size = sizeof(stats) };
 
 	softesc_t8_stats(ring, &stats);
 	return stats.data_cycles;
@@ -63,8 +68,8 @@ static void run(struct softesc_t8 *ring)
 TEST_F(api, configuration)
 {
 	struct softesc_t8_slave slaves[5] = { { .size = sizeof(slaves[0]) } };
-	SIZED(event);
-	SIZED(place);
+	struct softesc_t8_event event = { .size = sizeof(event) };
+	struct softesc_t8_place place = { .size = sizeof(place) };
 
 	ASSERT_EQ(SOFTESC_T8_RUNNING, softesc_t8_state(self->ring));
 	ASSERT_EQ(4, softesc_t8_active(self->ring, NULL, 0));
@@ -81,6 +86,7 @@ TEST_F(api, configuration)
 	ASSERT_OK(softesc_t8_activate(self->ring, slaves, 4, 0));
 	ASSERT_FAILS(EBUSY, "already", softesc_t8_scan(self->ring, 0));
 	ASSERT_FAILS(ENXIO, "wrong-slave at 3", softesc_t8_wait(self->ring, WAIT));
+	ASSERT_OK(softesc_t8_wait(self->ring, WAIT));
 	ASSERT_EQ(4, softesc_t8_active(self->ring, slaves, 4));
 	ASSERT_EQ(0x08bf, slaves[2].code);
 	slaves[2].code = 0x108bf;
@@ -90,6 +96,7 @@ TEST_F(api, configuration)
 	ASSERT_OK(softesc_t8_swap(self->ring, 3, "code=0x09be"));
 	ASSERT_OK(await(self->ring, SOFTESC_T8_CONFIGURATION_CHANGE, &event));
 	ASSERT_TRUE(event.difference == SOFTESC_T8_WRONG_SLAVE && event.position == 3);
+	ASSERT_FAILS(ETIMEDOUT, "the ring", softesc_t8_wait(self->ring, 3));
 	ASSERT_OK(softesc_t8_reset(self->ring));
 	ASSERT_EQ(0, softesc_t8_active(self->ring, NULL, 0));
 	ASSERT_OK(softesc_t8_scan(self->ring, 0) ?: softesc_t8_wait(self->ring, WAIT));
@@ -133,7 +140,7 @@ TEST_F(api, process_data)
 TEST_F(api, messages)
 {
 	char out[SOFTESC_T8_MESSAGE_MAX + 1] = "question", in[SOFTESC_T8_MESSAGE_MAX];
-	SIZED(channel);
+	struct softesc_t8_channel channel = { .size = sizeof(channel) };
 	uint64_t tag;
 
 	ASSERT_OK(softesc_t8_send(self->ring, 4, out, 256, 1));
@@ -159,9 +166,9 @@ TEST_F(api, messages)
 
 TEST_F(api, faults)
 {
-	SIZED(fault);
-	SIZED(event);
-	SIZED(stats);
+	struct softesc_t8_fault fault = { .size = sizeof(fault) };
+	struct softesc_t8_event event = { .size = sizeof(event) };
+	struct softesc_t8_stats stats = { .size = sizeof(stats) };
 
 	fault.place = 3;
 	fault.flags = SOFTESC_T8_IN_DATA_CYCLES;
@@ -257,7 +264,7 @@ TEST(a_part_has_no_master)
 	int pty = posix_openpt(O_RDWR | O_NOCTTY);
 	struct softesc_t8 *ring;
 	char text[256];
-	SIZED(carrier);
+	struct softesc_t8_carrier carrier = { .size = sizeof(carrier) };
 
 	if (pty < 0 || unlockpt(pty))
 		SKIP(return, "needs pseudo-terminals");

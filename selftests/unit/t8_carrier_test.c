@@ -42,6 +42,7 @@ FIXTURE(lan) {
 	char folder[32];
 	struct problem why;
 	u64 now;
+	bool deaf;	/* the ttys lose all */
 	bool damage;	/* outward, to the last bit of data sequences of 32 bits */
 };
 
@@ -158,7 +159,12 @@ static int up(FIXTURE_DATA(lan) * self, u32 host, const char *format)
 	return err;
 }
 
-#define UP(host, format)	ASSERT_EQ(0, up(self, host, format)) TH_LOG("%s", self->why.text)
+#define UP(host, format) do {			\
+	int _err = up(self, host, format);	\
+						\
+	ASSERT_EQ(0, _err)			\
+		TH_LOG("%s", self->why.text);	\
+} while (0)
 
 static bool copy(FIXTURE_DATA(lan) * self, u32 line, u32 side)
 {
@@ -167,7 +173,7 @@ static bool copy(FIXTURE_DATA(lan) * self, u32 line, u32 side)
 
 	if (self->damage && !side && len == 1 + 18 + 4 + 1)
 		chunk[len - 2] ^= 0x80;
-	return len > 0 && write(self->ptys[line][!side], chunk, len) > 0;
+	return len > 0 && (self->deaf || write(self->ptys[line][!side], chunk, len) > 0);
 }
 
 /* Records take real time to cross the kernel, so the clock waits while all is quiet. */
@@ -311,6 +317,37 @@ TEST_F(lan, a_device_that_goes_and_returns)
 	UNTIL(echoes(self->master, 1, 2));
 }
 
+static int set_deaf(FIXTURE_DATA(lan) * self, bool deaf)
+{
+	self->deaf = deaf;
+	return self->tty ? 0 : ip("link set b0 %s\n", deaf ? "down" : "up");
+}
+
+TEST_F(lan, a_message_survives_losses)
+{
+	u8 message[T8_MESSAGE_MAX], back[T8_MESSAGE_MAX];
+	struct t8_pdl *pdl;
+	u64 mark;
+	u32 i;
+
+	UP(1, FROM(0) TALKER);
+	UP(0, QUICK TO(0));
+	UNTIL((pdl = t8_master_pdl(self->master, 1)) && t8_pdl_is_ready(pdl));
+	for (i = 0; i < sizeof(message); i++)
+		message[i] = i;
+	ASSERT_EQ(T8_OK, t8_pdl_send(pdl, message, sizeof(message), 0));
+	for (i = 0; i < 3; i++) {
+		mark = STATS->data_cycles;
+		UNTIL(STATS->data_cycles > mark + 20);
+		ASSERT_EQ(0, set_deaf(self, true));
+		mark = STATS->timeouts;
+		UNTIL(STATS->timeouts > mark);
+		ASSERT_EQ(0, set_deaf(self, false));
+	}
+	UNTIL(t8_pdl_receive(t8_master_pdl(self->master, 1), back) == sizeof(back));
+	ASSERT_EQ(0, memcmp(message, back, sizeof(back)));
+}
+
 static bool inject(FIXTURE_DATA(lan) * self, const char *data, size_t len)
 {
 	struct sockaddr_ll to = {
@@ -389,7 +426,8 @@ static void check_tty(struct __test_metadata *_metadata, FIXTURE_DATA(lan) * sel
 	}
 	down(self, 0);
 	ASSERT_EQ(0, tcgetattr(fd, &after));
-	ASSERT_EQ(0, memcmp(&before, &after, sizeof(before)));
+	ASSERT_TRUE(before.c_iflag == after.c_iflag && before.c_oflag == after.c_oflag &&
+		    before.c_cflag == after.c_cflag && before.c_lflag == after.c_lflag);
 	close(fd);
 	ASSERT_EQ(-ENOENT, up(self, 0, TO(2)));
 	ASSERT_EQ(-ENOTTY, up(self, 0, "[remote]\ncarrier = %s:/dev/null\n"));

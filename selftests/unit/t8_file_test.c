@@ -41,7 +41,12 @@ static int load(FIXTURE_DATA(file) * self, const char *text)
 	return ring_from(&self->ring, self->path, text, &self->why);
 }
 
-#define LOAD(lines)	ASSERT_EQ(0, load(self, lines)) TH_LOG("%s", self->why.text)
+#define LOAD(lines) do {			\
+	int _err = load(self, lines);		\
+						\
+	ASSERT_EQ(0, _err)			\
+		TH_LOG("%s", self->why.text);	\
+} while (0)
 
 static void store(FIXTURE_DATA(file) * self, const char *text)
 {
@@ -59,8 +64,9 @@ static u32 run(FIXTURE_DATA(file) * self, u32 ms, u32 type)
 	u32 count = 0;
 
 	while (self->now < end) {
-		self->now = max(t8_ring_step(self->ring, self->now), self->now + 100 * NSEC_PER_USEC);
-		self->now = min(self->now, end);
+		u64 next = t8_ring_step(self->ring, self->now);
+
+		self->now = clamp_t(u64, next, self->now + 100 * NSEC_PER_USEC, end);
 		while (t8_ring_event(self->ring, &event))
 			count += event.type == type;
 	}

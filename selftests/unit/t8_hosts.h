@@ -13,7 +13,8 @@ static inline int ring_from(struct t8_ring **ring, const char *path, const char 
 	int err;
 
 	*ring = NULL;
-	err = inifile_parse(&ini, copy, path, why) ?: t8_ring_new(ring, &ini, path, NULL, NULL, why);
+	err = inifile_parse(&ini, copy, path, why) ?:
+	      t8_ring_new(ring, &ini, path, NULL, NULL, why);
 	inifile_free(&ini);
 	free(copy);
 	return err;

@@ -67,8 +67,8 @@ static int check_heads(const struct inifile *ini, const char *path, const char *
 	return err;
 }
 
-int ini_for_each_listed(const struct inifile *ini, const char *path, const char *listed,
-			ini_section_fn fn, void *arg, struct problem *why)
+int ini_walk_sections(const struct inifile *ini, const char *path, const char *listed,
+		      ini_section_fn fn, void *arg, struct problem *why)
 {
 	struct ini_section section;
 	u32 at, end;

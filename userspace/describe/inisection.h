@@ -57,14 +57,11 @@ typedef int (*ini_section_fn)(void *arg, const struct ini_section *section, stru
  * Keys ahead of the first head, and a head that comes twice, are refused; but the
  * bare head @listed may repeat.
  */
-int ini_for_each_listed(const struct inifile *ini, const char *path, const char *listed,
-			ini_section_fn fn, void *arg, struct problem *why);
+int ini_walk_sections(const struct inifile *ini, const char *path, const char *listed,
+		      ini_section_fn fn, void *arg, struct problem *why);
 
-static inline int ini_for_each_section(const struct inifile *ini, const char *path,
-				       ini_section_fn fn, void *arg, struct problem *why)
-{
-	return ini_for_each_listed(ini, path, NULL, fn, arg, why);
-}
+#define ini_for_each_section(ini, path, fn, arg, why) \
+	ini_walk_sections(ini, path, NULL, fn, arg, why)
 
 #define INI_NAME_MAX	31
 

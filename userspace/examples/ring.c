@@ -11,10 +11,10 @@
 #define WAIT_MS	5000
 
 static const char description[] =
-	"[ring]\n"		"cycle = 1ms\n"
-	"[slave]\n"		"coupler = yes\n"
-	"[slave valves]\n"	"out-bits = 16\n"	"branch = yes\n"
-	"[slave drive]\n"	"channel = 4\n"		"level = 0\n";
+	"[ring]\ncycle = 1ms\n"
+	"[slave]\ncoupler = yes\n"
+	"[slave valves]\nout-bits = 16\nbranch = yes\n"
+	"[slave drive]\nchannel = 4\nlevel = 0\n";
 
 static int check(int result)
 {

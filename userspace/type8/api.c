@@ -235,11 +235,17 @@ static int try_settled(struct softesc_t8 *t8, void *unused)
 {
 	struct t8_master *master = t8->ring->master;
 	u32 position;
+	int err;
 
 	if (t8->busy || t8_ring_is_starting(t8->ring))
 		return -EAGAIN;
-	if (t8->outcome.err)
-		return tell_outcome(&t8->outcome);
+	err = tell_outcome(&t8->outcome);
+	t8->outcome = (struct t8_event){};
+	if (err)
+		return err;
+	if (t8_master_state(master) == T8_FAULTED)
+		return t8_master_get(master)->retry_ns ? -EAGAIN :
+		       sesc_fail(-EIO, "the ring has failed, and waits to be started again");
 	if (t8_master_state(master) != T8_RUNNING || t8_master_get(master)->triggered)
 		return 0;
 	for (position = 1; t8_master_shape(master, position); position++) {

@@ -3,7 +3,7 @@
 #include "api.h"
 
 /* @local is NULL at the master's end. */
-struct end {
+struct side {
 	const struct t8_shape *shape;
 	struct t8_slave *local;
 };
@@ -14,42 +14,42 @@ struct wish {
 	void *to;
 };
 
-static int find_end(struct softesc_t8 *t8, u32 number, struct end *end)
+static int find_side(struct softesc_t8 *t8, u32 end, struct side *side)
 {
-	u32 place = number - SOFTESC_T8_LOCAL(0);
+	u32 place = end - SOFTESC_T8_LOCAL(0);
 	int err;
 
-	*end = (struct end){};
-	if (number < SOFTESC_T8_LOCAL(0)) {
+	*side = (struct side){};
+	if (end < SOFTESC_T8_LOCAL(0)) {
 		err = t8_api_need_master(t8);
 		if (err)
 			return err;
-		end->shape = t8_master_shape(t8->ring->master, number);
-		if (!end->shape)
-			return sesc_fail(-ENXIO, "the active configuration has no slave %u", number);
+		side->shape = t8_master_shape(t8->ring->master, end);
+		if (!side->shape)
+			return sesc_fail(-ENXIO, "the active configuration has no slave %u", end);
 		return 0;
 	}
 	err = t8_api_check_place(t8, place);
 	if (err)
 		return err;
-	end->local = t8_tree_slave(t8->ring->tree, place - 1);
-	if (!end->local)
+	side->local = t8_tree_slave(t8->ring->tree, place - 1);
+	if (!side->local)
 		return sesc_fail(-ENXIO, "place %u is a remote part", place);
-	end->shape = t8_slave_shape(end->local);
+	side->shape = t8_slave_shape(side->local);
 	return 0;
 }
 
-static int find_data(struct softesc_t8 *t8, u32 number, bool put, u32 offset, size_t len,
-		     struct end *end)
+static int find_data(struct softesc_t8 *t8, u32 end, bool put, u32 offset, size_t len,
+		     struct side *side)
 {
-	int err = find_end(t8, number, end);
-	bool inputs = put == !!end->local;
+	int err = find_side(t8, end, side);
+	bool inputs = put == !!side->local;
 	u32 size;
 
 	if (err)
 		return err;
-	size = DIV_ROUND_UP(end->shape->data_bits, 8);
-	if (!(inputs ? end->shape->inputs : end->shape->outputs))
+	size = DIV_ROUND_UP(side->shape->data_bits, 8);
+	if (!(inputs ? side->shape->inputs : side->shape->outputs))
 		size = 0;
 	if (offset > size || len > size - offset)
 		return sesc_fail(-ERANGE, "the slave has %u octets of %s", size,
@@ -57,41 +57,41 @@ static int find_data(struct softesc_t8 *t8, u32 number, bool put, u32 offset, si
 	return 0;
 }
 
-int softesc_t8_put(struct softesc_t8 *t8, uint32_t number, uint32_t offset, const void *data,
+int softesc_t8_put(struct softesc_t8 *t8, uint32_t end, uint32_t offset, const void *data,
 		   size_t len)
 {
-	struct end end;
-	int err = find_data(t8, number, true, offset, len, &end);
+	struct side side;
+	int err = find_data(t8, end, true, offset, len, &side);
 
 	if (err || !len)
 		return err;
-	if (!end.local)
-		return t8_master_put(t8->ring->master, number, offset, data, len);
-	memcpy(t8_slave_inputs(end.local) + offset, data, len);
+	if (!side.local)
+		return t8_master_put(t8->ring->master, end, offset, data, len);
+	memcpy(t8_slave_inputs(side.local) + offset, data, len);
 	return 0;
 }
 
-int softesc_t8_get(struct softesc_t8 *t8, uint32_t number, uint32_t offset, void *data, size_t len)
+int softesc_t8_get(struct softesc_t8 *t8, uint32_t end, uint32_t offset, void *data, size_t len)
 {
-	struct end end;
-	int err = find_data(t8, number, false, offset, len, &end);
+	struct side side;
+	int err = find_data(t8, end, false, offset, len, &side);
 
 	if (err || !len)
 		return err;
-	if (!end.local)
-		return t8_master_get_inputs(t8->ring->master, number, offset, data, len);
-	memcpy(data, t8_slave_outputs(end.local, sesc_now_ns()) + offset, len);
+	if (!side.local)
+		return t8_master_get_inputs(t8->ring->master, end, offset, data, len);
+	memcpy(data, t8_slave_outputs(side.local, sesc_now_ns()) + offset, len);
 	return 0;
 }
 
-int t8_api_find_pdl(struct softesc_t8 *t8, u32 number, struct t8_pdl **pdl)
+int t8_api_find_pdl(struct softesc_t8 *t8, u32 end, struct t8_pdl **pdl)
 {
-	struct end end;
-	int err = find_end(t8, number, &end);
+	struct side side;
+	int err = find_side(t8, end, &side);
 
 	if (err)
 		return err;
-	*pdl = end.local ? t8_slave_pdl(end.local) : t8_master_pdl(t8->ring->master, number);
+	*pdl = side.local ? t8_slave_pdl(side.local) : t8_master_pdl(t8->ring->master, end);
 	return *pdl ? 0 : sesc_fail(-ENOPROTOOPT, "the slave has no parameter channel");
 }
 

@@ -8,8 +8,8 @@ T8_API_SAME(FLIP, FLIP);
 T8_API_SAME(DROP, DROP);
 T8_API_SAME(INSERT, INSERT);
 T8_API_SAME(CUT, CUT);
-_Static_assert(SOFTESC_T8_IN_ID_CYCLES == BIT(T8_ID_CYCLE) &&
-	       SOFTESC_T8_IN_DATA_CYCLES == BIT(T8_DATA_CYCLE), "the cycles of a fault");
+_Static_assert(BIT(T8_ID_CYCLE) == SOFTESC_T8_IN_ID_CYCLES &&
+	       BIT(T8_DATA_CYCLE) == SOFTESC_T8_IN_DATA_CYCLES, "the cycles of a fault");
 
 static struct softesc_t8_slave describe(u16 code, u32 level)
 {

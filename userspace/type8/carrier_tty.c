@@ -156,15 +156,15 @@ static bool is_passing(int error)
 static bool write_some(struct tty *tty)
 {
 	ssize_t len = write(tty->carrier.fd, tty->out + tty->out_at, tty->out_len - tty->out_at);
+	bool waited = tty->waiting;
 
 	if (len < 0 && !is_passing(errno))
 		return false;
 	if (len > 0)
 		tty->out_at += len;
-	if (tty->waiting != (tty->out_at < tty->out_len)) {
-		tty->waiting = !tty->waiting;
+	tty->waiting = tty->out_at < tty->out_len;
+	if (tty->waiting != waited)
 		t8_carrier_await_room(&tty->carrier, tty->waiting);
-	}
 	return true;
 }
 

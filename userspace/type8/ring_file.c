@@ -69,18 +69,18 @@ static int parse_carrier(const char *text, void *field, struct problem *why)
 	return fail(why, -EINVAL, "'%.60s' is neither ethernet:INTERFACE nor tty:PATH", text);
 }
 
-#define CARRIER_KEYS(owner)							\
-	{ INI_KEY("ring-id", U32, owner, carrier.ring_id), .max = U16_MAX },	\
-	{ INI_KEY("baud", OTHER, owner, carrier.baud), .parse = t8_tty_parse_baud }
-
 #define KEY(key, kind, member)	INI_KEY(key, kind, struct settings, member)
 
 static const struct ini_key ring_keys[] = {
 	{ KEY("format", U32, format), .max = T8_FORMAT },
 	{ KEY("name", OTHER, name), .parse = ini_parse_name },
 	{ KEY("upstream", OTHER, carrier), .parse = parse_carrier },
-	CARRIER_KEYS(struct settings),
-	T8_SIZE_KEYS(struct settings),
+	{ KEY("ring-id", U32, carrier.ring_id), .max = U16_MAX },
+	{ KEY("baud", OTHER, carrier.baud), .parse = t8_tty_parse_baud },
+	{ T8_SIZE_KEY("send-size", struct settings, send_size) },
+	{ T8_SIZE_KEY("receive-size", struct settings, receive_size) },
+	{ T8_SIZE_KEY("send-queue", struct settings, send_queue) },
+	{ T8_SIZE_KEY("receive-queue", struct settings, receive_queue) },
 	/* From here on, they are the master's. */
 	{ KEY("cycle", DURATION, conf.update_ns), .max = DURATION_MAX_NS },
 	{ KEY("bus-timeout", DURATION, conf.bus_timeout_ns), .max = DURATION_MAX_NS },
@@ -99,8 +99,10 @@ static const struct ini_key ring_keys[] = {
 static const struct ini_key remote_keys[] = {
 	{ INI_KEY("carrier", OTHER, struct remote, carrier), .parse = parse_carrier,
 	  .required = true },
-	CARRIER_KEYS(struct remote),
-	T8_WHERE_KEYS(struct remote),
+	{ INI_KEY("ring-id", U32, struct remote, carrier.ring_id), .max = U16_MAX },
+	{ INI_KEY("baud", OTHER, struct remote, carrier.baud), .parse = t8_tty_parse_baud },
+	{ INI_KEY("level", U32, struct remote, where.level), .max = T8_LEVELS_MAX - 1 },
+	{ INI_KEY("branch", BOOL, struct remote, where.branch) },
 	{}
 };
 
@@ -155,7 +157,7 @@ static int add_carrier(struct t8_host *host, struct t8_carrier_conf *conf, bool 
 		if (other->medium == conf->medium && !strcmp(other->device, conf->device) &&
 		    (is_tty || other->ring_id == conf->ring_id))
 			return t8_refuse(section, key, why, "%.60s is already a carrier%s",
-					 conf->device, is_tty ? "" : ": give this one another ring-id");
+					 conf->device, is_tty ? "" : ": give another ring-id");
 	}
 	host->carriers[i] = t8_carrier_new(conf, upstream);
 	if (!host->carriers[i])
@@ -283,7 +285,7 @@ static int check_tag(const struct reader *reader, const struct ini_section *sect
 	if (err)
 		return t8_refuse_at(section, NULL, why);
 	if (!parse_u32(tag, 0, U32_MAX, &number, why))
-		return t8_refuse(section, NULL, why, "the tag '%s' would be taken for a place", tag);
+		return t8_refuse(section, NULL, why, "the tag '%s' looks like a place", tag);
 	if (!t8_ring_find(&reader->host->ring, tag, &number, why))
 		return t8_refuse(section, NULL, why, "the tag '%s' is already in use", tag);
 	return 0;
@@ -416,7 +418,7 @@ static int read_all(struct reader *reader, const struct inifile *ini, const char
 
 	/* [ring] comes first wherever it stands, since the others take defaults from it. */
 	err = ini_check_format(ini, path, "ring", T8_FORMAT, why) ?:
-	      ini_for_each_listed(ini, path, "slave", read_ring, reader, why);
+	      ini_walk_sections(ini, path, "slave", read_ring, reader, why);
 	if (err)
 		return err;
 	if (!reader->stored && !settings->carrier.medium) {
@@ -424,7 +426,7 @@ static int read_all(struct reader *reader, const struct inifile *ini, const char
 		if (!host->ring.master)
 			return fail_memory(why);
 	}
-	err = ini_for_each_listed(ini, path, "slave", read_section, reader, why);
+	err = ini_walk_sections(ini, path, "slave", read_section, reader, why);
 	if (err || reader->stored)
 		return err;
 	if (!host->nr_places)

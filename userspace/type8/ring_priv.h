@@ -71,18 +71,9 @@ struct t8_where {
 	bool branch;
 };
 
-#define T8_WHERE_KEYS(owner)								\
-	{ INI_KEY("level", U32, owner, where.level), .max = T8_LEVELS_MAX - 1 },	\
-	{ INI_KEY("branch", BOOL, owner, where.branch) }
-
-/* The variables of the PDL that each end has for itself. */
+/* A key's row, for one of the variables of the PDL that each end has for itself. */
 #define T8_SIZE_KEY(key, owner, member) \
-	{ INI_KEY(key, U32, owner, member), .min = 1, .max = T8_MESSAGE_MAX }
-#define T8_SIZE_KEYS(owner)							\
-	T8_SIZE_KEY("send-size", owner, conf.pdl.send_size),			\
-	T8_SIZE_KEY("receive-size", owner, conf.pdl.receive_size),		\
-	T8_SIZE_KEY("send-queue", owner, conf.pdl.send_queue),			\
-	T8_SIZE_KEY("receive-queue", owner, conf.pdl.receive_queue)
+	INI_KEY(key, U32, owner, conf.pdl.member), .min = 1, .max = T8_MESSAGE_MAX
 
 struct t8_slave_section {
 	struct t8_slave_conf conf;

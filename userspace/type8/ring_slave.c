@@ -47,12 +47,16 @@ static const struct ini_key slave_keys[] = {
 	{ KEY("out-bits", U32, out_bits), .max = SLOT_BITS },
 	{ KEY("channel", WORD, channel), .words = channels },
 	{ KEY("coupler", BOOL, coupler) },
-	T8_WHERE_KEYS(struct t8_slave_section),
+	{ KEY("level", U32, where.level), .max = T8_LEVELS_MAX - 1 },
+	{ KEY("branch", BOOL, where.branch) },
 	{ KEY("count", U32, count), .min = 1, .max = T8_SLAVES_MAX },
 	{ KEY("inputs", OTHER, inputs), .parse = parse_inputs },
 	{ KEY("loopback", BOOL, conf.loopback) },
 	{ KEY("watchdog", DURATION, conf.watchdog_ns), .max = WATCHDOG_MAX_NS },
-	T8_SIZE_KEYS(struct t8_slave_section),
+	{ T8_SIZE_KEY("send-size", struct t8_slave_section, send_size) },
+	{ T8_SIZE_KEY("receive-size", struct t8_slave_section, receive_size) },
+	{ T8_SIZE_KEY("send-queue", struct t8_slave_section, send_queue) },
+	{ T8_SIZE_KEY("receive-queue", struct t8_slave_section, receive_queue) },
 	{}
 };
 
