@@ -121,8 +121,8 @@ def troubleshooting_quotes_real_messages():
 
 
 def examples_run():
-    blocks = [block for name in ("escctl.md", "network-file.md", "user-hook.md", "type22.md")
-              for block in re.findall(r"(?ms)^```sh\n(.*?)^```", (DOCS / name).read_text())]
+    blocks = [block for name in ("escctl", "network-file", "user-hook", "type22", "type8")
+              for block in re.findall(r"(?ms)^```sh\n(.*?)^```", (DOCS / f"{name}.md").read_text())]
     assert len(blocks) >= 3
     for block in blocks:
         script(block)
