@@ -28,7 +28,7 @@ ring()
 # Digital I/O of 16 bits, a coupler, 4 bits on its branch, and a word with a parameter channel.
 four()
 {
-	ring code=0x0103,inputs=cafe code=0x0008 code=0x08bf,level=1 code=0x02f3,level=0 "$@"
+	ring code=0x0103,inputs=cafe code=0x0008 code=0x08bf,level=1 code=0x02f3,level=0
 }
 
 # is FILTER ARGUMENT...
@@ -42,7 +42,7 @@ scan_prints_a_tree()
 	four
 	holds '.[0] | map([.code, .level]) == [[259, 0], [8, 0], [2239, 1], [755, 0]]' t8ctl -j scan
 	holds '.[0][3] | .in_bits == 16 and .out_bits == 16 and .channel == 2' t8ctl -j slaves
-	same 'master;+- 1;+- 2;|  `- 3;`- 4;' "$(t8ctl scan | sed 's/  0x.*//' | tr '\n' ';')"
+	same "master;+- 1;+- 2;|  \`- 3;\`- 4;" "$(t8ctl scan | sed 's/  0x.*//' | tr '\n' ';')"
 	eventually is '.state == "running" and .data_cycles > 10' show
 	refused 1 "a ring named ring is already up" t8ctl up in-bits=8
 }
@@ -134,7 +134,7 @@ bad_input_names_its_line()
 {
 	printf '%s\n' "[slave]" "in-bits = 8" "[slave]" "code = 0x1003" >r.ini
 	refused 1 "r.ini:4: " t8ctl up -f r.ini
-	printf '%s\n' "[slave]" "in-bits = 8" "[map m]" "direction = to-ethercat" "length = 1" >r.ini
+	printf '%s\n' "[slave]" "in-bits = 8" "[map m]" "direction = to-ethercat" length=1 >r.ini
 	refused 1 "r.ini:3: [map] needs the key slave" t8ctl up -f r.ini
 	refused 2 "'in' is not key=value" t8ctl up in
 	refused 2 "give a SLAVE" t8ctl up

@@ -5,11 +5,28 @@
 
 #include "cli/cli.h"
 #include "daemon.h"
+#include "describe/inifile.h"
 
 /* A program with daemons has these options, and numbers its own from the last. */
-enum { OPT_NAME = CLI_OPT_FIRST, OPT_COUNT, OPT_VERBOSE, DAEMON_OPT_END };
+enum {
+	OPT_NAME = CLI_OPT_FIRST,
+	OPT_COUNT,
+	OPT_VERBOSE,
+	OPT_QUIET,
+	OPT_FILE,
+	OPT_FOREGROUND,
+	OPT_DRY_RUN,
+	DAEMON_OPT_END
+};
 
 #define OPT(name)	CLI_TAKES(OPT_##name)
+
+/* daemon.c */
+
+/* Loads --file, if that is given. Free @ini even after an error. */
+int daemon_load(const struct cli_args *args, struct inifile *ini, struct problem *why);
+/* The rest of the command `up`: all or nothing. It calls @conf->ops->stop() in each process. */
+int daemon_up(const struct daemon_conf *conf, const struct cli_args *args, struct problem *why);
 
 /* client.c */
 

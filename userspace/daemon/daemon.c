@@ -25,6 +25,8 @@ enum { POLL_WORK, POLL_STOP, POLL_LISTENER, POLL_CLIENTS };
 
 struct daemon {
 	const struct daemon_conf *conf;
+	bool foreground;
+	bool quiet;
 	struct client clients[CLIENTS_MAX];
 	int listener;
 	int work;
@@ -248,8 +250,8 @@ static int announce(struct daemon *daemon, struct problem *why)
 	js_string(request.args, "command", "status");
 	js_uint(request.reply, "pid", getpid());
 	conf->ops->request(conf->arg, &request, sesc_now_ns());
-	if (conf->started)
-		conf->started(conf->arg, request.reply);
+	if (!daemon->quiet)
+		conf->print(request.reply);
 	fflush(stdout);
 	json_object_put(request.args);
 	json_object_put(request.reply);
@@ -258,36 +260,65 @@ static int announce(struct daemon *daemon, struct problem *why)
 
 static int run(void *arg, struct problem *why)
 {
-	struct daemon daemon = { .conf = arg, .listener = -1 };
-	const struct daemon_conf *conf = arg;
+	struct daemon *daemon = arg;
+	const struct daemon_conf *conf = daemon->conf;
 	int err;
 	u64 due;
 	u32 i;
 
 	for (i = 0; i < CLIENTS_MAX; i++)
-		daemon.clients[i].stream.fd = -1;
-	err = begin(&daemon, why) ?: conf->foreground ? announce(&daemon, why) : cli_detach_ready();
-	while (!err && !daemon.ending) {
+		daemon->clients[i].stream.fd = -1;
+	err = begin(daemon, why) ?: daemon->foreground ? announce(daemon, why) : cli_detach_ready();
+	while (!err && !daemon->ending) {
 		due = U64_MAX;
 		err = conf->ops->step(conf->arg, sesc_now_ns(), &due, why) ?:
-		      wait_and_serve(&daemon, due, why);
+		      wait_and_serve(daemon, due, why);
 	}
-	end(&daemon, err ? why->text : "as asked");
+	end(daemon, err ? why->text : "as asked");
 	return err;
 }
 
-int daemon_up(const struct daemon_conf *conf, struct problem *why)
+int daemon_load(const struct cli_args *args, struct inifile *ini, struct problem *why)
 {
+	const char *file = args->options[OPT_FILE];
+	int err;
+
+	*ini = (struct inifile){};
+	if (!file)
+		return 0;
+	err = inifile_load(ini, file, why);
+	return err || ini->count ? err : fail(why, -EINVAL, "%s: the file has no sections", file);
+}
+
+static int leave_behind(struct daemon *daemon, struct problem *why)
+{
+	const struct daemon_conf *conf = daemon->conf;
 	struct json_object *status = NULL;
 	int err;
 
-	if (conf->foreground)
-		return run((void *)conf, why);
-	err = cli_detach(conf->kind->process, run, (void *)conf, why) ?:
+	err = cli_detach(conf->kind->process, run, daemon, why) ?:
 	      daemon_ask(conf->kind, conf->name, "status", NULL, &status, why);
-	if (!err && conf->started)
-		conf->started(conf->arg, status);
+	if (!err && !daemon->quiet)
+		conf->print(status);
 	json_object_put(status);
+	return err;
+}
+
+int daemon_up(const struct daemon_conf *conf, const struct cli_args *args, struct problem *why)
+{
+	struct daemon daemon = {
+		.conf = conf,
+		.foreground = args->options[OPT_FOREGROUND],
+		.quiet = args->options[OPT_QUIET],
+		.listener = -1,
+	};
+	int err = 0;
+
+	if (!args->options[OPT_DRY_RUN]) {
+		if (daemon.foreground)
+			return run(&daemon, why);
+		err = leave_behind(&daemon, why);
+	}
 	conf->ops->stop(conf->arg);
 	return err;
 }

@@ -45,21 +45,16 @@ struct daemon_ops {
  * @kind: of program
  * @name: unique among its kind
  * @ops: what it runs
- * @arg: for those, and for @started
- * @foreground: it runs in this process, until a signal or a request ends it
- * @started: may be NULL; called in this process with the status, once the daemon answers
+ * @arg: for those
+ * @print: puts out its status, once it answers
  */
 struct daemon_conf {
 	const struct daemon_kind *kind;
 	const char *name;
 	const struct daemon_ops *ops;
 	void *arg;
-	bool foreground;
-	void (*started)(void *arg, struct json_object *status);
+	void (*print)(struct json_object *status);
 };
-
-/* All or nothing. @conf->ops->stop() is called in each process before this returns. */
-int daemon_up(const struct daemon_conf *conf, struct problem *why);
 
 /* Tells the monitors. @arg is the struct daemon. */
 void daemon_report(void *arg, const char *event, const char *text);

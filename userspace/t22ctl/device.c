@@ -59,21 +59,13 @@ static void print_device(struct json_object *status)
 	out_text(", pid %llu\n", js_get_uint(status, "pid"));
 }
 
-static void print_started(void *node, struct json_object *status)
-{
-	print_device(status);
-}
-
 /* The options override the file's [device]. */
 static int describe(struct inifile *ini, const struct cli_args *args, struct problem *why)
 {
 	static const u32 keys[] = { OPT_NAME, OPT_PORT0, OPT_PORT1, OPT_HOOK };
-	const char *file = args->options[OPT_FILE];
-	int err = file ? inifile_load(ini, file, why) : 0;
+	int err = daemon_load(args, ini, why);
 	u32 i;
 
-	if (!err && file && !ini->count)
-		return fail(why, -EINVAL, "%s: the file has no sections", file);
 	for (i = 0; i < ARRAY_SIZE(keys) && !err; i++)
 		if (args->options[keys[i]])
 			err = ini_override(ini, "device", cli_option(args->program, keys[i])->name,
@@ -85,6 +77,7 @@ static int describe(struct inifile *ini, const struct cli_args *args, struct pro
 
 int cmd_up(const struct cli_args *args, struct problem *why)
 {
+	struct daemon_conf conf = { .kind = &kind, .ops = &ops, .print = print_device };
 	const char *file = args->options[OPT_FILE];
 	struct t22_node *node = NULL;
 	struct inifile ini = {};
@@ -94,18 +87,11 @@ int cmd_up(const struct cli_args *args, struct problem *why)
 	inifile_free(&ini);
 	if (err == -EDESTADDRREQ || (err == -EINVAL && !file))
 		return CLI_USAGE;
-	if (err || args->options[OPT_DRY_RUN]) {
-		t22_node_free(node);
+	if (err)
 		return err;
-	}
-	return daemon_up(&(struct daemon_conf){
-		.kind = &kind,
-		.name = node->name,
-		.ops = &ops,
-		.arg = node,
-		.foreground = args->options[OPT_FOREGROUND],
-		.started = args->options[OPT_QUIET] ? NULL : print_started,
-	}, why);
+	conf.name = node->name;
+	conf.arg = node;
+	return daemon_up(&conf, args, why);
 }
 
 int cmd_down(const struct cli_args *args, struct problem *why)

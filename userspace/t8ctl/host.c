@@ -7,6 +7,7 @@
 #include "gateway/gateway.h"
 #include "host.h"
 
+#define DEFAULT_NAME	"ring"
 #define PATIENCE_MS	10000
 
 static int read_section(void *arg, const struct ini_section *section, struct problem *why)
@@ -61,6 +62,8 @@ int host_new(struct host **host, const struct inifile *ini, const char *path, st
 	else
 		err = t8_ring_new(&made->ring, ini, path, read_section, made, why) ?:
 		      host_gateway_check(made, why);
+	if (!err && !made->ring->name)
+		err = ini_parse_name(DEFAULT_NAME, &made->ring->name, why);
 	if (err)
 		stop(made);
 	else
@@ -292,7 +295,9 @@ int host_find_place(const struct host *host, const struct job *job, u32 *place, 
 
 void host_put_place(const struct host *host, u32 place, struct json_object *to)
 {
-	js_uint(to, "position", host->ring->master ? t8_ring_position(host->ring, place) : place + 1);
-	if (*t8_ring_tag(host->ring, place))
-		js_string(to, "tag", t8_ring_tag(host->ring, place));
+	const struct t8_ring *ring = host->ring;
+
+	js_uint(to, "position", ring->master ? t8_ring_position(ring, place) : place + 1);
+	if (*t8_ring_tag(ring, place))
+		js_string(to, "tag", t8_ring_tag(ring, place));
 }

@@ -223,7 +223,7 @@ static int run_send(struct host *host, struct job *job, struct problem *why)
 	if (err)
 		return err;
 	if (!job->ended)
-		return fail(why, REQUEST_LATER, "no confirmation has come; the message may yet arrive");
+		return fail(why, REQUEST_LATER, "no confirmation has come; it may yet arrive");
 	if (job->outcome.err != T8_OK)
 		return fail_result(why, -ECOMM, job->outcome.err);
 	put_end(host, end, job->request->reply);

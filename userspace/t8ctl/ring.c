@@ -57,7 +57,9 @@ int t8ctl_read_keywords(const struct cli_args *args, const char *kind, const str
 	if (section.count > KEYWORDS_MAX)
 		return fail_usage(why, "too many keywords");
 	for (i = 0; i < section.count; i++)
-		items[i] = (struct inifile_item){ args->operands[2 * i], args->operands[2 * i + 1], 0 };
+		items[i] = (struct inifile_item){
+			.name = args->operands[2 * i], .value = args->operands[2 * i + 1],
+		};
 	return ini_read(&section, keys, to, why) ? CLI_USAGE : 0;
 }
 
@@ -89,11 +91,6 @@ static void print_ring(struct json_object *status)
 	out_text("\n");
 }
 
-static void print_started(void *host, struct json_object *status)
-{
-	print_ring(status);
-}
-
 /* The options override the file's [ring], and each operand is one more [slave]. */
 static int describe(struct inifile *ini, const struct cli_args *args, struct problem *why)
 {
@@ -103,9 +100,7 @@ static int describe(struct inifile *ini, const struct cli_args *args, struct pro
 
 	if (!file && !args->count)
 		return fail_usage(why, "give a SLAVE, such as in-bits=16, or a ring file");
-	err = file ? inifile_load(ini, file, why) : 0;
-	if (!err && file && !ini->count)
-		return fail(why, -EINVAL, "%s: the file has no sections", file);
+	err = daemon_load(args, ini, why);
 	if (!err && name)
 		err = ini_override(ini, "ring", "name", name, why);
 	for (i = 0; i < args->count && !err; i++)
@@ -115,6 +110,7 @@ static int describe(struct inifile *ini, const struct cli_args *args, struct pro
 
 int cmd_up(const struct cli_args *args, struct problem *why)
 {
+	struct daemon_conf conf = { .kind = &kind, .ops = &host_ops, .print = print_ring };
 	const char *file = args->options[OPT_FILE];
 	struct host *host = NULL;
 	struct inifile ini = {};
@@ -124,20 +120,9 @@ int cmd_up(const struct cli_args *args, struct problem *why)
 	inifile_free(&ini);
 	if (err)
 		return err == -EINVAL && !file ? CLI_USAGE : err;
-	if (!host->ring->name)
-		err = ini_parse_name("ring", &host->ring->name, why);
-	if (err || args->options[OPT_DRY_RUN]) {
-		host_ops.stop(host);
-		return err;
-	}
-	return daemon_up(&(struct daemon_conf){
-		.kind = &kind,
-		.name = host->ring->name,
-		.ops = &host_ops,
-		.arg = host,
-		.foreground = args->options[OPT_FOREGROUND],
-		.started = args->options[OPT_QUIET] ? NULL : print_started,
-	}, why);
+	conf.name = host->ring->name;
+	conf.arg = host;
+	return daemon_up(&conf, args, why);
 }
 
 int cmd_down(const struct cli_args *args, struct problem *why)

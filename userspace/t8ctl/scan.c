@@ -117,8 +117,8 @@ static void append_slave(struct problem *why, const char *side, const struct t8_
 			 u32 position)
 {
 	if (position && position <= ring->count)
-		problem_append(why, "; %s 0x%04x on level %u", side, ring->slaves[position - 1].code,
-			       ring->slaves[position - 1].level);
+		problem_append(why, "; %s 0x%04x on level %u", side,
+			       ring->slaves[position - 1].code, ring->slaves[position - 1].level);
 }
 
 int cmd_check(const struct cli_args *args, struct problem *why)
