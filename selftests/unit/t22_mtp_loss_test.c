@@ -9,6 +9,7 @@
 
 #define WAITING_MAX	24
 #define SLOW_LINE	"[line]\ncycle = 10ms\nwatchdog = 4s\n"
+#define HASTY		"[messages]\ntimeout = 1ms\ntries = 100"
 
 static const u8 services[T22_PRIORITIES] = {
 	T22_SERVICE_EMCY, T22_SERVICE_SDO, T22_SERVICE_TUNNEL
@@ -130,6 +131,15 @@ TEST_F(loss, ten_thousand_on_a_line_of_two)
 	ASSERT_TRUE(lan_start_line());
 	lose_on_each_wire(10);
 	exchange(_metadata, 10000);
+}
+
+TEST_F(loss, a_timeout_shorter_than_the_cycle)
+{
+	sides[0] = side_of(lan_root(SLOW_LINE HASTY), "2");
+	sides[1] = side_of(lan_ordinary(HASTY), "1");
+	ASSERT_TRUE(lan_start_line());
+	lose_on_each_wire(10);
+	exchange(_metadata, 1000);
 }
 
 /* A tenth on each of six hops is nearly half of the cycles, and takes more tries. */

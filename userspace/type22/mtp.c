@@ -11,13 +11,15 @@
 #define TRIES		16
 #define TIMEOUT_NS	(100 * NSEC_PER_MSEC)
 #define TIMEOUT_CYCLES	10
+/* An Ack takes that long, so earlier copies would only crowd out the lower priorities. */
+#define TIMEOUT_CYCLES_MIN	2
 
 #define MEMORY_MAX	(1024 << 20)
 
 u64 t22_mtp_timeout(const struct t22_node *node)
 {
 	if (node->mtp->conf.timeout_ns)
-		return node->mtp->conf.timeout_ns;
+		return max(node->mtp->conf.timeout_ns, TIMEOUT_CYCLES_MIN * node->cycle_ns);
 	return max_t(u64, TIMEOUT_NS, TIMEOUT_CYCLES * node->cycle_ns);
 }
 
