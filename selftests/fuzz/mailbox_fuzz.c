@@ -28,7 +28,8 @@ enum step {
 
 static struct network devices;
 static struct softesc_client *owner;
-static struct softesc_core core = { .slaves = 1, .owners = &owner };
+static u8 claim_flags;
+static struct softesc_core core = { .slaves = 1, .owners = &owner, .claim_flags = &claim_flags };
 static struct softesc_client client = { .core = &core };
 static struct server *server;
 static u32 request_size, reply_size, counter;
