@@ -17,7 +17,7 @@ readonly DEBUG_TIMEOUT=2400 DEBUG_PROGRAM_TIMEOUT=1200
 # What each guest runs; a guest's kernel is its name up to the dash. The debug
 # kernel is slow, so two guests share its tests, and new ones go to the first.
 # Programs that spend their time in Python or another master run on one hook.
-second_half='alloc_% hook_%.rx hook_%.tc'
+second_half='alloc_% t22_message_% hook_%.rx hook_%.tc'
 declare -A hooks=([6.12]="xdp tc rx" [6.1]="rx user" [rt]="xdp tc rx"
 	[debug]=xdp [debug-2]="tc rx")
 declare -A only=([debug-2]=$second_half)
