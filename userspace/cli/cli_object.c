@@ -3,7 +3,6 @@
 #include <stdio.h>
 #include <strings.h>
 
-#include "cli.h"
 #include "cli_object.h"
 #include "cli_output.h"
 
@@ -47,15 +46,20 @@ struct type object_type(u16 type, u32 bits)
 	return (struct type){ TYPE_RAW, 0 };
 }
 
-int object_type_find(const char *name, struct type *type, struct problem *why)
+int object_type_option(const struct cli_args *args, u32 option, struct type *type,
+		       struct problem *why)
 {
+	const char *name = args->options[option];
+
+	if (!name)
+		return 0;
 	for (size_t i = 0; i < ARRAY_SIZE(types); i++) {
 		if (types[i].name && !strcasecmp(types[i].name, name)) {
 			*type = types[i].type;
 			return 0;
 		}
 	}
-	return type_find(name, type, why);
+	return type_find(name, type, why) ? cli_bad_option(args, option, why) : 0;
 }
 
 int object_parse_numbers(const char *index, const char *subindex, u16 *index_to, u8 *subindex_to,

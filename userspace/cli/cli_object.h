@@ -3,13 +3,15 @@
 #ifndef _CLI_OBJECT_H
 #define _CLI_OBJECT_H
 
+#include "cli.h"
 #include "cli_type.h"
 #include "describe/dictionary.h"
 
 /* How to read and print an entry of enum softesc_type @type. */
 struct type object_type(u16 type, u32 bits);
-/* As type_find(), with the names that `sdos` prints as well. */
-int object_type_find(const char *name, struct type *type, struct problem *why);
+/* Takes the names of type_find() and of `sdos`. It leaves @type alone if @option was not given. */
+int object_type_option(const struct cli_args *args, u32 option, struct type *type,
+		       struct problem *why);
 
 /* Reads two operands, of which @subindex may be NULL for 0. An error is one of usage. */
 int object_parse_numbers(const char *index, const char *subindex, u16 *index_to, u8 *subindex_to,

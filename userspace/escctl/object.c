@@ -17,12 +17,8 @@ struct target {
 
 static int read_type(struct target *target, const struct cli_args *args, struct problem *why)
 {
-	const char *name = args->options[OPT_TYPE];
-
-	target->typed = name;
-	if (name && object_type_find(name, &target->type, why))
-		return cli_bad_option(args, OPT_TYPE, why);
-	return 0;
+	target->typed = args->options[OPT_TYPE];
+	return object_type_option(args, OPT_TYPE, &target->type, why);
 }
 
 int parse_address(const char *text, struct control_item *item, struct problem *why)

@@ -79,7 +79,7 @@ static int cmd_data_show(const struct cli_args *args, struct problem *why)
 static int get_entry(const struct cli_args *args, struct json_object **entry, struct type *type,
 		     struct problem *why)
 {
-	int err = t22ctl_read_type(args, type, why) ?:
+	int err = object_type_option(args, OPT_TYPE, type, why) ?:
 		  t22ctl_get(args, args->operands[0], entry, why);
 
 	if (!err && !args->options[OPT_TYPE])

@@ -32,13 +32,6 @@ struct type t22ctl_type_of(struct json_object *entry)
 	return object_type(js_get_uint(entry, "type_code"), js_get_uint(entry, "bits"));
 }
 
-int t22ctl_read_type(const struct cli_args *args, struct type *type, struct problem *why)
-{
-	if (args->options[OPT_TYPE] && object_type_find(args->options[OPT_TYPE], type, why))
-		return cli_bad_option(args, OPT_TYPE, why);
-	return 0;
-}
-
 /*
  * No service tells an object's type. Another device's communication objects are like
  * this one's, and its PDOs like the first of their kind.
@@ -75,7 +68,7 @@ static int read_target(const struct cli_args *args, bool has_subindex, struct ta
 	*target = (struct target){ .typed = args->options[OPT_TYPE] };
 	err = object_parse_numbers(args->operands[0], has_subindex ? args->operands[1] : NULL,
 				   &target->index, &target->subindex, why) ?:
-	      t22ctl_read_type(args, &target->type, why);
+	      object_type_option(args, OPT_TYPE, &target->type, why);
 	return err || target->typed ? err : find_type(args, target, why);
 }
 

@@ -58,8 +58,6 @@ void t22ctl_print_route(struct json_object *from);
 int t22ctl_get(const struct cli_args *args, const char *object, struct json_object **entry,
 	       struct problem *why);
 struct type t22ctl_type_of(struct json_object *entry);
-/* Leaves @type alone without -t. */
-int t22ctl_read_type(const struct cli_args *args, struct type *type, struct problem *why);
 
 int cmd_upload(const struct cli_args *args, struct problem *why);
 int cmd_download(const struct cli_args *args, struct problem *why);

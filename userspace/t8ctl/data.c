@@ -2,7 +2,7 @@
 /* Process data and messages: data, send and receive. */
 #include <unistd.h>
 
-#include "cli/cli_type.h"
+#include "cli/cli_object.h"
 #include "t8ctl.h"
 
 #define POLL_US		10000
@@ -67,21 +67,13 @@ const struct cli_command data_verbs[] = {
 	{}
 };
 
-static int read_type(const struct cli_args *args, struct type *type, struct problem *why)
-{
-	*type = (struct type){ TYPE_RAW, 0 };
-	if (args->options[OPT_TYPE] && type_find(args->options[OPT_TYPE], type, why))
-		return cli_bad_option(args, OPT_TYPE, why);
-	return 0;
-}
-
 int cmd_send(const struct cli_args *args, struct problem *why)
 {
 	struct json_object *request, *reply;
-	struct type type;
+	struct type type = { TYPE_RAW };
 	u8 *message;
 	u32 len;
-	int err = read_type(args, &type, why);
+	int err = object_type_option(args, OPT_TYPE, &type, why);
 
 	if (err)
 		return err;
@@ -125,10 +117,10 @@ int cmd_receive(const struct cli_args *args, struct problem *why)
 {
 	struct json_object *reply = NULL, *item;
 	u64 timeout_ns = 0, waited_ns = 0;
-	struct type type;
+	struct type type = { TYPE_RAW };
 	int err;
 
-	err = read_type(args, &type, why) ?:
+	err = object_type_option(args, OPT_TYPE, &type, why) ?:
 	      cli_duration(args, OPT_TIMEOUT, 3600 * NSEC_PER_SEC, &timeout_ns, why) ?:
 	      t8ctl_ask(args, "receive", NULL, &reply, why);
 	while (!err && timeout_ns && !js_length(js_get(reply, "messages"))) {

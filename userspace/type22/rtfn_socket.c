@@ -8,6 +8,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "lib/internal.h"
 #include "rtfn.h"
 
 /* For one turn, so that a flood leaves time for the cycle. */
@@ -68,16 +69,11 @@ static void take_input(struct t22_node *node, struct t22_watch *watch)
 	}
 }
 
-static int set_option(int fd, int option, int value)
-{
-	return setsockopt(fd, SOL_SOCKET, option, &value, sizeof(value));
-}
-
 static int open_socket(struct t22_watch *watch, int family)
 {
 	watch->ready = take_input;
 	watch->fd = socket(family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-	return watch->fd < 0 ? -1 : set_option(watch->fd, SO_RCVBUF, RECEIVE_BUFFER);
+	return watch->fd < 0 ? -1 : sesc_set_option(watch->fd, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER);
 }
 
 /*
@@ -125,8 +121,8 @@ static int open_udp(struct t22_node *node, struct rtfn_sockets *sockets, struct 
 	     request.ifr_hwaddr.sa_family != ARPHRD_LOOPBACK))
 		return fail(why, -EINVAL, "it is not an Ethernet interface");
 	/* In this order, and with no SO_REUSEADDR: the port is ours on this interface alone. */
-	if (set_option(sockets->udp.fd, SO_BINDTOIFINDEX, sockets->index) ||
-	    set_option(sockets->udp.fd, SO_BROADCAST, 1) ||
+	if (sesc_set_option(sockets->udp.fd, SOL_SOCKET, SO_BINDTOIFINDEX, sockets->index) ||
+	    sesc_set_option(sockets->udp.fd, SOL_SOCKET, SO_BROADCAST, 1) ||
 	    bind(sockets->udp.fd, &address.any, address_of(sockets, &any, &address)))
 		return fail_errno(why, "UDP port 40000");
 	return 0;
