@@ -80,7 +80,7 @@ SOUND = [
     (f"11 0102 01 {M1} {M2}", {"sequence": 258, "root": M1, "predecessor": M2},
      {"sequence": "258", "predecessor": M2}),
     (f"12 0003 01 {IDENT1}",
-     {"identification": {"serial": 99, "vendor": 0xabcd, "name": "P\xfcm", "mac": M2,
+     {"identification": {"serial": 99, "vendor_id": 0xabcd, "name": "P\xfcm", "mac": M2,
                          "device_type": 0x20192, "predecessor": M1, "ipv6": "2001:db8::7",
                          "roles": ["root", "ordinary", "pcs"]}},
      {"ident.name": "P\xfcm", "ident.mac": M2, "ident.roles": "0x15", "ip.address": "192.0.2.7",

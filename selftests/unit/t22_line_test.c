@@ -89,7 +89,7 @@ TEST(scan_waits_for_the_line_and_gives_identities)
 	ASSERT_EQ(1U, js_length(js_get(reply, "devices")));
 	device = json_object_array_get_idx(js_get(reply, "devices"), 0);
 	EXPECT_STREQ("drive", js_get_string(device, "name"));
-	EXPECT_EQ(0x1234U, js_get_uint(device, "vendor"));
+	EXPECT_EQ(0x1234U, js_get_uint(device, "vendor_id"));
 	EXPECT_EQ(77U, js_get_uint(device, "serial"));
 	json_object_put(reply);
 	EXPECT_EQ(-EOPNOTSUPP, net_ask(DEV(2), NULL, "{'command': 'scan'}"));

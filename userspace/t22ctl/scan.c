@@ -17,8 +17,8 @@ static void print_device(struct json_object *device, bool rtfn)
 			 js_get_uint(device, "address"));
 	}
 	out_string(NULL, "  ", js_get_string(device, "mac"));
-	out_text("  0x%08llx  0x%08llx", js_get_uint(device, "vendor"),
-		 js_get_uint(device, "product"));
+	out_text("  0x%08llx  0x%08llx", js_get_uint(device, "vendor_id"),
+		 js_get_uint(device, "product_code"));
 	out_string(NULL, "  ", js_get_string(device, "name"));
 	out_text("\n");
 }

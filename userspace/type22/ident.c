@@ -255,8 +255,8 @@ void t22_ident_json(const struct t22_ident *ident, struct json_object *to)
 	js_string(to, "mac", t22_mac_text(ident->mac));
 	js_string(to, "name", ident->name);
 	js_uint(to, "version", ident->version);
-	js_uint(to, "vendor", ident->vendor);
-	js_uint(to, "product", ident->product);
+	js_uint(to, "vendor_id", ident->vendor);
+	js_uint(to, "product_code", ident->product);
 	js_uint(to, "revision", ident->revision);
 	js_uint(to, "serial", ident->serial);
 	js_uint(to, "device_type", ident->device_type);
