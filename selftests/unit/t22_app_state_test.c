@@ -161,6 +161,63 @@ TEST(a_lost_device_shows_and_returns)
 	net_free(&net);
 }
 
+/* Device 3 goes and returns, and the root has time to start whom it would. */
+static bool line_breaks_and_forms(void)
+{
+	net_remove(DEV(3));
+	if (!net_until(&net, 100 * MS, !DEV(1)->node->running))
+		return false;
+	added(net_revive(DEV(3), TWO_PORTS));
+	if (!net_until(&net, 3000 * MS, t22_is_operational(DEV(3)->node)))
+		return false;
+	net_run(&net, 200 * MS);
+	return true;
+}
+
+TEST(a_stop_outlasts_a_broken_line)
+{
+	static const char *const commands[] = { "stop", PRE, "reset-node", "reset-communication" };
+
+	trio(NARROW, "", "");
+	for (u32 i = 0; i < ARRAY_SIZE(commands); i++) {
+		ASSERT_STREQ("", manage("2", commands[i]));
+		ASSERT_TRUE(line_breaks_and_forms());
+		EXPECT_STREQ(OP " " PRE " " OP, states());
+		ASSERT_STREQ("", manage("2", "start"));
+		ASSERT_TRUE(line_breaks_and_forms());
+		EXPECT_STREQ(OP " " OP " " OP, states());
+	}
+	net_free(&net);
+}
+
+TEST(so_does_one_by_another_device_or_of_the_root)
+{
+	trio(NARROW, "", "");
+	deliver(3, 2, "01 04");
+	ASSERT_STREQ("", manage("1", "stop"));
+	net_run(&net, 50 * MS);
+	ASSERT_TRUE(line_breaks_and_forms());
+	EXPECT_STREQ(PRE " " PRE " " OP, states());
+
+	deliver(3, 2, "01 05");
+	ASSERT_STREQ("", manage("1", "start"));
+	net_run(&net, 50 * MS);
+	ASSERT_TRUE(line_breaks_and_forms());
+	EXPECT_STREQ(OP " " OP " " OP, states());
+	net_free(&net);
+}
+
+TEST(a_spare_is_not_held_for_the_device_that_it_replaces)
+{
+	trio(NARROW, "", "");
+	ASSERT_STREQ("", manage("3", "stop"));
+	net_remove(DEV(3));
+	ASSERT_TRUE(net_until(&net, 3000 * MS, !strcmp(OP " " OP " lost", states())));
+	net_wire(DEV(2), 1, added(net_add(&net, TWO_PORTS)), 0);
+	EXPECT_TRUE(net_until(&net, 3000 * MS, !strcmp(OP " " OP " " OP, states())));
+	net_free(&net);
+}
+
 TEST(default_heartbeats)
 {
 	trio("", "", "");

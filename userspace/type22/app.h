@@ -179,6 +179,9 @@ struct app_member {
 	bool present;
 	bool starting;
 	bool started;		/* or commanded otherwise, so that the root leaves it be */
+	bool held;		/* it was taken out of operation, and is not started again unasked */
+	u16 surveyed;		/* the state that @held last followed */
+	u8 mac[ETH_ALEN];
 };
 
 /* One transfer, on either side. A client's has a request. */
@@ -270,6 +273,7 @@ struct t22_app {
 	struct t22_node *node;
 	struct app_conf conf;
 	enum app_state state;
+	bool held;		/* the last command took it out of operation */
 
 	struct od_layout *layout;
 	struct od *od;
@@ -445,6 +449,7 @@ void app_beat_advance(struct t22_app *app, u64 *due);
 void app_line_survey(struct t22_app *app);
 void app_line_forget(struct t22_app *app);
 void app_line_heard(struct t22_app *app, u32 address, u8 state);
+void app_line_commanded(struct t22_app *app, u32 address, u8 command);
 /* As app_consumer_state(), by whichever heartbeat of that device is watched. */
 u32 app_line_state(const struct t22_app *app, u32 address);
 
@@ -456,6 +461,8 @@ extern const struct word app_states[];
 void app_connect(struct t22_app *app, bool up);
 /* Returns false for a command that table 76 does not have. */
 bool app_manage(struct t22_app *app, u8 command);
+/* Whether a device that was @held, or not, is to stay out of operation after @command. */
+bool app_command_holds(u8 command, bool held);
 
 /* app_manage.c */
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* What a root does for its line unasked: it watches each device, and starts it once. */
 #include "app.h"
+#include "ident.h"
 
 /* So that a long line does not fill the queue of messages. */
 #define STARTS_MAX	16
@@ -43,14 +44,18 @@ void app_line_heard(struct t22_app *app, u32 address, u8 state)
 
 static void join(struct t22_app *app, u32 address)
 {
+	const u8 *mac = t22_line_mac(app->node, address);
 	struct app_member *member = &app->members[address];
 
-	if (t22_subscribe(app->node, T22_RTFL, APP_BEAT_PID + address, NULL))
+	if (!mac || t22_subscribe(app->node, T22_RTFL, APP_BEAT_PID + address, NULL))
 		return;
 	*member = (struct app_member){
 		.heard = app->cycles, .state = APP_UNKNOWN, .known = true, .present = true,
-		.starting = member->starting,
+		.starting = member->starting, .surveyed = APP_UNKNOWN,
+		/* The address may have passed to a spare. */
+		.held = member->held && t22_mac_equal(member->mac, mac),
 	};
+	memcpy(member->mac, mac, ETH_ALEN);
 	app->members_end = max(app->members_end, address + 1);
 }
 
@@ -69,6 +74,24 @@ void app_line_forget(struct t22_app *app)
 		leave(app, address);
 }
 
+void app_line_commanded(struct t22_app *app, u32 address, u8 command)
+{
+	struct app_member *member = &app->members[address];
+
+	member->started = true;
+	member->held = app_command_holds(command, member->held);
+}
+
+/* Others command devices too. Only a change counts: heartbeats lag behind our own commands. */
+static void follow(struct app_member *member, u32 state)
+{
+	if (state == member->surveyed)
+		return;
+	if (state == T22_BEAT_OPERATIONAL || state == T22_BEAT_STOPPED)
+		member->held = state == T22_BEAT_STOPPED;
+	member->surveyed = state;
+}
+
 static void start_sent(struct t22_node *node, void *arg, int err)
 {
 	struct app_member *member = arg;
@@ -83,11 +106,12 @@ static bool wants_start(struct t22_app *app, u32 address, bool late)
 	struct app_member *member = &app->members[address];
 	u32 state = app_line_state(app, address);
 
+	follow(member, state);
 	if (state == APP_LOST)
 		member->started = false;
 	else if (state == T22_BEAT_OPERATIONAL || state == T22_BEAT_STOPPED)
 		member->started = true;
-	return !member->started && !member->starting &&
+	return !member->started && !member->starting && !member->held &&
 	       (state == T22_BEAT_PRE_OPERATIONAL || (state == APP_UNKNOWN && late));
 }
 

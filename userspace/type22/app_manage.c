@@ -123,7 +123,8 @@ int app_request_manage(struct t22_node *node, struct request *request, struct pr
 			   command : T22_BEAT_PRE_OPERATIONAL,
 	};
 	for (u32 address = 1; address < app->members_end; address++)
-		app->members[address].started |= names_member(&to, address);
+		if (names_member(&to, address))
+			app_line_commanded(app, address, command);
 	if (is_all(&to))
 		app_manage(app, command);
 	return REQUEST_LATER;

@@ -104,9 +104,14 @@ void app_connect(struct t22_app *app, bool up)
 		enter(app, APP_RESET_APPLICATION);
 		enter(app, APP_RESET_COMMUNICATION);
 		enter(app, APP_PRE_OPERATIONAL);
-		if (app->conf.start)
+		if (app->conf.start && !app->held)
 			enter(app, APP_OPERATIONAL);
 	}
+}
+
+bool app_command_holds(u8 command, bool held)
+{
+	return command == T22_MANAGE_INIT ? held : command != T22_MANAGE_START;
 }
 
 bool app_manage(struct t22_app *app, u8 command)
@@ -125,5 +130,6 @@ bool app_manage(struct t22_app *app, u8 command)
 		reset_communication(app);
 	else if (command == T22_MANAGE_RESET_NODE)
 		reset_node(app);
+	app->held = app_command_holds(command, app->held);
 	return true;
 }

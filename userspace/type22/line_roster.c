@@ -172,6 +172,17 @@ u32 t22_line_addresses(const struct t22_node *node, u16 *addresses)
 	return count;
 }
 
+const u8 *t22_line_mac(const struct t22_node *node, u16 address)
+{
+	const struct t22_roster *roster = node->line->roster;
+	u32 i;
+
+	for (i = 0; roster && i < roster->length; i++)
+		if (roster->order[i]->joined && roster->order[i]->address == address)
+			return roster->order[i]->ident.mac;
+	return NULL;
+}
+
 void t22_roster_json(const struct t22_roster *roster, bool lost, struct json_object *to)
 {
 	u32 i;

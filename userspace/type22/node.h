@@ -189,6 +189,8 @@ void t22_unsubscribe(struct t22_node *node, u32 channel, u32 pid);
 
 /* On a running root, the other devices in their order. @addresses has room for T22_ADDRESS_MAX. */
 u32 t22_line_addresses(const struct t22_node *node, u16 *addresses);
+/* Of one of those, or NULL. */
+const u8 *t22_line_mac(const struct t22_node *node, u16 address);
 
 /* clock.c */
 
