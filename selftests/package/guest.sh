@@ -114,13 +114,14 @@ claimed()
 	[[ $(escctl -j slaves) = *'"claimed":true'* ]]
 }
 
-# As the first process of a namespace, with our unit and empty targets.
+# As the first process of a namespace, with $unit enabled and empty targets.
 boot_systemd()
 {
-	local units=/etc/systemd/system group=/sys/fs/cgroup/job/systemd name
+	local units=/etc/systemd/system group=/sys/fs/cgroup/job/systemd-$BASHPID name
 
 	mount -t tmpfs tmpfs $units
-	cp /lib/systemd/system/softesc@.service $units
+	cp /lib/systemd/system/softesc*@.service $units
+	rm -rf /run/systemd /run/unit.log
 	for name in sysinit basic multi-user; do
 		printf '[Unit]\nDefaultDependencies=no\n' >$units/$name.target
 	done
@@ -198,6 +199,30 @@ unit_brings_up_a_network()
 	inside systemctl stop $unit
 }
 
+# Nothing but the request for its netlink family loads the module.
+units_bring_up_the_other_buses()
+{
+	local unit=softesc-type22@pump.service
+
+	use deb
+	printf '%s\n' '[device]' 'port0 = later0' 'hook = rx' >/etc/softesc/type22/pump.ini
+	printf '%s\n' '[ring]' 'cycle = 20ms' '[slave]' 'in-bits = 16' >/etc/softesc/type8/cell.ini
+	boot_systemd
+	eventually grep -qs later0 /run/unit.log
+	ip link add later0 type veth peer later1
+	eventually inside systemctl -q is-active $unit
+	holds '.[0].link.hook == "rx"' inside t22ctl -j show -n pump
+
+	inside systemctl start softesc-type8@cell
+	holds '.[0].local_slaves == 1' inside t8ctl -j show -n cell
+
+	inside systemctl stop $unit softesc-type8@cell
+	same "success dead" "$(property Result) $(property SubState)"
+	holds '. == [[]]' inside t22ctl -j list
+	holds '. == [[]]' inside t8ctl -j list
+	rm /etc/softesc/type*/*.ini
+}
+
 purge_leaves_only_the_network_file()
 {
 	rm -rf /run/systemd
@@ -214,4 +239,5 @@ done
 [ ! -e "$1/Makefile" ] && mount -o remount,bind,rw / || exit
 
 run_cases demo_from_clone demo_from_packages device_example_without_module \
-	udev_opens_node_to_group unit_brings_up_a_network purge_leaves_only_the_network_file
+	udev_opens_node_to_group unit_brings_up_a_network units_bring_up_the_other_buses \
+	purge_leaves_only_the_network_file
