@@ -35,7 +35,8 @@ uint32_t softesc_pdi_slaves(const struct softesc_pdi *pdi);
  * Takes the PDI of all of @count slaves, or of none (-EBUSY). One is pending
  * while it has any of the ESC_AL_EVENT_* in @event_mask or, if @flags has
  * SOFTESC_CLAIM_OUTPUTS, outputs that were not fetched. With SOFTESC_CLAIM_CLEAR,
- * their inputs become zeros when the claim ends, even if the program is killed.
+ * their inputs become zeros when the claim ends, even if the program is killed;
+ * with SOFTESC_CLAIM_WATCHDOG, when the PDI's watchdog expires.
  * Call again to change these.
  */
 int softesc_pdi_claim(struct softesc_pdi *pdi, uint32_t first, uint32_t count,

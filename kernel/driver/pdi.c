@@ -50,7 +50,7 @@ int softesc_client_claim(struct softesc_client *client, const struct softesc_cla
 	struct hold hold;
 	int err;
 
-	if (claim->flags & ~(SOFTESC_CLAIM_OUTPUTS | SOFTESC_CLAIM_CLEAR))
+	if (claim->flags & ~(SOFTESC_CLAIM_OUTPUTS | SOFTESC_CLAIM_CLEAR | SOFTESC_CLAIM_WATCHDOG))
 		return -EINVAL;
 	err = check_range(core, claim);
 	if (err)
@@ -74,6 +74,8 @@ int softesc_client_claim(struct softesc_client *client, const struct softesc_cla
 		spend(&hold, COST_ACCESS);
 		esc_pdi_watch(core->esc, pos, claim->event_mask,
 			      claim->flags & SOFTESC_CLAIM_OUTPUTS, hold.now);
+		esc_pdi_expire_inputs(core->esc, pos, claim->flags & SOFTESC_CLAIM_WATCHDOG,
+				      hold.now);
 	}
 	softesc_unlock(core);
 	return 0;

@@ -232,6 +232,8 @@ int esc_pdi_watch(struct esc_segment *seg, u32 pos, u32 mask, bool outputs,
 int esc_pdi_detach(struct esc_segment *seg, u32 pos, u64 now);
 /* Supplies zeros for all inputs. It does not feed the PDI's watchdog. */
 int esc_pdi_clear_inputs(struct esc_segment *seg, u32 pos, u64 now);
+/* Whether the inputs become zeros when that watchdog expires, until the firmware detaches. */
+int esc_pdi_expire_inputs(struct esc_segment *seg, u32 pos, bool expire, u64 now);
 bool esc_pdi_pending(struct esc_segment *seg, u32 pos, u64 now);
 
 /* Management */

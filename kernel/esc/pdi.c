@@ -113,6 +113,27 @@ int esc_pdi_clear_inputs(struct esc_segment *seg, u32 pos, u64 now)
 	return 0;
 }
 
+int esc_pdi_expire_inputs(struct esc_segment *seg, u32 pos, bool expire, u64 now)
+{
+	struct esc_slave *s = esc_enter(seg, pos, now);
+
+	if (!s)
+		return -ENODEV;
+	s->inputs_expire = expire;
+	return 0;
+}
+
+/* No transfer takes place, so one that either side has begun goes on in its own copy. */
+void esc_pdi_blank_inputs(struct esc_slave *s)
+{
+	u32 n;
+
+	esc_for_each(n, s->sms_buffered[ESC_READ])
+		if (is_in_memory(s, &s->sm[n]))
+			memset(s->mem + s->sm[n].start, 0, s->sm[n].length);
+	s->inputs_stale = true;
+}
+
 int esc_pdi_watch(struct esc_segment *seg, u32 pos, u32 mask, bool outputs, u64 now)
 {
 	struct esc_slave *s = esc_enter(seg, pos, now);
@@ -133,6 +154,7 @@ int esc_pdi_detach(struct esc_segment *seg, u32 pos, u64 now)
 	if (!s)
 		return -ENODEV;
 	esc_sm_abandon(s, ESC_PDI);
+	s->inputs_expire = false;
 	return esc_pdi_watch(seg, pos, 0, false, now);
 }
 

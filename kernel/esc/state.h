@@ -184,6 +184,7 @@ struct esc_slave {
 	bool inputs_stale;		/* the windows' copies are out of date */
 	bool wd_in_window;		/* a window keeps the time for @sm_wd */
 	bool watch_outputs;
+	bool inputs_expire;		/* with @pdi_wd */
 	u16 irq;			/* as last added to the route's tally */
 	u16 al_status;			/* likewise */
 	struct esc_watchdog sm_wd;

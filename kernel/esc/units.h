@@ -222,6 +222,9 @@ bool esc_mii_locked(const struct esc_slave *s, enum esc_side side);
 void esc_mii_written(struct esc_slave *s, enum esc_side side);
 void esc_mii_owner_written(struct esc_slave *s, enum esc_side side);
 
+/* pdi.c */
+void esc_pdi_blank_inputs(struct esc_slave *s);
+
 /* physical.c */
 u32 esc_physical(struct esc_segment *seg, struct esc_route *route, struct ecat_datagram *dg,
 		 u8 *data, u32 len);

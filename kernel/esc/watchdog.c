@@ -99,6 +99,8 @@ u64 esc_wd_advance(struct esc_slave *s)
 		esc_dl_status(s, ESC_DL_PDI_WD_OK, 0);
 		esc_count(s, ESC_REG_WD_PDI_COUNT, ESC_PART_WD_COUNTERS);
 		esc_notify(s, ESC_NOTICE_WATCHDOG, 1);
+		if (s->inputs_expire)
+			esc_pdi_blank_inputs(s);
 	}
 	return esc_wd_due(s);
 }

@@ -182,7 +182,7 @@ static void go_out(struct t22_rtfl *rtfl, struct t22_cyclic *frame, u8 *dlpdu, u
 			dlpdu[T22_MSCL_AT_CONTROL] |= rtfl->clock.control;
 		}
 		t22_messages_write(rtfl, frame, dlpdu);
-	} else {
+	} else if (!rtfl->read_by || now < rtfl->read_by) {
 		t22_packets_write(rtfl, frame, dlpdu);
 	}
 	t22_cyclic_set_fill(frame, dlpdu);
@@ -217,6 +217,8 @@ static void come_back(struct t22_rtfl *rtfl, const struct t22_cyclic *frame, con
 	rtfl->awaited = -1;
 	rtfl->whole = rtfl->returning;
 	rtfl->pending |= BIT(SOFTESC_T22_EVENT_CYCLE);
+	if (rtfl->read_timeout && !rtfl->read_by)
+		rtfl->read_by = now + rtfl->read_timeout;
 	rtfl->counters[SOFTESC_T22_CYCLES]++;
 	feed_watchdog(rtfl, now);
 }

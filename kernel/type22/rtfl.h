@@ -96,7 +96,7 @@ bool t22_rtfl_has_events(const struct t22_rtfl *rtfl);
 /* @size is at least SOFTESC_T22_RECORD_MAX. Returns how many bytes it has filled. */
 u32 t22_rtfl_read(struct t22_rtfl *rtfl, void *buf, u32 size);
 void t22_rtfl_carrier_changed(struct t22_rtfl *rtfl, u32 port);
-/* The program has gone: drops its packets, messages, events and clock. The cycle goes on. */
+/* The program has gone: drops its packets, messages, events and settings. The cycle goes on. */
 void t22_rtfl_forget(struct t22_rtfl *rtfl);
 
 #endif /* _TYPE22_RTFL_H */

@@ -51,6 +51,12 @@ static int set_clock(struct t22_rtfl *rtfl, const struct softesc_t22_clock *cloc
 	return 0;
 }
 
+static void set_read_timeout(struct t22_rtfl *rtfl, u32 us)
+{
+	rtfl->read_timeout = (u64)us * NSEC_PER_USEC;
+	rtfl->read_by = 0;
+}
+
 static int command_on_pid(struct t22_rtfl *rtfl, const struct softesc_t22_record *record)
 {
 	u32 pid = record->id;
@@ -84,6 +90,11 @@ int t22_rtfl_command(struct t22_rtfl *rtfl, const struct softesc_t22_record *rec
 		return command_on_pid(rtfl, record);
 	case SOFTESC_T22_SET_CLOCK:
 		return record->id ? -EINVAL : set_clock(rtfl, payload, record->len);
+	case SOFTESC_T22_SET_READ_TIMEOUT:
+		if (record->len)
+			return -EINVAL;
+		set_read_timeout(rtfl, record->id);
+		return 0;
 	default:
 		return -EOPNOTSUPP;
 	}
@@ -146,6 +157,7 @@ u32 t22_rtfl_read(struct t22_rtfl *rtfl, void *buf, u32 size)
 {
 	u32 len = 0;
 
+	rtfl->read_by = 0;
 	while (size - len >= SOFTESC_T22_RECORD_MAX && t22_rtfl_has_events(rtfl))
 		len += take_event(rtfl, (u8 *)buf + len);
 	return len;
@@ -163,6 +175,7 @@ void t22_rtfl_forget(struct t22_rtfl *rtfl)
 	t22_messages_clear(rtfl);
 	t22_queue_clear(&rtfl->events);
 	rtfl->clock = (struct softesc_t22_clock){};
+	set_read_timeout(rtfl, 0);
 	rtfl->pending = 0;
 	rtfl->carriers = 0;
 }

@@ -80,6 +80,8 @@ struct t22_root {
  * @watchdog: when it expires
  * @root: if it is one
  * @clock: as it was set
+ * @read_timeout: likewise, in nanoseconds
+ * @read_by: when that runs out, or 0 if no cycle has ended since the last read
  * @outboxes: by priority, the highest first
  * @scheduled: the cycle whose publications are marked as due, or -1
  * @returning: the cycle whose MSCL frame came back last
@@ -103,6 +105,8 @@ struct t22_rtfl {
 	u64 watchdog;
 	struct t22_root root;
 	struct softesc_t22_clock clock;
+	u64 read_timeout;
+	u64 read_by;
 	struct t22_outbox outboxes[T22_PRIORITIES];
 	s32 scheduled;
 	struct softesc_t22_cycle returning;

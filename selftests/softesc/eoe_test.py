@@ -169,11 +169,7 @@ def a_name_in_use_is_refused():
 
 
 testlib.enter_namespace()
-if not os.path.exists("/dev/net/tun"):
-    subprocess.run("modprobe tun", shell=True, capture_output=True)
-try:
-    os.close(os.open("/dev/net/tun", os.O_RDWR))
-except OSError as error:
-    testlib.skip_all(f"no tun driver: {error.strerror}")
+if lack := testlib.lack_of_tun():
+    testlib.skip_all(lack)
 testlib.run_cases(ping, frames_wait_for_the_master, bad_fragments_cost_only_their_frame,
                   ip_parameters_in_both_layouts, address_filter, a_name_in_use_is_refused)

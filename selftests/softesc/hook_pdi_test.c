@@ -74,6 +74,21 @@ TEST_F(pdi, inputs_can_end_with_the_claim)
 	EXPECT_EQ(0, memcmp(image + 12, "kept", 4));
 }
 
+TEST_F(pdi, inputs_can_end_with_the_watchdog)
+{
+	u8 image[16] = {};
+
+	ASSERT_OK(softesc_pdi_claim(self->pdi, 0, 2, 0, SOFTESC_CLAIM_WATCHDOG));
+	ASSERT_OK(softesc_pdi_claim(self->pdi, 1, 1, 0, 0));
+	EXPECT_EQ(4, softesc_pdi_inputs(self->pdi, 0, "gone", 4, NULL));
+	EXPECT_EQ(4, softesc_pdi_inputs(self->pdi, 1, "kept", 4, NULL));
+	/* 6.3.2: it takes 100 ms. */
+	usleep(150000);
+	EXPECT_EQ(2, bed_exchange(&self->bed, ECAT_LRD, 0, image, sizeof(image)));
+	EXPECT_EQ(0, get_unaligned_le32(image + 4));
+	EXPECT_EQ(0, memcmp(image + 12, "kept", 4));
+}
+
 TEST_F(pdi, mailbox_and_its_event)
 {
 	struct softesc_op look = { .code = SOFTESC_OP_PEEK, .position = 2 };

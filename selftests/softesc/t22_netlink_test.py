@@ -2,10 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 """softesc_type22.ko and its header against the YAML spec, through the kernel's own ynl."""
 
-import atexit
-import os
-
 import speclib
+import t22lib
 import testlib
 
 MAIN = "softesc-t22"
@@ -35,13 +33,8 @@ def a_reply_has_all_that_the_spec_lists():
                               "next": "02:00:00:00:00:03"}, reply
 
 
-if not os.path.isdir("/sys/module/softesc_type22"):
-    module = os.environ.get("SOFTESC_MODULE", "").removesuffix(".ko") + "_type22.ko"
-    if not os.path.isfile(module):
-        testlib.skip_all("no softesc_type22.ko beside SOFTESC_MODULE")
-    testlib.run("insmod", module)
-    # With the device still there.
-    atexit.register(testlib.run, "rmmod", "softesc_type22")
+# It is unloaded with the device still there.
+t22lib.need_module()
 testlib.enter_namespace()
 ynl = speclib.connect("softesc_type22")
 testlib.run_cases(header_has_the_numbers_of_the_spec, policies_take_what_the_spec_lists_and_no_more,

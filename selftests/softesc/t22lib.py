@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 """For tests in Python: Type 22 devices as processes."""
 
+import atexit
 import contextlib
 import json
+import os
+import signal
 import subprocess
 import tempfile
 import time
@@ -10,6 +13,17 @@ import time
 import testlib
 
 PATIENCE = 30
+
+
+def need_module():
+    """It is unloaded at the end if it was not there before."""
+    if os.path.isdir("/sys/module/softesc_type22"):
+        return
+    module = os.environ.get("SOFTESC_MODULE", "").removesuffix(".ko") + "_type22.ko"
+    if not os.path.isfile(module):
+        testlib.skip_all("no softesc_type22.ko beside SOFTESC_MODULE")
+    testlib.run("insmod", module)
+    atexit.register(testlib.run, "rmmod", "softesc_type22")
 
 
 def until(wanted, ask):
@@ -41,3 +55,12 @@ def device(text, *prefix):
         with running(*prefix, "t22ctl", "up", "--foreground", "-f", file.name) as process:
             assert process.stdout.readline(), "it did not start"
             yield process
+
+
+@contextlib.contextmanager
+def hung(process):
+    process.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        process.send_signal(signal.SIGCONT)

@@ -82,6 +82,17 @@ def enter_namespace():
             setting.write("1")
 
 
+def lack_of_tun():
+    """Why no TAP interface can be made, or None."""
+    if not os.path.exists("/dev/net/tun"):
+        subprocess.run("modprobe tun", shell=True, capture_output=True)
+    try:
+        os.close(os.open("/dev/net/tun", os.O_RDWR))
+    except OSError as error:
+        return f"no tun driver: {error.strerror}"
+    return None
+
+
 @contextlib.contextmanager
 def segment(*args):
     """Yields what `escctl up` says of a new segment, on the hook under test."""

@@ -104,6 +104,7 @@ struct model_slave {
 	u8 lasting_loops;
 	u64 loops_until;		/* the end of a temporary setting */
 	bool watch_outputs;
+	bool inputs_expire;
 	u64 unit_time;			/* local time of this frame */
 	struct model_clock clock;
 	struct model_signal signals[2];

@@ -121,6 +121,7 @@ void model_pdi_detach(struct model_slave *s)
 	struct model_sm *sm;
 
 	model_pdi_watch(s, 0, false);
+	s->inputs_expire = false;
 	for (sm = s->sms; sm < s->sms + ESC_SMS_MAX; sm++)
 		if (sm->running)
 			model_sm_abandon(s, sm);

@@ -38,6 +38,16 @@ void model_watchdog_feed(struct model_slave *s, enum model_dog dog)
 	s->dogs[dog].fed = s->model->now;
 }
 
+static void blank_inputs(struct model_slave *s)
+{
+	const struct model_sm *sm;
+
+	for (sm = s->sms; sm < s->sms + ESC_SMS_MAX; sm++)
+		if (sm->running && !model_sm_is_output(sm) && !model_sm_is_mailbox(sm) &&
+		    model_sm_fits(s, sm, 1))
+			memset(s->mem + sm->start, 0, sm->len);
+}
+
 void model_watchdog_tick(struct model_slave *s)
 {
 	enum model_dog dog;
@@ -60,6 +70,8 @@ void model_watchdog_tick(struct model_slave *s)
 		model_count(s, dog == MODEL_SM_DOG ? ESC_REG_WD_SM_COUNT : ESC_REG_WD_PDI_COUNT);
 		if (dog == MODEL_SM_DOG)
 			model_flag(s, ESC_REG_AL_EVENT, ESC_AL_EVENT_WATCHDOG, true);
+		else if (s->inputs_expire)
+			blank_inputs(s);
 	}
 	s->mem[ESC_REG_WD_SM_STATUS] = !s->dogs[MODEL_SM_DOG].expired;
 	model_dl_status(s);

@@ -265,6 +265,9 @@ void random_pair_watch(struct random_pair *p, u32 pos, u32 mask, bool outputs)
 	trace(p, outputs ? "watch outputs" : "watch", pos, mask, NULL, 0);
 	same(p, "watch", esc_pdi_watch(p->seg, pos, mask, outputs, p->now), 0);
 	model_pdi_watch(enter(p, pos), mask, outputs);
+	/* As a gateway does. */
+	same(p, "expire", esc_pdi_expire_inputs(p->seg, pos, outputs, p->now), 0);
+	enter(p, pos)->inputs_expire = outputs;
 	after_call(p);
 }
 

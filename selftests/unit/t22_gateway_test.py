@@ -13,7 +13,7 @@ import sys
 
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../softesc"))
 import testlib
-from t22lib import device, running, t22ctl, until
+from t22lib import device, hung, running, t22ctl, until
 
 SLAVE = "--veth", "ecat0", "--name", "plc", "io,in=8,out=4"
 
@@ -29,6 +29,7 @@ watchdog = 4s
 segment = plc
 timeout = 300ms
 counter = 7
+watchdog = no
 [map speed]
 direction = to-ethercat
 pid = 0x102
@@ -189,10 +190,11 @@ def a_stopped_gateway_leaves_nothing_valid():
         assert inputs() == HELD.format(0)
 
 
-def a_killed_gateway_leaves_no_input_valid():
-    def pdi_watchdog_is_good():
-        return bool(testlib.escctl("reg_read", "-p0", "-t", "uint8", "0x110")[0]["value"] & 2)
+def pdi_watchdog_is_good():
+    return bool(testlib.escctl("reg_read", "-p0", "-t", "uint8", "0x110")[0]["value"] & 2)
 
+
+def a_killed_gateway_leaves_no_input_valid():
     def counter():
         return testlib.escctl("data")[0]["inputs"][14:]
 
@@ -205,6 +207,22 @@ def a_killed_gateway_leaves_no_input_valid():
         gateway.wait()
         until("00" * 8, lambda: testlib.escctl("data")[0]["inputs"])
         until(False, pdi_watchdog_is_good)
+
+
+def a_hung_gateway_leaves_no_input_valid():
+    with machine(GATEWAY.replace("watchdog = no\n", "")) as gateway, master():
+        all_is_valid()
+        with hung(gateway):
+            until("00" * 8, lambda: testlib.escctl("data")[0]["inputs"])
+        all_is_valid()
+
+
+def unless_its_file_says_so():
+    with machine() as gateway, master():
+        all_is_valid()
+        with hung(gateway):
+            until(False, pdi_watchdog_is_good)
+            assert inputs() == VALID.format(7)
 
 
 def maps_that_do_not_fit_are_reported():
@@ -279,5 +297,5 @@ testlib.run(*"ip link set line1 up".split())
 testlib.run_cases(bad_files_are_refused, data_cross_both_ways,
                   inputs_are_invalid_while_the_bus_is_silent, the_packet_stops_with_the_master,
                   the_segment_comes_late_goes_and_returns, a_stopped_gateway_leaves_nothing_valid,
-                  a_killed_gateway_leaves_no_input_valid,
-                  maps_that_do_not_fit_are_reported, rtfn_carries_them_too)
+                  a_killed_gateway_leaves_no_input_valid, a_hung_gateway_leaves_no_input_valid,
+                  unless_its_file_says_so, maps_that_do_not_fit_are_reported, rtfn_carries_them_too)

@@ -270,6 +270,32 @@ TEST_F(line, packets_keep_their_schedule)
 	EXPECT_EQ(0, drain(self, 2, SOFTESC_T22_EVENT_PACKET));
 }
 
+TEST_F(line, packets_stop_while_their_program_does_not_read)
+{
+	u32 i, seen = 0;
+
+	build(self, 2, 32, 40, 1);
+	ASSERT_EQ(0, rtfl_command(self->dev[1], SOFTESC_T22_SUBSCRIBE, 1, NULL, 0));
+	ASSERT_EQ(0, rtfl_publish(self->dev[2], 1, 1, 0, "11"));
+	ASSERT_EQ(0, rtfl_command(self->dev[2], SOFTESC_T22_SET_READ_TIMEOUT, 2500, NULL, 0));
+	for (i = 0; i < 12; i++) {
+		if (i == 6)
+			drain(self, 2, 0);
+		cycle(self);
+		seen |= drain(self, 1, SOFTESC_T22_EVENT_PACKET) << i;
+	}
+	/* The cycle that begins the wait, and the two within 2.5 ms of it. */
+	EXPECT_EQ(7 | 7 << 6, seen);
+	EXPECT_EQ(12, counter(self, 1, SOFTESC_T22_CYCLES));
+
+	EXPECT_EQ(-EINVAL, rtfl_command(self->dev[2], SOFTESC_T22_SET_READ_TIMEOUT, 0, &i, 4));
+	ASSERT_EQ(0, rtfl_command(self->dev[2], SOFTESC_T22_SET_READ_TIMEOUT, 0, NULL, 0));
+	for (i = 0; i < 6; i++) {
+		cycle(self);
+		EXPECT_EQ(1, drain(self, 1, SOFTESC_T22_EVENT_PACKET));
+	}
+}
+
 TEST_F(line, packets_spill_into_the_next_frame)
 {
 	u32 pid;

@@ -165,6 +165,38 @@ TEST(pdi_watchdog)
 	EXPECT_EQ(1, pdi_ok());
 }
 
+TEST(inputs_can_expire_with_the_pdi_watchdog)
+{
+	rig_line(RIG_MCU);
+	rig_sm(0, 3, 0x1100, 2, RIG_INPUTS);
+	rig_fmmu(0, 0, 0, 2, 0x1100, RIG_FMMU_READ);
+	EXPECT_EQ(0, rig_pdi_write(0, 0x1100, 2, 0x1234));
+	rig_wait(DEFAULT_NS);
+	EXPECT_REPLY(rig_logical(ECAT_LRD, 0, 2, 0), 1, 0x1234);
+
+	/* The first frames go slave by slave, and the later ones by the plan. */
+	EXPECT_EQ(0, esc_pdi_expire_inputs(rig_seg, 0, true, rig_now));
+	for (int i = 1; i <= 4; i++) {
+		EXPECT_EQ(0, rig_pdi_write(0, 0x1100, 2, i));
+		rig_wait(DEFAULT_NS - 1);
+		EXPECT_REPLY(rig_logical(ECAT_LRD, 0, 2, 0), 1, i);
+		rig_wait(1);
+		EXPECT_REPLY(rig_logical(ECAT_LRD, 0, 2, 0), 1, 0);
+	}
+
+	/* A master that is halfway through the buffer gets the other half. */
+	EXPECT_EQ(0, rig_pdi_write(0, 0x1100, 2, 0x5678));
+	EXPECT_EQ(0x78, rig_read(0, 0x1100, 1));
+	rig_wait(DEFAULT_NS);
+	EXPECT_EQ(0x56, rig_read(0, 0x1101, 1));
+	EXPECT_EQ(0, rig_read(0, 0x1100, 2));
+
+	EXPECT_EQ(0, rig_pdi_write(0, 0x1100, 2, 0x9abc));
+	EXPECT_EQ(0, esc_pdi_detach(rig_seg, 0, rig_now));
+	rig_wait(DEFAULT_NS);
+	EXPECT_REPLY(rig_logical(ECAT_LRD, 0, 2, 0), 1, 0x9abc);
+}
+
 /* Table 47. Like those of 6.2, the counters stop at 255. */
 TEST(counters)
 {

@@ -54,6 +54,7 @@ static const struct ini_key slave_keys[] = {
 	{ SLAVE_KEY("position", U32, position), .max = U16_MAX },
 	{ SLAVE_KEY("timeout", DURATION, timeout_ns), TIMEOUT_RANGE },
 	{ SLAVE_KEY("counter", OTHER, counter), .parse = parse_bits },
+	{ SLAVE_KEY("watchdog", BOOL, watchdog) },
 	{}
 };
 
@@ -77,6 +78,7 @@ struct gateway *gateway_new(const struct gateway_bus *bus, void *arg)
 	gw->arg = arg;
 	gw->conf.timeout_ns = TIMEOUT_DEFAULT;
 	gw->conf.counter = NO_BIT;
+	gw->conf.watchdog = true;
 	return gw;
 }
 

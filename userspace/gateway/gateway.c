@@ -47,13 +47,14 @@ static void lose_segment(struct gateway *gw, const char *text, u64 now)
 
 static void attach(struct gateway *gw, u64 now)
 {
+	u32 flags = SOFTESC_CLAIM_CLEAR | (gw->conf.watchdog ? SOFTESC_CLAIM_WATCHDOG : 0) |
+		    (gw->outputs.len ? SOFTESC_CLAIM_OUTPUTS : 0);
 	u32 position = gw->conf.position;
 	int err;
 
 	/* Outputs that wait already may be of any age, so they are thrown away. */
 	if (softesc_pdi_open(&gw->pdi, gw->conf.segment) ||
-	    softesc_pdi_claim(gw->pdi, position, 1, EVENTS, SOFTESC_CLAIM_CLEAR |
-			      (gw->outputs.len ? SOFTESC_CLAIM_OUTPUTS : 0)) ||
+	    softesc_pdi_claim(gw->pdi, position, 1, EVENTS, flags) ||
 	    softesc_pdi_outputs(gw->pdi, position, gw->outputs.bytes, gw->outputs.len, NULL) < 0) {
 		lose_segment(gw, softesc_error(), now);
 		return;

@@ -56,6 +56,7 @@ struct slave_conf {
 	u64 timeout_ns;
 	u32 position;
 	u32 counter;		/* in the inputs, or NO_BIT */
+	bool watchdog;
 };
 
 /* As far as the maps reach, in bytes. */

@@ -159,11 +159,6 @@ void t22_link_status(struct t22_link *link, struct json_object *status)
 		js_uint(status, counter_names[i], link->counters[i]);
 }
 
-int t22_link_run(struct t22_link *link, const struct t22_cycle_conf *conf, struct problem *why)
-{
-	return link->ops->run(link, conf, why);
-}
-
 void t22_link_stop(struct t22_link *link)
 {
 	struct problem ignored;
@@ -184,6 +179,17 @@ static int command(struct t22_link *link, u16 type, u32 id, const void *payload,
 	if (len)
 		memcpy(whole.payload, payload, len);
 	return link->ops->command(link, &whole.record, sizeof(whole.record) + len);
+}
+
+/* The module would go on repeating the packets of a process that hangs, heartbeat and all. */
+int t22_link_run(struct t22_link *link, const struct t22_cycle_conf *conf, struct problem *why)
+{
+	u32 timeout = min_t(u64, DIV_ROUND_UP(conf->watchdog_ns, NSEC_PER_USEC), U32_MAX);
+	int err = command(link, SOFTESC_T22_SET_READ_TIMEOUT, timeout, NULL, 0);
+
+	if (err)
+		return fail(why, err, "cannot set the read timeout: %s", strerror(-err));
+	return link->ops->run(link, conf, why);
 }
 
 int t22_link_set_clock(struct t22_link *link, bool master, s64 offset, u8 control)

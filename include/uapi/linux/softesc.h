@@ -59,6 +59,8 @@ struct softesc_dev_info {
 #define SOFTESC_CLAIM_OUTPUTS	0x1
 /* When the claim ends, even by the program's death, the slave's inputs become zeros. */
 #define SOFTESC_CLAIM_CLEAR	0x2
+/* When the PDI's watchdog expires, as it does if the program hangs, they become zeros. */
+#define SOFTESC_CLAIM_WATCHDOG	0x4
 
 /**
  * struct softesc_claim - a range of slaves

@@ -58,6 +58,11 @@ enum softesc_t22_command {
 	SOFTESC_T22_UNSUBSCRIBE,
 	/* struct softesc_t22_clock */
 	SOFTESC_T22_SET_CLOCK,
+	/*
+	 * No packets are sent while the program has not read for @id microseconds since
+	 * the end of a cycle, so that one that hangs does not seem alive. 0 is no limit.
+	 */
+	SOFTESC_T22_SET_READ_TIMEOUT,
 };
 
 #define SOFTESC_T22_PUBLICATIONS_MAX	1024
