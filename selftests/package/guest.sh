@@ -125,11 +125,11 @@ boot_systemd()
 	for name in sysinit basic multi-user; do
 		printf '[Unit]\nDefaultDependencies=no\n' >$units/$name.target
 	done
-	mkdir $units/$unit.d $group
-	printf '[Service]\nStandardOutput=append:/run/unit.log\n' >$units/$unit.d/log.conf
-	systemctl --root=/ enable $unit
+	mkdir "$units/$unit.d" "$group"
+	printf '[Service]\nStandardOutput=append:/run/unit.log\n' >"$units/$unit.d/log.conf"
+	systemctl --root=/ enable "$unit"
 	(
-		echo 0 >$group/cgroup.procs
+		echo 0 >"$group/cgroup.procs"
 		container=test SYSTEMD_UNIT_PATH=$units SYSTEMD_GENERATOR_PATH=/nonexistent \
 			exec unshare -pf --mount-proc /lib/systemd/systemd \
 			--unit=multi-user.target --log-target=null
@@ -147,7 +147,7 @@ inside()
 
 property()
 {
-	inside systemctl show --value -p "$1" $unit
+	inside systemctl show --value -p "$1" "$unit"
 }
 
 # running RESTARTS
@@ -191,12 +191,12 @@ unit_brings_up_a_network()
 	serves
 
 	escctl alias 77
-	inside systemctl stop $unit
+	inside systemctl stop "$unit"
 	same "success dead" "$(property Result) $(property SubState)"
 	holds '. == [[]]' escctl -j list
-	inside systemctl start $unit
+	inside systemctl start "$unit"
 	holds '.[0][0].alias == 77' escctl -j slaves
-	inside systemctl stop $unit
+	inside systemctl stop "$unit"
 }
 
 # Nothing but the request for its netlink family loads the module.
@@ -210,13 +210,13 @@ units_bring_up_the_other_buses()
 	boot_systemd
 	eventually grep -qs later0 /run/unit.log
 	ip link add later0 type veth peer later1
-	eventually inside systemctl -q is-active $unit
+	eventually inside systemctl -q is-active "$unit"
 	holds '.[0].link.hook == "rx"' inside t22ctl -j show -n pump
 
 	inside systemctl start softesc-type8@cell
 	holds '.[0].local_slaves == 1' inside t8ctl -j show -n cell
 
-	inside systemctl stop $unit softesc-type8@cell
+	inside systemctl stop "$unit" softesc-type8@cell
 	same "success dead" "$(property Result) $(property SubState)"
 	holds '. == [[]]' inside t22ctl -j list
 	holds '. == [[]]' inside t8ctl -j list

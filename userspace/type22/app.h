@@ -179,7 +179,7 @@ struct app_member {
 	bool present;
 	bool starting;
 	bool started;		/* or commanded otherwise, so that the root leaves it be */
-	bool held;		/* it was taken out of operation, and is not started again unasked */
+	bool held;		/* taken out of operation, and so not started again unasked */
 	u16 surveyed;		/* the state that @held last followed */
 	u8 mac[ETH_ALEN];
 };

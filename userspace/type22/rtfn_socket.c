@@ -73,7 +73,9 @@ static int open_socket(struct t22_watch *watch, int family)
 {
 	watch->ready = take_input;
 	watch->fd = socket(family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-	return watch->fd < 0 ? -1 : sesc_set_option(watch->fd, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER);
+	if (watch->fd < 0)
+		return -1;
+	return sesc_set_option(watch->fd, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER);
 }
 
 /*
