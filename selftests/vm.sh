@@ -8,6 +8,8 @@ set -euo pipefail
 . "$(dirname "$(realpath "$0")")/rig/common.sh"
 
 readonly EXIT_TIMEOUT=124 EXIT_GUEST=125
+# Emulation boots in less, so a slower KVM gains nothing.
+readonly KVM_BOOT_SECONDS=10
 # Machine check, bad page, oops, warning and soft lockup.
 readonly BAD_TAINTS=$((1 << 4 | 1 << 5 | 1 << 7 | 1 << 9 | 1 << 14))
 BAD_MESSAGES='WARNING:|BUG:|Oops|Kernel panic|UBSAN:|Call Trace:|unregister_netdevice:'
@@ -25,7 +27,8 @@ usage()
 	  -u  fail if the command leaves a module of ours in use
 	  -v  show the kernel's log afterwards
 	O names the build folder. SOFTESC_MODULE names another module to load, or
-	none if it is empty. The exit status is the command's, $EXIT_TIMEOUT at the time
+	none if it is empty. SOFTESC_ACCEL is kvm or tcg; without it, KVM is used if
+	it can boot the guest. The exit status is the command's, $EXIT_TIMEOUT at the time
 	limit, or $EXIT_GUEST if the kernel warned or leaked, or the guest died.
 	EOF
 }
@@ -92,26 +95,43 @@ write_initramfs()
 	(cd "$root" && find . | busybox cpio -o -H newc 2>/dev/null) >"$run/initrd"
 }
 
+# use_kvm QEMU-OPTION...
+use_kvm()
+{
+	if [ -n "${SOFTESC_ACCEL-}" ]; then
+		[ "$SOFTESC_ACCEL" = kvm ]
+	elif [ ! -r /dev/kvm ] || [ ! -w /dev/kvm ]; then
+		return 1
+	elif ! "$rig/kvm.sh" $KVM_BOOT_SECONDS "$@"; then
+		say "emulating instead; SOFTESC_ACCEL=tcg saves this trial"
+		return 1
+	fi
+}
+
 start_guest()
 {
 	# With a thread for each CPU, QEMU 7.2 may run kernel code that the other
 	# CPU has just patched, as attaching a BPF program does, and the guest oopses.
-	local accel=(-accel "tcg,thread=single" -cpu qemu64) ports=() name machine=pc image=vmlinux
+	local accel=(-accel "tcg,thread=single" -cpu qemu64) kvm=(-accel kvm -cpu max)
+	local guest ports=() name machine=pc image=vmlinux
 	local share=local,id=host,path=/,readonly=on,security_model=none,multidevs=remap
 	local options="console=ttyS0 loglevel=5 panic=-1 oops=panic mitigations=off"
 
 	options+=" no_timer_check tsc=reliable cryptomgr.notests init_on_alloc=0"
-	if [ "$cpus" = count ]; then
-		accel+=(-icount shift=0)
-	elif [ -r /dev/kvm ] && [ -w /dev/kvm ]; then
-		accel=(-accel kvm -accel tcg -cpu max)
-	elif [ "$cpus" = parallel ]; then
-		accel=(-accel "tcg,thread=multi" -cpu qemu64)
-	fi
 	# The older machine computes its interrupt routes, for a minute under KASAN.
 	[ "$kernel" != debug ] || machine=q35 image=bzImage options+=" kasan_multi_shot"
 	[ "$cpus" != parallel ] || options+=" maxcpus=1 idle=poll"
 	! $verbose || options+=" loglevel=7"
+
+	guest=(-nodefaults -no-user-config -display none -nic none -no-reboot -machine "$machine"
+		-smp 2 -m 2G -kernel "$cached/$image" -initrd "$run/initrd")
+	if [ "$cpus" = count ]; then
+		accel+=(-icount shift=0)
+	elif use_kvm "${guest[@]}" "${kvm[@]}"; then
+		accel=("${kvm[@]}")
+	elif [ "$cpus" = parallel ]; then
+		accel=(-accel "tcg,thread=multi" -cpu qemu64)
+	fi
 
 	# QEMU drops what a full pipe has not taken when the guest powers off, so
 	# output goes to files, and without ioeventfd is there once it is written.
@@ -120,10 +140,8 @@ start_guest()
 		ports+=(-chardev "file,id=$name,path=${run//,/,,}/$name,append=on"
 			-device "virtserialport,chardev=$name,name=$name")
 	done
-	timeout --foreground -k 5 "$limit" qemu-system-x86_64 \
-		-nodefaults -no-user-config -display none -nic none -no-reboot \
-		-machine "$machine" "${accel[@]}" -smp 2 -m 2G -serial "file:$run/console" \
-		-kernel "$cached/$image" -initrd "$run/initrd" -append "$options" \
+	timeout --foreground -k 5 "$limit" qemu-system-x86_64 "${guest[@]}" "${accel[@]}" \
+		-serial "file:$run/console" -append "$options" \
 		-fsdev "$share" -device virtio-9p-pci,fsdev=host,mount_tag=host \
 		-device virtio-serial-pci,ioeventfd=off "${ports[@]}" \
 		-chardev stdio,id=stdin,signal=off \
@@ -154,6 +172,11 @@ relay()
 	relays=($!)
 	tail -c +1 -s 0.05 -f --pid=$qemu "$run/stderr" >&2 &
 	relays+=($!)
+	# When KVM gives up, QEMU pauses the guest and waits for ever.
+	{
+		grep -q '^KVM\(:\| internal error\)\|^error: kvm run failed' \
+			< <(tail -c +1 -s 0.05 -F --pid=$qemu "$run/qemu") && kill $qemu
+	} 2>/dev/null &
 }
 
 show_log()
@@ -196,6 +219,10 @@ shift $((OPTIND - 1))
 if [ $# = 0 ] || [[ ! $limit =~ ^[0-9]+$ || ! $kernel =~ ^(6\.12?|rt|debug)$ ||
 		      ! $cpus =~ ^(count|parallel)?$ ]]; then
 	usage >&2
+	exit 2
+fi
+if [[ ! ${SOFTESC_ACCEL-} =~ ^(kvm|tcg)?$ ]]; then
+	say "SOFTESC_ACCEL must be kvm or tcg, not '$SOFTESC_ACCEL'"
 	exit 2
 fi
 
