@@ -47,7 +47,10 @@ const char *softesc_error(void);
  */
 #define SOFTESC_GIVEN(attribute)	(UINT32_C(1) << (attribute))
 
-/* Hooks: enum softesc_hook, or the first of xdp, tc, rx and user that works. */
+/*
+ * Hooks: enum softesc_hook, or the first of native xdp, tc, rx and user that works.
+ * SOFTESC_HOOK_XDP itself takes generic XDP where the driver has none.
+ */
 #define SOFTESC_HOOK_AUTO		0
 
 /* "auto", "xdp" and so on; "unknown" for a number that is none. */
@@ -120,7 +123,7 @@ struct softesc_conf {
 	const struct softesc_slave_conf *slaves; /* in the order of the wire */
 	uint32_t nr_slaves;	/* entries in @slaves, all of the same @size */
 	uint32_t hook;
-	/* Optional: hears why SOFTESC_HOOK_AUTO passed over a hook. */
+	/* Optional: hears why SOFTESC_HOOK_AUTO passed over a hook, or why XDP is generic. */
 	void (*skipped)(unsigned int hook, const char *cause, void *arg);
 	void *arg;
 	uint32_t flags;		/* SOFTESC_BUSY_POLL, SOFTESC_EXCLUSIVE */
@@ -135,7 +138,8 @@ struct softesc;
 
 /*
  * Makes a segment, loading the module if need be, and sets its interfaces up.
- * Returns once frames are answered, or would be if the interface had a carrier.
+ * Returns once frames are answered. It waits up to 5 seconds for a card's carrier,
+ * and then succeeds without one; softesc_info() tells.
  * On failure nothing is left behind. The segment outlives the handle and the
  * process. @seg may be NULL.
  */
@@ -169,6 +173,8 @@ struct softesc_iface {
 	uint32_t carrier;	/* 0 or 1 */
 	uint32_t xdp_generic;	/* 1 if XDP runs in the stack, not the driver */
 	uint32_t reserved;
+	uint32_t tcx;		/* 1 if the tc hook is a tcx link, not a filter */
+	uint32_t xdp_obstacle;	/* enum softesc_xdp_obstacle */
 };
 
 struct softesc_info {
@@ -189,6 +195,7 @@ struct softesc_info {
 	uint64_t host_errors;	/* frames lost for want of memory or queue space */
 	const struct softesc_iface *port1;	/* NULL if there is none */
 	uint64_t overruns;	/* of @dropped: too much work, or shed in a flood */
+	uint64_t bypassed;	/* frames that missed the hook, and were served later */
 };
 
 struct softesc_slave {
@@ -229,6 +236,16 @@ typedef int (*softesc_slave_fn)(const struct softesc_slave *slave, void *arg);
 
 int softesc_for_each_segment(softesc_segment_fn fn, void *arg);
 int softesc_for_each_slave(struct softesc *seg, softesc_slave_fn fn, void *arg);
+
+/*
+ * Inspects a segment's interfaces, and calls @fn for each thing that may keep
+ * frames from its hook or replies from the wire, such as another program's tc
+ * filter. @port is NULL if a warning is about the whole segment. @text is one
+ * line for people. @info must be the library's own, as softesc_info() gives it.
+ */
+typedef int (*softesc_warning_fn)(const struct softesc_iface *port, const char *text, void *arg);
+
+int softesc_for_each_warning(const struct softesc_info *info, softesc_warning_fn fn, void *arg);
 
 /* Memory and SII. Addresses and offsets are in bytes. */
 

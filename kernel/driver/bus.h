@@ -143,7 +143,8 @@ struct softesc_binding;
 /**
  * struct softesc_binding_ops - how a bus uses host interfaces
  * @receive: the rx hook, whose data is the binding
- * @changed: the interface's name or carrier may have; under RTNL
+ * @changed: the interface's name, carrier or offloads, or its peer's offloads, may
+ *	have changed; under RTNL
  * @lost: it is being deleted or leaving the namespace, and must be unbound now
  * @taken: why another bus cannot have the interface
  * @taken_here: why this one cannot have it twice
@@ -199,6 +200,8 @@ int softesc_iface_check(struct net_device *dev, const struct softesc_binding_ops
 			struct netlink_ext_ack *extack);
 int softesc_iface_check_pair(const struct net_device *a, const struct net_device *b,
 			     struct netlink_ext_ack *extack);
+/* The other end of a veth, or NULL. It is valid while RTNL is held. */
+struct net_device *softesc_iface_peer(struct net_device *dev);
 /* @binding has its ops, hook and index. It hears of a change before the first frame. */
 int softesc_bind(struct softesc_binding *binding, struct net_device *dev,
 		 struct netlink_ext_ack *extack);

@@ -6,11 +6,11 @@
 #include "bus.h"
 
 /* Like /sys/class/net, a class shows the namespace in which sysfs was mounted. */
-static const void *node_namespace(SOFTESC_NAMESPACE_CONST struct device *dev)
+static softesc_ns_tag_t node_namespace(SOFTESC_NAMESPACE_CONST struct device *dev)
 {
 	const struct softesc_member *member = dev_get_drvdata(dev);
 
-	return member->net;
+	return softesc_ns_tag(member->net);
 }
 
 static char *node_owner(SOFTESC_DEVNODE_CONST struct device *dev, umode_t *mode, kuid_t *uid,

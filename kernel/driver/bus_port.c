@@ -34,6 +34,8 @@ int softesc_iface_check(struct net_device *dev, const struct softesc_binding_ops
 				      "a loopback interface cannot be a port");
 	if (dev->type != ARPHRD_ETHER)
 		return softesc_refuse(extack, NULL, -EINVAL, "the interface is not Ethernet");
+	if (softesc_is_wifi_station(dev))
+		return softesc_refuse(extack, NULL, -EINVAL, "a Wi-Fi station cannot be a port");
 	if (other)
 		return softesc_refuse(extack, NULL, -EBUSY,
 				      other->ops == ops ? ops->taken_here : other->ops->taken);
@@ -110,10 +112,35 @@ struct sk_buff *softesc_skb_make_private(struct sk_buff *skb)
 }
 EXPORT_SYMBOL_SOFTESC(softesc_skb_make_private);
 
+struct net_device *softesc_iface_peer(struct net_device *dev)
+{
+	struct net_device *peer = NULL;
+
+	ASSERT_RTNL();
+	rcu_read_lock();
+	if (dev->netdev_ops->ndo_get_peer_dev)
+		peer = dev->netdev_ops->ndo_get_peer_dev(dev);
+	rcu_read_unlock();
+	return peer;
+}
+
+/* Native XDP on a veth depends on the offloads of its other end. */
+static void tell_peer(struct net_device *dev)
+{
+	struct net_device *peer = softesc_iface_peer(dev);
+	struct softesc_binding *binding = peer ? softesc_binding_of(peer) : NULL;
+
+	if (binding)
+		binding->ops->changed(binding);
+}
+
 static int on_device_event(struct notifier_block *nb, unsigned long event, void *ptr)
 {
-	struct softesc_binding *binding = softesc_binding_of(netdev_notifier_info_to_dev(ptr));
+	struct net_device *dev = netdev_notifier_info_to_dev(ptr);
+	struct softesc_binding *binding = softesc_binding_of(dev);
 
+	if (event == NETDEV_FEAT_CHANGE)
+		tell_peer(dev);
 	if (!binding)
 		return NOTIFY_DONE;
 
@@ -122,6 +149,7 @@ static int on_device_event(struct notifier_block *nb, unsigned long event, void 
 	case NETDEV_DOWN:
 	case NETDEV_CHANGE:
 	case NETDEV_CHANGENAME:
+	case NETDEV_FEAT_CHANGE:
 		binding->ops->changed(binding);
 		break;
 	case NETDEV_PRE_TYPE_CHANGE:

@@ -28,7 +28,10 @@ struct softesc_layout {
  * @ifindex: 0 if the segment has no such port (any more); under softesc_lock()
  * @name: under softesc_lock()
  * @carrier: under softesc_lock()
+ * @carrier_downs: the interface's count of lost carriers, under softesc_lock()
+ * @xdp_obstacle: enum softesc_xdp_obstacle, under softesc_lock()
  * @xdp_generic: the program is attached in the stack, not the driver
+ * @tcx: the program is attached with tcx, not as a tc filter
  * @own_qdisc: remembered for whoever takes the segment down
  * @veth: likewise
  */
@@ -36,7 +39,10 @@ struct softesc_link {
 	int ifindex;
 	char name[IFNAMSIZ];
 	bool carrier;
+	u32 carrier_downs;
+	u32 xdp_obstacle;
 	bool xdp_generic;
+	bool tcx;
 	bool own_qdisc;
 	char veth[IFNAMSIZ];
 };
@@ -53,6 +59,7 @@ struct softesc_link {
  * @pid: of the engine, or 0
  * @busy_poll: the engine does not sleep
  * @exclusive: no frame is passed to the host
+ * @bypassed: frames that missed the BPF program and were served later; under softesc_lock()
  * @links: its host ports
  * @layout: what it is made from
  * @name: unique in its namespace
@@ -68,6 +75,7 @@ struct softesc_core {
 	u32 pid;
 	bool busy_poll;
 	bool exclusive;
+	u64 bypassed;
 	struct softesc_link links[ESC_HOST_PORTS];
 	struct softesc_layout layout;
 	char name[SOFTESC_NAME_MAX + 1];
@@ -174,8 +182,9 @@ int softesc_links_prepare(struct softesc_core *core, struct genl_info *info);
 /* Takes from a port's nest all but the interface, which only the host can find. */
 int softesc_link_parse(struct softesc_link *link, const struct nlattr *nest,
 		       struct netlink_ext_ack *extack);
-/* Tells the controller of a host port's carrier. */
-void softesc_link_update(struct softesc_core *core, u32 index, const char *name, bool carrier);
+/* Tells the controller of a host port's carrier, which has so far been lost @downs times. */
+void softesc_link_update(struct softesc_core *core, u32 index, const char *name, bool carrier,
+			 u32 downs);
 /* The interface has gone for good, and the segment goes on without it. */
 void softesc_link_forget(struct softesc_core *core, u32 index);
 /* Appends a whole message about the segment, or nothing. */

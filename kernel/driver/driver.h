@@ -37,8 +37,10 @@ struct softesc_port_conf {
  *	next two are under the segment's lock; load.c explains them.
  * @rest_until: frames that come before this time are shed
  * @heavy_at: when the last heavy frame ended
- * @link: the XDP link, whose attachment lasts while it is held here
+ * @link: the XDP or tcx link, whose attachment lasts while it is held here
  * @features: offloads that were turned off, to be restored
+ * @native_xdp: the program runs in the interface's driver
+ * @fallback: catches frames that miss the BPF program; registered if its dev is set
  */
 struct softesc_port {
 	struct softesc_binding binding;
@@ -48,6 +50,8 @@ struct softesc_port {
 	u64 heavy_at;
 	struct file *link;
 	netdev_features_t features;
+	bool native_xdp;
+	struct softesc_nf_ops fallback;
 };
 
 /**
@@ -55,6 +59,8 @@ struct softesc_port {
  * @lock: see softesc_lock()
  * @state: SOFTESC_DRAFT, _LIVE or _GONE. Written under @lock, and besides under
  *	@setup_lock to leave a draft and under RTNL to become or leave live.
+ * @xdp_suspended: a port has an XDP obstacle, so frames are left to the fallback.
+ *	Written under RTNL.
  * @mappings: how many there are of the device, under @lock
  * @armed: the deadline that @timer is set for, under @lock
  * @core: the part that knows nothing of Linux
@@ -72,6 +78,7 @@ struct softesc_port {
 struct softesc_segment {
 	spinlock_t lock;	/* guards the controller, and as above */
 	u8 state;
+	bool xdp_suspended;
 	unsigned int mappings;
 	u64 armed;
 	struct softesc_core core;
@@ -160,6 +167,8 @@ extern bool softesc_has_kfuncs;
 
 const char *softesc_hook_name(u32 hook);
 rx_handler_result_t softesc_rx_handler(struct sk_buff **pskb);
+unsigned int softesc_fallback_hook(void *priv, struct sk_buff *skb,
+				   const struct nf_hook_state *state);
 int softesc_kfuncs_init(void);
 
 /*

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The frame path: the rx handler, and the kfuncs of the xdp and tc hooks. */
+/* The frame path: the rx handler, the kfuncs of the xdp and tc hooks, and their fallback. */
 
 #include <linux/bpf.h>
 #include <linux/etherdevice.h>
@@ -129,12 +129,22 @@ static __always_inline int execute_skb(struct softesc_port *port, struct sk_buff
 	return verdict;
 }
 
+/* Consumes @skb, which execute() has not passed. */
+static __always_inline void send_on(struct softesc_port *port, int verdict, struct sk_buff *skb)
+{
+	struct net_device *out = exit_of(port, verdict, skb);
+
+	if (unlikely(!out))
+		kfree_skb(skb);
+	else if (unlikely(!softesc_transmit(skb, out)))
+		atomic64_inc(&port->seg->host_errors);
+}
+
 rx_handler_result_t softesc_rx_handler(struct sk_buff **pskb)
 {
 	struct sk_buff *skb = *pskb;
 	struct softesc_binding *binding = rcu_dereference(skb->dev->rx_handler_data);
 	struct softesc_port *port = softesc_binding_port(binding);
-	struct net_device *out;
 	int verdict;
 
 	if (likely(is_plain(skb) && !skb_shared(skb))) {
@@ -153,16 +163,39 @@ rx_handler_result_t softesc_rx_handler(struct sk_buff **pskb)
 		__skb_pull(skb, skb->mac_len);
 		return RX_HANDLER_PASS;
 	}
-	out = exit_of(port, verdict, skb);
-	if (unlikely(!out))
-		kfree_skb(skb);
-	else if (unlikely(!softesc_transmit(skb, out)))
-		goto err_count;
+	send_on(port, verdict, skb);
 	return RX_HANDLER_CONSUMED;
 
 err_count:
 	atomic64_inc(&port->seg->host_errors);
 	return RX_HANDLER_CONSUMED;
+}
+
+/*
+ * A frame can miss our BPF program: a tc filter before it ends the search, someone
+ * deletes the qdisc, or a driver forgets its XDP program. Such a frame goes on up
+ * the stack, and is served here. Unlike the rx handler, netfilter's ingress hook
+ * can be shared, so the port can still join a bridge or carry a macvlan.
+ */
+unsigned int softesc_fallback_hook(void *priv, struct sk_buff *skb,
+				   const struct nf_hook_state *state)
+{
+	struct softesc_port *port = priv;
+	struct softesc_segment *seg = port->seg;
+
+	if (!wants_skb(port, skb))
+		return NF_ACCEPT;
+
+	spin_lock(&seg->lock);
+	seg->core.bypassed++;
+	spin_unlock(&seg->lock);
+
+	skb = softesc_skb_make_private(skb);
+	if (skb)
+		send_on(port, execute_skb(port, skb), skb);
+	else
+		atomic64_inc(&seg->host_errors);
+	return NF_STOLEN;
 }
 
 /*
@@ -196,7 +229,7 @@ __bpf_kfunc int bpf_softesc_xdp_frame(struct xdp_md *ctx)
 	struct softesc_port *port;
 
 	port = hooked_port(xdp->rxq->dev, SOFTESC_HOOK_XDP);
-	if (unlikely(!port))
+	if (unlikely(!port || READ_ONCE(port->seg->xdp_suspended)))
 		return SOFTESC_BPF_PASS;
 	if (unlikely(xdp_buff_has_frags(xdp)))
 		return port->seg->core.exclusive ? SOFTESC_BPF_DROP : SOFTESC_BPF_PASS;

@@ -21,20 +21,24 @@
 #define REPAYMENT	3
 
 /**
- * struct cpu_load - the heavy frames of one CPU, guarded by bottom halves being off
+ * struct cpu_load - the heavy frames of one CPU
+ * @bh_lock: guards the rest. On PREEMPT_RT, having bottom halves off does not.
  * @debt: their time, less what has been repaid
  * @ended: when the last one did
  * @run: current_run() at that time
  * @run_began: when the first one of that run did
  */
 struct cpu_load {
+	local_lock_t bh_lock;
 	u64 debt;
 	u64 ended;
 	unsigned long run;
 	u64 run_began;
 };
 
-static DEFINE_PER_CPU(struct cpu_load, loads);
+static DEFINE_PER_CPU(struct cpu_load, loads) = {
+	.bh_lock = INIT_LOCAL_LOCK(bh_lock),
+};
 
 /* Changes once this CPU has paused in receiving, be that in a softirq or a thread. */
 static unsigned long current_run(void)
@@ -48,7 +52,9 @@ static void charge(struct softesc_port *port, u64 began, u64 ended)
 	struct cpu_load *load = this_cpu_ptr(&loads);
 	unsigned long run = current_run();
 
-	load->debt -= min(load->debt, (began - load->ended) * REPAYMENT);
+	/* On PREEMPT_RT, another segment's frame may have run in the middle of this one. */
+	began = clamp(load->ended, began, ended);
+	load->debt -= min(load->debt, (began - min(load->ended, began)) * REPAYMENT);
 	if (run != load->run) {
 		load->run = run;
 		load->run_began = began;
@@ -68,8 +74,11 @@ void softesc_load_measure(struct softesc_port *port, u64 began)
 	u64 now = ktime_get_ns();
 
 	lockdep_assert_held(&port->seg->lock);
-	if (now - began >= HEAVY_NS)
+	if (now - began >= HEAVY_NS) {
+		local_lock_nested_bh(&loads.bh_lock);
 		charge(port, began, now);
-	else if (now - port->heavy_at >= WATCH_NS)
+		local_unlock_nested_bh(&loads.bh_lock);
+	} else if (now - port->heavy_at >= WATCH_NS) {
 		port->timed_at = jiffies;
+	}
 }

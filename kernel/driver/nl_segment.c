@@ -38,18 +38,27 @@ int softesc_link_parse(struct softesc_link *link, const struct nlattr *nest,
 	return 0;
 }
 
-void softesc_link_update(struct softesc_core *core, u32 index, const char *name, bool carrier)
+void softesc_link_update(struct softesc_core *core, u32 index, const char *name, bool carrier,
+			 u32 downs)
 {
 	struct softesc_link *link = &core->links[index];
 	u64 now = softesc_lock(core);
 	const u8 zero = 0;
+	u32 losses;
 
+	/* Linux reports a carrier once a second at most, but counts every loss. */
+	losses = *link->name ? min_t(u32, downs - link->carrier_downs, U8_MAX) : 0;
+	for (; losses; losses--) {
+		esc_host_link(core->esc, index, true, now);
+		esc_host_link(core->esc, index, false, now);
+	}
 	esc_host_link(core->esc, index, carrier, now);
 	/* A cable that was never plugged in has not been lost. */
 	if (!index && !*link->name)
 		esc_master_write(core->esc, 0, ESC_REG_LOST_LINKS, &zero, 1, now);
 	strscpy(link->name, name, sizeof(link->name));
 	link->carrier = carrier;
+	link->carrier_downs = downs;
 	softesc_unlock(core);
 }
 
@@ -70,6 +79,9 @@ static int put_link(struct sk_buff *msg, int type, const struct softesc_link *li
 	    nla_put_string(msg, SOFTESC_A_IFACE_IFNAME, link->name) ||
 	    (link->carrier && nla_put_flag(msg, SOFTESC_A_IFACE_CARRIER)) ||
 	    (link->xdp_generic && nla_put_flag(msg, SOFTESC_A_IFACE_XDP_GENERIC)) ||
+	    (link->xdp_obstacle &&
+	     nla_put_u32(msg, SOFTESC_A_IFACE_XDP_OBSTACLE, link->xdp_obstacle)) ||
+	    (link->tcx && nla_put_flag(msg, SOFTESC_A_IFACE_TCX)) ||
 	    (*link->veth && nla_put_string(msg, SOFTESC_A_IFACE_VETH, link->veth)) ||
 	    (link->own_qdisc && nla_put_flag(msg, SOFTESC_A_IFACE_OWN_QDISC)))
 		return -EMSGSIZE;
@@ -93,7 +105,8 @@ static int put_stats(struct sk_buff *msg, struct softesc_core *core)
 	    put_counter(msg, SOFTESC_A_STATS_MALFORMED, stats.malformed) ||
 	    put_counter(msg, SOFTESC_A_STATS_DROPPED, stats.dropped) ||
 	    put_counter(msg, SOFTESC_A_STATS_HOST_ERRORS, softesc_host_errors(core)) ||
-	    put_counter(msg, SOFTESC_A_STATS_OVERRUNS, stats.overruns))
+	    put_counter(msg, SOFTESC_A_STATS_OVERRUNS, stats.overruns) ||
+	    put_counter(msg, SOFTESC_A_STATS_BYPASSED, core->bypassed))
 		return -EMSGSIZE;
 	nla_nest_end(msg, nest);
 	return 0;

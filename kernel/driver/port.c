@@ -20,6 +20,11 @@ static int xdp_mode(const struct net_device *dev, const struct file *link)
 	return -1;
 }
 
+static bool is_native_xdp(const struct softesc_port_conf *conf)
+{
+	return conf->link && xdp_mode(conf->dev, conf->link) == XDP_MODE_DRV;
+}
+
 static int check_port(u32 hook, const struct softesc_port_conf *conf,
 		      struct netlink_ext_ack *extack)
 {
@@ -28,20 +33,25 @@ static int check_port(u32 hook, const struct softesc_port_conf *conf,
 
 	if (err)
 		return err;
-	if (conf->link ? hook != SOFTESC_HOOK_XDP : hook == SOFTESC_HOOK_XDP)
-		return softesc_refuse(extack, NULL, -EINVAL,
-				      "the xdp hook, and no other, needs a link-fd");
-	if (conf->link && xdp_mode(dev, conf->link) < 0)
+	if (hook == SOFTESC_HOOK_XDP && !conf->link)
+		return softesc_refuse(extack, NULL, -EINVAL, "the xdp hook needs a link-fd");
+	if (!conf->link)
+		return 0;
+	if (hook == SOFTESC_HOOK_RX)
+		return softesc_refuse(extack, NULL, -EINVAL, "the rx hook takes no link-fd");
+	if (hook == SOFTESC_HOOK_XDP && xdp_mode(dev, conf->link) < 0)
 		return softesc_refuse(extack, NULL, -EINVAL,
 				      "link-fd is not an XDP link on that interface");
+	if (hook == SOFTESC_HOOK_TC && !softesc_is_tcx_link(dev, conf->link->private_data))
+		return softesc_refuse(extack, NULL, -EINVAL,
+				      "link-fd is not a tcx link on that interface's ingress");
 	return 0;
 }
 
 /* Native XDP hands its frames straight to the other interface's driver. */
 static bool can_reach(const struct softesc_port_conf *from, const struct softesc_port_conf *to)
 {
-	return !from->link || xdp_mode(from->dev, from->link) == XDP_MODE_SKB ||
-	       to->dev->netdev_ops->ndo_xdp_xmit;
+	return !is_native_xdp(from) || to->dev->netdev_ops->ndo_xdp_xmit;
 }
 
 static int check_pair(const struct softesc_port_conf *a, const struct softesc_port_conf *b,
@@ -76,10 +86,74 @@ int softesc_ports_check(u32 hook, const struct softesc_port_conf confs[ESC_HOST_
 	return err;
 }
 
+/*
+ * XDP can neither see nor put back a VLAN tag that is kept beside the frame. And a
+ * veth drops what XDP sends, unless GRO gives its peer a NAPI queue to receive in.
+ */
+static u32 find_xdp_obstacle(struct net_device *dev)
+{
+	const struct net_device *peer = softesc_iface_peer(dev);
+
+	if (dev->features & VLAN_STRIPPING)
+		return SOFTESC_XDP_OBSTACLE_VLAN_STRIPPING;
+	if (peer && !(peer->features & NETIF_F_GRO))
+		return SOFTESC_XDP_OBSTACLE_PEER_GRO;
+	if (peer && (peer->features & NETIF_F_HW_VLAN_CTAG_TX))
+		return SOFTESC_XDP_OBSTACLE_PEER_VLAN;
+	return SOFTESC_XDP_OBSTACLE_NONE;
+}
+
+/* A frame may cross to the other port, so an obstacle at either suspends XDP on both. */
+static void set_xdp_obstacle(struct softesc_port *port, u32 obstacle)
+{
+	struct softesc_segment *seg = port->seg;
+	struct softesc_link *links = seg->core.links;
+
+	softesc_lock(&seg->core);
+	links[port->binding.index].xdp_obstacle = obstacle;
+	WRITE_ONCE(seg->xdp_suspended, IS_ENABLED(CONFIG_NETFILTER_INGRESS) &&
+		   (links[0].xdp_obstacle || links[1].xdp_obstacle));
+	softesc_unlock(&seg->core);
+}
+
 static void follow_device(struct softesc_binding *binding)
 {
-	softesc_link_update(&softesc_binding_port(binding)->seg->core, binding->index,
-			    binding->dev->name, softesc_has_carrier(binding->dev));
+	struct softesc_port *port = softesc_binding_port(binding);
+	struct net_device *dev = binding->dev;
+
+	softesc_link_update(&port->seg->core, binding->index, dev->name, softesc_has_carrier(dev),
+			    atomic_read(&dev->carrier_down_count));
+	if (port->native_xdp)
+		set_xdp_obstacle(port, find_xdp_obstacle(dev));
+}
+
+static void want_features(struct net_device *dev, netdev_features_t features)
+{
+	netdev_lock_ops(dev);
+	dev->wanted_features = features;
+	netdev_update_features(dev);
+	netdev_unlock_ops(dev);
+}
+
+/* It comes last, so that the host's own netfilter rules can still drop a frame. */
+static int add_fallback(struct softesc_port *port, struct netlink_ext_ack *extack)
+{
+	struct net_device *dev = port->binding.dev;
+	int err;
+
+	port->fallback = (struct softesc_nf_ops){
+		.hook = softesc_fallback_hook,
+		.dev = dev,
+		.priv = port,
+		.pf = NFPROTO_NETDEV,
+		.hooknum = NF_NETDEV_INGRESS,
+		.priority = INT_MAX,
+	};
+	err = softesc_nf_register(dev_net(dev), &port->fallback);
+	if (!err)
+		return 0;
+	port->fallback.dev = NULL;
+	return softesc_refuse(extack, NULL, err, "cannot add a netfilter hook to the interface");
 }
 
 static int bind_port(struct softesc_port *port, const struct softesc_port_conf *conf,
@@ -87,26 +161,28 @@ static int bind_port(struct softesc_port *port, const struct softesc_port_conf *
 {
 	struct softesc_link *shown = &port->seg->core.links[port->binding.index];
 	struct net_device *dev = conf->dev;
+	u32 hook = port->binding.hook;
 	int err;
 
+	port->native_xdp = is_native_xdp(conf);
 	*shown = conf->asked;
 	shown->ifindex = dev->ifindex;
+	shown->xdp_generic = hook == SOFTESC_HOOK_XDP && !port->native_xdp;
+	shown->tcx = hook == SOFTESC_HOOK_TC && conf->link;
 	err = softesc_bind(&port->binding, dev, extack);
+	if (!err && hook != SOFTESC_HOOK_RX)
+		err = add_fallback(port, extack);
 	if (err)
 		return err;
 
 	/* What a card has merged cannot be sent on. As with a bridge, this stays off. */
 	if (port->seg->core.exclusive)
 		dev_disable_lro(dev);
-	if (conf->link) {
+	if (conf->link)
 		port->link = get_file(conf->link);
-		shown->xdp_generic = xdp_mode(dev, conf->link) == XDP_MODE_SKB;
-	}
-	/* Native XDP cannot put back a tag that the card has taken out. */
-	if (conf->link && !shown->xdp_generic) {
+	if (port->native_xdp) {
 		port->features = dev->wanted_features & dev->hw_features & VLAN_STRIPPING;
-		dev->wanted_features &= ~port->features;
-		netdev_update_features(dev);
+		want_features(dev, dev->wanted_features & ~port->features);
 	}
 	return 0;
 }
@@ -118,6 +194,7 @@ int softesc_ports_bind(struct softesc_segment *seg,
 	int i, err = 0;
 
 	ASSERT_RTNL();
+	seg->xdp_suspended = false;
 	for (i = 0; i < ESC_HOST_PORTS; i++)
 		seg->ports[i] = (struct softesc_port){
 			.binding = { .ops = &port_ops, .hook = seg->core.hook, .index = i },
@@ -136,16 +213,17 @@ static struct net_device *unhook_port(struct softesc_port *port)
 {
 	struct net_device *dev = port->binding.dev;
 
+	if (port->fallback.dev)
+		softesc_nf_unregister(dev_net(dev), &port->fallback);
+	port->fallback.dev = NULL;
 	softesc_unbind(&port->binding);
 	return dev;
 }
 
 static void release_port(struct softesc_port *port, struct net_device *dev)
 {
-	if (port->features && dev->reg_state == NETREG_REGISTERED) {
-		dev->wanted_features |= port->features;
-		netdev_update_features(dev);
-	}
+	if (port->features && dev->reg_state == NETREG_REGISTERED)
+		want_features(dev, dev->wanted_features | port->features);
 	/* Detaching takes RTNL, but fput() leaves that for the way out. */
 	if (port->link)
 		fput(port->link);
@@ -178,6 +256,7 @@ static void lose_port(struct softesc_binding *binding)
 		return;
 	}
 	softesc_link_forget(&port->seg->core, binding->index);
+	set_xdp_obstacle(port, SOFTESC_XDP_OBSTACLE_NONE);
 	dev = unhook_port(port);
 	synchronize_net();
 	release_port(port, dev);

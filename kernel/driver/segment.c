@@ -36,7 +36,7 @@ u32 softesc_follow_up(struct softesc_segment *seg, u32 signals)
 	signals |= esc_take_signals(seg->core.esc);
 	arm_timer(seg);
 	if (unlikely(signals & ESC_SIGNAL_NOTICE))
-		queue_work(system_unbound_wq, &seg->notice_work);
+		queue_work(system_dfl_wq, &seg->notice_work);
 	return signals;
 }
 
@@ -66,7 +66,7 @@ static void send_notices(struct work_struct *work)
 	struct softesc_segment *seg = container_of(work, struct softesc_segment, notice_work);
 
 	if (softesc_nl_send_notices(&seg->core))
-		queue_work(system_unbound_wq, work);
+		queue_work(system_dfl_wq, work);
 }
 
 static void set_state(struct softesc_segment *seg, u8 state)

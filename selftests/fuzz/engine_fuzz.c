@@ -70,7 +70,7 @@ int ports_open(struct genl_info *info)
 		if (err)
 			return err;
 		engine.core.links[i].ifindex = i + 1;
-		softesc_link_update(&engine.core, i, "none", true);
+		softesc_link_update(&engine.core, i, "none", true, 0);
 	}
 	return 0;
 }

@@ -124,7 +124,7 @@ static bool follow(u32 index)
 	if (!sesc_raw_is_bound(port->watch.fd, port->link.ifindex))
 		return false;
 	if (!sesc_link_state(&port->link, name, &carrier))
-		softesc_link_update(&engine.core, index, name, carrier);
+		softesc_link_update(&engine.core, index, name, carrier, port->link.carrier_downs);
 	return true;
 }
 

@@ -63,7 +63,7 @@ static char *label_of(const struct device *dev)
 	return label_make(dev->name, dev->firmware.model != FIRMWARE_NONE);
 }
 
-/* The hooks that `auto` passed over. */
+/* The hooks that `auto` passed over, or why XDP is not native. */
 struct skipped {
 	struct problem causes[8];
 	u32 hooks[8];
@@ -124,6 +124,7 @@ static void print_port1(const struct softesc_iface *port1)
 {
 	out_string("port1", "; port 1 is ", port1->name);
 	out_json_bool("xdp_generic1", port1->xdp_generic);
+	out_json_bool("tcx1", port1->tcx);
 	out_json_bool("carrier1", port1->carrier);
 	out_text("%s", port1->carrier ? "" : ", no carrier");
 	if (port1->veth)
@@ -159,8 +160,9 @@ static void print_segment(const struct softesc_info *info)
 	out_json_bool("busy_poll", info->flags & SOFTESC_BUSY_POLL);
 	out_text("%s", info->flags & SOFTESC_BUSY_POLL ? ", polling" : "");
 	out_json_bool("xdp_generic", port0->xdp_generic);
+	out_json_bool("tcx", port0->tcx);
 	out_json_bool("carrier", port0->carrier);
-	out_text("%s%s", port0->xdp_generic ? " (generic)" : "",
+	out_text("%s%s%s", port0->xdp_generic ? " (generic)" : "", port0->tcx ? " (tcx)" : "",
 		 port0->carrier ? "" : ", no carrier");
 	out_json_bool("exclusive", info->flags & SOFTESC_EXCLUSIVE);
 	out_text("%s", info->flags & SOFTESC_EXCLUSIVE ? ", exclusive" : "");
@@ -172,8 +174,36 @@ static void print_segment(const struct softesc_info *info)
 	out_text("\n");
 }
 
+static int print_warning(const struct softesc_iface *port, const char *text, void *unused)
+{
+	out_object(NULL);
+	out_text("  warning: ");
+	if (port)
+		out_string("port", "", port->name);
+	out_string("text", port ? ": " : "", text);
+	out_text("\n");
+	out_close();
+	return 0;
+}
+
+/* A failure to inspect the ports must not hide the segment, so it is a warning too. */
+static void print_warnings(const struct softesc_info *info)
+{
+	out_array("warnings");
+	if (softesc_for_each_warning(info, print_warning, NULL))
+		print_warning(NULL, softesc_error(), NULL);
+	out_close();
+}
+
+static void warn_of_no_carrier(const struct softesc_iface *port)
+{
+	if (port && !port->carrier)
+		cli_warn("%s has no carrier; the slaves will answer there once it has", port->name);
+}
+
 static void print_started(const struct softesc_info *info, const struct skipped *skipped)
 {
+	const char *not = info->port0->xdp_generic ? "  not native " : "  not ";
 	struct problem names;
 	u32 i, next;
 
@@ -183,13 +213,14 @@ static void print_started(const struct softesc_info *info, const struct skipped 
 	for (i = 0; i < skipped->count; i = next) {
 		next = out_is_json() ? i + 1 : name_skipped(skipped, i, &names);
 		out_object(NULL);
-		out_string("hook", "  not ",
+		out_string("hook", not,
 			   out_is_json() ? softesc_hook_name(skipped->hooks[i]) : names.text);
 		out_string("cause", ": ", skipped->causes[i].text);
 		out_text("\n");
 		out_close();
 	}
 	out_close();
+	print_warnings(info);
 	out_close();
 	fflush(stdout);
 }
@@ -306,6 +337,10 @@ static int bring_up(const struct network *net, const struct cli_args *args,
 		err = fail(why, -EINTR, "interrupted");
 	if (!err && (!args->options[OPT_QUIET] || out_is_json()))
 		print_started(info, &skipped);
+	if (!err) {
+		warn_of_no_carrier(info->port0);
+		warn_of_no_carrier(info->port1);
+	}
 	if (!err && ferror(stdout))
 		err = fail_errno(why, "standard output");
 	if (!err && foreground && cli_notify_ready(&ignored))
@@ -375,7 +410,9 @@ static int list_segment(const struct softesc_info *info, void *unused)
 	out_uint("malformed", " malformed %" PRIu64, info->malformed);
 	out_uint("dropped", " dropped %" PRIu64, info->dropped);
 	out_uint("overruns", " overruns %" PRIu64, info->overruns);
-	out_uint("host_errors", " host-errors %" PRIu64 "\n", info->host_errors);
+	out_uint("host_errors", " host-errors %" PRIu64, info->host_errors);
+	out_uint("bypassed", " bypassed %" PRIu64 "\n", info->bypassed);
+	print_warnings(info);
 	out_close();
 	return 0;
 }

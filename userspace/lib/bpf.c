@@ -3,15 +3,26 @@
 
 #include <pthread.h>
 #include <stdio.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 #include <bpf/bpf.h>
 #include <bpf/libbpf.h>
+#include <linux/if_ether.h>
 #include <linux/if_link.h>
 
 #include "internal.h"
 
 /* Early, since a filter before ours can end the search. Others may be there. */
 #define TC_LAST_PRIORITY	16
+
+/* BPF_TCX_INGRESS and BPF_F_BEFORE, which the headers of Linux 6.1 lack. */
+#define TCX_INGRESS		((enum bpf_attach_type)46)
+#define TCX_FIRST		BIT(3)
+
+#define XDP_PROGRAM		"softesc_xdp"
+#define TC_PROGRAM		"softesc_tc"
+/* libbpf logs the kernel's own words after this. */
+#define EXTACK_LABEL		"Kernel error message: "
 
 #ifdef SOFTESC_BPF_OBJECT
 #define INCBIN	".incbin \"" SOFTESC_BPF_OBJECT "\"\n"
@@ -43,38 +54,56 @@ static int bpf_fail(int err, const char *what)
 	return sesc_fail(err, "%s: %s", what, *remark ? remark : strerror(-err));
 }
 
-static int link_xdp(struct sesc_port *port, int program, u32 mode)
+static int link_program(struct sesc_port *port, int program, enum bpf_attach_type type, u32 flags)
 {
-	LIBBPF_OPTS(bpf_link_create_opts, opts, .flags = mode);
+	LIBBPF_OPTS(bpf_link_create_opts, opts, .flags = flags);
 
-	port->xdp_link = bpf_link_create(program, port->link.ifindex, BPF_XDP, &opts);
-	return min(port->xdp_link, 0);
+	port->bpf_link = bpf_link_create(program, port->link.ifindex, type, &opts);
+	return min(port->bpf_link, 0);
 }
 
-static int attach_generic_xdp(struct sesc_port *ports, u32 count, int program)
+/* The bpf() call gives only a number. Asked the same over netlink, a driver may say why. */
+static const char *ask_driver_why(const struct sesc_link *link, int program, int err)
 {
-	int err = 0;
-	u32 i;
+	LIBBPF_OPTS(bpf_xdp_attach_opts, opts, .old_prog_fd = program);
+	const char *words;
 
-	for (i = 0; i < count; i++)
-		sesc_detach(&ports[i]);
-	for (i = 0; i < count && !err; i++)
-		err = link_xdp(&ports[i], program, XDP_FLAGS_SKB_MODE);
+	*remark = '\0';
+	if (!bpf_xdp_attach(link->ifindex, program,
+			    XDP_FLAGS_DRV_MODE | XDP_FLAGS_UPDATE_IF_NOEXIST, NULL))
+		bpf_xdp_detach(link->ifindex, XDP_FLAGS_DRV_MODE, &opts);
+	words = strstr(remark, EXTACK_LABEL);
+	return words ? words + strlen(EXTACK_LABEL) : strerror(-err);
+}
+
+static int attach_one_xdp(struct sesc_port *port, int program, u32 mode)
+{
+	struct sesc_link *link = &port->link;
+	const char *obstacle = mode == XDP_FLAGS_DRV_MODE ? sesc_link_tune(link) : NULL;
+	int err;
+
+	if (obstacle)
+		return sesc_fail(-EOPNOTSUPP, "%s: %s", link->name, obstacle);
+	err = link_program(port, program, BPF_XDP, mode);
 	if (err == -EBUSY || err == -EEXIST)
 		return sesc_fail(-EBUSY, "the interface has another XDP program");
-	return err ? bpf_fail(err, "cannot attach the XDP program") : 0;
+	if (!err || mode != XDP_FLAGS_DRV_MODE)
+		return err ? bpf_fail(err, "cannot attach the XDP program") : 0;
+	if (err != -EOPNOTSUPP && link->mtu > ETH_DATA_LEN)
+		return sesc_fail(err, "%s: no native XDP at its MTU of %u: %s", link->name,
+				 link->mtu, ask_driver_why(link, program, err));
+	return sesc_fail(err, "%s: no native XDP: %s", link->name,
+			 ask_driver_why(link, program, err));
 }
 
-/* Native on all or on none, since a driver without it cannot send another's frames. */
-static int attach_xdp(struct sesc_port *ports, u32 count, int program)
+static int attach_native_xdp(struct sesc_port *port, int program)
 {
-	u32 i;
+	return attach_one_xdp(port, program, XDP_FLAGS_DRV_MODE);
+}
 
-	for (i = 0; i < count; i++)
-		if (!sesc_link_tune(&ports[i].link) ||
-		    link_xdp(&ports[i], program, XDP_FLAGS_DRV_MODE))
-			return attach_generic_xdp(ports, count, program);
-	return 0;
+static int attach_generic_xdp(struct sesc_port *port, int program)
+{
+	return attach_one_xdp(port, program, XDP_FLAGS_SKB_MODE);
 }
 
 static int add_filter(struct sesc_port *port, int program)
@@ -101,14 +130,15 @@ static int add_filter(struct sesc_port *port, int program)
 	return err ? bpf_fail(err, "cannot add the tc filter") : 0;
 }
 
-static int attach_tc(struct sesc_port *ports, u32 count, int program)
+/* tcx runs before every tc filter, and needs no qdisc that someone could delete. */
+static int attach_tc(struct sesc_port *port, int program)
 {
-	int err = 0;
-	u32 i;
+	int err = link_program(port, program, TCX_INGRESS, TCX_FIRST);
 
-	for (i = 0; i < count && !err; i++)
-		err = add_filter(&ports[i], program);
-	return err;
+	/* A kernel from before 6.6, or one built without tcx. */
+	if (err == -EINVAL)
+		return add_filter(port, program);
+	return err ? bpf_fail(err, "cannot attach the tcx program") : 0;
 }
 
 /* Loads the one program called @name, and returns its file descriptor. */
@@ -131,12 +161,12 @@ static int load_program(struct bpf_object *object, const char *name)
 }
 
 static int with_program(const char *name, struct sesc_port *ports, u32 count,
-			int (*attach)(struct sesc_port *ports, u32 count, int program))
+			int (*attach)(struct sesc_port *port, int program))
 {
 	size_t size = (uintptr_t)sesc_object_end - (uintptr_t)sesc_object;
 	struct bpf_object *object;
 	libbpf_print_fn_t old_log;
-	int ret;
+	int program, err;
 
 	if (!size)
 		return sesc_fail(-EOPNOTSUPP, "libsoftesc was built without clang");
@@ -147,40 +177,75 @@ static int with_program(const char *name, struct sesc_port *ports, u32 count,
 	old_log = libbpf_set_print(keep_remark);
 	*remark = '\0';
 	object = bpf_object__open_mem(sesc_object, size, NULL);
-	ret = object ? load_program(object, name) :
-		       sesc_fail_errno("cannot open the BPF object");
+	program = object ? load_program(object, name) :
+			   sesc_fail_errno("cannot open the BPF object");
 	*remark = '\0';
-	if (ret >= 0)
-		ret = attach(ports, count, ret);
+	err = min(program, 0);
+	for (u32 i = 0; i < count && !err; i++)
+		err = attach(&ports[i], program);
 	bpf_object__close(object);
 	libbpf_set_print(old_log);
 	pthread_mutex_unlock(&log_lock);
-	return ret;
+	return err;
 }
 
-int sesc_attach_xdp(struct sesc_port *ports, u32 count)
+int sesc_attach_native_xdp(struct sesc_port *ports, u32 count)
 {
-	return with_program("softesc_xdp", ports, count, attach_xdp);
+	return with_program(XDP_PROGRAM, ports, count, attach_native_xdp);
 }
 
 int sesc_attach_generic_xdp(struct sesc_port *ports, u32 count)
 {
-	return with_program("softesc_xdp", ports, count, attach_generic_xdp);
+	return with_program(XDP_PROGRAM, ports, count, attach_generic_xdp);
 }
 
 int sesc_attach_tc(struct sesc_port *ports, u32 count)
 {
-	return with_program("softesc_tc", ports, count, attach_tc);
+	return with_program(TC_PROGRAM, ports, count, attach_tc);
+}
+
+int sesc_attach_tc_filter(struct sesc_port *ports, u32 count)
+{
+	return with_program(TC_PROGRAM, ports, count, add_filter);
 }
 
 void sesc_detach(struct sesc_port *port)
 {
-	if (port->xdp_link >= 0)
-		close(port->xdp_link);
+	if (port->bpf_link >= 0)
+		close(port->bpf_link);
 	sesc_link_untune(&port->link);
 	if (port->has_tc || port->own_qdisc)
 		sesc_link_remove_tc(&port->link, port->own_qdisc);
-	port->xdp_link = -1;
+	port->bpf_link = -1;
 	port->has_tc = false;
 	port->own_qdisc = false;
+}
+
+bool sesc_other_tcx_is_first(int ifindex)
+{
+	/*
+	 * The kernel writes tcx's revision at the end of the attributes, whatever size
+	 * it is given. An older libbpf's have no room for that, so these are our own.
+	 */
+	union {
+		union bpf_attr attr;
+		u64 room[32];
+	} call;
+	struct bpf_prog_info info = {};
+	u32 first = 0, size = sizeof(info);
+	int fd, err;
+
+	memset(&call, 0, sizeof(call));
+	call.attr.query.target_fd = ifindex;
+	call.attr.query.attach_type = TCX_INGRESS;
+	call.attr.query.prog_ids = (uintptr_t)&first;
+	call.attr.query.prog_cnt = 1;
+	if (syscall(SYS_bpf, BPF_PROG_QUERY, &call, sizeof(call)) && errno != ENOSPC)
+		return false;
+	fd = first ? bpf_prog_get_fd_by_id(first) : -1;
+	if (fd < 0)
+		return false;
+	err = bpf_obj_get_info_by_fd(fd, &info, &size);
+	close(fd);
+	return !err && strcmp(info.name, TC_PROGRAM);
 }

@@ -245,8 +245,14 @@ int sesc_slave_talk(struct softesc *seg, u32 position, struct sesc_reply *reply)
 
 /* link.c: host interfaces, and what was done to them. */
 
+/* IFNAMSIZ, for which glibc and the kernel have headers that conflict. */
+#define SESC_IFNAME_SIZE	16
+
+struct nl_object;
+
 struct sesc_link {
 	struct nl_sock *sock;
+	char name[SESC_IFNAME_SIZE];	/* when it was found */
 	int ifindex;
 	int peer;		/* a veth's other end, if in this namespace */
 	bool is_veth;
@@ -255,6 +261,10 @@ struct sesc_link {
 	bool peer_tuned;
 	u32 peer_gro;		/* before that */
 	u32 peer_flags;
+	u32 mtu;
+	/* As of the last sesc_link_state(). Only differences of the second mean anything. */
+	u32 carrier_changes;
+	u32 carrier_downs;
 };
 
 /* Call sesc_link_close() after these, whatever they return. */
@@ -271,11 +281,12 @@ int sesc_link_raise(struct sesc_link *link);
 int sesc_link_settle(struct sesc_link *link);
 /* Has a veth's other end send frames as they would be on a wire, checksums and all. */
 void sesc_link_stop_offload(struct sesc_link *link);
-/* Readies it for native XDP. Returns false if that would lose frames. */
-bool sesc_link_tune(struct sesc_link *link);
+/* Readies it for native XDP. Returns NULL, or why that would lose frames. */
+const char *sesc_link_tune(struct sesc_link *link);
 void sesc_link_untune(struct sesc_link *link);
 void sesc_link_undo(struct sesc_link *link);
 int sesc_link_delete(struct sesc_link *link);
+bool sesc_is_our_filter(struct nl_object *filter);
 /* Removes our tc filter and, with @qdisc, a clsact that is then empty. */
 int sesc_link_remove_tc(struct sesc_link *link, bool qdisc);
 
@@ -300,16 +311,20 @@ extern const char sesc_object_end[] __attribute__((visibility("hidden")));
 struct sesc_port {
 	struct sesc_link link;
 	const char *veth;	/* the far end's name, if the pair is ours */
-	int xdp_link;		/* a descriptor, or negative */
+	int bpf_link;		/* of XDP or tcx: a descriptor, or negative */
 	bool has_tc;
 	bool own_qdisc;
 };
 
 /* After a failure of these, call sesc_detach() on each port. */
-int sesc_attach_xdp(struct sesc_port *ports, u32 count);
+int sesc_attach_native_xdp(struct sesc_port *ports, u32 count);
 int sesc_attach_generic_xdp(struct sesc_port *ports, u32 count);
+/* The first uses tcx where the kernel has it, and otherwise does what the second does. */
 int sesc_attach_tc(struct sesc_port *ports, u32 count);
+int sesc_attach_tc_filter(struct sesc_port *ports, u32 count);
 /* It may overwrite the error message. */
 void sesc_detach(struct sesc_port *port);
+/* Whether another's program is the first on the tcx ingress. Only root can tell. */
+bool sesc_other_tcx_is_first(int ifindex);
 
 #endif /* _LIB_INTERNAL_H */

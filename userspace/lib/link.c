@@ -9,6 +9,7 @@
 #include <linux/if_arp.h>
 #include <linux/pkt_sched.h>
 #include <linux/sockios.h>
+#include <linux/wireless.h>
 #include <netlink/route/classifier.h>
 #include <netlink/route/link.h>
 #include <netlink/route/link/veth.h>
@@ -61,6 +62,16 @@ static int check_name(const char *name)
 	return 0;
 }
 
+/* Such an interface can send only from its own address, and a reply has the master's. */
+static bool is_wifi_station(struct sesc_link *link)
+{
+	struct iwreq request = {};
+
+	strscpy(request.ifr_name, link->name, IFNAMSIZ);
+	return !ioctl(nl_socket_get_fd(link->sock), SIOCGIWMODE, &request) &&
+	       (request.u.mode == IW_MODE_INFRA || request.u.mode == IW_MODE_ADHOC);
+}
+
 static int look_up(struct sesc_link *link, const char *name)
 {
 	struct rtnl_link *found;
@@ -75,6 +86,8 @@ static int look_up(struct sesc_link *link, const char *name)
 
 	ethernet = rtnl_link_get_arptype(found) == ARPHRD_ETHER;
 	link->ifindex = rtnl_link_get_ifindex(found);
+	strscpy(link->name, rtnl_link_get_name(found) ?: name, sizeof(link->name));
+	link->mtu = rtnl_link_get_mtu(found);
 	link->is_veth = !strcmp(rtnl_link_get_type(found) ?: "", "veth");
 	if (link->is_veth && rtnl_link_get_link_netnsid(found, &netns) < 0)
 		link->peer = rtnl_link_get_link(found);
@@ -83,6 +96,8 @@ static int look_up(struct sesc_link *link, const char *name)
 
 	if (code)
 		return sesc_fail(-EINVAL, "%s: a loopback interface cannot be a port", name);
+	if (is_wifi_station(link))
+		return sesc_fail(-EINVAL, "%s: a Wi-Fi station cannot be a port", name);
 	return ethernet ? 0 : sesc_fail(-EINVAL, "%s: the interface is not Ethernet", name);
 }
 
@@ -103,11 +118,18 @@ int sesc_link_find_index(struct sesc_link *link, int ifindex)
 int sesc_link_state(struct sesc_link *link, char *name, bool *carrier)
 {
 	struct rtnl_link *found;
+	u32 changes;
 
 	if (link->ifindex <= 0 || rtnl_link_get_kernel(link->sock, link->ifindex, NULL, &found))
 		return sesc_fail(-ENODEV, "no such interface");
 	strscpy(name, rtnl_link_get_name(found) ?: "", IFNAMSIZ);
 	*carrier = rtnl_link_get_flags(found) & IFF_LOWER_UP;
+	/* libnl gives only the sum of losses and returns, but the two take turns. */
+	if (!rtnl_link_get_carrier_changes(found, &changes)) {
+		link->carrier_downs += (changes - link->carrier_changes +
+					!rtnl_link_get_carrier(found)) / 2;
+		link->carrier_changes = changes;
+	}
 	rtnl_link_put(found);
 	return 0;
 }
@@ -250,23 +272,44 @@ void sesc_link_stop_offload(struct sesc_link *link)
 	peer_ethtool(link, ETHTOOL_STXCSUM, &off);
 }
 
+/* These drivers run a program under another interface, so the module cannot tell the port. */
+static bool hides_port_from_xdp(struct sesc_link *link)
+{
+	static const char *const drivers[] = { "bonding", "hv_netvsc", "mtk_soc_eth" };
+	struct ethtool_drvinfo info = { .cmd = ETHTOOL_GDRVINFO };
+	struct ifreq request = { .ifr_data = &info };
+
+	if (link_ioctl(link, link->ifindex, SIOCETHTOOL, &request))
+		return false;
+	for (size_t i = 0; i < ARRAY_SIZE(drivers); i++)
+		if (!strncmp(info.driver, drivers[i], sizeof(info.driver)))
+			return true;
+	return false;
+}
+
 /*
  * A veth drops what XDP sends unless its peer has NAPI, which GRO gives it. And
  * XDP does not see a VLAN tag that the peer has left to the "hardware".
  */
-bool sesc_link_tune(struct sesc_link *link)
+const char *sesc_link_tune(struct sesc_link *link)
 {
+	const char *failed = "cannot set the offloads of the veth's far end for native XDP";
 	u32 on = 1, flags;
 
+	if (hides_port_from_xdp(link))
+		return "its driver runs native XDP under another interface";
 	if (!link->is_veth)
-		return true;
-	if (!link->peer || peer_ethtool(link, ETHTOOL_GGRO, &link->peer_gro) ||
+		return NULL;
+	if (!link->peer)
+		return "native XDP needs the veth's far end in this namespace";
+	if (peer_ethtool(link, ETHTOOL_GGRO, &link->peer_gro) ||
 	    peer_ethtool(link, ETHTOOL_GFLAGS, &link->peer_flags))
-		return false;
+		return failed;
 	link->peer_tuned = true;
 	flags = link->peer_flags & ~ETH_FLAG_TXVLAN;
-	return !peer_ethtool(link, ETHTOOL_SGRO, &on) &&
-	       !peer_ethtool(link, ETHTOOL_SFLAGS, &flags);
+	if (peer_ethtool(link, ETHTOOL_SGRO, &on) || peer_ethtool(link, ETHTOOL_SFLAGS, &flags))
+		return failed;
+	return NULL;
 }
 
 void sesc_link_untune(struct sesc_link *link)
@@ -302,6 +345,12 @@ void sesc_link_undo(struct sesc_link *link)
 		set_up(link, link->ifindex, false, &link->raised);
 }
 
+bool sesc_is_our_filter(struct nl_object *filter)
+{
+	return rtnl_tc_get_handle(TC_CAST(filter)) == SESC_TC_HANDLE &&
+	       !strcmp(rtnl_tc_get_kind(TC_CAST(filter)) ?: "", "bpf");
+}
+
 /* Deletes our filter from one side of the clsact. Returns how many there were. */
 static int sweep_filters(struct sesc_link *link, u32 side)
 {
@@ -315,9 +364,7 @@ static int sweep_filters(struct sesc_link *link, u32 side)
 		return code;
 	count = nl_cache_nitems(filters);
 	for (each = nl_cache_get_first(filters); each && !code; each = nl_cache_get_next(each))
-		if (side == TC_H_MIN_INGRESS &&
-		    rtnl_tc_get_handle(TC_CAST(each)) == SESC_TC_HANDLE &&
-		    !strcmp(rtnl_tc_get_kind(TC_CAST(each)) ?: "", "bpf"))
+		if (side == TC_H_MIN_INGRESS && sesc_is_our_filter(each))
 			code = rtnl_cls_delete(link->sock, (struct rtnl_cls *)each, 0);
 	nl_cache_free(filters);
 	return code ?: count;

@@ -125,6 +125,8 @@ static void parse_port(const struct nlattr *nest, struct sesc_info *to, u32 inde
 		.ifindex = sesc_u32(&port, SOFTESC_A_IFACE_IFINDEX),
 		.carrier = !!port.of[SOFTESC_A_IFACE_CARRIER],
 		.xdp_generic = !!port.of[SOFTESC_A_IFACE_XDP_GENERIC],
+		.tcx = !!port.of[SOFTESC_A_IFACE_TCX],
+		.xdp_obstacle = sesc_u32(&port, SOFTESC_A_IFACE_XDP_OBSTACLE),
 	};
 }
 
@@ -161,6 +163,7 @@ static void parse_info(const struct nlmsghdr *nlh, struct sesc_info *to)
 		.dropped = sesc_u64(&stats, SOFTESC_A_STATS_DROPPED),
 		.host_errors = sesc_u64(&stats, SOFTESC_A_STATS_HOST_ERRORS),
 		.overruns = sesc_u64(&stats, SOFTESC_A_STATS_OVERRUNS),
+		.bypassed = sesc_u64(&stats, SOFTESC_A_STATS_BYPASSED),
 	};
 }
 

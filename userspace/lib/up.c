@@ -9,6 +9,9 @@
 
 #define SII_MAX		(128 * 1024)
 #define SLAVES_MAX	65535
+/* Gigabit autonegotiation takes two to four seconds. */
+#define CARRIER_WAIT_NS	(5 * NSEC_PER_SEC)
+#define CARRIER_POLL_US	10000
 
 /* A segment on its way up. */
 struct job {
@@ -16,6 +19,7 @@ struct job {
 	struct softesc *seg;
 	struct sesc_port ports[SESC_PORTS];
 	u32 nr_ports;
+	int refusal;	/* the error of the last hook that could not be had */
 };
 
 #define for_each_port(job, port) \
@@ -238,8 +242,8 @@ static void put_port(struct nlmsghdr *nlh, u16 type, const struct sesc_port *por
 	struct nlattr *nest = mnl_attr_nest_start(nlh, type);
 
 	mnl_attr_put_u32(nlh, SOFTESC_A_IFACE_IFINDEX, port->link.ifindex);
-	if (port->xdp_link >= 0)
-		mnl_attr_put_u32(nlh, SOFTESC_A_IFACE_LINK_FD, port->xdp_link);
+	if (port->bpf_link >= 0)
+		mnl_attr_put_u32(nlh, SOFTESC_A_IFACE_LINK_FD, port->bpf_link);
 	if (port->veth)
 		mnl_attr_put_strz(nlh, SOFTESC_A_IFACE_VETH, port->veth);
 	if (port->own_qdisc)
@@ -247,6 +251,10 @@ static void put_port(struct nlmsghdr *nlh, u16 type, const struct sesc_port *por
 	mnl_attr_nest_end(nlh, nest);
 }
 
+/*
+ * Links are raised only now, with the program attached. Attaching XDP resets the
+ * link of some cards, and leaves others half set up if they are negotiating.
+ */
 static int start(struct job *job, unsigned int hook)
 {
 	struct nlmsghdr *nlh = sesc_segment_request(job->seg, SOFTESC_CMD_SEGMENT_START, 0);
@@ -259,16 +267,82 @@ static int start(struct job *job, unsigned int hook)
 		mnl_attr_put(nlh, SOFTESC_A_EXCLUSIVE, 0, "");
 	for_each_port(job, port) {
 		put_port(nlh, port == job->ports ? SOFTESC_A_PORT0 : SOFTESC_A_PORT1, port);
-		err = err ?: sesc_link_settle(&port->link);
+		err = err ?: sesc_link_raise(&port->link) ?: sesc_link_settle(&port->link);
 	}
 	return err ?: sesc_talk(&job->seg->chan, NULL);
 }
 
-static int attach(struct job *job, unsigned int hook)
+static void detach(struct job *job)
+{
+	char cause[SESC_ERROR_SIZE];
+
+	strscpy(cause, softesc_error(), sizeof(cause));
+	for_each_port(job, port)
+		sesc_detach(port);
+	sesc_set_error("%s", cause);
+}
+
+/* In the functions that try a hook: it cannot be had, and softesc_error() says why. */
+#define UNAVAILABLE	1
+
+/* Returns UNAVAILABLE, and keeps the error for when no other hook may be tried. */
+static int give_up(struct job *job, int err)
+{
+	job->refusal = err;
+	detach(job);
+	return UNAVAILABLE;
+}
+
+/* Native on all ports or on none, since a driver without it cannot send another's frames. */
+static int try_native_xdp(struct job *job)
+{
+	int err = sesc_attach_native_xdp(job->ports, job->nr_ports);
+
+	if (err)
+		return give_up(job, err);
+	err = start(job, SOFTESC_HOOK_XDP);
+	/* Only the module can tell that a driver takes XDP frames but sends no other's. */
+	return err == -EOPNOTSUPP ? give_up(job, err) : err;
+}
+
+/* Generic XDP misses redirected frames and copies the rest, so only a request gets it. */
+static int try_xdp(struct job *job)
+{
+	const struct softesc_conf *conf = job->conf;
+	char cause[SESC_ERROR_SIZE];
+	int err = try_native_xdp(job);
+
+	if (err != UNAVAILABLE || conf->hook != SOFTESC_HOOK_XDP)
+		return err;
+	strscpy(cause, softesc_error(), sizeof(cause));
+	err = sesc_attach_generic_xdp(job->ports, job->nr_ports);
+	if (err)
+		return give_up(job, err);
+	if (conf->skipped)
+		conf->skipped(SOFTESC_HOOK_XDP, cause, conf->arg);
+	return start(job, SOFTESC_HOOK_XDP);
+}
+
+static int try_tc(struct job *job)
+{
+	int err = sesc_attach_tc(job->ports, job->nr_ports);
+
+	if (err)
+		return give_up(job, err);
+	err = start(job, SOFTESC_HOOK_TC);
+	if (err != -EINVAL || job->ports[0].bpf_link < 0)
+		return err;
+	/* After an upgrade, the module that is still loaded may refuse a tcx link. */
+	detach(job);
+	err = sesc_attach_tc_filter(job->ports, job->nr_ports);
+	return err ? give_up(job, err) : start(job, SOFTESC_HOOK_TC);
+}
+
+static int try_hook(struct job *job, unsigned int hook)
 {
 	if (hook == SOFTESC_HOOK_XDP)
-		return sesc_attach_xdp(job->ports, job->nr_ports);
-	return hook == SOFTESC_HOOK_TC ? sesc_attach_tc(job->ports, job->nr_ports) : 0;
+		return try_xdp(job);
+	return hook == SOFTESC_HOOK_TC ? try_tc(job) : start(job, hook);
 }
 
 static int hook_up(struct job *job)
@@ -280,19 +354,37 @@ static int hook_up(struct job *job)
 	if (job->seg->chan.to_engine)
 		hook = SOFTESC_HOOK_USER;
 	/* The rx hook has nothing to attach, so this ends there at the latest. */
-	while ((err = attach(job, hook))) {
+	for (; (err = try_hook(job, hook)) == UNAVAILABLE; hook++) {
 		if (conf->hook)
-			return sesc_within(err, "the %s hook", softesc_hook_name(hook));
+			return sesc_within(job->refusal, "the %s hook", softesc_hook_name(hook));
 		if (conf->skipped)
 			conf->skipped(hook, softesc_error(), conf->arg);
-		for_each_port(job, port)
-			sesc_detach(port);
-		hook++;
 	}
-	err = start(job, hook);
-	/* Only the module can tell that a driver takes XDP frames but sends no other's. */
-	if (err == -EOPNOTSUPP && hook == SOFTESC_HOOK_XDP && job->nr_ports > 1)
-		err = sesc_attach_generic_xdp(job->ports, job->nr_ports) ?: start(job, hook);
+	return err;
+}
+
+/* A veth negotiates nothing: it has its carrier at once, or its far end is down. */
+static bool awaits_carrier(const struct job *job, const struct sesc_info *now)
+{
+	for (u32 i = 0; i < job->nr_ports; i++)
+		if (!job->ports[i].link.is_veth && now->ports[i].ifindex && !now->ports[i].carrier)
+			return true;
+	return false;
+}
+
+/* A cable may be plugged in later, so it is no error if the time runs out. */
+static int await_carriers(struct job *job)
+{
+	u64 deadline = sesc_now_ns() + CARRIER_WAIT_NS;
+	struct sesc_info now;
+	int err;
+
+	while (!(err = sesc_get_info(job->seg, &job->seg->reply, &now)) &&
+	       awaits_carrier(job, &now) && sesc_now_ns() < deadline)
+		usleep(CARRIER_POLL_US);
+	for_each_port(job, port)
+		if (!port->link.is_veth)
+			err = err ?: sesc_link_settle(&port->link);
 	return err;
 }
 
@@ -345,7 +437,7 @@ static int add_port(struct job *job, const char *name, const char *veth)
 
 	if (!name && !veth)
 		return 0;
-	*port = (struct sesc_port){ .veth = veth, .xdp_link = -1 };
+	*port = (struct sesc_port){ .veth = veth, .bpf_link = -1 };
 	job->nr_ports++;
 	return veth ? make_veth(port) : sesc_link_find(&port->link, name) ?: check_free(port);
 }
@@ -353,18 +445,15 @@ static int add_port(struct job *job, const char *name, const char *veth)
 static int ready_ports(struct job *job)
 {
 	const struct sesc_link *first = &job->ports[0].link, *second = &job->ports[1].link;
-	int err = 0;
 
 	if (job->nr_ports > 1 && first->ifindex == second->ifindex)
 		return sesc_fail(-EINVAL, "port0 and port1 are the same interface");
 	if (job->nr_ports > 1 && first->peer == second->ifindex)
 		return sesc_fail(-EINVAL, "port0 and port1 are the two ends of one veth pair");
-	for_each_port(job, port) {
+	for_each_port(job, port)
 		if (port->veth && (job->conf->flags & SOFTESC_EXCLUSIVE))
 			sesc_link_stop_offload(&port->link);
-		err = err ?: sesc_link_raise(&port->link);
-	}
-	return err;
+	return 0;
 }
 
 /* A connection by name also tells us the engine's process. */
@@ -399,15 +488,15 @@ int softesc_up(struct softesc **seg, const struct softesc_conf *conf)
 
 	err = find_host(&job) ?: make_draft(job.seg, conf->name) ?: add_slaves(job.seg, conf) ?:
 	      add_port(&job, conf->port0, conf->veth) ?: add_port(&job, conf->port1, conf->veth1) ?:
-	      ready_ports(&job) ?: hook_up(&job);
+	      ready_ports(&job) ?: hook_up(&job) ?: await_carriers(&job);
 	if (err)
 		undo(&job);
 	else if (job.seg->chan.to_engine)
 		adopt_engine(&job);
 	for_each_port(&job, port) {
 		/* From here on, only the segment keeps the program attached. */
-		if (port->xdp_link >= 0)
-			close(port->xdp_link);
+		if (port->bpf_link >= 0)
+			close(port->bpf_link);
 		sesc_link_close(&port->link);
 	}
 

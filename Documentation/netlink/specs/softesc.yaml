@@ -28,6 +28,21 @@ definitions:
     value-start: 1
     entries: [ xdp, tc, rx, user ]
   -
+    name: xdp-obstacle
+    type: enum
+    entries:
+      -
+        name: none
+      -
+        name: vlan-stripping
+        doc: The card strips VLAN tags, which XDP cannot put back.
+      -
+        name: peer-gro
+        doc: The other end of the veth has GRO off, and so drops what XDP sends.
+      -
+        name: peer-vlan
+        doc: The other end of the veth offloads VLAN tags, which XDP then does not see.
+  -
     name: notice
     type: enum
     entries:
@@ -72,8 +87,9 @@ attribute-sets:
         name: link-fd
         type: u32
         doc: >-
-          For the xdp hook, the bpf_link that attaches the program. The segment
-          holds it until it ends. Only in requests.
+          The bpf_link that attaches the program, which the segment holds until it
+          ends. The xdp hook needs one. The tc hook takes a tcx link, and without
+          one expects a tc filter. Only in requests.
       -
         name: xdp-generic
         type: flag
@@ -89,6 +105,15 @@ attribute-sets:
         name: own-qdisc
         type: flag
         doc: Its clsact qdisc was made for this segment. Stored likewise.
+      -
+        name: tcx
+        type: flag
+        doc: The tc hook is attached by a tcx link, not as a filter. Only in replies.
+      -
+        name: xdp-obstacle
+        type: u32
+        enum: xdp-obstacle
+        doc: Why native XDP cannot answer at present; absent if it can. Only in replies.
   -
     name: stats
     doc: Counters of a segment.
@@ -120,6 +145,10 @@ attribute-sets:
         name: overruns
         type: u64
         doc: Dropped frames that asked for too much work, or were shed in a flood.
+      -
+        name: bypassed
+        type: u64
+        doc: Frames that missed the xdp or tc hook, and were served further up the stack.
   -
     name: profile
     doc: A model of controller. What a request leaves out is the default.

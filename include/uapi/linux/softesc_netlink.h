@@ -31,6 +31,14 @@ enum softesc_hook {
 	SOFTESC_HOOK_USER,		/* the engine; the module refuses it */
 };
 
+/* Why native XDP cannot answer on an interface at present. */
+enum softesc_xdp_obstacle {
+	SOFTESC_XDP_OBSTACLE_NONE,
+	SOFTESC_XDP_OBSTACLE_VLAN_STRIPPING,	/* the card strips VLAN tags */
+	SOFTESC_XDP_OBSTACLE_PEER_GRO,		/* a veth's other end has GRO off */
+	SOFTESC_XDP_OBSTACLE_PEER_VLAN,		/* a veth's other end offloads VLAN tags */
+};
+
 /* What a SLAVE_NTF is about, and so what its VALUE holds. */
 enum softesc_notice {
 	SOFTESC_NOTICE_LOST,		/* how many notices were lost */
@@ -46,10 +54,12 @@ enum {
 	SOFTESC_A_IFACE_IFINDEX = 1,
 	SOFTESC_A_IFACE_IFNAME,		/* string */
 	SOFTESC_A_IFACE_CARRIER,	/* flag */
-	SOFTESC_A_IFACE_LINK_FD,	/* the XDP bpf_link, for the segment to hold */
+	SOFTESC_A_IFACE_LINK_FD,	/* an XDP or tcx bpf_link, for the segment to hold */
 	SOFTESC_A_IFACE_XDP_GENERIC,	/* flag: not in the driver's own XDP */
 	SOFTESC_A_IFACE_VETH,		/* string: made for the segment, with this peer */
 	SOFTESC_A_IFACE_OWN_QDISC,	/* flag: its clsact was made for the segment */
+	SOFTESC_A_IFACE_TCX,		/* flag: the tc hook is a tcx link, not a filter */
+	SOFTESC_A_IFACE_XDP_OBSTACLE,	/* enum softesc_xdp_obstacle, if there is one */
 
 	__SOFTESC_A_IFACE_MAX,
 	SOFTESC_A_IFACE_MAX = (__SOFTESC_A_IFACE_MAX - 1)
@@ -64,6 +74,7 @@ enum {
 	SOFTESC_A_STATS_DROPPED,
 	SOFTESC_A_STATS_HOST_ERRORS,
 	SOFTESC_A_STATS_OVERRUNS,
+	SOFTESC_A_STATS_BYPASSED,
 
 	__SOFTESC_A_STATS_MAX,
 	SOFTESC_A_STATS_MAX = (__SOFTESC_A_STATS_MAX - 1)
