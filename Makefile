@@ -22,9 +22,25 @@ VERSION := $(shell sed -n 's/.*SOFTESC_RELEASE "\(.*\)"/\1/p' kernel/release.h)
 ABI := 0
 
 CFLAGS ?= -O2 -g
-WERROR ?= -Werror
 CLANG ?= clang
-PKG_CONFIG ?= pkg-config
+
+# For a cross build, CROSS_COMPILE begins the compiler's name as it does for the
+# kernel, and SYSROOT is the folder with the target's libraries.
+SYSROOT ?= $(patsubst --sysroot=%,%,$(filter --sysroot=%,$(CC)))
+override SYSROOT := $(abspath $(SYSROOT))
+ifeq ($(origin CC),default)
+CC := $(if $(CROSS_COMPILE),$(CROSS_COMPILE)gcc,cc)$(if $(SYSROOT), --sysroot=$(SYSROOT))
+endif
+ifeq ($(origin AR),default)
+AR := $(CROSS_COMPILE)ar
+endif
+ifeq ($(SYSROOT),)
+PKG_CONFIG ?= $(CROSS_COMPILE)pkg-config
+else
+SYSROOT_PC := $(addprefix $(SYSROOT)/usr/,lib/$(shell $(CC) -print-multiarch) lib lib64 share)
+PKG_CONFIG ?= PKG_CONFIG_SYSROOT_DIR=$(SYSROOT) \
+	PKG_CONFIG_LIBDIR=$(subst $() ,:,$(SYSROOT_PC:=/pkgconfig)) pkg-config
+endif
 
 LIB_PKGS := libmnl libnl-route-3.0 libbpf
 ALL_PKGS := $(LIB_PKGS) json-c inih libpcap libxml-2.0
@@ -34,13 +50,17 @@ pkg = $(shell $(PKG_CONFIG) $(1) 2>/dev/null)
 LIB_LIBS := -Wl,--as-needed $(call pkg,--libs $(LIB_PKGS))
 ALL_LIBS := -Wl,--as-needed $(call pkg,--libs $(ALL_PKGS)) -pthread -lm
 
+# The checks set WERROR=-Werror. A newer compiler's warning must not stop a user.
 WARNINGS := -Wall -Wextra -Wno-unused-parameter $(WERROR)
 USER_FLAGS := -std=gnu11 -D_GNU_SOURCE -Iinclude -Iinclude/uapi -Iuserspace \
 	-Ikernel $(patsubst -I%,-isystem %,$(call pkg,--cflags $(ALL_PKGS))) \
 	$(WARNINGS) $(CPPFLAGS) $(CFLAGS)
-# The BPF target has no <asm/types.h> of its own, so it borrows the host's.
-BPF_FLAGS := -target bpf -g -O2 -Iinclude/uapi -Ikernel $(WARNINGS) \
-	-idirafter /usr/include/$(shell $(CC) -print-multiarch 2>/dev/null)
+# BPF has no system headers or byte order of its own, so it takes those of $(CC).
+CC_INCLUDES := $(shell $(CC) -E -v -xc /dev/null 2>&1 | sed -n 's|^ \(/[^ ]*\)$$|\1|p')
+CC_ORDER := $(shell echo __BYTE_ORDER__ | $(CC) -E -P -xc - 2>/dev/null)
+BPF_FLAGS := -target $(if $(filter 4321,$(CC_ORDER)),bpfeb,bpfel) -g -O2 -nostdlibinc \
+	-Iinclude/uapi -Ikernel $(WARNINGS) $(addprefix -idirafter ,$(CC_INCLUDES)) \
+	$(patsubst -I%,-idirafter %,$(call pkg,--cflags libbpf))
 
 sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
 # $(call objects,FLAVOUR,SOURCES)
@@ -80,7 +100,8 @@ BPF_DEFINE := $(patsubst %,-DSOFTESC_BPF_OBJECT='"%"',$(abspath $(BPF_EMBEDDED))
 
 .PHONY: all tools libraries module clean help FORCE
 
-KDIR ?= /lib/modules/$(shell uname -r)/build
+# The running kernel is not the target of a cross build.
+KDIR ?= $(if $(CROSS_COMPILE)$(SYSROOT),KDIR,/lib/modules/$(shell uname -r)/build)
 HAVE_KERNEL := $(wildcard $(KDIR)/Makefile)$(filter-out file,$(origin KDIR))
 NO_KERNEL := "Left out softesc.ko: no kernel headers in $(KDIR)." \
 	"Set KDIR, or try 'make module-6.12'."
@@ -191,7 +212,7 @@ $(O)/bin/softesc-%: $(O)/obj/user/userspace/examples/%.o $(TYPE8_LIB) $(DEVICE_L
 	$(call link,$(ALL_LIBS))
 
 # Before 6.13, Kbuild writes its objects beside the sources, so it is given a
-# mirror made of symbolic links. It has an O= of its own, which must stay empty.
+# mirror made of symbolic links.
 MODULE_DIR = $(abspath $(O))/$(call release,$(KDIR))
 need-kernel = @[ -n "$(call release,$(KDIR))" ] || \
 	{ echo "No configured kernel headers in $(KDIR)." >&2; exit 1; }
@@ -199,11 +220,12 @@ module:
 	$(need-kernel)
 	$(Q)mkdir -p $(MODULE_DIR) && find $(MODULE_DIR) -type l -delete
 	$(Q)cp -rs $(abspath Kbuild kernel $(wildcard include)) $(MODULE_DIR)
-	$(Q)$(MAKE) -C $(KDIR) O= M=$(MODULE_DIR) modules
+	$(Q)MAKE=$(MAKE) kernel/build.sh $(KDIR) $(MODULE_DIR) $(if $(WERROR),KCFLAGS=$(WERROR))
 
-# These kernels are known, so they can be as strict as user space is.
+# A guest's kernel is not the running one, so its BTF is read from its image.
 $(ALL_KERNELS:%=module-%): module-%: $(CACHE)/%/release
-	$(Q)$(MAKE) module KDIR=$(CACHE)/$*/build W=1 KCFLAGS=$(WERROR)
+	$(Q)MAKE=$(MAKE) BTF_BASE=$(CACHE)/$*/vmlinux selftests/rig/toolchain.sh $* \
+		make module KDIR=$(CACHE)/$*/build W=1
 
 $(CACHE)/%/release:
 	$(Q)selftests/rig/cache.sh $*
@@ -213,7 +235,8 @@ include selftests/rig/tests.mk
 
 # O may be a folder that holds other things, so only what is built goes.
 clean:
-	$(Q)rm -rf $(addprefix $(O)/,obj bpf bin lib deb unit bench selftests lint logs .lock) \
+	$(Q)rm -rf $(addprefix $(O)/,obj bpf bin lib deb unit bench selftests lint logs arm64 \
+		cross fuzz coverage .lock) \
 		$(dir $(wildcard $(O)/[0-9]*/Kbuild))
 	$(Q)rmdir $(O) 2>/dev/null || :
 

@@ -11,6 +11,7 @@ set -uo pipefail
 . "$(dirname "$(realpath "$0")")/rig/common.sh"
 
 readonly NOTHING_TO_DO=4
+export WERROR=-Werror
 # For each function. Ten times as many, the default, takes minutes.
 readonly ANALYZER_STEPS=22500
 readonly MODULE_CODE='^(kernel/(esc|driver|type22)|include/uapi)/.*\.[ch]$'
@@ -111,7 +112,7 @@ digest()
 		all_files | grep -E "$1" | xargs -d '\n' cat .checkpatch.conf .clang-tidy \
 			"$linux/release"
 		stat -Lc %Y "$(command -v clang-tidy)" "$(command -v shellcheck)"
-	} | sha256sum
+	} 2>/dev/null | sha256sum
 }
 
 lint_checkpatch()
@@ -174,11 +175,11 @@ lint_clang_tidy()
 
 	! pick '^(kernel/esc/|kernel/type22/rtfl|userspace/).*\.c$' || tidy '' "$user" || status=1
 	# The harness's assertions trip these, and the analyzer cannot follow them.
-	! pick '^selftests/.*\.c$' "$TEST_MODULE"'|\.bpf\.c$' ||
+	! can_get source || ! pick '^selftests/.*\.c$' "$TEST_MODULE"'|\.bpf\.c$' ||
 		tidy '-clang-analyzer-*,-bugprone-sizeof-expression,-*-semicolon' \
 		     "$user $(make_variable TEST_FLAGS)" || status=1
 	! pick '\.bpf\.c$' || tidy '' "$(make_variable BPF_FLAGS) -w" || status=1
-	if pick "$TEST_MODULE"'|^kernel/(driver|type22)/.*\.c$' '/rtfl'; then
+	if can_get 6.12 && pick "$TEST_MODULE"'|^kernel/(driver|type22)/.*\.c$' '/rtfl'; then
 		# The kernel's own macros trip these two.
 		"$rig/cache.sh" 6.12 &&
 			deep=__KERNEL__ tidy '-clang-analyzer-*,-bugprone-sizeof-expression' \
@@ -197,7 +198,7 @@ module()
 		return $NOTHING_TO_DO
 	# modpost warns only when it runs.
 	rm -f "$O/$1".*/Module.symvers
-	output=$(build -k "module-$1" WERROR=-Werror "${@:2}" 2>&1) || status=1
+	output=$(build -k "module-$1" "${@:2}" 2>&1) || status=1
 	output=${output//"$O/$(<"$SOFTESC_CACHE/$1/release")/"/}
 	if [ $status != 0 ]; then
 		echo "$output"
@@ -249,6 +250,19 @@ lint_netlink_spec()
 		"$linux/Documentation/netlink"
 }
 
+# Prints what a linter needs and this machine lacks. Debian 12 and 13 have it all.
+lacks()
+{
+	[ -z "$debian" ] || [[ $1 = module_* ]] || return 0
+	case $1 in
+	checkpatch | netlink_spec) can_get source || echo "the kernel's source; see SOFTESC_LINUX" ;;
+	module_6_12_sparse) can_get 6.12 || echo "Debian's kernel headers" ;;
+	module_6_1) can_get 6.1 || echo "Debian's kernel headers" ;;
+	pyflakes | mypy) "$python" -c "import $1" 2>/dev/null || echo "$1" ;;
+	*) command -v "${1/_/-}" >/dev/null || echo "${1/_/-}" ;;
+	esac
+}
+
 files=()
 for file; do
 	[ -f "$file" ] || die "no such file: $file"
@@ -256,7 +270,9 @@ for file; do
 done
 cd "$top" || exit
 [ $# != 0 ] || mapfile -t files < <(all_files)
-"$rig/packages.sh" lint && "$rig/cache.sh" source && mkdir -p "$work" "$passed" || exit
+"$rig/packages.sh" lint && mkdir -p "$work" "$passed" || exit
+! can_get 6.1 || "$rig/packages.sh" 6.1 || exit
+! can_get source || "$rig/cache.sh" source || exit
 context=$(digest '^$')
 
 linters=(checkpatch clang_tidy module_6_12_sparse module_6_1 shellcheck pyflakes mypy
@@ -264,6 +280,11 @@ linters=(checkpatch clang_tidy module_6_12_sparse module_6_1 shellcheck pyflakes
 verdict=ok
 printf '%s\n' "TAP version 13" "1..1" "# 1..${#linters[@]}"
 for i in "${!linters[@]}"; do
+	lack=$(lacks "${linters[i]}")
+	if [ -n "$lack" ]; then
+		echo "# ok $((i + 1)) ${linters[i]} # SKIP needs $lack"
+		continue
+	fi
 	"lint_${linters[i]}" 2>&1 | nest | nest
 	case $? in
 	0) echo "# ok $((i + 1)) ${linters[i]}" ;;

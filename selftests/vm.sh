@@ -6,10 +6,10 @@
 set -euo pipefail
 # shellcheck source=selftests/rig/common.sh
 . "$(dirname "$(realpath "$0")")/rig/common.sh"
+# shellcheck source=selftests/rig/qemu.sh
+. "$rig/qemu.sh"
 
 readonly EXIT_TIMEOUT=124 EXIT_GUEST=125
-# Emulation boots in less, so a slower KVM gains nothing.
-readonly KVM_BOOT_SECONDS=10
 # Machine check, bad page, oops, warning and soft lockup.
 readonly BAD_TAINTS=$((1 << 4 | 1 << 5 | 1 << 7 | 1 << 9 | 1 << 14))
 BAD_MESSAGES='WARNING:|BUG:|Oops|Kernel panic|UBSAN:|Call Trace:|unregister_netdevice:'
@@ -18,8 +18,10 @@ readonly BAD_MESSAGES+='|INFO: (task|rcu)|unreferenced object'
 usage()
 {
 	cat <<-EOF
-	Usage: $0 [-k KERNEL] [-t SECONDS] [-c count|parallel] [-n] [-u] [-v] COMMAND...
-	  -k  the guest's kernel: 6.12 (the default), 6.1, rt or debug
+	Usage: $0 [-k KERNEL] [-N CARD] [-t SECONDS] [-c count|parallel] [-nuv] COMMAND...
+	  -k  the guest's kernel: 6.12 (the default), 6.1, rt, latest, arm64 or debug
+	  -N  network cards: m0 is cabled to p0, and p1 to d0. p0 and p1 are igb,
+	      e1000e, virtio or vmxnet3. "echo p0 off >/run/cable" pulls a cable
 	  -t  time limit (600, or SOFTESC_TIMEOUT; 0 for none)
 	  -c  for benchmarks. count: emulate, and let each instruction take 1 ns.
 	      parallel: the CPUs run at once and never halt; the second starts offline
@@ -35,22 +37,22 @@ usage()
 
 prepare()
 {
-	local targets=(tools)
-
-	[ -v SOFTESC_MODULE ] || targets+=("module-$kernel")
-	"$rig/packages.sh" guest
+	can_get "$kernel" || die "$no_guests"
+	install_for_guest "$kernel"
 	"$rig/cache.sh" "$kernel"
-	$no_build || build "${targets[@]}" >&2
+	choose_emulator
+	if ! $no_build; then
+		[ -v SOFTESC_MODULE ] || build "module-$kernel" >&2
+		build_for "$kernel" tools >&2
+	fi
 
 	release=$(<"$cached/release")
-	if [ ! -v SOFTESC_MODULE ]; then
-		SOFTESC_MODULE=$O/$release/softesc.ko
-		compgen -G "$top/kernel/driver/*.c" >/dev/null || SOFTESC_MODULE=
-	fi
+	[ -v SOFTESC_MODULE ] || SOFTESC_MODULE=$O/$release/softesc.ko
+	O=$(folder_for "$kernel")
 	if [ -n "$SOFTESC_MODULE" ]; then
 		SOFTESC_MODULE=$(realpath -e "$SOFTESC_MODULE")
 	fi
-	export SOFTESC_MODULE
+	export SOFTESC_MODULE SOFTESC_CARD=$card
 }
 
 write_job()
@@ -74,14 +76,18 @@ write_settings()
 	echo "release=${release@Q} modules=${modules@Q} module=${SOFTESC_MODULE@Q}"
 	# One stream keeps the order of lines that end up in one place anyway.
 	echo "merge_output=$merge_output must_unload=$must_unload"
+	[ "$kernel" != arm64 ] || echo "userland=$(printf %q "$(realpath "$cached/usr")")"
+	[ -z "$card" ] || echo "cards='${CARDS[*]}' driver=${card/virtio/virtio_net}"
 }
 
 write_initramfs()
 {
-	local root=$run/initramfs n=10 file
+	local root=$run/initramfs n=10 file busybox
 
+	busybox=$(command -v busybox)
+	[ "$kernel" != arm64 ] || busybox=$cached/bin/busybox
 	mkdir -p "$root/bin" "$root/modules"
-	cp "$(command -v busybox)" "$root/bin"
+	cp "$busybox" "$root/bin"
 	cp "$rig/init.sh" "$root/init"
 	write_job "$@" >"$root/job"
 	write_settings >"$root/settings"
@@ -95,52 +101,27 @@ write_initramfs()
 	(cd "$root" && find . | busybox cpio -o -H newc 2>/dev/null) >"$run/initrd"
 }
 
-# use_kvm QEMU-OPTION...
-use_kvm()
-{
-	if [ -n "${SOFTESC_ACCEL-}" ]; then
-		[ "$SOFTESC_ACCEL" = kvm ]
-	elif [ ! -r /dev/kvm ] || [ ! -w /dev/kvm ]; then
-		return 1
-	elif ! "$rig/kvm.sh" $KVM_BOOT_SECONDS "$@"; then
-		say "emulating instead; SOFTESC_ACCEL=tcg saves this trial"
-		return 1
-	fi
-}
-
 start_guest()
 {
-	# With a thread for each CPU, QEMU 7.2 may run kernel code that the other
-	# CPU has just patched, as attaching a BPF program does, and the guest oopses.
-	local accel=(-accel "tcg,thread=single" -cpu qemu64) kvm=(-accel kvm -cpu max)
-	local guest ports=() name machine=pc image=vmlinux
 	local share=local,id=host,path=/,readonly=on,security_model=none,multidevs=remap
-	local options="console=ttyS0 loglevel=5 panic=-1 oops=panic mitigations=off"
+	local machine console options ports=() name
 
+	describe_machine
+	[ -z "$card" ] || add_cards
+	options="console=$console loglevel=5 panic=-1 oops=panic mitigations=off"
 	options+=" no_timer_check tsc=reliable cryptomgr.notests init_on_alloc=0"
-	# The older machine computes its interrupt routes, for a minute under KASAN.
-	[ "$kernel" != debug ] || machine=q35 image=bzImage options+=" kasan_multi_shot"
+	[ "$kernel" != debug ] || options+=" kasan_multi_shot"
 	[ "$cpus" != parallel ] || options+=" maxcpus=1 idle=poll"
 	! $verbose || options+=" loglevel=7"
 
-	guest=(-nodefaults -no-user-config -display none -nic none -no-reboot -machine "$machine"
-		-smp 2 -m 2G -kernel "$cached/$image" -initrd "$run/initrd")
-	if [ "$cpus" = count ]; then
-		accel+=(-icount shift=0)
-	elif use_kvm "${guest[@]}" "${kvm[@]}"; then
-		accel=("${kvm[@]}")
-	elif [ "$cpus" = parallel ]; then
-		accel=(-accel "tcg,thread=multi" -cpu qemu64)
-	fi
-
 	# QEMU drops what a full pipe has not taken when the guest powers off, so
 	# output goes to files, and without ioeventfd is there once it is written.
-	for name in stdout stderr status; do
+	for name in stdout stderr status cable; do
 		: >"$run/$name"
 		ports+=(-chardev "file,id=$name,path=${run//,/,,}/$name,append=on"
 			-device "virtserialport,chardev=$name,name=$name")
 	done
-	timeout --foreground -k 5 "$limit" qemu-system-x86_64 "${guest[@]}" "${accel[@]}" \
+	timeout --foreground -k 5 "$limit" "${emulator[@]}" "${machine[@]}" \
 		-serial "file:$run/console" -append "$options" \
 		-fsdev "$share" -device virtio-9p-pci,fsdev=host,mount_tag=host \
 		-device virtio-serial-pci,ioeventfd=off "${ports[@]}" \
@@ -172,6 +153,8 @@ relay()
 	relays=($!)
 	tail -c +1 -s 0.05 -f --pid=$qemu "$run/stderr" >&2 &
 	relays+=($!)
+	[ -z "$card" ] || tail -c +1 -s 0.01 -f --pid=$qemu "$run/cable" |
+		translate_cable_requests 1<>"$run/monitor.in" &
 	# When KVM gives up, QEMU pauses the guest and waits for ever.
 	{
 		grep -q '^KVM\(:\| internal error\)\|^error: kvm run failed' \
@@ -202,10 +185,11 @@ fail()
 }
 
 kernel=6.12 limit=${SOFTESC_TIMEOUT:-600} cpus='' no_build=false verbose=false
-must_unload=false
-while getopts k:t:c:nuvh option; do
+must_unload=false card=
+while getopts k:N:t:c:nuvh option; do
 	case $option in
 	k) kernel=$OPTARG ;;
+	N) card=$OPTARG ;;
 	t) limit=$OPTARG ;;
 	c) cpus=$OPTARG ;;
 	n) no_build=true ;;
@@ -216,7 +200,8 @@ while getopts k:t:c:nuvh option; do
 	esac
 done
 shift $((OPTIND - 1))
-if [ $# = 0 ] || [[ ! $limit =~ ^[0-9]+$ || ! $kernel =~ ^(6\.12?|rt|debug)$ ||
+if [ $# = 0 ] || [[ ! $limit =~ ^[0-9]+$ || ! $kernel =~ ^(6\.12?|rt|latest|arm64|debug)$ ||
+		      ! $card =~ ^(igb|e1000e|virtio|vmxnet3)?$ ||
 		      ! $cpus =~ ^(count|parallel)?$ ]]; then
 	usage >&2
 	exit 2

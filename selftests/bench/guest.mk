@@ -18,7 +18,7 @@ $(GUEST_OUT)/load.bpf.o: $(GUEST_SRC)/load.bpf.c $(GUEST_SRC)/load.h $(FLAGS_STA
 $(GUEST_OUT)/module/reflector.ko: $(GUEST_SRC)/reflector.c $(CACHE)/6.12/release
 	$(call say,MODULE)
 	$(Q)ln -sf $(abspath $<) $(@D) && echo 'obj-m := reflector.o' >$(@D)/Kbuild
-	$(Q)$(MAKE) -s -C $(CACHE)/6.12/build O= M=$(abspath $(@D)) W=1 KCFLAGS=$(WERROR) modules
+	$(Q)$(MAKE) -s -C $(CACHE)/6.12/build M=$(abspath $(@D)) W=1 KCFLAGS=$(WERROR) modules
 
 bench-guest-programs: $(addprefix $(GUEST_OUT)/,rate load.bpf.o module/reflector.ko) \
 		      $(O)/bench/roundtrip

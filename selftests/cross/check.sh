@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
 # Runs the programs that rules.mk builds under qemu-user, and then kernel32.sh.
-# It leaves TAP in $O/logs/cross.log, and the last line counts the cases.
+# It prints TAP.
 
 set -uo pipefail
 # shellcheck source=selftests/rig/common.sh
@@ -25,8 +25,7 @@ stage()
 {
 	local programs sources i name
 
-	echo "# stage cross"
-	"$rig/packages.sh" cross && build cross-programs "$SOFTESC_CACHE/6.12/release" >&2 || return
+	build cross-programs "$SOFTESC_CACHE/6.12/release" >&2 || return
 	read -ra programs <<<"$(make_variable CROSS_PROGS)"
 	read -ra sources <<<"$(make_variable CROSS_KERNEL_SRC)"
 	echo "TAP version 13"
@@ -38,6 +37,4 @@ stage()
 	run $((${#programs[@]} + 1)) kernel32 selftests/cross/kernel32.sh "${sources[@]}"
 }
 
-cd "$top" && mkdir -p "$O/logs" || exit
-{ stage || printf '\nBail out! the stage ended with status %s\n' $?; } | tee "$O/logs/cross.log"
-"$python" "$rig/summary.py" "$O/logs/cross.log"
+cd "$top" && stage

@@ -43,12 +43,12 @@ flags=(-m32 -march=i686 -Os -std=gnu11 -fno-pie -fno-stack-protector -fno-strict
 
 # Parsing the kernel's headers takes most of the time, so it is done once.
 printf '#include <linux/%s.h>\n' kconfig compiler_types mm slab >"$work/prefix.h"
-gcc-12 "${flags[@]:0:${#flags[@]}-2}" -x c-header "$work/prefix.h" -o "$work/prefix.h.gch"
+gcc "${flags[@]:0:${#flags[@]}-2}" -x c-header "$work/prefix.h" -o "$work/prefix.h.gch"
 
 # calls_libgcc SOURCE
 calls_libgcc()
 {
-	gcc-12 "${flags[@]}" -c "$1" -o "$work/object.o" || return 0
+	gcc "${flags[@]}" -c "$1" -o "$work/object.o" || return 0
 	nm -u "$work/object.o" | grep -E ' __[a-z]+[dt][if][0-9]?$' | sed 's/^ */# /' | grep .
 }
 

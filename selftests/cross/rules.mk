@@ -2,7 +2,7 @@
 #
 # make check-cross: the portable cores on other byte orders and word sizes.
 
-.PHONY: check-cross cross-programs
+.PHONY: cross-programs
 
 # Debian's triplets. Each begins with the name of its qemu-user.
 CROSS_TARGETS := s390x-linux-gnu arm-linux-gnueabihf
@@ -46,9 +46,6 @@ CROSS_KERNEL_SRC := $(call sources,kernel/esc kernel/driver kernel/type22)
 
 cross-programs: $(CROSS_PROGS)
 	@:
-
-check-cross:
-	@selftests/cross/check.sh
 
 # Beside the 64-bit kselftests, where the compiler is for x86.
 ifneq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),)

@@ -2,7 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
 # Three slaves on the XDP hook, a master that takes them to OP, and a program
-# that is their firmware. "make demo" runs this in a guest.
+# that is their firmware. "make demo" runs this in a guest, where a cable
+# joins the master's card to the slaves'.
 
 set -euo pipefail
 # shellcheck source=selftests/demo/show.sh
@@ -12,9 +13,13 @@ OUTPUTS=102030405060708090a0b0c0
 # softesc-gateway adds one to each byte.
 INPUTS=112131415161718191a1b1c1
 
-show escctl up --veth ecat0 --hook xdp io,count=2 io,name=gripper,alias=100
+hook=${SOFTESC_HOOK:-xdp} master=m0 port=(--port0 p0)
+# Outside a guest there are no cards to spare, and a veth pair stands in for them.
+[ -n "${SOFTESC_CARD-}" ] || master=ecat0 port=(--veth ecat0)
+
+show escctl up "${port[@]}" --hook "$hook" io,count=2 io,name=gripper,alias=100
 trap 'escctl down' EXIT
-expect '3 slaves .* hook xdp'
+expect "3 slaves .* hook $hook"
 
 printf '\n$ softesc-gateway &\n'
 softesc-gateway &
@@ -25,7 +30,7 @@ until [[ $(escctl -j slaves -p 2) = *'"claimed":true'* ]]; do
 	fi
 done
 
-show escctl master cycle ecat0 --count 500 --outputs $OUTPUTS
+show escctl master cycle $master --count 500 --outputs $OUTPUTS
 expect '3 of 3 slaves in OP'
 expect '500 cycles, 0 lost, 0 wrong; working counter 9/9'
 expect "inputs $INPUTS"

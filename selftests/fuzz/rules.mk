@@ -2,7 +2,7 @@
 #
 # Fuzz targets, and the controller's coverage. Included by tests.mk.
 
-.PHONY: fuzz check-fuzz fuzz-programs coverage coverage-programs
+.PHONY: fuzz fuzz-programs coverage coverage-programs
 
 FUZZ_SECONDS ?= 600
 # For check-fuzz, so that each takes a few seconds. The others get 1000.
@@ -48,10 +48,7 @@ fuzz-programs: $(FUZZ_PROGS)
 	@:
 
 fuzz:
-	@selftests/fuzz/run.sh long $(FUZZ_SECONDS)
-
-check-fuzz:
-	@selftests/fuzz/run.sh check
+	@FUZZ_SECONDS=$(FUZZ_SECONDS) selftests/rig/check.sh long-fuzz
 
 # The unit tests that drive the controller directly, on a copy of it that counts.
 COVERAGE_PROGS := $(patsubst selftests/unit/%.c,$(O)/coverage/%, \

@@ -5,8 +5,7 @@
 # run.sh long SECONDS
 #
 # Runs the fuzz targets whose names contain T: briefly from their seeds, or for
-# so many seconds each, growing the corpora in $O/fuzz. The TAP is left in
-# $O/logs/fuzz.log.
+# so many seconds each, growing the corpora in $O/fuzz. It prints TAP.
 
 set -uo pipefail
 # shellcheck source=selftests/rig/common.sh
@@ -59,7 +58,6 @@ stage()
 {
 	local programs i coverage=0
 
-	echo "# stage fuzz"
 	build fuzz-programs >&2 || return
 	read -ra programs <<<"$(make_variable FUZZ_PROGS)"
 	[[ $mode == long || coverage != *"${T-}"* ]] || coverage=1
@@ -76,9 +74,7 @@ stage()
 mode=${1-} seconds=${2-}
 [[ $mode == check || ($mode == long && $seconds =~ ^[1-9][0-9]*$) ]] ||
 	die "give 'check', or 'long' and a number of seconds"
-cd "$top" && mkdir -p "$O/logs" && rm -f "$O/logs/fuzz.log" || exit
-"$rig/packages.sh" fuzz || exit
+cd "$top" && mkdir -p "$O/logs" || exit
 scratch=$(mktemp -d) || exit
 trap 'rm -rf "$scratch"' EXIT
-{ stage || printf '\nBail out! the stage ended with status %s\n' $?; } | tee "$O/logs/fuzz.log"
-"$python" "$rig/summary.py" "$O/logs/fuzz.log"
+stage

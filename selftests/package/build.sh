@@ -48,18 +48,16 @@ make_deb()
 	done
 }
 
-# Only its build step: to install, it wants root and runs this machine's depmod.
 dkms_builds_the_module()
 {
-	local root=$work/deb/root source
+	"$TOP/selftests/package/dkms.sh" 6.12 "$work/deb/root/lib/modules/$release/updates"
+	depmod -b "$work/deb/root" "$release"
+}
 
-	source=$(basename "$root"/usr/src/*)
-	mkdir tree
-	dkms build "${source/-//}" -k "$release" --kernelsourcedir "$headers" \
-	     --sourcetree "$root/usr/src" --dkmstree "$PWD/tree" ||
-		fail "$(find tree -name make.log -exec tail -n 30 {} +)"
-	install -Dt "$root/lib/modules/$release/updates" tree/*/*/"$release"/*/module/*.ko
-	depmod -b "$root" "$release"
+# These headers have neither a vmlinux nor resolve_btfids.
+dkms_adds_btf_on_6_1()
+{
+	"$TOP/selftests/package/dkms.sh" 6.1
 }
 
 versions_agree()
@@ -119,5 +117,6 @@ clone_installs_and_uninstalls()
 	same not-ours.h "$(find "staged root" ! -type d -printf '%f\n')"
 }
 
-run_cases make_deb dkms_builds_the_module versions_agree examples_build_from_packages \
-	device_library_shares_libsoftesc clone_installs_and_uninstalls
+run_cases make_deb dkms_builds_the_module dkms_adds_btf_on_6_1 versions_agree \
+	examples_build_from_packages device_library_shares_libsoftesc \
+	clone_installs_and_uninstalls

@@ -2,14 +2,13 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
 # make check-package: builds what a user would install, then tries it in a guest.
-# Nothing is installed on this machine but Debian's own packages.
+# It prints TAP. Nothing is installed on this machine but Debian's own packages.
 
 set -uo pipefail
 # shellcheck source=selftests/rig/common.sh
 . "$(dirname "$0")/../rig/common.sh"
 
 readonly KERNEL=6.12
-log=$O/logs/package.log
 
 build_part()
 {
@@ -27,7 +26,7 @@ stage()
 {
 	local part number=0
 
-	printf '%s\n' "# stage package" "TAP version 13" 1..2
+	printf '%s\n' "TAP version 13" 1..2
 	for part in build guest; do
 		number=$((number + 1))
 		if "${part}_part" </dev/null 2>&1 | nest; then
@@ -38,11 +37,7 @@ stage()
 	done
 }
 
-mkdir -p "$O/logs" && rm -f "$log" || exit
-if ! "$rig/packages.sh" guest deb package || ! "$rig/cache.sh" $KERNEL; then
-	echo "0 passed, 1 failed, 0 skipped"
-	exit 1
-fi
+"$rig/cache.sh" $KERNEL 6.1 || exit
 
 # Outside the checkout, which the guest hides, and open to its unprivileged users.
 SOFTESC_WORK=$(mktemp -d /tmp/softesc-package.XXXXXX) || exit
@@ -50,5 +45,4 @@ trap 'rm -rf "$SOFTESC_WORK"' EXIT
 chmod 755 "$SOFTESC_WORK"
 export SOFTESC_WORK SOFTESC_KERNEL=$SOFTESC_CACHE/$KERNEL
 
-stage | tee "$log"
-"$python" "$rig/summary.py" "$log"
+stage

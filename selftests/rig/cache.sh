@@ -1,15 +1,20 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# cache.sh 6.12|6.1|rt|debug|source...
+# cache.sh 6.12|6.1|rt|latest|arm64|debug|source|qemu...
 #
-# Unpacks Debian's kernel packages into the cache; installing them would change
-# what the machine boots. An entry appears whole or not at all, and holds:
+# Unpacks Debian's packages into the cache; installing them would change what
+# the machine boots. An entry appears whole or not at all. Each has a file
+# "release" with its version, and a kernel's entry also has:
 #
-#	release		the version
-#	vmlinux		the kernel, uncompressed	(kernels only; bzImage for debug)
-#	lib/modules/	its modules			(kernels only)
-#	build/		its headers, for KDIR		(kernels only)
+#	vmlinux		the kernel, uncompressed (for debug, bzImage)
+#	lib/modules/	its modules
+#	build/		its headers, for KDIR
+#	usr/		for latest, its compiler if this machine's is older;
+#			for arm64, the guest's programs and the libraries to link with
+#
+# "source" has the parts of the kernel's tree that the tests use, and "qemu" a
+# QEMU that is new enough to emulate an igb card.
 #
 # The debug kernel is compiled from Debian's source, and again whenever the
 # options in debug.config change. SOFTESC_DEBUG_TREE names a folder in which to
@@ -19,6 +24,8 @@ set -euo pipefail
 shopt -s inherit_errexit
 # shellcheck source=selftests/rig/common.sh
 . "$(dirname "$0")/common.sh"
+# shellcheck source=selftests/rig/apt.sh
+. "$rig/apt.sh"
 
 source_parts=(
 	scripts/checkpatch.pl scripts/spelling.txt scripts/const_structs.checkpatch
@@ -28,44 +35,63 @@ source_parts=(
 # No guest has this hardware, and depmod would have to read it all.
 unused_modules=(
 	sound drivers/{gpu,media,staging,scsi,infiniband,iio,usb,hid,input,comedi}
-	drivers/net/wireless fs/{xfs,btrfs,bcachefs,ocfs2,smb}
+	drivers/net/wireless/{ath,broadcom,intel,marvell,mediatek,ralink,realtek,ti}
+	fs/{xfs,btrfs,bcachefs,ocfs2,smb}
 )
-apt_options=()
+# What Kbuild runs.
+toolchain=(bash binutils coreutils dash diffutils findutils gcc grep libc6-dev libelf1t64
+	libssl3t64 make mawk pahole sed sparse)
+# What the demo and the kselftests in C and shell run, and what the tools link with.
+arm64_userland=(bash bsdextrautils busybox-static coreutils dash diffutils ethtool findutils grep
+	iproute2 jq kmod make mawk mount perl-base procps sed util-linux libc6-dev libbpf-dev
+	libinih-dev libjson-c-dev libmnl-dev libnl-route-3-dev libpcap0.8-dev libxml2-dev)
 
-depends()
+# download_kernel FLAVOUR [SUFFIX]. Versions move, so the meta packages are asked
+# for today's. The suffix picks the architecture of Kbuild's own programs.
+download_kernel()
 {
-	apt-cache "${apt_options[@]}" depends --important "$1" |
-		sed -n "s/^ *Depends: \($2.*\)/\1/p" | grep .
+	local image headers rest
+
+	image=$(depends "linux-image-$1" 'linux-image-[0-9]*\.[0-9]*\.')
+	headers=$(depends "linux-headers-$1" 'linux-headers-[0-9]')
+	[[ $image && $headers ]] || die "apt does not offer linux-image-$1 and its headers"
+	# Newer kernels come in several parts.
+	rest=$(depends "$image" 'linux-\(base\|binary\|modules\)-[0-9]'
+		depends "$headers" 'linux-headers-[0-9]'
+		depends "$headers" linux-kbuild- | sed "s/\(:.*\)\?$/${2-}/")
+	# shellcheck disable=SC2086 # lists of package names
+	private_apt download "$image" "$headers" $rest
 }
 
-# Versions move, so the meta packages are asked for today's.
 download()
 {
-	local flavour=$1-amd64 image headers rest
+	# Debian 12 began with 6.1, and so names its 6.12 packages by their version.
+	local v6_12=
 
-	if [ "$1" = source ] || [ "$1" = debug ]; then
-		rest=linux-source-6.12
-	else
-		[ "$1" != 6.1 ] || flavour=amd64
-		[ "$1" != rt ] || flavour=6.12-rt-amd64
-		image=$(depends "linux-image-$flavour" "linux-image-${1/rt/6.12}\.") &&
-			headers=$(depends "linux-headers-$flavour" linux-headers-) &&
-			rest=$(depends "$headers" 'linux-\(headers\|kbuild\)-') ||
-			return
-	fi
-	# shellcheck disable=SC2086 # lists of package names
-	apt-get "${apt_options[@]}" -qq -o APT::Sandbox::User="$(id -un)" \
-		download ${image-} ${headers-} $rest
-}
-
-# Package lists of our own need no root, and leave the machine's alone.
-download_afresh()
-{
-	mkdir -p apt/lists/partial
-	apt_options=(-o "Dir::State::Lists=$PWD/apt/lists" -o "Dir::Cache=$PWD/apt")
-	rm -f ./*.deb
-	apt-get "${apt_options[@]}" -qq -o APT::Sandbox::User="$(id -un)" update || :
-	download "$1"
+	[ "$debian" != bookworm ] || v6_12=6.12-
+	case $1 in
+	6.12) use_suites amd64 "$debian" && download_kernel "${v6_12}amd64" ;;
+	rt) use_suites amd64 "$debian" && download_kernel "${v6_12}rt-amd64" ;;
+	6.1) use_suites amd64 bookworm && download_kernel amd64 ;;
+	source | debug) use_suites amd64 "$debian" && private_apt download linux-source-6.12 ;;
+	latest)
+		use_suites amd64 trixie trixie-backports
+		[ "$debian" = trixie ] || download_with_dependencies "${toolchain[@]}"
+		apt_options+=(-t trixie-backports)
+		download_kernel amd64
+		;;
+	arm64)
+		use_suites arm64,amd64 "$debian"
+		download_with_dependencies "${arm64_userland[@]}"
+		download_kernel "${v6_12}arm64" :amd64
+		;;
+	qemu)
+		use_suites amd64 "$debian" "$debian-backports"
+		# Only the libraries that this machine lacks.
+		download_with_dependencies -o Dir::State::Status=/var/lib/dpkg/status \
+			-t "$debian-backports" qemu-system-{x86,arm}
+		;;
+	esac
 }
 
 # field FILE OFFSET BYTES, of the x86 boot protocol's header
@@ -87,30 +113,54 @@ uncompress_kernel()
 
 unpack_kernel()
 {
-	local deb release
+	local release image
 
-	for deb in *.deb; do
-		dpkg-deb --fsys-tarfile "$deb" |
-			tar -x -C entry --no-same-owner \
-			    "${unused_modules[@]/#/--exclude=lib/modules/*/kernel/}"
-	done
+	unpack_all entry "${unused_modules[@]/#/--exclude=lib/modules/*/kernel/}"
 	release=$(ls entry/lib/modules)
-	uncompress_kernel "entry/boot/vmlinuz-$release" >entry/vmlinux
+	image=entry/boot/vmlinuz-$release
+	[ -f "$image" ] || image=entry/lib/modules/$release/vmlinuz
+	if [ "$1" = arm64 ]; then
+		cp "$image" entry/vmlinux
+		make_links_relative "$PWD/entry/usr/lib"
+	else
+		uncompress_kernel "$image" >entry/vmlinux
+	fi
 	depmod -b entry "$release"
 
 	ln -s "usr/src/linux-headers-$release" entry/build
+	# The headers expect to be in /usr/src.
 	# shellcheck disable=SC2016 # make expands it
-	sed -i 's|/usr/src/|$(dir $(realpath $(lastword $(MAKEFILE_LIST))))../|' \
-		entry/build/Makefile
+	sed -i -e '1i here := $(dir $(realpath $(lastword $(MAKEFILE_LIST))))' \
+		-e 's|/usr/src/|$(here)../|' entry/build/Makefile
 	echo "$release" >entry/release
 }
 
 unpack_source()
 {
 	dpkg-deb -x ./*.deb deb
-	tar -xf deb/usr/src/linux-source-6.12.tar.xz -C entry --no-same-owner \
-		--strip-components=1 --wildcards "${source_parts[@]/#/linux-source-6.12/}"
+	xz -T0 -dc deb/usr/src/linux-source-6.12.tar.xz |
+		tar -x -C entry --no-same-owner --strip-components=1 \
+		    --wildcards "${source_parts[@]/#/linux-source-6.12/}"
 	dpkg-deb -f ./*.deb Version >entry/release
+}
+
+copy_source()
+{
+	local entry=$PWD/entry
+
+	# shellcheck disable=SC2068 # one of them is a pattern
+	(cd "$SOFTESC_LINUX" && cp -r --parents ${source_parts[@]} "$entry") ||
+		die "SOFTESC_LINUX does not name the source tree of Linux 6.12"
+	echo 6.12 >entry/release
+}
+
+unpack_qemu()
+{
+	local version
+
+	version=$(dpkg-deb -f qemu-system-x86_*.deb Version)
+	unpack_all entry
+	echo "$version" >entry/release
 }
 
 debug_options()
@@ -121,7 +171,7 @@ debug_options()
 # UBSAN is left to the modules: the kernel's own arithmetic is not under test.
 kernel_make()
 {
-	env -i PATH="$PATH" make -s -j"$jobs" -C "$tree" CC=gcc-12 HOSTCC=gcc-12 \
+	env -i PATH="$PATH" make -s -j"$jobs" -C "$tree" CC=gcc HOSTCC=gcc \
 		KBUILD_BUILD_USER=softesc KBUILD_BUILD_HOST=debug UBSAN_SANITIZE=n "$@"
 }
 
@@ -138,16 +188,16 @@ build_debug()
 	debug_options >entry/options
 	kernel_make KCONFIG_ALLCONFIG="$entry/options" allnoconfig
 	! grep -vxFf "$tree/.config" entry/options || die "these options did not take"
-	say "compiling the debug kernel, which takes some 25 minutes of CPU time"
+	say "compiling the debug kernel, which takes 10 to 25 minutes of CPU time"
 	kernel_make bzImage modules
 	kernel_make INSTALL_MOD_PATH="$entry" modules_install
 	release=$(<"$tree/include/config/kernel.release")
 	rm -f "entry/lib/modules/$release/build"
 
-	(cd "$tree" && srctree=. SRCARCH=x86 CC=gcc-12 HOSTCC=gcc-12 MAKE=make \
+	(cd "$tree" && srctree=. SRCARCH=x86 CC=gcc HOSTCC=gcc MAKE=make \
 		KCONFIG_CONFIG=.config scripts/package/install-extmod-build "$entry/build")
 	cp "$tree/.config" entry/build
-	echo "CC = gcc-12" >entry/build/.kernelvariables
+	echo "CC = gcc" >entry/build/.kernelvariables
 	# A module's BTF builds on the kernel's.
 	objcopy --strip-debug "$tree/vmlinux" entry/build/vmlinux
 	# The direct way into a vmlinux runs code that needs KASAN before it is set up.
@@ -166,10 +216,7 @@ fill()
 	entry=$SOFTESC_CACHE/$1
 	work=$SOFTESC_CACHE/.$1.partial
 
-	command -v apt-get >/dev/null ||
-		die "$entry is made from Debian 12's packages; copy it from such a machine"
-	[ "$1" = source ] || [ "$(uname -m)" = x86_64 ] ||
-		die "the guest kernels need an x86-64 machine"
+	can_get "$1" || die "$no_guests; copy $entry from such a machine"
 
 	# The lock guards this entry and its work folder.
 	mkdir -p "$SOFTESC_CACHE"
@@ -178,24 +225,30 @@ fill()
 	! is_cached "$1" || exit 0
 
 	[ "$1" != debug ] || "$rig/packages.sh" kernel
-	say "unpacking Debian's Linux $1 into $entry"
+	say "filling $entry"
 	trap 'rm -rf "$work"' EXIT
 	rm -rf "$work" "$entry"
 	mkdir -p "$work/entry"
 	cd "$work"
-	download "$1" 2>/dev/null || download_afresh "$1" ||
-		die "cannot download Linux $1; apt needs bookworm and bookworm-security"
-	case $1 in
-	source) unpack_source ;;
-	debug) build_debug ;;
-	*) unpack_kernel ;;
-	esac
+	if [[ $1 = source && -n ${SOFTESC_LINUX-} ]]; then
+		copy_source
+	else
+		download "$1"
+		case $1 in
+		source) unpack_source ;;
+		debug) build_debug ;;
+		qemu) unpack_qemu ;;
+		*) unpack_kernel "$1" ;;
+		esac
+	fi
 	mv -T entry "$entry"
 )
 
 for name; do
 	case $name in
-	6.12 | 6.1 | rt | debug | source) is_cached "$name" || fill "$name" >&2 ;;
-	*) die "no such kernel: $name (there are 6.12, 6.1, rt and debug)" ;;
+	6.12 | 6.1 | rt | latest | arm64 | debug | source | qemu)
+		is_cached "$name" || fill "$name" >&2
+		;;
+	*) die "no such kernel: $name (there are 6.12, 6.1, rt, latest, arm64 and debug)" ;;
 	esac
 done

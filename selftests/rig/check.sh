@@ -1,35 +1,29 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# check.sh [lint] [unit] [6.12] [6.1] [rt] [debug]
+# check.sh STAGE...
 #
 # Runs every stage, whatever became of the others. Each leaves a TAP log in
-# $O/logs, and the last line counts the cases in them all.
+# $O/logs, and the last line counts the cases in them all. The stages are:
+#
+#	lint unit cross fuzz long-fuzz	natively
+#	demo package			in guests of their own
+#	KERNEL, KERNEL+CARD		the kselftests, in a guest of vm.sh -k KERNEL -N CARD
+#	debian13			the README's commands, in a chroot
 
 set -uo pipefail
 # shellcheck source=selftests/rig/common.sh
 . "$(dirname "$0")/common.sh"
+# shellcheck source=selftests/rig/guests.sh
+. "$rig/guests.sh"
 
-readonly UNIT_TIMEOUT=300 GUEST_TIMEOUT=900 KSFT_SKIP=4
-# Seconds for a whole guest and for one program, under the debug kernel.
-readonly DEBUG_TIMEOUT=2400 DEBUG_PROGRAM_TIMEOUT=1200
-
-# What each guest runs; a guest's kernel is its name up to the dash. The debug
-# kernel is slow, so two guests share its tests, and new ones go to the first.
-# Programs that spend their time in Python or another master run on one hook.
-second_half='alloc_% t22_message_% hook_%.rx hook_%.tc'
-declare -A hooks=([6.12]="xdp tc rx" [6.1]="rx user" [rt]="xdp tc rx"
-	[debug]=xdp [debug-2]="tc rx")
-declare -A only=([debug-2]=$second_half)
-declare -A except=([6.12]=alloc_% [6.1]=alloc_%
-	[rt]='alloc_% igh_% soem_% %.py.tc %.py.rx %.sh.tc %.sh.rx'
-	[debug]="$second_half cost_% igh_% soem_%"
-	[debug-2]='%.py.tc %.py.rx %.sh.tc %.sh.rx')
+readonly UNIT_TIMEOUT=300 KSFT_SKIP=4
+export WERROR=${WERROR--Werror}
 
 # unit_program NUMBER PATH
 unit_program()
 {
-	local output=$O/logs/${2##*/}.out command=("$2") status=0
+	local output=$O/logs/${2##*/}.out command=("$2") status=0 began=$SECONDS
 
 	[[ $2 != *.py ]] || command=("$python" "$2")
 	PATH=$O/bin:$PATH UBSAN_OPTIONS=${UBSAN_OPTIONS-print_stacktrace=1} \
@@ -40,6 +34,7 @@ unit_program()
 	(
 		flock 9
 		nest <"$output"
+		echo "# ${2##*/} took $((SECONDS - began)) seconds"
 		case $status in
 		0) echo "ok $1 ${2##*/}" ;;
 		"$KSFT_SKIP") echo "ok $1 ${2##*/} # SKIP" ;;
@@ -51,10 +46,17 @@ unit_program()
 
 stage_unit()
 {
-	local programs i
+	local programs=() scripts i
 
-	build unit-programs >&2 || return
-	read -ra programs <<<"$(make_variable UNIT_PROGS) $(make_variable UNIT_SCRIPTS)"
+	if can_get source; then
+		build unit-programs >&2 || return
+		read -ra programs <<<"$(make_variable UNIT_PROGS)"
+	else
+		build tools >&2 || return
+		skip_stage "the tests in C need the kernel's test harness; see SOFTESC_LINUX"
+	fi
+	read -ra scripts <<<"$(make_variable UNIT_SCRIPTS)"
+	programs+=("${scripts[@]}")
 	echo "TAP version 13"
 	echo "1..${#programs[@]}"
 	for i in "${!programs[@]}"; do
@@ -64,77 +66,111 @@ stage_unit()
 	wait
 }
 
-stage_lint()
+stage_demo()
 {
-	"$top/selftests/lint.sh"
-	# Its failures are in its output.
-	return 0
+	local demos=(ethercat type22 type8) i verdict
+
+	echo "1..${#demos[@]}"
+	for i in "${!demos[@]}"; do
+		verdict=ok
+		"$top/selftests/demo/run.sh" "${demos[i]}" </dev/null 2>&1 | nest | nest ||
+			verdict="not ok"
+		printf '%s\n' "# 1..1" "# $verdict 1 every value" "$verdict $((i + 1)) ${demos[i]}"
+	done
 }
 
-# stage_guest NAME
-stage_guest()
+skip_stage()
 {
-	local kernel=${1%-*} limit=$GUEST_TIMEOUT options=() variables=()
-
-	if [ "$kernel" = debug ]; then
-		limit=$DEBUG_TIMEOUT options=(-u)
-		variables=(kselftest_override_timeout="$DEBUG_PROGRAM_TIMEOUT")
-		export SOFTESC_T22_MESSAGES=${SOFTESC_T22_MESSAGES-10000}
-	fi
-	export SOFTESC_HOOKS=${SOFTESC_HOOKS-${hooks[$1]}}
-
-	"$rig/cache.sh" "$kernel" && build "module-$kernel" >&2 &&
-		SOFTESC_MODULE='' build -C selftests/softesc all >&2 || return
-	"$top/selftests/vm.sh" -n -k "$kernel" -t "${SOFTESC_TIMEOUT:-$limit}" "${options[@]}" \
-		make -s -C selftests/softesc -o all run_tests T="${T-}" ONLY="${only[$1]-}" \
-		EXCEPT="${except[$1]}" "${variables[@]}" </dev/null 2>&1
+	printf '%s\n' "1..1" "ok 1 $name # SKIP $*"
 }
 
-# stage NAME FUNCTION [ARGUMENT]
+run_stage()
+{
+	case $name in
+	# A linter's complaints are in the TAP.
+	lint) "$top/selftests/lint.sh" || : ;;
+	unit | demo) "stage_$name" ;;
+	fuzz) "$top/selftests/fuzz/run.sh" check ;;
+	long-fuzz) "$top/selftests/fuzz/run.sh" long "${FUZZ_SECONDS-}" ;;
+	cross) "$top/selftests/cross/check.sh" ;;
+	package) "$top/selftests/package/run.sh" ;;
+	debian13) "$rig/debian13.sh" ;;
+	*) run_guest "$name" ;;
+	esac
+}
+
+# Sets "needs" to the cache entry without which a stage cannot run, and adds to "groups".
+requirements()
+{
+	needs=
+	case $1 in
+	lint | unit | demo) groups+=("$1") ;;
+	fuzz | long-fuzz) needs=source groups+=(fuzz) ;;
+	cross) needs=6.12 groups+=(cross) ;;
+	package) needs=6.12 groups+=(guest deb package 6.1) ;;
+	debian13) needs=debian13 groups+=(debian13) ;;
+	*)
+		is_guest "$1" || die "no such stage: $1"
+		needs=$(kernel_of "$1") groups+=(guest kselftest)
+		[[ ! $needs =~ ^(6\.1|arm64)$ ]] || groups+=("$needs")
+		[ "$needs" != debug ] || groups+=(kernel)
+		;;
+	esac
+}
+
 stage()
 {
+	local name=$1 began=$SECONDS
+
+	requirements "$name"
 	{
-		echo "# stage $1"
-		"${@:2}" || printf '\nBail out! the stage ended with status %s\n' $?
-	} | tee "$O/logs/$1.log"
+		echo "# stage $name"
+		if [ -n "$needs" ] && ! can_get "$needs"; then
+			skip_stage "$no_guests"
+		else
+			run_stage || printf '\nBail out! the stage ended with status %s\n' $?
+		fi
+		echo "# stage $name took $((SECONDS - began)) seconds"
+	} | tee "$O/logs/$name.log"
 }
 
-# The guests run side by side. One is shown as it goes, the others afterwards.
-guests()
+# Guests keep one core busy each. The log of each stage is shown when it has ended.
+side_by_side()
 {
-	local kernel
+	local name started=0
 
-	for kernel in "${@:2}"; do
-		stage "$kernel" stage_guest "$kernel" >/dev/null &
+	for name; do
+		((started++ < jobs)) || wait -n
+		say "starting $name, whose log is $O/logs/$name.log"
+		{
+			stage "$name" >/dev/null
+			flock "$O/logs/.lock" cat "$O/logs/$name.log"
+		} &
 	done
-	stage "$1" stage_guest "$1"
 	wait
-	for kernel in "${@:2}"; do
-		cat "$O/logs/$kernel.log"
-	done
 }
 
-native=() kernels=() groups=() logs=()
+alone=() together=() logs=() wanted=(tools)
 for name; do
+	groups=()
+	requirements "$name"
+	[ -n "$needs" ] && ! can_get "$needs" || wanted+=("${groups[@]}")
 	case $name in
-	lint | unit) native+=("$name") groups+=("$name") ;;
-	6.12 | 6.1 | rt) kernels+=("$name") groups+=(guest kselftest) ;;
-	debug)
-		kernels+=(debug debug-2) groups+=(guest kselftest)
-		logs+=("$O/logs/debug-2.log")
-		;;
-	*) die "no such stage: $name" ;;
+	# These use every core by themselves.
+	lint | unit | fuzz | long-fuzz | debian13) alone+=("$name") ;;
+	*) together+=("$name") ;;
 	esac
 	logs+=("$O/logs/$name.log")
 done
+[ ${#together[@]} != 1 ] || alone+=("${together[@]}") together=()
 
 cd "$top" && mkdir -p "$O/logs" && rm -f "${logs[@]}" || exit
-if ! "$rig/packages.sh" "${groups[@]}"; then
+if ! "$rig/packages.sh" "${wanted[@]}"; then
 	echo "0 passed, 1 failed, 0 skipped"
 	exit 1
 fi
-for name in "${native[@]}"; do
-	stage "$name" "stage_$name"
+for name in "${alone[@]}"; do
+	stage "$name"
 done
-[ ${#kernels[@]} = 0 ] || guests "${kernels[@]}"
+side_by_side "${together[@]}"
 "$python" "$rig/summary.py" "${logs[@]}"

@@ -17,7 +17,17 @@ PATH=$PATH:/usr/sbin:/sbin
 python=/usr/bin/python3
 [ -x "$python" ] || python=python3
 jobs=$(nproc)
-export rig python jobs
+
+# Debian's name for this machine's release, if it is one whose kernels the guests run.
+debian=$(sed -n 's/^VERSION_CODENAME=\(bookworm\|trixie\)$/\1/p' /etc/os-release 2>/dev/null || :)
+grep -qsx ID=debian /etc/os-release || debian=
+no_guests="guest kernels come only from Debian 12 or 13, on x86-64"
+
+# The options with which unshare lets an ordinary user act as root.
+as_root=(-r)
+[ $EUID != 0 ] || as_root=()
+no_namespaces="cannot make a namespace: be root, or allow user namespaces"
+export rig python jobs no_guests no_namespaces
 
 say()
 {
@@ -30,12 +40,51 @@ die()
 	exit 1
 }
 
+# can_get ENTRY: whether the cache has it, or can be given it.
+can_get()
+{
+	[ -e "$SOFTESC_CACHE/$1/release" ] || case $1 in
+	source) [ -n "$debian${SOFTESC_LINUX-}" ] ;;
+	*) [[ $debian && $(uname -m) = x86_64 ]] ;;
+	esac
+}
+
+# may_unshare OPTION...
+may_unshare()
+{
+	unshare "${as_root[@]}" "$@" true 2>/dev/null
+}
+
 # Runs the top Makefile. The lock guards the build folder, which several guests
 # may share. A calling make's variables still arrive, through the environment.
 build()
 {
 	mkdir -p "$O" &&
 		MAKEFLAGS='' flock "$O/.lock" make -s -j"$jobs" -C "$top" O="$O" "$@"
+}
+
+# The folder in which the programs for a guest's kernel are built.
+folder_for()
+{
+	if [ "$1" = arm64 ]; then echo "$O/arm64"; else echo "$O"; fi
+}
+
+# build_for KERNEL MAKE-ARGUMENT...: builds programs that run in that kernel's guest.
+build_for()
+{
+	local cross=()
+
+	[ "$1" != arm64 ] || cross=(CROSS_COMPILE=aarch64-linux-gnu- SYSROOT="$SOFTESC_CACHE/arm64")
+	O=$(folder_for "$1") build "${cross[@]}" "${@:2}"
+}
+
+# install_for_guest KERNEL [GROUP...]: the packages that building for it and booting it need.
+install_for_guest()
+{
+	case $1 in
+	6.1 | arm64) "$rig/packages.sh" guest "$@" ;;
+	*) "$rig/packages.sh" guest "${@:2}" ;;
+	esac
 }
 
 # Prints a variable of the top Makefile.

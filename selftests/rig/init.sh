@@ -13,6 +13,7 @@ trap 'poweroff -f' EXIT
 
 # The modules are the kernel's own folder of them; the module is ours.
 release='' modules='' module='' merge_output='' must_unload=false
+userland='' cards='' driver=''
 # shellcheck source=/dev/null
 . /settings
 
@@ -22,6 +23,13 @@ mount_kernel_filesystems()
 	mount -t proc proc "$1/proc"
 	mount -t sysfs sysfs "$1/sys"
 	mount -t devtmpfs devtmpfs "$1/dev"
+}
+
+# overlay_options NAME FOLDER: for a copy of a host's folder that can be written.
+overlay_options()
+{
+	mkdir "/memory/$1" "/memory/$1.work"
+	echo "lowerdir=/host$2,upperdir=/memory/$1,workdir=/memory/$1.work"
 }
 
 # An overlay gives room for mount points that the host lacks, and a /tmp that
@@ -34,9 +42,10 @@ mount_root()
 	mount -t 9p -o ro,trans=virtio,version=9p2000.L,cache=loose,msize=512000 \
 		host /host
 	mount -t tmpfs tmpfs /memory
-	mkdir /memory/upper /memory/work
-	mount -t overlay -o lowerdir=/host,upperdir=/memory/upper,workdir=/memory/work \
-		overlay /guest
+	mount -t overlay -o "$(overlay_options root /)" overlay /guest
+	# A guest of another architecture cannot run the host's programs.
+	[ -z "$userland" ] || mount -t overlay -o "$(overlay_options usr "$userland")" \
+		overlay /guest/usr
 
 	mount_kernel_filesystems /guest
 	mount -t bpf bpf /guest/sys/fs/bpf
@@ -80,6 +89,25 @@ port()
 	done
 	name=${name%/name}
 	echo "/dev/${name##*/}"
+}
+
+# The last digit of a card's address is its place in the list. The cards at the
+# far ends are set up to take any frame. The others are left as on a new box.
+name_cards()
+{
+	local name found number=0
+
+	chroot /guest /sbin/modprobe -a virtio_net "$driver"
+	for name in $cards; do
+		found=$(grep -lx "52:54:00:00:00:0$number" /sys/class/net/*/address)
+		found=${found%/address}
+		ip link set "${found##*/}" name "$name"
+		# Router solicitations would get into the tests' captures.
+		[ ! -d /proc/sys/net/ipv6 ] || echo 1 >"/proc/sys/net/ipv6/conf/$name/disable_ipv6"
+		case $name in m0 | d0) ip link set "$name" promisc on up ;; esac
+		number=$((number + 1))
+	done
+	ln -s "$(port cable)" /guest/run/cable
 }
 
 # A port can be opened only once, which would break /dev/stdout: hence pipes.
@@ -158,6 +186,7 @@ mount_root
 load_modules_on_demand
 hostname guest
 ip link set lo up
+[ -z "$cards" ] || name_cards
 
 [ -z "$module" ] || chroot /guest /sbin/insmod "$module"
 run_job

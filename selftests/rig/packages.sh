@@ -4,7 +4,7 @@
 # packages.sh [--list] GROUP...
 #
 # Installs the Debian packages that the groups need and the machine lacks. With
-# --list, or on another distribution, it only names them.
+# --list, or on a distribution that is not derived from Debian, it only names them.
 
 set -eu
 # shellcheck source=selftests/rig/common.sh
@@ -12,20 +12,24 @@ set -eu
 
 tools="make gcc libc6-dev pkgconf clang libmnl-dev libnl-route-3-dev libbpf-dev
 	libjson-c-dev libinih-dev libpcap-dev libxml2-dev"
-# Debian's kernel headers name gcc-12, and their programs need libelf.
-module="make gcc-12 libelf1 pahole kmod xz-utils zstd"
+module="make gcc libelf-dev pahole kmod xz-utils zstd"
 python3="python3 python3-yaml python3-jsonschema"
 declare -A groups=(
 	[tools]=$tools
 	[guest]="$tools $module qemu-system-x86 busybox-static iproute2 ethtool jq
 		bsdextrautils"
+	# Debian 12's headers name their compiler, and 6.1's have no resolve_btfids.
+	[6.1]="gcc-12 bpftool"
+	[arm64]="gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-system-arm"
+	[demo]="$tools iproute2 util-linux procps"
+	[debian13]="debootstrap git"
 	[unit]="$tools $python3 xz-utils jq graphviz iproute2 util-linux procps
 		python3-scapy tshark groff-base"
 	[kselftest]="$python3 perl procps python3-scapy tshark tcpdump"
-	[kernel]="$module libc6-dev flex bison bc libelf-dev zlib1g-dev perl python3"
+	[kernel]="$module libc6-dev flex bison bc zlib1g-dev perl python3"
 	[deb]="$tools build-essential debhelper dh-dkms"
 	[package]="git dkms systemd udev util-linux procps $python3"
-	[fuzz]="$tools python3 xz-utils binutils libclang-rt-dev libstdc++-12-dev"
+	[fuzz]="$tools python3 xz-utils binutils libclang-rt-dev g++"
 	[cross]="$tools $module $python3 qemu-user gcc-s390x-linux-gnu libc6-dev-s390x-cross
 		gcc-arm-linux-gnueabihf libc6-dev-armhf-cross"
 	[plot]=gnuplot-nox
@@ -39,7 +43,7 @@ installed()
 		sed -n 's/^installed //p'
 }
 
-as_root()
+run_as_root()
 {
 	if [ "$(id -u)" = 0 ]; then
 		env "$@"
@@ -50,7 +54,7 @@ as_root()
 
 apt_get()
 {
-	as_root DEBIAN_FRONTEND=noninteractive \
+	run_as_root DEBIAN_FRONTEND=noninteractive \
 		apt-get -qq -o DPkg::Lock::Timeout=300 "$@" </dev/null >&2
 }
 
@@ -71,7 +75,7 @@ for group; do
 done
 wanted=$(xargs -n1 <<<"$wanted" | sort -u)
 
-if ! grep -qsx ID=debian /etc/os-release; then
+if ! grep -qsE '^ID(_LIKE)?=.*debian' /etc/os-release; then
 	say "this needs what Debian calls: $(xargs <<<"$wanted")"
 	exit 0
 fi
@@ -85,8 +89,13 @@ if $list || { [ "$(id -u)" != 0 ] && ! command -v sudo >/dev/null; }; then
 	exit
 fi
 
-say "installing Debian packages: ${missing[*]}"
+say "installing packages: ${missing[*]}"
 # The lists are absent on a new machine, and stale on an old one. A broken
 # third-party source fails the update without harming Debian's own.
 apt_get update || say "trying with the package lists as they are"
-install "${missing[@]}" || die "could not install: ${missing[*]}"
+install "${missing[@]}" && exit
+[ -z "$debian" ] || die "could not install: ${missing[*]}"
+# Another distribution may lack some of Debian's. The tests that need those skip.
+for package in "${missing[@]}"; do
+	install "$package" || say "going on without $package"
+done

@@ -15,12 +15,14 @@ ifeq ($(ABS_O),$(TOP))
 $(error O must not be the checkout itself)
 endif
 export O
+# Kbuild has an O= of its own, and ignores ours only if it is in the environment.
+MAKEOVERRIDES := $(filter-out O=%,$(MAKEOVERRIDES))
 
 CACHE := $(abspath $(or $(SOFTESC_CACHE),$(or $(XDG_CACHE_HOME),$(HOME)/.cache)/softesc))
 export SOFTESC_CACHE := $(CACHE)
 KSELFTEST := $(CACHE)/source/tools/testing/selftests
 KERNELS := 6.12 6.1
-ALL_KERNELS := 6.12 6.1 rt debug
+ALL_KERNELS := 6.12 6.1 rt latest arm64 debug
 
 # $(call release,KDIR) is what "uname -r" prints under that kernel.
 release = $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' \

@@ -4,7 +4,9 @@
 
 .PHONY: demo demo-type22 demo-type8 check lint unit kselftest \
 	bench bench-native bench-engine bench-guest bench-plot \
-	unit-programs kselftest-programs check-debug check-rt $(ALL_KERNELS:%=module-%) print-%
+	check-all check-ci check-debug check-rt check-latest check-arm64 check-cards \
+	check-debian13 check-package check-cross check-fuzz \
+	unit-programs kselftest-programs $(ALL_KERNELS:%=module-%) print-%
 
 HARNESS := $(CACHE)/source/release
 TEST_FLAGS := -isystem $(KSELFTEST) -Iselftests
@@ -84,25 +86,30 @@ bench-plot:
 	gnuplot -c selftests/bench/plot.gp $(BENCH_DATA) Documentation/performance.svg svg
 
 demo:
-	@selftests/vm.sh selftests/demo/ethercat.sh
+	@selftests/demo/run.sh ethercat
 
 demo-type22 demo-type8: demo-%:
-	@selftests/vm.sh selftests/demo/$*.sh
+	@selftests/demo/run.sh $*
 
-check:
-	@selftests/rig/check.sh lint unit $(KERNELS)
+# The stages of selftests/rig/check.sh. Guests start in this order, so the slowest come first.
+CARDS := latest+igb 6.12+e1000e 6.1+virtio 6.12+vmxnet3
+check: STAGES = lint unit $(KERNELS)
+kselftest: STAGES = $(KERNELS)
+lint unit: STAGES = $@
+check-rt check-latest check-arm64 check-debian13 check-package check-cross check-fuzz: \
+	STAGES = $(@:check-%=%)
+check-debug: STAGES = debug debug-2
+check-cards: STAGES = $(CARDS)
+check-ci: STAGES = latest+igb package demo
+check-all: STAGES = lint unit fuzz debug debug-2 $(KERNELS) rt latest arm64 $(CARDS) package \
+	cross demo debian13
 
-check-debug check-rt: check-%:
-	@selftests/rig/check.sh $*
+check kselftest lint unit check-all check-ci check-debug check-rt check-latest check-arm64 \
+check-cards check-debian13 check-package check-cross check-fuzz:
+	@selftests/rig/check.sh $(STAGES)
 
 # cache.sh knows whether its options have changed.
 $(CACHE)/debug/release: FORCE
-
-lint unit:
-	@selftests/rig/check.sh $@
-
-kselftest:
-	@selftests/rig/check.sh $(KERNELS)
 
 # For the scripts, which take flags and lists from here.
 print-%:

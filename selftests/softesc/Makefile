@@ -15,16 +15,17 @@ export PYTHONDONTWRITEBYTECODE := 1
 export PATH := $(ABS_O)/bin:/usr/sbin:/usr/bin:$(PATH)
 unexport SOFTESC_HOOK
 
-# The BPF hooks need module BTF, which needs the vmlinux of the kernel.
+# The BPF hooks need module BTF, which needs the kernel's own.
 KDIR ?= /lib/modules/$(shell uname -r)/build
-SOFTESC_HOOKS ?= $(if $(wildcard $(KDIR)/vmlinux),xdp tc) rx user
+SOFTESC_HOOKS ?= $(if $(wildcard $(KDIR)/vmlinux /sys/kernel/btf/vmlinux),xdp tc) rx user
 
 BINARIES := $(call chosen,$(basename $(wildcard *_test.c)))
 SCRIPTS := $(call chosen,$(sort $(wildcard *_test.sh *_test.py)))
 PER_HOOK := $(filter hook_%,$(BINARIES) $(SCRIPTS))
 
-# ONLY and EXCEPT are make's patterns, for names such as hook_pdi_test.tc.
-wanted = $(filter-out $(EXCEPT),$(filter $(or $(ONLY),%),$(1)))
+# ONLY and EXCEPT are make's patterns, for names such as hook_pdi_test.tc. One
+# test needs the cards of "vm.sh -N".
+wanted = $(filter-out $(EXCEPT) $(if $(SOFTESC_CARD),,hook_card_%),$(filter $(or $(ONLY),%),$(1)))
 
 TEST_PROGS := $(call wanted,$(filter-out $(PER_HOOK),$(SCRIPTS)))
 TEST_GEN_PROGS := $(call wanted,$(filter-out $(PER_HOOK),$(BINARIES)) \

@@ -6,6 +6,7 @@
 #include <net/if.h>
 #include <sys/syscall.h>
 #include <linux/capability.h>
+#include <linux/pkt_cls.h>
 
 #include "bed.h"
 #include "kselftest_harness.h"
@@ -37,23 +38,67 @@ static int up_auto(const char *port0, char *notes)
 	return hook;
 }
 
-TEST(auto_passes_over_a_busy_xdp)
+static int load_program(enum bpf_prog_type type, int verdict)
 {
-	const struct bpf_insn pass[] = {
-		{ .code = BPF_ALU64 | BPF_MOV | BPF_K, .imm = XDP_PASS },
+	const struct bpf_insn code[] = {
+		{ .code = BPF_ALU64 | BPF_MOV | BPF_K, .imm = verdict },
 		{ .code = BPF_JMP | BPF_EXIT },
 	};
+
+	return bpf_prog_load(type, "other", "GPL", code, ARRAY_SIZE(code), NULL);
+}
+
+TEST(auto_passes_over_a_busy_xdp)
+{
 	bool btf = !access("/sys/kernel/btf/softesc", F_OK);
 	char notes[512] = "";
 
 	ASSERT_EQ(0, bed_enter());
 	ASSERT_EQ(0, bed_shell("ip link add " BED_WIRE " up type veth peer name port"));
 	ASSERT_EQ(0, bpf_xdp_attach(if_nametoindex("port"),
-				    bpf_prog_load(BPF_PROG_TYPE_XDP, "", "GPL", pass, 2, NULL),
-				    0, NULL));
+				    load_program(BPF_PROG_TYPE_XDP, XDP_PASS), 0, NULL));
 	EXPECT_EQ(btf ? SOFTESC_HOOK_TC : SOFTESC_HOOK_RX, up_auto("port", notes));
 	EXPECT_NE(NULL, strstr(notes, btf ? "xdp: the interface has another" : "no BTF"))
 		TH_LOG("%s", notes);
+}
+
+static int says(const struct softesc_iface *port, const char *text, void *words)
+{
+	return !!strstr(text, words);
+}
+
+static int has_warning(struct bed *bed, char *words)
+{
+	const struct softesc_info *info;
+
+	return softesc_info(bed->seg, &info) ?: softesc_for_each_warning(info, says, words);
+}
+
+TEST(programs_that_come_first_are_shown)
+{
+	/* BPF_F_BEFORE and BPF_TCX_INGRESS, which older headers lack. */
+	LIBBPF_OPTS(bpf_link_create_opts, first, .flags = BIT(3));
+	const enum bpf_attach_type tcx_ingress = 46;
+	const struct softesc_info *info;
+	struct bed bed;
+	int port;
+
+	if (access("/sys/kernel/btf/softesc", F_OK))
+		SKIP(return, "the module has no BTF");
+	ASSERT_OK(bed_enter() ?: bed_up_named(&bed, BED_WIRE, SOFTESC_HOOK_TC, 1));
+	ASSERT_OK(softesc_info(bed.seg, &info));
+	port = info->port0->ifindex;
+	EXPECT_EQ(0, has_warning(&bed, ""));
+
+	ASSERT_OK(softesc_info(bed.seg, &info));
+	if (info->port0->tcx) {
+		ASSERT_LE(0, bpf_link_create(load_program(BPF_PROG_TYPE_SCHED_CLS, TC_ACT_SHOT),
+					     port, tcx_ingress, &first));
+		EXPECT_EQ(1, has_warning(&bed, "a tcx program runs before"));
+	}
+	ASSERT_EQ(0, bpf_xdp_attach(port, load_program(BPF_PROG_TYPE_XDP, XDP_DROP), 0, NULL));
+	EXPECT_EQ(1, has_warning(&bed, "an XDP program runs before"));
+	bed_down(&bed);
 }
 
 TEST(auto_without_the_right_to_bpf)

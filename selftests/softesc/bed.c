@@ -76,9 +76,25 @@ int bed_up_named(struct bed *bed, const char *name, unsigned int hook, u32 count
 	return err;
 }
 
+static bool has_cards(void)
+{
+	return *(getenv("SOFTESC_CARD") ?: "");
+}
+
+const char *bed_master(void)
+{
+	return has_cards() ? "m0" : BED_WIRE;
+}
+
 int bed_start(struct bed *bed, u32 count)
 {
-	return bed_enter() ?: bed_up(bed, NULL, count);
+	int err;
+
+	if (!has_cards())
+		return bed_enter() ?: bed_up(bed, NULL, count);
+	err = bed_up(bed, "p0", count);
+	bed->wire = bed_socket(bed_master(), ECAT_ETHERTYPE);
+	return err;
 }
 
 void bed_down(struct bed *bed)

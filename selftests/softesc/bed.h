@@ -51,7 +51,7 @@ int bed_enter(void);
 int bed_up(struct bed *bed, const char *port0, u32 count);
 /* On a new veth, whose master's end is called @name like the segment. */
 int bed_up_named(struct bed *bed, const char *name, unsigned int hook, u32 count);
-/* bed_enter(), and bed_up() on a new veth. */
+/* bed_enter(), and bed_up() on a new veth; or in the guest of "vm.sh -N", on its cards. */
 int bed_start(struct bed *bed, u32 count);
 void bed_down(struct bed *bed);
 int bed_shell(const char *format, ...) __printf(1, 2);
@@ -61,6 +61,8 @@ int bed_map(struct bed *bed, u32 count);
 int bed_operate(struct bed *bed, u32 count);
 
 unsigned int bed_hook(void);
+/* The interface of the master after bed_start(). */
+const char *bed_master(void);
 
 static inline bool bed_on_engine(void)
 {

@@ -16,8 +16,8 @@ def echoes(slave, data):
 
 def each_kind_of_event():
     with tempfile.TemporaryDirectory() as state:
-        up = ("--veth", "ecat0", "--state", state, "loopback")
-        with testlib.segment(*up), Master("ecat0") as master:
+        up = (*testlib.PORT, "--state", state, "loopback")
+        with testlib.segment(*up), Master(testlib.MASTER) as master:
             slave = master.slaves[0]
             slave.write(0x420, struct.pack("<H", 0xffff))
             master.start(OP)
@@ -32,7 +32,7 @@ def each_kind_of_event():
             wait(lambda: slave.status() == (SAFEOP | ERROR, 0x1b), "watchdog error")
             slave.enter(INIT)
             testlib.escctl("alias", "-p0", "7")
-        with testlib.segment(*up), Master("ecat0") as master:
+        with testlib.segment(*up), Master(testlib.MASTER) as master:
             assert master.slaves[0].register(0x12) == 7
 
 

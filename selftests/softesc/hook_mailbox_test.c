@@ -93,8 +93,8 @@ TEST_F(mailbox, frames_reach_the_host_of_a_port)
 	ASSERT_OK(softesc_info(self->bed.seg, &info));
 	ASSERT_OK(open_wire(&subscriber, info->port0->name, SOFTESC_WIRE_SUBSCRIBER));
 	ASSERT_OK(open_wire(&server, info->port0->name, SOFTESC_WIRE_SERVER));
-	ASSERT_OK(open_wire(&publisher, BED_WIRE, SOFTESC_WIRE_PUBLISHER));
-	ASSERT_OK(open_wire(&client, BED_WIRE, SOFTESC_WIRE_CLIENT));
+	ASSERT_OK(open_wire(&publisher, bed_master(), SOFTESC_WIRE_PUBLISHER));
+	ASSERT_OK(open_wire(&client, bed_master(), SOFTESC_WIRE_CLIENT));
 
 	ASSERT_OK(softesc_netvar_publish(publisher, NULL, 9, &var, 1));
 	ASSERT_EQ(1, softesc_netvar_next(subscriber, &heard, BED_PATIENCE_MS));

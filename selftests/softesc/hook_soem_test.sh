@@ -13,7 +13,7 @@ SAMPLES=$(realpath "$SOFTESC_SOEM")/samples
 
 # The first cycles of simple_ng, which would go on for a minute.
 cycle() {
-	timeout 60 "$SAMPLES/simple_ng/simple_ng" ecat0 | tr '\r' '\n' |
+	timeout 60 "$SAMPLES/simple_ng/simple_ng" "$MASTER" | tr '\r' '\n' |
 		head -n 50 >log || :
 	grep -q "all slaves are now operational" log || fail "$(<log)"
 }
@@ -39,11 +39,20 @@ io_and_beckhoff_terminals_reach_op() {
 io_is_mapped_rightly_at_other_sizes() {
 	up io,in=0,out-bits=4,count=2 io,in-bits=2,out=0 io,in-bits=12,out=1 \
 		io,in=65,out=300 io,in=1,out=0
-	"$SAMPLES/slaveinfo/slaveinfo" ecat0 >info
+	"$SAMPLES/slaveinfo/slaveinfo" "$MASTER" >info
 	same "4 4 0 8 2400 0" "$(sed -n 's/^ Output size: \([0-9]*\).*/\1/p' info | xargs)"
 	same "0 0 2 12 520 8" "$(sed -n 's/^ Input size: \([0-9]*\).*/\1/p' info | xargs)"
 	cycle
 	counted 12
 }
 
-run_cases io_and_beckhoff_terminals_reach_op io_is_mapped_rightly_at_other_sizes
+three_slaves_reach_op_on_the_hook_that_auto_picks() {
+	HOOK=auto up io,count=3
+	cycle
+	counted 9
+	lists '.bypassed == 0 and (.xdp_generic | not)'
+}
+
+cases=(io_and_beckhoff_terminals_reach_op io_is_mapped_rightly_at_other_sizes)
+[ "$HOOK" != xdp ] || cases+=(three_slaves_reach_op_on_the_hook_that_auto_picks)
+run_cases "${cases[@]}"

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""Frames on a veth pair, through the hook in SOFTESC_HOOK.
+"""Frames on a veth pair or a cable, through the hook in SOFTESC_HOOK.
 
 scapy builds the requests and tshark decodes the replies, so that no code of
 ours judges either. Tables are those of IEC 61158-4-12.
@@ -11,7 +11,8 @@ import shutil
 import struct
 import traceback
 
-from testlib import Tshark, Wire, enter_namespace, escctl, report, run, segment, skip_all
+from testlib import (CARD, MASTER, PORT, Tshark, Wire, enter_namespace, escctl, report, run,
+                     segment, skip_all)
 
 try:
     from scapy.contrib import ethercat
@@ -183,6 +184,9 @@ def malformed_frames(line):
         frame(write, datagram("BRD", b"\0", len=100)),
         frame(write, datagram("BRD", bytes(40), next=1)),
     ]
+    if CARD:
+        # On a cable the first two are padded, which makes them whole again.
+        broken[:2] = broken[2:]
     before = counter("malformed")
     for request in broken:
         check(line.wire.exchange(request), [])
@@ -197,6 +201,7 @@ def other_traffic_reaches_the_host(line):
     line.wire.send(bytes(Ether(src=SOURCE, dst=BROADCAST) /
                          ARP(hwsrc=SOURCE, psrc="192.0.2.2", pdst="192.0.2.1")))
     answer = Ether(line.wire.receive())
+    run("ip", "address", "flush", "dev", line.port0)
     check((answer.dst, answer.op, answer.psrc), (SOURCE, 2, "192.0.2.1"))
 
     # Table 12: network variables have our EtherType, but are not for slaves.
@@ -243,6 +248,7 @@ def vlan(line):
     run("ip", "link", "add", "link", master, "name", f"{master}.9", "up", "type", "vlan", "id", "9")
     with Wire(f"{master}.9") as tagged:
         line.ask(first_request()[:29], tagged, length=60, vlan=9, wkc=4)
+    run("ip", "link", "del", f"{master}.9")
 
 
 def vlan_on_own_pair(line, offload):
@@ -255,6 +261,7 @@ def vlan_on_own_pair(line, offload):
         own = Line(info, wire, line.replies)
         vlan(own)
         multicast_source_is_served(own)
+    run("ip", "link", "del", master)
 
 
 def vlan_with_offload(line):
@@ -279,7 +286,7 @@ def main():
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 
     results, replies = {}, []
-    with segment("--veth", "ecat0", SLAVES) as info, Wire("ecat0") as wire:
+    with segment(*PORT, SLAVES) as info, Wire(MASTER) as wire:
         for case in CASES:
             line = Line(info, wire, [])
             complaints = results[case.__name__] = []

@@ -9,6 +9,11 @@ CASE_SKIPPED=77
 TOP=$(realpath "${BASH_SOURCE[0]%/*}/../..")
 SII=$(realpath -m "${SOFTESC_CORPUS:-$TOP/../shared/corpus}")/sii
 HOOK=${SOFTESC_HOOK:-auto}
+# In the guest of "vm.sh -N", the master and the segment are on its cards.
+CARD=${SOFTESC_CARD-}
+MASTER=ecat0 PORT=(--veth ecat0)
+[ -z "$CARD" ] || MASTER=m0 PORT=(--port0 p0)
+export MASTER
 
 skip_all() {
 	printf 'TAP version 13\n1..0 # SKIP %s\n' "$*"
@@ -30,10 +35,11 @@ need_corpus() {
 	[ -d "$SII" ] || skip "no SII images in SOFTESC_CORPUS"
 }
 
-# Starts the script again in a network namespace of its own.
+# Starts the script again in a network namespace of its own, unless it uses the cards.
 enter_namespace() {
 	local flags=-n
 
+	[ -z "$CARD" ] || return 0
 	[ "${SOFTESC_TEST_PID:-}" = $$ ] && return
 	[[ $EUID = 0 || $HOOK = user ]] || skip_all "needs root"
 	[ $EUID = 0 ] || flags=-rn
@@ -41,9 +47,9 @@ enter_namespace() {
 	SOFTESC_TEST_PID=$$ exec unshare $flags "$0"
 }
 
-# up ARGUMENT...: a segment for a master on ecat0.
+# up ARGUMENT...: a segment for a master on $MASTER.
 up() {
-	escctl up -q --veth ecat0 --hook "$HOOK" "$@"
+	escctl up -q "${PORT[@]}" --hook "$HOOK" "$@"
 }
 
 # same WANTED GOT
@@ -80,6 +86,21 @@ eventually() {
 	done
 }
 
+# answers INTERFACE COUNT: a master there takes so many slaves to OP, and cycles.
+answers() {
+	holds ".[0].slaves_in_op == $2" escctl -j master cycle "$1" --count 3
+}
+
+# lists FILTER: whether jq finds it true of the first segment in "escctl list".
+lists() {
+	escctl -j list | jq -e ".[0] | $1" >/dev/null
+}
+
+# warns WORDS: "escctl list" has a warning with them.
+warns() {
+	holds ".[0][0].warnings | any(.text | contains(\"$1\"))" escctl -j list
+}
+
 # has_said FILE PATTERN
 has_said() {
 	grep -qs "$2" "$1"
@@ -92,8 +113,10 @@ end_case() {
 		kill "$job" 2>/dev/null || :
 	done
 	wait
+	# A script may define this, to undo what its cases leave.
+	[ "$(type -t clean_up)" != function ] || clean_up
 	# Only where every segment is the test's own.
-	[ "${SOFTESC_TEST_PID:-}" != $$ ] || escctl down 2>/dev/null || :
+	[[ ${SOFTESC_TEST_PID:-} != "$$" && -z $CARD ]] || escctl down 2>/dev/null || :
 }
 
 run_cases() {

@@ -84,11 +84,35 @@ an_open_file_holds_the_module() {
 	unload
 }
 
+# hwsim puts its radio into the first network namespace, where that is the guest's own.
+wifi_station_is_refused() {
+	local outside=(nsenter -t 1 -n)
+
+	[ -e /run/job ] || skip "only in the guest"
+	modprobe mac80211_hwsim radios=1 || skip "needs CONFIG_MAC80211_HWSIM"
+	unload
+	refused 1 "nvalid" "${outside[@]}" insmod "$SOFTESC_MODULE" port0=wlan0
+	dmesg | tail -n 5 | grep -q "port0=wlan0: a Wi-Fi station cannot be a port"
+	refused 1 "wlan0: a Wi-Fi station" "${outside[@]}" escctl up --hook user --port0 wlan0 io
+	rmmod mac80211_hwsim
+}
+
+without_btf_there_is_the_rx_hook() {
+	command -v objcopy >/dev/null || skip "needs objcopy"
+	objcopy --strip-debug --remove-section=.BTF "$SOFTESC_MODULE" softesc.ko
+	SOFTESC_MODULE=softesc.ko load
+	pair
+	holds '.[0] | .hook == "rx" and all(.skipped[].cause; contains("no BTF"))' \
+		escctl -j up --port0 port io
+	answers ecat0 1
+}
+
 netlink_can_ask_for_it() {
 	same net-pf-16-proto-16-family-softesc "$(modinfo -F alias "$SOFTESC_MODULE")"
 }
 
 (run_cases port0_alone_gives_a_slave bad_port0_fails_the_load max_slaves_is_a_limit \
-	an_open_file_holds_the_module netlink_can_ask_for_it)
+	an_open_file_holds_the_module wifi_station_is_refused without_btf_there_is_the_rx_hook \
+	netlink_can_ask_for_it)
 status=$?
 load && [ $status = 0 ]

@@ -158,6 +158,9 @@ def test_failed_start_keeps_the_draft():
     code, text = refusal(ynl.do, "segment-start",
                          {**a, "hook": "xdp", "port0": {**PORT, "link-fd": ynl.sock.fileno()}})
     assert "not an XDP link" in text or "without BTF" in text, (code, text)
+    code, text = refusal(ynl.do, "segment-start",
+                         {**a, "hook": "tc", "port0": {**PORT, "link-fd": ynl.sock.fileno()}})
+    assert "not a tcx link" in text or "without BTF" in text, (code, text)
 
     ynl.do("segment-start", {**rx, "port0": PORT})
     assert not {"port1", "exclusive"} & set(ynl.do("segment-get", a))

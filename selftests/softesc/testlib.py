@@ -18,6 +18,9 @@ SOL_PACKET = 263
 PACKET_AUXDATA = 8
 TP_STATUS_VLAN_VALID = 0x10
 TIMEOUT = 10
+# In the guest of "vm.sh -N", the master and the segment are on its cards.
+CARD = os.environ.get("SOFTESC_CARD")
+MASTER, PORT = ("m0", ("--port0", "p0")) if CARD else ("ecat0", ("--veth", "ecat0"))
 
 
 def skip_all(reason):
@@ -70,6 +73,8 @@ def escctl(*args):
 
 def enter_namespace():
     """Moves into a new network namespace, which ends with the process."""
+    if CARD:
+        return
     if os.geteuid():
         if subprocess.run(["unshare", "-rn", "true"], capture_output=True).returncode:
             skip_all("needs root, or user namespaces")

@@ -95,6 +95,7 @@ module-files = $(call copy,644,$(KERNEL_DIR),$(MODULES:%=$(MODULE_DIR)/%.ko))
 
 define dkms-files
 $(call copy,644,$(DKMS_DIR),Kbuild)
+$(call copy,755,$(DKMS_DIR)/kernel,$(wildcard kernel/*.sh))
 $(call mirror,$(DKMS_DIR),$(filter-out kernel/bpf/%.c,$(wildcard kernel/*.h kernel/*/*.[ch] \
 	include/uapi/linux/*.h)))
 $(call fill,644,$(DKMS_DIR)/dkms.conf,$(PACKAGING)/dkms.conf.in)
