@@ -14,8 +14,7 @@
 extern int bpf_softesc_xdp_frame(struct xdp_md *ctx) __ksym;
 extern int bpf_softesc_skb_frame(struct __sk_buff *ctx, bool pulled) __ksym;
 
-SEC("xdp")
-int softesc_xdp(struct xdp_md *ctx)
+static __always_inline int serve_xdp(struct xdp_md *ctx, bool may_use_tx)
 {
 	int out = bpf_softesc_xdp_frame(ctx);
 	int len;
@@ -29,9 +28,25 @@ int softesc_xdp(struct xdp_md *ctx)
 	len = ctx->data_end - ctx->data;
 	if (len < ETH_ZLEN)
 		bpf_xdp_adjust_tail(ctx, ETH_ZLEN - len);
-	if ((__u32)out == ctx->ingress_ifindex)
+	if (may_use_tx && (__u32)out == ctx->ingress_ifindex)
 		return XDP_TX;
 	return bpf_redirect(out, 0);
+}
+
+SEC("xdp")
+int softesc_xdp(struct xdp_md *ctx)
+{
+	return serve_xdp(ctx, true);
+}
+
+/*
+ * In some kernels, XDP_TX on a veth queues the frame at the other end but does not
+ * wake that end, unless it has an XDP program too. A redirect always wakes it.
+ */
+SEC("xdp")
+int softesc_veth(struct xdp_md *ctx)
+{
+	return serve_xdp(ctx, false);
 }
 
 SEC("tc")

@@ -43,6 +43,7 @@ SEGMENT_ATTR(datagrams, "%llu", stats.datagrams);
 SEGMENT_ATTR(malformed, "%llu", stats.malformed);
 SEGMENT_ATTR(dropped, "%llu", stats.dropped);
 SEGMENT_ATTR(overruns, "%llu", stats.overruns);
+SEGMENT_ATTR(bypassed, "%llu", seg->core.bypassed);
 SEGMENT_ATTR(host_errors, "%lld", atomic64_read(&seg->host_errors));
 
 static struct attribute *segment_attrs[] = {
@@ -57,6 +58,7 @@ static struct attribute *segment_attrs[] = {
 	&dev_attr_malformed.attr,
 	&dev_attr_dropped.attr,
 	&dev_attr_overruns.attr,
+	&dev_attr_bypassed.attr,
 	&dev_attr_host_errors.attr,
 	NULL
 };

@@ -60,7 +60,7 @@ $(O)/selftests/%_test: $(O)/obj/test/selftests/softesc/%_test.o \
 		       $(call objects,test,$(call helpers,softesc,test)) $(LIB)
 	$(call link,$(ALL_LIBS))
 
-unit-programs: $(UNIT_PROGS) $(if $(filter selftests/unit/%,$(UNIT_SCRIPTS)),tools)
+unit-programs: $(UNIT_PROGS) $(if $(UNIT_SCRIPTS),tools)
 	@:
 
 kselftest-programs: $(KSELFTEST_PROGS) tools

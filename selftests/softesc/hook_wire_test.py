@@ -240,14 +240,16 @@ def multicast_source_is_served(line):
 
 def vlan(line):
     """Table 9. A VLAN device keeps its tag beside the frame if it may."""
+    # A card that inserts the tag itself may pad the frame first, and so send 64 bytes.
+    length = {} if CARD else {"length": 60}
     reply = line.ask(first_request(tag=Dot1Q(vlan=7, prio=5))[:33],
-                     length=60, vlan=7, priority=5, src="12:10:10:10:10:10", wkc=4)
-    check(reply[33:], bytes(27))
+                     vlan=7, priority=5, src="12:10:10:10:10:10", wkc=4, **length)
+    check(reply[33:] in (bytes(27), bytes(31)), True)
 
     master = line.wire.getsockname()[0]
     run("ip", "link", "add", "link", master, "name", f"{master}.9", "up", "type", "vlan", "id", "9")
     with Wire(f"{master}.9") as tagged:
-        line.ask(first_request()[:29], tagged, length=60, vlan=9, wkc=4)
+        line.ask(first_request()[:29], tagged, vlan=9, wkc=4, **length)
     run("ip", "link", "del", f"{master}.9")
 
 
@@ -261,7 +263,6 @@ def vlan_on_own_pair(line, offload):
         own = Line(info, wire, line.replies)
         vlan(own)
         multicast_source_is_served(own)
-    run("ip", "link", "del", master)
 
 
 def vlan_with_offload(line):
@@ -274,8 +275,9 @@ def vlan_without_offload(line):
 
 CASES = [every_command, nop, irq_field, short_request_is_padded, addresses,
          each_request_runs_once, full_size_frames, malformed_frames,
-         other_traffic_reaches_the_host, process_data, multicast_source_is_served, vlan,
-         vlan_with_offload, vlan_without_offload]
+         other_traffic_reaches_the_host, process_data, multicast_source_is_served, vlan]
+if not CARD:
+    CASES += [vlan_with_offload, vlan_without_offload]
 
 
 def main():

@@ -20,6 +20,7 @@
 #define TCX_FIRST		BIT(3)
 
 #define XDP_PROGRAM		"softesc_xdp"
+#define VETH_PROGRAM		"softesc_veth"
 #define TC_PROGRAM		"softesc_tc"
 /* libbpf logs the kernel's own words after this. */
 #define EXTACK_LABEL		"Kernel error message: "
@@ -191,7 +192,12 @@ static int with_program(const char *name, struct sesc_port *ports, u32 count,
 
 int sesc_attach_native_xdp(struct sesc_port *ports, u32 count)
 {
-	return with_program(XDP_PROGRAM, ports, count, attach_native_xdp);
+	const char *name = XDP_PROGRAM;
+
+	for (u32 i = 0; i < count; i++)
+		if (ports[i].link.is_veth)
+			name = VETH_PROGRAM;
+	return with_program(name, ports, count, attach_native_xdp);
 }
 
 int sesc_attach_generic_xdp(struct sesc_port *ports, u32 count)

@@ -252,7 +252,7 @@ static void put_port(struct nlmsghdr *nlh, u16 type, const struct sesc_port *por
 }
 
 /*
- * Links are raised only now, with the program attached. Attaching XDP resets the
+ * Cards are raised only now, with the program attached. Attaching XDP resets the
  * link of some cards, and leaves others half set up if they are negotiating.
  */
 static int start(struct job *job, unsigned int hook)
@@ -445,15 +445,20 @@ static int add_port(struct job *job, const char *name, const char *veth)
 static int ready_ports(struct job *job)
 {
 	const struct sesc_link *first = &job->ports[0].link, *second = &job->ports[1].link;
+	int err = 0;
 
 	if (job->nr_ports > 1 && first->ifindex == second->ifindex)
 		return sesc_fail(-EINVAL, "port0 and port1 are the same interface");
 	if (job->nr_ports > 1 && first->peer == second->ifindex)
 		return sesc_fail(-EINVAL, "port0 and port1 are the two ends of one veth pair");
-	for_each_port(job, port)
+	for_each_port(job, port) {
 		if (port->veth && (job->conf->flags & SOFTESC_EXCLUSIVE))
 			sesc_link_stop_offload(&port->link);
-	return 0;
+		/* Linux 6.3 to 6.5 notice only on a running veth that it can take XDP frames. */
+		if (port->link.is_veth)
+			err = err ?: sesc_link_raise(&port->link);
+	}
+	return err;
 }
 
 /* A connection by name also tells us the engine's process. */

@@ -32,10 +32,11 @@ int check(struct __sk_buff *ctx)
 	return TC_ACT_SHOT;
 }
 
+/* On a veth, XDP_TX may not wake the other end; the module's program redirects too. */
 SEC("xdp")
 int reflect_xdp(struct xdp_md *ctx)
 {
-	return XDP_TX;
+	return bpf_redirect(ctx->ingress_ifindex, 0);
 }
 
 SEC("tc")
