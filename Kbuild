@@ -9,6 +9,7 @@ softesc_type22-y := $(call softesc-objects,type22)
 ccflags-y := -I$(src)/kernel -I$(src)/include/uapi
 
 # For compat.h. $(call softesc-has,HEADER,NAME,MACRO) defines MACRO if HEADER mentions NAME.
-softesc-has = $(shell grep -qsw $(2) $(srctree)/include/linux/$(1) && echo -DSOFTESC_HAVE_$(3))
-ccflags-y += $(call softesc-has,workqueue.h,system_dfl_wq,SYSTEM_DFL_WQ)
-ccflags-y += $(call softesc-has,hrtimer.h,hrtimer_setup,HRTIMER_SETUP)
+softesc-has = $(shell grep -qsw $(2) $(srctree)/include/$(1) && echo -DSOFTESC_HAVE_$(3))
+ccflags-y += $(call softesc-has,linux/workqueue.h,system_dfl_wq,SYSTEM_DFL_WQ)
+ccflags-y += $(call softesc-has,linux/hrtimer.h,hrtimer_setup,HRTIMER_SETUP)
+ccflags-y += $(call softesc-has,net/netdev_lock.h,netdev_lock_ops,NETDEV_LOCK_OPS)

@@ -86,7 +86,8 @@ fingerprint()
 	[ -z "${deep-}" ] ||
 		mapfile -t inputs < <(cc -MM -MG -D"$deep" -nostdinc -Iinclude -Iinclude/uapi \
 			-Iuserspace -Ikernel -Iselftests -idirafter . \
-			-D'KERNEL_VERSION(...)=0' "$1" | grep -oE '[^ ]+\.h\b')
+			-D'KERNEL_VERSION(...)=0' -D'IS_ENABLED(...)=0' "$1" |
+			grep -oE '[^ ]+\.h\b')
 	sha256sum "$1" "${inputs[@]}" 2>/dev/null | sha256sum | cut -c-32
 }
 
@@ -255,7 +256,7 @@ lacks()
 {
 	[ -z "$debian" ] || [[ $1 = module_* ]] || return 0
 	case $1 in
-	checkpatch | netlink_spec) can_get source || echo "the kernel's source; see SOFTESC_LINUX" ;;
+	checkpatch | netlink_spec) can_get source || echo "kernel source in SOFTESC_LINUX" ;;
 	module_6_12_sparse) can_get 6.12 || echo "Debian's kernel headers" ;;
 	module_6_1) can_get 6.1 || echo "Debian's kernel headers" ;;
 	pyflakes | mypy) "$python" -c "import $1" 2>/dev/null || echo "$1" ;;

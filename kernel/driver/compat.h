@@ -30,7 +30,7 @@
 #endif
 
 /* A class used to tag its devices with a struct net, and now uses the ns_common in it. */
-typedef typeof(((struct class *)NULL)->namespace(NULL)) softesc_ns_tag_t;
+#define softesc_ns_tag_t typeof(((struct class *)NULL)->namespace(NULL))
 
 static inline softesc_ns_tag_t softesc_ns_tag(const struct net *net)
 {
@@ -144,7 +144,7 @@ static inline bool softesc_is_wifi_station(const struct net_device *dev)
 #endif
 
 /* Before each interface had a lock of its own, RTNL was enough. */
-#if __has_include(<net/netdev_lock.h>)
+#ifdef SOFTESC_HAVE_NETDEV_LOCK_OPS
 #include <net/netdev_lock.h>
 #else
 #define netdev_lock_ops(dev)		do { } while (0)

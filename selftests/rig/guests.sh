@@ -29,11 +29,11 @@ choose_tests()
 
 	hooks="xdp tc rx" only='' except=alloc_%
 	case $1 in
-	# Its tc hook is a filter, where the newer kernels have tcx.
+	# Here the BPF hooks get only the tests of attaching, which differs: tc is a filter.
 	6.1)
 		hooks="xdp tc rx user"
-		except+=" $(printf 'hook_%s_test%% ' cli control fault firmware hostile mailbox pdi \
-			soem wire | sed 's/\([^ ]*\)/\1.xdp \1.tc/g')"
+		except+=" $(echo hook_{cli,control,fault,firmware}_%.{xdp,tc})"
+		except+=" $(echo hook_{hostile,mailbox,pdi,soem,wire}_%.{xdp,tc})"
 		;;
 	rt | latest) except+=" $masters $scripts_again" ;;
 	# That guest has no Python, and no 32-bit x86 program.
@@ -64,7 +64,8 @@ run_guest()
 
 	# shellcheck disable=SC2154 # common.sh sets them
 	"$rig/cache.sh" "$kernel" && build "module-$kernel" >&2 &&
-		SOFTESC_MODULE='' SOFTESC_CARD=any build_for "$kernel" -C selftests/softesc all >&2 &&
+		SOFTESC_MODULE='' SOFTESC_CARD=any \
+			build_for "$kernel" -C selftests/softesc all >&2 &&
 		"$top/selftests/vm.sh" -n -k "$kernel" -t "${SOFTESC_TIMEOUT:-$limit}" \
 			"${options[@]}" make -s -C selftests/softesc -o all run_tests T="${T-}" \
 			ONLY="$only" EXCEPT="$except" "${variables[@]}" </dev/null 2>&1

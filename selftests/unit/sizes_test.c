@@ -35,7 +35,7 @@
 		      #type)
 
 ENDS_WITH(softesc_sm, reserved);
-ENDS_WITH(softesc_iface, reserved);
+ENDS_WITH(softesc_iface, xdp_obstacle);
 ENDS_WITH(softesc_slave, reserved);
 ENDS_WITH(softesc_event, reserved);
 

@@ -191,7 +191,7 @@ int (softesc_for_each_warning)(const struct softesc_info *info, softesc_warning_
 	int err = sesc_check_size(info, offsetofend(struct softesc_info, bypassed), "softesc_info");
 
 	if (!err && info->bypassed)
-		err = warn(&in, "frames have missed the %s hook, and were answered on a slower path",
+		err = warn(&in, "frames have missed the %s hook, and were answered more slowly",
 			   softesc_hook_name(info->hook));
 	err = err ?: sesc_link_adopt(&in.link, 0) ?: inspect(&in, info->port0) ?:
 	      inspect(&in, info->port1);

@@ -35,6 +35,12 @@ static void report(struct t22_app *app, const char *who, const struct t22_emcy *
 		   v[3], v[4]);
 }
 
+static void dequeue(struct app_emergencies *e)
+{
+	e->queued--;
+	memmove(e->queue, e->queue + 1, e->queued * sizeof(e->queue[0]));
+}
+
 static void emit(struct t22_app *app, u16 code, const u8 *vendor)
 {
 	struct app_emergencies *e = &app->emcy;
@@ -52,7 +58,8 @@ static void emit(struct t22_app *app, u16 code, const u8 *vendor)
 	report(app, "this device", &emcy);
 
 	/* Table 15 is the message, with a reserved octet in place of the error register. */
-	memmove(e->log[1], e->log[0], sizeof(e->log) - APP_EVENT_SIZE);
+	for (u32 n = APP_EVENTS - 1; n; n--)
+		memcpy(e->log[n], e->log[n - 1], APP_EVENT_SIZE);
 	memcpy(e->log[0], message + 1, APP_EVENT_SIZE);
 	e->log[0][2] = 0;
 	e->logged += e->logged < APP_EVENTS;
@@ -61,7 +68,7 @@ static void emit(struct t22_app *app, u16 code, const u8 *vendor)
 	if (!app_number(app, APP_EMCY_ENABLE, 0))
 		return;
 	if (e->queued == APP_EVENTS)
-		memmove(e->queue[0], e->queue[1], --e->queued * sizeof(message));
+		dequeue(e);
 	memcpy(e->queue[e->queued++], message, sizeof(message));
 }
 
@@ -107,7 +114,7 @@ void app_emcy_advance(struct t22_app *app, u64 *due)
 	struct app_emergencies *e = &app->emcy;
 
 	while (e->queued && app->node->now >= e->next && send_first(app)) {
-		memmove(e->queue[0], e->queue[1], --e->queued * sizeof(e->queue[0]));
+		dequeue(e);
 		e->next = app->node->now + app_number(app, APP_EMCY_INHIBIT, 0) * APP_INHIBIT_UNIT;
 	}
 	if (e->queued && app->node->now < e->next)
