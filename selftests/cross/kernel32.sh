@@ -5,6 +5,7 @@
 #
 # Compiles kernel code as for a 32-bit x86 kernel, and looks for calls to libgcc,
 # which no kernel has. The cached headers serve, with their configuration changed.
+# Netfilter is turned off too, so that this branch of compat.h is compiled somewhere.
 
 set -euo pipefail
 # shellcheck source=selftests/rig/common.sh
@@ -18,7 +19,7 @@ readonly OFF='64BIT|X86_64|X86_5LEVEL|X86_VSYSCALL_EMULATION|COMPAT|IA32_EMULATI
 	|.*PTE_DEVMAP|MEMORY_HOT.*
 	|.*OBJTOOL|HAVE_.*_(HACK|VALIDATION)|HAVE_STATIC_CALL_INLINE|UNWINDER_ORC|RANDOMIZE_.*
 	|HUGETLB.*|.*THP.*|PGTABLE_HAS_HUGE_LEAVES|ARCH_SUPPORTS_.*PFNMAP|ADDRESS_MASKING
-	|ARCH_USES_PG_ARCH_.*|DEVICE_PRIVATE|INTEL_TDX_.*'
+	|ARCH_USES_PG_ARCH_.*|DEVICE_PRIVATE|INTEL_TDX_.*|NETFILTER.*|NF_.*'
 built=$(realpath "$SOFTESC_CACHE/6.12/build")
 common=${built%-*}-common
 work=$O/cross/kernel32

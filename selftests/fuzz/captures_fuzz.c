@@ -54,7 +54,8 @@ static void record(const char *device, void (*talk)(struct master *m, struct ben
 	bench.tape = tape_new(PCAP_ETHERNET);
 	master_init(&m, &bench.link);
 	talk(&m, &bench);
-	rewind(bench.tape);
+	if (fseek(bench.tape, 0, SEEK_SET))
+		abort();
 	while ((byte = fgetc(bench.tape)) != EOF)
 		seed_number(byte, 1);
 	seed_end();

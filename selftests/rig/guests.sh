@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 #
 # Which kselftests each guest runs, and how it is started. Sourced by check.sh.
-# A guest is named KERNEL, KERNEL-2 for the rest of a slow kernel's tests, or
+# A guest is named KERNEL, KERNEL-2 for the rest of a kernel's tests, or
 # KERNEL+CARD. The patterns are make's, for names such as hook_pdi_test.tc.
 
 readonly GUEST_TIMEOUT=1200
@@ -16,7 +16,8 @@ kernel_of()
 
 is_guest()
 {
-	[[ $1 =~ ^(6\.12?|rt|latest|arm64|debug)(\+(igb|e1000e|virtio|vmxnet3))?$ || $1 = debug-2 ]]
+	[[ $1 =~ ^(6\.12?|rt|latest|arm64|debug)(\+(igb|e1000e|virtio|vmxnet3))?$ ||
+	   $1 =~ ^(6\.12|debug)-2$ ]]
 }
 
 # Sets "hooks", "only" and "except" for a guest.
@@ -29,10 +30,14 @@ choose_tests()
 
 	hooks="xdp tc rx" only='' except=alloc_%
 	case $1 in
-	# Here the BPF hooks get only the tests of attaching, which differs: tc is a filter.
+	# "make check" has rx on 6.1, and so leaves 6.12's to "make check-all".
+	6.12) hooks="xdp tc" ;;
+	6.12-2) hooks=rx only=hook_% ;;
+	# Its BPF hooks differ only in how they get BTF, and in that tc is a filter.
 	6.1)
 		hooks="xdp tc rx user"
 		except+=" $(echo hook_{cli,control,fault,firmware}_%.{xdp,tc})"
+		except+=" hook_deaf_%.xdp hook_link_%.xdp"
 		except+=" $(echo hook_{hostile,mailbox,pdi,soem,wire}_%.{xdp,tc})"
 		;;
 	rt | latest) except+=" $masters $scripts_again" ;;

@@ -102,7 +102,7 @@ check-debug: STAGES = debug debug-2
 check-cards: STAGES = $(CARDS)
 check-ci: STAGES = latest+igb package demo
 check-all: STAGES = lint unit fuzz debug debug-2 $(KERNELS) rt latest arm64 $(CARDS) package \
-	cross demo debian13
+	6.12-2 cross demo debian13
 
 check kselftest lint unit check-all check-ci check-debug check-rt check-latest check-arm64 \
 check-cards check-debian13 check-package check-cross check-fuzz:

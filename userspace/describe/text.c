@@ -57,7 +57,7 @@ static int stream_load(FILE *file, const char *path, u32 limit, u8 **data,
 		else if (used > limit)
 			err = fail(why, -EFBIG, "%s: too large: over %u bytes",
 				   path, limit);
-	} while (!err && used == size);
+	} while (!err && used == size && !feof(file));
 
 	if (err) {
 		free(buf);

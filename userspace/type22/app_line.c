@@ -129,10 +129,11 @@ void app_line_survey(struct t22_app *app)
 		if (!app->members[addresses[n]].present)
 			join(app, addresses[n]);
 	}
-	for (to.device = 1; to.device < app->members_end; to.device++) {
-		struct app_member *member = &app->members[to.device];
+	for (u32 address = 1; address < app->members_end; address++) {
+		struct app_member *member = &app->members[address];
 		bool late = app->cycles - member->heard > APP_BEAT_TIMEOUT;
 
+		to.device = address;
 		if (!listed[to.device])
 			leave(app, to.device);
 		if (!member->present)
