@@ -331,7 +331,7 @@ def dissected():
     frames = WHOLE + BAD + CUT + SHORTENED + SEGMENTS
     names = sorted({name for _, _, fields in SOUND for name in fields} |
                    {"type", "malformed", "incomplete", "mtp.reassembled", "/_ws.col.Info",
-                    "/_ws.lua.error", "/_ws.malformed.dissector_bug"})
+                    "/_ws.lua.error"})
     # Some builds run no Lua as root. Where root is the only user there is, it has to do.
     with open("/proc/self/uid_map") as users:
         drop = not os.geteuid() and int(users.read().split()[2]) > NOBODY
@@ -372,7 +372,9 @@ def wireshark_marks_what_is_malformed():
     for frame, got in zip(SHORTENED, decode(SHORTENED)):
         assert bool(rows[frame]["malformed"]) == ("malformed" in got), got
     for frame, row in rows.items():
-        assert not row["/_ws.lua.error"] and not row["/_ws.malformed.dissector_bug"], frame.hex()
+        assert not row["/_ws.lua.error"], frame.hex()
+        # Wireshark's versions have different fields for this, but the same words.
+        assert "dissector bug" not in row["/_ws.col.Info"].lower(), frame.hex()
 
 
 def wireshark_puts_segments_together():
