@@ -14,7 +14,7 @@
 #			for arm64, the guest's programs and the libraries to link with
 #
 # "source" has the parts of the kernel's tree that the tests use, and "qemu" a
-# QEMU that is new enough to emulate an igb card.
+# QEMU that is new enough for the igb and e1000e cards.
 #
 # The debug kernel is compiled from Debian's source, and again whenever the
 # options in debug.config change. SOFTESC_DEBUG_TREE names a folder in which to

@@ -17,7 +17,8 @@ choose_emulator()
 
 	[ "$kernel" != arm64 ] || program=qemu-system-aarch64
 	emulator=("$program")
-	[[ $card = igb && $($program -device help) != *'name "igb"'* ]] || return 0
+	# A QEMU too old to have an igb also does not tell an e1000e's driver of a pulled cable.
+	[[ $card =~ igb|e1000e && $($program -device help) != *'name "igb"'* ]] || return 0
 
 	"$rig/cache.sh" qemu
 	emulator=(env LD_LIBRARY_PATH="$usr/lib/x86_64-linux-gnu"

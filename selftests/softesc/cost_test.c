@@ -170,6 +170,8 @@ TEST_F(cost, segments_share_no_lock)
 
 	if (!bed_shell("uname -v | grep -q PREEMPT_RT"))
 		SKIP(return, "counts raw spinlocks, which a segment's is not under PREEMPT_RT");
+	if (bed_shell("grep -qw _raw_spin_lock /proc/kallsyms"))
+		SKIP(return, "counts calls of spin_lock(), which this kernel inlines");
 	ASSERT_OK(start(&self->beds[1], "second", self->xdp));
 	for (i = 0; i < ARRAY_SIZE(kinds); i++)
 		ASSERT_EQ(0, tell("kprobe_events",
