@@ -243,7 +243,7 @@ clean:
 help:
 	@echo 'make              the tools, and the module for KDIR or the running kernel'
 	@echo 'make tools        user space only'
-	@echo 'make module-6.12  the module for a Debian kernel; also -6.1, -latest, -arm64, -rt, -debug'
+	@echo 'make module-6.12  for a guest; also -6.1, -latest, -arm64, -rt and -debug'
 	@echo 'make install      under PREFIX and DESTDIR; also uninstall'
 	@echo 'make deb          Debian packages, in $(O)/deb'
 	@echo 'make demo         slaves in a QEMU guest, taken to OP'

@@ -41,8 +41,11 @@ choose_tests()
 		except+=" $(echo hook_{hostile,mailbox,pdi,soem,wire}_%.{xdp,tc})"
 		;;
 	rt | latest) except+=" $masters $scripts_again" ;;
-	# That guest has no Python, and no 32-bit x86 program.
-	arm64) except+=" $masters $scripts_again %.py %.py.xdp" ;;
+	# That guest has no Python, and cannot run this machine's builds of other masters.
+	arm64)
+		except+=" $masters $scripts_again %.py %.py.xdp hook_soem_%"
+		unset SOFTESC_SOEM
+		;;
 	debug) hooks=xdp except="$debug_second_half cost_% $masters" ;;
 	debug-2) hooks="tc rx" only=$debug_second_half except=$scripts_again ;;
 	# The other tests make veth pairs of their own, and so would not use the cards.

@@ -76,9 +76,7 @@ static int has_warning(struct bed *bed, char *words)
 
 TEST(programs_that_come_first_are_shown)
 {
-	/* BPF_F_BEFORE and BPF_TCX_INGRESS, which older headers lack. */
-	LIBBPF_OPTS(bpf_link_create_opts, first, .flags = BIT(3));
-	const enum bpf_attach_type tcx_ingress = 46;
+	LIBBPF_OPTS(bpf_link_create_opts, first, .flags = BED_TCX_FIRST);
 	const struct softesc_info *info;
 	struct bed bed;
 	int port;
@@ -93,11 +91,35 @@ TEST(programs_that_come_first_are_shown)
 	ASSERT_OK(softesc_info(bed.seg, &info));
 	if (info->port0->tcx) {
 		ASSERT_LE(0, bpf_link_create(load_program(BPF_PROG_TYPE_SCHED_CLS, TC_ACT_SHOT),
-					     port, tcx_ingress, &first));
+					     port, BED_TCX_INGRESS, &first));
 		EXPECT_EQ(1, has_warning(&bed, "a tcx program runs before"));
 	}
 	ASSERT_EQ(0, bpf_xdp_attach(port, load_program(BPF_PROG_TYPE_XDP, XDP_DROP), 0, NULL));
 	EXPECT_EQ(1, has_warning(&bed, "an XDP program runs before"));
+	bed_down(&bed);
+}
+
+static int newest_link(void)
+{
+	u32 id = 0;
+
+	while (!bpf_link_get_next_id(id, &id))
+		;
+	return bpf_link_get_fd_by_id(id);
+}
+
+/* As "bpftool link detach" does. */
+TEST(a_detached_link_is_survived_and_shown)
+{
+	struct bed bed;
+	u8 byte = 0;
+
+	if (access("/sys/kernel/btf/softesc", F_OK) || access("/run/job", F_OK))
+		SKIP(return, "needs module BTF, and a guest in which every BPF link is ours");
+	ASSERT_OK(bed_enter() ?: bed_up_named(&bed, BED_WIRE, SOFTESC_HOOK_XDP, 2));
+	ASSERT_EQ(0, bpf_link_detach(newest_link()));
+	EXPECT_EQ(2, bed_exchange(&bed, ECAT_BRD, 0, &byte, 1));
+	EXPECT_EQ(1, has_warning(&bed, "missed the xdp hook"));
 	bed_down(&bed);
 }
 

@@ -11,6 +11,9 @@
 
 #define BED_WIRE	"ecat0"
 #define BED_PATIENCE_MS	10000
+/* BPF_TCX_INGRESS and BPF_F_BEFORE, which the headers of Linux 6.1 lack. */
+#define BED_TCX_INGRESS	((enum bpf_attach_type)46)
+#define BED_TCX_FIRST	BIT(3)
 /* Where the one datagram of a frame, and then its data, begin. */
 #define BED_DATAGRAM	(ETH_HLEN + ECAT_HEADER_SIZE)
 #define BED_DATA	(BED_DATAGRAM + sizeof(struct ecat_datagram))

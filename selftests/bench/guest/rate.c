@@ -101,7 +101,8 @@ static void make_reflector(struct lane *lane, u32 hook)
 		must(bpf_xdp_attach(if_nametoindex(port), program("reflect_xdp"),
 				    XDP_FLAGS_DRV_MODE, NULL), "attach the XDP reflector");
 	else if (hook == SOFTESC_HOOK_TC)
-		add_filter(port, BPF_TC_INGRESS, "reflect_tc");
+		must(bpf_link_create(program("reflect_tc"), if_nametoindex(port), BED_TCX_INGRESS,
+				     NULL) < 0, "attach the tcx reflector");
 	else
 		must(bed_shell("insmod module/reflector.ko port=%s", port), "load the reflector");
 	add_master(lane);
