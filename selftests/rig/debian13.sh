@@ -38,7 +38,7 @@ enter()
 		mount --bind "$home/cache" root/.cache/softesc || exit
 	[ ! -d "$SOFTESC_CORPUS" ] || mount --bind "$SOFTESC_CORPUS" src/shared/corpus || exit
 	pivot_root . mnt && umount -l /mnt && cd /src/softesc &&
-		exec env -i HOME=/root PATH=/usr/sbin:/usr/bin LANG=C.UTF-8 \
+		exec env -i HOME=/root PATH=/usr/local/bin:/usr/sbin:/usr/bin LANG=C.UTF-8 \
 			SOFTESC_ACCEL="${SOFTESC_ACCEL-}" "$@"
 }
 

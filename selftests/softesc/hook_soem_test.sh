@@ -28,8 +28,8 @@ io_and_beckhoff_terminals_reach_op() {
 	up io,count=3 "$SII"/beckhoff-{ek1100,el2828,el2889}.bin
 	escctl data set -p 1 inputs c0ffee01
 	cycle
-	grep -q "6 slaves found" log
-	grep -q "mapped 15O+12I bytes" log
+	grep -q "6 slaves found" log || fail "$(<log)"
+	grep -q "mapped 15O+12I bytes" log || fail "$(<log)"
 	# Two for each slave that is written, one for each that is read.
 	counted 13
 	grep -q "I: 00 00 00 00 C0 FF EE 01 00 00 00 00 " log
