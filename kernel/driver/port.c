@@ -135,7 +135,7 @@ static void want_features(struct net_device *dev, netdev_features_t features)
 	netdev_unlock_ops(dev);
 }
 
-/* It comes last, so that the host's own netfilter rules can still drop a frame. */
+/* The fallback runs after all other netfilter hooks, which can still drop a frame. */
 static int add_fallback(struct softesc_port *port, struct netlink_ext_ack *extack)
 {
 	struct net_device *dev = port->binding.dev;

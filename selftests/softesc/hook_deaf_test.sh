@@ -132,7 +132,7 @@ bond() {
 	answers ecat0 1
 }
 
-# wired_with_mirred: ecat0 and port are dummies, and tc carries frames between them.
+# Makes ecat0 and port as dummy interfaces; tc carries frames between them.
 wire_with_mirred() {
 	ip -batch - <<<$'link add ecat0 up type dummy\nlink add port up type dummy'
 	tc -batch - <<-EOF

@@ -230,8 +230,9 @@ void sesc_detach(struct sesc_port *port)
 bool sesc_other_tcx_is_first(int ifindex)
 {
 	/*
-	 * The kernel writes tcx's revision at the end of the attributes, whatever size
-	 * it is given. An older libbpf's have no room for that, so these are our own.
+	 * The kernel writes tcx's revision to the end of union bpf_attr, whatever size it
+	 * is given. An older libbpf's union is too short for that, so we make the system
+	 * call ourselves, with room to spare.
 	 */
 	union {
 		union bpf_attr attr;

@@ -124,7 +124,10 @@ int sesc_link_state(struct sesc_link *link, char *name, bool *carrier)
 		return sesc_fail(-ENODEV, "no such interface");
 	strscpy(name, rtnl_link_get_name(found) ?: "", IFNAMSIZ);
 	*carrier = rtnl_link_get_flags(found) & IFF_LOWER_UP;
-	/* libnl gives only the sum of losses and returns, but the two take turns. */
+	/*
+	 * libnl gives only the number of carrier changes. Losses and returns alternate, so
+	 * half of the new changes are losses, rounded up if the carrier is now off.
+	 */
 	if (!rtnl_link_get_carrier_changes(found, &changes)) {
 		link->carrier_downs += (changes - link->carrier_changes +
 					!rtnl_link_get_carrier(found)) / 2;
