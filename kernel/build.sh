@@ -5,11 +5,12 @@
 #
 # Runs Kbuild on the modules in FOLDER, for the Makefile and for DKMS.
 #
-# The xdp and tc hooks need the module to have BTF. Kbuild makes that only if
-# the headers include the kernel's own, in a file named vmlinux. Ubuntu's headers
-# and Debian's for 6.1 do not, but a running kernel shows its BTF in sysfs. So
-# Kbuild is then given a folder of links to the headers, with that file added.
-# BTF_BASE names another file with the kernel's BTF or, if empty, none.
+# The xdp and tc hooks need the module to have BTF (type information for BPF).
+# Kbuild generates a module's BTF only if the kernel headers come with the kernel's
+# own BTF, in a file named vmlinux. Ubuntu's headers and Debian's for 6.1 lack that
+# file, but a running kernel shows its BTF in sysfs. This script then gives Kbuild
+# a folder of links to the headers, with a copy of the sysfs file added as vmlinux.
+# Set BTF_BASE to take the kernel's BTF from another file, or to "" to add none.
 
 set -euo pipefail
 
@@ -34,13 +35,13 @@ add_btf()
 {
 	local links=$folder/.headers
 
-	# Kbuild would take modules that it has linked without BTF as up to date.
+	# Kbuild would consider modules that it linked without BTF to be up to date.
 	[ -d "$links" ] || rm -f "$folder"/*.ko
 	rm -rf "$links"
 	mkdir "$links"
 	find "$kdir" -mindepth 1 -maxdepth 1 -exec ln -st "$links" {} +
 	cp "$BTF_BASE" "$links/vmlinux"
-	# The copy must not make every build link the modules again.
+	# An old timestamp keeps the fresh copy from relinking the modules in every build.
 	touch -r "$kdir/Module.symvers" "$links/vmlinux"
 	[ -x "$resolver" ] || arguments+=("RESOLVE_BTFIDS=$here/resolve-kfuncs.sh")
 	kdir=$links

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The one version of the modules, tools, libraries and packages. Make reads it too. */
+/* Defines the version that the modules, tools, libraries and packages share. Make reads it too. */
 #ifndef _SOFTESC_RELEASE_H
 #define _SOFTESC_RELEASE_H
 

@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * libsoftesc-device: a device of your own. The library is its firmware: states,
- * mailbox, CoE and process data. The program gives meaning to its objects.
+ * libsoftesc-device lets a program be an EtherCAT device of its own design. The library is the
+ * device's firmware: state machine, mailbox, CoE and process data. The program gives meaning
+ * to the objects.
  *
- * Calls return 0 or a negative errno, and softesc_device_error() then names the
- * cause. Structures begin with their own size, as in <softesc/softesc.h>. A
- * device is for one thread at a time, and callbacks run in that thread. They
- * must not wait, nor run, step or close the device.
+ * A call that fails returns a negative errno, and softesc_device_error() then names the cause.
+ * Structures begin with their own size, as in <softesc/softesc.h>. A device is for one thread
+ * at a time, and its callbacks run in that thread. A callback must not wait, nor run, step or
+ * close the device.
  */
 #ifndef SOFTESC_DEVICE_H
 #define SOFTESC_DEVICE_H
@@ -19,18 +20,18 @@ extern "C" {
 #endif
 
 struct softesc_device;
-/* The value at one index and subindex. It lasts as long as its device. */
+/* An entry is the value at one index and subindex. It lasts as long as its device. */
 struct softesc_entry;
 
 enum softesc_role {
 	SOFTESC_ROLE_OUTPUT = 1,	/* process data from the master */
-	SOFTESC_ROLE_INPUT,		/* and to it */
+	SOFTESC_ROLE_INPUT,		/* process data to the master */
 	SOFTESC_ROLE_PARAMETER,		/* the master can write it, and store it */
 	SOFTESC_ROLE_READ_ONLY,
 	SOFTESC_ROLE_RECORD,		/* at subindex 0: only names the rows that follow */
 };
 
-/* A row of a table. Those of one index are together, in the order of their subindices. */
+/* A row in a table of objects. Rows with the same index must be adjacent, in order of subindex. */
 struct softesc_object {
 	size_t size;
 	const char *name;
@@ -39,8 +40,8 @@ struct softesc_object {
 	uint32_t subindex;	/* 0 for a variable */
 	uint32_t type;		/* enum softesc_type */
 	int64_t value;		/* the default of an integer; for an output, its safe value */
-	double real;		/* likewise of a floating-point number */
-	const char *text;	/* and of a string; or NULL */
+	double real;		/* the default of a floating-point number */
+	const char *text;	/* the default of a string, or NULL */
 	uint32_t len;		/* the most bytes of a string */
 	uint32_t flags;		/* none yet */
 };
@@ -61,9 +62,10 @@ struct softesc_device_conf {
 	size_t size;
 
 	/*
-	 * What it is. @device is as for `escctl up`; without it, a slave that is
-	 * taken over stays what it is. @objects are added to either. With neither,
-	 * they make a new device, whose PDOs have the outputs and inputs in order.
+	 * What the device is. @device is a description, as for `escctl up`; without one, a
+	 * slave that is taken over keeps its own description. @objects are added in either
+	 * case. If there is no @device and no slave to take over, @objects define a new
+	 * device, whose PDOs map the outputs and inputs in order.
 	 */
 	const char *device;
 	const struct softesc_object *objects;
@@ -71,11 +73,12 @@ struct softesc_device_conf {
 	uint32_t nr_objects;
 
 	/*
-	 * Where it is. With @port0 or @veth it has a segment of its own, until it is
-	 * closed. Otherwise it takes over slave @position of one that runs.
+	 * Where the device runs. With @port0 or @veth it gets a segment of its own, which
+	 * lasts until the device is closed. Otherwise it takes over slave @position of a
+	 * running segment.
 	 */
 	uint32_t position;
-	const char *segment;	/* NULL: softescN, or else the only one there is */
+	const char *segment;	/* NULL: softescN if new, else the only running segment */
 	const char *port0;
 	const char *veth;
 	const char *state_folder;	/* or NULL */
@@ -84,78 +87,241 @@ struct softesc_device_conf {
 
 	/* Each callback may be NULL. None is called before the first run or step. */
 	void *arg;
-	/* In SAFEOP and OP. Outputs are in their objects, and inputs are then taken from theirs. */
+	/*
+	 * Called in SAFEOP and OP. The output objects hold the master's outputs, and the
+	 * inputs are taken from the input objects afterwards.
+	 */
 	void (*cycle)(struct softesc_device *dev, uint64_t elapsed_ns, void *arg);
-	/* One step between ESC_AL_* states. Returns 0, or an AL status code to refuse a step up. */
+	/*
+	 * Called for each transition between two ESC_AL_* states. Returns 0, or an AL status
+	 * code to refuse a transition to a higher state.
+	 */
 	unsigned int (*state)(struct softesc_device *dev, unsigned int from, unsigned int to,
 			      void *arg);
 	/*
-	 * The master downloads to @entry. Within this call @entry has the new value.
-	 * Returns 0, or a SOFTESC_ABORT_* to keep the old one.
+	 * Called when the master downloads to @entry, which has the new value during the call.
+	 * Returns 0, or a SOFTESC_ABORT_* to keep the old value.
 	 */
 	uint32_t (*write)(struct softesc_device *dev, struct softesc_entry *entry, void *arg);
-	/* Power has gone or come back, and the objects are as after a start. */
+	/* Called when power has gone or come back. The objects are then as after a start. */
 	void (*reset)(struct softesc_device *dev, void *arg);
 };
 
-/* Why this thread's last failed call failed: one line, with no newline. */
+/**
+ * softesc_device_error() - explain this thread's last failed call
+ *
+ * Return: one line of text, with no newline.
+ */
 const char *softesc_device_error(void);
 
-/* Nothing in @conf is needed afterwards. The slave answers the master once it is run. */
+/**
+ * softesc_device_open() - create a device
+ * @opened: receives the device
+ * @conf: its description, place and callbacks; nothing in @conf is needed after the call
+ *
+ * The firmware answers the master once the device is run or stepped.
+ *
+ * Return: 0 or a negative errno.
+ */
 int softesc_device_open(struct softesc_device **opened, const struct softesc_device_conf *conf);
-/* Removes its own segment, or leaves the slave in INIT with no firmware. @dev may be NULL. */
+
+/**
+ * softesc_device_close() - end and free a device
+ * @dev: the device, or NULL
+ *
+ * A segment of the device's own is removed. A slave that was taken over is left in INIT, with
+ * no firmware.
+ */
 void softesc_device_close(struct softesc_device *dev);
-/* The name of its segment. */
+
+/**
+ * softesc_device_segment() - get the name of a device's segment
+ * @dev: the device
+ *
+ * Return: the name.
+ */
 const char *softesc_device_segment(const struct softesc_device *dev);
 
-/* Returns 0 when the segment has ended, or after softesc_device_stop(). */
+/**
+ * softesc_device_run() - serve the master until the device is stopped
+ * @dev: the device
+ *
+ * Return: 0 after softesc_device_stop() or when the segment has ended, or a negative errno.
+ */
 int softesc_device_run(struct softesc_device *dev);
-/* This one call is safe in a signal handler, and in any thread. */
+
+/**
+ * softesc_device_stop() - make softesc_device_run() return
+ * @dev: the device
+ *
+ * Context: Unlike all other calls, this one is safe in a signal handler and in any thread.
+ */
 void softesc_device_stop(struct softesc_device *dev);
 
-/*
- * For a loop of your own: when the descriptor is readable, step with a timeout of
- * 0. A step waits up to @timeout_ms, or for ever if that is negative. It returns 1
- * if it did something, 0 on timeout, -EINTR on a signal, -ENODEV with the
- * segment's end, and -ECANCELED once for each stop.
+/**
+ * softesc_device_fd() - get a file descriptor for an event loop
+ * @dev: the device
+ *
+ * When the descriptor is readable, call softesc_device_step() with a timeout of 0.
+ *
+ * Return: the descriptor.
  */
 int softesc_device_fd(const struct softesc_device *dev);
+
+/**
+ * softesc_device_step() - wait for work, and do it
+ * @dev: the device
+ * @timeout_ms: the longest wait; negative for no limit
+ *
+ * Return: 1 if there was work, 0 on timeout, or a negative errno: -EINTR on a signal, -ENODEV
+ *	when the segment has ended, and -ECANCELED once for each softesc_device_stop().
+ */
 int softesc_device_step(struct softesc_device *dev, int timeout_ms);
 
-/* ESC_AL_*, with ESC_AL_ERROR while an error is shown. */
+/**
+ * softesc_device_state() - get a device's AL state
+ * @dev: the device
+ *
+ * Return: ESC_AL_INIT to ESC_AL_OP, combined with ESC_AL_ERROR while an error is shown.
+ */
 unsigned int softesc_device_state(const struct softesc_device *dev);
-/* Falls to INIT, PREOP or SAFEOP, or stays if that is no lower, and shows an AL status code. */
+
+/**
+ * softesc_device_fail() - show an error to the master, and fall to a lower state
+ * @dev: the device
+ * @state: ESC_AL_INIT, _PREOP or _SAFEOP; the state stays as it is unless this one is lower
+ * @code: the AL status code, 1 to 0xffff
+ *
+ * Return: 0 or -EINVAL.
+ */
 int softesc_device_fail(struct softesc_device *dev, unsigned int state, unsigned int code);
-/* @data is five bytes, or NULL. Fails in INIT, without CoE, or if too many are unread. */
+
+/**
+ * softesc_device_emergency() - send a CoE emergency message
+ * @dev: the device
+ * @code: the error code, of 16 bits
+ * @error_register: the error register, of 8 bits
+ * @data: five bytes, or NULL for zeros
+ *
+ * Return: 0 or a negative errno. The call fails in INIT, if the device has no CoE, or if the
+ *	master has left too many messages unread.
+ */
 int softesc_device_emergency(struct softesc_device *dev, unsigned int code,
 			     unsigned int error_register, const void *data);
 
-/*
- * Both return NULL if there is none, and the same pointer for the same entry. A
- * name is "Entry", "Object" or "Object.Entry", in either case.
+/**
+ * softesc_device_find() - find an entry by its numbers
+ * @dev: the device
+ * @index: the object's index
+ * @subindex: the entry's subindex
+ *
+ * Return: the entry, or NULL if there is none. An entry always has the same pointer.
  */
 struct softesc_entry *softesc_device_find(struct softesc_device *dev, unsigned int index,
 					  unsigned int subindex);
+
+/**
+ * softesc_device_find_name() - find an entry by its name
+ * @dev: the device
+ * @name: "Entry", "Object" or "Object.Entry", in upper or lower case
+ *
+ * Return: the entry, or NULL if there is none. An entry always has the same pointer.
+ */
 struct softesc_entry *softesc_device_find_name(struct softesc_device *dev, const char *name);
 
+/**
+ * softesc_entry_index() - get the index of an entry's object
+ * @entry: the entry
+ *
+ * Return: the index.
+ */
 unsigned int softesc_entry_index(const struct softesc_entry *entry);
+
+/**
+ * softesc_entry_subindex() - get an entry's subindex
+ * @entry: the entry
+ *
+ * Return: the subindex.
+ */
 unsigned int softesc_entry_subindex(const struct softesc_entry *entry);
+
+/**
+ * softesc_entry_type() - get an entry's data type
+ * @entry: the entry
+ *
+ * Return: enum softesc_type.
+ */
 unsigned int softesc_entry_type(const struct softesc_entry *entry);
+
+/**
+ * softesc_entry_bits() - get an entry's size
+ * @entry: the entry
+ *
+ * Return: the size in bits.
+ */
 unsigned int softesc_entry_bits(const struct softesc_entry *entry);
+
+/**
+ * softesc_entry_name() - get an entry's name
+ * @entry: the entry
+ *
+ * Return: the name.
+ */
 const char *softesc_entry_name(const struct softesc_entry *entry);
 
-/*
- * For any number; the master's rights and limits do not apply. An integer that
- * does not fit loses its high bits, as a counter would, and a real one is clamped.
- * What is set outside a cycle reaches the inputs with the next step.
+/**
+ * softesc_entry_get() - read a numeric entry as an integer
+ * @entry: an entry of any numeric type
+ *
+ * Return: the value; a floating-point value is rounded to the nearest integer.
  */
 int64_t softesc_entry_get(const struct softesc_entry *entry);
+
+/**
+ * softesc_entry_set() - set a numeric entry from an integer
+ * @entry: an entry of any numeric type
+ * @value: the value; if it does not fit it loses its high bits, as a counter would
+ *
+ * The master's access rights and limits do not apply. A value that is set outside the cycle
+ * callback reaches the inputs with the next step.
+ */
 void softesc_entry_set(struct softesc_entry *entry, int64_t value);
+
+/**
+ * softesc_entry_get_real() - read a numeric entry as a floating-point number
+ * @entry: an entry of any numeric type
+ *
+ * Return: the value.
+ */
 double softesc_entry_get_real(const struct softesc_entry *entry);
+
+/**
+ * softesc_entry_set_real() - set a numeric entry from a floating-point number
+ * @entry: an entry of any numeric type
+ * @value: the value; for an integer entry it is rounded, and clamped to the type's range
+ *
+ * In other respects this is like softesc_entry_set().
+ */
 void softesc_entry_set_real(struct softesc_entry *entry, double value);
 
-/* Little-endian bytes. A read returns how many it copied; a short write is padded with zeros. */
+/**
+ * softesc_entry_read() - copy an entry's bytes
+ * @entry: the entry
+ * @buf: receives the bytes; numbers are little-endian
+ * @len: the size of @buf
+ *
+ * Return: the number of bytes copied.
+ */
 size_t softesc_entry_read(const struct softesc_entry *entry, void *buf, size_t len);
+
+/**
+ * softesc_entry_write() - set an entry's bytes
+ * @entry: the entry
+ * @buf: the bytes; numbers are little-endian
+ * @len: the number of bytes; the rest of the entry becomes zeros
+ *
+ * Return: 0, or -EMSGSIZE if @len exceeds the entry's size.
+ */
 int softesc_entry_write(struct softesc_entry *entry, const void *buf, size_t len);
 
 #ifdef __cplusplus

@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * libsoftesc: mailboxes (IEC 61158-4-12, 5.6). First a slave's resilient
- * mailbox on sync managers 0 and 1 (annex A.3), then mailbox frames (type 5).
- * Errors and structures are as in <softesc/softesc.h>. A mailbox is for one
- * thread at a time.
+ * libsoftesc's mailbox calls (IEC 61158-4-12, 5.6) come in two groups. softesc_mailbox_*()
+ * runs a slave's mailbox on sync managers 0 and 1, with the resilient layer that repeats lost
+ * messages (annex A.3). softesc_mail_ask() and softesc_mail_serve() exchange messages in
+ * frames of type 5, with no slave controller.
+ *
+ * Errors and structures are as in <softesc/softesc.h>. A mailbox is for one thread at a time.
  */
 #ifndef SOFTESC_MAILBOX_H
 #define SOFTESC_MAILBOX_H
@@ -17,7 +19,7 @@ extern "C" {
 
 #define SOFTESC_MAIL_HEADER_SIZE	6
 
-/* Table 29 */
+/* The protocol that a message carries (table 29). */
 enum softesc_mail_type {
 	SOFTESC_MAIL_ERROR,
 	SOFTESC_MAIL_AOE,
@@ -28,10 +30,10 @@ enum softesc_mail_type {
 	SOFTESC_MAIL_VENDOR = 15,
 };
 
-/* For a set of types. The empty set stands for all but SOFTESC_MAIL_ERROR. */
+/* A type's bit in a set of types. The empty set stands for all but SOFTESC_MAIL_ERROR. */
 #define SOFTESC_MAIL_BIT(type)		(UINT32_C(1) << (type))
 
-/* Table 30 */
+/* The detail code of an error reply (table 30). */
 enum softesc_mail_error {
 	SOFTESC_MBXERR_SYNTAX = 1,
 	SOFTESC_MBXERR_UNSUPPORTED_PROTOCOL,
@@ -51,29 +53,40 @@ struct softesc_mail {
 	uint32_t type;		/* enum softesc_mail_type */
 	uint32_t address;
 	uint32_t priority;	/* 0 to 3 */
-	uint32_t counter;	/* as received; the library counts what it sends */
+	uint32_t counter;	/* as received; the library numbers the messages that it sends */
 	uint32_t session;	/* see softesc_mailbox_send() */
 	uint32_t flags;		/* none yet */
 	uint32_t reserved;
 };
 
-/* The detail of an error reply, or -ENOMSG if @mail is not one. */
+/**
+ * softesc_mail_error() - get the detail code of an error reply
+ * @mail: a message
+ *
+ * Return: the code (enum softesc_mail_error), or -ENOMSG if @mail is not an error reply.
+ */
 int softesc_mail_error(const struct softesc_mail *mail);
-/* A few words on such a detail. */
+
+/**
+ * softesc_mail_error_text() - describe the detail code of an error reply
+ * @detail: the code
+ *
+ * Return: a constant string of a few words.
+ */
 const char *softesc_mail_error_text(unsigned int detail);
 
 /* A slave's mailbox */
 
-/* Claim the slave with at least these. */
+/* Claim the slave with at least these events in the mask. */
 #define SOFTESC_MAILBOX_EVENTS \
 	(ESC_AL_EVENT_SM(0) | ESC_AL_EVENT_SM(1) | ESC_AL_EVENT_SM_CHANGE | ESC_AL_EVENT_RESET)
-/* In place of the real events, this makes softesc_mailbox_service() look for itself. */
+/* Pass this in place of the real events to make softesc_mailbox_service() poll the slave. */
 #define SOFTESC_MAILBOX_POLL		ESC_AL_EVENT_SM_CHANGE
 
 /*
- * Does what softesc_pdi_batch() does, for SOFTESC_OP_READ, _WRITE and _PEEK.
- * Only @result need be filled in. No frame may come between the operations of
- * a batch before they have moved SOFTESC_MAILBOX_ATOMIC bytes.
+ * A substitute for softesc_pdi_batch(), which must support SOFTESC_OP_READ, _WRITE and _PEEK.
+ * It need fill in only each operation's @result. It must let no frame be executed between the
+ * operations of a batch until they have moved SOFTESC_MAILBOX_ATOMIC bytes.
  */
 typedef int (*softesc_batch_fn)(void *arg, struct softesc_op *ops, size_t nr_ops,
 				void *data, size_t data_len);
@@ -82,83 +95,141 @@ typedef int (*softesc_batch_fn)(void *arg, struct softesc_op *ops, size_t nr_ops
 
 struct softesc_mailbox_conf {
 	size_t size;
-	struct softesc_pdi *pdi;	/* must outlive the mailbox; or else */
-	softesc_batch_fn batch;		/* another way to the controller */
+	struct softesc_pdi *pdi;	/* must outlive the mailbox; give this or @batch */
+	softesc_batch_fn batch;		/* another way to reach the controller */
 	void *arg;
 	uint32_t position;
-	uint32_t types;		/* that are served; others get an error reply */
-	uint32_t queue_max;	/* messages that the master has yet to read; 0: 8 */
+	uint32_t types;		/* SOFTESC_MAIL_BIT() of each served type; others get an error */
+	uint32_t queue_max;	/* the most messages that the master has yet to read; 0: 8 */
 	uint32_t flags;		/* none yet */
 };
 
 struct softesc_mailbox_info {
 	size_t size;
 	uint32_t running;	/* 1 if started, and both sync managers are usable */
-	uint32_t session;	/* changes whenever it begins to run afresh; never 0 then */
-	uint32_t receive_max;	/* bytes of service data; both are 0 unless running */
+	uint32_t session;	/* changes at each restart; never 0 while running */
+	uint32_t receive_max;	/* most bytes of service data; both limits are 0 unless running */
 	uint32_t send_max;
 	uint32_t room;		/* how many more messages the queue takes */
 	uint32_t needs_polling;	/* 1 if the master left a sync manager's AL event off */
 	uint64_t received;	/* requests handed to the caller */
 	uint64_t duplicates;
 	uint64_t refused;	/* requests that the library answered with an error */
-	uint64_t sent;		/* messages that the master has read, repeats aside */
+	uint64_t sent;		/* messages that the master has read, not counting repeats */
 	uint64_t repeats;
 };
 
 struct softesc_mailbox;
 
-/* Makes one that is stopped. Neither call touches the slave; @mbx may be NULL to close. */
+/**
+ * softesc_mailbox_open() - create a stopped mailbox, without accessing the slave
+ * @mbx: receives the mailbox
+ * @conf: the slave, and the types of message to serve
+ *
+ * Return: 0 or a negative errno.
+ */
 int softesc_mailbox_open(struct softesc_mailbox **mbx, const struct softesc_mailbox_conf *conf);
+
+/**
+ * softesc_mailbox_close() - free a mailbox, without accessing the slave
+ * @mbx: the mailbox, or NULL
+ */
 void softesc_mailbox_close(struct softesc_mailbox *mbx);
-/* Stays current until the mailbox is closed. */
+
+/**
+ * softesc_mailbox_info() - get a mailbox's state and counters
+ * @mbx: the mailbox
+ *
+ * Return: a structure that the library keeps up to date until @mbx is closed.
+ */
 const struct softesc_mailbox_info *softesc_mailbox_info(const struct softesc_mailbox *mbx);
 
-/*
- * Once started, it runs whenever the master has both sync managers set up, at
- * whatever size. It begins a new session, with an empty queue and new counters,
- * at each start and whenever they are changed, enabled anew or lose power.
- * Stopping empties both sync managers and the queue.
+/**
+ * softesc_mailbox_start() - start a mailbox
+ * @mbx: the mailbox
+ *
+ * A started mailbox runs whenever the master has set up both sync managers, at any size. It
+ * begins a new session, with an empty queue and new message counters, at each start and
+ * whenever the sync managers are changed, are enabled again or lose power.
+ *
+ * Return: 0 or a negative errno.
  */
 int softesc_mailbox_start(struct softesc_mailbox *mbx);
+
+/**
+ * softesc_mailbox_stop() - stop a mailbox, and empty both sync managers and the queue
+ * @mbx: the mailbox
+ *
+ * Return: 0 or a negative errno.
+ */
 int softesc_mailbox_stop(struct softesc_mailbox *mbx);
 
-/*
- * Does what the slave's AL events in @events call for, and clears them in the
- * slave. It never waits, and makes no system call if there is nothing to do.
- * Clearing takes a read of register 0x0220, whose value is added to @events:
- * act on them after this call.
+/**
+ * softesc_mailbox_service() - handle a slave's mailbox events, and fetch a request
+ * @mbx: the mailbox
+ * @events: the slave's AL events. The call may add more, so act on other events only after it.
+ * @mail: receives a request that is valid until the next service or receive call; may be NULL
  *
- * Returns 1 with a request that is valid until the next service or receive, or
- * else 0. A request stays in the sync manager while the queue has no room for a
- * reply, or if @mail is NULL. A later call returns it, even with no events.
+ * Does what @events call for, and clears those events in the slave. Clearing takes a read of
+ * register 0x0220, whose value is added to @events. The call never waits, and makes no system
+ * call if there is nothing to do.
+ *
+ * A request stays in the sync manager if @mail is NULL or the queue has no room for a reply. A
+ * later call returns that request, even with no events.
+ *
+ * Return: 1 with a request, 0 without, or a negative errno.
  */
 int softesc_mailbox_service(struct softesc_mailbox *mbx, uint32_t *events,
 			    const struct softesc_mail **mail);
 
-/*
- * For a program with one slave: services the mailbox until there is a request,
- * for up to @timeout_ms or, if that is negative, for ever. Returns 1, 0 on
- * timeout, or -EINTR on a signal.
+/**
+ * softesc_mailbox_receive() - service a mailbox until a request arrives
+ * @mbx: the mailbox
+ * @mail: receives the request, as from softesc_mailbox_service()
+ * @timeout_ms: the longest wait; negative for no limit
+ *
+ * This suits a program that has only one slave.
+ *
+ * Return: 1 with a request, 0 on timeout, or a negative errno; -EINTR on a signal.
  */
 int softesc_mailbox_receive(struct softesc_mailbox *mbx, const struct softesc_mail **mail,
 			    int timeout_ms);
 
-/*
- * Queues a copy, which goes out after those before it. Fails with -EAGAIN if
- * there is no room, -EMSGSIZE, or -ENOTCONN if the mailbox is not running. Copy
- * a request's @session into its reply: if that is over, this fails with -ESTALE.
+/**
+ * softesc_mailbox_send() - queue a message for the master, behind those already queued
+ * @mbx: the mailbox
+ * @mail: the message, which is copied
+ *
+ * Copy a request's @session into its reply, so that the reply cannot reach the master after
+ * the mailbox has restarted.
+ *
+ * Return: 0 or a negative errno: -EAGAIN if the queue is full, -EMSGSIZE if the message is too
+ *	long, -ENOTCONN if the mailbox is not running, -ESTALE if the message's session has
+ *	ended.
  */
 int softesc_mailbox_send(struct softesc_mailbox *mbx, const struct softesc_mail *mail);
-/* Likewise for an error reply to @request, which may be NULL. */
+
+/**
+ * softesc_mailbox_refuse() - queue an error reply
+ * @mbx: the mailbox
+ * @request: the request to answer, or NULL
+ * @detail: enum softesc_mail_error
+ *
+ * Return: as for softesc_mailbox_send().
+ */
 int softesc_mailbox_refuse(struct softesc_mailbox *mbx, const struct softesc_mail *request,
 			   unsigned int detail);
 
 /* Mailbox frames */
 
-/*
- * For SOFTESC_WIRE_CLIENT: sends @request once. Returns 0 with an answer that
- * is valid until the next call, and may be an error reply; or -ETIMEDOUT.
+/**
+ * softesc_mail_ask() - send a request once, and wait for the answer
+ * @wire: an endpoint with the role SOFTESC_WIRE_CLIENT
+ * @request: the message to send
+ * @answer: receives the answer, which is valid until the next call and may be an error reply
+ * @timeout_ms: the longest wait; negative for no limit
+ *
+ * Return: 0 or a negative errno; -ETIMEDOUT if no answer came.
  */
 int softesc_mail_ask(struct softesc_wire *wire, const struct softesc_mail *request,
 		     const struct softesc_mail **answer, int timeout_ms);
@@ -166,17 +237,26 @@ int softesc_mail_ask(struct softesc_wire *wire, const struct softesc_mail *reque
 #define SOFTESC_MAIL_NO_ANSWER		0x10000
 
 /*
- * @answer starts as a copy of @request; its data must outlive the function.
- * Returns 0 to send it, a SOFTESC_MBXERR_* to send that, SOFTESC_MAIL_NO_ANSWER,
+ * Answers one request for softesc_mail_serve(). @answer starts as a copy of @request, and the
+ * data that it points to must stay valid after the function returns. The function returns 0 to
+ * send @answer, a SOFTESC_MBXERR_* to send that error, SOFTESC_MAIL_NO_ANSWER to send nothing,
  * or a negative errno for softesc_mail_serve() to return.
  */
 typedef int (*softesc_mail_fn)(const struct softesc_mail *request, struct softesc_mail *answer,
 			       void *arg);
 
-/*
- * For SOFTESC_WIRE_SERVER: waits as softesc_mailbox_receive() does, and deals
- * with one request. Only sound ones of @types reach @fn; the others get an error
- * reply, unless they are error replies themselves. Returns 1, or 0 on timeout.
+/**
+ * softesc_mail_serve() - wait for one request, and answer it
+ * @wire: an endpoint with the role SOFTESC_WIRE_SERVER
+ * @types: SOFTESC_MAIL_BIT() of each type to serve
+ * @fn: makes the answer
+ * @arg: passed to @fn
+ * @timeout_ms: the longest wait; negative for no limit
+ *
+ * Only well-formed requests of @types reach @fn. Other messages get an error reply, unless
+ * they are error replies themselves.
+ *
+ * Return: 1 after a request, 0 on timeout, or a negative errno; -EINTR on a signal.
  */
 int softesc_mail_serve(struct softesc_wire *wire, uint32_t types, softesc_mail_fn fn, void *arg,
 		       int timeout_ms);

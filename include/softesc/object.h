@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* libsoftesc-device: the types, rights and abort codes of objects, as CoE numbers them. */
+/*
+ * Defines the data types, access rights and SDO abort codes of objects for libsoftesc-device.
+ * The numbers are those of CoE (CANopen over EtherCAT).
+ */
 #ifndef SOFTESC_OBJECT_H
 #define SOFTESC_OBJECT_H
 
@@ -27,7 +30,7 @@ enum softesc_type {
 	SOFTESC_UINT48 = 0x19,
 	SOFTESC_UINT56 = 0x1a,
 	SOFTESC_UINT64 = 0x1b,
-	SOFTESC_BIT1 = 0x30,	/* and so on, to 8 bits at 0x37 */
+	SOFTESC_BIT1 = 0x30,	/* 0x31 to 0x37 are the types of 2 to 8 bits */
 };
 
 /* What the master may do with an entry, and in which states. */
@@ -37,8 +40,8 @@ enum softesc_type {
 #define SOFTESC_WRITE_PREOP	0x0008
 #define SOFTESC_WRITE_SAFEOP	0x0010
 #define SOFTESC_WRITE_OP	0x0020
-#define SOFTESC_RXPDO		0x0040	/* it can be mapped as an output */
-#define SOFTESC_TXPDO		0x0080	/* or as an input */
+#define SOFTESC_RXPDO		0x0040	/* the entry can be mapped as an output */
+#define SOFTESC_TXPDO		0x0080	/* the entry can be mapped as an input */
 #define SOFTESC_BACKUP		0x0100
 #define SOFTESC_SETTING		0x0200
 #define SOFTESC_RO		0x0007

@@ -1,28 +1,29 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * libsoftesc: making, inspecting and watching segments of EtherCAT slaves.
- * A slave's firmware uses <softesc/pdi.h>.
+ * libsoftesc creates, inspects and monitors segments of EtherCAT slaves. A program that acts
+ * as a slave's firmware uses <softesc/pdi.h>.
  *
- * Errors: calls return 0 or a negative errno, and softesc_error() then names
- * the cause. -ENODEV means that the segment is not there (any more), -ENXIO
- * that the slave is not.
+ * Errors: a call that fails returns a negative errno, and softesc_error() then names the
+ * cause. -ENODEV means that the segment does not exist (any more), and -ENXIO that the slave
+ * does not.
  *
- * Structures begin with their own size, so that they can grow. Zero those that
- * you pass in and set @size, as in
+ * Structures begin with their own size, so that later releases can add fields. Zero each
+ * structure that you pass in and set its @size, as in
  *
  *	struct softesc_sm sm = { .size = sizeof(sm) };
  *
- * The library touches only @size bytes, and takes fields beyond them for zero.
- * If a newer program's field is unknown to it and not zero, it fails with
- * -E2BIG. The elements of an array all have the same @size, which is its stride.
+ * The library accesses only @size bytes, and treats fields beyond them as zero. If a newer
+ * program sets a field that the library does not know, the call fails with -E2BIG. The
+ * elements of an array all have the same @size, which is the array's stride.
  *
- * Those that you get a const pointer to belong to the library, and have its
- * @size: a field exists only if it lies within that. To pass a copy of one back,
- * set @size in the copy.
+ * A structure that you get a const pointer to belongs to the library, and has the library's
+ * @size: a field exists only if it lies within that size. To pass a copy of such a structure
+ * back, set @size in the copy.
  *
- * A handle is for one thread at a time, in the network namespace in which it
- * was opened. Anyone may look at segments, slaves and events; all else needs
- * CAP_NET_ADMIN or, on the user hook, to be root or the engine's own user.
+ * A handle is for one thread at a time, in the network namespace in which it was opened.
+ * Anyone may look at segments, slaves and events. All other calls need CAP_NET_ADMIN or, on
+ * the user hook, a caller who is root or the user that runs the engine (the process that hosts
+ * the segment).
  */
 #ifndef SOFTESC_SOFTESC_H
 #define SOFTESC_SOFTESC_H
@@ -37,30 +38,46 @@
 extern "C" {
 #endif
 
-/* Why this thread's last failed call failed: one line, with no newline. */
+/**
+ * softesc_error() - explain this thread's last failed call
+ *
+ * Return: one line of text, with no newline.
+ */
 const char *softesc_error(void);
 
 /*
- * Structures with a field @given use it to say which of their other fields
- * count. Each field has the netlink attribute of the same name, as in
+ * In a structure with a field @given, that bit mask says which of the other fields are set. A
+ * field's bit comes from the netlink attribute of the same name, as in
  * SOFTESC_GIVEN(SOFTESC_A_SM_START).
  */
 #define SOFTESC_GIVEN(attribute)	(UINT32_C(1) << (attribute))
 
 /*
- * Hooks: enum softesc_hook, or the first of native xdp, tc, rx and user that works.
- * SOFTESC_HOOK_XDP itself takes generic XDP where the driver has none.
+ * A hook is the place where a segment receives its frames: a value of enum softesc_hook, or
+ * SOFTESC_HOOK_AUTO for the first of native xdp, tc, rx and user that works. Only an explicit
+ * SOFTESC_HOOK_XDP falls back to generic XDP if the driver has no native XDP.
  */
 #define SOFTESC_HOOK_AUTO		0
 
-/* "auto", "xdp" and so on; "unknown" for a number that is none. */
+/**
+ * softesc_hook_name() - get the name of a hook
+ * @hook: SOFTESC_HOOK_*
+ *
+ * Return: "auto", "xdp" and so on, or "unknown" if @hook is not a hook.
+ */
 const char *softesc_hook_name(unsigned int hook);
-/* Returns the hook, or -EINVAL. */
+
+/**
+ * softesc_hook_parse() - find a hook by its name
+ * @name: "auto", "xdp", "tc", "rx" or "user"
+ *
+ * Return: the hook, or -EINVAL.
+ */
 int softesc_hook_parse(const char *name);
 
 /* Making a segment */
 
-/* A model of controller. Fields that are not given are the default model's. */
+/* A model of slave controller. Fields that are not given come from the default model. */
 struct softesc_profile {
 	size_t size;
 	uint32_t given;		/* of SOFTESC_A_PROFILE_* */
@@ -75,13 +92,14 @@ struct softesc_profile {
 	uint32_t lacks;		/* ESC_PART_* */
 	uint32_t modes;		/* ESC_MODE_* */
 	uint32_t sii_read_ns;	/* how long the SII is busy with a read */
-	uint32_t sii_write_ns;	/* and with a write */
-	uint32_t sii_recover_ns; /* how long it then refuses the next write */
+	uint32_t sii_write_ns;	/* how long the SII is busy with a write */
+	uint32_t sii_recover_ns; /* how long after a write the SII refuses the next */
 };
 
 /*
- * Bytes below ESC_MEM_RAM that depart from the register table. Arrays of these go
- * both ways, so this one structure will never grow; @kind may.
+ * A quirk is a range of bytes below ESC_MEM_RAM that behaves differently from the standard
+ * register table. Arrays of quirks pass both into and out of the library, so this structure
+ * has no @size and will never grow. New values of @kind may be added.
  */
 struct softesc_quirk {
 	uint32_t kind;		/* enum esc_quirk_kind */
@@ -90,77 +108,96 @@ struct softesc_quirk {
 	uint32_t value;		/* for ESC_QUIRK_VALUE, and else 0 */
 };
 
-/* @delay_ns counts even if it is 0. */
+/* Use @delay_ns even if it is 0, in place of the default delay. */
 #define SOFTESC_SLAVE_DELAY		0x1
 
-/* A line of equal slaves. */
+/* Describes @count identical slaves, connected in a line. */
 struct softesc_slave_conf {
 	size_t size;
 	const struct softesc_profile *profile;	/* NULL: the default model */
-	const char *label;	/* anything, to SOFTESC_LABEL_MAX; or NULL */
+	const char *label;	/* any text of up to SOFTESC_LABEL_MAX bytes, or NULL */
 	const void *sii;	/* the start of the EEPROM; the rest is 0xff */
 	uint32_t sii_len;
 	uint32_t sii_size;	/* 0: the least power of two, from 2 KiB, that fits */
 	uint32_t count;		/* 0 means 1 */
 	uint32_t flags;		/* SOFTESC_SLAVE_* */
-	uint32_t delay_ns;	/* of the link into each one's port 0; 0: default */
-	uint32_t parent;	/* position of the slave that the first hangs on */
-	uint32_t parent_port;	/* 1 to 3; 0: port 1 of the slave before */
+	uint32_t delay_ns;	/* delay of the link into each slave's port 0; 0: default */
+	uint32_t parent;	/* position of the slave that the first one is connected to */
+	uint32_t parent_port;	/* the parent's port, 1 to 3; 0: port 1 of the slave before */
 	uint32_t nr_quirks;	/* at most ESC_QUIRKS_MAX */
 	const struct softesc_quirk *quirks;
 };
 
-/* On the user hook, spin on a CPU and do not sleep. Other hooks ignore it. */
+/* On the user hook, the engine spins on a CPU and never sleeps. Other hooks ignore this. */
 #define SOFTESC_BUSY_POLL		0x1
-/* Frames that are not EtherCAT follow the slaves' forwarding rule, and not the host's. */
+/* Frames that are not EtherCAT follow the slaves' forwarding rule and never reach the host. */
 #define SOFTESC_EXCLUSIVE		0x2
 
 struct softesc_conf {
 	size_t size;
 	const char *name;	/* NULL: softescN */
-	const char *port0;	/* an interface that exists; or else */
-	const char *veth;	/* make a pair, and call the master's end this */
+	const char *port0;	/* an existing interface; give this or @veth */
+	const char *veth;	/* create a veth pair whose master's end has this name */
 	const struct softesc_slave_conf *slaves; /* in the order of the wire */
 	uint32_t nr_slaves;	/* entries in @slaves, all of the same @size */
 	uint32_t hook;
-	/* Optional: hears why SOFTESC_HOOK_AUTO passed over a hook, or why XDP is generic. */
+	/* Optional: is told why SOFTESC_HOOK_AUTO skipped a hook, or why XDP is generic. */
 	void (*skipped)(unsigned int hook, const char *cause, void *arg);
 	void *arg;
 	uint32_t flags;		/* SOFTESC_BUSY_POLL, SOFTESC_EXCLUSIVE */
 	uint32_t reserved;
-	/* Optional: what is behind port 1 of the last slave of the line. */
-	const char *port1;	/* an interface that exists; or else */
-	const char *veth1;	/* make a pair, and call the far end this */
+	/* Optional: a second interface, connected to port 1 of the last slave of the line. */
+	const char *port1;	/* an existing interface; give this or @veth1 */
+	const char *veth1;	/* create a veth pair whose far end has this name */
 };
 
 /* A handle on one segment. */
 struct softesc;
 
-/*
- * Makes a segment, loading the module if need be, and sets its interfaces up.
- * Returns once frames are answered. It waits up to 5 seconds for a card's carrier,
- * and then succeeds without one; softesc_info() tells.
- * On failure nothing is left behind. The segment outlives the handle and the
- * process. @seg may be NULL.
+/**
+ * softesc_up() - create a segment and start it
+ * @seg: receives a handle on the segment; may be NULL
+ * @conf: the segment's interfaces, hook and slaves
+ *
+ * Loads the module if necessary, sets the interfaces up, and returns once frames are answered.
+ * The call waits up to 5 seconds for a card's carrier and then succeeds without one;
+ * softesc_info() shows the carrier. The segment outlives the handle and the process.
+ *
+ * Return: 0 or a negative errno. A failure leaves nothing behind.
  */
 int softesc_up(struct softesc **seg, const struct softesc_conf *conf);
 
-/* Removes the segment and all that was made for it. Close @seg afterwards. */
+/**
+ * softesc_down() - remove a segment and everything that was created for it
+ * @seg: the segment's handle, which must still be closed afterwards
+ *
+ * Return: 0 or a negative errno.
+ */
 int softesc_down(struct softesc *seg);
 
-/*
- * Deletes the veth pairs of engines that were killed: that of segment @name, or
- * with NULL all. Returns how many. softesc_up() and softesc_down() do this when
- * they meet one.
+/**
+ * softesc_tidy() - delete the veth pairs that killed engines left behind
+ * @name: the segment whose pairs to delete, or NULL for all segments
+ *
+ * softesc_up() and softesc_down() do this themselves when they meet such a pair.
+ *
+ * Return: the number of pairs deleted, or a negative errno.
  */
 int softesc_tidy(const char *name);
 
-/*
- * Opens a segment by name; with NULL, the only one there is (-ENOTUNIQ if there
- * are several).
+/**
+ * softesc_open() - open a running segment
+ * @seg: receives the handle
+ * @name: the segment's name, or NULL for the only segment in the namespace
+ *
+ * Return: 0 or a negative errno; -ENOTUNIQ if @name is NULL and there are several segments.
  */
 int softesc_open(struct softesc **seg, const char *name);
-/* Frees the handle, which may be NULL, and leaves the segment running. */
+
+/**
+ * softesc_close() - free a handle, and leave its segment running
+ * @seg: the handle, or NULL
+ */
 void softesc_close(struct softesc *seg);
 
 /* Segments and slaves */
@@ -188,13 +225,13 @@ struct softesc_info {
 	uint32_t pid;		/* of the engine, or 0 */
 	uint32_t reserved;
 	uint64_t serial;	/* unlike @id and @name, never used again */
-	uint64_t frames;	/* executed */
+	uint64_t frames;	/* frames that were executed */
 	uint64_t datagrams;
 	uint64_t malformed;
 	uint64_t dropped;	/* at a port, by a forwarding rule, or by a fault */
-	uint64_t host_errors;	/* frames lost for want of memory or queue space */
+	uint64_t host_errors;	/* frames lost for lack of memory or queue space */
 	const struct softesc_iface *port1;	/* NULL if there is none */
-	uint64_t overruns;	/* of @dropped: too much work, or shed in a flood */
+	uint64_t overruns;	/* also in @dropped: too much work, or shed in a flood */
 	uint64_t bypassed;	/* frames that missed the hook, and were served later */
 };
 
@@ -211,73 +248,147 @@ struct softesc_slave {
 	uint32_t claimed;	/* 1 if a program holds its PDI */
 	uint32_t sii_size;
 	uint32_t delay_ns;
-	uint32_t parent;	/* these two mean nothing at position 0 */
+	uint32_t parent;	/* @parent and @parent_port mean nothing at position 0 */
 	uint32_t parent_port;
 	uint32_t nr_quirks;
 	const struct softesc_quirk *quirks;
 	uint32_t off;		/* 1 if it has no power */
 	uint32_t cut;		/* a bit for each port whose link is cut */
-	int32_t drift_ppb;	/* of its oscillator */
+	int32_t drift_ppb;	/* error of its oscillator, in parts per 10^9 */
 	uint32_t reserved;
 };
 
-/* What these two return is valid until the same call on @seg, or its close. */
+/**
+ * softesc_info() - get a segment's hook, interfaces and counters
+ * @seg: the segment's handle
+ * @info: receives a structure that is valid until the next softesc_info() on @seg, or its close
+ *
+ * Return: 0 or a negative errno.
+ */
 int softesc_info(struct softesc *seg, const struct softesc_info **info);
+
+/**
+ * softesc_slave_get() - get a slave's state, addresses and configuration
+ * @seg: the segment's handle
+ * @position: the slave's position, counted from 0
+ * @slave: receives a structure that is valid until the next softesc_slave_get() on @seg, or
+ *	its close
+ *
+ * Return: 0 or a negative errno.
+ */
 int softesc_slave_get(struct softesc *seg, uint32_t position,
 		      const struct softesc_slave **slave);
 
 /*
- * Call @fn for each segment of the namespace, or for each slave, in order.
- * @fn may call the library, on @seg too. If it returns
- * other than 0, the walk stops and returns that.
+ * Callbacks for the softesc_for_each_*() calls. A callback may call the library, even with the
+ * handle that is being iterated. It returns 0 to continue; any other value stops the
+ * iteration.
  */
 typedef int (*softesc_segment_fn)(const struct softesc_info *info, void *arg);
 typedef int (*softesc_slave_fn)(const struct softesc_slave *slave, void *arg);
 
+/**
+ * softesc_for_each_segment() - call a function for each segment of the network namespace
+ * @fn: the callback
+ * @arg: passed to @fn
+ *
+ * Return: 0, the first nonzero value that @fn returned, or a negative errno.
+ */
 int softesc_for_each_segment(softesc_segment_fn fn, void *arg);
+
+/**
+ * softesc_for_each_slave() - call a function for each slave, in order of position
+ * @seg: the segment's handle
+ * @fn: the callback
+ * @arg: passed to @fn
+ *
+ * Return: 0, the first nonzero value that @fn returned, or a negative errno.
+ */
 int softesc_for_each_slave(struct softesc *seg, softesc_slave_fn fn, void *arg);
 
-/*
- * Inspects a segment's interfaces, and calls @fn for each thing that may keep
- * frames from its hook or replies from the wire, such as another program's tc
- * filter. @port is NULL if a warning is about the whole segment. @text is one
- * line for people. @info must be the library's own, as softesc_info() gives it.
- */
+/* @port is NULL if the warning is about the whole segment. @text is one line for people. */
 typedef int (*softesc_warning_fn)(const struct softesc_iface *port, const char *text, void *arg);
 
+/**
+ * softesc_for_each_warning() - report what may interfere with a segment's frames
+ * @info: the library's own structure, as softesc_info() gives it; not a copy
+ * @fn: called for each warning
+ * @arg: passed to @fn
+ *
+ * Inspects the segment's interfaces for anything that may keep frames from the hook or replies
+ * from the wire, such as another program's tc filter.
+ *
+ * Return: 0, the first nonzero value that @fn returned, or a negative errno.
+ */
 int softesc_for_each_warning(const struct softesc_info *info, softesc_warning_fn fn, void *arg);
 
-/* Memory and SII. Addresses and offsets are in bytes. */
+/* A slave's memory and its EEPROM (SII). Addresses and offsets are in bytes. */
 
-/* Has no side effects. Absent memory reads as zero. */
+/**
+ * softesc_mem_read() - read a slave's memory with no side effects
+ * @seg: the segment's handle
+ * @position: the slave's position, counted from 0
+ * @address: the first byte to read
+ * @buf: receives the bytes; memory that the slave lacks reads as zero
+ * @len: the number of bytes
+ *
+ * Return: 0 or a negative errno.
+ */
 int softesc_mem_read(struct softesc *seg, uint32_t position, uint32_t address,
 		     void *buf, size_t len);
 
-/* Write with the rights and effects of the PDI, and not of the master. */
+/* Write with the access rights and side effects of the PDI, instead of the master's. */
 #define SOFTESC_MEM_AS_PDI		0x1
 
-/* One access of up to SOFTESC_DATA_MAX bytes; fails if no byte was taken. */
+/**
+ * softesc_mem_write() - write a slave's memory in one access, as the master would
+ * @seg: the segment's handle
+ * @position: the slave's position, counted from 0
+ * @address: the first byte to write
+ * @buf: the bytes
+ * @len: the number of bytes, at most SOFTESC_DATA_MAX
+ * @flags: 0 or SOFTESC_MEM_AS_PDI
+ *
+ * Return: 0 if the slave accepted at least one byte, or a negative errno.
+ */
 int softesc_mem_write(struct softesc *seg, uint32_t position, uint32_t address,
 		      const void *buf, size_t len, unsigned int flags);
 
-/* -ERANGE if any byte lies beyond the EEPROM's end. */
+/**
+ * softesc_sii_read() - read a slave's EEPROM
+ * @seg: the segment's handle
+ * @position: the slave's position, counted from 0
+ * @offset: the first byte to read
+ * @buf: receives the bytes
+ * @len: the number of bytes
+ *
+ * Return: 0 or a negative errno; -ERANGE if any byte lies beyond the EEPROM's end.
+ */
 int softesc_sii_read(struct softesc *seg, uint32_t position, uint32_t offset,
 		     void *buf, size_t len);
 
-/*
- * Then load the configuration area into the registers. If its checksum is wrong
- * the bytes stay written, and the call fails with -EBADMSG. @len may be 0.
- */
+/* After the write, load the EEPROM's configuration area into the registers. */
 #define SOFTESC_SII_RELOAD		0x1
 
+/**
+ * softesc_sii_write() - write a slave's EEPROM
+ * @seg: the segment's handle
+ * @position: the slave's position, counted from 0
+ * @offset: the first byte to write
+ * @buf: the bytes
+ * @len: the number of bytes; may be 0 with SOFTESC_SII_RELOAD
+ * @flags: 0 or SOFTESC_SII_RELOAD
+ *
+ * Return: 0 or a negative errno. -EBADMSG means that the bytes were written, but the reload
+ *	failed because the configuration area's checksum is wrong.
+ */
 int softesc_sii_write(struct softesc *seg, uint32_t position, uint32_t offset,
 		      const void *buf, size_t len, unsigned int flags);
 
 /*
- * FMMUs, sync managers and ports. A get fills in every field and leaves @given
- * zero. A set acts as a write by the master, changes only the fields that are
- * given, and is atomic. Both fail with -ENOENT for an @index the slave lacks;
- * every slave has ESC_PORTS ports, some of type ESC_PORT_ABSENT.
+ * FMMUs, sync managers and ports. A get fills in every field and leaves @given zero. A set
+ * acts as a write by the master, changes only the fields named in @given, and is atomic. Every
+ * slave has ESC_PORTS ports, though some may be of type ESC_PORT_ABSENT.
  */
 
 struct softesc_fmmu {
@@ -294,13 +405,13 @@ struct softesc_fmmu {
 	uint32_t enable;
 };
 
-/* A new start, length or control byte restarts one that is running. */
+/* Setting a new start, length or control byte restarts a sync manager that is running. */
 struct softesc_sm {
 	size_t size;
 	uint32_t given;		/* of SOFTESC_A_SM_* */
 	uint32_t start;
 	uint32_t length;
-	uint32_t control;	/* the whole byte; the next five override it */
+	uint32_t control;	/* the whole control byte; the next five fields override it */
 	uint32_t mode;		/* 0 three buffers, 2 mailbox */
 	uint32_t direction;	/* 0 the master reads, 1 it writes */
 	uint32_t ecat_event;	/* these four are 0 or 1 */
@@ -327,16 +438,75 @@ struct softesc_port {
 	uint32_t lost_links;
 };
 
+/**
+ * softesc_fmmu_get() - read an FMMU's registers
+ * @seg: the segment's handle
+ * @position: the slave's position, counted from 0
+ * @index: the FMMU's number
+ * @fmmu: receives the fields; set its @size first
+ *
+ * Return: 0 or a negative errno; -ENOENT if the slave has no such @index.
+ */
 int softesc_fmmu_get(struct softesc *seg, uint32_t position, uint32_t index,
 		     struct softesc_fmmu *fmmu);
+
+/**
+ * softesc_fmmu_set() - change fields of an FMMU
+ * @seg: the segment's handle
+ * @position: the slave's position, counted from 0
+ * @index: the FMMU's number
+ * @fmmu: the new values
+ *
+ * Return: 0 or a negative errno; -ENOENT if the slave has no such @index.
+ */
 int softesc_fmmu_set(struct softesc *seg, uint32_t position, uint32_t index,
 		     const struct softesc_fmmu *fmmu);
+
+/**
+ * softesc_sm_get() - read a sync manager's registers
+ * @seg: the segment's handle
+ * @position: the slave's position, counted from 0
+ * @index: the sync manager's number
+ * @sm: receives the fields; set its @size first
+ *
+ * Return: 0 or a negative errno; -ENOENT if the slave has no such @index.
+ */
 int softesc_sm_get(struct softesc *seg, uint32_t position, uint32_t index,
 		   struct softesc_sm *sm);
+
+/**
+ * softesc_sm_set() - change fields of a sync manager
+ * @seg: the segment's handle
+ * @position: the slave's position, counted from 0
+ * @index: the sync manager's number
+ * @sm: the new values
+ *
+ * Return: 0 or a negative errno; -ENOENT if the slave has no such @index.
+ */
 int softesc_sm_set(struct softesc *seg, uint32_t position, uint32_t index,
 		   const struct softesc_sm *sm);
+
+/**
+ * softesc_port_get() - read a port's state and error counters
+ * @seg: the segment's handle
+ * @position: the slave's position, counted from 0
+ * @index: the port's number
+ * @port: receives the fields; set its @size first
+ *
+ * Return: 0 or a negative errno; -ENOENT if the slave has no such @index.
+ */
 int softesc_port_get(struct softesc *seg, uint32_t position, uint32_t index,
 		     struct softesc_port *port);
+
+/**
+ * softesc_port_set() - change a port's loop control
+ * @seg: the segment's handle
+ * @position: the slave's position, counted from 0
+ * @index: the port's number
+ * @port: the new value
+ *
+ * Return: 0 or a negative errno; -ENOENT if the slave has no such @index.
+ */
 int softesc_port_set(struct softesc *seg, uint32_t position, uint32_t index,
 		     const struct softesc_port *port);
 
@@ -346,28 +516,41 @@ struct softesc_fault {
 	size_t size;
 	uint32_t kind;		/* enum esc_fault_kind, which explains @value */
 	uint32_t position;
-	uint32_t port;		/* for the kinds that have one, and else 0 */
-	uint32_t after;		/* it waits until this many more frames have come in */
-	uint32_t count;		/* how many to drop or corrupt; 0: all, until cleared */
-	uint32_t every;		/* only the last of each so many frames; 0 means 1 */
+	uint32_t port;		/* 0 unless the kind applies to a port */
+	uint32_t after;		/* frames to wait for before the fault takes effect */
+	uint32_t count;		/* frames to drop or corrupt; 0: all, until cleared */
+	uint32_t every;		/* affect only every Nth frame; 0 means 1 */
 	int64_t value;
 };
 
-/* -ENOSPC if ESC_FAULTS_MAX already wait or last. */
+/**
+ * softesc_fault_inject() - inject a fault, at once or after some frames
+ * @seg: the segment's handle
+ * @fault: the fault
+ *
+ * Return: 0 or a negative errno; -ENOSPC if ESC_FAULTS_MAX faults are already waiting or active.
+ */
 int softesc_fault_inject(struct softesc *seg, const struct softesc_fault *fault);
 
-/*
- * Walks, as above, the faults that wait or last, with what is left of @after and
- * @count. What the others have done shows in struct softesc_slave.
- */
 typedef int (*softesc_fault_fn)(const struct softesc_fault *fault, void *arg);
 
+/**
+ * softesc_for_each_fault() - call a function for each fault that is waiting or active
+ * @seg: the segment's handle
+ * @fn: the callback; the fault's @after and @count are what remains of them
+ * @arg: passed to @fn
+ *
+ * Faults that act only once, such as a cut, are not listed after they have taken effect. Their
+ * result shows in struct softesc_slave.
+ *
+ * Return: 0, the first nonzero value that @fn returned, or a negative errno.
+ */
 int softesc_for_each_fault(struct softesc *seg, softesc_fault_fn fn, void *arg);
 
 /* Events. More types and notices may be added: skip those you do not know. */
 
 enum softesc_event_type {
-	SOFTESC_EVENT_OVERRUN,	/* the reader was too slow; names no segment */
+	SOFTESC_EVENT_OVERRUN,	/* events were lost to a slow reader; names no segment */
 	SOFTESC_EVENT_UP,
 	SOFTESC_EVENT_DOWN,
 	SOFTESC_EVENT_SLAVE,
@@ -382,7 +565,7 @@ struct softesc_event {
 	uint64_t time_ns;	/* CLOCK_MONOTONIC */
 	uint32_t type;		/* enum softesc_event_type */
 	uint32_t id;		/* of the segment */
-	uint32_t position;	/* these three for SOFTESC_EVENT_SLAVE */
+	uint32_t position;	/* these three fields are only for SOFTESC_EVENT_SLAVE */
 	uint32_t notice;	/* enum softesc_notice, which explains @value */
 	uint32_t value;
 	uint32_t reserved;
@@ -390,15 +573,35 @@ struct softesc_event {
 
 struct softesc_monitor;
 
-/* Listens to all segments of the namespace, present and future. */
+/**
+ * softesc_monitor_open() - listen to all present and future segments of the namespace
+ * @mon: receives the monitor
+ *
+ * Return: 0 or a negative errno.
+ */
 int softesc_monitor_open(struct softesc_monitor **mon);
+
+/**
+ * softesc_monitor_close() - stop listening, and free a monitor
+ * @mon: the monitor
+ */
 void softesc_monitor_close(struct softesc_monitor *mon);
-/* When it is readable, softesc_monitor_next() may have an event. */
+
+/**
+ * softesc_monitor_fd() - get a file descriptor for an event loop
+ * @mon: the monitor
+ *
+ * Return: a descriptor that is readable when softesc_monitor_next() may have an event.
+ */
 int softesc_monitor_fd(const struct softesc_monitor *mon);
 
-/*
- * Waits up to @timeout_ms, or for ever if that is negative. Returns 1 with an
- * event that is valid until the next call, 0 on timeout, -EINTR on a signal.
+/**
+ * softesc_monitor_next() - wait for the next event
+ * @mon: the monitor
+ * @event: receives the event, which is valid until the next call
+ * @timeout_ms: the longest wait; negative for no limit
+ *
+ * Return: 1 with an event, 0 on timeout, or a negative errno; -EINTR on a signal.
  */
 int softesc_monitor_next(struct softesc_monitor *mon,
 			 const struct softesc_event **event, int timeout_ms);

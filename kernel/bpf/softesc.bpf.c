@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The xdp and tc hooks: hand the frame to the module, and send it where told. */
+/*
+ * These are the BPF programs of the xdp and tc hooks. Each passes the frame to a kfunc of the
+ * module, which executes it. The program then pads the frame, and sends it on the interface
+ * that the kfunc named.
+ */
 
 #include <stdbool.h>
 #include <linux/bpf.h>
@@ -24,7 +28,7 @@ static __always_inline int serve_xdp(struct xdp_md *ctx, bool may_use_tx)
 	if (out == SOFTESC_BPF_DROP)
 		return XDP_DROP;
 
-	/* Both helpers that grow a frame fill it with zeros. */
+	/* This helper fills the padding with zeros, as bpf_skb_change_tail() does below. */
 	len = ctx->data_end - ctx->data;
 	if (len < ETH_ZLEN)
 		bpf_xdp_adjust_tail(ctx, ETH_ZLEN - len);
@@ -58,7 +62,7 @@ int softesc_tc(struct __sk_buff *ctx)
 	if (out > 0 && ctx->len >= ETH_ZLEN)
 		return bpf_redirect(out, 0);
 	if (out == SOFTESC_BPF_PULL) {
-		/* The module counts a failure of this. */
+		/* If this fails, the second call counts a host error and drops the frame. */
 		bpf_skb_pull_data(ctx, ctx->len);
 		out = bpf_softesc_skb_frame(ctx, true);
 	}

@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: (GPL-2.0-only WITH Linux-syscall-note) OR BSD-2-Clause */
 /*
- * /dev/softescN: the memory and the process data interface (PDI) of the slaves
- * of segment N.
+ * /dev/softescN gives access to the memory of segment N's slaves, and to their
+ * process data interface (PDI), which is the firmware's side of a slave
+ * controller. A program claims slaves for one open file, and is then their
+ * firmware. A claimed slave is pending while it has something that the claim
+ * asked to be told of.
  *
  * The file offset is SOFTESC_OFFSET(position, address), and the file ends after
  * the last slave. One read() or write() stops at the end of a slave.
@@ -22,13 +25,13 @@
  *
  * ENODATA	the mailbox is empty
  * EBUSY	the mailbox is full, or the register is locked
- * EPROTO	a buffer was not begun at its first byte
+ * EPROTO	the access to a sync manager's buffer did not begin at its first byte
  * EACCES	the memory is absent, or closed to the PDI
  * ERANGE	the access runs past address 0xffff
  *
  * All structures have the same layout for 32-bit and 64-bit programs. Reserved
- * fields and unknown flags must be zero. No structure will change its size: what
- * is new takes a reserved field, a flag, an operation code or another ioctl.
+ * fields and unknown flags must be zero. No structure will change its size: a new
+ * feature takes a reserved field, a flag, an operation code or another ioctl.
  */
 #ifndef _UAPI_LINUX_SOFTESC_H
 #define _UAPI_LINUX_SOFTESC_H
@@ -45,7 +48,7 @@
  * struct softesc_dev_info - the segment behind an open file
  * @serial: tells apart the segments that have had the same @id
  * @id: the N of /dev/softescN
- * @slaves: how many it has
+ * @slaves: the number of slaves
  * @reserved: zero
  */
 struct softesc_dev_info {
@@ -59,20 +62,20 @@ struct softesc_dev_info {
 #define SOFTESC_CLAIM_OUTPUTS	0x1
 /* When the claim ends, even by the program's death, the slave's inputs become zeros. */
 #define SOFTESC_CLAIM_CLEAR	0x2
-/* When the PDI's watchdog expires, as it does if the program hangs, they become zeros. */
+/* When the PDI's watchdog expires, as it does if the program hangs, the inputs become zeros. */
 #define SOFTESC_CLAIM_WATCHDOG	0x4
 
 /**
- * struct softesc_claim - a range of slaves
- * @first: position of the first
- * @count: how many, at least 1
+ * struct softesc_claim - a range of slaves to claim or release
+ * @first: position of the first slave
+ * @count: the number of slaves, at least 1
  * @event_mask: the ESC_AL_EVENT_* that make a slave pending (register 0x0204)
  * @flags: SOFTESC_CLAIM_*
  * @reserved: zero
  *
  * A claim needs a file that is open for writing (EBADF). It takes all of the
  * range or nothing: EBUSY if another open file has any of it, ERANGE if it runs
- * past the last slave. Claiming a slave again changes what is watched.
+ * past the last slave. Claiming a slave again replaces its mask and flags.
  *
  * A release has @event_mask and @flags zero, and skips slaves that this file
  * does not hold. Closing the file releases everything.
@@ -86,9 +89,9 @@ struct softesc_claim {
 };
 
 /*
- * Process data are the running three-buffer sync managers of one direction, end
- * to end in the order of their numbers. OUTPUTS and INPUTS move the first @len
- * bytes of them, and complete every buffer that those bytes reach.
+ * A slave's outputs (or inputs) are the contents of its running three-buffer sync managers of
+ * that direction, joined in the order of their numbers. OUTPUTS and INPUTS move the first @len
+ * bytes, and complete the access to every buffer that those bytes reach.
  */
 enum softesc_op_code {
 	SOFTESC_OP_OUTPUTS = 1,	/* fetch what the master wrote last */
@@ -98,7 +101,9 @@ enum softesc_op_code {
 	SOFTESC_OP_PEEK,	/* no side effects, no claim; @len may be 0 */
 };
 
-/* OUTPUTS: the master wrote since the last fetch. INPUTS: it has read. */
+/*
+ * OUTPUTS: the master has written since the last fetch. INPUTS: it has read since the last supply.
+ */
 #define SOFTESC_STATUS_FRESH	0x01
 /* OUTPUTS and INPUTS: the sync managers' watchdog has expired. */
 #define SOFTESC_STATUS_WATCHDOG	0x02
@@ -108,13 +113,13 @@ enum softesc_op_code {
 /**
  * struct softesc_op - one operation of a batch
  * @position: the slave
- * @address: in its memory; 0 for OUTPUTS and INPUTS
+ * @address: in the slave's memory; 0 for OUTPUTS and INPUTS
  * @code: enum softesc_op_code
  * @status: returns SOFTESC_STATUS_*
  * @al_status: returns register 0x0130
  * @reserved: zero
- * @offset: where its bytes lie in the batch's data buffer
- * @len: how many, at most SOFTESC_SLAVE_SPAN
+ * @offset: where the operation's bytes lie in the batch's data buffer
+ * @len: the number of bytes, at most SOFTESC_SLAVE_SPAN
  * @result: returns the number of bytes moved, or a negative errno: one of a PDI
  *	access, -EPERM for a slave not claimed, -ENXIO for one that is not there
  * @events: returns register 0x0220, as it is after the operation
@@ -150,8 +155,9 @@ struct softesc_op {
  *
  * If any operation is malformed the call fails with EINVAL and none has run.
  * Otherwise each has its own result. An operation is atomic. Frames may be
- * executed between two of them, but not among the first 16 until those have
- * moved 1024 bytes. Only bytes that were fetched change in @data.
+ * executed between two operations, with one exception: no frame comes between the
+ * first 16 operations until they have moved 1024 bytes. In @data, only the bytes
+ * that operations fetched are changed.
  */
 struct softesc_batch {
 	__aligned_u64 ops;

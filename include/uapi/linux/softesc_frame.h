@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: (GPL-2.0-only WITH Linux-syscall-note) OR BSD-2-Clause */
-/* EtherCAT frames (IEC 61158-4-12, clause 5). */
+/* Defines the layout of EtherCAT frames and their datagrams (IEC 61158-4-12, clause 5). */
 #ifndef _UAPI_LINUX_SOFTESC_FRAME_H
 #define _UAPI_LINUX_SOFTESC_FRAME_H
 
@@ -8,7 +8,7 @@
 #define ECAT_ETHERTYPE		0x88a4
 #define ECAT_UDP_PORT		0x88a4
 
-/* The frame header is one __le16. */
+/* The frame header is one __le16, which holds the length and the type. */
 #define ECAT_HEADER_SIZE	2
 #define ECAT_LENGTH_MASK	0x07ff
 #define ECAT_TYPE_SHIFT		12
@@ -34,7 +34,7 @@ enum ecat_command {
 	ECAT_FRMW,
 };
 
-/* The data follow, and then the working counter, a __le16. */
+/* A datagram's header. The data follow it, and then the working counter, a __le16. */
 struct ecat_datagram {
 	__u8 command;
 	__u8 index;
@@ -52,7 +52,7 @@ struct ecat_datagram {
 #define ECAT_CIRCULATED		0x4000
 #define ECAT_MORE		0x8000
 #define ECAT_WKC_SIZE		2
-/* The data of a lone datagram in a 1500-byte payload. */
+/* The most data that a single datagram can carry in a 1500-byte Ethernet payload. */
 #define ECAT_DATA_MAX		1486
 
 #endif /* _UAPI_LINUX_SOFTESC_FRAME_H */

@@ -1,16 +1,16 @@
 /* SPDX-License-Identifier: (GPL-2.0-only WITH Linux-syscall-note) OR BSD-2-Clause */
 /*
- * The generic netlink family of softesc. Documentation/netlink/specs/softesc.yaml
- * says which attributes each command takes and returns.
+ * Defines the generic netlink family of softesc. Documentation/netlink/specs/softesc.yaml says
+ * which attributes each command takes and returns.
  *
- * Segments belong to a network namespace. One is built in steps: SEGMENT_NEW
- * makes a draft, which only the sending socket can see and which vanishes with
- * that socket; SLAVE_NEW appends slaves; SEGMENT_START brings it to life, or
- * fails and leaves the draft as it was.
+ * A segment belongs to a network namespace, and is built in three steps. SEGMENT_NEW creates a
+ * draft, which only the sending socket can see and which vanishes with that socket. SLAVE_NEW
+ * appends slaves to the draft. SEGMENT_START starts the segment, or fails and leaves the draft
+ * as it was.
  *
- * Requests name a segment by ID or NAME. Ids and names are used again, so a
- * request may add the SERIAL that it expects. ENODEV means that there is no
- * such segment, ENXIO no such slave. Attributes are u32 unless marked.
+ * Requests name a segment by ID or NAME. Ids and names are reused, so a request may add the
+ * SERIAL that it expects, which is unique. ENODEV means that there is no such segment, and
+ * ENXIO no such slave. Attributes are u32 unless marked.
  */
 #ifndef _UAPI_LINUX_SOFTESC_NETLINK_H
 #define _UAPI_LINUX_SOFTESC_NETLINK_H
@@ -28,7 +28,7 @@ enum softesc_hook {
 	SOFTESC_HOOK_XDP = 1,
 	SOFTESC_HOOK_TC,
 	SOFTESC_HOOK_RX,
-	SOFTESC_HOOK_USER,		/* the engine; the module refuses it */
+	SOFTESC_HOOK_USER,		/* served by a process, the engine; the module refuses it */
 };
 
 /* Why native XDP cannot answer on an interface at present. */
@@ -42,22 +42,22 @@ enum softesc_xdp_obstacle {
 /* What a SLAVE_NTF is about, and so what its VALUE holds. */
 enum softesc_notice {
 	SOFTESC_NOTICE_LOST,		/* how many notices were lost */
-	SOFTESC_NOTICE_STATE,		/* AL status; its code in the high half */
+	SOFTESC_NOTICE_STATE,		/* AL status, with the AL status code in the high 16 bits */
 	SOFTESC_NOTICE_PORTS,		/* DL status */
 	SOFTESC_NOTICE_SII,		/* the first word that was written */
-	SOFTESC_NOTICE_WATCHDOG,	/* 0 the sync managers', 1 the PDI's */
-	SOFTESC_NOTICE_FAULT,		/* enum esc_fault_kind; its port in the high half */
+	SOFTESC_NOTICE_WATCHDOG,	/* which expired: 0 the sync managers', 1 the PDI's */
+	SOFTESC_NOTICE_FAULT,		/* enum esc_fault_kind, and the port in the high 16 bits */
 };
 
-/* A host interface. */
+/* Attributes of a host interface, in SOFTESC_A_PORT0 and SOFTESC_A_PORT1. */
 enum {
 	SOFTESC_A_IFACE_IFINDEX = 1,
 	SOFTESC_A_IFACE_IFNAME,		/* string */
 	SOFTESC_A_IFACE_CARRIER,	/* flag */
 	SOFTESC_A_IFACE_LINK_FD,	/* an XDP or tcx bpf_link, for the segment to hold */
-	SOFTESC_A_IFACE_XDP_GENERIC,	/* flag: not in the driver's own XDP */
-	SOFTESC_A_IFACE_VETH,		/* string: made for the segment, with this peer */
-	SOFTESC_A_IFACE_OWN_QDISC,	/* flag: its clsact was made for the segment */
+	SOFTESC_A_IFACE_XDP_GENERIC,	/* flag: XDP runs in the stack, not in the driver */
+	SOFTESC_A_IFACE_VETH,		/* string: the peer of a veth made for the segment */
+	SOFTESC_A_IFACE_OWN_QDISC,	/* flag: the clsact qdisc was made for the segment */
 	SOFTESC_A_IFACE_TCX,		/* flag: the tc hook is a tcx link, not a filter */
 	SOFTESC_A_IFACE_XDP_OBSTACLE,	/* enum softesc_xdp_obstacle, if there is one */
 
@@ -65,7 +65,7 @@ enum {
 	SOFTESC_A_IFACE_MAX = (__SOFTESC_A_IFACE_MAX - 1)
 };
 
-/* All u64. */
+/* A segment's counters, in SOFTESC_A_STATS. All are u64. */
 enum {
 	SOFTESC_A_STATS_PAD = 1,
 	SOFTESC_A_STATS_FRAMES,
@@ -80,7 +80,7 @@ enum {
 	SOFTESC_A_STATS_MAX = (__SOFTESC_A_STATS_MAX - 1)
 };
 
-/* A model of controller. What is left out is as in the default model. */
+/* A model of controller, in SOFTESC_A_PROFILE. Omitted attributes come from the default model. */
 enum {
 	SOFTESC_A_PROFILE_TYPE = 1,
 	SOFTESC_A_PROFILE_REVISION,
@@ -100,6 +100,7 @@ enum {
 	SOFTESC_A_PROFILE_MAX = (__SOFTESC_A_PROFILE_MAX - 1)
 };
 
+/* The registers of an FMMU, in SOFTESC_A_FMMU. */
 enum {
 	SOFTESC_A_FMMU_LOGICAL = 1,
 	SOFTESC_A_FMMU_LENGTH,
@@ -115,7 +116,10 @@ enum {
 	SOFTESC_A_FMMU_MAX = (__SOFTESC_A_FMMU_MAX - 1)
 };
 
-/* MODE to WATCHDOG are the fields of CONTROL. STATUS onwards are read-only. */
+/*
+ * The registers of a sync manager, in SOFTESC_A_SM. MODE to WATCHDOG are the bit fields of
+ * CONTROL. STATUS and the attributes after it are read-only.
+ */
 enum {
 	SOFTESC_A_SM_START = 1,
 	SOFTESC_A_SM_LENGTH,
@@ -134,7 +138,7 @@ enum {
 	SOFTESC_A_SM_MAX = (__SOFTESC_A_SM_MAX - 1)
 };
 
-/* A port of a slave. All but LOOP are read-only. */
+/* A port of a slave, in SOFTESC_A_PORT. All attributes but LOOP are read-only. */
 enum {
 	SOFTESC_A_PORT_LOOP = 1,
 	SOFTESC_A_PORT_TYPE,
@@ -150,7 +154,7 @@ enum {
 	SOFTESC_A_PORT_MAX = (__SOFTESC_A_PORT_MAX - 1)
 };
 
-/* What is left out is 0. */
+/* A quirk, in SOFTESC_A_QUIRK. Omitted attributes are 0. */
 enum {
 	SOFTESC_A_QUIRK_KIND = 1,	/* enum esc_quirk_kind */
 	SOFTESC_A_QUIRK_ADDRESS,
@@ -161,13 +165,13 @@ enum {
 	SOFTESC_A_QUIRK_MAX = (__SOFTESC_A_QUIRK_MAX - 1)
 };
 
-/* What is left out is 0. */
+/* A fault, in SOFTESC_A_FAULT. Omitted attributes are 0. */
 enum {
 	SOFTESC_A_FAULT_PAD = 1,
 	SOFTESC_A_FAULT_KIND,		/* enum esc_fault_kind */
 	SOFTESC_A_FAULT_PORT,
 	SOFTESC_A_FAULT_AFTER,		/* frames to wait for */
-	SOFTESC_A_FAULT_COUNT,		/* frames to drop or corrupt; 0 is all */
+	SOFTESC_A_FAULT_COUNT,		/* frames to drop or corrupt; 0 means all */
 	SOFTESC_A_FAULT_EVERY,
 	SOFTESC_A_FAULT_VALUE,		/* s64 */
 
@@ -175,6 +179,7 @@ enum {
 	SOFTESC_A_FAULT_MAX = (__SOFTESC_A_FAULT_MAX - 1)
 };
 
+/* The top-level attributes of a message. */
 enum {
 	SOFTESC_A_PAD = 1,
 	SOFTESC_A_ID,
@@ -199,7 +204,7 @@ enum {
 	SOFTESC_A_ALIAS,
 	SOFTESC_A_DL_STATUS,
 	SOFTESC_A_CLAIMED,		/* flag */
-	SOFTESC_A_ADDRESS,		/* in bytes, in the SII too */
+	SOFTESC_A_ADDRESS,		/* in bytes, also for the SII */
 	SOFTESC_A_LENGTH,
 	SOFTESC_A_DATA,			/* binary */
 	SOFTESC_A_AS_PDI,		/* flag */
@@ -214,10 +219,10 @@ enum {
 	SOFTESC_A_BUSY_POLL,		/* flag: the engine never sleeps */
 	SOFTESC_A_PID,			/* of the engine, in its own namespace */
 	SOFTESC_A_PORT1,		/* nest of SOFTESC_A_IFACE_* */
-	SOFTESC_A_EXCLUSIVE,		/* flag: no frame is for the host */
-	SOFTESC_A_QUIRK,		/* nest; one for each, in order */
+	SOFTESC_A_EXCLUSIVE,		/* flag: no frame is passed to the host's stack */
+	SOFTESC_A_QUIRK,		/* nest; repeated for each quirk, in order */
 	SOFTESC_A_OFF,			/* flag: the slave has no power */
-	SOFTESC_A_CUT,			/* a bit for each port */
+	SOFTESC_A_CUT,			/* a bit for each port whose link is cut */
 	SOFTESC_A_DRIFT_PPB,		/* s32 */
 	SOFTESC_A_FAULT,		/* nest */
 

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: (GPL-2.0-only WITH Linux-syscall-note) OR BSD-2-Clause */
 /*
- * The memory of an EtherCAT slave controller (IEC 61158-4-12, clause 6).
- * Every register is little endian.
+ * Defines the registers and memory of an EtherCAT slave controller (IEC 61158-4-12, clause 6),
+ * and softesc's optional parts, modes, quirks and faults. Every register is little endian.
+ * Indented names are the bits or values of the register above them.
  */
 #ifndef _UAPI_LINUX_SOFTESC_REGS_H
 #define _UAPI_LINUX_SOFTESC_REGS_H
@@ -84,10 +85,10 @@
 #define   ESC_AL_EVENT_SM_CHANGE	0x00000010
 #define   ESC_AL_EVENT_SII		0x00000020
 #define   ESC_AL_EVENT_WATCHDOG		0x00000040
-#define   ESC_AL_EVENT_RESET		0x00000080	/* only if it is in the mask */
+#define   ESC_AL_EVENT_RESET		0x00000080	/* raised only if it is in the mask */
 #define   ESC_AL_EVENT_SM(n)		(0x00000100 << (n))
 
-#define ESC_REG_RX_ERRORS		0x0300	/* frame, physical; each port */
+#define ESC_REG_RX_ERRORS		0x0300	/* per port: frame errors, physical errors */
 #define ESC_REG_FORWARDED_ERRORS	0x0308	/* each port */
 #define ESC_REG_MALFORMED		0x030c
 #define ESC_REG_LOCAL_ERRORS		0x030d
@@ -206,19 +207,19 @@
 #define ESC_REG_SYNC_CYCLE(n)		(0x09a0 + 4 * (n))
 #define ESC_REG_LATCH_CONTROL(n)	(0x09a8 + (n))
 #define ESC_REG_LATCH_STATUS(n)		(0x09ae + (n))
-#define   ESC_LATCH_RISE		0x01	/* in control: only the first edge */
+#define   ESC_LATCH_RISE		0x01	/* in control: latch only the first edge */
 #define   ESC_LATCH_FALL		0x02
 #define   ESC_LATCH_LEVEL		0x04
 #define ESC_REG_LATCH_RISE(n)		(0x09b0 + 16 * (n))
 #define ESC_REG_LATCH_FALL(n)		(0x09b8 + 16 * (n))
 
-/* From here on, memory: no side effects but those of the sync managers. */
+/* Addresses from here on are plain memory. Only sync managers give them side effects. */
 #define ESC_MEM_DIGITAL_IO		0x0f00
 #define ESC_MEM_RAM			0x1000
 
 /*
- * Optional parts. A controller is described by those that it lacks, so that a
- * part added later is present in every description written before.
+ * The optional parts of a controller. A profile lists the parts that the controller lacks, so
+ * that a part added to softesc later is present in every profile written before.
  */
 #define ESC_PART_ALIAS			0x00000001	/* 0x0012, 0x0103 */
 #define ESC_PART_ECAT_EVENT		0x00000002	/* 0x0200, 0x0210 */
@@ -234,36 +235,36 @@
 #define ESC_PART_ALL			0x000007ff
 
 /* Ways in which a controller departs from the default. */
-#define ESC_MODE_AL_COPY		0x00000001	/* whatever the SII says */
-#define ESC_MODE_SII_EMULATED		0x00000002	/* the PDI may be the EEPROM */
+#define ESC_MODE_AL_COPY		0x00000001	/* AL status always copies AL control */
+#define ESC_MODE_SII_EMULATED		0x00000002	/* the PDI may emulate the EEPROM */
 #define ESC_MODE_UNPLUGGED		0x00000004	/* starts as after ESC_FAULT_UNPLUG */
 #define ESC_MODE_ALL			0x00000007
 
-/* Ways in which some bytes below ESC_MEM_RAM depart from the register table. */
+/* How a range of bytes below ESC_MEM_RAM differs from the standard register table. */
 enum esc_quirk_kind {
-	ESC_QUIRK_ABSENT = 1,	/* they are not there */
-	ESC_QUIRK_READ_ONLY,	/* they are there, and refuse writes */
-	ESC_QUIRK_WRITABLE,	/* where there is no register to write, plain memory */
-	ESC_QUIRK_VALUE,	/* up to four have this value at power-on */
+	ESC_QUIRK_ABSENT = 1,	/* the bytes do not exist */
+	ESC_QUIRK_READ_ONLY,	/* the bytes exist, and refuse writes */
+	ESC_QUIRK_WRITABLE,	/* plain memory, wherever there is no writable register */
+	ESC_QUIRK_VALUE,	/* up to four bytes have the quirk's value at power-on */
 };
 
 #define ESC_QUIRKS_MAX			128
 
-/* What can be done to a running segment. Each names a slave, and some a port. */
+/* Faults that can be injected into a running segment. Each names a slave, and some a port. */
 enum esc_fault_kind {
-	ESC_FAULT_CUT = 1,	/* the link at the port */
+	ESC_FAULT_CUT = 1,	/* break the link at the port */
 	ESC_FAULT_HEAL,
 	ESC_FAULT_POWER_OFF,
 	ESC_FAULT_POWER_ON,
 	ESC_FAULT_POWER_CYCLE,
-	ESC_FAULT_UNPLUG,	/* the slave and all behind it: cut off, and without power */
+	ESC_FAULT_UNPLUG,	/* disconnect and power off the slave and all behind it */
 	ESC_FAULT_PLUG,
 	ESC_FAULT_DROP,		/* frames that come in at the port vanish */
-	ESC_FAULT_CORRUPT,	/* or have a bad checksum; with value 1, a bad symbol too */
+	ESC_FAULT_CORRUPT,	/* frames get a bad checksum; with value 1, a bad symbol too */
 	ESC_FAULT_DRIFT,	/* the oscillator is off by value, in parts per 10^9 */
 	ESC_FAULT_CLOCK,	/* local time becomes value, in nanoseconds */
 	ESC_FAULT_LATCH,	/* latch input "port", 0 or 1, goes to level value */
-	ESC_FAULT_CLEAR,	/* forgets the faults that wait or last; names no slave */
+	ESC_FAULT_CLEAR,	/* cancel all waiting and active faults; names no slave */
 };
 
 #define ESC_FAULTS_MAX			64

@@ -1,16 +1,23 @@
 /* SPDX-License-Identifier: (GPL-2.0-only WITH Linux-syscall-note) OR BSD-2-Clause */
 /*
- * The node of a Type 22 device. read() gives events, in whole records, and
- * write() takes one command. Numbers are in the host's order, and times
- * are nanoseconds of CLOCK_MONOTONIC. Skip events of unknown types, and what a
- * payload has beyond the structure that you know.
+ * /dev/softesc_type22_N connects a Type 22 device in the kernel to its program. read() returns
+ * events, as whole records, and write() takes one command. Numbers are in the host's byte
+ * order, and times are nanoseconds of CLOCK_MONOTONIC. Skip events of unknown types, and any
+ * payload beyond the structure that you know.
+ *
+ * The terms are those of IEC 61158-4-22. A DLPDU is the payload of an Ethernet frame. Each
+ * cycle has one MSCL frame, which carries messages (MSC-MTP frames), and CDCL frames, which
+ * carry packets of process data. A PID is the number that identifies a packet.
  */
 #ifndef _UAPI_LINUX_SOFTESC_TYPE22_H
 #define _UAPI_LINUX_SOFTESC_TYPE22_H
 
 #include <linux/types.h>
 
-/* @len bytes of payload follow. Events are padded to a multiple of 8; commands are not. */
+/*
+ * The header of an event or a command, which @len bytes of payload follow. An event is padded
+ * to a multiple of 8 bytes; a command is not.
+ */
 struct softesc_t22_record {
 	__u16 type;
 	__u16 len;
@@ -22,45 +29,52 @@ struct softesc_t22_record {
 #define SOFTESC_T22_RECORD_MAX		2048
 
 enum softesc_t22_event {
-	/* A DLPDU of type 0x10 to 0x30 on port @id, from its Ethernet header on, untagged. */
+	/*
+	 * An Ethernet frame with a DLPDU of type 0x10 to 0x30 came on port @id. The payload is
+	 * that frame, from its Ethernet header on, without VLAN tags.
+	 */
 	SOFTESC_T22_EVENT_FRAME = 1,
 	/* An MSC-MTP frame for this device, or for all. */
 	SOFTESC_T22_EVENT_MESSAGE,
-	/* The latest data of PID @id. Any that were not read are gone. */
+	/* The latest data of PID @id. Older data that were not read are overwritten. */
 	SOFTESC_T22_EVENT_PACKET,
-	/* struct softesc_t22_cycle, of the latest whole cycle; it follows its packets. */
+	/* struct softesc_t22_cycle for the latest complete cycle, after that cycle's packets. */
 	SOFTESC_T22_EVENT_CYCLE,
-	/* The watchdog has expired. It runs again from the next cycle that comes. */
+	/* The watchdog has expired. It starts again with the next cycle that arrives. */
 	SOFTESC_T22_EVENT_LOST,
 	/* The carrier of port @id has changed. */
 	SOFTESC_T22_EVENT_CARRIER,
 };
 
 struct softesc_t22_cycle {
-	__aligned_u64 system_time;	/* in the MSCL frame */
-	__aligned_u64 out_ns;		/* when that left for the end of the line */
-	__aligned_u64 back_ns;		/* when it came back */
+	__aligned_u64 system_time;	/* the time in the MSCL frame */
+	__aligned_u64 out_ns;		/* when that frame left for the end of the line */
+	__aligned_u64 back_ns;		/* when that frame came back */
 	__u16 number;
 	__u8 control;
 	__u8 reserved[5];
 };
 
-/* What they have set ends when the node is closed. */
+/* Commands. Closing the node undoes everything that they have set. */
 enum softesc_t22_command {
-	/* A whole Ethernet frame of Type 22, for port @id. */
+	/* Send the payload, a whole Ethernet frame of Type 22, on port @id. */
 	SOFTESC_T22_SEND_FRAME = 0x100,
-	/* An MSC-MTP frame. ENOBUFS, EMSGSIZE or ENETDOWN if it cannot be queued. */
+	/* Queue the payload, an MSC-MTP frame. This can fail with ENOBUFS, EMSGSIZE or ENETDOWN. */
 	SOFTESC_T22_SEND_MESSAGE,
-	/* struct softesc_t22_schedule, then the data of PID @id. ENOSPC beyond the limit. */
+	/*
+	 * Publish PID @id. The payload is struct softesc_t22_schedule and then the data. This
+	 * fails with ENOSPC beyond SOFTESC_T22_PUBLICATIONS_MAX.
+	 */
 	SOFTESC_T22_PUBLISH,
 	SOFTESC_T22_UNPUBLISH,
 	SOFTESC_T22_SUBSCRIBE,
 	SOFTESC_T22_UNSUBSCRIBE,
-	/* struct softesc_t22_clock */
+	/* The payload is struct softesc_t22_clock. */
 	SOFTESC_T22_SET_CLOCK,
 	/*
-	 * No packets are sent while the program has not read for @id microseconds since
-	 * the end of a cycle, so that one that hangs does not seem alive. 0 is no limit.
+	 * Stop sending packets if the program has not called read() within @id microseconds of
+	 * the end of a cycle, until it does. A hung program then does not seem alive to the
+	 * other devices. 0 is no limit.
 	 */
 	SOFTESC_T22_SET_READ_TIMEOUT,
 };
@@ -68,7 +82,10 @@ enum softesc_t22_command {
 #define SOFTESC_T22_PUBLICATIONS_MAX	1024
 #define SOFTESC_T22_SUBSCRIPTIONS_MAX	2048
 
-/* In each cycle whose number modulo @multiplier is @offset; with 0, in the next one only. */
+/*
+ * A packet is sent in each cycle whose number modulo @multiplier is @offset. With a
+ * @multiplier of 0 it is sent once, in the next cycle.
+ */
 struct softesc_t22_schedule {
 	__u32 multiplier;
 	__u32 offset;
@@ -76,7 +93,10 @@ struct softesc_t22_schedule {
 
 #define SOFTESC_T22_CLOCK_MASTER	0x1
 
-/* A master clock stamps each MSCL frame with the time plus @offset, and sets @control there. */
+/*
+ * With SOFTESC_T22_CLOCK_MASTER in @flags, the device writes its time plus @offset into each
+ * MSCL frame, and sets the bits of @control in the frame's control octet.
+ */
 struct softesc_t22_clock {
 	__s64 offset __attribute__((aligned(8)));
 	__u8 flags;
@@ -85,19 +105,19 @@ struct softesc_t22_clock {
 };
 
 enum softesc_t22_counter {
-	SOFTESC_T22_FRAMES,		/* of the line's types, for this device */
-	SOFTESC_T22_CYCLES,		/* that came back whole */
+	SOFTESC_T22_FRAMES,		/* RTFL frames received for this device */
+	SOFTESC_T22_CYCLES,		/* cycles whose frames all came back */
 	SOFTESC_T22_MALFORMED,		/* frames dropped for their structure or size */
-	SOFTESC_T22_UNEXPECTED,		/* or for coming outside the cycle, or from a stranger */
-	SOFTESC_T22_BAD_STATUS,		/* frames that another device has marked */
+	SOFTESC_T22_UNEXPECTED,		/* dropped: no cycle runs, or not from the neighbour */
+	SOFTESC_T22_BAD_STATUS,		/* frames that another device has marked as bad */
 	SOFTESC_T22_MESSAGES_SENT,
 	SOFTESC_T22_MESSAGES_RECEIVED,
-	SOFTESC_T22_MESSAGES_DROPPED,	/* longer than the area turned out to be */
-	SOFTESC_T22_EVENTS_DROPPED,	/* not read in time */
-	SOFTESC_T22_PACKETS_OMITTED,	/* due, with no room in the cycle */
-	SOFTESC_T22_CYCLES_SKIPPED,	/* by a root that came too late */
+	SOFTESC_T22_MESSAGES_DROPPED,	/* messages too long for the line's message area */
+	SOFTESC_T22_EVENTS_DROPPED,	/* events that were not read in time */
+	SOFTESC_T22_PACKETS_OMITTED,	/* packets that were due, but found no room in the cycle */
+	SOFTESC_T22_CYCLES_SKIPPED,	/* cycles that the root was too late to send */
 	SOFTESC_T22_WATCHDOGS,
-	SOFTESC_T22_HOST_ERRORS,	/* frames lost for want of memory or queue space */
+	SOFTESC_T22_HOST_ERRORS,	/* frames lost for lack of memory or queue space */
 
 	__SOFTESC_T22_COUNTERS
 };

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: (GPL-2.0-only WITH Linux-syscall-note) OR BSD-2-Clause */
 /*
- * The generic netlink family of softesc_type22. Documentation/netlink/specs/
- * softesc_type22.yaml says which attributes each command takes and returns.
+ * Defines the generic netlink family of softesc_type22. The file softesc_type22.yaml in
+ * Documentation/netlink/specs says which attributes each command takes and returns.
  *
- * A device belongs to a network namespace, and ends with the socket that made
- * it. Requests name it by ID or NAME. Those are used again, so a request may add
- * the SERIAL that it expects. Attributes are u32 unless marked.
+ * A device belongs to a network namespace, and ends when the socket that created it is closed.
+ * Requests name a device by ID or NAME. Ids and names are reused, so a request may add the
+ * SERIAL that it expects, which is unique. Attributes are u32 unless marked.
  */
 #ifndef _UAPI_LINUX_SOFTESC_TYPE22_NETLINK_H
 #define _UAPI_LINUX_SOFTESC_TYPE22_NETLINK_H
@@ -13,10 +13,10 @@
 #define SOFTESC_T22_FAMILY_NAME		"softesc_type22"
 #define SOFTESC_T22_FAMILY_VERSION	1
 
-/* With a device's id, the name of its node in /dev. */
+/* A device's node in /dev is named with this prefix and the device's id. */
 #define SOFTESC_T22_NODE_PREFIX		"softesc_type22_"
 
-/* A host interface. */
+/* Attributes of a host interface, in SOFTESC_T22_A_PORT0 and SOFTESC_T22_A_PORT1. */
 enum {
 	SOFTESC_T22_A_IFACE_IFINDEX = 1,
 	SOFTESC_T22_A_IFACE_IFNAME,		/* string */
@@ -26,7 +26,7 @@ enum {
 	SOFTESC_T22_A_IFACE_MAX = (__SOFTESC_T22_A_IFACE_MAX - 1)
 };
 
-/* What the configuration of a line has settled. What a request leaves out is 0. */
+/* The cycle's parameters, in SOFTESC_T22_A_CYCLE. Attributes that a request omits are 0. */
 enum {
 	SOFTESC_T22_A_CYCLE_PAD = 1,
 	SOFTESC_T22_A_CYCLE_PERIOD_NS,		/* u64 */
@@ -45,7 +45,7 @@ enum {
 	SOFTESC_T22_A_CYCLE_MAX = (__SOFTESC_T22_A_CYCLE_MAX - 1)
 };
 
-/* All u64, in the order of enum softesc_t22_counter. */
+/* The counters in SOFTESC_T22_A_STATS. All are u64, in the order of enum softesc_t22_counter. */
 enum {
 	SOFTESC_T22_A_STATS_PAD = 1,
 	SOFTESC_T22_A_STATS_FRAMES,
