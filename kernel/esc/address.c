@@ -8,7 +8,7 @@ static struct list_head *chain_of(const struct esc_segment *seg, u16 address)
 	return &seg->addresses[(address + (address >> 8) * 31) & seg->address_mask];
 }
 
-static void file_under(struct esc_address *entry, u16 address)
+static void hash_entry(struct esc_address *entry, u16 address)
 {
 	entry->value = address;
 	list_move_tail(&entry->chain, chain_of(entry->slave->seg, address));
@@ -16,16 +16,16 @@ static void file_under(struct esc_address *entry, u16 address)
 
 void esc_address_update(struct esc_slave *s, enum esc_side side)
 {
-	file_under(&s->station, esc_get16(s, ESC_REG_STATION));
+	hash_entry(&s->station, esc_get16(s, ESC_REG_STATION));
 	if (s->mem[ESC_REG_ALIAS_ENABLE])
-		file_under(&s->alias, esc_get16(s, ESC_REG_ALIAS));
+		hash_entry(&s->alias, esc_get16(s, ESC_REG_ALIAS));
 	else
 		list_del_init(&s->alias.chain);
-	esc_beat_readdress(s);
+	esc_clock_broadcast_readdress(s);
 }
 
 /* Whether the slave is the one that an ARMW or an FRMW reads. */
-bool esc_is_chosen(const struct esc_slave *s, u8 command, u16 adp)
+bool esc_is_read_target(const struct esc_slave *s, u8 command, u16 adp)
 {
 	if (command == ECAT_ARMW)
 		return s->rank == (u16)-adp;

@@ -42,7 +42,7 @@ void esc_al_status_written(struct esc_slave *s, enum esc_side side)
 void esc_al_mask_written(struct esc_slave *s, enum esc_side side)
 {
 	/* Windows know which slaves to wake. */
-	esc_unbind(s);
+	esc_windows_detach(s);
 	esc_sii_take_back(s);
 }
 
@@ -60,6 +60,6 @@ void esc_al_status_read_by_all(struct esc_route *route)
 
 		s = list_first_entry(&route->al_unread, struct esc_slave, al_unread);
 		esc_al_status_read(s);
-		esc_settle(s);
+		esc_flush(s);
 	}
 }

@@ -7,12 +7,12 @@
 /* Further ahead than this, a timer is set short and tries again. */
 #define HORIZON_NS		NSEC_PER_SEC
 
-static const struct esc_course *course_of(const struct esc_slave *s)
+static const struct esc_servo *servo_of(const struct esc_slave *s)
 {
-	return s->row ? &s->row->course : &s->clock.course;
+	return s->group ? &s->group->servo : &s->clock.servo;
 }
 
-/* How much of its gap the clock has closed when its course stands at @time. */
+/* How much of its gap the clock has closed when its servo stands at @time. */
 static s64 closed(const struct esc_clock *clock, u64 time)
 {
 	return esc_slewed(clock->gap, time - clock->gap_since);
@@ -20,7 +20,7 @@ static s64 closed(const struct esc_clock *clock, u64 time)
 
 static u64 local_at(const struct esc_slave *s, u64 host_time)
 {
-	u64 time = esc_course_at(course_of(s), host_time) + s->lead;
+	u64 time = esc_servo_at(servo_of(s), host_time) + s->lead;
 
 	return time + closed(&s->clock, time);
 }
@@ -43,7 +43,7 @@ u64 esc_dc_host_time(const struct esc_slave *s, u64 system_time)
 	s64 wait = ahead;
 	int i;
 
-	if (esc_course_is_steady(course_of(s)) && !s->clock.gap)
+	if (esc_servo_is_steady(servo_of(s)) && !s->clock.gap)
 		return now + wait;
 	/* The rates are within 1/128 of each other, so each step gains seven bits. */
 	for (i = 0; i < 5; i++) {
@@ -60,14 +60,14 @@ u64 esc_dc_host_time(const struct esc_slave *s, u64 system_time)
 static void begin_change(struct esc_slave *s)
 {
 	esc_sync_catch_up(s);
-	esc_course_rebase(&s->clock.course, s->seg->now);
+	esc_servo_rebase(&s->clock.servo, s->seg->now);
 }
 
 /* In parts per 2^20, which are nearly ppm. */
 static void show_rate(struct esc_slave *s)
 {
 	if (s->parts & ESC_PART_DC_CLOCK)
-		esc_put16(s, ESC_REG_DC_SPEED_DIFF, course_of(s)->trim / 4096);
+		esc_put16(s, ESC_REG_DC_SPEED_DIFF, servo_of(s)->trim / 4096);
 }
 
 static void end_change(struct esc_slave *s)
@@ -76,25 +76,25 @@ static void end_change(struct esc_slave *s)
 	esc_sync_schedule(s);
 }
 
-/* The clock stays where it has got to. Its course has just been rebased. */
+/* The clock stays where it has got to. Its servo has just been rebased. */
 static void stop_slewing(struct esc_clock *clock)
 {
-	clock->course.base += closed(clock, clock->course.base);
-	clock->course.slew = 0;
+	clock->servo.base += closed(clock, clock->servo.base);
+	clock->servo.slew = 0;
 	clock->gap = 0;
 }
 
 static void set_trim(struct esc_clock *clock, s32 trim)
 {
-	esc_course_set_rate(&clock->course,
-			    div64_s64((s64)clock->drift_ppb * (1LL << 32), NSEC_PER_SEC), trim);
+	esc_servo_set_rate(&clock->servo,
+			   div64_s64((s64)clock->drift_ppb * (1LL << 32), NSEC_PER_SEC), trim);
 }
 
 /* The oscillator is the same after a power cycle. */
 void esc_dc_reset(struct esc_slave *s)
 {
 	s->clock = (struct esc_clock){
-		.course.since = s->seg->now, .drift_ppb = s->clock.drift_ppb,
+		.servo.since = s->seg->now, .drift_ppb = s->clock.drift_ppb,
 	};
 	s->sync = (struct esc_sync){};
 	set_trim(&s->clock, 0);
@@ -105,7 +105,7 @@ void esc_dc_set_drift(struct esc_slave *s, s32 ppb)
 {
 	begin_change(s);
 	s->clock.drift_ppb = ppb;
-	set_trim(&s->clock, s->clock.course.trim);
+	set_trim(&s->clock, s->clock.servo.trim);
 	end_change(s);
 }
 
@@ -113,7 +113,7 @@ void esc_dc_set_local(struct esc_slave *s, u64 time)
 {
 	begin_change(s);
 	stop_slewing(&s->clock);
-	s->clock.course.base = time;
+	s->clock.servo.base = time;
 	end_change(s);
 }
 
@@ -164,7 +164,7 @@ void esc_dc_latch_ports(struct esc_slave *s, enum esc_side side)
 		esc_dc_put_time(s, ESC_REG_DC_RX_TIME_UNIT, local + s->processed_after);
 }
 
-/* What the loop adds to the course before it compares. An offset in this frame counts. */
+/* What the loop adds to the servo before it compares. An offset in this frame counts. */
 static u32 bias(const struct esc_slave *s)
 {
 	return s->clock.gap + s->processed_after + esc_get32(s, ESC_REG_DC_OFFSET) -
@@ -174,23 +174,23 @@ static u32 bias(const struct esc_slave *s)
 /* Right after a comparison, the clock is behind by all that it has still to gain. */
 static void show_difference(struct esc_slave *s)
 {
-	const struct esc_course *course = course_of(s);
-	u32 ahead = closed(&s->clock, course->base + s->lead) - s->clock.gap - course->slew;
+	const struct esc_servo *servo = servo_of(s);
+	u32 ahead = closed(&s->clock, servo->base + s->lead) - s->clock.gap - servo->slew;
 
 	esc_put32(s, ESC_REG_DC_DIFFERENCE, (s32)ahead < 0 ? DIFFERENCE_BEHIND | -ahead : ahead);
 }
 
-/* A difference that the course cannot track becomes the clock's own gap. */
+/* A difference that the servo cannot track becomes the clock's own gap. */
 void esc_dc_follow(struct esc_slave *s, u32 reference)
 {
 	struct esc_clock *clock = &s->clock;
 
 	esc_sync_catch_up(s);
-	if (!esc_course_track(&clock->course, s->seg->now, reference - bias(s))) {
+	if (!esc_servo_track(&clock->servo, s->seg->now, reference - bias(s))) {
 		stop_slewing(clock);
-		clock->gap = -(s64)(s32)(clock->course.base + bias(s) - reference);
-		clock->gap_since = clock->course.base;
-		clock->course.tracking = true;
+		clock->gap = -(s64)(s32)(clock->servo.base + bias(s) - reference);
+		clock->gap_since = clock->servo.base;
+		clock->servo.tracking = true;
 	}
 	show_difference(s);
 	end_change(s);
@@ -207,34 +207,34 @@ void esc_dc_compare(struct esc_slave *s, enum esc_side side)
 	esc_dc_follow(s, get_unaligned_le32(esc_reg_written(s, ESC_REG_DC_SYSTEM_TIME)));
 }
 
-/* The first to join gives the row its course. The others have just come to the same. */
-void esc_dc_join(struct esc_slave *s, struct esc_row *row)
+/* The first to join gives the group its servo. The others have just come to the same. */
+void esc_dc_join_group(struct esc_slave *s, struct esc_clock_group *group)
 {
-	if (!row->members++) {
-		row->course = s->clock.course;
-		row->bias = bias(s);
+	if (!group->members++) {
+		group->servo = s->clock.servo;
+		group->bias = bias(s);
 	}
-	s->row = row;
-	s->lead = s->clock.course.base - row->course.base;
+	s->group = group;
+	s->lead = s->clock.servo.base - group->servo.base;
 }
 
 /* Brings the registers that show the loop up to date. */
 void esc_dc_show_loop(struct esc_slave *s)
 {
-	if (!s->row)
+	if (!s->group)
 		return;
 	show_difference(s);
 	show_rate(s);
 }
 
-void esc_dc_leave(struct esc_slave *s)
+void esc_dc_leave_group(struct esc_slave *s)
 {
-	if (!s->row)
+	if (!s->group)
 		return;
 	esc_dc_show_loop(s);
-	s->clock.course = s->row->course;
-	s->clock.course.base += s->lead;
-	s->row->members--;
-	s->row = NULL;
+	s->clock.servo = s->group->servo;
+	s->clock.servo.base += s->lead;
+	s->group->members--;
+	s->group = NULL;
 	s->lead = 0;
 }

@@ -36,7 +36,7 @@ void esc_tally(struct esc_tally *tally, u16 old, u16 new)
 	}
 }
 
-void esc_settle(struct esc_slave *s)
+void esc_flush(struct esc_slave *s)
 {
 	u16 irq = esc_get16(s, ESC_REG_ECAT_EVENT) & esc_get16(s, ESC_REG_ECAT_EVENT_MASK);
 

@@ -63,13 +63,13 @@ static void announce(struct esc_segment *seg, const struct esc_fault *fault)
 }
 
 /* Between frames. Drop and corrupt only begin here. */
-static void strike(struct esc_segment *seg, const struct esc_fault *fault)
+static void apply(struct esc_segment *seg, const struct esc_fault *fault)
 {
 	struct esc_slave *s = &seg->slaves[fault->position];
 
 	announce(seg, fault);
-	esc_beat_stop(s->route);
-	esc_touch(s);
+	esc_clock_broadcast_stop(s->route);
+	esc_catch_up(s);
 	switch (fault->kind) {
 	case ESC_FAULT_CUT:
 	case ESC_FAULT_HEAL:
@@ -96,10 +96,10 @@ static void strike(struct esc_segment *seg, const struct esc_fault *fault)
 		esc_latch_input(s, fault->port, fault->value);
 		break;
 	case ESC_FAULT_CLEAR:
-		seg->trap_count = 0;
+		seg->armed_count = 0;
 		break;
 	}
-	esc_settle(s);
+	esc_flush(s);
 	esc_end_frame(seg);
 }
 
@@ -112,22 +112,22 @@ int esc_inject(struct esc_segment *seg, const struct esc_fault *fault, u64 now,
 	if (*reason)
 		return s ? -EINVAL : -ENODEV;
 	if (fault->after || is_for_frames(fault)) {
-		if (seg->trap_count == ESC_FAULTS_MAX) {
+		if (seg->armed_count == ESC_FAULTS_MAX) {
 			*reason = "at most 64 faults can wait or last";
 			return -ENOSPC;
 		}
-		seg->traps[seg->trap_count++] = (struct esc_trap){ .fault = *fault };
+		seg->armed[seg->armed_count++] = (struct esc_armed_fault){ .fault = *fault };
 	}
 	if (!fault->after)
-		strike(seg, fault);
+		apply(seg, fault);
 	return 0;
 }
 
 bool esc_get_fault(const struct esc_segment *seg, u32 index, struct esc_fault *fault)
 {
-	if (index >= seg->trap_count)
+	if (index >= seg->armed_count)
 		return false;
-	*fault = seg->traps[index].fault;
+	*fault = seg->armed[index].fault;
 	return true;
 }
 
@@ -145,42 +145,43 @@ int esc_get_damage(const struct esc_segment *seg, u32 pos, struct esc_damage *da
 	return 0;
 }
 
-static void remove_trap(struct esc_segment *seg, struct esc_trap *trap)
+static void disarm(struct esc_segment *seg, struct esc_armed_fault *armed)
 {
-	seg->trap_count--;
-	memmove(trap, trap + 1, (seg->traps + seg->trap_count - trap) * sizeof(*trap));
+	seg->armed_count--;
+	memmove(armed, armed + 1, (seg->armed + seg->armed_count - armed) * sizeof(*armed));
 }
 
 /* After each frame. */
-void esc_traps_count_frame(struct esc_segment *seg)
+void esc_faults_count_frame(struct esc_segment *seg)
 {
 	u32 i = 0;
 
-	while (i < seg->trap_count) {
-		struct esc_trap *trap = &seg->traps[i];
-		struct esc_fault fault = trap->fault;
+	while (i < seg->armed_count) {
+		struct esc_armed_fault *armed = &seg->armed[i];
+		struct esc_fault fault = armed->fault;
 
-		if (!fault.after || --trap->fault.after) {
+		if (!fault.after || --armed->fault.after) {
 			i++;
 			continue;
 		}
 		if (is_for_frames(&fault))
 			i++;
 		else
-			remove_trap(seg, trap);
-		strike(seg, &fault);
+			disarm(seg, armed);
+		apply(seg, &fault);
 	}
 }
 
-/* The port at which @trap lies in wait for the frames of @route, or NULL. */
-static const struct esc_port *ambush(const struct esc_segment *seg, const struct esc_trap *trap,
-				     const struct esc_route *route)
+/* The port at which @armed lies in wait for the frames of @route, or NULL. */
+static const struct esc_port *watched_port(const struct esc_segment *seg,
+					   const struct esc_armed_fault *armed,
+					   const struct esc_route *route)
 {
 	const struct esc_port *port;
 
-	if (trap->fault.after || !is_for_frames(&trap->fault))
+	if (armed->fault.after || !is_for_frames(&armed->fault))
 		return NULL;
-	port = &seg->slaves[trap->fault.position].port[trap->fault.port];
+	port = &seg->slaves[armed->fault.position].port[armed->fault.port];
 	return port->route == route ? port : NULL;
 }
 
@@ -213,22 +214,23 @@ static void count_corruption(struct esc_segment *seg, const struct esc_fault *fa
 }
 
 /* Whether the frame that is about to take @route is caught. If so, cuts its reach. */
-bool esc_traps_catch(struct esc_segment *seg, const struct esc_route *route)
+bool esc_faults_stop_frame(struct esc_segment *seg, const struct esc_route *route)
 {
-	struct esc_trap *trap, *end = seg->traps + seg->trap_count, *first = NULL;
+	struct esc_armed_fault *armed, *end = seg->armed + seg->armed_count, *first = NULL;
 	const struct esc_port *port, *at = NULL;
 
-	for (trap = seg->traps; trap < end; trap++) {
-		port = ambush(seg, trap, route);
-		if (port && trap->seen + 1 >= trap->fault.every && (!at || port->hops < at->hops)) {
-			first = trap;
+	for (armed = seg->armed; armed < end; armed++) {
+		port = watched_port(seg, armed, route);
+		if (port && armed->seen + 1 >= armed->fault.every &&
+		    (!at || port->hops < at->hops)) {
+			first = armed;
 			at = port;
 		}
 	}
-	for (trap = seg->traps; trap < end; trap++) {
-		port = ambush(seg, trap, route);
+	for (armed = seg->armed; armed < end; armed++) {
+		port = watched_port(seg, armed, route);
 		if (port && (!at || port->hops < at->hops))
-			trap->seen++;
+			armed->seen++;
 	}
 	if (!first)
 		return false;
@@ -238,6 +240,6 @@ bool esc_traps_catch(struct esc_segment *seg, const struct esc_route *route)
 		count_corruption(seg, &first->fault, at);
 	first->seen = 0;
 	if (first->fault.count && !--first->fault.count)
-		remove_trap(seg, first);
+		disarm(seg, first);
 	return true;
 }

@@ -47,8 +47,8 @@ void esc_fmmu_list(struct esc_slave *s, u32 set)
 		struct esc_span *span = &s->fmmu[n].span;
 
 		/* Wire order may now matter to its neighbours. */
-		esc_unbind_range(s->route, span->start, span->end);
-		esc_itree_insert(&s->route->loose, span);
+		esc_windows_detach_range(s->route, span->start, span->end);
+		esc_itree_insert(&s->route->unattached, span);
 	}
 }
 
@@ -58,9 +58,9 @@ void esc_fmmu_unlist(struct esc_slave *s, u32 set)
 
 	if (!s->route)
 		return;
-	esc_unbind(s);
+	esc_windows_detach(s);
 	esc_for_each(n, set & s->fmmus_on)
-		esc_itree_remove(&s->route->loose, &s->fmmu[n].span);
+		esc_itree_remove(&s->route->unattached, &s->fmmu[n].span);
 }
 
 void esc_fmmu_written(struct esc_slave *s, enum esc_side side)
@@ -98,7 +98,7 @@ static void transfer(struct esc_access *access, const struct esc_fmmu *fmmu, u64
 
 	while (bits) {
 		u32 skip = physical % 8, bytes = DIV_ROUND_UP(skip + bits, 8);
-		u8 *mem = esc_mem_reach(access, physical / 8, &bytes);
+		u8 *mem = esc_mem_access(access, physical / 8, &bytes);
 		u32 step = min(bits, bytes * 8 - skip);
 
 		if (mem && access->write)

@@ -110,8 +110,8 @@ static noinline void finish_slaves(struct esc_segment *seg)
 	u32 i;
 
 	for (i = 0; i < ESC_HOST_PORTS; i++)
-		if (seg->route[i].beat.len)
-			esc_beat_end_frame(&seg->route[i], seg->now);
+		if (seg->route[i].broadcast.len)
+			esc_clock_broadcast_end_frame(&seg->route[i], seg->now);
 	while (!list_empty(&seg->unfinished))
 		esc_mem_commit(list_first_entry(&seg->unfinished, struct esc_slave, unfinished),
 			       ESC_MASTER);
@@ -124,9 +124,9 @@ static noinline void finish_slaves(struct esc_segment *seg)
 /* Register writes and hand-overs take effect, as on a good checksum. */
 void esc_end_frame(struct esc_segment *seg)
 {
-	esc_plan_end_frame(seg);
-	if (!list_empty(&seg->unfinished) || seg->route[0].beat.len || seg->route[1].beat.len ||
-	    seg->relink || seg->reroute)
+	esc_windows_end_frame(seg);
+	if (!list_empty(&seg->unfinished) || seg->route[0].broadcast.len ||
+	    seg->route[1].broadcast.len || seg->relink || seg->reroute)
 		finish_slaves(seg);
 }
 
@@ -145,7 +145,7 @@ static bool is_stopped(struct esc_segment *seg, const struct esc_route *route, u
 	bool circled = route->circulates && (flags & ECAT_CIRCULATED);
 
 	seg->reach = circled ? route->turns_after : route->count;
-	return (seg->trap_count && esc_traps_catch(seg, route)) || circled;
+	return (seg->armed_count && esc_faults_stop_frame(seg, route)) || circled;
 }
 
 int esc_frame(struct esc_segment *seg, u32 port, u8 *frame, u32 len, u64 now)
@@ -190,11 +190,11 @@ int esc_frame(struct esc_segment *seg, u32 port, u8 *frame, u32 len, u64 now)
 	} else {
 		seg->stats.dropped++;
 		if (route->stopped_by && !stopped)
-			esc_port_knock(route->stopped_by, route->stopped_at);
+			esc_port_lose_frame(route->stopped_by, route->stopped_at);
 	}
 	esc_end_frame(seg);
-	if (unlikely(seg->trap_count))
-		esc_traps_count_frame(seg);
+	if (unlikely(seg->armed_count))
+		esc_faults_count_frame(seg);
 	return exit;
 }
 

@@ -82,7 +82,7 @@ void esc_itree_remove(struct esc_itree *tree, struct esc_span *span)
 	if (!span->child[1]) {
 		*link = span->child[0];
 	} else {
-		struct esc_span **next = &span->child[1], *heir;
+		struct esc_span **next = &span->child[1], *successor;
 		u32 below = depth + 1;
 
 		path[depth++] = link;
@@ -90,13 +90,13 @@ void esc_itree_remove(struct esc_itree *tree, struct esc_span *span)
 			path[depth++] = next;
 			next = &(*next)->child[0];
 		}
-		heir = *next;
-		*next = heir->child[1];
-		heir->child[0] = span->child[0];
-		heir->child[1] = span->child[1];
-		*link = heir;
+		successor = *next;
+		*next = successor->child[1];
+		successor->child[0] = span->child[0];
+		successor->child[1] = span->child[1];
+		*link = successor;
 		if (depth > below)
-			path[below] = &heir->child[1];
+			path[below] = &successor->child[1];
 	}
 	while (depth)
 		rebalance(path[--depth]);

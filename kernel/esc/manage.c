@@ -91,7 +91,7 @@ int esc_sii_reload(struct esc_segment *seg, u32 pos, u64 now)
 	if (!s)
 		return -ENODEV;
 	err = esc_sii_load(s);
-	esc_settle(s);
+	esc_flush(s);
 	return err;
 }
 

@@ -2,7 +2,7 @@
 /* A slave's address space (clause 7): registers, sync managers, plain memory. */
 #include "units.h"
 
-static u8 *reach_memory(struct esc_access *access, u32 addr, u32 *len)
+static u8 *access_memory(struct esc_access *access, u32 addr, u32 *len)
 {
 	struct esc_slave *s = access->slave;
 	u32 n, end = esc_mem_end(s, addr);
@@ -23,7 +23,7 @@ static u8 *reach_memory(struct esc_access *access, u32 addr, u32 *len)
 			*len = min(*len, sm->start - addr);
 		} else if (sm_end > addr) {
 			*len = min(*len, sm_end - addr);
-			return esc_sm_reach(access, n, addr, *len);
+			return esc_sm_access(access, n, addr, *len);
 		}
 	}
 	if (access->write)
@@ -31,7 +31,7 @@ static u8 *reach_memory(struct esc_access *access, u32 addr, u32 *len)
 	return s->mem + addr;
 }
 
-static u8 *reach(struct esc_access *access, u32 addr, u32 *len)
+static u8 *dispatch(struct esc_access *access, u32 addr, u32 *len)
 {
 	u32 quirk = 0;
 	u8 *mem;
@@ -42,11 +42,11 @@ static u8 *reach(struct esc_access *access, u32 addr, u32 *len)
 			return esc_refuse(access, -EACCES);
 	}
 	if (addr < ESC_REGS_END)
-		mem = esc_reg_reach(access, addr, len);
+		mem = esc_reg_access(access, addr, len);
 	else
-		mem = reach_memory(access, addr, len);
+		mem = access_memory(access, addr, len);
 	if (!mem)
-		mem = esc_quirk_rescue(access, quirk, addr);
+		mem = esc_quirk_allow(access, quirk, addr);
 	if (mem)
 		access->done = true;
 	return mem;
@@ -70,9 +70,9 @@ static void charge(struct esc_segment *seg, u32 bytes)
  * to the bytes that fare alike. Returns where the caller reads or writes
  * those, or NULL if they are refused.
  */
-u8 *esc_mem_reach(struct esc_access *access, u32 addr, u32 *len)
+u8 *esc_mem_access(struct esc_access *access, u32 addr, u32 *len)
 {
-	u8 *mem = reach(access, addr, len);
+	u8 *mem = dispatch(access, addr, len);
 
 	charge(access->slave->seg, *len);
 	return mem;
@@ -89,7 +89,7 @@ int esc_mem_read(struct esc_slave *s, enum esc_side side, u32 addr, u8 *buf, u32
 		const u8 *mem;
 
 		step = len - at;
-		mem = esc_mem_reach(&access, addr + at, &step);
+		mem = esc_mem_access(&access, addr + at, &step);
 		if (mem && combine)
 			for (i = 0; i < step; i++)
 				buf[at + i] |= mem[i];
@@ -108,7 +108,7 @@ int esc_mem_write(struct esc_slave *s, enum esc_side side, u32 addr, const u8 *b
 		u8 *mem;
 
 		step = len - at;
-		mem = esc_mem_reach(&access, addr + at, &step);
+		mem = esc_mem_access(&access, addr + at, &step);
 		if (mem)
 			memcpy(mem, buf + at, step);
 	}
@@ -119,7 +119,7 @@ int esc_mem_write(struct esc_slave *s, enum esc_side side, u32 addr, const u8 *b
 void esc_mem_commit(struct esc_slave *s, enum esc_side side)
 {
 	list_del_init(&s->unfinished);
-	esc_touch(s);
+	esc_catch_up(s);
 	if (s->sms_ending)
 		esc_sm_commit(s);
 	if (s->wd_fed)
@@ -127,8 +127,8 @@ void esc_mem_commit(struct esc_slave *s, enum esc_side side)
 	s->wd_fed = false;
 	if (s->fx_read | s->fx_written)
 		esc_reg_commit(s, side);
-	if (s->may_bind)
-		esc_bind(s);
-	s->may_bind = false;
-	esc_settle(s);
+	if (s->may_attach)
+		esc_windows_attach(s);
+	s->may_attach = false;
+	esc_flush(s);
 }

@@ -50,8 +50,8 @@ static __always_inline bool is_in_memory(const struct esc_slave *s, const struct
 }
 
 /* Moves process data to @to, or from @from. */
-static __always_inline int trade(struct esc_segment *seg, u32 pos, u32 dir, u8 *to,
-				 const u8 *from, u32 len, struct esc_pdi_state *state, u64 now)
+static __always_inline int exchange(struct esc_segment *seg, u32 pos, u32 dir, u8 *to,
+				    const u8 *from, u32 len, struct esc_pdi_state *state, u64 now)
 {
 	u8 by_master = dir == ESC_WRITE ? ESC_SM_WRITTEN : ESC_SM_WAS_READ;
 	struct esc_slave *s = begin(seg, pos, now);
@@ -72,15 +72,15 @@ static __always_inline int trade(struct esc_segment *seg, u32 pos, u32 dir, u8 *
 		if (!step)
 			continue;
 		if (dir == ESC_READ)
-			esc_copy(esc_sm_trade(s, n), from + moved, step);
+			esc_copy(esc_sm_exchange(s, n), from + moved, step);
 		else
-			esc_copy(to + moved, esc_sm_trade(s, n), step);
+			esc_copy(to + moved, esc_sm_exchange(s, n), step);
 		moved += step;
 	}
 	if (unlikely(s->sms_ending))
 		esc_mem_commit(s, ESC_PDI);
 	else
-		esc_settle(s);
+		esc_flush(s);
 	state->events = esc_get32(s, ESC_REG_AL_EVENT);
 	state->al_status = s->al_status;
 	state->wd_expired = s->sm_wd.period && !s->sm_wd.running;
@@ -90,13 +90,13 @@ static __always_inline int trade(struct esc_segment *seg, u32 pos, u32 dir, u8 *
 int esc_pdi_outputs(struct esc_segment *seg, u32 pos, u8 *buf, u32 len,
 		    struct esc_pdi_state *state, u64 now)
 {
-	return trade(seg, pos, ESC_WRITE, buf, NULL, len, state, now);
+	return exchange(seg, pos, ESC_WRITE, buf, NULL, len, state, now);
 }
 
 int esc_pdi_inputs(struct esc_segment *seg, u32 pos, const u8 *buf, u32 len,
 		   struct esc_pdi_state *state, u64 now)
 {
-	return trade(seg, pos, ESC_READ, NULL, buf, len, state, now);
+	return exchange(seg, pos, ESC_READ, NULL, buf, len, state, now);
 }
 
 int esc_pdi_clear_inputs(struct esc_segment *seg, u32 pos, u64 now)
@@ -108,7 +108,7 @@ int esc_pdi_clear_inputs(struct esc_segment *seg, u32 pos, u64 now)
 		return -ENODEV;
 	esc_for_each(n, s->sms_buffered[ESC_READ])
 		if (s->sm[n].length && is_in_memory(s, &s->sm[n]))
-			memset(esc_sm_trade(s, n), 0, s->sm[n].length);
+			memset(esc_sm_exchange(s, n), 0, s->sm[n].length);
 	esc_mem_commit(s, ESC_PDI);
 	return 0;
 }
@@ -143,7 +143,7 @@ int esc_pdi_watch(struct esc_segment *seg, u32 pos, u32 mask, bool outputs, u64 
 	esc_put32(s, ESC_REG_AL_EVENT_MASK, mask);
 	s->watch_outputs = outputs;
 	esc_al_mask_written(s, ESC_PDI);
-	esc_settle(s);
+	esc_flush(s);
 	return 0;
 }
 

@@ -40,12 +40,12 @@ static u32 visit(struct esc_slave *s, u32 action, u32 addr, u8 *data, u32 len)
 			return 0;
 		incoming = memcpy(s->seg->incoming, data, len);
 	}
-	esc_touch(s);
+	esc_catch_up(s);
 	if ((action & READS) && !esc_mem_read(s, ESC_MASTER, addr, data, len, action & COMBINES))
 		wkc++;
 	if ((action & WRITES) && !esc_mem_write(s, ESC_MASTER, addr, incoming, len))
 		wkc += both ? 2 : 1;
-	esc_settle(s);
+	esc_flush(s);
 	return wkc;
 }
 
@@ -66,15 +66,16 @@ static u32 distribute(struct esc_segment *seg, struct esc_route *route, u8 comma
 	u32 i, wkc = 0;
 
 	if (addr == ESC_REG_DC_SYSTEM_TIME && (len == 4 || len == 8) &&
-	    seg->reach == route->count && esc_beat_expects(route, command, adp)) {
-		if (route->beat.reference)
-			wkc = visit(route->beat.reference, READS, addr, data, len);
-		return wkc + esc_beat_take(route, data, len);
+	    seg->reach == route->count && esc_clock_broadcast_accepts(route, command, adp)) {
+		if (route->broadcast.reference)
+			wkc = visit(route->broadcast.reference, READS, addr, data, len);
+		return wkc + esc_clock_broadcast_deliver(route, data, len);
 	}
 	for (i = 0; i < route->count; i++) {
 		struct esc_slave *s = route->slaves[i];
 
-		wkc += visit(s, esc_is_chosen(s, command, adp) ? READS : WRITES, addr, data, len);
+		wkc += visit(s, esc_is_read_target(s, command, adp) ? READS : WRITES,
+			     addr, data, len);
 	}
 	return wkc;
 }

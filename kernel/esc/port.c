@@ -84,7 +84,7 @@ static void set_link(struct esc_slave *s, u32 p, bool up)
 	}
 	port->link = up;
 	show_ports(s);
-	esc_settle(s);
+	esc_flush(s);
 }
 
 static bool is_alive(const struct esc_slave *s, u32 p)
@@ -113,13 +113,13 @@ void esc_update_links(struct esc_slave *s)
 }
 
 /* A good frame at a port that auto-close holds shut is lost, but opens it. */
-void esc_port_knock(struct esc_slave *s, u32 port)
+void esc_port_lose_frame(struct esc_slave *s, u32 port)
 {
 	if (!s->port[port].link || loop_mode(s, port) != ESC_LOOP_AUTO_CLOSE)
 		return;
 	s->port[port].held = false;
 	show_ports(s);
-	esc_settle(s);
+	esc_flush(s);
 }
 
 void esc_dl_control_written(struct esc_slave *s, enum esc_side side)

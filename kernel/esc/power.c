@@ -22,11 +22,11 @@ void esc_power_on_reset(struct esc_slave *s)
 	/* A controller with no PDI, such as a coupler, shows its watchdog expired. */
 	if (s->mem[ESC_REG_PDI_CONTROL])
 		esc_dl_status(s, ESC_DL_PDI_WD_OK, ESC_DL_PDI_WD_OK);
-	esc_settle(s);
+	esc_flush(s);
 }
 
 /* Its EEPROM stays, and so does what its program watches. */
-static void forget_all(struct esc_slave *s)
+static void clear_state(struct esc_slave *s)
 {
 	u32 mask = esc_get32(s, ESC_REG_AL_EVENT_MASK), state = s->state_noticed;
 
@@ -46,7 +46,7 @@ static void forget_all(struct esc_slave *s)
 	esc_al_event(s, mask & ESC_AL_EVENT_RESET, true);
 	if (state != s->state_noticed)
 		esc_notify(s, ESC_NOTICE_STATE, s->state_noticed);
-	esc_settle(s);
+	esc_flush(s);
 }
 
 void esc_set_power(struct esc_slave *s, bool on)
@@ -56,7 +56,7 @@ void esc_set_power(struct esc_slave *s, bool on)
 	/* The reset has its links down, and brings back a PHY that was off. */
 	s->off = true;
 	esc_update_links(s);
-	forget_all(s);
+	clear_state(s);
 	s->off = !on;
 	esc_update_links(s);
 }

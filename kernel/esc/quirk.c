@@ -81,7 +81,7 @@ bool esc_has_quirk(const struct esc_slave *s, u32 addr, u32 len)
 }
 
 /* Lets through, with no side effects, an access that the table has refused. */
-u8 *esc_quirk_rescue(struct esc_access *access, u32 kind, u32 addr)
+u8 *esc_quirk_allow(struct esc_access *access, u32 kind, u32 addr)
 {
 	struct esc_slave *s = access->slave;
 

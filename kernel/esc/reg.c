@@ -127,8 +127,8 @@ static const u32 read_effects[] = {
 		    BIT(ESC_FX_SYNC0_STATUS) | BIT(ESC_FX_SYNC1_STATUS) | FX_LATCHES,
 };
 
-/* As esc_mem_reach(), below ESC_REGS_END. */
-u8 *esc_reg_reach(struct esc_access *access, u32 addr, u32 *len)
+/* As esc_mem_access(), below ESC_REGS_END. */
+u8 *esc_reg_access(struct esc_access *access, u32 addr, u32 *len)
 {
 	u32 right = access->write ? ESC_MASTER_W : ESC_MASTER_R;
 	struct esc_slave *s = access->slave;
@@ -163,7 +163,7 @@ u8 *esc_reg_reach(struct esc_access *access, u32 addr, u32 *len)
 		if (is_locked(s, reg, access->side))
 			return esc_refuse(access, -EBUSY);
 		if (BIT(reg->effect) & ESC_FX_CLOCK)
-			esc_beat_step_out(s);
+			esc_clock_broadcast_before_write(s);
 		s->fx_written |= BIT(reg->effect);
 		esc_defer(s);
 		return open_shadow(s, addr, *len);

@@ -73,7 +73,7 @@ void esc_leave_route(struct esc_slave *s)
 {
 	struct esc_route *route = s->route;
 
-	esc_beat_stop(route);
+	esc_clock_broadcast_stop(route);
 	esc_fmmu_unlist(s, s->fmmus_on);
 	esc_tally(&route->irq, s->irq, 0);
 	esc_tally(&route->al_status, s->al_status, 0);
@@ -100,7 +100,7 @@ void esc_reroute(struct esc_segment *seg)
 
 	seg->reroute = false;
 	for (p = 0; p < ESC_HOST_PORTS; p++)
-		esc_beat_stop(&seg->route[p]);
+		esc_clock_broadcast_stop(&seg->route[p]);
 	for (i = 0; i < seg->count; i++) {
 		seg->slaves[i].next_route = NULL;
 		seg->slaves[i].processed_after = 0;

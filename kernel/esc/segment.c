@@ -5,7 +5,7 @@
 /* A segment that does not fit is refused, and nothing is killed to make room. */
 #define ESC_GFP		(GFP_KERNEL_ACCOUNT | __GFP_NOWARN | __GFP_RETRY_MAYFAIL)
 
-/* Enough for 185 bytes of process data a slave. Beyond that, some stay loose. */
+/* Enough for 185 bytes of process data a slave. Beyond that, some stay unattached. */
 #define WINDOWS(slaves)	(4 + (slaves) / 8)
 /* Enough for every slave to go from INIT to OP before the host looks. */
 #define NOTICES(slaves)	roundup_pow_of_two(256 + 4 * (slaves))
@@ -129,7 +129,7 @@ static void init_segment(struct esc_segment *seg)
 	for (i = 0; i <= seg->address_mask; i++)
 		INIT_LIST_HEAD(&seg->addresses[i]);
 	esc_reg_index(seg);
-	esc_plan_init(seg);
+	esc_windows_init(seg);
 }
 
 /* Each slave's share of the segment's arrays follows that of the one before. */

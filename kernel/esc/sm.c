@@ -98,11 +98,11 @@ static void configure(struct esc_slave *s, u32 n)
 
 	/* A window would not raise that event. */
 	if (reg[ESC_SM_ACTIVATE] & ESC_SM_LATCH_MASTER)
-		esc_unbind(s);
+		esc_windows_detach(s);
 	if (ran == runs && (!runs || (sm->start == conf.start && sm->length == conf.length &&
 				      sm->control == conf.control)))
 		return;
-	esc_unbind(s);
+	esc_windows_detach(s);
 	if (ran)
 		stop(s, n);
 	if (runs)
@@ -242,7 +242,7 @@ void esc_sm_replay(struct esc_slave *s, u32 n, u64 frames, bool pending)
  * The PDI's transfer of the whole of three-buffer sync manager @n in one access,
  * which is never refused. Returns where its bytes are read or written.
  */
-u8 *esc_sm_trade(struct esc_slave *s, u32 n)
+u8 *esc_sm_exchange(struct esc_slave *s, u32 n)
 {
 	struct esc_access access = { .slave = s, .side = ESC_PDI };
 	struct esc_sm *sm = &s->sm[n];
@@ -251,7 +251,7 @@ u8 *esc_sm_trade(struct esc_slave *s, u32 n)
 	access.write = open == ESC_SM_WRITE_OPEN;
 	if (unlikely((*esc_sm_status(s, n) & open) ||
 		     (s->mem[ESC_REG_SM(n) + ESC_SM_ACTIVATE] & ESC_SM_LATCH_PDI)))
-		return esc_sm_reach(&access, n, sm->start, sm->length);
+		return esc_sm_access(&access, n, sm->start, sm->length);
 
 	/* Nothing can come between its beginning and its end. */
 	transfer_whole(s, n, open);
@@ -264,7 +264,7 @@ u8 *esc_sm_trade(struct esc_slave *s, u32 n)
 }
 
 /* Why a transfer of @len bytes at @offset cannot go on, or 0. */
-static int objection(const struct esc_slave *s, u32 n, u8 open, u32 offset, u32 len)
+static int refusal_cause(const struct esc_slave *s, u32 n, u8 open, u32 offset, u32 len)
 {
 	const struct esc_sm *sm = &s->sm[n];
 	u8 status = *esc_sm_status(s, n);
@@ -289,7 +289,7 @@ static int objection(const struct esc_slave *s, u32 n, u8 open, u32 offset, u32 
  * A.2 passes an access against the direction on to the memory. We let the
  * writer look, unless 6.7.1 shuts it out, but never let the reader write.
  */
-static u8 *reach_against(struct esc_access *access, u32 n, u32 addr)
+static u8 *access_reversed(struct esc_access *access, u32 n, u32 addr)
 {
 	struct esc_slave *s = access->slave;
 
@@ -300,8 +300,8 @@ static u8 *reach_against(struct esc_access *access, u32 n, u32 addr)
 	return s->mem + addr;
 }
 
-/* As esc_mem_reach(), for @len bytes that all belong to sync manager @n. */
-u8 *esc_sm_reach(struct esc_access *access, u32 n, u32 addr, u32 len)
+/* As esc_mem_access(), for @len bytes that all belong to sync manager @n. */
+u8 *esc_sm_access(struct esc_access *access, u32 n, u32 addr, u32 len)
 {
 	struct esc_slave *s = access->slave;
 	struct esc_sm *sm = &s->sm[n];
@@ -310,10 +310,10 @@ u8 *esc_sm_reach(struct esc_access *access, u32 n, u32 addr, u32 len)
 	int err;
 
 	if (open != (access->write ? ESC_SM_WRITE_OPEN : ESC_SM_READ_OPEN))
-		return reach_against(access, n, addr);
-	if (access->side == ESC_MASTER && (s->sms_bound & BIT(n)))
-		esc_unbind(s);
-	err = objection(s, n, open, offset, len);
+		return access_reversed(access, n, addr);
+	if (access->side == ESC_MASTER && (s->sms_attached & BIT(n)))
+		esc_windows_detach(s);
+	err = refusal_cause(s, n, open, offset, len);
 	if (err)
 		return esc_refuse(access, err);
 

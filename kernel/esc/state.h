@@ -12,7 +12,7 @@
 #define ESC_REGS_END		0x0a00
 /* The writable registers, with the gaps between their blocks left out. */
 #define ESC_SHADOW_SIZE		768
-#define ESC_ROWS		4
+#define ESC_CLOCK_GROUPS		4
 #define ESC_WINDOW_SIZE		ALIGN(ECAT_DATA_MAX, 8)
 
 /* The writes that change a clock, or what waits for it. */
@@ -36,7 +36,7 @@ struct esc_tally {
 	u16 word;
 };
 
-/* A logical datagram that the master repeats; plan.c explains. */
+/* A logical datagram that the master repeats; window.c explains. */
 struct esc_window {
 	struct esc_span span;
 	struct esc_route *route;	/* NULL while unused */
@@ -66,7 +66,7 @@ struct esc_fmmu {
 	struct esc_slave *slave;
 	u32 physical;			/* first bit */
 	u8 type;			/* ESC_FMMU_READ, _WRITE; 0 if off */
-	/* The rest holds while it is bound to a window. */
+	/* The rest holds while it is attached to a window. */
 	bool wakes;
 	s8 sm;				/* the one that it covers, or -1 */
 	struct esc_window *window;
@@ -121,7 +121,7 @@ struct esc_port {
 };
 
 /* It stands at @base at host time @since, and runs on at the host's rate and @rate. */
-struct esc_course {
+struct esc_servo {
 	u64 since;
 	u64 base;
 	s32 trim;			/* by the control loop, in 2^-32 */
@@ -130,18 +130,18 @@ struct esc_course {
 	bool tracking;			/* @since is the time of a comparison */
 };
 
-/* Local time is the course, and as much of @gap as has been closed. */
+/* Local time is the servo, and as much of @gap as has been closed. */
 struct esc_clock {
-	struct esc_course course;
+	struct esc_servo servo;
 	s64 gap;			/* found by a first comparison, or after a jump */
-	u64 gap_since;			/* on the course */
+	u64 gap_since;			/* on the servo */
 	u64 offset;			/* register 0x0920, as in force */
 	s32 drift_ppb;			/* of the oscillator */
 };
 
-/* Clocks that keep one course. With @bias, it should stand at the reference's time. */
-struct esc_row {
-	struct esc_course course;
+/* Clocks that keep one servo. With @bias, it should stand at the reference's time. */
+struct esc_clock_group {
+	struct esc_servo servo;
 	u32 bias;
 	u32 members;
 };
@@ -154,7 +154,7 @@ struct esc_sync {
 };
 
 /* A fault that waits for its frame, or lies in wait at a port. */
-struct esc_trap {
+struct esc_armed_fault {
 	struct esc_fault fault;
 	u32 seen;			/* frames at the port since it last struck */
 };
@@ -168,7 +168,7 @@ struct esc_address {
 
 struct esc_slave {
 	struct esc_segment *seg;
-	u8 *mem;			/* current once esc_touch() has run */
+	u8 *mem;			/* current once esc_catch_up() has run */
 	struct esc_fmmu *fmmu;
 	u32 mem_size;
 	u32 parts;			/* the ESC_PART_* that it has */
@@ -176,9 +176,9 @@ struct esc_slave {
 
 	/* Sets of FMMUs and of sync managers, a bit each. */
 	u16 fmmus_on;
-	u16 fmmus_bound;
+	u16 fmmus_attached;
 	u16 sms_on;
-	u16 sms_bound;
+	u16 sms_attached;
 	u16 sms_buffered[ESC_DIRECTIONS];
 	u16 sms_ending;
 	bool inputs_stale;		/* the windows' copies are out of date */
@@ -201,7 +201,7 @@ struct esc_slave {
 	u32 fx_read;			/* BIT(enum esc_effect) */
 	u32 fx_written;
 	bool wd_fed;
-	bool may_bind;
+	bool may_attach;
 
 	struct esc_sm sm[ESC_SMS_MAX];
 	u64 written[ESC_SHADOW_SIZE / 64];
@@ -228,11 +228,11 @@ struct esc_slave {
 	bool sii_with_pdi;		/* which is to finish the command */
 
 	struct esc_clock clock;
-	/* While set, its course stands for the clock's, which is @lead ahead of it. */
-	struct esc_row *row;
+	/* While set, its servo stands for the clock's, which is @lead ahead of it. */
+	struct esc_clock_group *group;
 	u64 lead;
-	struct list_head in_beat;	/* while the route's beat is on */
-	bool busy;			/* likewise */
+	struct list_head follower;	/* while the route's broadcast is on */
+	bool clock_written;		/* likewise */
 	struct esc_sync sync;
 	u8 latch_levels;
 
@@ -242,14 +242,14 @@ struct esc_slave {
 	bool unplugged;
 };
 
-/* The datagram that spreads a reference clock's time; beat.c explains. */
-struct esc_beat {
+/* The datagram that spreads a reference clock's time; clock_broadcast.c explains. */
+struct esc_clock_broadcast {
 	bool on;
 	struct esc_slave *reference;	/* NULL if it lies outside the route */
-	struct esc_row rows[ESC_ROWS];
-	struct list_head singles;
-	struct list_head busy;
-	struct list_head pulsing;	/* those in rows that run SYNC */
+	struct esc_clock_group groups[ESC_CLOCK_GROUPS];
+	struct list_head ungrouped;
+	struct list_head written;
+	struct list_head with_sync;	/* those in groups that run SYNC */
 	u16 followers;
 	u16 adp;
 	u8 command;
@@ -271,11 +271,11 @@ struct esc_route {
 	struct esc_tally irq;
 	struct esc_tally al_status;
 	struct list_head al_unread;	/* slaves with the AL status event */
-	struct esc_itree loose;		/* FMMUs */
-	struct esc_itree bound;		/* FMMUs */
+	struct esc_itree unattached;		/* FMMUs */
+	struct esc_itree attached;		/* FMMUs */
 	struct esc_itree windows;
 	struct esc_window *recent;	/* the last that ran, or NULL */
-	struct esc_beat beat;
+	struct esc_clock_broadcast broadcast;
 };
 
 struct esc_segment {
@@ -286,7 +286,7 @@ struct esc_segment {
 	u32 reach;			/* processing units that the current frame gets to */
 	s32 budget;			/* of work for a frame; memory.c has the unit */
 	s32 credit;			/* what the current frame has left */
-	u32 trap_count;
+	u32 armed_count;
 	bool exclusive;
 	bool status_has_quirks;		/* so that its tally will not do */
 	bool relink;			/* a PHY has gone on or off */
@@ -327,7 +327,7 @@ struct esc_segment {
 	u8 *siis;
 	struct esc_quirk *quirks;
 
-	struct esc_trap traps[ESC_FAULTS_MAX];
+	struct esc_armed_fault armed[ESC_FAULTS_MAX];
 	u8 sink[8];			/* for writes that count, and change nothing */
 
 	u8 reg_at[ESC_REGS_END];	/* 1 + index into esc_regs[], or 0 */

@@ -49,13 +49,13 @@ void esc_slave_expire(struct esc_segment *seg, struct esc_timer *timer)
 	struct esc_slave *s = container_of(timer, struct esc_slave, timer);
 	u64 due;
 
-	esc_touch(s);
+	esc_catch_up(s);
 	due = esc_wd_advance(s);
 	due = min(due, esc_sii_advance(s));
 	due = min(due, esc_loop_advance(s));
 	due = min(due, esc_sync_advance(s));
 	esc_timer_set(seg, timer, due);
-	esc_settle(s);
+	esc_flush(s);
 }
 
 /* A timer that has fired is idle, or due after now, so this ends. */

@@ -2,8 +2,8 @@
 /*
  * Calls between the units of the controller.
  *
- * Whoever looks at a slave calls esc_touch() first, so that it catches up with
- * the plan, and esc_settle() last, so that the plan and the tallies catch up
+ * Whoever looks at a slave calls esc_catch_up() first, so that it catches up with
+ * the plan, and esc_flush() last, so that the plan and the tallies catch up
  * with it. Effects that wait for the end of the frame are asked for with
  * esc_defer(). An access by the PDI is a short frame of its own.
  */
@@ -50,7 +50,7 @@ static inline void esc_count(struct esc_slave *s, u32 addr, u32 part)
 
 /* address.c */
 void esc_address_update(struct esc_slave *s, enum esc_side side);
-bool esc_is_chosen(const struct esc_slave *s, u8 command, u16 adp);
+bool esc_is_read_target(const struct esc_slave *s, u8 command, u16 adp);
 void esc_pick_address(struct esc_segment *seg, const struct esc_route *route, u16 address);
 void esc_pick(struct esc_segment *seg, const struct esc_slave *s);
 struct esc_slave *esc_next_picked(struct esc_segment *seg, const struct esc_route *route);
@@ -63,13 +63,13 @@ void esc_al_mask_written(struct esc_slave *s, enum esc_side side);
 void esc_al_status_read(struct esc_slave *s);
 void esc_al_status_read_by_all(struct esc_route *route);
 
-/* beat.c */
-bool esc_beat_expects(struct esc_route *route, u8 command, u16 adp);
-u32 esc_beat_take(struct esc_route *route, const u8 *data, u32 len);
-void esc_beat_step_out(struct esc_slave *s);
-void esc_beat_readdress(struct esc_slave *s);
-void esc_beat_end_frame(struct esc_route *route, u64 now);
-void esc_beat_stop(struct esc_route *route);
+/* clock_broadcast.c */
+bool esc_clock_broadcast_accepts(struct esc_route *route, u8 command, u16 adp);
+u32 esc_clock_broadcast_deliver(struct esc_route *route, const u8 *data, u32 len);
+void esc_clock_broadcast_before_write(struct esc_slave *s);
+void esc_clock_broadcast_readdress(struct esc_slave *s);
+void esc_clock_broadcast_end_frame(struct esc_route *route, u64 now);
+void esc_clock_broadcast_stop(struct esc_route *route);
 
 /* bits.c */
 void esc_shift_bits(u8 *to, u32 to_bit, const u8 *from, u32 from_bit, u32 bits);
@@ -100,11 +100,11 @@ static __always_inline void esc_copy_bits(u8 *to, u32 to_bit, const u8 *from, u3
 		esc_copy(to + to_bit / 8, from + from_bit / 8, bits / 8);
 }
 
-/* course.c */
-u64 esc_course_at(const struct esc_course *course, u64 host_time);
-void esc_course_rebase(struct esc_course *course, u64 now);
-void esc_course_set_rate(struct esc_course *course, s32 drift, s32 trim);
-bool esc_course_track(struct esc_course *course, u64 now, u32 wanted);
+/* servo.c */
+u64 esc_servo_at(const struct esc_servo *servo, u64 host_time);
+void esc_servo_rebase(struct esc_servo *servo, u64 now);
+void esc_servo_set_rate(struct esc_servo *servo, s32 drift, s32 trim);
+bool esc_servo_track(struct esc_servo *servo, u64 now, u32 wanted);
 
 /* An error is worked off by one in 512 of the clock's own ticks, so time never goes back. */
 static inline s64 esc_slewed(s64 error, u64 ticks)
@@ -114,13 +114,13 @@ static inline s64 esc_slewed(s64 error, u64 ticks)
 	return clamp_t(s64, error, -most, most);
 }
 
-static inline bool esc_course_is_steady(const struct esc_course *course)
+static inline bool esc_servo_is_steady(const struct esc_servo *servo)
 {
-	return !course->rate && !course->slew;
+	return !servo->rate && !servo->slew;
 }
 
 /* For two that have just been compared with the same reference. */
-static inline bool esc_same_course(const struct esc_course *a, const struct esc_course *b)
+static inline bool esc_servo_equal(const struct esc_servo *a, const struct esc_servo *b)
 {
 	return a->rate == b->rate && a->trim == b->trim && a->slew == b->slew;
 }
@@ -129,9 +129,9 @@ static inline bool esc_same_course(const struct esc_course *a, const struct esc_
 void esc_dc_reset(struct esc_slave *s);
 u64 esc_system_time(const struct esc_slave *s);
 u64 esc_dc_host_time(const struct esc_slave *s, u64 system_time);
-void esc_dc_join(struct esc_slave *s, struct esc_row *row);
+void esc_dc_join_group(struct esc_slave *s, struct esc_clock_group *group);
 void esc_dc_show_loop(struct esc_slave *s);
-void esc_dc_leave(struct esc_slave *s);
+void esc_dc_leave_group(struct esc_slave *s);
 void esc_dc_follow(struct esc_slave *s, u32 reference);
 void esc_dc_put_time(struct esc_slave *s, u32 addr, u64 time);
 void esc_dc_show_time(struct esc_slave *s, enum esc_side side);
@@ -153,12 +153,12 @@ static inline void esc_al_event(struct esc_slave *s, u32 events, bool active)
 void esc_ecat_event(struct esc_slave *s, u16 events, bool active);
 bool esc_is_pending(const struct esc_slave *s);
 void esc_tally(struct esc_tally *tally, u16 old, u16 new);
-void esc_settle(struct esc_slave *s);
+void esc_flush(struct esc_slave *s);
 void esc_notify(struct esc_slave *s, enum esc_notice_kind kind, u32 value);
 
 /* fault.c */
-bool esc_traps_catch(struct esc_segment *seg, const struct esc_route *route);
-void esc_traps_count_frame(struct esc_segment *seg);
+bool esc_faults_stop_frame(struct esc_segment *seg, const struct esc_route *route);
+void esc_faults_count_frame(struct esc_segment *seg);
 
 /* fmmu.c */
 void esc_fmmu_written(struct esc_slave *s, enum esc_side side);
@@ -202,7 +202,7 @@ static inline u32 esc_mem_end(const struct esc_slave *s, u32 addr)
 	return addr >= ESC_MEM_DIGITAL_IO && addr < ESC_DIGITAL_IO_END ? ESC_DIGITAL_IO_END : 0;
 }
 
-u8 *esc_mem_reach(struct esc_access *access, u32 addr, u32 *len);
+u8 *esc_mem_access(struct esc_access *access, u32 addr, u32 *len);
 int esc_mem_read(struct esc_slave *s, enum esc_side side, u32 addr, u8 *buf, u32 len,
 		 bool combine);
 int esc_mem_write(struct esc_slave *s, enum esc_side side, u32 addr, const u8 *buf, u32 len);
@@ -229,23 +229,23 @@ void esc_pdi_blank_inputs(struct esc_slave *s);
 u32 esc_physical(struct esc_segment *seg, struct esc_route *route, struct ecat_datagram *dg,
 		 u8 *data, u32 len);
 
-/* plan.c */
-void esc_plan_init(struct esc_segment *seg);
+/* window.c */
+void esc_windows_init(struct esc_segment *seg);
 u32 esc_logical(struct esc_segment *seg, struct esc_route *route, u8 command, u32 addr,
 		u8 *data, u32 len);
-void esc_plan_end_frame(struct esc_segment *seg);
+void esc_windows_end_frame(struct esc_segment *seg);
 
-/* bind.c */
-void esc_bind(struct esc_slave *s);
-void esc_unbind(struct esc_slave *s);
-void esc_unbind_range(struct esc_route *route, u64 start, u64 end);
-void esc_catch_up(struct esc_slave *s);
+/* window_fmmu.c */
+void esc_windows_attach(struct esc_slave *s);
+void esc_windows_detach(struct esc_slave *s);
+void esc_windows_detach_range(struct esc_route *route, u64 start, u64 end);
+void esc_windows_catch_up(struct esc_slave *s);
 void esc_publish_inputs(struct esc_slave *s);
 
-static inline void esc_touch(struct esc_slave *s)
+static inline void esc_catch_up(struct esc_slave *s)
 {
-	if (s->sms_bound && s->runs_seen != s->seg->runs)
-		esc_catch_up(s);
+	if (s->sms_attached && s->runs_seen != s->seg->runs)
+		esc_windows_catch_up(s);
 }
 
 /* port.c */
@@ -253,7 +253,7 @@ bool esc_port_exists(const struct esc_profile *profile, u32 port);
 void esc_port_reset(struct esc_slave *s);
 void esc_update_link(struct esc_slave *s, u32 port);
 void esc_update_links(struct esc_slave *s);
-void esc_port_knock(struct esc_slave *s, u32 port);
+void esc_port_lose_frame(struct esc_slave *s, u32 port);
 void esc_dl_status(struct esc_slave *s, u16 bits, u16 value);
 void esc_dl_control_written(struct esc_slave *s, enum esc_side side);
 void esc_loop_written(struct esc_slave *s, enum esc_side side);
@@ -275,12 +275,12 @@ const char *esc_check_quirk(const struct esc_quirk *quirk);
 void esc_quirk_reset(struct esc_slave *s);
 u32 esc_quirk_at(const struct esc_slave *s, u32 addr, u32 *len);
 bool esc_has_quirk(const struct esc_slave *s, u32 addr, u32 len);
-u8 *esc_quirk_rescue(struct esc_access *access, u32 kind, u32 addr);
+u8 *esc_quirk_allow(struct esc_access *access, u32 kind, u32 addr);
 
 /* reg.c */
 void esc_reg_index(struct esc_segment *seg);
 void esc_reg_reset(struct esc_slave *s);
-u8 *esc_reg_reach(struct esc_access *access, u32 addr, u32 *len);
+u8 *esc_reg_access(struct esc_access *access, u32 addr, u32 *len);
 bool esc_reg_was_written(const struct esc_slave *s, u32 addr, u32 len);
 const u8 *esc_reg_written(const struct esc_slave *s, u32 addr);
 void esc_reg_commit(struct esc_slave *s, enum esc_side side);
@@ -301,8 +301,8 @@ u64 esc_sii_advance(struct esc_slave *s);
 
 /* sm.c */
 void esc_sm_written(struct esc_slave *s, enum esc_side side);
-u8 *esc_sm_reach(struct esc_access *access, u32 n, u32 addr, u32 len);
-u8 *esc_sm_trade(struct esc_slave *s, u32 n);
+u8 *esc_sm_access(struct esc_access *access, u32 n, u32 addr, u32 len);
+u8 *esc_sm_exchange(struct esc_slave *s, u32 n);
 void esc_sm_commit(struct esc_slave *s);
 void esc_sm_replay(struct esc_slave *s, u32 n, u64 frames, bool pending);
 void esc_sm_abandon(struct esc_slave *s, enum esc_side side);
@@ -347,7 +347,7 @@ static inline struct esc_slave *esc_enter(struct esc_segment *seg, u32 pos, u64 
 	if (pos >= seg->count)
 		return NULL;
 	esc_set_time(seg, now);
-	esc_touch(&seg->slaves[pos]);
+	esc_catch_up(&seg->slaves[pos]);
 	return &seg->slaves[pos];
 }
 

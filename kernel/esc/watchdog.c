@@ -42,7 +42,7 @@ void esc_wd_start_sm(struct esc_slave *s)
 /* A new period counts from the last feeding, and does not undo an expiry. */
 void esc_wd_configure(struct esc_slave *s, enum esc_side side)
 {
-	esc_unbind(s);
+	esc_windows_detach(s);
 	esc_wd_start_sm(s);
 	s->pdi_wd.period = period_of(s, ESC_REG_WD_PDI_TIME);
 	if (!s->pdi_wd.period) {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Binding FMMUs to the windows of the plan (plan.c), and keeping their slaves
- * in step. An FMMU is bound only while nobody could tell: whatever might make
+ * Binding FMMUs to the windows of the plan (window.c), and keeping their slaves
+ * in step. An FMMU is attached only while nobody could tell: whatever might make
  * a difference unbinds its slave first, and a later frame binds it again.
  */
 #include "units.h"
@@ -25,12 +25,12 @@ static u32 window_bit(const struct esc_fmmu *fmmu)
 }
 
 /* Applies the datagrams that its windows have run since it last looked. */
-void esc_catch_up(struct esc_slave *s)
+void esc_windows_catch_up(struct esc_slave *s)
 {
 	u32 n;
 
 	s->runs_seen = s->seg->runs;
-	esc_for_each(n, s->fmmus_bound) {
+	esc_for_each(n, s->fmmus_attached) {
 		struct esc_fmmu *fmmu = &s->fmmu[n];
 		const struct esc_window *w = fmmu->window;
 		const struct esc_flow *flow = &w->flow[direction(fmmu)];
@@ -57,7 +57,7 @@ void esc_publish_inputs(struct esc_slave *s)
 	u32 n;
 
 	s->inputs_stale = false;
-	esc_for_each(n, s->fmmus_bound) {
+	esc_for_each(n, s->fmmus_attached) {
 		const struct esc_fmmu *fmmu = &s->fmmu[n];
 
 		if (direction(fmmu) == ESC_READ)
@@ -67,11 +67,11 @@ void esc_publish_inputs(struct esc_slave *s)
 }
 
 /* A slave counts once in each direction, however many FMMUs it has there. */
-static bool has_twin(const struct esc_slave *s, const struct esc_fmmu *fmmu)
+static bool has_other_in_flow(const struct esc_slave *s, const struct esc_fmmu *fmmu)
 {
 	u32 n;
 
-	esc_for_each(n, s->fmmus_bound)
+	esc_for_each(n, s->fmmus_attached)
 		if (s->fmmu[n].window == fmmu->window && s->fmmu[n].type == fmmu->type)
 			return true;
 	return false;
@@ -83,38 +83,38 @@ static void detach(struct esc_slave *s, u32 n)
 	struct esc_window *w = fmmu->window;
 	struct esc_flow *flow = &w->flow[direction(fmmu)];
 
-	s->fmmus_bound &= ~BIT(n);
-	flow->slaves -= !has_twin(s, fmmu);
+	s->fmmus_attached &= ~BIT(n);
+	flow->slaves -= !has_other_in_flow(s, fmmu);
 	flow->wakers -= fmmu->wakes;
 	if (direction(fmmu) == ESC_READ) {
 		esc_fill_bits(w->mask, window_bit(fmmu), bit_count(fmmu), 0);
 		w->input_bits -= bit_count(fmmu);
 	}
 	fmmu->window = NULL;
-	esc_itree_remove(&s->route->bound, &fmmu->span);
-	esc_itree_insert(&s->route->loose, &fmmu->span);
+	esc_itree_remove(&s->route->attached, &fmmu->span);
+	esc_itree_insert(&s->route->unattached, &fmmu->span);
 }
 
-void esc_unbind(struct esc_slave *s)
+void esc_windows_detach(struct esc_slave *s)
 {
 	u32 n;
 
-	if (!s->fmmus_bound)
+	if (!s->fmmus_attached)
 		return;
-	esc_touch(s);
-	esc_for_each(n, s->fmmus_bound)
+	esc_catch_up(s);
+	esc_for_each(n, s->fmmus_attached)
 		detach(s, n);
-	s->sms_bound = 0;
+	s->sms_attached = 0;
 	s->wd_in_window = false;
 	esc_timer_by(s->seg, &s->timer, esc_wd_due(s));
 }
 
-void esc_unbind_range(struct esc_route *route, u64 start, u64 end)
+void esc_windows_detach_range(struct esc_route *route, u64 start, u64 end)
 {
 	struct esc_span *span;
 
-	while ((span = esc_itree_find(&route->bound, start, end)))
-		esc_unbind(container_of(span, struct esc_fmmu, span)->slave);
+	while ((span = esc_itree_find(&route->attached, start, end)))
+		esc_windows_detach(container_of(span, struct esc_fmmu, span)->slave);
 }
 
 static bool wakes_program(const struct esc_slave *s, u32 sm, u32 dir)
@@ -156,24 +156,24 @@ static void attach(struct esc_slave *s, u32 n, struct esc_window *w)
 	end = DIV_ROUND_UP(window_bit(fmmu) + bit_count(fmmu), 8);
 	flow->first = flow->slaves ? min_t(u32, flow->first, first) : first;
 	flow->end = flow->slaves ? max_t(u32, flow->end, end) : end;
-	flow->slaves += !has_twin(s, fmmu);
+	flow->slaves += !has_other_in_flow(s, fmmu);
 	flow->wakers += fmmu->wakes;
 	if (dir == ESC_READ) {
 		esc_fill_bits(w->mask, window_bit(fmmu), bit_count(fmmu), 0xff);
 		w->input_bits += bit_count(fmmu);
 		s->inputs_stale = true;
 	}
-	s->fmmus_bound |= BIT(n);
-	esc_itree_remove(&s->route->loose, &fmmu->span);
-	esc_itree_insert(&s->route->bound, &fmmu->span);
+	s->fmmus_attached |= BIT(n);
+	esc_itree_remove(&s->route->unattached, &fmmu->span);
+	esc_itree_insert(&s->route->attached, &fmmu->span);
 	if (fmmu->sm < 0)
 		return;
-	s->sms_bound |= BIT(fmmu->sm);
+	s->sms_attached |= BIT(fmmu->sm);
 	if (feeds_watchdog(s, fmmu->sm, dir))
 		take_over_watchdog(s, w);
 }
 
-/* Masters map this byte to see mail arrive. No bound FMMU changes it. */
+/* Masters map this byte to see mail arrive. No attached FMMU changes it. */
 static bool is_mailbox_status(const struct esc_slave *s, u32 start, u32 end)
 {
 	u32 n = (start - ESC_REG_SM(0)) / ESC_SM_SIZE;
@@ -187,7 +187,7 @@ static bool is_mailbox_status(const struct esc_slave *s, u32 start, u32 end)
  * covers one whole three-buffer sync manager, which is put in @fmmu->sm, or
  * it reads something that takes no notice.
  */
-static bool can_wait(struct esc_slave *s, struct esc_fmmu *fmmu)
+static bool can_catch_up(struct esc_slave *s, struct esc_fmmu *fmmu)
 {
 	u32 end = DIV_ROUND_UP(fmmu->physical + bit_count(fmmu), 8), start = fmmu->physical / 8;
 	u32 n, set = esc_sm_overlapping(s, start, end), dir = direction(fmmu);
@@ -237,16 +237,17 @@ static bool order_matters(const struct esc_fmmu *fmmu, const struct esc_itree *t
 }
 
 /* Binds all the FMMUs in @set or none, since the slave counts only once. */
-static void bind_to(struct esc_slave *s, u32 set, struct esc_window *w)
+static void attach_all(struct esc_slave *s, u32 set, struct esc_window *w)
 {
-	u32 n, sms = s->sms_bound;
+	u32 n, sms = s->sms_attached;
 
 	esc_for_each(n, set) {
 		struct esc_fmmu *fmmu = &s->fmmu[n];
 
 		if (fmmu->span.start < w->span.start || fmmu->span.end > w->span.end ||
-		    !can_wait(s, fmmu) || (fmmu->sm >= 0 && (sms & BIT(fmmu->sm))) ||
-		    order_matters(fmmu, &s->route->loose) || order_matters(fmmu, &s->route->bound))
+		    !can_catch_up(s, fmmu) || (fmmu->sm >= 0 && (sms & BIT(fmmu->sm))) ||
+		    order_matters(fmmu, &s->route->unattached) ||
+		    order_matters(fmmu, &s->route->attached))
 			return;
 		if (fmmu->sm >= 0)
 			sms |= BIT(fmmu->sm);
@@ -256,9 +257,9 @@ static void bind_to(struct esc_slave *s, u32 set, struct esc_window *w)
 }
 
 /* Called between frames, when no window has a datagram pending. */
-void esc_bind(struct esc_slave *s)
+void esc_windows_attach(struct esc_slave *s)
 {
-	u32 untried = s->fmmus_on & ~s->fmmus_bound;
+	u32 untried = s->fmmus_on & ~s->fmmus_attached;
 
 	if (!s->route || (s->profile.features & ESC_FEATURE_NO_LRW))
 		return;
@@ -275,6 +276,6 @@ void esc_bind(struct esc_slave *s)
 		set = esc_fmmu_overlapping(s, span->start, span->end);
 		untried &= ~set;
 		if (w->repeated)
-			bind_to(s, set, w);
+			attach_all(s, set, w);
 	}
 }

@@ -6,9 +6,9 @@
  * the outputs and the inputs of its slaves, laid out as they are in the
  * datagram. Running it is two copies, however many slaves there are.
  *
- * An FMMU that is bound to a window (bind.c) is not visited by the frame. Its
+ * An FMMU that is attached to a window (window_fmmu.c) is not visited by the frame. Its
  * slave works out what it missed when it is next looked at, from the window's
- * counts. All other FMMUs are loose: they are looked up by address and run in
+ * counts. All other FMMUs are unattached: they are looked up by address and run in
  * wire order, between the two copies.
  *
  * The windows of a route never overlap. A datagram that cuts across one
@@ -16,13 +16,13 @@
  */
 #include "units.h"
 
-static void dissolve(struct esc_segment *seg, struct esc_window *w)
+static void close_window(struct esc_segment *seg, struct esc_window *w)
 {
 	struct esc_window **link;
 
 	if (!w->route)
 		return;
-	esc_unbind_range(w->route, w->span.start, w->span.end);
+	esc_windows_detach_range(w->route, w->span.start, w->span.end);
 	esc_itree_remove(&w->route->windows, &w->span);
 	esc_timer_set(seg, &w->timer, ESC_NEVER);
 	if (w->route->recent == w)
@@ -42,12 +42,12 @@ static void window_expire(struct esc_segment *seg, struct esc_timer *timer)
 	struct esc_window *w = container_of(timer, struct esc_window, timer);
 
 	if (w->wd_due <= seg->now)
-		dissolve(seg, w);
+		close_window(seg, w);
 	else
 		esc_timer_set(seg, timer, w->wd_due);
 }
 
-void esc_plan_init(struct esc_segment *seg)
+void esc_windows_init(struct esc_segment *seg)
 {
 	u32 i;
 
@@ -65,7 +65,7 @@ static void open_window(struct esc_segment *seg, struct esc_route *route, u64 st
 
 	if (++seg->window_next == seg->window_count)
 		seg->window_next = 0;
-	dissolve(seg, w);
+	close_window(seg, w);
 	memset(w->flow, 0, sizeof(w->flow));
 	w->repeated = false;
 	w->wd_shortest = 0;
@@ -87,9 +87,10 @@ static struct esc_window *find_window(struct esc_segment *seg, struct esc_route 
 
 		if (span->start == start && span->end == end)
 			return w;
-		dissolve(seg, w);
+		close_window(seg, w);
 	}
-	if (end - start <= (u64)ESC_WINDOW_SIZE * 8 && esc_itree_find(&route->loose, start, end))
+	if (end - start <= (u64)ESC_WINDOW_SIZE * 8 &&
+	    esc_itree_find(&route->unattached, start, end))
 		open_window(seg, route, start, end);
 	return NULL;
 }
@@ -147,15 +148,15 @@ struct logical {
 	u32 write_weight;	/* in the working counter */
 };
 
-static u32 run_loose(struct esc_segment *seg, struct esc_route *route, const struct logical *dg,
-		     bool may_bind)
+static u32 run_unattached(struct esc_segment *seg, struct esc_route *route,
+			  const struct logical *dg, bool may_attach)
 {
 	struct esc_itree_walk walk;
 	struct esc_span *span;
 	struct esc_slave *s;
 	u32 wkc = 0;
 
-	esc_itree_walk(&walk, &route->loose, dg->start, dg->start + (u64)dg->len * 8);
+	esc_itree_walk(&walk, &route->unattached, dg->start, dg->start + (u64)dg->len * 8);
 	while ((span = esc_itree_next(&walk)))
 		esc_pick(seg, container_of(span, struct esc_fmmu, span)->slave);
 
@@ -164,17 +165,17 @@ static u32 run_loose(struct esc_segment *seg, struct esc_route *route, const str
 
 		if (s->rank >= seg->reach)
 			continue;
-		esc_touch(s);
+		esc_catch_up(s);
 		done = esc_fmmu_execute(s, dg->types, dg->start, dg->data, dg->len);
 		if (done & ESC_FMMU_READ)
 			wkc++;
 		if (done & ESC_FMMU_WRITE)
 			wkc += dg->write_weight;
-		if (may_bind) {
-			s->may_bind = true;
+		if (may_attach) {
+			s->may_attach = true;
 			esc_defer(s);
 		}
-		esc_settle(s);
+		esc_flush(s);
 	}
 	return wkc;
 }
@@ -197,18 +198,18 @@ static noinline u32 run_any(struct esc_segment *seg, struct esc_route *route, u8
 		return 0;
 	if (unlikely(seg->reach < route->count)) {
 		/* A window cannot run for only some of its slaves. */
-		esc_unbind_range(route, dg.start, dg.start + (u64)len * 8);
-		return run_loose(seg, route, &dg, false);
+		esc_windows_detach_range(route, dg.start, dg.start + (u64)len * 8);
+		return run_unattached(seg, route, &dg, false);
 	}
 	w = find_window(seg, route, dg.start, dg.start + (u64)len * 8);
 	if (!w)
-		return run_loose(seg, route, &dg, false);
+		return run_unattached(seg, route, &dg, false);
 
 	w->repeated = true;
 	route->recent = w;
 	wkc = take_outputs(seg, w, command, data);
-	if (route->loose.root)
-		wkc += run_loose(seg, route, &dg, true);
+	if (route->unattached.root)
+		wkc += run_unattached(seg, route, &dg, true);
 	return wkc + give_inputs(seg, w, command, data);
 }
 
@@ -219,9 +220,9 @@ u32 esc_logical(struct esc_segment *seg, struct esc_route *route, u8 command, u3
 	struct esc_window *w = route->recent;
 	u32 wkc;
 
-	/* The usual cycle: the same datagram again, and every FMMU bound. */
+	/* The usual cycle: the same datagram again, and every FMMU attached. */
 	if (unlikely(!w || w->span.start != (u64)addr * 8 || w->span.end != ((u64)addr + len) * 8 ||
-		     route->loose.root || seg->reach < route->count))
+		     route->unattached.root || seg->reach < route->count))
 		return run_any(seg, route, command, addr, data, len);
 	wkc = take_outputs(seg, w, command, data);
 	return wkc + give_inputs(seg, w, command, data);
@@ -237,7 +238,7 @@ static __always_inline void end_flow(struct esc_segment *seg, struct esc_flow *f
 	flow->pending = false;
 }
 
-void esc_plan_end_frame(struct esc_segment *seg)
+void esc_windows_end_frame(struct esc_segment *seg)
 {
 	struct esc_window *w;
 
