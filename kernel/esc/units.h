@@ -1,15 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * Calls between the units of the controller.
- *
- * Whoever looks at a slave calls esc_catch_up() first, so that it catches up with
- * the plan, and esc_flush() last, so that the plan and the tallies catch up
- * with it. Effects that wait for the end of the frame are asked for with
- * esc_defer(). An access by the PDI is a short frame of its own.
+ * The functions that the controller's files call in each other, listed by file.
+ * Callers must keep the rules in fastpath.h, because a slave's state may be stale.
  */
 #ifndef _ESC_UNITS_H
 #define _ESC_UNITS_H
 
+#include "fastpath.h"
 #include "state.h"
 
 /* Sets @n to each bit number in @set, which is read once. */
@@ -63,14 +60,6 @@ void esc_al_mask_written(struct esc_slave *s, enum esc_side side);
 void esc_al_status_read(struct esc_slave *s);
 void esc_al_status_read_by_all(struct esc_route *route);
 
-/* clock_broadcast.c */
-bool esc_clock_broadcast_accepts(struct esc_route *route, u8 command, u16 adp);
-u32 esc_clock_broadcast_deliver(struct esc_route *route, const u8 *data, u32 len);
-void esc_clock_broadcast_before_write(struct esc_slave *s);
-void esc_clock_broadcast_readdress(struct esc_slave *s);
-void esc_clock_broadcast_end_frame(struct esc_route *route, u64 now);
-void esc_clock_broadcast_stop(struct esc_route *route);
-
 /* bits.c */
 void esc_shift_bits(u8 *to, u32 to_bit, const u8 *from, u32 from_bit, u32 bits);
 void esc_fill_bits(u8 *to, u32 bit, u32 bits, u8 pattern);
@@ -100,31 +89,6 @@ static __always_inline void esc_copy_bits(u8 *to, u32 to_bit, const u8 *from, u3
 		esc_copy(to + to_bit / 8, from + from_bit / 8, bits / 8);
 }
 
-/* servo.c */
-u64 esc_servo_at(const struct esc_servo *servo, u64 host_time);
-void esc_servo_rebase(struct esc_servo *servo, u64 now);
-void esc_servo_set_rate(struct esc_servo *servo, s32 drift, s32 trim);
-bool esc_servo_track(struct esc_servo *servo, u64 now, u32 wanted);
-
-/* An error is worked off by one in 512 of the clock's own ticks, so time never goes back. */
-static inline s64 esc_slewed(s64 error, u64 ticks)
-{
-	s64 most = ticks >> 9;
-
-	return clamp_t(s64, error, -most, most);
-}
-
-static inline bool esc_servo_is_steady(const struct esc_servo *servo)
-{
-	return !servo->rate && !servo->slew;
-}
-
-/* For two that have just been compared with the same reference. */
-static inline bool esc_servo_equal(const struct esc_servo *a, const struct esc_servo *b)
-{
-	return a->rate == b->rate && a->trim == b->trim && a->slew == b->slew;
-}
-
 /* dc.c */
 void esc_dc_reset(struct esc_slave *s);
 u64 esc_system_time(const struct esc_slave *s);
@@ -152,8 +116,6 @@ static inline void esc_al_event(struct esc_slave *s, u32 events, bool active)
 
 void esc_ecat_event(struct esc_slave *s, u16 events, bool active);
 bool esc_is_pending(const struct esc_slave *s);
-void esc_tally(struct esc_tally *tally, u16 old, u16 new);
-void esc_flush(struct esc_slave *s);
 void esc_notify(struct esc_slave *s, enum esc_notice_kind kind, u32 value);
 
 /* fault.c */
@@ -208,12 +170,6 @@ int esc_mem_read(struct esc_slave *s, enum esc_side side, u32 addr, u8 *buf, u32
 int esc_mem_write(struct esc_slave *s, enum esc_side side, u32 addr, const u8 *buf, u32 len);
 void esc_mem_commit(struct esc_slave *s, enum esc_side side);
 
-static inline void esc_defer(struct esc_slave *s)
-{
-	if (list_empty(&s->unfinished))
-		list_add_tail(&s->unfinished, &s->seg->unfinished);
-}
-
 /* mii.c */
 void esc_mii_reset(struct esc_slave *s);
 bool esc_phy_is_on(const struct esc_port *port);
@@ -228,25 +184,6 @@ void esc_pdi_blank_inputs(struct esc_slave *s);
 /* physical.c */
 u32 esc_physical(struct esc_segment *seg, struct esc_route *route, struct ecat_datagram *dg,
 		 u8 *data, u32 len);
-
-/* window.c */
-void esc_windows_init(struct esc_segment *seg);
-u32 esc_logical(struct esc_segment *seg, struct esc_route *route, u8 command, u32 addr,
-		u8 *data, u32 len);
-void esc_windows_end_frame(struct esc_segment *seg);
-
-/* window_fmmu.c */
-void esc_windows_attach(struct esc_slave *s);
-void esc_windows_detach(struct esc_slave *s);
-void esc_windows_detach_range(struct esc_route *route, u64 start, u64 end);
-void esc_windows_catch_up(struct esc_slave *s);
-void esc_publish_inputs(struct esc_slave *s);
-
-static inline void esc_catch_up(struct esc_slave *s)
-{
-	if (s->sms_attached && s->runs_seen != s->seg->runs)
-		esc_windows_catch_up(s);
-}
 
 /* port.c */
 bool esc_port_exists(const struct esc_profile *profile, u32 port);
@@ -289,6 +226,31 @@ void esc_reg_commit(struct esc_slave *s, enum esc_side side);
 u32 esc_next_port(u32 port);
 void esc_leave_route(struct esc_slave *s);
 void esc_reroute(struct esc_segment *seg);
+
+/* servo.c */
+u64 esc_servo_at(const struct esc_servo *servo, u64 host_time);
+void esc_servo_rebase(struct esc_servo *servo, u64 now);
+void esc_servo_set_rate(struct esc_servo *servo, s32 drift, s32 trim);
+bool esc_servo_track(struct esc_servo *servo, u64 now, u32 wanted);
+
+/* An error is worked off by one in 512 of the clock's own ticks, so time never goes back. */
+static inline s64 esc_slewed(s64 error, u64 ticks)
+{
+	s64 most = ticks >> 9;
+
+	return clamp_t(s64, error, -most, most);
+}
+
+static inline bool esc_servo_is_steady(const struct esc_servo *servo)
+{
+	return !servo->rate && !servo->slew;
+}
+
+/* For two that have just been compared with the same reference. */
+static inline bool esc_servo_equal(const struct esc_servo *a, const struct esc_servo *b)
+{
+	return a->rate == b->rate && a->trim == b->trim && a->slew == b->slew;
+}
 
 /* sii.c */
 int esc_sii_load(struct esc_slave *s);
