@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 
-softesc-objects = $(patsubst $(src)/%.c,%.o,$(sort $(wildcard $(1:%=$(src)/kernel/%/*.c))))
+# $(call softesc-objects,FOLDERS) lists an object for each source in them, at any depth.
+softesc-objects = $(patsubst $(src)/%.c,%.o,$(sort \
+	$(shell find $(1:%=$(src)/kernel/%) -name '*.c')))
 
 obj-m := softesc.o softesc_type22.o
 softesc-y := $(call softesc-objects,esc driver)

@@ -62,7 +62,9 @@ BPF_FLAGS := -target $(if $(filter 4321,$(CC_ORDER)),bpfeb,bpfel) -g -O2 -nostdl
 	-Iinclude/uapi -Ikernel $(WARNINGS) $(addprefix -idirafter ,$(CC_INCLUDES)) \
 	$(patsubst -I%,-idirafter %,$(call pkg,--cflags libbpf))
 
-sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
+# $(call below,FOLDERS,PATTERN) lists the matching files, at any depth.
+below = $(if $(wildcard $(1)),$(sort $(shell find $(wildcard $(1)) -type f -name '$(2)')))
+sources = $(call below,$(1),*.c)
 # $(call objects,FLAVOUR,SOURCES)
 objects = $(patsubst %.c,$(O)/obj/$(1)/%.o,$(2))
 
@@ -129,7 +131,7 @@ libraries:
 FLAGS_STAMP := $(O)/obj/flags
 FILES_STAMP := $(O)/obj/files
 $(FLAGS_STAMP): export TEXT = $(CC) $(USER_FLAGS) $(LDFLAGS) $(BPF_DEFINE)
-$(FILES_STAMP): export TEXT = $(call sources,kernel/* userspace/* selftests/*)
+$(FILES_STAMP): export TEXT = $(call sources,kernel userspace selftests)
 $(FLAGS_STAMP) $(FILES_STAMP): FORCE | libraries
 	@mkdir -p $(@D)
 	@[ "$$TEXT" = "$$(cat $@ 2>/dev/null)" ] || echo "$$TEXT" >$@
@@ -265,4 +267,4 @@ help:
 	@echo 'make clean'
 	@echo 'O=DIR is the build folder, T=TEXT picks tests by name, V=1 shows commands.'
 
--include $(wildcard $(O)/bpf/*.d $(O)/obj/*/*/*/*.d)
+-include $(call below,$(O)/bpf $(O)/obj,*.d)

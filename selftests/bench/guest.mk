@@ -26,5 +26,3 @@ bench-guest-programs: $(addprefix $(GUEST_OUT)/,rate load.bpf.o module/reflector
 
 bench-guest:
 	@$(GUEST_SRC)/run.sh
-
--include $(wildcard $(O)/obj/test/$(GUEST_SRC)/*.d)

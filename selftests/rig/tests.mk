@@ -19,7 +19,7 @@ KERNEL_LIKE = $(shell $(CC) -Werror -mgeneral-regs-only -E -xc /dev/null \
 
 # $(call programs,FOLDER,KIND) and the other C files there, their helpers.
 programs = $(patsubst selftests/$(1)/%.c,%,$(wildcard selftests/$(1)/*_$(2).c))
-helpers = $(filter-out %_$(2).c,$(call sources,selftests/$(1)))
+helpers = $(filter-out %_$(2).c,$(wildcard selftests/$(1)/*.c))
 
 UNIT_HELPERS := $(call helpers,unit,test)
 UNIT_PROGS := $(call chosen,$(addprefix $(O)/unit/,$(call programs,unit,test)))

@@ -81,7 +81,7 @@ $(call copy,644,$(INCLUDEDIR)/softesc,$(wildcard include/softesc/*.h))
 $(call copy,644,$(INCLUDEDIR)/linux,$(wildcard include/uapi/linux/*.h))
 $(foreach n,1 3 4 5 7 8,$(call templates,644,$(MANDIR)/man$(n),Documentation/man/*.$(n)))
 $(call copy,644,$(DATADIR)/bash-completion/completions,$(wildcard $(PACKAGING)/completion/*))
-$(call copy,644,$(DATADIR)/softesc,$(wildcard userspace/*/*.lua))
+$(call copy,644,$(DATADIR)/softesc,$(call below,userspace,*.lua))
 $(call copy,644,$(DOCDIR),README.md COPYING)
 $(call mirror,$(DOCDIR),$(wildcard $(addprefix Documentation/,*.* ABI/*/* netlink/*/*)))
 $(call copy,644,$(DOCDIR)/examples,$(wildcard userspace/examples/*))
@@ -96,8 +96,7 @@ module-files = $(call copy,644,$(KERNEL_DIR),$(MODULES:%=$(MODULE_DIR)/%.ko))
 define dkms-files
 $(call copy,644,$(DKMS_DIR),Kbuild)
 $(call copy,755,$(DKMS_DIR)/kernel,$(wildcard kernel/*.sh))
-$(call mirror,$(DKMS_DIR),$(filter-out kernel/bpf/%.c,$(wildcard kernel/*.h kernel/*/*.[ch] \
-	include/uapi/linux/*.h)))
+$(call mirror,$(DKMS_DIR),$(filter-out kernel/bpf/%.c,$(call below,kernel include/uapi,*.[ch])))
 $(call fill,644,$(DKMS_DIR)/dkms.conf,$(PACKAGING)/dkms.conf.in)
 endef
 
