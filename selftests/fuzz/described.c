@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Whatever a description was read from, it must print, read back, power up and be served. */
-#include "device/od.h"
+#include "device/od_complete.h"
 #include "fuzz.h"
 #include "unit/bench_link.h"
 

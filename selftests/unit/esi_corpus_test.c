@@ -4,7 +4,7 @@
 
 #include "describe/esi.h"
 #include "describe/text.h"
-#include "device/od.h"
+#include "device/od_complete.h"
 #include "described.h"
 
 static const char *corpus_esi(const char *name)

@@ -5,7 +5,8 @@
 
 #include <ctype.h>
 
-#include "device/od.h"
+#include "describe/text.h"
+#include "device/od_complete.h"
 #include "replay_test.h"
 
 #define ALL_DETAILS	0x2f

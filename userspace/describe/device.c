@@ -91,6 +91,34 @@ static int no_choice(const struct spec *spec, struct problem *why)
 	return 0;
 }
 
+static const u32 *if_given(const struct spec *spec, enum spec_key key)
+{
+	return spec_has(spec, key) ? &spec->number[key] : NULL;
+}
+
+static int load_esi(struct device *dev, const char *path, const struct spec *spec,
+		    struct problem *why)
+{
+	const struct esi_choice choice = {
+		.type = spec->text[SPEC_TYPE],
+		.product = if_given(spec, SPEC_PRODUCT),
+		.rev = if_given(spec, SPEC_REV),
+		.revision = if_given(spec, SPEC_REVISION),
+		.modules = spec->text[SPEC_MODULES],
+	};
+	struct esi_device read = {};
+	int err = esi_load(&read, path, &choice, why);
+
+	static_assert(sizeof(read.dc_modes) == sizeof(dev->firmware.dc_modes));
+	dev->profile = read.profile;
+	dev->sii = read.sii;
+	dev->sii_len = read.sii_len;
+	dev->firmware.dictionary = read.dictionary;
+	memcpy(dev->firmware.dc_modes, read.dc_modes, sizeof(read.dc_modes));
+	dev->firmware.dc_mode_count = read.dc_mode_count;
+	return err;
+}
+
 static int load_file(struct device *dev, const struct spec *spec, const char *origin,
 		     struct problem *why)
 {
@@ -101,7 +129,7 @@ static int load_file(struct device *dev, const struct spec *spec, const char *or
 	if (!path)
 		return fail_memory(why);
 	if (esi_is_file(path))
-		err = esi_load(dev, path, spec, why);
+		err = load_esi(dev, path, spec, why);
 	else
 		err = file_load(path, ESC_SII_MAX, &dev->sii, &dev->sii_len, why) ?:
 		      no_choice(spec, why);

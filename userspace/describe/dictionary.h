@@ -5,11 +5,13 @@
 
 #include <softesc/object.h>
 
-#include "problem.h"
+#include "inifile.h"
 
 #define DICT_NAME_MAX	255
 /* The most that a file may give as an entry's size, or as its offset. */
 #define DICT_BITS_MAX	(8 << 20)
+/* The most bytes that one SDO transfer may carry. */
+#define OBJECT_SIZE_MAX	0x100000
 
 enum dict_code { DICT_VAR = 7, DICT_ARRAY = 8, DICT_RECORD = 9 };
 
@@ -72,5 +74,11 @@ struct dict_object *dict_add(struct dictionary *dict, u16 index, u8 code, u16 ty
 			     const char *name);
 /* Replaces an entry of the same subindex. */
 struct dict_entry *dict_add_entry(struct dict_object *object, const struct dict_entry *entry);
+
+/* dictionary_text.c */
+
+/* Returns -ENOENT, with no cause, if @key is not a dictionary's. */
+int dict_set(struct dictionary *dict, const char *key, const char *value, struct problem *why);
+void dict_for_each(const struct dictionary *dict, spec_visit_t *visit, void *data);
 
 #endif /* _DESCRIBE_DICTIONARY_H */

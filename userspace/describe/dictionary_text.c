@@ -3,7 +3,9 @@
 #include <stdio.h>
 #include <strings.h>
 
-#include "spec.h"
+#include "dictionary.h"
+#include "parse.h"
+#include "text.h"
 
 #define DICT_KEY	"dict."
 #define LINE_BYTES	32

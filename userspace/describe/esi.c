@@ -106,22 +106,22 @@ int esi_list(const char *path, struct esi_item **items, u32 *count, struct probl
 	return r.err;
 }
 
-static bool matches(const struct esi_item *item, const struct spec *spec, enum spec_key key)
+static bool matches(const struct esi_item *item, const struct esi_choice *choice)
 {
-	if (key == SPEC_TYPE)
-		return !strcasecmp(item->type, spec->text[key]);
-	return spec->number[key] == (key == SPEC_PRODUCT ? item->product : item->revision);
+	return (!choice->type || !strcasecmp(item->type, choice->type)) &&
+	       (!choice->product || item->product == *choice->product) &&
+	       (!choice->revision || item->revision == *choice->revision);
 }
 
-/* Keeps those that option @key fits. If there is none, it keeps all and returns false. */
-static bool narrow(struct candidates *list, const struct spec *spec, enum spec_key key)
+/* Keeps the devices that fit @choice. If there is none, it keeps all and returns false. */
+static bool narrow(struct candidates *list, struct esi_choice choice)
 {
 	u32 kept = 0, i;
 
-	if (!spec_has(spec, key))
+	if (!choice.type && !choice.product && !choice.revision)
 		return true;
 	for (i = 0; i < list->count; i++)
-		if (matches(&list->all[i].item, spec, key))
+		if (matches(&list->all[i].item, &choice))
 			list->all[kept++] = list->all[i];
 	list->count = kept ?: list->count;
 	return kept;
@@ -158,19 +158,19 @@ static int offer(const struct candidates *list, const char *path, const char *ca
 	return fail(why, -EINVAL, "%s: %s; choose from:%s", path, cause, text);
 }
 
-static int choose(struct candidates *list, const char *path, const struct spec *spec,
+static int choose(struct candidates *list, const char *path, const struct esi_choice *choice,
 		  struct problem *why)
 {
 	bool product, revision;
 
-	if (!narrow(list, spec, SPEC_TYPE))
+	if (!narrow(list, (struct esi_choice){ .type = choice->type }))
 		return offer(list, path, "no device has that type", why);
-	product = narrow(list, spec, SPEC_PRODUCT);
-	if (!narrow(list, spec, SPEC_REV))
+	product = narrow(list, (struct esi_choice){ .product = choice->product });
+	if (!narrow(list, (struct esi_choice){ .revision = choice->rev }))
 		return offer(list, path, "no such device has that rev", why);
 	/* These two only replace the identity, if the choice is clear without them. */
-	revision = narrow(list, spec, SPEC_REVISION);
-	if (!product && !spec_has(spec, SPEC_TYPE) && spec_has(spec, SPEC_REV))
+	revision = narrow(list, (struct esi_choice){ .revision = choice->revision });
+	if (!product && !choice->type && choice->rev)
 		return offer(list, path, "no device has that product code", why);
 	if (is_one(list))
 		return 0;
@@ -179,8 +179,8 @@ static int choose(struct candidates *list, const char *path, const struct spec *
 					   "the choice of device is ambiguous", why);
 }
 
-static void read_device(struct xml_reader *r, struct device *dev, const struct candidate *chosen,
-			const char *modules)
+static void read_device(struct xml_reader *r, struct esi_device *dev,
+			const struct candidate *chosen, const char *modules)
 {
 	struct esi esi = {
 		.r = r, .root = chosen->root, .device = chosen->node, .dev = dev,
@@ -199,15 +199,16 @@ static void read_device(struct xml_reader *r, struct device *dev, const struct c
 	sii_free(&esi.sii);
 }
 
-int esi_load(struct device *dev, const char *path, const struct spec *spec, struct problem *why)
+int esi_load(struct esi_device *dev, const char *path, const struct esi_choice *choice,
+	     struct problem *why)
 {
 	struct xml_reader r = { .why = why };
 	struct candidates list = {};
 
 	find_devices(&r, path, &list);
-	r.err = r.err ?: choose(&list, path, spec, why);
+	r.err = r.err ?: choose(&list, path, choice, why);
 	if (!r.err && list.count)
-		read_device(&r, dev, list.all, spec->text[SPEC_MODULES]);
+		read_device(&r, dev, list.all, choice->modules);
 	free(list.all);
 	return r.err;
 }

@@ -275,7 +275,7 @@ static u16 object_type(const struct scope *s, u16 index, u8 code)
 static void read_object(struct scope *s, const struct esi_part *part, const xmlNode *node)
 {
 	const xmlNode *type = find_type(s, xml_text(node, "Type")), *info = xml_child(node, "Info");
-	struct dictionary *dict = &s->esi->dev->firmware.dictionary;
+	struct dictionary *dict = &s->esi->dev->dictionary;
 	struct dict_entry entry = { .name = (char *)(xml_name(node) ?: "") };
 	u16 index = xml_needed(s->r, node, "Index", U16_MAX);
 	bool pdo = index >= PDO_AREA_FIRST && index <= PDO_AREA_LAST;
@@ -349,7 +349,7 @@ static void read_profile(struct esi *esi, const struct esi_part *part, const xml
 /* A master sends these as it starts, so they need somewhere to go. */
 static void read_init_commands(struct esi *esi, const struct esi_part *part)
 {
-	struct dictionary *dict = &esi->dev->firmware.dictionary;
+	struct dictionary *dict = &esi->dev->dictionary;
 	struct dict_object *object;
 	u32 len;
 
@@ -377,7 +377,7 @@ static void read_init_commands(struct esi *esi, const struct esi_part *part)
 
 static void put_module_list(struct esi *esi, u16 index, const char *name, u16 access)
 {
-	struct dict_object *object = dict_add(&esi->dev->firmware.dictionary, index, DICT_ARRAY,
+	struct dict_object *object = dict_add(&esi->dev->dictionary, index, DICT_ARRAY,
 					      SOFTESC_UINT32, name);
 	u8 value[4];
 	u32 i;

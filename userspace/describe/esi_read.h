@@ -40,7 +40,7 @@ struct esi {
 	struct xml_reader *r;
 	const xmlNode *root;
 	const xmlNode *device;
-	struct device *dev;
+	struct esi_device *dev;
 	struct sii_info sii;
 	struct esi_part parts[1 + ESI_SLOTS_MAX];
 	u32 part_count;

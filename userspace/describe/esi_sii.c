@@ -179,7 +179,7 @@ static s16 factor(struct xml_reader *r, const xmlNode *mode, const char *cycle)
 
 static void read_dc(struct esi *esi, struct sii_dc *modes)
 {
-	struct firmware *fw = &esi->dev->firmware;
+	struct esi_device *dev = esi->dev;
 	struct xml_reader *r = esi->r;
 	bool too_many = false;
 	struct sii_dc *dc;
@@ -199,15 +199,15 @@ static void read_dc(struct esi *esi, struct sii_dc *modes)
 		dc->shift1 = xml_number(r, mode, "ShiftTimeSync1", U32_MAX, 0);
 		dc->factor0 = factor(r, mode, "CycleTimeSync0");
 		dc->factor1 = factor(r, mode, "CycleTimeSync1");
-		for (i = 0; i < fw->dc_mode_count && fw->dc_modes[i] != dc->activate;)
+		for (i = 0; i < dev->dc_mode_count && dev->dc_modes[i] != dc->activate;)
 			i++;
-		if (i == FIRMWARE_DC_MODES_MAX)
+		if (i == ESI_DC_MODES_MAX)
 			too_many = true;
-		else if (i == fw->dc_mode_count)
-			fw->dc_modes[fw->dc_mode_count++] = dc->activate;
+		else if (i == dev->dc_mode_count)
+			dev->dc_modes[dev->dc_mode_count++] = dc->activate;
 	}
 	if (too_many)
-		fw->dc_mode_count = 0;
+		dev->dc_mode_count = 0;
 }
 
 static u8 *category_data(struct xml_reader *r, const xmlNode *node, u32 *len)

@@ -43,4 +43,14 @@ bool inifile_key_is(const char *key, const char *name);
 /* Writes a line, with quotes and escapes if @value needs them. */
 void inifile_put(FILE *file, const char *key, const char *value);
 
+/* A key and its value as a file would have them, and as a number where the value is one. */
+struct spec_item {
+	enum { SPEC_ITEM_TEXT, SPEC_ITEM_NUMBER, SPEC_ITEM_SWITCH } type;
+	const char *key;
+	const char *text;
+	u32 number;
+};
+
+typedef void spec_visit_t(const struct spec_item *item, void *data);
+
 #endif /* _DESCRIBE_INIFILE_H */

@@ -349,17 +349,6 @@ static void visit_option(const struct spec *spec, enum spec_key key,
 	visit(&item, data);
 }
 
-void spec_format_hex(char *text, size_t size, const u8 *bytes, u32 len)
-{
-	size_t used = 0;
-	u32 i;
-
-	*text = '\0';
-	for (i = 0; i < len && used < size; i++)
-		used += snprintf(text + used, size - used, "%s%02x",
-				 i && i % 8 == 0 ? " " : "", bytes[i]);
-}
-
 void spec_for_each(const struct spec *spec, spec_visit_t *visit, void *data)
 {
 	char key[32], text[3 * SII_LINE_BYTES];

@@ -8,6 +8,7 @@
 
 #include "esc/esc.h"
 #include "firmware.h"
+#include "inifile.h"
 #include "parse.h"
 #include "traits.h"
 
@@ -111,24 +112,6 @@ void spec_to_profile(const struct spec *spec, struct esc_profile *profile);
 void spec_from_profile(struct spec *spec, const struct esc_profile *profile,
 		       const struct esc_profile *base);
 
-/* An option as spec_set() would take it, and as a value where it is one. */
-struct spec_item {
-	enum { SPEC_ITEM_TEXT, SPEC_ITEM_NUMBER, SPEC_ITEM_SWITCH } type;
-	const char *key;
-	const char *text;
-	u32 number;
-};
-
-typedef void spec_visit_t(const struct spec_item *item, void *data);
-
-/* Pairs of digits in groups of eight bytes; three characters a byte suffice. */
-void spec_format_hex(char *text, size_t size, const u8 *bytes, u32 len);
 void spec_for_each(const struct spec *spec, spec_visit_t *visit, void *data);
-
-/* dictionary_text.c */
-
-/* Returns -ENOENT, with no cause, if @key is not a dictionary's. */
-int dict_set(struct dictionary *dict, const char *key, const char *value, struct problem *why);
-void dict_for_each(const struct dictionary *dict, spec_visit_t *visit, void *data);
 
 #endif /* _DESCRIBE_SPEC_H */

@@ -358,3 +358,14 @@ void text_print_json(FILE *file, const char *json)
 			fprintf(file, "\\u%04x", code);
 	}
 }
+
+void spec_format_hex(char *text, size_t size, const u8 *bytes, u32 len)
+{
+	size_t used = 0;
+	u32 i;
+
+	*text = '\0';
+	for (i = 0; i < len && used < size; i++)
+		used += snprintf(text + used, size - used, "%s%02x",
+				 i && i % 8 == 0 ? " " : "", bytes[i]);
+}

@@ -46,4 +46,7 @@ void text_print(FILE *file, const char *text);
 /* Likewise for a JSON document, whose value does not change. */
 void text_print_json(FILE *file, const char *json);
 
+/* Pairs of digits in groups of eight bytes; three characters a byte suffice. */
+void spec_format_hex(char *text, size_t size, const u8 *bytes, u32 len);
+
 #endif /* _DESCRIBE_TEXT_H */

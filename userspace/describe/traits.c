@@ -3,6 +3,7 @@
 #include "array.h"
 #include "inifile.h"
 #include "spec.h"
+#include "text.h"
 
 #define LINE_BYTES	32
 #define KEY_FIELDS	4

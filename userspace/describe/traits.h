@@ -4,9 +4,8 @@
 #define _DESCRIBE_TRAITS_H
 
 #include "esc/esc.h"
-#include "problem.h"
+#include "dictionary.h"
 
-#define OBJECT_SIZE_MAX		0x100000
 #define OBJECTS_MAX		16384
 
 /* What a CoE upload gives; with @complete, one by complete access. */
@@ -41,8 +40,6 @@ int traits_add_object(struct traits *traits, const struct object_value *object,
 int traits_set(struct traits *traits, const char *key, const char *value,
 	       struct problem *why);
 
-struct spec_item;
-void traits_for_each(const struct traits *traits,
-		     void (*visit)(const struct spec_item *item, void *data), void *data);
+void traits_for_each(const struct traits *traits, spec_visit_t *visit, void *data);
 
 #endif /* _DESCRIBE_TRAITS_H */

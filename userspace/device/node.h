@@ -10,7 +10,7 @@
 #include <softesc/mailbox.h>
 
 #include "describe/network.h"
-#include "od.h"
+#include "od_complete.h"
 
 struct node;
 struct server;

@@ -76,8 +76,8 @@ static int place_values(struct od_layout *layout, struct problem *why)
 	return 0;
 }
 
-static int new_layout(struct od_layout **layout, const struct device *dev,
-		      const struct dictionary *dict, struct problem *why)
+int od_layout_build(struct od_layout **layout, od_fill_t *fill, const void *source,
+		    struct problem *why)
 {
 	struct od_layout *new = calloc(1, sizeof(*new));
 	int err;
@@ -85,11 +85,7 @@ static int new_layout(struct od_layout **layout, const struct device *dev,
 	*layout = NULL;
 	if (!new)
 		return fail_memory(why);
-	if (dev)
-		err = od_complete(new, dev, why);
-	else
-		err = dict_copy(&new->dict, dict) ? fail_memory(why) : 0;
-	err = err ?: place_values(new, why);
+	err = fill(new, source, why) ?: place_values(new, why);
 	if (err)
 		od_layout_free(new);
 	else
@@ -97,14 +93,14 @@ static int new_layout(struct od_layout **layout, const struct device *dev,
 	return err;
 }
 
-int od_layout_new(struct od_layout **layout, const struct device *dev, struct problem *why)
+static int fill_with_copy(struct od_layout *layout, const void *dict, struct problem *why)
 {
-	return new_layout(layout, dev, &dev->firmware.dictionary, why);
+	return dict_copy(&layout->dict, dict) ? fail_memory(why) : 0;
 }
 
 int od_layout_of(struct od_layout **layout, const struct dictionary *dict, struct problem *why)
 {
-	return new_layout(layout, NULL, dict, why);
+	return od_layout_build(layout, fill_with_copy, dict, why);
 }
 
 void od_layout_free(struct od_layout *layout)

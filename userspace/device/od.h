@@ -7,7 +7,6 @@
 #ifndef _DEVICE_OD_H
 #define _DEVICE_OD_H
 
-#include "describe/device.h"
 #include "describe/dictionary.h"
 
 /* od.c */
@@ -36,12 +35,7 @@ struct od_hooks {
 	u32 (*check_item)(void *arg, u16 list, u32 item);
 };
 
-/*
- * Completes @dev's dictionary from its SII and its cloned values, so that even a
- * device with no CoE has objects for its process data. @dev may then be freed.
- */
-int od_layout_new(struct od_layout **layout, const struct device *dev, struct problem *why);
-/* For another bus: a copy of @dict as it is, in which each mapping is a whole list. */
+/* Makes a layout from a copy of @dict as it is, in which each mapping is a whole list. */
 int od_layout_of(struct od_layout **layout, const struct dictionary *dict, struct problem *why);
 void od_layout_free(struct od_layout *layout);
 

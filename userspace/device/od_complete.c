@@ -5,7 +5,11 @@
  */
 #include <stdio.h>
 
+#include "od_complete.h"
 #include "od_layout.h"
+
+/* The SII and the dictionary number the types of sync manager alike. */
+static_assert(SII_SM_OUTPUTS == OD_SM_OUTPUTS && SII_SM_INPUTS == OD_SM_INPUTS);
 
 #define PDO_FIXED		0x0010	/* among a PDO's flags in the SII */
 #define MAPPING_ROOM		8	/* if nothing says how many entries a PDO takes */
@@ -440,8 +444,9 @@ static int complete(struct work *w, struct problem *why)
 	return 0;
 }
 
-int od_complete(struct od_layout *layout, const struct device *dev, struct problem *why)
+static int fill(struct od_layout *layout, const void *source, struct problem *why)
 {
+	const struct device *dev = source;
 	struct work w = { .layout = layout, .dict = &layout->dict, .dev = dev };
 	int err = sii_decode(&w.sii, dev->sii, dev->sii_len, why);
 
@@ -450,4 +455,9 @@ int od_complete(struct od_layout *layout, const struct device *dev, struct probl
 		err = complete(&w, why);
 	sii_free(&w.sii);
 	return err;
+}
+
+int od_layout_new(struct od_layout **layout, const struct device *dev, struct problem *why)
+{
+	return od_layout_build(layout, fill, dev, why);
 }

@@ -3,6 +3,7 @@
 #ifndef _DEVICE_OD_LAYOUT_H
 #define _DEVICE_OD_LAYOUT_H
 
+#include "esc/esc.h"
 #include "od.h"
 
 #define OD_DEVICE_TYPE		0x1000
@@ -26,6 +27,10 @@
 /* Subindex 0 and its pad byte, in a complete access. */
 #define OD_COUNT_BITS		16
 
+/* Values in the object OD_SM_TYPES. */
+#define OD_SM_OUTPUTS		3
+#define OD_SM_INPUTS		4
+
 /* The CoE details in the SII's general category. */
 #define OD_HAS_INFO		0x02
 #define OD_HAS_PDO_ASSIGN	0x04
@@ -34,7 +39,7 @@
 
 /**
  * struct od_sm - a sync manager
- * @type: enum sii_sm_type
+ * @type: as in the object OD_SM_TYPES, such as OD_SM_OUTPUTS
  * @raw: if no PDO gives it a size by default, the object that holds its bytes; or 0
  */
 struct od_sm {
@@ -149,8 +154,11 @@ static inline bool od_item_is_gap(u32 item)
 u64 od_number(const u8 *bytes, u32 bits);
 void od_copy_bits(u8 *to, u32 to_bit, const u8 *from, u32 from_bit, u32 bits);
 
-/* od_complete.c: fills in @layout's @dict, @sms and @details */
-int od_complete(struct od_layout *layout, const struct device *dev, struct problem *why);
+/* Fills in the @dict, @sms and @details of an empty @layout from @source. */
+typedef int od_fill_t(struct od_layout *layout, const void *source, struct problem *why);
+/* Makes a layout with @fill, and gives each entry's value its place. */
+int od_layout_build(struct od_layout **layout, od_fill_t *fill, const void *source,
+		    struct problem *why);
 
 /* od_edit.c: these return false, or NULL, only if memory is short */
 
@@ -166,7 +174,6 @@ bool od_put_number(struct dictionary *dict, u16 index, u8 subindex, u16 access,
 		   u32 number, u32 bits);
 /* Makes an object a list of at least @room items, which all have the rights @access. */
 bool od_make_list(struct dictionary *dict, u16 index, const char *name, u32 room, u16 access);
-bool od_put_clones(struct dictionary *dict, const struct traits *traits);
 
 /* pdo.c: what a master may put into a list */
 

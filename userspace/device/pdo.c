@@ -90,7 +90,7 @@ u32 pdo_check_item(struct od *od, u16 list, u32 item)
 		       code : 0;
 	}
 	if (sm >= ESC_SMS_MAX || !od_is_mapping(item) || !dict_find(&layout->dict, item) ||
-	    layout->sms[sm].type != (od_is_rxpdo(item) ? SII_SM_OUTPUTS : SII_SM_INPUTS))
+	    layout->sms[sm].type != (od_is_rxpdo(item) ? OD_SM_OUTPUTS : OD_SM_INPUTS))
 		return SOFTESC_ABORT_RANGE;
 	return 0;
 }
@@ -187,8 +187,8 @@ int pdo_map_new(struct pdo_map **map, struct od *od, bool *outputs, struct probl
 	if (!new)
 		return fail_memory(why);
 	for (sm = 0; sm < ESC_SMS_MAX && !err; sm++) {
-		*outputs = od->layout->sms[sm].type == SII_SM_OUTPUTS;
-		if (*outputs || od->layout->sms[sm].type == SII_SM_INPUTS)
+		*outputs = od->layout->sms[sm].type == OD_SM_OUTPUTS;
+		if (*outputs || od->layout->sms[sm].type == OD_SM_INPUTS)
 			err = add_sm(new, od, sm, *outputs, why);
 	}
 	if (err)

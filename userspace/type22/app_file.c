@@ -5,7 +5,6 @@
 
 #include "app.h"
 #include "describe/array.h"
-#include "describe/spec.h"
 #include "describe/text.h"
 
 #define PDO_TIMEOUT		100
