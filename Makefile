@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
 # The tools and the module. Sources are found by wildcard, and everything is
-# written under $(O). Tests and benchmarks are in selftests/rig/tests.mk.
+# written under $(O). Tests and benchmarks are in selftests/runner/tests.mk.
 
-include selftests/rig/paths.mk
+include selftests/runner/paths.mk
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
@@ -20,6 +20,8 @@ endif
 VERSION := $(shell sed -n 's/.*SOFTESC_RELEASE "\(.*\)"/\1/p' kernel/release.h)
 # In the libraries' sonames. It changes only if old programs would break.
 ABI := 0
+PROGRAMS := escctl t22ctl t8ctl softesc-engine
+LIBRARIES := softesc softesc-device softesc-type8
 
 CFLAGS ?= -O2 -g
 CLANG ?= clang
@@ -68,33 +70,22 @@ sources = $(call below,$(1),*.c)
 # $(call objects,FLAVOUR,SOURCES)
 objects = $(patsubst %.c,$(O)/obj/$(1)/%.o,$(2))
 
+# Documentation/architecture.md says which folder may use which.
 ESC_SRC := $(call sources,kernel/esc)
-DRIVER_SRC := $(call sources,kernel/driver)
-BPF_SRC := $(wildcard kernel/bpf/*.bpf.c)
+RTFL_SRC := $(call sources,kernel/type22/rtfl)
+BPF_SRC := $(call sources,kernel/bpf)
 LIB_SRC := $(call sources,userspace/lib)
-# The firmware's log has the master's words for states and codes.
-DEVICE_SRC := $(call sources,userspace/describe userspace/device) userspace/master/al.c
-MASTER_SRC := $(filter-out $(DEVICE_SRC),$(call sources,userspace/master))
-COMMON_SRC := $(DEVICE_SRC) $(MASTER_SRC)
-CLI_SRC := $(call sources,userspace/cli)
-ESCCTL_SRC := $(call sources,userspace/escctl)
-# What the other fieldbuses share: a daemon's socket, and the mapping to EtherCAT.
-BUS_SRC := $(call sources,userspace/daemon userspace/gateway)
-RTFL_SRC := $(wildcard kernel/type22/rtfl*.c)
-TYPE22_SRC := $(RTFL_SRC) $(call sources,userspace/type22)
-T22CTL_SRC := $(call sources,userspace/t22ctl)
-TYPE8_SRC := $(call sources,userspace/type8)
-# The portable part: no I/O and no clock.
-TYPE8_CORE_SRC := $(filter-out $(addprefix userspace/type8/,ring% carrier% api%),$(TYPE8_SRC))
-T8CTL_SRC := $(call sources,userspace/t8ctl)
-ENGINE_SRC := $(call sources,userspace/engine) \
-	$(addprefix kernel/driver/,layout.c pdi.c) $(wildcard kernel/driver/nl_*.c)
+ENGINE_SRC := $(call sources,userspace/ethercat/engine userspace/compat kernel/driver/shared)
+ESCCTL_SRC := $(call sources,userspace/ethercat/escctl)
+T22CTL_SRC := $(call sources,userspace/type22/t22ctl)
+T8CTL_SRC := $(call sources,userspace/type8/t8ctl)
 EXAMPLE_SRC := $(call sources,userspace/examples)
+# All the rest goes into one archive, from which each program and library takes what it needs.
+COMMON_SRC := $(ESC_SRC) $(RTFL_SRC) $(filter-out $(LIB_SRC) $(ENGINE_SRC) $(ESCCTL_SRC) \
+	$(T22CTL_SRC) $(T8CTL_SRC) $(EXAMPLE_SRC),$(call sources,userspace))
 
-LIB := $(if $(LIB_SRC),$(O)/lib/libsoftesc.a)
-DEVICE_LIB := $(O)/lib/libsoftesc-device.a
-TYPE8_LIB := $(O)/lib/libsoftesc-type8.a
-LIB_MAP := $(wildcard userspace/lib/libsoftesc.map)
+COMMON := $(O)/obj/user/common.a
+LIB := $(O)/lib/libsoftesc.a
 HAVE_CLANG := $(shell command -v $(CLANG))
 BPF := $(if $(HAVE_CLANG),$(BPF_SRC:kernel/bpf/%.c=$(O)/bpf/%.o))
 BPF_EMBEDDED := $(filter %/softesc.bpf.o,$(BPF))
@@ -111,9 +102,7 @@ NO_KERNEL := "Left out softesc.ko: no kernel headers in $(KDIR)." \
 all: tools $(if $(HAVE_KERNEL),module)
 	$(if $(HAVE_KERNEL),,@echo $(NO_KERNEL))
 
-tools: $(BPF) $(LIB) $(LIB:.a=.so) $(DEVICE_LIB:.a=.so) $(TYPE8_LIB:.a=.so) \
-       $(if $(ESCCTL_SRC),$(O)/bin/escctl) \
-       $(O)/bin/t22ctl $(O)/bin/t8ctl $(O)/bin/softesc-engine \
+tools: $(BPF) $(LIB) $(LIBRARIES:%=$(O)/lib/lib%.so) $(PROGRAMS:%=$(O)/bin/%) \
        $(EXAMPLE_SRC:userspace/examples/%.c=$(O)/bin/softesc-%)
 ifeq ($(HAVE_CLANG),)
 	@echo "Left out the xdp and tc hooks: $(CLANG) is not installed."
@@ -124,7 +113,7 @@ libraries:
 	@command -v $(firstword $(CC)) >/dev/null && \
 	$(PKG_CONFIG) --print-errors --exists $(ALL_PKGS) || { \
 		echo "The tools need a C compiler, pkg-config and: $(ALL_PKGS)"; \
-		selftests/rig/packages.sh --list tools; exit 1; } >&2
+		selftests/runner/packages.sh --list tools; exit 1; } >&2
 
 # A stamp is rewritten only when its text changes. One rebuilds objects when
 # the flags change, the other relinks when a source file goes away.
@@ -167,12 +156,15 @@ BPF_LOADERS := $(foreach f,user asan,$(call objects,$(f),userspace/lib/bpf.c))
 $(BPF_LOADERS): $(BPF_EMBEDDED)
 $(BPF_LOADERS): private FILE_FLAGS := $(BPF_DEFINE)
 
-$(O)/lib/libsoftesc.a: $(call objects,user,$(LIB_SRC)) $(FILES_STAMP)
+$(LIB): $(call objects,user,$(LIB_SRC))
+$(COMMON): $(call objects,user,$(COMMON_SRC))
+$(LIB) $(COMMON): $(FILES_STAMP)
 	$(archive)
 
 SHARED_FLAGS = -shared -Wl,-z,defs -Wl,-soname,$(@F:.$(VERSION)=.$(ABI)) \
 	-Wl,--version-script=$(filter %.map,$^)
-$(O)/lib/libsoftesc.so.$(VERSION): $(call objects,user,$(LIB_SRC)) $(LIB_MAP) $(FILES_STAMP)
+$(O)/lib/libsoftesc.so.$(VERSION): $(call objects,user,$(LIB_SRC)) $(FILES_STAMP) \
+		userspace/lib/libsoftesc.map
 	$(call link,$(SHARED_FLAGS) $(LIB_LIBS))
 
 $(O)/lib/%.so.$(ABI): $(O)/lib/%.so.$(VERSION)
@@ -181,36 +173,23 @@ $(O)/lib/%.so.$(ABI): $(O)/lib/%.so.$(VERSION)
 $(O)/lib/%.so: $(O)/lib/%.so.$(ABI)
 	$(Q)ln -sf $(<F) $@
 
-# Descriptions take the default profile and their checks from the controller.
-$(DEVICE_LIB): $(call objects,user,$(DEVICE_SRC) $(ESC_SRC)) $(FILES_STAMP)
-	$(archive)
-
-# It uses parts of libsoftesc that are not public, so it takes the one beside it.
-$(O)/lib/libsoftesc-device.so.$(VERSION): \
-		$(call objects,user,$(wildcard userspace/device/api*.c)) \
-		$(DEVICE_LIB) $(LIB:.a=.so) userspace/device/libsoftesc-device.map
+# $(call api,FOLDER) is the objects and the version script of a library's public calls.
+api = $(call objects,user,$(call sources,$(1))) $(wildcard $(1)/*.map)
+$(O)/lib/libsoftesc-device.so.$(VERSION): $(call api,userspace/ethercat/firmware/api)
+$(O)/lib/libsoftesc-type8.so.$(VERSION): $(call api,userspace/type8/api)
+# These use parts of libsoftesc that are not public, so they take the one beside them.
+$(O)/lib/libsoftesc-device.so.$(VERSION) $(O)/lib/libsoftesc-type8.so.$(VERSION): \
+		$(COMMON) $(LIB:.a=.so)
 	$(call link,$(SHARED_FLAGS) -Xlinker -rpath='$$ORIGIN' $(LIB:.a=.so) $(ALL_LIBS))
 
-$(TYPE8_LIB): $(call objects,user,$(TYPE8_SRC)) $(FILES_STAMP)
-	$(archive)
-
-$(O)/lib/libsoftesc-type8.so.$(VERSION): $(call objects,user,$(TYPE8_SRC)) \
-		$(DEVICE_LIB) $(LIB:.a=.so) userspace/type8/libsoftesc-type8.map
-	$(call link,$(SHARED_FLAGS) -Xlinker -rpath='$$ORIGIN' $(LIB:.a=.so) $(ALL_LIBS))
-
-$(O)/obj/user/cli.a: $(call objects,user,$(CLI_SRC) $(BUS_SRC)) $(FILES_STAMP)
-	$(archive)
-
-$(O)/bin/escctl: $(call objects,user,$(ESCCTL_SRC) $(MASTER_SRC))
-$(O)/bin/t22ctl: $(call objects,user,$(T22CTL_SRC) $(TYPE22_SRC))
-$(O)/bin/t8ctl: $(call objects,user,$(T8CTL_SRC) $(TYPE8_SRC))
-$(addprefix $(O)/bin/,escctl t22ctl t8ctl): $(O)/obj/user/cli.a $(DEVICE_LIB) $(LIB) $(FILES_STAMP)
+$(O)/bin/escctl: $(call objects,user,$(ESCCTL_SRC))
+$(O)/bin/t22ctl: $(call objects,user,$(T22CTL_SRC))
+$(O)/bin/t8ctl: $(call objects,user,$(T8CTL_SRC))
+$(O)/bin/softesc-engine: $(call objects,user,$(ENGINE_SRC))
+$(PROGRAMS:%=$(O)/bin/%): $(COMMON) $(LIB)
 	$(call link,$(ALL_LIBS))
 
-$(O)/bin/softesc-engine: $(call objects,user,$(ENGINE_SRC) $(ESC_SRC)) $(LIB) $(FILES_STAMP)
-	$(call link,$(LIB_LIBS))
-
-$(O)/bin/softesc-%: $(O)/obj/user/userspace/examples/%.o $(TYPE8_LIB) $(DEVICE_LIB) $(LIB)
+$(O)/bin/softesc-%: $(O)/obj/user/userspace/examples/%.o $(COMMON) $(LIB)
 	$(call link,$(ALL_LIBS))
 
 # Before 6.13, Kbuild writes its objects beside the sources, so it is given a
@@ -226,14 +205,14 @@ module:
 
 # A guest's kernel is not the running one, so its BTF is read from its image.
 $(ALL_KERNELS:%=module-%): module-%: $(CACHE)/%/release
-	$(Q)MAKE=$(MAKE) BTF_BASE=$(CACHE)/$*/vmlinux selftests/rig/toolchain.sh $* \
+	$(Q)MAKE=$(MAKE) BTF_BASE=$(CACHE)/$*/vmlinux selftests/runner/toolchain.sh $* \
 		make module KDIR=$(CACHE)/$*/build W=1
 
 $(CACHE)/%/release:
-	$(Q)selftests/rig/cache.sh $*
+	$(Q)selftests/runner/cache.sh $*
 
 include userspace/packaging/install.mk
-include selftests/rig/tests.mk
+include selftests/runner/tests.mk
 
 # O may be a folder that holds other things, so only what is built goes.
 clean:

@@ -7,8 +7,8 @@
 # lint_* function fails if it has a complaint, and is skipped without files.
 
 set -uo pipefail
-# shellcheck source=selftests/rig/common.sh
-. "$(dirname "$(realpath "$0")")/rig/common.sh"
+# shellcheck source=selftests/runner/common.sh
+. "$(dirname "$(realpath "$0")")/runner/common.sh"
 
 readonly NOTHING_TO_DO=4
 export WERROR=-Werror
@@ -85,7 +85,7 @@ fingerprint()
 
 	[ -z "${deep-}" ] ||
 		mapfile -t inputs < <(cc -MM -MG -D"$deep" -nostdinc -Iinclude -Iinclude/uapi \
-			-Iuserspace -Ikernel -Iselftests -idirafter . \
+			-Iuserspace -Ikernel -Iselftests/lib -idirafter . \
 			-D'KERNEL_VERSION(...)=0' -D'IS_ENABLED(...)=0' "$1" |
 			grep -oE '[^ ]+\.h\b')
 	sha256sum "$1" "${inputs[@]}" 2>/dev/null | sha256sum | cut -c-32
@@ -174,15 +174,15 @@ lint_clang_tidy()
 	pick '\.c$' || return $NOTHING_TO_DO
 	user="$(make_variable USER_FLAGS) $(make_variable BPF_DEFINE) -w"
 
-	! pick '^(kernel/esc/|kernel/type22/rtfl|userspace/).*\.c$' || tidy '' "$user" || status=1
+	! pick '^(kernel/esc/|kernel/type22/rtfl/|userspace/).*\.c$' || tidy '' "$user" || status=1
 	# The harness's assertions trip these, and the analyzer cannot follow them.
 	! can_get source || ! pick '^selftests/.*\.c$' "$TEST_MODULE"'|\.bpf\.c$' ||
 		tidy '-clang-analyzer-*,-bugprone-sizeof-expression,-*-semicolon' \
 		     "$user $(make_variable TEST_FLAGS)" || status=1
 	! pick '\.bpf\.c$' || tidy '' "$(make_variable BPF_FLAGS) -w" || status=1
-	if can_get 6.12 && pick "$TEST_MODULE"'|^kernel/(driver|type22)/.*\.c$' '/rtfl'; then
+	if can_get 6.12 && pick "$TEST_MODULE"'|^kernel/(driver|type22)/.*\.c$' '/rtfl/'; then
 		# The kernel's own macros trip these two.
-		"$rig/cache.sh" 6.12 &&
+		"$runner/cache.sh" 6.12 &&
 			deep=__KERNEL__ tidy '-clang-analyzer-*,-bugprone-sizeof-expression' \
 			     "$(driver_flags)" || status=1
 	fi
@@ -195,8 +195,7 @@ module()
 {
 	local output status=0
 
-	pick "$MODULE_CODE" && compgen -G 'kernel/driver/*.c' >/dev/null ||
-		return $NOTHING_TO_DO
+	pick "$MODULE_CODE" || return $NOTHING_TO_DO
 	# modpost warns only when it runs.
 	rm -f "$O/$1".*/Module.symvers
 	output=$(build -k "module-$1" "${@:2}" 2>&1) || status=1
@@ -233,7 +232,7 @@ lint_pyflakes()
 
 lint_mypy()
 {
-	pick '\.py$' '_test\.py$|^selftests/(softesc|unit)/' || return $NOTHING_TO_DO
+	pick '\.py$' '_test\.py$|^selftests/lib/' || return $NOTHING_TO_DO
 	"$python" -m mypy --strict --no-error-summary --cache-dir "$work/mypy" "${picked[@]}"
 }
 
@@ -271,9 +270,9 @@ for file; do
 done
 cd "$top" || exit
 [ $# != 0 ] || mapfile -t files < <(all_files)
-"$rig/packages.sh" lint && mkdir -p "$work" "$passed" || exit
-! can_get 6.1 || "$rig/packages.sh" 6.1 || exit
-! can_get source || "$rig/cache.sh" source || exit
+"$runner/packages.sh" lint && mkdir -p "$work" "$passed" || exit
+! can_get 6.1 || "$runner/packages.sh" 6.1 || exit
+! can_get source || "$runner/cache.sh" source || exit
 context=$(digest '^$')
 
 linters=(checkpatch clang_tidy module_6_12_sparse module_6_1 shellcheck pyflakes mypy

@@ -4,10 +4,10 @@
 # Runs a command in a QEMU guest, with the module loaded and the tools on PATH.
 
 set -euo pipefail
-# shellcheck source=selftests/rig/common.sh
-. "$(dirname "$(realpath "$0")")/rig/common.sh"
-# shellcheck source=selftests/rig/qemu.sh
-. "$rig/qemu.sh"
+# shellcheck source=selftests/runner/common.sh
+. "$(dirname "$(realpath "$0")")/runner/common.sh"
+# shellcheck source=selftests/runner/qemu.sh
+. "$runner/qemu.sh"
 
 readonly EXIT_TIMEOUT=124 EXIT_GUEST=125
 # Machine check, bad page, oops, warning and soft lockup.
@@ -39,7 +39,7 @@ prepare()
 {
 	can_get "$kernel" || die "$no_guests"
 	install_for_guest "$kernel"
-	"$rig/cache.sh" "$kernel"
+	"$runner/cache.sh" "$kernel"
 	choose_emulator
 	if ! $no_build; then
 		[ -v SOFTESC_MODULE ] || build "module-$kernel" >&2
@@ -88,7 +88,7 @@ write_initramfs()
 	[ "$kernel" != arm64 ] || busybox=$cached/bin/busybox
 	mkdir -p "$root/bin" "$root/modules"
 	cp "$busybox" "$root/bin"
-	cp "$rig/init.sh" "$root/init"
+	cp "$runner/init.sh" "$root/init"
 	write_job "$@" >"$root/job"
 	write_settings >"$root/settings"
 	modprobe -C /dev/null -d "$cached" -S "$release" --show-depends -a \

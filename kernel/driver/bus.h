@@ -16,7 +16,7 @@
 #include <linux/netdevice.h>
 #include <linux/rtnetlink.h>
 
-#include "request.h"
+#include "driver/shared/request.h"
 
 #define SOFTESC_MAX_MEMBERS	(MINORMASK + 1)
 

@@ -14,7 +14,7 @@
 #include <linux/workqueue.h>
 
 #include "bus.h"
-#include "core.h"
+#include "driver/shared/core.h"
 
 /* Beside SOFTESC_DRAFT and SOFTESC_LIVE. */
 #define SOFTESC_GONE		0x4

@@ -13,7 +13,7 @@
 #include <linux/wait.h>
 
 #include "driver/bus.h"
-#include "rtfl.h"
+#include "type22/rtfl/rtfl.h"
 
 /* After the binding, what is reported of it, under the device's lock. Without one, zeros. */
 struct t22_port {

@@ -3,8 +3,8 @@
 
 #include <net/sock.h>
 
-#include "cycle_fields.h"
 #include "device.h"
+#include "type22/rtfl/cycle_fields.h"
 
 #define MSG_SIZE	768
 #define HOST_PORT(i)	((i) ? SOFTESC_T22_A_PORT1 : SOFTESC_T22_A_PORT0)

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A datagram for one slave, among few and among many. */
 #include "machine.h"
+#include "model/random.h"
 #include "report.h"
 #include "timing.h"
-#include "unit/random.h"
 
 #define FEW	10
 #define MANY	10000

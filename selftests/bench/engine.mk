@@ -5,7 +5,7 @@
 .PHONY: bench-engine
 
 $(O)/bench/roundtrip: $(call objects,user,selftests/bench/roundtrip.c \
-		      selftests/bench/timing.c $(MASTER_SRC)) $(DEVICE_LIB) $(LIB)
+		      selftests/bench/timing.c) $(COMMON) $(LIB)
 	$(call link,$(ALL_LIBS))
 
 bench-engine: tools $(O)/bench/roundtrip

@@ -7,8 +7,8 @@
 GUEST_SRC := selftests/bench/guest
 GUEST_OUT := $(O)/bench/guest
 
-$(GUEST_OUT)/rate: $(call objects,test,$(GUEST_SRC)/rate.c selftests/bench/timing.c \
-		   selftests/softesc/bed.c) $(LIB)
+$(GUEST_OUT)/rate: $(call objects,test,$(GUEST_SRC)/rate.c selftests/bench/timing.c) \
+		   $(O)/obj/test/lib.a $(LIB)
 	$(call link,$(ALL_LIBS))
 
 $(GUEST_OUT)/load.bpf.o: $(GUEST_SRC)/load.bpf.c $(GUEST_SRC)/load.h $(FLAGS_STAMP)

@@ -2,8 +2,8 @@
 #include <err.h>
 
 #include "machine.h"
+#include "model/random.h"
 #include "timing.h"
-#include "unit/random.h"
 
 #define OUTPUTS		0x1000
 /* 100 us a step, and as many as there can be: a peer lives in real time. */

@@ -12,7 +12,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "master/master.h"
+#include "ethercat/master/master.h"
 #include "timing.h"
 
 #define CYCLES_MAX	10000000

@@ -3,7 +3,7 @@
 #ifndef _SIDE_H
 #define _SIDE_H
 
-#include "unit/rig.h"
+#include "rig.h"
 
 /* Documentation/testing.md describes these calls, which a peer exports. */
 struct side {

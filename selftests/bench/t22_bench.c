@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A Type 22 ordinary device's time for a frame, beside the frame's time on the wire. */
 #include "report.h"
+#include "t22_rtfl_rig.h"
 #include "timing.h"
-#include "unit/t22_rtfl_rig.h"
 
 #define BATCH		8
 #define ROUNDS		5000

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A data cycle of a Type 8 master and 512 slaves, beside the time that its bits take on a line. */
 #include "report.h"
+#include "t8_rig.h"
 #include "timing.h"
-#include "type8/crc.h"
-#include "unit/t8_rig.h"
+#include "type8/core/crc.h"
 
 #define ROUNDS		400
 #define LINE_BIT_NS	500

@@ -6,9 +6,9 @@
 #include <stdio.h>
 
 #include "machine.h"
+#include "model/random.h"
 #include "report.h"
 #include "timing.h"
-#include "unit/random.h"
 
 #define TERMINALS	1000
 #define BITS		2

@@ -5,8 +5,8 @@
 # It prints TAP.
 
 set -uo pipefail
-# shellcheck source=selftests/rig/common.sh
-. "$(dirname "$0")/../rig/common.sh"
+# shellcheck source=selftests/runner/common.sh
+. "$(dirname "$0")/../runner/common.sh"
 
 readonly TIMEOUT=300
 export SOFTESC_ROUNDS=${SOFTESC_ROUNDS:-40}

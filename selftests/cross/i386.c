@@ -7,7 +7,7 @@
 
 #include <linux/errno.h>
 
-#include "driver/abi.h"
+#include "driver/shared/abi.h"
 
 #define NR_EXIT		1
 #define NR_IOCTL	54

@@ -8,8 +8,8 @@
 # Netfilter is turned off too, so that this branch of compat.h is compiled somewhere.
 
 set -euo pipefail
-# shellcheck source=selftests/rig/common.sh
-. "$(dirname "$0")/../rig/common.sh"
+# shellcheck source=selftests/runner/common.sh
+. "$(dirname "$0")/../runner/common.sh"
 
 readonly OFF='64BIT|X86_64|X86_5LEVEL|X86_VSYSCALL_EMULATION|COMPAT|IA32_EMULATION|X86_X32_ABI
 	|PGTABLE_LEVELS|PAGE_OFFSET|ILLEGAL_POINTER_VALUE|PHYS_ADDR_T_64BIT|.*INT128|SPARSEMEM.*

@@ -10,13 +10,12 @@ CROSS_TARGETS := s390x-linux-gnu arm-linux-gnueabihf
 # To add a core, list it with its sources, its unit tests and their helpers.
 CROSS_CORES := esc rtfl type8
 CROSS_SRC_esc := $(ESC_SRC)
-CROSS_TESTS_esc := beat clock command compare event fault fmmu frame itree mii port quirk \
-	register segment sii sm sync tree watchdog
-CROSS_HELPERS_esc := $(wildcard $(addprefix selftests/unit/,rig.c model*.c random*.c))
+CROSS_TESTS_esc := $(addprefix esc/,$(call programs,unit/esc,test))
+CROSS_HELPERS_esc := selftests/lib/rig.c $(call sources,selftests/lib/model)
 CROSS_SRC_rtfl := $(RTFL_SRC)
-CROSS_TESTS_rtfl := t22_rtfl
-CROSS_SRC_type8 := $(TYPE8_CORE_SRC)
-CROSS_TESTS_type8 := t8_code t8_slave t8_tree t8_tree_error
+CROSS_TESTS_rtfl := type22/t22_rtfl_test
+CROSS_SRC_type8 := $(call sources,userspace/type8/core)
+CROSS_TESTS_type8 := $(patsubst %,type8/t8_%_test,code slave tree tree_error)
 
 CROSS_FLAGS := -std=gnu11 -D_GNU_SOURCE -O1 -Iinclude -Iinclude/uapi -Iuserspace -Ikernel \
 	$(TEST_FLAGS) $(WARNINGS) -include driver/abi.h
@@ -31,8 +30,8 @@ endef
 
 # $(call cross_core,TARGET,CORE)
 define cross_core
-CROSS_PROGS += $(call chosen,$(CROSS_TESTS_$(2):%=$(O)/cross/$(1)/%_test))
-$(CROSS_TESTS_$(2):%=$(O)/cross/$(1)/%_test): $(O)/cross/$(1)/%: \
+CROSS_PROGS += $(call chosen,$(CROSS_TESTS_$(2):%=$(O)/cross/$(1)/%))
+$(CROSS_TESTS_$(2):%=$(O)/cross/$(1)/%): $(O)/cross/$(1)/%: \
 		$(O)/obj/$(1)/selftests/unit/%.o \
 		$(call objects,$(1),$(CROSS_SRC_$(2)) $(CROSS_HELPERS_$(2)))
 	$$(call say,LD)
@@ -51,7 +50,7 @@ cross-programs: $(CROSS_PROGS)
 ifneq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
 kselftest-programs: $(O)/selftests/i386
 
-$(O)/selftests/i386: selftests/cross/i386.c kernel/driver/abi.h include/uapi/linux/softesc.h
+$(O)/selftests/i386: selftests/cross/i386.c kernel/driver/shared/abi.h include/uapi/linux/softesc.h
 	$(call say,CC)
 	$(Q)$(CC) -m32 -O1 -ffreestanding -fno-pie -fno-stack-protector -nostdlib -static \
 		-Dstatic_assert=_Static_assert -Wl,-e,entry $(WARNINGS) -Iinclude/uapi -Ikernel \

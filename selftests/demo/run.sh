@@ -7,8 +7,8 @@
 # user hook in a network namespace.
 
 set -euo pipefail
-# shellcheck source=selftests/rig/common.sh
-. "$(dirname "$0")/../rig/common.sh"
+# shellcheck source=selftests/runner/common.sh
+. "$(dirname "$0")/../runner/common.sh"
 
 demo=$top/selftests/demo/$1.sh
 if can_get 6.12; then
@@ -18,7 +18,7 @@ fi
 
 say "$no_guests"
 say "so this demo runs on the user hook, in a process, and does not show the module"
-"$rig/packages.sh" demo
+"$runner/packages.sh" demo
 build tools >&2
 may_unshare -n || die "$no_namespaces"
 SOFTESC_HOOK=user PATH=$O/bin:$PATH exec unshare "${as_root[@]}" -n "$demo"

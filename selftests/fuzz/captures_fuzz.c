@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A capture: read, paired, cloned, and replayed on its clone. */
-#include "describe/clone_study.h"
+#include "bench_link.h"
+#include "ethercat/clone/clone_study.h"
 #include "fuzz.h"
-#include "unit/bench_link.h"
 
 /* One counter in a capture can claim thousands, which takes seconds and shows nothing new. */
 #define SLAVES_MAX	64

@@ -5,8 +5,8 @@
 # is too few.
 
 set -euo pipefail
-# shellcheck source=selftests/rig/common.sh
-. "$(dirname "$0")/../rig/common.sh"
+# shellcheck source=selftests/runner/common.sh
+. "$(dirname "$0")/../runner/common.sh"
 
 readonly LEAST_PERCENT=90
 # Fewer random rounds than in "make unit", which can only lower the figure.
@@ -14,7 +14,7 @@ export SOFTESC_ROUNDS=${SOFTESC_ROUNDS:-100}
 objects=$O/obj/coverage/kernel/esc
 
 cd "$top"
-"$rig/packages.sh" tools
+"$runner/packages.sh" tools
 build coverage-programs
 rm -f "$objects"/*.gcda
 for program in $(make_variable COVERAGE_PROGS); do

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Whatever a description was read from, it must print, read back, power up and be served. */
-#include "device/od_complete.h"
+#include "bench_link.h"
+#include "ethercat/firmware/od_complete.h"
 #include "fuzz.h"
-#include "unit/bench_link.h"
 
 /* More would only take time. */
 #define SLAVES_MAX	16

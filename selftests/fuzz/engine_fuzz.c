@@ -7,9 +7,9 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "engine/engine.h"
+#include "ethercat/engine/engine.h"
 #include "fuzz.h"
-#include "unit/random.h"
+#include "model/random.h"
 
 #define SLAVES_MAX	8
 #define STEPS_MAX	32

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* An ESI file: listed, and its first and last devices loaded. */
-#include "describe/esi.h"
-#include "describe/network.h"
+#include "ethercat/config/network.h"
+#include "ethercat/esi/esi.h"
 #include "fuzz.h"
 
 void fuzz_init(void)

@@ -5,7 +5,7 @@
  * rest are steps.
  */
 #include "fuzz.h"
-#include "unit/random.h"
+#include "model/random.h"
 
 #define SLAVES_MAX	8
 #define STEPS_MAX	64

@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-#include "describe/problem.h"
+#include "util/problem.h"
 
 /* What is left of an input. Beyond its end, numbers read as 0 and blocks are short. */
 struct input {

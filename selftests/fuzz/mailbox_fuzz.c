@@ -8,12 +8,12 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include "device/control_request.h"
-#include "device/node_priv.h"
-#include "driver/core.h"
+#include "driver/shared/core.h"
+#include "ethercat/firmware/control_request.h"
+#include "ethercat/firmware/node_priv.h"
 #include "fuzz.h"
 #include "lib/internal.h"
-#include "unit/rig.h"
+#include "rig.h"
 
 #define STEPS_MAX	48
 #define HEADER		6

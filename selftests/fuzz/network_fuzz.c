@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A network file; or, with no line end, DEVICE arguments with blanks between them. */
-#include "describe/network.h"
-#include "describe/text.h"
+#include "ethercat/config/network.h"
 #include "fuzz.h"
+#include "util/text.h"
 
 static const char * const esi[] = {
 	"<EtherCATInfo><Vendor><Id>0</Id></Vendor><Descriptions><Devices><Device Physics='YY'>",

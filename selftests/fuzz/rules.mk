@@ -15,8 +15,7 @@ FUZZ_RUNS_t22_line ?= 150
 
 FUZZ_PROGS := $(call chosen,$(addprefix $(O)/fuzz/,$(call programs,fuzz,fuzz)))
 # An archive, so each target takes what it needs. Other folders may add to it.
-FUZZ_SRC += $(ESC_SRC) $(COMMON_SRC) $(LIB_SRC) $(CLI_SRC) $(BUS_SRC) $(TYPE22_SRC) \
-	$(TYPE8_SRC) $(UNIT_HELPERS) $(filter-out %/main.c,$(ENGINE_SRC)) \
+FUZZ_SRC += $(COMMON_SRC) $(LIB_SRC) $(TEST_LIB_SRC) $(filter-out %/main.c,$(ENGINE_SRC)) \
 	$(filter-out %/fuzz.c %/coverage_exit.c,$(call helpers,fuzz,fuzz))
 # clang's check of pointers, unlike gcc's, refuses NULL + 0 as the end of an empty array.
 FUZZ_FLAGS := -O1 -gline-tables-only -U_FORTIFY_SOURCE -U_FILE_OFFSET_BITS $(SANITIZE) \
@@ -25,10 +24,10 @@ FUZZ_FLAGS := -O1 -gline-tables-only -U_FORTIFY_SOURCE -U_FILE_OFFSET_BITS $(SAN
 $(O)/obj/fuzz/% $(O)/fuzz/%: private override CC := $(CLANG)
 
 # The model is only the judge: what it covers must not steer the fuzzer.
-FUZZ_STEER = $(if $(filter selftests/unit/%,$<),-fno-sanitize=all,-fsanitize=fuzzer-no-link)
+FUZZ_STEER = $(if $(filter selftests/lib/%,$<),-fno-sanitize=all,-fsanitize=fuzzer-no-link)
 
 $(O)/obj/fuzz/%.o: %.c $(FLAGS_STAMP)
-	$(call compile,-Iselftests $(FUZZ_FLAGS) $(FUZZ_STEER))
+	$(call compile,-Iselftests/lib $(FUZZ_FLAGS) $(FUZZ_STEER))
 
 # Our code gets these from fuzz.c, and libFuzzer keeps the real ones.
 FUZZ_CONFINED := fopen open opendir stat access clock_gettime
@@ -48,11 +47,11 @@ fuzz-programs: $(FUZZ_PROGS)
 	@:
 
 fuzz:
-	@FUZZ_SECONDS=$(FUZZ_SECONDS) selftests/rig/check.sh long-fuzz
+	@FUZZ_SECONDS=$(FUZZ_SECONDS) selftests/runner/check.sh long-fuzz
 
 # The unit tests that drive the controller directly, on a copy of it that counts.
 COVERAGE_PROGS := $(patsubst selftests/unit/%.c,$(O)/coverage/%, \
-	$(shell grep -lE 'include "(rig|random)\.h"' selftests/unit/*_test.c))
+	$(shell grep -lE 'include "(rig|model/random)\.h"' selftests/unit/*/*_test.c))
 
 $(O)/obj/coverage/%.o: %.c $(FLAGS_STAMP)
 	$(call compile,-O0 --coverage)
@@ -60,7 +59,7 @@ $(O)/obj/coverage/%.o: %.c $(FLAGS_STAMP)
 $(O)/obj/coverage/selftests/%.o: selftests/%.c $(FLAGS_STAMP) | $(HARNESS)
 	$(call compile,$(TEST_FLAGS) -O0 -g0)
 
-$(O)/obj/coverage/all.a: $(call objects,coverage,$(ESC_SRC) $(UNIT_HELPERS)) $(FILES_STAMP)
+$(O)/obj/coverage/all.a: $(call objects,coverage,$(ESC_SRC) $(TEST_LIB_SRC)) $(FILES_STAMP)
 	$(archive)
 
 $(O)/coverage/%_test: $(O)/obj/coverage/selftests/unit/%_test.o \

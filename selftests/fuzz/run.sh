@@ -8,8 +8,8 @@
 # so many seconds each, growing the corpora in $O/fuzz. It prints TAP.
 
 set -uo pipefail
-# shellcheck source=selftests/rig/common.sh
-. "$(dirname "$0")/../rig/common.sh"
+# shellcheck source=selftests/runner/common.sh
+. "$(dirname "$0")/../runner/common.sh"
 
 readonly here=$top/selftests/fuzz DEFAULT_RUNS=1000
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* An SII image: decoded, built again, loaded as a device, and read by our master. */
+#include "bench_link.h"
 #include "fuzz.h"
-#include "unit/bench_link.h"
 
 void fuzz_init(void)
 {

@@ -4,8 +4,8 @@
  * device. Whatever they have heard, defaults and a reset must make the device work again.
  */
 #include "fuzz.h"
-#include "type22/app_pdu.h"
-#include "unit/t22_app_test.h"
+#include "t22_app_test.h"
+#include "type22/app/pdu.h"
 
 #define STEPS_MAX	48
 

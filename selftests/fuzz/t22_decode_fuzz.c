@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Frames through the Type 22 decoder. Each has a length, a manner and its bytes. */
 #include "fuzz.h"
-#include "type22/decode.h"
-#include "unit/t22_net.h"
+#include "t22_net.h"
+#include "type22/decode/decode.h"
 
 #define LINK_ETHERNET	1
 

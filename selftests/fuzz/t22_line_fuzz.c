@@ -4,9 +4,9 @@
  * ordinary devices. Whatever they have heard, a reset must bring the line back.
  */
 #include "fuzz.h"
-#include "type22/clock.h"
-#include "type22/line_pdu.h"
-#include "unit/t22_line_test.h"
+#include "t22_line_test.h"
+#include "type22/clock/clock.h"
+#include "type22/line/pdu.h"
 
 #define STEPS_MAX	32
 #define DEVICES		3

@@ -5,8 +5,8 @@
  * memory for messages must be given back, and a new peer must get through.
  */
 #include "fuzz.h"
-#include "unit/t22_lan.h"
-#include "type22/mtp.h"
+#include "t22_lan.h"
+#include "type22/mtp/mtp.h"
 
 #define STEPS_MAX	48
 #define MESSAGES	"[messages]\ntries = 3\ntimeout = 150ms\nsize = 2000\n" \

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* What comes to either end of a Type 8 carrier, as frames and as a serial line's octets. */
 #include "fuzz.h"
-#include "type8/carrier.h"
+#include "type8/ring/carrier.h"
 
 /* Each piece of input has these in its first octet, and then its length in two. */
 #define SERIAL		0x01

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A Type 8 ring file, which is also read as a stored configuration and as a slave's keys. */
 #include "fuzz.h"
-#include "type8/ring.h"
+#include "type8/ring/ring.h"
 
 void fuzz_init(void)
 {

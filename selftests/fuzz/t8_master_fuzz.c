@@ -4,7 +4,7 @@
  * have been through, an activation must bring the ring back.
  */
 #include "fuzz.h"
-#include "unit/t8_rig.h"
+#include "t8_rig.h"
 
 #define STEPS_MAX	40
 

@@ -5,7 +5,7 @@
  * segment is held to all that the unit tests promise.
  */
 #include "fuzz.h"
-#include "unit/t8_pdl_pair.h"
+#include "t8_pdl_pair.h"
 
 #define STEPS_MAX	400
 #define LETTERS		".ucMmSVF"

@@ -8,12 +8,12 @@
 # to install, DKMS wants root and runs this machine's depmod.
 
 set -euo pipefail
-# shellcheck source=selftests/rig/common.sh
-. "$(dirname "$0")/../rig/common.sh"
+# shellcheck source=selftests/runner/common.sh
+. "$(dirname "$0")/../runner/common.sh"
 
 cached=$SOFTESC_CACHE/$1
-"$rig/packages.sh" package
-"$rig/cache.sh" "$1"
+"$runner/packages.sh" package
+"$runner/cache.sh" "$1"
 release=$(<"$cached/release")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

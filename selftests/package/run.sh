@@ -5,8 +5,8 @@
 # It prints TAP. Nothing is installed on this machine but Debian's own packages.
 
 set -uo pipefail
-# shellcheck source=selftests/rig/common.sh
-. "$(dirname "$0")/../rig/common.sh"
+# shellcheck source=selftests/runner/common.sh
+. "$(dirname "$0")/../runner/common.sh"
 
 readonly KERNEL=6.12
 
@@ -17,7 +17,7 @@ build_part()
 
 guest_part()
 {
-	cp "$top"/selftests/{demo/{ethercat,show},package/guest,softesc/lib}.sh "$SOFTESC_WORK" &&
+	cp "$top"/selftests/{demo/{ethercat,show},package/guest,lib/lib}.sh "$SOFTESC_WORK" &&
 		cd "$SOFTESC_WORK" &&
 		SOFTESC_MODULE='' "$top/selftests/vm.sh" -n -k $KERNEL ./guest.sh "$top" "$O"
 }
@@ -37,7 +37,7 @@ stage()
 	done
 }
 
-"$rig/cache.sh" $KERNEL 6.1 || exit
+"$runner/cache.sh" $KERNEL 6.1 || exit
 
 # Outside the checkout, which the guest hides, and open to its unprivileged users.
 SOFTESC_WORK=$(mktemp -d /tmp/softesc-package.XXXXXX) || exit

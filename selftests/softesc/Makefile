@@ -3,7 +3,7 @@
 # "make run_tests", as root, tests the running kernel. The top Makefile does
 # the compiling, since it knows how to build the library and the module.
 
-include ../rig/paths.mk
+include ../runner/paths.mk
 
 OUTPUT := $(ABS_O)/selftests
 OVERRIDE_TARGETS := 1
@@ -34,7 +34,7 @@ TEST_GEN_PROGS := $(call wanted,$(filter-out $(PER_HOOK),$(BINARIES)) \
 include $(KSELFTEST)/lib.mk
 
 $(KSELFTEST)/lib.mk:
-	@$(TOP)/selftests/rig/cache.sh source
+	@$(TOP)/selftests/runner/cache.sh source
 
 .PHONY: programs
 all: programs

@@ -12,6 +12,9 @@ import os
 import socket
 import struct
 import subprocess
+import sys
+
+sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 
 import testlib
 from ecmaster import EOE, INIT, PREOP, MailboxError, Master, wait

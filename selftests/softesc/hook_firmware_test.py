@@ -2,8 +2,12 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 """The events by which a hook wakes the firmware. Its rules are in the unit tests."""
 
+import os
 import struct
+import sys
 import tempfile
+
+sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 
 import testlib
 from ecmaster import ERROR, INIT, OP, SAFEOP, Master, wait

@@ -9,7 +9,10 @@ ours judges either. Tables are those of IEC 61158-4-12.
 import os
 import shutil
 import struct
+import sys
 import traceback
+
+sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 
 from testlib import (CARD, MASTER, PORT, Tshark, Wire, enter_namespace, escctl, report, run,
                      segment, skip_all)

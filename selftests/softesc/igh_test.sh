@@ -4,8 +4,8 @@
 # Devices with firmware under IgH's master, unmodified. What is expected of a
 # vendor's device is what its ESI file says.
 
-# shellcheck source=selftests/softesc/masters.sh
-. "${0%/*}/masters.sh"
+# shellcheck source=selftests/lib/masters.sh
+. "${0%/*}/../lib/masters.sh"
 
 [ -n "${SOFTESC_IGH:-}" ] || skip_all "SOFTESC_IGH does not name a build of IgH's master"
 IGH=$(realpath "$SOFTESC_IGH")

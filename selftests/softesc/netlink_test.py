@@ -4,11 +4,14 @@
 
 import ctypes
 import errno
+import os
 import re
 import subprocess
 import sys
 import time
 import traceback
+
+sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 
 import speclib
 from speclib import refusal

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# The stress tests at full length, each in a guest of its own; and what some tests link.
+# The stress tests at full length, each in a guest of its own; and what one test links.
 
 .PHONY: stress
 
@@ -13,8 +13,5 @@ stress: $(STRESS_PROGS)
 	@status=0; for test in $^; do selftests/vm.sh $$test </dev/null || status=1; done; \
 		exit $$status
 
-# These have Type 22 devices in their own process. One sees each message that is delivered.
-T22_KSELFTESTS := $(O)/selftests/t22_message_test $(O)/selftests/t22_module_test
-$(T22_KSELFTESTS): $(call objects,user,$(TYPE22_SRC)) $(O)/obj/user/cli.a $(DEVICE_LIB)
-$(T22_KSELFTESTS): private ALL_LIBS := $(LIB) $(ALL_LIBS)
+# This test sees each message that is delivered.
 $(O)/selftests/t22_message_test: private ALL_LIBS += -Wl,--wrap=t22_deliver

@@ -4,8 +4,8 @@
 # Devices with firmware under SOEM 2, unmodified. What is expected of a vendor's
 # device is what its ESI file says.
 
-# shellcheck source=selftests/softesc/masters.sh
-. "${0%/*}/masters.sh"
+# shellcheck source=selftests/lib/masters.sh
+. "${0%/*}/../lib/masters.sh"
 
 [ -n "${SOFTESC_SOEM:-}" ] || skip_all "SOFTESC_SOEM does not name a build of SOEM"
 [[ $(uname -r) != 6.1.* || $HOOK = user ]] || skip_all "on Linux 6.1 the master is IgH's"

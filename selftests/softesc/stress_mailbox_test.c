@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The resilient mailbox through the module, for SOFTESC_STRESS_MESSAGES messages. */
 
-#include "rig/lossy.h"
+#include "lossy.h"
 #include "stress.h"
 #include "kselftest_harness.h"
 

@@ -18,8 +18,8 @@
 #include <linux/softesc_type22_netlink.h>
 
 #include "t22_bed.h"
-#include "daemon/request.h"
-#include "type22/link_priv.h"
+#include "util/request.h"
+#include "type22/link/priv.h"
 #include "kselftest_harness.h"
 
 #define USER		60010

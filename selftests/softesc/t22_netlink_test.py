@@ -2,6 +2,11 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 """softesc_type22.ko and its header against the YAML spec, through the kernel's own ynl."""
 
+import os
+import sys
+
+sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
+
 import speclib
 import t22lib
 import testlib

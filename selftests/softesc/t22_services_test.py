@@ -9,7 +9,10 @@
 
 import contextlib
 import os
+import sys
 import time
+
+sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 
 import testlib
 from t22lib import device, hung, need_module, running, t22ctl, until

@@ -7,7 +7,7 @@
 #ifndef _CLI_H
 #define _CLI_H
 
-#include "describe/parse.h"
+#include "util/parse.h"
 
 /* A command's error for a line that is wrong in itself: exit status 2. */
 #define CLI_USAGE	(-4096)
@@ -81,7 +81,7 @@ struct cli_program {
 	u32 option_count;
 };
 
-/* cli_command.c */
+/* command.c */
 
 /* Returns the exit status. */
 int cli_main(const struct cli_program *self, int argc, char **argv);
@@ -92,7 +92,7 @@ int cli_version(const struct cli_args *args, struct problem *why);
 /* Says something on standard error, safely for a terminal. */
 __printf(1, 2) void cli_warn(const char *fmt, ...);
 
-/* cli_args.c */
+/* args.c */
 
 struct cli_line {
 	struct cli_args args;
@@ -123,11 +123,11 @@ static inline int cli_bad_option(const struct cli_args *args, u32 option,
 	return fail_at(why, CLI_USAGE, "--%s", cli_option(args->program, option)->name);
 }
 
-/* cli_help.c */
+/* help.c */
 
 void cli_help(const struct cli_program *program, const struct cli_line *line);
 
-/* cli_stop.c: SIGINT, SIGTERM, SIGHUP and SIGPIPE, held back for a tidy end */
+/* stop.c: SIGINT, SIGTERM, SIGHUP and SIGPIPE, held back for a tidy end */
 
 /* Returns a descriptor that is readable once one has come, or an error. */
 int cli_stop_open(struct problem *why);
@@ -135,7 +135,7 @@ bool cli_stop_requested(int fd);
 /* One that was never noticed takes its usual effect now. */
 void cli_stop_close(int fd);
 
-/* cli_detach.c */
+/* detach.c */
 
 /*
  * Calls @run in a new process, which has none of our files and works in the root
@@ -145,7 +145,7 @@ int cli_detach(const char *name, int (*run)(void *arg, struct problem *why), voi
 	       struct problem *why);
 int cli_detach_ready(void);
 
-/* cli_notify.c */
+/* notify.c */
 
 /* For a unit of Type=notify. Outside one, it does nothing. */
 int cli_notify_ready(struct problem *why);

@@ -5,7 +5,7 @@
 #include <unistd.h>
 #include <linux/genetlink.h>
 
-#include "engine/protocol.h"
+#include "engine_protocol.h"
 #include "internal.h"
 
 #define BUF_SIZE	ENGINE_REQUEST_MAX

@@ -10,7 +10,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "engine/protocol.h"
+#include "engine_protocol.h"
 #include "internal.h"
 
 #define EXIT_PATIENCE_MS	5000

@@ -4,7 +4,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "engine/protocol.h"
+#include "engine_protocol.h"
 #include "internal.h"
 
 bool sesc_engine_has_died(const struct softesc_pdi *pdi)

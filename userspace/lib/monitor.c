@@ -9,7 +9,7 @@
 #include <unistd.h>
 #include <linux/genetlink.h>
 
-#include "engine/protocol.h"
+#include "engine_protocol.h"
 #include "internal.h"
 
 struct source {

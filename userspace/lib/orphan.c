@@ -5,7 +5,7 @@
 #include <unistd.h>
 #include <netlink/route/link.h>
 
-#include "engine/protocol.h"
+#include "engine_protocol.h"
 #include "internal.h"
 
 /* The port's alias: this, and the segment's name. */

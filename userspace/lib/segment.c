@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Finding segments, and handles on them. */
 
-#include "engine/protocol.h"
+#include "engine_protocol.h"
 #include "internal.h"
 
 static const char *const hook_names[] = {

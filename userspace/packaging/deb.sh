@@ -13,7 +13,7 @@ copy=$out/softesc-$version
 cd "$(dirname "$0")/../.."
 
 if ! command -v dpkg-buildpackage >/dev/null; then
-	selftests/rig/packages.sh --list deb
+	selftests/runner/packages.sh --list deb
 	exit 1
 fi
 changed=${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct 2>/dev/null || date +%s)}

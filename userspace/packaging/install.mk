@@ -4,8 +4,6 @@
 # completions, units and rules are found by wildcard; the rest is listed here.
 
 MODULES := softesc softesc_type22
-PROGRAMS := escctl t22ctl t8ctl softesc-engine
-LIBRARIES := softesc softesc-device softesc-type8
 about-softesc := Make EtherCAT slaves in software, and be their firmware
 about-softesc-device := Write an EtherCAT device from its object dictionary
 about-softesc-type8 := Run a Type 8 ring on software carriers

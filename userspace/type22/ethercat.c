@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* CDC packets as the other bus of a gateway to EtherCAT. */
-#include "gateway/gateway.h"
+#include "ethercat/gateway/gateway.h"
 #include "node.h"
 
 struct t22_ethercat {

@@ -8,9 +8,9 @@
 #ifndef _TYPE22_NODE_H
 #define _TYPE22_NODE_H
 
-#include "daemon/request.h"
-#include "describe/inisection.h"
-#include "link.h"
+#include "type22/link/link.h"
+#include "util/inisection.h"
+#include "util/request.h"
 
 /* Of device files. */
 #define T22_FORMAT	1
@@ -185,7 +185,7 @@ int t22_subscribe(struct t22_node *node, u32 channel, u32 pid,
 		  const struct t22_address *publisher);
 void t22_unsubscribe(struct t22_node *node, u32 channel, u32 pid);
 
-/* line_roster.c */
+/* line/roster.c */
 
 /* On a running root, the other devices in their order. @addresses has room for T22_ADDRESS_MAX. */
 u32 t22_line_addresses(const struct t22_node *node, u16 *addresses);
@@ -227,7 +227,7 @@ int t22_send_unconfirmed(struct t22_node *node, const struct t22_address *to, co
 /* Why a message failed, in words. */
 const char *t22_send_strerror(int err);
 
-/* mtp_address.c. All zeros is this device. */
+/* mtp/address.c. All zeros is this device. */
 
 #define T22_ADDRESS_TEXT	64
 

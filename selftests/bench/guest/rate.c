@@ -17,9 +17,9 @@
 #include <bpf/libbpf.h>
 #include <linux/if_link.h>
 
+#include "bed.h"
 #include "bench/timing.h"
 #include "load.h"
-#include "softesc/bed.h"
 
 #define FRAMES		4000	/* in a run */
 #define ROUNDS		7

@@ -4,10 +4,10 @@
 # Builds the guest's benchmarks, and runs each in the kind of guest that suits it.
 
 set -eu
-# shellcheck source=selftests/rig/common.sh
-. "$(dirname "$(realpath "$0")")/../../rig/common.sh"
+# shellcheck source=selftests/runner/common.sh
+. "$(dirname "$(realpath "$0")")/../../runner/common.sh"
 
-"$rig/packages.sh" guest
+"$runner/packages.sh" guest
 build tools module-6.12 bench-guest-programs >&2
 
 vm=("$top/selftests/vm.sh" -n)

@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/*
+ * The message channel on the line (4.5.2, 7.1.5).
+ *
+ * Reading 9: a priority's count is of messages, each of which holds room for the
+ * longest. A writer leaves room for the reservations of higher priorities and,
+ * unless it holds one, of its own. If it cannot, it reserves. The root carries the
+ * counts into the next cycle, and cancels them after a lost or bad frame.
+ *
+ * By that alone, busy devices near the root would starve the others. So one that
+ * has used a reservation makes no other until all of that priority are used.
+ */
+#include "state.h"
+
+/* Each cycle serves a reservation, unless its holder has been restarted. */
+#define STALE_CYCLES	(2 * T22_ADDRESS_MAX)
+
+static u32 count_of(const u8 *dlpdu, u32 priority)
+{
+	return get_unaligned_be16(dlpdu + T22_MSCL_AT_COUNTS + priority * sizeof(__be16));
+}
+
+static void set_count(u8 *dlpdu, u32 priority, u32 count)
+{
+	put_unaligned_be16(count, dlpdu + T22_MSCL_AT_COUNTS + priority * sizeof(__be16));
+}
+
+int t22_message_queue(struct t22_rtfl *rtfl, const u8 *message, u32 len)
+{
+	u32 priority;
+	u8 *place;
+
+	if (len < T22_MTP_HEAD || t22_message_size(message) != len)
+		return -EINVAL;
+	if (!rtfl->running)
+		return -ENETDOWN;
+	if (len > rtfl->conf.message_max)
+		return -EMSGSIZE;
+	/* One with no priority has the lowest. */
+	priority = (message[0] & T22_MTP_PRIORITY_MASK) >> T22_MTP_PRIORITY_SHIFT ?: T22_PRIORITIES;
+	place = t22_queue_push(&rtfl->outboxes[priority - 1].queue, 0, 0, len);
+	if (!place)
+		return -ENOBUFS;
+	memcpy(place, message, len);
+	return 0;
+}
+
+/* A reservation is kept, so that the next frame can give it back. */
+void t22_messages_clear(struct t22_rtfl *rtfl)
+{
+	u32 i;
+
+	for (i = 0; i < T22_PRIORITIES; i++)
+		t22_queue_clear(&rtfl->outboxes[i].queue);
+}
+
+void t22_reservations_carry(struct t22_rtfl *rtfl, u8 *dlpdu)
+{
+	struct t22_root *root = &rtfl->root;
+	u32 i;
+
+	if (!root->returned || root->stale > STALE_CYCLES) {
+		dlpdu[T22_MSCL_AT_CONTROL] |= T22_MSCL_CANCEL;
+		root->stale = 0;
+	} else {
+		for (i = 0; i < T22_PRIORITIES; i++)
+			set_count(dlpdu, i, root->counts[i]);
+	}
+	root->returned = false;
+}
+
+static void root_takes_counts(struct t22_root *root, const struct t22_cyclic *frame,
+			      const u8 *dlpdu)
+{
+	u32 i, all = 0;
+
+	if (frame->cycle != root->cycle)
+		return;
+	for (i = 0; i < T22_PRIORITIES; i++) {
+		root->counts[i] = count_of(dlpdu, i);
+		all += root->counts[i];
+	}
+	root->stale = all ? root->stale + 1 : 0;
+	/* Reservations that leave the whole area empty have no holder. */
+	root->returned = !all || frame->fill;
+}
+
+static void give_back(struct t22_outbox *box, u8 *dlpdu, u32 priority)
+{
+	if (box->holds && count_of(dlpdu, priority))
+		set_count(dlpdu, priority, count_of(dlpdu, priority) - 1);
+	box->holds = false;
+}
+
+/* @higher is the number of reservations above @priority. */
+static void write_outbox(struct t22_rtfl *rtfl, struct t22_cyclic *frame, u8 *dlpdu, u32 priority,
+			 u32 higher)
+{
+	u32 longest = min_t(u32, rtfl->conf.message_max, frame->area);
+	struct t22_outbox *box = &rtfl->outboxes[priority];
+	const struct softesc_t22_record *first;
+	u32 ahead;
+
+	for (; (first = t22_queue_first(&box->queue)); t22_queue_pop(&box->queue)) {
+		if (first->len > longest) {
+			rtfl->counters[SOFTESC_T22_MESSAGES_DROPPED]++;
+			continue;
+		}
+		ahead = higher + (box->holds ? 0 : count_of(dlpdu, priority));
+		if (frame->fill + first->len + ahead * longest > frame->area)
+			break;
+		t22_copy(dlpdu + frame->at_area + frame->fill, (const u8 *)(first + 1), first->len);
+		frame->fill += first->len;
+		rtfl->counters[SOFTESC_T22_MESSAGES_SENT]++;
+		box->served |= box->holds;
+		give_back(box, dlpdu, priority);
+	}
+
+	if (!first) {
+		give_back(box, dlpdu, priority);
+	} else if (!box->holds && !box->served && count_of(dlpdu, priority) < U16_MAX) {
+		set_count(dlpdu, priority, count_of(dlpdu, priority) + 1);
+		box->holds = true;
+	}
+}
+
+void t22_messages_write(struct t22_rtfl *rtfl, struct t22_cyclic *frame, u8 *dlpdu)
+{
+	u32 i, higher = 0;
+
+	for (i = 0; i < T22_PRIORITIES; i++) {
+		if (dlpdu[T22_MSCL_AT_CONTROL] & T22_MSCL_CANCEL || !count_of(dlpdu, i)) {
+			rtfl->outboxes[i].holds = false;
+			rtfl->outboxes[i].served = false;
+		}
+		write_outbox(rtfl, frame, dlpdu, i, higher);
+		higher += count_of(dlpdu, i);
+	}
+}
+
+static bool is_wanted(const struct t22_rtfl *rtfl, const u8 *message)
+{
+	u16 to = get_unaligned_be16(message + T22_MTP_AT_DESTINATION);
+
+	if (to == T22_ADDRESS_ALL || to == T22_ADDRESS_TUNNEL)
+		return get_unaligned_be16(message + T22_MTP_AT_SOURCE) != rtfl->conf.address;
+	return to == rtfl->conf.address;
+}
+
+void t22_messages_read(struct t22_rtfl *rtfl, const struct t22_cyclic *frame, const u8 *dlpdu)
+{
+	const u8 *message = dlpdu + frame->at_area, *end = message + frame->fill;
+	u32 i, len;
+	u8 *place;
+
+	for (i = 0; i < T22_PRIORITIES; i++)
+		if (!count_of(dlpdu, i))
+			rtfl->outboxes[i].served = false;
+	if (rtfl->is_root)
+		root_takes_counts(&rtfl->root, frame, dlpdu);
+
+	for (; message < end; message += len) {
+		len = t22_message_size(message);
+		if (!is_wanted(rtfl, message))
+			continue;
+		place = t22_queue_push(&rtfl->events, SOFTESC_T22_EVENT_MESSAGE, 0, len);
+		if (!place) {
+			rtfl->counters[SOFTESC_T22_EVENTS_DROPPED]++;
+			continue;
+		}
+		t22_copy(place, message, len);
+		rtfl->counters[SOFTESC_T22_MESSAGES_RECEIVED]++;
+	}
+}

@@ -1,0 +1,324 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* A daemon's loop and its clients. It has one thread, and never waits for a client. */
+#include <poll.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include "client.h"
+#include "ipc/stream.h"
+#include "lib/internal.h"
+
+#define CLIENTS_MAX	64
+#define REQUEST_MAX	(1024 * 1024UL)
+/* Bytes that a monitor has not read, beyond which its events are only counted. */
+#define BACKLOG_MAX	(1024 * 1024UL)
+
+/* It has one request at a time. Its place is free once it has neither that nor a socket. */
+struct client {
+	struct stream stream;
+	struct request request;
+	u64 missed;
+	bool monitor;
+};
+
+enum { POLL_WORK, POLL_STOP, POLL_LISTENER, POLL_CLIENTS };
+
+struct daemon {
+	const struct daemon_conf *conf;
+	bool foreground;
+	bool quiet;
+	struct client clients[CLIENTS_MAX];
+	int listener;
+	int work;
+	int stop;
+	bool ending;
+};
+
+/* Consumes @message. */
+static void send_to(struct client *client, struct json_object *message)
+{
+	int err = 0;
+
+	if (client->stream.fd >= 0)
+		err = stream_put(&client->stream, message) ?: stream_flush(&client->stream);
+	if (err && err != -EAGAIN)
+		stream_close(&client->stream);
+	json_object_put(message);
+}
+
+static void answer(struct request *request, int err, const struct problem *why)
+{
+	struct json_object *reply = request->reply;
+
+	if (err) {
+		js_uint(reply, "errno", -err);
+		js_string(reply, "cause", why->text);
+	}
+	json_object_put(request->args);
+	*request = (struct request){};
+	send_to(container_of(request, struct client, request), reply);
+}
+
+static void tell(struct client *client, const char *event, const char *text)
+{
+	struct json_object *message = js_new();
+	struct timespec now;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	js_uint(message, "time_ns", now.tv_sec * NSEC_PER_SEC + now.tv_nsec);
+	js_string(message, "event", event);
+	js_string(message, "text", text);
+	send_to(client, message);
+}
+
+static void tell_missed(struct client *client)
+{
+	char text[64];
+
+	if (!client->missed || stream_queued(&client->stream))
+		return;
+	snprintf(text, sizeof(text), "%llu events were not read in time", client->missed);
+	client->missed = 0;
+	tell(client, "overrun", text);
+}
+
+void daemon_report(void *arg, const char *event, const char *text)
+{
+	struct daemon *daemon = arg;
+	struct client *client;
+
+	for (client = daemon->clients; client < daemon->clients + CLIENTS_MAX; client++) {
+		if (!client->monitor || client->stream.fd < 0)
+			continue;
+		if (client->missed || stream_queued(&client->stream) > BACKLOG_MAX)
+			client->missed++;
+		else
+			tell(client, event, text);
+	}
+}
+
+/* Consumes @args. */
+static void serve(struct daemon *daemon, struct client *client, struct json_object *args)
+{
+	const char *command = js_get_string(args, "command");
+	struct request *request = &client->request;
+
+	*request = (struct request){ .args = args, .reply = js_new(), .answer = answer };
+	if (!strcmp(command, "status"))
+		js_uint(request->reply, "pid", getpid());
+	if (!strcmp(command, "down")) {
+		daemon->ending = true;
+	} else if (!strcmp(command, "monitor")) {
+		client->monitor = true;
+	} else {
+		daemon->conf->ops->request(daemon->conf->arg, request, sesc_now_ns());
+		return;
+	}
+	answer(request, 0, NULL);
+}
+
+static void tend(struct daemon *daemon, struct client *client, short events)
+{
+	struct json_object *args;
+	int err = events & (POLLHUP | POLLERR) ? -ECONNRESET : stream_flush(&client->stream);
+
+	if (!err && !client->request.args) {
+		err = stream_get(&client->stream, REQUEST_MAX, &args);
+		if (!err)
+			serve(daemon, client, args);
+	}
+	if (err && err != -EAGAIN)
+		stream_close(&client->stream);
+	else
+		tell_missed(client);
+}
+
+static void refuse(int fd, int err, const char *cause)
+{
+	struct client client = { .stream.fd = fd, .request.reply = js_new() };
+	struct problem why;
+
+	answer(&client.request, fail(&why, err, "%s", cause), &why);
+	stream_close(&client.stream);
+}
+
+static void admit(struct daemon *daemon)
+{
+	int fd = accept4(daemon->listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+	struct client *client;
+
+	if (fd < 0)
+		return;
+	if (!sesc_peer_is_trusted(fd)) {
+		refuse(fd, -EPERM, "only root and the user who started it may use it");
+		return;
+	}
+	for (client = daemon->clients; client < daemon->clients + CLIENTS_MAX; client++) {
+		if (client->stream.fd < 0 && !client->request.args) {
+			*client = (struct client){ .stream.fd = fd };
+			return;
+		}
+	}
+	refuse(fd, -EBUSY, "it has too many clients");
+}
+
+static struct pollfd poll_client(const struct client *client)
+{
+	struct pollfd watch = { .fd = client->stream.fd };
+
+	if (stream_queued(&client->stream))
+		watch.events = POLLOUT;
+	else if (!client->request.args)
+		watch.events = POLLIN;
+	return watch;
+}
+
+static int wait_and_serve(struct daemon *daemon, u64 due, struct problem *why)
+{
+	struct pollfd fds[POLL_CLIENTS + CLIENTS_MAX] = {
+		[POLL_WORK] = { .fd = daemon->work, .events = POLLIN },
+		[POLL_STOP] = { .fd = daemon->stop, .events = POLLIN },
+		[POLL_LISTENER] = { .fd = daemon->listener, .events = POLLIN },
+	};
+	u64 left = min_t(u64, due - min(due, sesc_now_ns()), 3600 * NSEC_PER_SEC);
+	struct timespec timeout = {
+		.tv_sec = (time_t)(left / NSEC_PER_SEC),
+		.tv_nsec = (long)(left % NSEC_PER_SEC),
+	};
+	u32 i;
+
+	for (i = 0; i < CLIENTS_MAX; i++)
+		fds[POLL_CLIENTS + i] = poll_client(&daemon->clients[i]);
+	if (ppoll(fds, ARRAY_SIZE(fds), &timeout, NULL) < 0)
+		return errno == EINTR ? 0 : fail_errno(why, "poll");
+
+	for (i = 0; i < CLIENTS_MAX; i++)
+		if (fds[POLL_CLIENTS + i].revents && daemon->clients[i].stream.fd >= 0)
+			tend(daemon, &daemon->clients[i], fds[POLL_CLIENTS + i].revents);
+	if (fds[POLL_LISTENER].revents)
+		admit(daemon);
+	if (fds[POLL_STOP].revents && cli_stop_requested(daemon->stop))
+		daemon->ending = true;
+	return 0;
+}
+
+static int begin(struct daemon *daemon, struct problem *why)
+{
+	const struct daemon_conf *conf = daemon->conf;
+
+	daemon->stop = cli_stop_open(why);
+	if (daemon->stop < 0)
+		return daemon->stop;
+	daemon->listener = sesc_unix_bind(conf->kind->prefix, conf->name);
+	if (daemon->listener == -EADDRINUSE)
+		return fail(why, -EEXIST, "a %s named %s is already up", conf->kind->noun,
+			    conf->name);
+	if (daemon->listener < 0)
+		return fail(why, daemon->listener, "%s", softesc_error());
+	/* By default Linux wakes a process up to 50 us late, which is much of a cycle. */
+	prctl(PR_SET_TIMERSLACK, 1UL);
+	daemon->work = conf->ops->start(conf->arg, daemon, sesc_now_ns(), why);
+	if (daemon->work < 0)
+		return daemon->work;
+	return listen(daemon->listener, CLIENTS_MAX) ? fail_errno(why, "listen") : 0;
+}
+
+/* The clients go last, so that whoever waits for the end finds all undone. */
+static void end(struct daemon *daemon, const char *cause)
+{
+	u32 i;
+
+	daemon->conf->ops->stop(daemon->conf->arg);
+	daemon_report(daemon, "down", cause);
+	if (daemon->listener >= 0)
+		close(daemon->listener);
+	for (i = 0; i < CLIENTS_MAX; i++)
+		stream_close(&daemon->clients[i].stream);
+	if (daemon->stop >= 0)
+		cli_stop_close(daemon->stop);
+}
+
+static void keep_reply(struct request *request, int err, const struct problem *why)
+{
+}
+
+static int announce(struct daemon *daemon, struct problem *why)
+{
+	struct request request = { .args = js_new(), .reply = js_new(), .answer = keep_reply };
+	const struct daemon_conf *conf = daemon->conf;
+
+	js_string(request.args, "command", "status");
+	js_uint(request.reply, "pid", getpid());
+	conf->ops->request(conf->arg, &request, sesc_now_ns());
+	if (!daemon->quiet)
+		conf->print(request.reply);
+	fflush(stdout);
+	json_object_put(request.args);
+	json_object_put(request.reply);
+	return cli_notify_ready(why);
+}
+
+static int run(void *arg, struct problem *why)
+{
+	struct daemon *daemon = arg;
+	const struct daemon_conf *conf = daemon->conf;
+	int err;
+	u64 due;
+	u32 i;
+
+	for (i = 0; i < CLIENTS_MAX; i++)
+		daemon->clients[i].stream.fd = -1;
+	err = begin(daemon, why) ?: daemon->foreground ? announce(daemon, why) : cli_detach_ready();
+	while (!err && !daemon->ending) {
+		due = U64_MAX;
+		err = conf->ops->step(conf->arg, sesc_now_ns(), &due, why) ?:
+		      wait_and_serve(daemon, due, why);
+	}
+	end(daemon, err ? why->text : "as asked");
+	return err;
+}
+
+int daemon_load(const struct cli_args *args, struct inifile *ini, struct problem *why)
+{
+	const char *file = args->options[OPT_FILE];
+	int err;
+
+	*ini = (struct inifile){};
+	if (!file)
+		return 0;
+	err = inifile_load(ini, file, why);
+	return err || ini->count ? err : fail(why, -EINVAL, "%s: the file has no sections", file);
+}
+
+static int leave_behind(struct daemon *daemon, struct problem *why)
+{
+	const struct daemon_conf *conf = daemon->conf;
+	struct json_object *status = NULL;
+	int err;
+
+	err = cli_detach(conf->kind->process, run, daemon, why) ?:
+	      daemon_ask(conf->kind, conf->name, "status", NULL, &status, why);
+	if (!err && !daemon->quiet)
+		conf->print(status);
+	json_object_put(status);
+	return err;
+}
+
+int daemon_up(const struct daemon_conf *conf, const struct cli_args *args, struct problem *why)
+{
+	struct daemon daemon = {
+		.conf = conf,
+		.foreground = args->options[OPT_FOREGROUND],
+		.quiet = args->options[OPT_QUIET],
+		.listener = -1,
+	};
+	int err = 0;
+
+	if (!args->options[OPT_DRY_RUN]) {
+		if (daemon.foreground)
+			return run(&daemon, why);
+		err = leave_behind(&daemon, why);
+	}
+	conf->ops->stop(conf->arg);
+	return err;
+}

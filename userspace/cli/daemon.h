@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * A process that runs one device or ring, and answers its command line on an
+ * abstract Unix socket. That belongs to the network namespace and ends with the
+ * process, so binding it claims the name and nothing is ever left to clean up.
+ */
+#ifndef _CLI_DAEMON_H
+#define _CLI_DAEMON_H
+
+#include "util/inisection.h"
+#include "util/request.h"
+
+#define DAEMON_NAME_MAX		INI_NAME_MAX
+
+struct daemon;
+
+/**
+ * struct daemon_kind - what a program's daemons have in common
+ * @noun: what one runs, for errors
+ * @prefix: of their sockets' addresses
+ * @process: their name in ps
+ */
+struct daemon_kind {
+	const char *noun;
+	const char *prefix;
+	const char *process;
+};
+
+/**
+ * struct daemon_ops - what a daemon runs; times are monotonic nanoseconds
+ * @start: returns a descriptor that is readable when there is work, or an error
+ * @step: does what is due, and lowers @due to when it is next; an error ends the daemon
+ * @request: it must answer "status"
+ * @stop: called once, even after a failed start; it answers all that still wait
+ */
+struct daemon_ops {
+	int (*start)(void *arg, struct daemon *daemon, u64 now, struct problem *why);
+	int (*step)(void *arg, u64 now, u64 *due, struct problem *why);
+	void (*request)(void *arg, struct request *request, u64 now);
+	void (*stop)(void *arg);
+};
+
+/**
+ * struct daemon_conf - one daemon
+ * @kind: of program
+ * @name: unique among its kind
+ * @ops: what it runs
+ * @arg: for those
+ * @print: puts out its status, once it answers
+ */
+struct daemon_conf {
+	const struct daemon_kind *kind;
+	const char *name;
+	const struct daemon_ops *ops;
+	void *arg;
+	void (*print)(struct json_object *status);
+};
+
+/* Tells the monitors. @arg is the struct daemon. */
+void daemon_report(void *arg, const char *event, const char *text);
+
+#endif /* _CLI_DAEMON_H */

@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+#include <json.h>
+#include <math.h>
+#include <stdarg.h>
+
+#include "output.h"
+#include "util/text.h"
+
+#define DEPTH_MAX	16
+
+static struct output {
+	struct json_object *open[DEPTH_MAX];
+	u32 depth;
+	bool json;
+	bool pretty;
+	bool said;
+	bool failed;		/* for want of memory */
+} out;
+
+void out_begin(bool json, bool pretty)
+{
+	out = (struct output){ .json = json, .pretty = pretty };
+}
+
+int out_end(int err, struct problem *why)
+{
+	if (out.depth)
+		json_object_put(out.open[0]);
+	else if (out.json && !out.said && !err)
+		puts("{}");
+	if ((fflush(stdout) || ferror(stdout)) && !err)
+		err = fail_errno(why, "standard output");
+	return !err && out.failed ? fail_memory(why) : err;
+}
+
+bool out_is_json(void)
+{
+	return out.json;
+}
+
+void out_stream(void)
+{
+	out.said = true;
+}
+
+/* Consumes @value. */
+static bool add(const char *key, struct json_object *value)
+{
+	struct json_object *parent = out.open[out.depth - 1];
+
+	if (value && parent && !(key ? json_object_object_add(parent, key, value) :
+				       json_object_array_add(parent, value)))
+		return true;
+	json_object_put(value);
+	out.failed = true;
+	return false;
+}
+
+static void open_container(const char *key, struct json_object *container)
+{
+	if (out.depth == DEPTH_MAX)
+		abort();
+	if (out.depth && !add(key, container))
+		container = NULL;
+	out.failed |= !container;
+	out.open[out.depth++] = container;
+}
+
+void out_array(const char *key)
+{
+	if (out.json)
+		open_container(key, json_object_new_array());
+}
+
+void out_object(const char *key)
+{
+	if (out.json)
+		open_container(key, json_object_new_object());
+}
+
+void out_close(void)
+{
+	int flags = JSON_C_TO_STRING_NOSLASHESCAPE;
+	const char *text;
+
+	if (!out.json || --out.depth)
+		return;
+	if (out.pretty)
+		flags |= JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED;
+	text = out.failed ? NULL : json_object_to_json_string_ext(out.open[0], flags);
+	if (text)
+		text_print_json(stdout, text);
+	putchar('\n');
+	out.failed |= !text;
+	out.said = true;
+	json_object_put(out.open[0]);
+}
+
+void out_text(const char *fmt, ...)
+{
+	va_list args;
+
+	va_start(args, fmt);
+	if (!out.json)
+		vprintf(fmt, args);
+	va_end(args);
+}
+
+void out_json_uint(const char *key, u64 value)
+{
+	if (out.json)
+		add(key, json_object_new_uint64(value));
+}
+
+void out_json_int(const char *key, s64 value)
+{
+	if (out.json)
+		add(key, json_object_new_int64(value));
+}
+
+void out_json_double(const char *key, double value)
+{
+	/* JSON has no NaN and no infinity. */
+	if (out.json && isfinite(value))
+		add(key, json_object_new_double(value));
+}
+
+void out_json_bool(const char *key, bool value)
+{
+	if (out.json)
+		add(key, json_object_new_boolean(value));
+}
+
+void out_json_value(const char *key, struct json_object *value)
+{
+	if (!out.json)
+		return;
+	open_container(key, json_object_get(value));
+	out_close();
+}
+
+void out_string(const char *key, const char *before, const char *value)
+{
+	if (out.json) {
+		char *text = text_from_bytes(value, strlen(value));
+
+		add(key, text ? json_object_new_string(text) : NULL);
+		free(text);
+	} else if (before) {
+		fputs(before, stdout);
+		text_print(stdout, value);
+	}
+}
+
+void out_hex(const char *key, const char *before, const u8 *bytes, size_t len)
+{
+	char *text = calloc(2 * len + 1, 1);
+	size_t i;
+
+	out.failed |= !text;
+	if (!text)
+		return;
+	for (i = 0; i < len; i++)
+		snprintf(text + 2 * i, 3, "%02x", bytes[i]);
+	out_string(key, before, text);
+	free(text);
+}
+
+void out_bool(const char *key, const char *before, bool value)
+{
+	out_json_bool(key, value);
+	if (before)
+		out_text("%s%s", before, value ? "yes" : "no");
+}

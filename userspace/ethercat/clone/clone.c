@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* The order of the work on a clone, and its network file. */
+#include <stdarg.h>
+
+#include "clone_study.h"
+#include "util/array.h"
+
+#define GUESSES_MAX	(32 * CLONE_SLAVES_MAX)
+
+const char *const clone_topics[GUESS_TOPICS] = {
+	[GUESS_SETUP] = "set-up",
+	[GUESS_TOPOLOGY] = "topology",
+	[GUESS_DELAY] = "delay",
+	[GUESS_IDENTITY] = "controller",
+	[GUESS_REGISTERS] = "registers",
+	[GUESS_SII] = "SII",
+	[GUESS_FIRMWARE] = "firmware",
+};
+
+void *study_grow(struct study *st, void *array, size_t count, size_t size)
+{
+	void *grown = array_grow(array, count, size);
+
+	st->no_memory |= !grown;
+	return grown;
+}
+
+void study_guess(struct study *st, u32 position, enum clone_topic topic, const char *fmt, ...)
+{
+	struct clone *clone = st->clone;
+	struct clone_guess *guess;
+	va_list args;
+
+	if (clone->guess_count == GUESSES_MAX)
+		return;
+	guess = study_grow(st, clone->guesses, clone->guess_count, sizeof(*guess));
+	if (!guess)
+		return;
+	clone->guesses = guess;
+	guess += clone->guess_count;
+	*guess = (struct clone_guess){ .position = position, .topic = topic };
+	va_start(args, fmt);
+	if (vasprintf(&guess->text, fmt, args) < 0)
+		st->no_memory = true;
+	else
+		clone->guess_count++;
+	va_end(args);
+}
+
+void study_pass(struct study *st, observer_t *observe)
+{
+	struct problem ignored;
+	u32 i;
+
+	st->no_memory |= !!track_init(&st->track, st->clone->start, st->clone->count, &ignored);
+	for (i = 0; i < st->cap->pair_count && !st->no_memory; i++)
+		for (struct exchange x = {}; track_next(&st->track, &st->cap->pairs[i], &x);)
+			if (st->track.sure && x.sent.len && datagram_is(&x.sent, CMD_PHYSICAL))
+				observe(st, &x);
+	track_free(&st->track);
+}
+
+static void observe_all(struct study *st, const struct exchange *x)
+{
+	regs_observe(st, x);
+	wire_observe_times(st, x);
+	sii_observe(st, x);
+	mailbox_observe(st, x);
+}
+
+static void study_free(struct study *st)
+{
+	u32 i;
+
+	for (i = 0; st->slaves && i < st->clone->count; i++) {
+		struct evidence *e = &st->slaves[i];
+
+		free(e->reaches);
+		free(e->sii);
+		free(e->sii_marks);
+		if (e->mailbox)
+			free(e->mailbox->upload.bytes);
+		free(e->mailbox);
+	}
+	free(st->slaves);
+	regs_free(st);
+}
+
+static void describe(struct study *st)
+{
+	struct clone *clone = st->clone;
+	u32 i;
+
+	for (i = 1; i < clone->count; i++)
+		clone->start[i] = (struct track_start){ .parent = i - 1, .parent_port = 1 };
+	wire_find_stations(st);
+	wire_find_tree(st);
+	study_pass(st, observe_all);
+	if (!clone->has_setup)
+		study_guess(st, NOBODY, GUESS_SETUP,
+			    "the capture has no set-up, so most of the machine is unknown; record from before the master starts");
+	regs_describe(st);
+	wire_describe(st);
+	for (i = 0; i < clone->count && !st->no_memory; i++)
+		sii_describe(st, i);
+	for (i = 0; i < clone->count && !st->no_memory; i++)
+		clone->devices[i].firmware.model = device_default_model(&clone->devices[i]);
+}
+
+int clone_capture(struct clone *clone, const struct capture *cap, struct problem *why)
+{
+	struct study st = { .clone = clone, .cap = cap };
+	u32 count;
+
+	*clone = (struct clone){};
+	count = wire_count(&st);
+	if (count > CLONE_SLAVES_MAX) {
+		clone_free(clone);
+		return fail(why, -E2BIG, "the capture shows %u slaves, and a clone has at most %u",
+			    count, CLONE_SLAVES_MAX);
+	}
+	clone->devices = calloc(count, sizeof(*clone->devices));
+	clone->start = calloc(count, sizeof(*clone->start));
+	st.slaves = calloc(count, sizeof(*st.slaves));
+	if (clone->devices && clone->start && st.slaves) {
+		clone->count = count;
+		describe(&st);
+	}
+	study_free(&st);
+	if (clone->count && !st.no_memory)
+		return 0;
+	clone_free(clone);
+	return fail_memory(why);
+}
+
+void clone_free(struct clone *clone)
+{
+	u32 i;
+
+	for (i = 0; i < clone->count; i++)
+		device_free(&clone->devices[i]);
+	for (i = 0; i < clone->guess_count; i++)
+		free(clone->guesses[i].text);
+	free(clone->devices);
+	free(clone->start);
+	free(clone->guesses);
+	*clone = (struct clone){};
+}
+
+bool clone_has_firmware(const struct clone *clone, u32 position)
+{
+	const struct device *dev = &clone->devices[position];
+
+	return !(dev->profile.modes & ESC_MODE_AL_COPY) &&
+	       !(sii_checksum_ok(dev->sii) && (dev->sii[1] & ESC_CONFIG_AL_COPY));
+}
+
+static void write_guesses(const struct clone *clone, u32 position, FILE *file)
+{
+	u32 i;
+
+	for (i = 0; i < clone->guess_count; i++)
+		if (clone->guesses[i].position == position)
+			fprintf(file, "; guessed %s: %s\n", clone_topics[clone->guesses[i].topic],
+				clone->guesses[i].text);
+}
+
+static void write_title(const struct device *dev, u32 position, FILE *file)
+{
+	struct problem ignored;
+	struct sii_info info;
+	const char *p;
+
+	sii_decode(&info, dev->sii, dev->sii_len, &ignored);
+	fprintf(file, "\n; %u: 0x%08x:0x%08x%s", position, info.vendor, info.product,
+		*sii_name(&info) ? " " : "");
+	for (p = sii_name(&info); *p && p < sii_name(&info) + 100; p++)
+		fputc(*p >= ' ' && *p <= '~' ? *p : '?', file);
+	fputs("\n[slave]\n", file);
+	sii_free(&info);
+}
+
+int clone_write(const struct clone *clone, FILE *file, struct problem *why)
+{
+	const struct network empty = {};
+	int err;
+	u32 i;
+
+	write_guesses(clone, NOBODY, file);
+	err = network_write(&empty, file, why);
+	for (i = 0; i < clone->count && !err; i++) {
+		write_title(&clone->devices[i], i, file);
+		write_guesses(clone, i, file);
+		err = network_write_device(&clone->devices[i], file, why);
+	}
+	return err;
+}

@@ -1,0 +1,170 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The evidence that the clone_*.c files gather, and share. */
+#ifndef _CLONE_CLONE_STUDY_H
+#define _CLONE_CLONE_STUDY_H
+
+#include "clone.h"
+
+#define IDENTITY_SIZE	(ESC_REG_FEATURES + 2)
+
+/* Marks on a register's byte. The first two are also ESC_MASTER_R and ESC_MASTER_W. */
+#define MARK_NO_READ	0x01
+#define MARK_NO_WRITE	0x02
+#define MARK_SEEN	0x04	/* its value from before any write is known */
+#define MARK_THERE	0x08	/* a read changed it in the frame */
+
+/* Marks on a byte of the SII. */
+#define SII_KNOWN	0x01
+#define SII_OVERWRITTEN	0x02
+
+/* Some byte of these has the right. */
+struct reach {
+	u16 addr;
+	u16 len;
+	u8 right;
+};
+
+/* A message on its way out of a mailbox, and an upload that spans several. */
+struct mailbox_study {
+	u8 message[ESC_FRAME_MAX];
+	u32 start;
+	u32 have;
+	struct object_value upload;
+	u32 upload_size;
+	bool toggle;
+	bool asked_complete;
+	u8 downloaded[(U16_MAX + 1) / 8];
+};
+
+/**
+ * struct evidence - what a capture shows of one slave
+ * @first: registers, as read before any write
+ * @marks: MARK_* for each
+ * @rights: what the description lets the master do with each, so far
+ * @ceiling: the bits that broadcast reads of the identity leave possible
+ * @has_ceiling: for each byte, whether there was one
+ * @reaches: accesses that counted
+ * @reach_count: how many
+ * @wealth: how many bytes have rights
+ * @stale: @rights, @wealth and the profile do not follow from the marks yet
+ * @ram_end: of the highest access to process RAM
+ * @sii: the EEPROM, as read before any write
+ * @sii_marks: SII_* for each byte
+ * @sii_len: of both
+ * @linked: the ports that had a link at some time
+ * @open: those that were open too, while every slave was reached
+ * @has_linked: whether @linked was read
+ * @has_open: likewise
+ * @rx_time: receive times
+ * @rx_latch: the latch that each is from, counted from 1; or 0
+ * @latches: so far
+ * @mirrors: AL status has shown the acknowledge bit of AL control
+ * @departs: it has differed from AL control, or a request was refused
+ * @sms: the last enabled set-up of each sync manager
+ * @fmmu_types: likewise, the type of each FMMU
+ * @mailbox: NULL until one is used
+ */
+struct evidence {
+	u8 first[ESC_MEM_RAM];
+	u8 marks[ESC_MEM_RAM];
+	u8 rights[ESC_MEM_RAM];
+	u8 ceiling[IDENTITY_SIZE];
+	bool has_ceiling[IDENTITY_SIZE];
+	struct reach *reaches;
+	u32 reach_count;
+	u32 wealth;
+	bool stale;
+	u32 ram_end;
+	u8 *sii;
+	u8 *sii_marks;
+	u32 sii_len;
+	u8 linked;
+	u8 open;
+	bool has_linked;
+	bool has_open;
+	u32 rx_time[ESC_PORTS];
+	u32 rx_latch[ESC_PORTS];
+	u32 latches;
+	bool mirrors;
+	bool departs;
+	u8 sms[ESC_SMS_MAX][ESC_SM_SIZE];
+	u8 fmmu_types[ESC_FMMUS_MAX];
+	struct mailbox_study *mailbox;
+};
+
+/**
+ * struct study - a clone in the making
+ * @clone: the result
+ * @cap: the source
+ * @slaves: in wire order
+ * @track: the state of the pass under way
+ * @facts: working counters of register accesses, each kind once
+ * @fact_tree: the same, for tsearch()
+ * @fact_count: how many
+ * @work: done on them so far, which is bounded
+ * @no_memory: an allocation failed somewhere
+ */
+struct study {
+	struct clone *clone;
+	const struct capture *cap;
+	struct evidence *slaves;
+	struct tracker track;
+	struct fact **facts;
+	void *fact_tree;
+	u32 fact_count;
+	u64 work;
+	bool no_memory;
+};
+
+typedef void observer_t(struct study *st, const struct exchange *x);
+
+/* clone.c */
+
+/* Shows @observe every datagram whose slaves are known. */
+void study_pass(struct study *st, observer_t *observe);
+__printf(4, 5) void study_guess(struct study *st, u32 position, enum clone_topic topic,
+				const char *fmt, ...);
+/* As array_grow(), and notes a failure. */
+void *study_grow(struct study *st, void *array, size_t count, size_t size);
+
+static inline bool study_reads_one(const struct study *st, const struct exchange *x)
+{
+	return datagram_is(&x->got, CMD_READ | CMD_READ_WRITE) && (x->got.wkc & 1) &&
+	       st->track.hit_count == 1;
+}
+
+/* The one slave that a datagram read, or NULL. */
+static inline struct evidence *study_source(struct study *st, const struct exchange *x)
+{
+	return study_reads_one(st, x) ? &st->slaves[st->track.hits[0]] : NULL;
+}
+
+static inline bool has_seen(const struct evidence *e, u32 addr)
+{
+	return e->marks[addr] & MARK_SEEN;
+}
+
+/* clone_wire.c */
+
+u32 wire_count(struct study *st);
+void wire_find_stations(struct study *st);
+void wire_find_tree(struct study *st);
+observer_t wire_observe_times;
+void wire_describe(struct study *st);
+
+/* clone_regs.c */
+
+observer_t regs_observe;
+void regs_describe(struct study *st);
+void regs_free(struct study *st);
+
+/* clone_sii.c */
+
+observer_t sii_observe;
+void sii_describe(struct study *st, u32 position);
+
+/* clone_mailbox.c */
+
+observer_t mailbox_observe;
+
+#endif /* _CLONE_CLONE_STUDY_H */

@@ -1,0 +1,611 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* From options to a device, and back. */
+#include <strings.h>
+
+#include "builtin.h"
+#include "device.h"
+#include "ethercat/esi/esi.h"
+#include "ethercat/sii/io.h"
+#include "util/text.h"
+
+static const struct {
+	enum spec_key key;
+	u32 offset;
+} identity[] = {
+	{ SPEC_VENDOR, SII_VENDOR },
+	{ SPEC_PRODUCT, SII_PRODUCT },
+	{ SPEC_REVISION, SII_REVISION },
+	{ SPEC_SERIAL, SII_SERIAL },
+};
+
+static u16 alias_of(const struct device *dev)
+{
+	return get_unaligned_le16(dev->sii + SII_ALIAS);
+}
+
+static bool is_kind(const struct spec *spec, const char *kind)
+{
+	return !strcasecmp(spec->text[SPEC_DEVICE], kind);
+}
+
+/* @bytes is SPEC_IN or SPEC_OUT, each of which has its key for bits next. */
+static int io_bits(const struct spec *spec, enum spec_key bytes, u32 *bits,
+		   struct problem *why)
+{
+	if (spec_has(spec, bytes) && spec_has(spec, bytes + 1))
+		return fail(why, -EINVAL, "give %s or %s, not both",
+			    spec_key_name(bytes), spec_key_name(bytes + 1));
+	*bits = spec_get(spec, bytes + 1,
+			 8 * spec_get(spec, bytes, IO_DEFAULT_BYTES));
+	return 0;
+}
+
+int device_io_sizes(const struct spec *spec, u32 *in_bits, u32 *out_bits, struct problem *why)
+{
+	return io_bits(spec, SPEC_IN, in_bits, why) ?: io_bits(spec, SPEC_OUT, out_bits, why);
+}
+
+static int load_io(struct device *dev, const struct spec *spec,
+		   struct problem *why)
+{
+	struct io_conf io = {
+		.name = spec->text[SPEC_NAME],
+		.sii_size = spec_get(spec, SPEC_SII_SIZE, 0),
+	};
+
+	if (device_io_sizes(spec, &io.in_bits, &io.out_bits, why))
+		return -EINVAL;
+	return io_build(&io, &dev->sii, &dev->sii_len, why);
+}
+
+static const struct builtin {
+	const char *name;
+	int (*load)(struct device *dev, const struct spec *spec, struct problem *why);
+	bool sized;		/* it takes in and out */
+	bool mailbox;
+} builtins[] = {
+	{ DEVICE_IO, load_io, .sized = true },
+	{ DEVICE_LOOPBACK, builtin_loopback, .sized = true, .mailbox = true },
+	{ DEVICE_CIA402, builtin_cia402, .mailbox = true },
+	{}
+};
+
+static int copy_image(u8 **to, u32 *to_len, const u8 *from, u32 len,
+		      struct problem *why)
+{
+	*to = malloc(len);
+	if (!*to)
+		return fail_memory(why);
+	memcpy(*to, from, len);
+	*to_len = len;
+	return 0;
+}
+
+static int no_choice(const struct spec *spec, struct problem *why)
+{
+	int key;
+
+	for (key = SPEC_TYPE; key <= SPEC_MODULES; key++)
+		if (spec_has(spec, key))
+			return fail(why, -EINVAL, "%s is only for an ESI file", spec_key_name(key));
+	return 0;
+}
+
+static const u32 *if_given(const struct spec *spec, enum spec_key key)
+{
+	return spec_has(spec, key) ? &spec->number[key] : NULL;
+}
+
+static int load_esi(struct device *dev, const char *path, const struct spec *spec,
+		    struct problem *why)
+{
+	const struct esi_choice choice = {
+		.type = spec->text[SPEC_TYPE],
+		.product = if_given(spec, SPEC_PRODUCT),
+		.rev = if_given(spec, SPEC_REV),
+		.revision = if_given(spec, SPEC_REVISION),
+		.modules = spec->text[SPEC_MODULES],
+	};
+	struct esi_device read = {};
+	int err = esi_load(&read, path, &choice, why);
+
+	static_assert(sizeof(read.dc_modes) == sizeof(dev->firmware.dc_modes));
+	dev->profile = read.profile;
+	dev->sii = read.sii;
+	dev->sii_len = read.sii_len;
+	dev->firmware.dictionary = read.dictionary;
+	memcpy(dev->firmware.dc_modes, read.dc_modes, sizeof(read.dc_modes));
+	dev->firmware.dc_mode_count = read.dc_mode_count;
+	return err;
+}
+
+static int load_file(struct device *dev, const struct spec *spec, const char *origin,
+		     struct problem *why)
+{
+	const char *name = spec->text[SPEC_DEVICE];
+	char *path = path_beside(name, origin);
+	int err;
+
+	if (!path)
+		return fail_memory(why);
+	if (esi_is_file(path))
+		err = load_esi(dev, path, spec, why);
+	else
+		err = file_load(path, ESC_SII_MAX, &dev->sii, &dev->sii_len, why) ?:
+		      no_choice(spec, why);
+	free(path);
+	if (err == -ENOENT && name[strcspn(name, "=/.")] == '=')
+		return fail(why, err,
+			    "'%s' is not a device; options follow one after commas, as in io,count=3",
+			    name);
+	if (err == -ENOENT && !strpbrk(name, "/."))
+		return fail(why, err,
+			    "'%s' is neither a file nor a built-in device (%s, %s, %s)",
+			    name, DEVICE_IO, DEVICE_LOOPBACK, DEVICE_CIA402);
+	return err;
+}
+
+static int load_image(struct device *dev, const struct spec *spec,
+		      const char *origin, struct problem *why)
+{
+	const struct builtin *kind = builtins;
+	int key;
+
+	if (!spec_has(spec, SPEC_DEVICE))
+		return fail(why, -EINVAL, "device is missing");
+	if (is_kind(spec, DEVICE_INLINE) != !!spec->sii_len)
+		return fail(why, -EINVAL,
+			    "sii.OFFSET keys and the device '%s' go together",
+			    DEVICE_INLINE);
+	while (kind->name && !is_kind(spec, kind->name))
+		kind++;
+	for (key = SPEC_IN; key <= SPEC_OUT_BITS; key++)
+		if (spec_has(spec, key) && !kind->sized)
+			return fail(why, -EINVAL, "%s is only for %s and %s",
+				    spec_key_name(key), DEVICE_IO, DEVICE_LOOPBACK);
+	if (kind->name)
+		return no_choice(spec, why) ?: kind->load(dev, spec, why);
+
+	if (spec->text[SPEC_NAME]) {
+		dev->name = strdup(spec->text[SPEC_NAME]);
+		if (!dev->name)
+			return fail_memory(why);
+	}
+	if (spec->sii_len)
+		return no_choice(spec, why) ?:
+		       copy_image(&dev->sii, &dev->sii_len, spec->sii, spec->sii_len, why);
+	return load_file(dev, spec, origin, why);
+}
+
+static int check_image(struct device *dev, const struct spec *spec,
+		       struct problem *why)
+{
+	u32 size = spec_get(spec, SPEC_SII_SIZE, 0);
+	bool fits = dev->sii_len >= ESC_SII_MIN &&
+		    dev->sii_len <= (size ?: ESC_SII_MAX);
+	struct problem cause;
+	int err = 0;
+
+	if (size % 2)
+		return fail(why, -EINVAL, "sii-size: %u is not whole words", size);
+	if (!fits || !spec_get(spec, SPEC_RAW, false))
+		err = sii_check(dev->sii, dev->sii_len, size, &cause);
+	if (err == -EBADMSG && !spec_get(spec, SPEC_FORCE, false))
+		return fail(why, err, "%s; the option force loads it as it is",
+			    cause.text);
+	if (err && err != -EBADMSG)
+		return fail(why, err, "%s", cause.text);
+	dev->sii_size = size ?: sii_eeprom_size(dev->sii, dev->sii_len);
+	return 0;
+}
+
+static int set_identity(struct device *dev, const struct spec *spec,
+			struct problem *why)
+{
+	u32 alias = spec_get(spec, SPEC_ALIAS, 0);
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(identity); i++)
+		if (spec_has(spec, identity[i].key))
+			put_unaligned_le32(spec->number[identity[i].key],
+					   dev->sii + identity[i].offset);
+	if (spec_has(spec, SPEC_ALIAS))
+		sii_set_alias(dev->sii, alias);
+	dev->alias_counts = alias && dev->count > 1;
+	if (alias && alias + dev->count - 1 > U16_MAX)
+		return fail(why, -EINVAL, "%u aliases from %u pass the last, %u",
+			    dev->count, alias, U16_MAX);
+	return 0;
+}
+
+struct needs {
+	u32 fmmus;
+	u32 sms;
+	u32 ram_kib;
+};
+
+static u32 mailbox_end(const struct sii_mailbox *mailbox)
+{
+	u32 out = mailbox->out_size ? mailbox->out_start + mailbox->out_size : 0;
+	u32 in = mailbox->in_size ? mailbox->in_start + mailbox->in_size : 0;
+
+	return max(out, in);
+}
+
+/* An image that does not decode needs what could be read of it. */
+static struct needs image_needs(const struct device *dev)
+{
+	struct problem ignored;
+	struct sii_info info;
+	struct needs needs;
+	u32 end, bytes, i;
+
+	sii_decode(&info, dev->sii, dev->sii_len, &ignored);
+	end = mailbox_end(&info.mailbox);
+	needs.fmmus = info.fmmu_count;
+	needs.sms = max(info.sm_count, end ? 2U : 0U);
+	end = max_t(u32, end, mailbox_end(&info.boot_mailbox));
+	for (i = 0; i < info.sm_count; i++) {
+		const struct sii_sm *sm = &info.sms[i];
+
+		bytes = max_t(u32, sm->length, DIV_ROUND_UP(sii_sm_bits(&info, i), 8));
+		if ((sm->control & ESC_SM_MODE_MASK) == ESC_SM_MODE_BUFFERED)
+			bytes *= 3;
+		if (bytes && sm->start >= ESC_MEM_RAM)
+			end = max(end, sm->start + bytes);
+	}
+	needs.ram_kib = end > ESC_MEM_RAM ? DIV_ROUND_UP(end - ESC_MEM_RAM, 1024) : 0;
+	sii_free(&info);
+	return needs;
+}
+
+static struct esc_profile default_profile(const struct needs *needs)
+{
+	struct esc_profile profile = esc_default_profile;
+
+	profile.fmmus = max_t(u32, profile.fmmus, needs->fmmus);
+	profile.sms = max_t(u32, profile.sms, needs->sms);
+	profile.ram_kib = clamp_t(u32, needs->ram_kib, profile.ram_kib, ESC_RAM_KIB_MAX);
+	return profile;
+}
+
+static int check_needs(const struct esc_profile *has, const struct needs *needs,
+		       struct problem *why)
+{
+	const struct {
+		const char *what;
+		u32 has;
+		u32 needs;
+	} *p, parts[] = {
+		{ "FMMUs", has->fmmus, needs->fmmus },
+		{ "sync managers", has->sms, needs->sms },
+		{ "KiB of RAM", has->ram_kib, needs->ram_kib },
+	};
+
+	for (p = parts; p < parts + ARRAY_SIZE(parts); p++)
+		if (p->has < p->needs)
+			return fail(why, -EINVAL,
+				    "the SII needs %u %s and the controller has %u",
+				    p->needs, p->what, p->has);
+	return 0;
+}
+
+struct esc_slave_conf device_conf(const struct device *dev)
+{
+	return (struct esc_slave_conf){
+		.profile = dev->profile,
+		.sii = dev->sii,
+		.sii_len = dev->sii_len,
+		.sii_size = dev->sii_size,
+		.quirks = dev->traits.quirks,
+		.quirk_count = dev->traits.quirk_count,
+		.delay_ns = dev->delay_ns,
+		.parent = dev->parent,
+		.parent_port = dev->parent_port,
+	};
+}
+
+static int set_profile(struct device *dev, const struct spec *spec,
+		       struct problem *why)
+{
+	struct needs needs = image_needs(dev);
+	struct esc_slave_conf conf;
+	struct esc_profile told = dev->profile;
+	const char *reason;
+
+	/* What an ESI file tells of the controller gives way to what its device needs. */
+	dev->profile = default_profile(&needs);
+	dev->profile.ports = told.ports ?: dev->profile.ports;
+	if (told.fmmus && told.fmmus >= needs.fmmus)
+		dev->profile.fmmus = told.fmmus;
+	if (told.sms && told.sms >= needs.sms)
+		dev->profile.sms = told.sms;
+	if (told.ram_kib && told.ram_kib >= needs.ram_kib)
+		dev->profile.ram_kib = told.ram_kib;
+	spec_to_profile(spec, &dev->profile);
+	conf = device_conf(dev);
+	reason = esc_check_slave(&conf);
+	if (reason)
+		return fail(why, -EINVAL, "%s", reason);
+	if (spec_get(spec, SPEC_FORCE, false) || spec_get(spec, SPEC_RAW, false))
+		return 0;
+	return check_needs(&dev->profile, &needs, why);
+}
+
+u32 device_default_model(const struct device *dev)
+{
+	struct problem ignored;
+	int err;
+
+	if (dev->sii[SII_ESC_CONFIG] & ESC_CONFIG_AL_COPY ||
+	    dev->profile.modes & ESC_MODE_AL_COPY)
+		return FIRMWARE_NONE;
+	err = sii_check(dev->sii, dev->sii_len, dev->sii_size, &ignored);
+	return !err || err == -EBADMSG ? FIRMWARE_PLAIN : FIRMWARE_NONE;
+}
+
+static int set_firmware(struct device *dev, const struct spec *spec, const char *origin,
+			struct problem *why)
+{
+	if (dev->firmware.model == FIRMWARE_NONE)
+		dev->firmware.model = device_default_model(dev);
+	if (spec->text[SPEC_TAP] && !(dev->sii[SII_PROTOCOLS] & SII_PROTOCOL_EOE))
+		return fail(why, -EINVAL, "tap needs EoE, and the device has none");
+	if (spec->text[SPEC_FOE] && !(dev->sii[SII_PROTOCOLS] & SII_PROTOCOL_FOE) &&
+	    !get_unaligned_le16(dev->sii + SII_BOOT_MAILBOX + 2))
+		return fail(why, -EINVAL, "foe needs FoE, and the device has none");
+	return firmware_from_spec(&dev->firmware, spec, origin, why);
+}
+
+int device_from_spec(struct device *dev, const struct spec *spec,
+		     const char *origin, struct problem *why)
+{
+	int err;
+
+	*dev = (struct device){
+		.count = spec_get(spec, SPEC_COUNT, 1),
+		.delay_ns = spec_get(spec, SPEC_DELAY, ESC_DEFAULT_DELAY_NS),
+	};
+	err = load_image(dev, spec, origin, why);
+	if (!err) {
+		err = check_image(dev, spec, why) ?:
+		      set_identity(dev, spec, why) ?:
+		      traits_copy(&dev->traits, &spec->traits, why) ?:
+		      set_profile(dev, spec, why) ?:
+		      set_firmware(dev, spec, origin, why);
+		if (err)
+			problem_locate(why, "%s", spec->text[SPEC_DEVICE]);
+	}
+	if (err)
+		device_free(dev);
+	return err;
+}
+
+void device_free(struct device *dev)
+{
+	free(dev->sii);
+	free(dev->name);
+	traits_free(&dev->traits);
+	firmware_free(&dev->firmware);
+	*dev = (struct device){};
+}
+
+int device_copy(struct device *to, const struct device *from, struct problem *why)
+{
+	int err;
+
+	*to = *from;
+	to->traits = (struct traits){};
+	to->sii = NULL;
+	to->name = from->name ? strdup(from->name) : NULL;
+	err = firmware_copy(&to->firmware, &from->firmware, why) ?:
+	      traits_copy(&to->traits, &from->traits, why) ?:
+	      copy_image(&to->sii, &to->sii_len, from->sii, from->sii_len, why);
+	if (!err && from->name && !to->name)
+		err = fail_memory(why);
+	if (err)
+		device_free(to);
+	return err;
+}
+
+void device_sii(const struct device *dev, u32 index, u8 *image)
+{
+	memcpy(image, dev->sii, dev->sii_len);
+	if (dev->alias_counts)
+		sii_set_alias(image, alias_of(dev) + index);
+}
+
+static u32 used_len(const u8 *image, u32 len)
+{
+	u32 extent = sii_extent(image, len);
+	/* Not into the categories, which may well end in 0xff. */
+	u32 least = extent <= len ? extent : len;
+
+	while (len > least && get_unaligned_le16(image + len - 2) == 0xffff)
+		len -= 2;
+	return len;
+}
+
+int device_set_sii(struct device *dev, const u8 *eeprom, u32 size,
+		   struct problem *why)
+{
+	if (size < ESC_SII_MIN || size % 2)
+		return fail(why, -EINVAL, "no EEPROM has %u bytes", size);
+	dev->sii_size = size;
+	return copy_image(&dev->sii, &dev->sii_len, eeprom,
+			  used_len(eeprom, size), why);
+}
+
+/* Whether two EEPROMs hold the same from byte @from on. */
+static bool same_from(const struct device *a, const struct device *b, u32 from)
+{
+	return a->sii_size == b->sii_size && a->sii_len == b->sii_len &&
+	       !memcmp(a->sii + from, b->sii + from, a->sii_len - from);
+}
+
+static bool same_controller(const struct device *a, const struct device *b)
+{
+	struct spec differences = {};
+
+	spec_from_profile(&differences, &a->profile, &b->profile);
+	return !differences.given && a->profile.modes == b->profile.modes &&
+	       traits_equal(&a->traits, &b->traits);
+}
+
+bool device_absorb(struct device *dev, const struct device *next)
+{
+	u32 alias = alias_of(dev);
+	u8 config[SII_VENDOR];
+
+	if (next->count != 1 || next->parent_port ||
+	    next->delay_ns != dev->delay_ns || !same_controller(dev, next) ||
+	    strcmp(dev->name ?: "", next->name ?: "") != 0 ||
+	    !same_from(dev, next, sizeof(config)) ||
+	    !firmware_equal(&dev->firmware, &next->firmware))
+		return false;
+
+	/* Once written with `alias`, a run has no other way but to count. */
+	memcpy(config, dev->sii, sizeof(config));
+	if (alias && sii_checksum_ok(config)) {
+		if (alias + dev->count > U16_MAX)
+			return false;
+		sii_set_alias(config, alias + dev->count);
+	}
+	if (memcmp(config, next->sii, sizeof(config)) != 0)
+		return false;
+	dev->alias_counts = get_unaligned_le16(config + SII_ALIAS) != alias;
+	dev->count++;
+	return true;
+}
+
+static void put_io_size(struct spec *spec, enum spec_key bytes, u32 bits)
+{
+	if (bits % 8)
+		spec_put(spec, bytes + 1, bits);
+	else
+		spec_put(spec, bytes, bits / 8);
+}
+
+/* Adds to a built-in in @spec what its image lacks; true if that makes @dev's. */
+static bool complete_builtin(const struct device *dev, struct spec *spec, struct firmware *base)
+{
+	struct problem ignored;
+	struct device made;
+	bool same;
+	size_t i;
+
+	if (device_from_spec(&made, spec, NULL, &ignored))
+		return false;
+	for (i = 0; i < ARRAY_SIZE(identity); i++) {
+		u32 value = get_unaligned_le32(dev->sii + identity[i].offset);
+
+		if (value != get_unaligned_le32(made.sii + identity[i].offset))
+			spec_put(spec, identity[i].key, value);
+	}
+	if (made.sii_size != dev->sii_size)
+		spec_put(spec, SPEC_SII_SIZE, dev->sii_size);
+	device_free(&made);
+
+	if (device_from_spec(&made, spec, NULL, &ignored))
+		return false;
+	same = same_from(dev, &made, 0) &&
+	       (!made.firmware.dictionary.count ||
+		dict_equal(&made.firmware.dictionary, &dev->firmware.dictionary));
+	if (same) {
+		*base = made.firmware;
+		made.firmware = (struct firmware){};
+	}
+	device_free(&made);
+	return same;
+}
+
+static void put_sizes(const struct sii_info *info, struct spec *spec)
+{
+	struct io_conf io;
+
+	io_measure(info, &io);
+	put_io_size(spec, SPEC_IN, io.in_bits);
+	put_io_size(spec, SPEC_OUT, io.out_bits);
+}
+
+/*
+ * Whether options for @kind give this very device. If so @base is its firmware,
+ * and if not @spec is as it was.
+ */
+static bool recognise(const struct device *dev, const struct builtin *kind, struct spec *spec,
+		      struct firmware *base)
+{
+	struct problem ignored;
+	struct spec attempt = {};
+	struct sii_info info;
+	bool found = false;
+	int named;
+
+	if (dev->name || !kind->mailbox != !get_unaligned_le16(dev->sii + SII_PROTOCOLS))
+		return false;
+	sii_decode(&info, dev->sii, dev->sii_len, &ignored);
+	for (named = 0; named < 2 && !found; named++) {
+		spec_free(&attempt);
+		attempt = *spec;
+		if (kind->sized)
+			put_sizes(&info, &attempt);
+		found = !spec_put_text(&attempt, SPEC_DEVICE, kind->name, &ignored) &&
+			!(named && spec_set(&attempt, spec_key_name(SPEC_NAME),
+					    sii_name(&info), &ignored)) &&
+			complete_builtin(dev, &attempt, base);
+	}
+	sii_free(&info);
+	if (found)
+		*spec = attempt;
+	else
+		spec_free(&attempt);
+	return found;
+}
+
+static int put_image(const struct device *dev, struct spec *spec, struct problem *why)
+{
+	spec_put(spec, SPEC_SII_SIZE, dev->sii_size);
+	return spec_put_text(spec, SPEC_DEVICE, DEVICE_INLINE, why) ?:
+	       copy_image(&spec->sii, &spec->sii_len, dev->sii,
+			  used_len(dev->sii, dev->sii_len), why) ?:
+	       (dev->name ? spec_put_text(spec, SPEC_NAME, dev->name, why) : 0);
+}
+
+int device_to_spec(const struct device *dev, struct spec *spec,
+		   struct problem *why)
+{
+	struct needs needs = image_needs(dev);
+	struct esc_profile base = default_profile(&needs);
+	struct firmware usual = { .model = device_default_model(dev) };
+	const struct builtin *kind = builtins;
+	int err;
+
+	*spec = (struct spec){};
+	if (dev->parent_port) {
+		spec_put(spec, SPEC_PARENT, dev->parent);
+		spec_put(spec, SPEC_PARENT_PORT, dev->parent_port);
+	}
+	if (dev->count > 1)
+		spec_put(spec, SPEC_COUNT, dev->count);
+	if (alias_of(dev) && sii_checksum_ok(dev->sii) &&
+	    (dev->alias_counts || dev->count == 1))
+		spec_put(spec, SPEC_ALIAS, alias_of(dev));
+	if (dev->delay_ns != ESC_DEFAULT_DELAY_NS)
+		spec_put(spec, SPEC_DELAY, dev->delay_ns);
+	spec_from_profile(spec, &dev->profile, &base);
+
+	err = sii_check(dev->sii, dev->sii_len, dev->sii_size, why);
+	if (err && err != -EBADMSG)
+		spec_put(spec, SPEC_RAW, true);
+	else if (err || check_needs(&dev->profile, &needs, why))
+		spec_put(spec, SPEC_FORCE, true);
+	while (kind->name && !recognise(dev, kind, spec, &usual))
+		kind++;
+	err = (kind->name ? 0 : put_image(dev, spec, why)) ?:
+	      traits_copy(&spec->traits, &dev->traits, why) ?:
+	      firmware_to_spec(&dev->firmware, &usual, spec, why);
+	firmware_free(&usual);
+	if (err)
+		spec_free(spec);
+	return err;
+}

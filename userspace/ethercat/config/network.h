@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* A segment's description, and the network file that holds one. */
+#ifndef _CONFIG_NETWORK_H
+#define _CONFIG_NETWORK_H
+
+#include <stdio.h>
+
+#include "device.h"
+
+#define NETWORK_FORMAT	1
+
+/* The keys of [segment], which `up` also has as flags. */
+enum network_key {
+	NETWORK_NAME,
+	NETWORK_PORT0,
+	NETWORK_VETH,
+	NETWORK_PORT1,
+	NETWORK_VETH1,
+	NETWORK_HOOK,
+	NETWORK_BUSY_POLL,
+	NETWORK_EXCLUSIVE,
+	NETWORK_STATE,		/* a folder; network_set() makes it absolute */
+	NETWORK_KEYS
+};
+
+extern const char *const network_keys[NETWORK_KEYS];
+
+/* The word after "slave" in a section's head, and the last slave of that section. */
+struct network_tag {
+	char *name;
+	u32 position;
+};
+
+/**
+ * struct network - a segment that may not exist; all zeros is empty
+ * @settings: by enum network_key; NULL where none is given
+ * @devices: in wire order
+ * @device_count: how many
+ * @slave_count: the sum of their counts
+ * @tags: of the sections that were read
+ * @tag_count: how many
+ */
+struct network {
+	char *settings[NETWORK_KEYS];
+	struct device *devices;
+	u32 device_count;
+	u32 slave_count;
+	struct network_tag *tags;
+	u32 tag_count;
+};
+
+/* A switch's setting is "yes" or NULL. */
+static inline bool network_is_switch(enum network_key key)
+{
+	return key == NETWORK_BUSY_POLL || key == NETWORK_EXCLUSIVE;
+}
+
+void network_free(struct network *net);
+
+/* Replaces any earlier value. port0 and veth replace each other; so do port1 and veth1. */
+int network_set(struct network *net, enum network_key key, const char *value,
+		struct problem *why);
+
+/* Appends @dev, or folds it into the last run. It is consumed either way. */
+int network_add(struct network *net, struct device *dev, struct problem *why);
+/* Likewise for what device_from_spec() makes. */
+int network_add_spec(struct network *net, const struct spec *spec,
+		     const char *origin, struct problem *why);
+
+/* After an error @net may hold a part of the file; it is only fit to free. */
+int network_load(struct network *net, const char *path, struct problem *why);
+/* Likewise for the @len bytes of @text, as network_write() gave them. */
+int network_parse(struct network *net, const char *text, size_t len, struct problem *why);
+int network_write(const struct network *net, FILE *file, struct problem *why);
+/* The keys of one [slave]. */
+int network_write_device(const struct device *dev, FILE *file, struct problem *why);
+
+#endif /* _CONFIG_NETWORK_H */

@@ -1,0 +1,117 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/*
+ * The engine: a process that hosts one segment, where no module can be loaded.
+ * It has one thread, and so no locks. Nothing in it waits for a peer.
+ */
+#ifndef _ENGINE_ENGINE_H
+#define _ENGINE_ENGINE_H
+
+#include <sys/epoll.h>
+
+#include "driver/shared/core.h"
+#include "lib/engine_protocol.h"
+
+/* loop.c */
+
+struct watch {
+	void (*ready)(struct watch *watch);
+	int fd;
+	u32 events;
+};
+
+int loop_init(void);
+/* Changes what @watch waits for; 0 is nothing. Returns 0 or -errno. */
+int loop_watch(struct watch *watch, u32 events);
+/* Serves one watch that is ready. Returns whether there was one. */
+bool loop_step(int timeout_ms);
+
+/* peer.c: connections */
+
+struct dump;
+struct pdi_user;
+
+/**
+ * struct peer - a connection
+ * @watch: its socket
+ * @node: in the list of all
+ * @output: messages that the socket has not yet taken
+ * @queued: their bytes
+ * @admin: it may change the segment
+ * @parent: it started the engine, and owns the draft
+ * @overrun: it is a monitor, and has been told that it missed events
+ * @monitor: the address of the monitor that it is, or NULL
+ * @dump: the dump that it is reading, or NULL
+ * @pdi: set once it has become a PDI
+ */
+struct peer {
+	struct watch watch;
+	struct list_head node;
+	struct list_head output;
+	size_t queued;
+	bool admin;
+	bool parent;
+	bool overrun;
+	char *monitor;
+	struct dump *dump;
+	struct pdi_user *pdi;
+};
+
+extern struct list_head peers;
+
+/* Takes over @fd, even on failure. */
+struct peer *peer_add(int fd);
+/* Consumes @msg. */
+void peer_send(struct peer *peer, struct sk_buff *msg);
+/* Takes over @fd, which listens. */
+int peers_listen(int fd);
+void peers_stop_listening(void);
+/* At the end: sends what can be sent at once, and closes all. */
+void peers_close(void);
+
+/* request.c */
+
+/* Answers the @len bytes of a message. Returns false if the peer must go. */
+bool request_serve(struct peer *peer, const void *buf, size_t len);
+/* Sends the next part of the peer's dump. */
+void request_dump_more(struct peer *peer);
+
+/* monitors.c */
+
+/* Connects to those that it is not yet connected to. With @greet, introduces itself. */
+void monitors_find(bool greet);
+
+/* pdi_user.c */
+
+bool pdi_user_open(struct peer *peer);
+bool pdi_user_serve(struct peer *peer, const void *buf, size_t len);
+void pdi_user_close(struct pdi_user *user);
+/* Rings the bells of those with a pending slave; with @lower, stills the others. */
+void pdi_users_ring(bool lower);
+
+/* port.c */
+
+/* Finds the interfaces of a start request, and takes their frames. */
+int ports_open(struct genl_info *info);
+/* Executes the frames that wait. Returns whether there were any. */
+bool ports_poll(void);
+void ports_close(void);
+
+/* segment.c */
+
+enum engine_state { ENGINE_EMPTY, ENGINE_DRAFT, ENGINE_LIVE, ENGINE_ENDED };
+
+struct engine {
+	struct softesc_core core;
+	enum engine_state state;
+	u64 host_errors;
+};
+
+extern struct engine engine;
+
+int segment_init(void);
+/* Acts on what the controller asks for. Its PDI signal is the urgent part. */
+void segment_wake_users(void);
+void segment_catch_up(void);
+void segment_end(void);
+
+#endif /* _ENGINE_ENGINE_H */

@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* The process that `up` leaves behind, to be the firmware of a segment's slaves. */
+#include <poll.h>
+#include <signal.h>
+#include <sys/epoll.h>
+#include <sys/signalfd.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "ethercat/firmware/node.h"
+#include "firmware.h"
+
+#define PROCESS_NAME		"softesc-firmware"
+#define EXIT_PATIENCE_MS	30000
+
+struct firmware_job {
+	const char *segment;
+	const struct network *net;
+};
+
+struct stopper {
+	struct server_watch watch;
+	struct server *server;
+};
+
+bool resident_needed(const struct network *net)
+{
+	u32 i;
+
+	for (i = 0; i < net->device_count; i++)
+		if (net->devices[i].firmware.model != FIRMWARE_NONE)
+			return true;
+	return net->settings[NETWORK_STATE];
+}
+
+static void stop(struct server_watch *watch)
+{
+	server_close(container_of(watch, struct stopper, watch)->server);
+	_exit(EXIT_SUCCESS);
+}
+
+static int stop_on_signals(struct stopper *stopper, struct problem *why)
+{
+	sigset_t set;
+
+	sigemptyset(&set);
+	sigaddset(&set, SIGINT);
+	sigaddset(&set, SIGTERM);
+	sigaddset(&set, SIGHUP);
+	sigprocmask(SIG_BLOCK, &set, NULL);
+	stopper->watch.ready = stop;
+	stopper->watch.fd = signalfd(-1, &set, SFD_NONBLOCK | SFD_CLOEXEC);
+	if (stopper->watch.fd < 0 || server_watch(stopper->server, &stopper->watch, EPOLLIN))
+		return fail_errno(why, "signalfd");
+	return 0;
+}
+
+/* For whoever follows the log, which belongs to slaves. */
+static void log_failure(struct server *server, const struct problem *why)
+{
+	struct node *node = NULL;
+	u32 i;
+
+	for (i = 0; i < server_slaves(server) && !node; i++)
+		node = server_node(server, i);
+	if (node)
+		node_log(node, "the firmware ends: %s", why->text);
+}
+
+static int serve(void *arg, struct problem *why)
+{
+	const struct firmware_job *job = arg;
+	const char *folder = job->net->settings[NETWORK_STATE];
+	struct stopper stopper = {};
+	int err;
+
+	control_make_resident(folder);
+	err = server_open(&stopper.server, job->segment, job->net, folder, why);
+	if (err)
+		return err;
+	err = stop_on_signals(&stopper, why) ?: cli_detach_ready();
+	if (!err) {
+		err = server_run(stopper.server, why);
+		if (err)
+			log_failure(stopper.server, why);
+	}
+	server_close(stopper.server);
+	return err;
+}
+
+int resident_start(const char *segment, const struct network *net, struct problem *why)
+{
+	struct firmware_job job = { .segment = segment, .net = net };
+
+	return cli_detach(PROCESS_NAME, serve, &job, why);
+}
+
+void resident_hold(struct resident *resident, const struct softesc_info *info)
+{
+	*resident = (struct resident)RESIDENT_NONE;
+	resident->socket = control_find_resident(info->serial, &resident->pid);
+	if (resident->socket >= 0)
+		resident->process = (int)syscall(SYS_pidfd_open, resident->pid, 0);
+}
+
+static int await_end(const struct resident *resident, struct problem *why)
+{
+	/* From another PID namespace, its socket closing is the last that we see of it. */
+	struct pollfd end = { .fd = resident->socket, .events = POLLRDHUP };
+
+	if (resident->process >= 0)
+		end = (struct pollfd){ .fd = resident->process, .events = POLLIN };
+	if (end.fd < 0 || TEMP_FAILURE_RETRY(poll(&end, 1, EXIT_PATIENCE_MS)))
+		return 0;
+	return fail(why, -ETIMEDOUT, "the segment is down, but its firmware (pid %d) has not ended",
+		    resident->pid);
+}
+
+/* An SII that was written a moment ago can be read only while the segment is there. */
+static void ask_to_save(struct softesc *seg)
+{
+	struct control_item request = { .what = CONTROL_SAVE };
+	struct control_links links = {};
+	const struct softesc_info *info;
+	struct problem why;
+	int err;
+
+	if (softesc_info(seg, &info))
+		return;
+	err = control_connect(&links, info, true, &why);
+	if (!err && links.count && links.all->state_folder)
+		err = control_call(links.all, &request, &why);
+	if (err && err != -ECONNRESET && err != -EPERM)
+		cli_warn("the latest changes may not be saved: %s", why.text);
+	control_disconnect(&links);
+}
+
+int resident_down(const struct resident *resident, struct softesc *seg, struct problem *why)
+{
+	int err;
+
+	if (resident->socket >= 0)
+		ask_to_save(seg);
+	err = from_library(softesc_down(seg), why);
+	return err && err != -ENODEV ? err : await_end(resident, why) ?: err;
+}
+
+void resident_let_go(struct resident *resident)
+{
+	if (resident->socket >= 0)
+		close(resident->socket);
+	if (resident->process >= 0)
+		close(resident->process);
+}

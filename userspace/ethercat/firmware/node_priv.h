@@ -1,0 +1,242 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* What the event loop, the nodes and the state machine keep from the protocols and models. */
+#ifndef _FIRMWARE_NODE_PRIV_H
+#define _FIRMWARE_NODE_PRIV_H
+
+#include "node.h"
+
+#define NEVER		U64_MAX
+/* How often to look at what raises no event. */
+#define POLL_NS		NSEC_PER_MSEC
+
+/* In AL control it asks for the ID, and in AL status says that the code register has it. */
+#define AL_ID		0x20
+
+enum al_code {
+	AL_NO_MEMORY = 0x0002,
+	AL_BAD_CHANGE = 0x0011,
+	AL_UNKNOWN_STATE = 0x0012,
+	AL_NO_BOOT = 0x0013,
+	AL_BAD_BOOT_MAILBOX = 0x0015,
+	AL_BAD_MAILBOX = 0x0016,
+	AL_OUT_OF_SYNC = 0x001a,
+	AL_WATCHDOG = 0x001b,
+	AL_BAD_OUTPUTS = 0x001d,
+	AL_BAD_INPUTS = 0x001e,
+	AL_BAD_INPUT_MAPPING = 0x0024,
+	AL_BAD_OUTPUT_MAPPING = 0x0025,
+	AL_SYNC_LOST = 0x002c,
+	AL_NO_SYNC = 0x002d,
+	AL_BAD_DC = 0x0030,
+};
+
+/* The memory of a sync manager that has process data. */
+struct area {
+	u16 start;
+	u16 len;
+	bool outputs;
+};
+
+/**
+ * struct exchange - how process data cross the PDI, in SAFEOP and OP
+ * @areas: in the order of the images
+ * @area_count: how many
+ * @out_bytes: the size of the image of outputs
+ * @in_bytes: and of inputs
+ * @piecewise: the PDI's own images are not ours, so each area needs an access
+ * @read_events: that tell of the master having read the inputs
+ */
+struct exchange {
+	struct area areas[ESC_SMS_MAX];
+	u32 area_count;
+	u32 out_bytes;
+	u32 in_bytes;
+	bool piecewise;
+	u32 read_events;
+};
+
+/* Operations that grow in number until they are run. After an error it takes no more. */
+struct batch {
+	struct softesc_op *ops;
+	u8 *data;
+	u32 count, ops_room;
+	u32 len, data_room;
+	int err;
+};
+
+/* Times are CLOCK_MONOTONIC. */
+struct node_priv {
+	struct node node;
+	void *owner;		/* whoever brought the model */
+	bool is_open;
+
+	/* al.c */
+	bool copies;		/* the controller shows AL control as AL status */
+	bool shows_id;
+	bool wants_op;		/* and waits for outputs or SYNC0, until @op_deadline */
+	u64 op_deadline;
+	u8 fail_state;		/* of a node_fail() that waits for its turn, or 0 */
+	u16 fail_code;
+	u64 feed_ns;		/* how often the PDI's watchdog needs an access */
+	bool sm_watchdog;	/* it runs, and guards our outputs */
+	bool dc;		/* SYNC0 drives the cycle */
+	bool synced;		/* and has been seen */
+	u32 sync_cycle_ns;
+	u64 sync_deadline;
+
+	/* node_data.c */
+	struct exchange exchange;
+	u32 first_op;		/* in the server's batch of fetches */
+	u32 event_mask;
+	u32 claim_flags;
+	bool have_outputs;	/* they came since SAFEOP, and the watchdog has not expired */
+	u64 outputs_at;
+	u64 cycle_at;
+	bool cycle_due;
+	bool inputs_due;
+	bool objects_due;	/* those who watch them are to be told */
+	bool status_due;
+
+	/* node_mail.c */
+	struct softesc_mailbox *mbx;	/* NULL if the device has none */
+	u32 protocols;		/* those that are open, a bit for each type */
+	u32 session;		/* 0 while the mailbox does not run */
+	const struct softesc_mail *request;	/* that is being answered */
+	bool losing;		/* its replies */
+	struct softesc_mail *held;	/* a request that is kept waiting until @held_until */
+	u64 held_until;
+
+	/* store.c */
+	u8 *saved;		/* as od_save() made it, or NULL */
+	u32 saved_len;
+};
+
+static inline struct node_priv *node_priv(const struct node *node)
+{
+	return container_of(node, struct node_priv, node);
+}
+
+struct store;
+
+struct server {
+	char name[SOFTESC_NAME_MAX + 1];
+	struct softesc *seg;
+	struct softesc_pdi *pdi;
+	struct control *control;
+	struct store *store;
+	struct kind **kinds;
+	u32 kind_count;
+	struct node_priv **nodes;	/* by position */
+	u32 slaves;
+	struct batch fetch, give;
+	int epoll;
+	struct server_watch pdi_watch, timer_watch;
+	u64 now;		/* when the last fetch had not yet begun */
+	u64 timer_at;		/* NEVER if it is not set */
+	u64 pass_due;
+	bool busy;		/* in a pass over the nodes */
+	bool stopped;
+	int err;		/* the first that ends the loop; -ENODEV with the segment */
+	struct problem why;
+};
+
+static inline int fail_library(struct problem *why, int err)
+{
+	return err < 0 ? fail(why, err, "%s", softesc_error()) : 0;
+}
+
+/* server.c */
+
+/* The steps of server_open(). After an error the server is only fit to close. */
+int server_new(struct server **opened, const char *name, struct problem *why);
+/* Serves @dev's slaves from position @first on, with @model or else with their own. */
+int server_add(struct server *server, const struct device *dev, u32 first,
+	       const struct model *model, void *owner, struct problem *why);
+/* Claims the slaves. */
+int server_start(struct server *server, struct problem *why);
+/* Deals with one thing. Returns 1, 0 on timeout, -EINTR, or -ENODEV with the segment's end. */
+int server_step(struct server *server, int timeout_ms, struct problem *why);
+/* Ends the loop if @err, from libsoftesc, is an error. Returns it. */
+int server_check(struct server *server, int err);
+/* Has the nodes looked at, no later than @when. */
+void server_wake_by(struct server *server, u64 when);
+/* Outside a pass, gives what is due of one node at once. */
+void server_flush(struct node_priv *np);
+/* Returns room for its bytes, zeroed, until the next addition; or NULL. */
+u8 *batch_add(struct batch *batch, u8 code, u32 position, u32 address, u32 len);
+
+/* node.c */
+
+/* Makes its objects, and does not touch the slave. */
+int node_init(struct node_priv *np, struct problem *why);
+int node_open(struct node_priv *np, struct problem *why);
+/* Leaves its objects, for node_free(). */
+void node_close(struct node_priv *np);
+void node_free(struct node_priv *np);
+/* As when power comes on. */
+void node_restart(struct node_priv *np);
+/* Acts on what data_fetch() asked for. */
+void node_serve(struct node_priv *np);
+u64 node_next_due(const struct node_priv *np);
+/* Without side effects; and as the PDI. Both give zeros on failure. */
+void node_peek(struct node_priv *np, u32 address, void *buf, u32 len);
+void node_read(struct node_priv *np, u32 address, void *buf, u32 len);
+
+/* node_data.c */
+
+/* What a fetch brought. */
+struct news {
+	const u8 *outputs;	/* NULL if there are none */
+	u32 events;
+	bool expired;
+	bool pulse;
+};
+
+void data_fetch(struct node_priv *np, struct batch *batch);
+void data_news(struct node_priv *np, const struct batch *batch, struct news *news);
+void data_cycle(struct node_priv *np, const u8 *outputs);
+void data_give(struct node_priv *np, struct batch *batch);
+/* Claims the slave, with the events that its state calls for. */
+int data_claim(struct node_priv *np);
+bool data_needs_polling(const struct node_priv *np);
+
+/* node_mail.c */
+
+int mail_open(struct node_priv *np, struct problem *why);
+void mail_close(struct node_priv *np);
+void mail_run(struct node_priv *np, bool run);
+/* Adds to @events those that it had to clear. */
+void mail_serve(struct node_priv *np, u32 *events);
+u64 mail_next_due(const struct node_priv *np);
+
+/* al.c: the state machine */
+
+void esm_request(struct node_priv *np);
+void esm_sms_changed(struct node_priv *np);
+void esm_supervise(struct node_priv *np, const struct news *news);
+void esm_fail(struct node_priv *np, u8 state, u16 code);
+/* To INIT, with no error. */
+void esm_reset(struct node_priv *np);
+
+/* al_check.c: the master's settings. Checks return 0, or log and return an AL status code. */
+
+bool esm_has_mailbox(const struct sii_info *sii);
+u16 esm_check_mailbox(struct node_priv *np, bool boot);
+/* Fills in @np->exchange. */
+u16 esm_check_data(struct node_priv *np);
+/* Sets @np->dc. */
+u16 esm_check_dc(struct node_priv *np);
+/* How long until the next SYNC0, or NEVER. */
+u64 esm_next_sync(struct node_priv *np);
+void esm_read_watchdogs(struct node_priv *np);
+
+/* store.c: the state folder */
+
+/* Applies what is saved; the EEPROMs only if @net, the whole segment's description, is given. */
+int store_open(struct server *server, const char *folder, const struct network *net,
+	       struct problem *why);
+void store_close(struct store *store);
+/* Keeps the parameters as they are, or with !@save forgets them. Returns an abort code. */
+u32 store_parameters(struct node_priv *np, bool save);
+
+#endif /* _FIRMWARE_NODE_PRIV_H */

@@ -1,0 +1,415 @@
+// SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/*
+ * The event loop. A pass over the nodes is two batches, however many they are:
+ * one fetches events and outputs, the other gives inputs and AL status.
+ */
+#include <sys/epoll.h>
+#include <sys/timerfd.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "node_priv.h"
+#include "util/array.h"
+
+static u64 monotonic_ns(void)
+{
+	struct timespec ts;
+
+	clock_gettime(CLOCK_MONOTONIC, &ts);
+	return ts.tv_sec * NSEC_PER_SEC + ts.tv_nsec;
+}
+
+int server_check(struct server *server, int err)
+{
+	if (err < 0 && !server->err)
+		server->err = fail_library(&server->why, err);
+	return err;
+}
+
+static void *with_room(struct batch *batch, void *array, u32 *room, u32 count, size_t size)
+{
+	void *grown;
+
+	if (array && count <= *room)
+		return array;
+	grown = reallocarray(array, roundup_pow_of_two(count), size);
+	if (grown)
+		*room = roundup_pow_of_two(count);
+	else
+		batch->err = -ENOMEM;
+	return grown ?: array;
+}
+
+u8 *batch_add(struct batch *batch, u8 code, u32 position, u32 address, u32 len)
+{
+	u32 offset = batch->len;
+
+	batch->ops = with_room(batch, batch->ops, &batch->ops_room, batch->count + 1,
+			       sizeof(*batch->ops));
+	batch->data = with_room(batch, batch->data, &batch->data_room, offset + len, 1);
+	if (batch->err || !batch->ops || !batch->data)
+		return NULL;
+	batch->ops[batch->count++] = (struct softesc_op){
+		.code = code, .position = position, .address = address,
+		.offset = offset, .len = len,
+	};
+	batch->len += len;
+	return memset(batch->data + offset, 0, len);
+}
+
+/* Empties @batch, but leaves the results in its arrays. */
+static void run_batch(struct server *server, struct batch *batch)
+{
+	if (batch->err && !server->err)
+		server->err = fail_memory(&server->why);
+	if (batch->count && !server->err)
+		server_check(server, softesc_pdi_batch(server->pdi, batch->ops, batch->count,
+						       batch->data, batch->len));
+	batch->count = 0;
+	batch->len = 0;
+}
+
+/* A timer that is too early is left alone: setting it would cost a call in each cycle. */
+static void set_timer(struct server *server)
+{
+	u64 when = server->pass_due;
+	struct itimerspec spec = { .it_value = { when / NSEC_PER_SEC, when % NSEC_PER_SEC } };
+
+	if (when >= server->timer_at)
+		return;
+	server->timer_at = when;
+	if (timerfd_settime(server->timer_watch.fd, TFD_TIMER_ABSTIME, &spec, NULL) && !server->err)
+		server->err = fail_errno(&server->why, "cannot set a timer");
+}
+
+void server_wake_by(struct server *server, u64 when)
+{
+	server->pass_due = min(server->pass_due, when);
+	if (!server->busy)
+		set_timer(server);
+}
+
+static struct node_priv *served(const struct server *server, u32 position)
+{
+	struct node_priv *np = position < server->slaves ? server->nodes[position] : NULL;
+
+	return np && np->is_open ? np : NULL;
+}
+
+static void pass(struct server *server)
+{
+	struct node_priv *np;
+	u32 i;
+
+	server->busy = true;
+	server->now = monotonic_ns();
+	server->pass_due = NEVER;
+	for (i = 0; i < server->slaves; i++) {
+		np = served(server, i);
+		if (np)
+			data_fetch(np, &server->fetch);
+	}
+	/* With no slave to ask, this is how we learn of the segment's end. */
+	if (!server->fetch.count)
+		server_check(server, softesc_pdi_wait(server->pdi, 0));
+	run_batch(server, &server->fetch);
+
+	for (i = 0; i < server->slaves && !server->err; i++) {
+		np = served(server, i);
+		if (!np)
+			continue;
+		node_serve(np);
+		data_give(np, &server->give);
+		server_wake_by(server, node_next_due(np));
+	}
+	run_batch(server, &server->give);
+	server->busy = false;
+	set_timer(server);
+}
+
+void server_flush(struct node_priv *np)
+{
+	struct server *server = np->node.server;
+
+	if (server->busy || !np->is_open)
+		return;
+	data_give(np, &server->give);
+	run_batch(server, &server->give);
+	server_wake_by(server, node_next_due(np));
+}
+
+static void pdi_ready(struct server_watch *watch)
+{
+	pass(container_of(watch, struct server, pdi_watch));
+}
+
+static void timer_ready(struct server_watch *watch)
+{
+	struct server *server = container_of(watch, struct server, timer_watch);
+	u64 expiries;
+
+	if (read(watch->fd, &expiries, sizeof(expiries)) < 0)
+		return;
+	server->timer_at = NEVER;
+	if (server->pass_due <= monotonic_ns())
+		pass(server);
+	else
+		set_timer(server);
+}
+
+int server_watch(struct server *server, struct server_watch *watch, u32 events)
+{
+	struct epoll_event event = { .events = events, .data.ptr = watch };
+	int op = !events ? EPOLL_CTL_DEL : watch->events ? EPOLL_CTL_MOD : EPOLL_CTL_ADD;
+
+	if (events != watch->events && epoll_ctl(server->epoll, op, watch->fd, &event))
+		return -errno;
+	watch->events = events;
+	return 0;
+}
+
+/* One event at a time, so that none is left over that names a watch which has been freed. */
+int server_step(struct server *server, int timeout_ms, struct problem *why)
+{
+	struct server_watch *watch;
+	struct epoll_event event;
+	int ready = 0;
+
+	if (!server->err)
+		ready = epoll_wait(server->epoll, &event, 1, timeout_ms);
+	if (ready < 0)
+		return fail_errno(why, "cannot wait");
+	if (ready) {
+		watch = event.data.ptr;
+		watch->ready(watch);
+	}
+	return server->err ? fail(why, server->err, "%s", server->why.text) : ready;
+}
+
+int server_run(struct server *server, struct problem *why)
+{
+	int ret;
+
+	do {
+		ret = server_step(server, -1, why);
+	} while (!server->stopped && (ret >= 0 || ret == -EINTR));
+	server->stopped = false;
+	return ret == -ENODEV ? 0 : min(ret, 0);
+}
+
+void server_stop(struct server *server)
+{
+	server->stopped = true;
+}
+
+static int open_loop(struct server *server, struct problem *why)
+{
+	server->epoll = epoll_create1(EPOLL_CLOEXEC);
+	server->timer_watch.fd = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK);
+	server->pdi_watch.fd = softesc_pdi_fd(server->pdi);
+	if (server->epoll < 0 || server->timer_watch.fd < 0 ||
+	    server_watch(server, &server->timer_watch, EPOLLIN) ||
+	    server_watch(server, &server->pdi_watch, EPOLLIN))
+		return fail_errno(why, "cannot make the firmware's event loop");
+	return 0;
+}
+
+int server_new(struct server **opened, const char *name, struct problem *why)
+{
+	struct server *server = malloc(sizeof(*server));
+	const struct softesc_info *info;
+	int err;
+
+	*opened = server;
+	if (!server)
+		return fail_memory(why);
+	*server = (struct server){
+		.epoll = -1,
+		.pdi_watch = { .ready = pdi_ready },
+		.timer_watch = { .ready = timer_ready, .fd = -1 },
+		.now = monotonic_ns(),
+		.timer_at = NEVER,
+		.pass_due = NEVER,
+	};
+	err = softesc_open(&server->seg, name) ?: softesc_info(server->seg, &info) ?:
+	      softesc_pdi_open(&server->pdi, info->name);
+	if (err)
+		return fail(why, err, "%s", softesc_error());
+	strscpy(server->name, info->name, sizeof(server->name));
+	server->nodes = calloc(info->slaves, sizeof(struct node_priv *));
+	if (!server->nodes)
+		return fail_memory(why);
+	server->slaves = info->slaves;
+	return open_loop(server, why);
+}
+
+static int add_kind(struct server *server, const struct device *dev, struct kind **out,
+		    struct problem *why)
+{
+	struct kind **kinds = array_grow(server->kinds, server->kind_count, sizeof(struct kind *));
+	struct kind *kind;
+	int err;
+
+	if (!kinds)
+		return fail_memory(why);
+	server->kinds = kinds;
+	kind = calloc(1, sizeof(*kind));
+	if (!kind)
+		return fail_memory(why);
+	err = device_copy(&kind->dev, dev, why);
+	if (err) {
+		free(kind);
+		return err;
+	}
+	kinds[server->kind_count++] = kind;
+	*out = kind;
+	/* What comes before a fault in the categories is enough to go by. */
+	err = sii_decode(&kind->sii, kind->dev.sii, kind->dev.sii_len, why);
+	return err == -ENOMEM ? err : od_layout_new(&kind->layout, dev, why);
+}
+
+static const struct model *model_of(const struct device *dev)
+{
+	static const struct model plain_model;
+
+	if (dev->firmware.model == FIRMWARE_LOOPBACK)
+		return &loopback_model;
+	return dev->firmware.model == FIRMWARE_CIA402 ? &cia402_model : &plain_model;
+}
+
+int server_add(struct server *server, const struct device *dev, u32 first,
+	       const struct model *model, void *owner, struct problem *why)
+{
+	struct node_priv *np;
+	struct kind *kind;
+	u32 position;
+	int err;
+
+	if ((u64)first + dev->count > server->slaves)
+		return fail(why, -ENXIO, "there is no slave %u: %s has %u",
+			    first + dev->count - 1, server->name, server->slaves);
+	err = add_kind(server, dev, &kind, why);
+	if (err)
+		return fail_at(why, err, "slave %u", first);
+	for (position = first; position < first + dev->count; position++) {
+		np = calloc(1, sizeof(*np));
+		if (!np)
+			return fail_memory(why);
+		server->nodes[position] = np;
+		np->owner = owner;
+		np->node = (struct node){
+			.server = server,
+			.kind = kind,
+			.model = model ?: model_of(dev),
+			.position = position,
+		};
+		err = node_init(np, why);
+		if (err)
+			return err;
+	}
+	return 0;
+}
+
+int server_start(struct server *server, struct problem *why)
+{
+	int err = control_open(&server->control, server, why);
+
+	if (err)
+		return err;
+	for (u32 i = 0; i < server->slaves; i++) {
+		if (!server->nodes[i])
+			continue;
+		err = node_open(server->nodes[i], why);
+		if (err)
+			return fail_at(why, err, "slave %u", i);
+		node_restart(server->nodes[i]);
+	}
+	server_wake_by(server, server->now);
+	return server->err ? fail(why, server->err, "%s", server->why.text) : 0;
+}
+
+int server_open(struct server **opened, const char *name, const struct network *net,
+		const char *state_folder, struct problem *why)
+{
+	struct server *server;
+	int err = server_new(&server, name, why);
+	u32 i, position = 0;
+
+	for (i = 0; i < net->device_count && !err; i++) {
+		const struct device *dev = &net->devices[i];
+
+		if (dev->firmware.model != FIRMWARE_NONE)
+			err = server_add(server, dev, position, NULL, NULL, why);
+		position += dev->count;
+	}
+	if (!err && state_folder)
+		err = store_open(server, state_folder, net, why);
+	err = err ?: server_start(server, why);
+	if (err)
+		server_close(server);
+	else
+		pass(server);
+	*opened = err ? NULL : server;
+	return err;
+}
+
+void server_release(struct server *server, u32 position)
+{
+	struct node_priv *np = served(server, position);
+
+	if (np)
+		node_close(np);
+}
+
+void server_close(struct server *server)
+{
+	u32 i;
+
+	if (!server)
+		return;
+	store_close(server->store);
+	server->store = NULL;
+	control_close(server->control);
+	server->control = NULL;
+	for (i = 0; i < server->slaves; i++) {
+		server_release(server, i);
+		node_free(server->nodes[i]);
+	}
+	for (i = 0; i < server->kind_count; i++) {
+		if (server->kinds[i]->layout)
+			od_layout_free(server->kinds[i]->layout);
+		sii_free(&server->kinds[i]->sii);
+		device_free(&server->kinds[i]->dev);
+		free(server->kinds[i]);
+	}
+	if (server->epoll >= 0)
+		close(server->epoll);
+	if (server->timer_watch.fd >= 0)
+		close(server->timer_watch.fd);
+	softesc_pdi_close(server->pdi);
+	softesc_close(server->seg);
+	free(server->fetch.ops);
+	free(server->fetch.data);
+	free(server->give.ops);
+	free(server->give.data);
+	free(server->kinds);
+	free(server->nodes);
+	free(server);
+}
+
+const char *server_segment(const struct server *server)
+{
+	return server->name;
+}
+
+u32 server_slaves(const struct server *server)
+{
+	return server->slaves;
+}
+
+struct node *server_node(const struct server *server, u32 position)
+{
+	struct node_priv *np = served(server, position);
+
+	return np ? &np->node : NULL;
+}

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
+/* The words for faults, on both sides of the daemon's socket. */
+#ifndef _TYPE8_T8CTL_FAULT_H
+#define _TYPE8_T8CTL_FAULT_H
+
+#include "util/parse.h"
+
+extern const struct word fault_kinds[], fault_sequences[], fault_cycles[];
+
+/* In place of a position. */
+#define FAULT_RETURN	"return"
+
+#endif /* _TYPE8_T8CTL_FAULT_H */
