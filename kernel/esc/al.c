@@ -1,7 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* AL control and AL status (6.1.5). */
+/*
+ * Implements AL control and AL status (6.1.5), the registers in which the master
+ * requests a state and the slave reports one. The state machine itself belongs to the
+ * firmware.
+ */
 #include "units.h"
 
+/* Whether the controller copies AL control to AL status, as for a slave with no firmware. */
 static bool copies(const struct esc_slave *s)
 {
 	return s->mem[ESC_REG_ESC_CONFIG] & ESC_CONFIG_AL_COPY;
@@ -17,7 +22,7 @@ void esc_al_control_written(struct esc_slave *s, enum esc_side side)
 {
 	esc_al_event(s, ESC_AL_EVENT_CONTROL, true);
 	if (copies(s)) {
-		/* The acknowledge bit too, so that it looks like an error. */
+		/* The acknowledge bit is copied too, and in AL status that bit means an error. */
 		s->mem[ESC_REG_AL_STATUS] = s->mem[ESC_REG_AL_CONTROL];
 		esc_al_status_written(s, side);
 	}
@@ -41,7 +46,7 @@ void esc_al_status_written(struct esc_slave *s, enum esc_side side)
 
 void esc_al_mask_written(struct esc_slave *s, enum esc_side side)
 {
-	/* Windows know which slaves to wake. */
+	/* A window has cached whether its frames wake this slave's program (fastpath.h, rule 4). */
 	esc_windows_detach(s);
 	esc_sii_take_back(s);
 }
@@ -52,7 +57,10 @@ void esc_al_status_read(struct esc_slave *s)
 	list_del_init(&s->al_unread);
 }
 
-/* Masters do this in every cycle, so only slaves with news are visited. */
+/*
+ * Clears the AL status event of every slave on @route, after a broadcast read. Masters
+ * send one in every cycle, so only the slaves with an unread status are visited.
+ */
 void esc_al_status_read_by_all(struct esc_route *route)
 {
 	while (!list_empty(&route->al_unread)) {

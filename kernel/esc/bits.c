@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Strings of bits, numbered from the least significant of the first byte. */
+/*
+ * Copies and fills strings of bits, because an FMMU can map data at any bit offset. Bit
+ * 0 is the least significant bit of the first byte.
+ */
 #include "units.h"
 
-/* Stores the low @bits of @value; they must not cross a byte. */
+/* Stores the low @bits bits of @value at @bit. They must lie within one byte. */
 static void put_bits(u8 *to, u32 bit, u32 bits, u32 value)
 {
 	u32 mask = ((1U << bits) - 1) << bit % 8;
@@ -10,6 +13,7 @@ static void put_bits(u8 *to, u32 bit, u32 bits, u32 value)
 	to[bit / 8] = (to[bit / 8] & ~mask) | (value << bit % 8 & mask);
 }
 
+/* The general case of esc_copy_bits(), for strings that do not begin or end on a byte. */
 void esc_shift_bits(u8 *to, u32 to_bit, const u8 *from, u32 from_bit, u32 bits)
 {
 	while (bits) {
@@ -31,7 +35,7 @@ void esc_shift_bits(u8 *to, u32 to_bit, const u8 *from, u32 from_bit, u32 bits)
 	}
 }
 
-/* @pattern is 0 or 0xff. */
+/* Clears the bits if @pattern is 0, and sets them if it is 0xff. */
 void esc_fill_bits(u8 *to, u32 bit, u32 bits, u8 pattern)
 {
 	while (bits) {

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The cyclic ARMW or FRMW of system time, without a visit to each follower.
+ * The fast path for the ARMW or FRMW that spreads the reference clock's time in every
+ * cycle. fastpath.h has its rules.
  *
- * Clocks that drift alike and hear the same reference come to keep the same
- * servo, to the nanosecond, whatever each has still to make up. They then join
- * a group, which runs the control loop once for all of them. A follower is in a
- * group, or single, or busy: written to in this frame, so that the datagram has
- * to take its turn in the registers. Stopping gives each its servo back.
+ * The other slaves with a clock are the followers. Followers whose oscillators drift
+ * alike soon have servos in exactly the same state, even if their times still differ.
+ * They then join a group, whose servo runs once a frame for all of them.
+ *
+ * A follower is always in one of three places. A member of a group is not visited. An
+ * ungrouped follower runs its own servo at the end of the frame. A follower whose clock
+ * registers have been written gets the time through its registers, as on the slow path,
+ * so that the time and the other writes take effect in the right order.
  */
 #include "units.h"
 
@@ -15,7 +19,11 @@ static bool follows(const struct esc_clock_broadcast *bc, const struct esc_slave
 	return s != bc->reference && (s->parts & ESC_PART_DC_CLOCK);
 }
 
-/* Clocks before the reference would get the master's bytes, so there must be none. */
+/*
+ * Finds the reference clock and counts the followers. Returns false if the fast path
+ * cannot serve the datagram: a quirk changes system time, two slaves are addressed, or a
+ * follower comes before the reference and so would get the master's bytes.
+ */
 static bool find_reference(const struct esc_route *route, struct esc_clock_broadcast *bc)
 {
 	u32 i;
@@ -58,7 +66,11 @@ static bool start(struct esc_route *route, u8 command, u16 adp)
 	return true;
 }
 
-/* Whether this datagram may go to the reference, if any, and to esc_clock_broadcast_deliver(). */
+/*
+ * Whether the fast path can serve this ARMW or FRMW of system time. If so, the caller
+ * reads the reference clock, if there is one, and calls esc_clock_broadcast_deliver(). A
+ * datagram with another command or address than the last starts the broadcast afresh.
+ */
 bool esc_clock_broadcast_accepts(struct esc_route *route, u8 command, u16 adp)
 {
 	const struct esc_clock_broadcast *bc = &route->broadcast;
@@ -69,12 +81,16 @@ bool esc_clock_broadcast_accepts(struct esc_route *route, u8 command, u16 adp)
 	return start(route, command, adp);
 }
 
+/* Writes this frame's time into a follower's register. Does nothing if none has come. */
 static void write_value(const struct esc_clock_broadcast *bc, struct esc_slave *s)
 {
 	esc_mem_write(s, ESC_MASTER, ESC_REG_DC_SYSTEM_TIME, bc->value, bc->len);
 }
 
-/* @data is as it left the reference. Returns what the followers count. */
+/*
+ * Keeps the time in @data, as it left the reference clock, for the end of the frame.
+ * Returns what the followers add to the working counter.
+ */
 u32 esc_clock_broadcast_deliver(struct esc_route *route, const u8 *data, u32 len)
 {
 	struct esc_clock_broadcast *bc = &route->broadcast;
@@ -87,7 +103,11 @@ u32 esc_clock_broadcast_deliver(struct esc_route *route, const u8 *data, u32 len
 	return bc->followers;
 }
 
-/* Before a write to the clock of @s, or to its SYNC unit. */
+/*
+ * Puts a follower on the slow path, because its clock or its SYNC unit is about to be
+ * written. If the time came earlier in this frame, the follower's register gets it
+ * first.
+ */
 void esc_clock_broadcast_before_write(struct esc_slave *s)
 {
 	struct esc_clock_broadcast *bc;
@@ -103,7 +123,7 @@ void esc_clock_broadcast_before_write(struct esc_slave *s)
 	write_value(bc, s);
 }
 
-/* The slave's addresses have changed, and with them perhaps the reference. */
+/* Stops the broadcast if the slave's new address changes which clock is the reference. */
 void esc_clock_broadcast_readdress(struct esc_slave *s)
 {
 	const struct esc_clock_broadcast *bc;
@@ -125,7 +145,11 @@ static void join(struct esc_clock_broadcast *bc, struct esc_slave *s, struct esc
 		list_add_tail(&s->follower, &bc->with_sync);
 }
 
-/* Puts @s into a group that has its servo, or into a new one with @before. */
+/*
+ * Puts @s into a group whose servo equals its own. Failing that, starts a group for @s
+ * and the ungrouped follower @before, if their servos are equal. Returns whether @s
+ * joined one.
+ */
 static bool find_group(struct esc_clock_broadcast *bc, struct esc_slave *s,
 		       struct esc_slave *before)
 {
@@ -146,7 +170,10 @@ static bool find_group(struct esc_clock_broadcast *bc, struct esc_slave *s,
 	return true;
 }
 
-/* Rows cannot merge, so those that have met are formed anew once none is left. */
+/*
+ * Whether every group is in use although two have come to be equal. Groups cannot merge,
+ * so the caller then stops the broadcast, and they form again.
+ */
 static bool groups_need_merging(const struct esc_clock_broadcast *bc)
 {
 	bool met = false;
@@ -161,7 +188,10 @@ static bool groups_need_merging(const struct esc_clock_broadcast *bc)
 	return met;
 }
 
-/* Returns false, with nothing changed, if the members have to compare for themselves. */
+/*
+ * Runs each group's servo against the @reference time. If any servo sees a jump, this
+ * changes nothing and returns false, because each member must then note its own gap.
+ */
 static bool steer_groups(struct esc_clock_broadcast *bc, u64 now, u32 reference)
 {
 	struct esc_servo next[ESC_CLOCK_GROUPS];
@@ -184,7 +214,7 @@ static bool steer_groups(struct esc_clock_broadcast *bc, u64 now, u32 reference)
 	}
 	if (!unsteady)
 		return true;
-	/* Their timers were set by the old servo. */
+	/* The members' SYNC timers were set for the old rate and slew. */
 	list_for_each_entry(s, &bc->with_sync, follower) {
 		esc_sync_schedule(s);
 		esc_flush(s);
@@ -192,7 +222,11 @@ static bool steer_groups(struct esc_clock_broadcast *bc, u64 now, u32 reference)
 	return true;
 }
 
-/* Comes before the slaves commit, so the busy ones have not compared yet. */
+/*
+ * Compares the groups and the ungrouped followers with the time that this frame brought.
+ * The written followers compare later, when their registers are committed, so they
+ * cannot join a group before the next frame.
+ */
 void esc_clock_broadcast_end_frame(struct esc_route *route, u64 now)
 {
 	struct esc_slave *s, *next, *before = NULL;
@@ -216,7 +250,10 @@ void esc_clock_broadcast_end_frame(struct esc_route *route, u64 now)
 	}
 }
 
-/* Gives the followers what they have missed, in this frame too. @route may be NULL. */
+/*
+ * Ends the broadcast on @route, which may be NULL. Each follower gets its own servo
+ * back, and a time that came earlier in this frame is written to its register.
+ */
 void esc_clock_broadcast_stop(struct esc_route *route)
 {
 	struct esc_clock_broadcast *bc;

@@ -1,10 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The distributed clock (6.8): local time, receive times, and the comparison. */
+/*
+ * Implements a slave's distributed clock (6.8): local and system time, the receive
+ * times, and the comparison with the reference clock. Local time is the time of a servo
+ * (servo.c) plus the part of a large initial error, the gap, that has been slewed away.
+ * The gap is kept apart from the servo so that clocks with different gaps can share a
+ * servo.
+ */
 #include "units.h"
 
 #define DIFFERENCE_BEHIND	0x80000000
 
-/* Further ahead than this, a timer is set short and tries again. */
+/* A timer for a time further ahead than this fires early, and is set again. */
 #define HORIZON_NS		NSEC_PER_SEC
 
 static const struct esc_servo *servo_of(const struct esc_slave *s)
@@ -12,7 +18,7 @@ static const struct esc_servo *servo_of(const struct esc_slave *s)
 	return s->group ? &s->group->servo : &s->clock.servo;
 }
 
-/* How much of its gap the clock has closed when its servo stands at @time. */
+/* How much of its gap the clock has slewed away when its servo shows @time. */
 static s64 closed(const struct esc_clock *clock, u64 time)
 {
 	return esc_slewed(clock->gap, time - clock->gap_since);
@@ -35,7 +41,7 @@ u64 esc_system_time(const struct esc_slave *s)
 	return local_time(s) + s->clock.offset;
 }
 
-/* When a @system_time that lies ahead will have come, or a moment sooner. */
+/* The host time at which the clock reaches the future @system_time. It may be early. */
 u64 esc_dc_host_time(const struct esc_slave *s, u64 system_time)
 {
 	u64 now = s->seg->now, start = local_time(s);
@@ -45,10 +51,10 @@ u64 esc_dc_host_time(const struct esc_slave *s, u64 system_time)
 
 	if (esc_servo_is_steady(servo_of(s)) && !s->clock.gap)
 		return now + wait;
-	/* The rates are within 1/128 of each other, so each step gains seven bits. */
+	/* The two clocks' rates are within 1/128 of each other, so each round gains 7 bits. */
 	for (i = 0; i < 5; i++) {
 		wait += ahead - (local_at(s, now + wait) - start);
-		/* The clock can gain four nanoseconds in one, and so overshoot. */
+		/* The clock can advance 4 ns in 1 ns of host time, so a round can overshoot. */
 		wait = max_t(s64, wait, 1);
 	}
 	while (wait > 1 && local_at(s, now + wait - 1) - start >= ahead)
@@ -56,14 +62,17 @@ u64 esc_dc_host_time(const struct esc_slave *s, u64 system_time)
 	return now + wait;
 }
 
-/* Brackets a change to the clock: the pulses so far were by the old one. */
+/*
+ * Every change to a clock stands between begin_change() and end_change(). The SYNC
+ * pulses so far are counted by the old clock, and the next are scheduled by the new one.
+ */
 static void begin_change(struct esc_slave *s)
 {
 	esc_sync_catch_up(s);
 	esc_servo_rebase(&s->clock.servo, s->seg->now);
 }
 
-/* In parts per 2^20, which are nearly ppm. */
+/* Register 0x0932 shows the trim in parts per 2^20, which are nearly ppm. */
 static void show_rate(struct esc_slave *s)
 {
 	if (s->parts & ESC_PART_DC_CLOCK)
@@ -76,7 +85,7 @@ static void end_change(struct esc_slave *s)
 	esc_sync_schedule(s);
 }
 
-/* The clock stays where it has got to. Its servo has just been rebased. */
+/* Keeps the time that the clock shows, and drops the remaining error. Rebase the servo first. */
 static void stop_slewing(struct esc_clock *clock)
 {
 	clock->servo.base += closed(clock, clock->servo.base);
@@ -90,7 +99,7 @@ static void set_trim(struct esc_clock *clock, s32 trim)
 			   div64_s64((s64)clock->drift_ppb * (1LL << 32), NSEC_PER_SEC), trim);
 }
 
-/* The oscillator is the same after a power cycle. */
+/* The oscillator keeps its drift across a power cycle. */
 void esc_dc_reset(struct esc_slave *s)
 {
 	s->clock = (struct esc_clock){
@@ -117,18 +126,19 @@ void esc_dc_set_local(struct esc_slave *s, u64 time)
 	end_change(s);
 }
 
-/* A new offset or delay makes what the loop was working off meaningless. */
+/* A new offset or delay makes the error that was being slewed away meaningless. */
 void esc_dc_offset_written(struct esc_slave *s, enum esc_side side)
 {
 	u64 step = get_unaligned_le64(s->mem + ESC_REG_DC_OFFSET) - s->clock.offset;
 
 	begin_change(s);
-	/* SYNC counts in 64 bits, so an offset of 32 goes the short way round. */
+	/* SYNC counts in 64 bits, so a 32-bit offset moves by the signed difference. */
 	s->clock.offset += s->parts & ESC_PART_DC_64 ? step : (u64)(s32)step;
 	stop_slewing(&s->clock);
 	end_change(s);
 }
 
+/* A write to 0x0930 makes the control loop forget its error and its trim. */
 void esc_dc_restart(struct esc_slave *s, enum esc_side side)
 {
 	begin_change(s);
@@ -143,7 +153,7 @@ void esc_dc_put_time(struct esc_slave *s, u32 addr, u64 time)
 	put_unaligned_le64(s->parts & ESC_PART_DC_64 ? time : (u32)time, s->mem + addr);
 }
 
-/* The master sees the time at which its frame arrived. */
+/* Updates the system time register. The master sees the time at which its frame arrived. */
 void esc_dc_show_time(struct esc_slave *s, enum esc_side side)
 {
 	if (s->parts & ESC_PART_DC_CLOCK)
@@ -151,12 +161,13 @@ void esc_dc_show_time(struct esc_slave *s, enum esc_side side)
 				esc_system_time(s) + (side == ESC_MASTER ? s->processed_after : 0));
 }
 
+/* A write to 0x0900 latches when the frame reached each port and the processing unit. */
 void esc_dc_latch_ports(struct esc_slave *s, enum esc_side side)
 {
 	u64 local = local_time(s);
 	u32 p;
 
-	/* A port that does not see the frame keeps what it had. */
+	/* A port that the frame does not come in by keeps its old time. */
 	for (p = 0; p < ESC_PORTS; p++)
 		if (s->route && s->port[p].route == s->route)
 			esc_put32(s, ESC_REG_DC_RX_TIME(p), local + s->port[p].arrival);
@@ -164,14 +175,20 @@ void esc_dc_latch_ports(struct esc_slave *s, enum esc_side side)
 		esc_dc_put_time(s, ESC_REG_DC_RX_TIME_UNIT, local + s->processed_after);
 }
 
-/* What the loop adds to the servo before it compares. An offset in this frame counts. */
+/*
+ * What is added to the servo's time before it is compared with the reference. The offset
+ * comes from its register, so that one written in this same frame counts.
+ */
 static u32 bias(const struct esc_slave *s)
 {
 	return s->clock.gap + s->processed_after + esc_get32(s, ESC_REG_DC_OFFSET) -
 	       esc_get32(s, ESC_REG_DC_DELAY);
 }
 
-/* Right after a comparison, the clock is behind by all that it has still to gain. */
+/*
+ * Updates 0x092C with the difference at the last comparison, as sign and magnitude. The
+ * clock was then behind by the slew plus the part of its gap that was still open.
+ */
 static void show_difference(struct esc_slave *s)
 {
 	const struct esc_servo *servo = servo_of(s);
@@ -180,7 +197,7 @@ static void show_difference(struct esc_slave *s)
 	esc_put32(s, ESC_REG_DC_DIFFERENCE, (s32)ahead < 0 ? DIFFERENCE_BEHIND | -ahead : ahead);
 }
 
-/* A difference that the servo cannot track becomes the clock's own gap. */
+/* Compares the clock with the @reference time. A first error or a jump becomes the gap. */
 void esc_dc_follow(struct esc_slave *s, u32 reference)
 {
 	struct esc_clock *clock = &s->clock;
@@ -196,7 +213,10 @@ void esc_dc_follow(struct esc_slave *s, u32 reference)
 	end_change(s);
 }
 
-/* Only the low 32 bits are compared, however many were written. */
+/*
+ * Handles a write to system time. Only the low four bytes are compared, and only if the
+ * frame wrote all four.
+ */
 void esc_dc_compare(struct esc_slave *s, enum esc_side side)
 {
 	u32 i;
@@ -207,7 +227,10 @@ void esc_dc_compare(struct esc_slave *s, enum esc_side side)
 	esc_dc_follow(s, get_unaligned_le32(esc_reg_written(s, ESC_REG_DC_SYSTEM_TIME)));
 }
 
-/* The first to join gives the group its servo. The others have just come to the same. */
+/*
+ * Makes the group's servo stand in for the clock's own. The first member gives the group
+ * its servo. A later member's servo must equal the group's, apart from a fixed lead.
+ */
 void esc_dc_join_group(struct esc_slave *s, struct esc_clock_group *group)
 {
 	if (!group->members++) {
@@ -218,7 +241,7 @@ void esc_dc_join_group(struct esc_slave *s, struct esc_clock_group *group)
 	s->lead = s->clock.servo.base - group->servo.base;
 }
 
-/* Brings the registers that show the loop up to date. */
+/* Updates 0x092C and 0x0932 of a group member, which the group's comparisons skip. */
 void esc_dc_show_loop(struct esc_slave *s)
 {
 	if (!s->group)
@@ -227,6 +250,7 @@ void esc_dc_show_loop(struct esc_slave *s)
 	show_rate(s);
 }
 
+/* Gives a member its own copy of the group's servo. Does nothing for another clock. */
 void esc_dc_leave_group(struct esc_slave *s)
 {
 	if (!s->group)

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The little that the controller takes from its surroundings. */
+/*
+ * Includes the kernel helpers that the controller uses. Outside the kernel they come
+ * from userspace/compat, so that one source serves the module, the engine and the tests.
+ */
 #ifndef _ESC_ENV_H
 #define _ESC_ENV_H
 

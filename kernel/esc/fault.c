@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Faults on demand: at once, after some frames, or for the frames at a port. */
+/*
+ * Injects the faults that a user asks for. Most take effect at once. A fault that waits
+ * for some frames first, or that drops or corrupts frames at a port, stays in the
+ * segment's list of armed faults, which every frame consults.
+ */
 #include "units.h"
 
 static bool is_for_frames(const struct esc_fault *fault)
@@ -62,7 +66,10 @@ static void announce(struct esc_segment *seg, const struct esc_fault *fault)
 		   fault->kind | fault->port << 16);
 }
 
-/* Between frames. Drop and corrupt only begin here. */
+/*
+ * Makes a fault take effect, between frames. A drop or a corruption is only announced
+ * here, and esc_faults_stop_frame() carries it out.
+ */
 static void apply(struct esc_segment *seg, const struct esc_fault *fault)
 {
 	struct esc_slave *s = &seg->slaves[fault->position];
@@ -103,6 +110,16 @@ static void apply(struct esc_segment *seg, const struct esc_fault *fault)
 	esc_end_frame(seg);
 }
 
+/**
+ * esc_inject() - apply a fault, or arm it for later frames
+ * @seg: the segment
+ * @fault: what is to happen, and where
+ * @now: the host's time
+ * @reason: set to a constant string on failure, and otherwise to NULL
+ *
+ * Return: 0, -ENODEV, -EINVAL if the fault makes no sense for the slave, or -ENOSPC
+ * if ESC_FAULTS_MAX are armed already.
+ */
 int esc_inject(struct esc_segment *seg, const struct esc_fault *fault, u64 now,
 	       const char **reason)
 {
@@ -123,6 +140,14 @@ int esc_inject(struct esc_segment *seg, const struct esc_fault *fault, u64 now,
 	return 0;
 }
 
+/**
+ * esc_get_fault() - read one of the armed faults
+ * @seg: the segment
+ * @index: counts from 0, in the order of injection
+ * @fault: filled in, with what is left of its after and count
+ *
+ * Return: false if @index is beyond the last.
+ */
 bool esc_get_fault(const struct esc_segment *seg, u32 index, struct esc_fault *fault)
 {
 	if (index >= seg->armed_count)
@@ -131,6 +156,14 @@ bool esc_get_fault(const struct esc_segment *seg, u32 index, struct esc_fault *f
 	return true;
 }
 
+/**
+ * esc_get_damage() - read the lasting effects of faults on a slave
+ * @seg: the segment
+ * @pos: the slave's position
+ * @damage: filled in
+ *
+ * Return: 0 or -ENODEV.
+ */
 int esc_get_damage(const struct esc_segment *seg, u32 pos, struct esc_damage *damage)
 {
 	const struct esc_slave *s;
@@ -151,7 +184,7 @@ static void disarm(struct esc_segment *seg, struct esc_armed_fault *armed)
 	memmove(armed, armed + 1, (seg->armed + seg->armed_count - armed) * sizeof(*armed));
 }
 
-/* After each frame. */
+/* Counts a finished frame against each waiting fault, and applies those that are due. */
 void esc_faults_count_frame(struct esc_segment *seg)
 {
 	u32 i = 0;
@@ -172,7 +205,7 @@ void esc_faults_count_frame(struct esc_segment *seg)
 	}
 }
 
-/* The port at which @armed lies in wait for the frames of @route, or NULL. */
+/* The port at which @armed drops or corrupts the frames of @route, or NULL if it does not. */
 static const struct esc_port *watched_port(const struct esc_segment *seg,
 					   const struct esc_armed_fault *armed,
 					   const struct esc_route *route)
@@ -186,8 +219,9 @@ static const struct esc_port *watched_port(const struct esc_segment *seg,
 }
 
 /*
- * The port that finds the error counts it as its own and marks the frame, so
- * that those after it can tell (6.2.3, A.1.2). Their processing units discard it.
+ * Counts a corrupt frame along its route (6.2.3, A.1.2). The port that finds the error
+ * counts it and marks the frame. Later ports count a forwarded error if they can tell
+ * the mark, and later processing units count a malformed frame.
  */
 static void count_corruption(struct esc_segment *seg, const struct esc_fault *fault,
 			     const struct esc_port *at)
@@ -213,7 +247,11 @@ static void count_corruption(struct esc_segment *seg, const struct esc_fault *fa
 	}
 }
 
-/* Whether the frame that is about to take @route is caught. If so, cuts its reach. */
+/*
+ * Returns whether an armed fault drops or corrupts the frame that is about to take
+ * @route. If several are due, the first on the wire does, and @seg->reach is cut to the
+ * slaves before its port. Faults further on never see the frame.
+ */
 bool esc_faults_stop_frame(struct esc_segment *seg, const struct esc_route *route)
 {
 	struct esc_armed_fault *armed, *end = seg->armed + seg->armed_count, *first = NULL;

@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Fieldbus memory management units (6.6), executed one slave at a time. */
+/*
+ * Implements the fieldbus memory management units (6.6), which map logical bits to a
+ * slave's memory. This is the slow path, which runs a datagram through one slave.
+ * window.c calls it for the FMMUs that are not attached to a window.
+ */
 #include "units.h"
 
 #define ANY_TYPE	(ESC_FMMU_READ | ESC_FMMU_WRITE)
 
-/* Even a controller with no bit operations maps a sync manager's bits. */
+/* Even a controller with no bit operations maps single bits of a sync manager's registers. */
 static bool maps_bits(const struct esc_slave *s, u32 physical)
 {
 	return !(s->profile.features & ESC_FEATURE_NO_BIT_FMMU) ||
@@ -36,7 +40,7 @@ static void decode(struct esc_slave *s, u32 n)
 		s->fmmus_on &= ~BIT(n);
 }
 
-/* Makes those of @set that are on known to the slave's route. */
+/* Enters the enabled FMMUs of @set into the route's tree, where datagrams find them. */
 void esc_fmmu_list(struct esc_slave *s, u32 set)
 {
 	u32 n;
@@ -46,12 +50,13 @@ void esc_fmmu_list(struct esc_slave *s, u32 set)
 	esc_for_each(n, set & s->fmmus_on) {
 		struct esc_span *span = &s->fmmu[n].span;
 
-		/* Wire order may now matter to its neighbours. */
+		/* Wire order may now matter to other FMMUs here (fastpath.h, rule 4). */
 		esc_windows_detach_range(s->route, span->start, span->end);
 		esc_itree_insert(&s->route->unattached, span);
 	}
 }
 
+/* Takes the FMMUs of @set out of the route's tree, and detaches the whole slave. */
 void esc_fmmu_unlist(struct esc_slave *s, u32 set)
 {
 	u32 n;
@@ -87,7 +92,7 @@ u32 esc_fmmu_overlapping(const struct esc_slave *s, u64 start, u64 end)
 	return set;
 }
 
-/* Moves what @fmmu maps of a datagram, whose logical bits begin at @start. */
+/* Moves the bits that @fmmu maps, to or from a datagram that begins at logical bit @start. */
 static void transfer(struct esc_access *access, const struct esc_fmmu *fmmu, u64 start,
 		     u8 *data, u32 len)
 {
@@ -111,7 +116,7 @@ static void transfer(struct esc_access *access, const struct esc_fmmu *fmmu, u64
 	}
 }
 
-/* Keeps the bytes that @fmmu maps from being overwritten by the slave's inputs. */
+/* Saves the outputs that @fmmu maps, before the slave's inputs overwrite them in @data. */
 static void set_aside(const struct esc_fmmu *fmmu, u64 start, const u8 *data, u32 len)
 {
 	u32 first = (max(start, fmmu->span.start) - start) / 8;
@@ -121,8 +126,9 @@ static void set_aside(const struct esc_fmmu *fmmu, u64 start, const u8 *data, u3
 }
 
 /*
- * Runs a logical datagram through one slave: all reads, then all writes.
- * @types and the result are ESC_FMMU_READ and _WRITE: asked for, and done.
+ * Runs a logical datagram through one slave: all reads, and then all writes. @types says
+ * which of ESC_FMMU_READ and ESC_FMMU_WRITE the command asks for, and the result says
+ * which were done.
  */
 u32 esc_fmmu_execute(struct esc_slave *s, u32 types, u64 start, u8 *data, u32 len)
 {

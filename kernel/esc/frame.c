@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A frame's way through the segment (5.3, A.1). */
+/*
+ * Takes a frame through the segment (5.3, A.1). It finds and checks the datagrams, gives
+ * each to physical.c or window.c, and then lets the frame's writes take effect.
+ */
 #include "units.h"
 
 #define VLAN_TAG_SIZE		4
 #define SOURCE_LOCAL		0x02	/* in the first byte of the source address */
 #define DATAGRAM_OVERHEAD	(sizeof(struct ecat_datagram) + ECAT_WKC_SIZE)
 
-/* Offsets from the start of an IPv4 header with no options, and what is there. */
+/* Offsets from the start of an IPv4 header with no options, and values found there. */
 #define IP_FRAGMENT		6
 #define IP_PROTOCOL		9
 #define UDP_DESTINATION		22
@@ -15,7 +18,7 @@
 #define IP_FRAGMENT_OFFSET	0x1fff
 #define IP_UDP			17
 
-/* Table 10 checks no more than this, but a later fragment has no UDP header. */
+/* These are the checks of table 10, and one more: a later fragment has no UDP header. */
 static bool is_our_udp(const u8 *ip)
 {
 	return ip[0] == IP_PLAIN_V4 && ip[IP_PROTOCOL] == IP_UDP &&
@@ -23,7 +26,7 @@ static bool is_our_udp(const u8 *ip)
 	       get_unaligned_be16(ip + UDP_DESTINATION) == ECAT_UDP_PORT;
 }
 
-/* Where the datagrams begin, which may be beyond @len; 0 if there are none. */
+/* The offset of the first datagram, which may be beyond @len, or 0 if this is not EtherCAT. */
 static __always_inline u32 find_datagrams(const u8 *frame, u32 len)
 {
 	u32 at = ETH_HLEN;
@@ -38,19 +41,29 @@ static __always_inline u32 find_datagrams(const u8 *frame, u32 len)
 		at += IP_UDP_SIZE;
 	else if (type != ECAT_ETHERTYPE)
 		return 0;
-	/* Its length is not checked: TwinCAT's is off by one, and hardware agrees. */
+	/* The header's length is not checked: TwinCAT's is off by one, and hardware agrees. */
 	if (len >= at + ECAT_HEADER_SIZE &&
 	    get_unaligned_le16(frame + at) >> ECAT_TYPE_SHIFT != ECAT_TYPE_DATAGRAMS)
 		return 0;
 	return at + ECAT_HEADER_SIZE;
 }
 
+/**
+ * esc_frame_is_ours() - test whether a frame carries EtherCAT datagrams
+ * @frame: an Ethernet frame, from its destination address
+ * @len: its length
+ *
+ * Only an exclusive segment wants to see other frames.
+ *
+ * Context: Any. Needs no segment and no lock.
+ * Return: true for datagrams directly on Ethernet or in UDP, even malformed ones.
+ */
 bool esc_frame_is_ours(const u8 *frame, u32 len)
 {
 	return find_datagrams(frame, len);
 }
 
-/* Whether every datagram lies inside the frame. @flags is the OR of theirs. */
+/* Whether every datagram lies inside the frame. ORs their length fields into @flags. */
 static bool is_whole(const u8 *frame, u32 at, u32 len, u16 *flags)
 {
 	u16 length;
@@ -121,7 +134,10 @@ static noinline void finish_slaves(struct esc_segment *seg)
 		esc_reroute(seg);
 }
 
-/* Register writes and hand-overs take effect, as on a good checksum. */
+/*
+ * Lets the frame's register writes and completed buffers take effect, as a chip does
+ * when the checksum is good (fastpath.h, rule 3). A steady cycle has no slave to finish.
+ */
 void esc_end_frame(struct esc_segment *seg)
 {
 	esc_windows_end_frame(seg);
@@ -130,7 +146,7 @@ void esc_end_frame(struct esc_segment *seg)
 		finish_slaves(seg);
 }
 
-/* Any processing unit on the way with forwarding rule 1 destroys it. */
+/* Forwards a frame that is not EtherCAT, unless a slave on the way has forwarding rule 1. */
 static int forward_other(struct esc_segment *seg, const struct esc_route *route)
 {
 	if (route->exit != ESC_DROP && !route->destroyers)
@@ -139,7 +155,10 @@ static int forward_other(struct esc_segment *seg, const struct esc_route *route)
 	return ESC_DROP;
 }
 
-/* Whether the frame ends inside the segment. It then gets only to @seg->reach. */
+/*
+ * Whether a fault or the circulating bit ends the frame inside the segment. Sets
+ * @seg->reach to the number of slaves that execute it.
+ */
 static bool is_stopped(struct esc_segment *seg, const struct esc_route *route, u16 flags)
 {
 	bool circled = route->circulates && (flags & ECAT_CIRCULATED);
@@ -148,6 +167,18 @@ static bool is_stopped(struct esc_segment *seg, const struct esc_route *route, u
 	return (seg->armed_count && esc_faults_stop_frame(seg, route)) || circled;
 }
 
+/**
+ * esc_frame() - execute a frame in place
+ * @seg: the segment
+ * @port: the host port that the frame came in on
+ * @frame: an Ethernet frame, which becomes the reply
+ * @len: its length, without the checksum
+ * @now: the host's time
+ *
+ * The host pads the reply to ETH_ZLEN with zeros before it sends it.
+ *
+ * Return: the host port to send the reply on, ESC_DROP or ESC_PASS.
+ */
 int esc_frame(struct esc_segment *seg, u32 port, u8 *frame, u32 len, u64 now)
 {
 	u32 at = find_datagrams(frame, len);
@@ -160,7 +191,7 @@ int esc_frame(struct esc_segment *seg, u32 port, u8 *frame, u32 len, u64 now)
 		return ESC_PASS;
 	esc_set_time(seg, now);
 	route = &seg->route[port];
-	/* Or gcc works the address out again at each use. */
+	/* Without this, gcc works the route's address out again at each use. */
 	OPTIMIZER_HIDE_VAR(route);
 	if (unlikely(!at))
 		return forward_other(seg, route);
@@ -170,7 +201,7 @@ int esc_frame(struct esc_segment *seg, u32 port, u8 *frame, u32 len, u64 now)
 
 	if (route->destroyers)
 		frame[ETH_ALEN] |= SOURCE_LOCAL;
-	/* The UDP checksum comes just before the frame header. */
+	/* A chip clears the UDP checksum, which lies just before the frame header. */
 	if (unlikely(at > IP_UDP_SIZE) && route->count)
 		put_unaligned_be16(0, frame + at - ECAT_HEADER_SIZE - 2);
 	seg->credit = seg->budget;
@@ -198,6 +229,17 @@ int esc_frame(struct esc_segment *seg, u32 port, u8 *frame, u32 len, u64 now)
 	return exit;
 }
 
+/**
+ * esc_shed() - refuse a frame that the host has no time to execute
+ * @seg: the segment
+ * @frame: an Ethernet frame
+ * @len: its length
+ *
+ * An overloaded host calls this in place of esc_frame().
+ *
+ * Return: ESC_PASS if the frame is not for the segment. Otherwise ESC_DROP, and the
+ * frame counts as an overrun.
+ */
 int esc_shed(struct esc_segment *seg, const u8 *frame, u32 len)
 {
 	if (!seg->exclusive && !esc_frame_is_ours(frame, len))
@@ -207,11 +249,23 @@ int esc_shed(struct esc_segment *seg, const u8 *frame, u32 len)
 	return ESC_DROP;
 }
 
+/**
+ * esc_make_exclusive() - give the segment every frame, for the rest of its life
+ * @seg: the segment
+ *
+ * Frames that are not EtherCAT then follow the slaves' forwarding rule (6.1.3),
+ * and are not passed to the host.
+ */
 void esc_make_exclusive(struct esc_segment *seg)
 {
 	seg->exclusive = true;
 }
 
+/**
+ * esc_get_stats() - read the segment's frame counters
+ * @seg: the segment
+ * @stats: filled in
+ */
 void esc_get_stats(const struct esc_segment *seg, struct esc_stats *stats)
 {
 	*stats = seg->stats;

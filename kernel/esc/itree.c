@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/*
+ * Implements the interval tree of itree.h. It does not recurse, because the kernel's
+ * stack is small: each operation keeps its path in an array of bounded size.
+ */
 #include "itree.h"
 
 static int height(const struct esc_span *span)
@@ -6,6 +10,7 @@ static int height(const struct esc_span *span)
 	return span ? span->height : 0;
 }
 
+/* Works out a node's height and subtree_end from its children's. */
 static void summarize(struct esc_span *span)
 {
 	int i;
@@ -45,7 +50,7 @@ static void rebalance(struct esc_span **link)
 	rotate(link, side);
 }
 
-/* Spans that start together are told apart by their addresses. */
+/* Which child of @parent leads to @span. Equal starts are ordered by the nodes' addresses. */
 static int side_of(const struct esc_span *span, const struct esc_span *parent)
 {
 	if (span->start != parent->start)
@@ -53,6 +58,11 @@ static int side_of(const struct esc_span *span, const struct esc_span *parent)
 	return (uintptr_t)span > (uintptr_t)parent;
 }
 
+/**
+ * esc_itree_insert() - add a span to a tree
+ * @tree: the tree
+ * @span: has its start and end set, which must not change while it is in the tree
+ */
 void esc_itree_insert(struct esc_itree *tree, struct esc_span *span)
 {
 	struct esc_span **path[ESC_ITREE_HEIGHT], **link = &tree->root;
@@ -70,6 +80,11 @@ void esc_itree_insert(struct esc_itree *tree, struct esc_span *span)
 		rebalance(path[--depth]);
 }
 
+/**
+ * esc_itree_remove() - take a span out of a tree
+ * @tree: the tree
+ * @span: must be in @tree
+ */
 void esc_itree_remove(struct esc_itree *tree, struct esc_span *span)
 {
 	struct esc_span **path[ESC_ITREE_HEIGHT], **link = &tree->root;
@@ -102,6 +117,14 @@ void esc_itree_remove(struct esc_itree *tree, struct esc_span *span)
 		rebalance(path[--depth]);
 }
 
+/**
+ * esc_itree_find() - find any one span that overlaps a range
+ * @tree: the tree
+ * @start: the range's first key
+ * @end: the key after its last
+ *
+ * Return: a span, or NULL if none overlaps.
+ */
 struct esc_span *esc_itree_find(const struct esc_itree *tree, u64 start, u64 end)
 {
 	struct esc_span *span = tree->root;
@@ -120,6 +143,13 @@ static void descend(struct esc_itree_walk *walk, struct esc_span *span)
 		walk->stack[walk->depth++] = span;
 }
 
+/**
+ * esc_itree_walk() - begin a walk over all spans that overlap a range
+ * @walk: the state for esc_itree_next(); a change to @tree makes it invalid
+ * @tree: the tree
+ * @start: the range's first key
+ * @end: the key after its last
+ */
 void esc_itree_walk(struct esc_itree_walk *walk, const struct esc_itree *tree,
 		    u64 start, u64 end)
 {
@@ -129,6 +159,12 @@ void esc_itree_walk(struct esc_itree_walk *walk, const struct esc_itree *tree,
 	descend(walk, tree->root);
 }
 
+/**
+ * esc_itree_next() - continue a walk
+ * @walk: as set up by esc_itree_walk()
+ *
+ * Return: the next overlapping span in the order of their starts, or NULL.
+ */
 struct esc_span *esc_itree_next(struct esc_itree_walk *walk)
 {
 	while (walk->depth) {

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * An interval tree. The kernel's own cannot be built into the controller's
- * other hosts. It is height-balanced because the wire chooses the keys.
+ * An interval tree, which finds the FMMUs and windows that overlap a range of logical
+ * bits. The kernel's own is not available in user space. This one is an AVL tree,
+ * because the master chooses the keys and must not be able to make it deep.
  */
 #ifndef _ESC_ITREE_H
 #define _ESC_ITREE_H
@@ -11,6 +12,7 @@
 /* An AVL tree of this height has over five million nodes. */
 #define ESC_ITREE_HEIGHT	32
 
+/* A node, which its owner embeds. @subtree_end is the largest end at or below it. */
 struct esc_span {
 	struct esc_span *child[2];
 	u64 start;
@@ -23,7 +25,6 @@ struct esc_itree {
 	struct esc_span *root;
 };
 
-/* A walk does not survive a change to its tree. */
 struct esc_itree_walk {
 	struct esc_span *stack[ESC_ITREE_HEIGHT];
 	u64 start;
@@ -33,9 +34,7 @@ struct esc_itree_walk {
 
 void esc_itree_insert(struct esc_itree *tree, struct esc_span *span);
 void esc_itree_remove(struct esc_itree *tree, struct esc_span *span);
-/* Some span that overlaps [@start, @end), or NULL. */
 struct esc_span *esc_itree_find(const struct esc_itree *tree, u64 start, u64 end);
-/* All of them, one by one. */
 void esc_itree_walk(struct esc_itree_walk *walk, const struct esc_itree *tree,
 		    u64 start, u64 end);
 struct esc_span *esc_itree_next(struct esc_itree_walk *walk);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The two latch inputs, which take the system time of their edges. */
+/*
+ * Implements the two latch inputs of the distributed clock, which record the system time
+ * of their edges. There are no real pins, so ESC_FAULT_LATCH drives them.
+ */
 #include "units.h"
 
 void esc_latch_event(struct esc_slave *s)
@@ -10,6 +13,7 @@ void esc_latch_event(struct esc_slave *s)
 	esc_ecat_event(s, ESC_ECAT_EVENT_LATCH, true);
 }
 
+/* Sets input @n to @level. In single mode, only the first edge is recorded until it is read. */
 void esc_latch_input(struct esc_slave *s, u32 n, bool level)
 {
 	u8 *status = s->mem + ESC_REG_LATCH_STATUS(n);
@@ -29,7 +33,11 @@ void esc_latch_input(struct esc_slave *s, u32 n, bool level)
 	esc_latch_event(s);
 }
 
-/* Reading a time lets a single edge be taken again. @effects are those read. */
+/*
+ * Handles a read of the latch registers whose ESC_FX_* bits are in @effects. The read
+ * clears @side's event, and reading an edge's time lets single mode record that edge
+ * again.
+ */
 void esc_latch_read(struct esc_slave *s, u32 effects, enum esc_side side)
 {
 	u32 times = effects >> ESC_FX_LATCH0_RISE;

@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What an administrator can do to a slave, outside any frame. */
+/*
+ * The host's calls that inspect or change a slave from outside, with no frame and no
+ * firmware. Commands such as escctl reg_read and sii_write end up here.
+ */
 #include "units.h"
 
+/* Brings the clock's registers up to date, for a reader that bypasses esc_reg_access(). */
 static void show_time(struct esc_slave *s)
 {
 	esc_dc_show_time(s, ESC_PDI);
@@ -9,6 +13,20 @@ static void show_time(struct esc_slave *s)
 	esc_sync_catch_up(s);
 }
 
+/**
+ * esc_peek() - copy a slave's memory with no side effects
+ * @seg: the segment
+ * @pos: the slave's position
+ * @addr: the first address
+ * @buf: receives the bytes
+ * @len: how many
+ * @now: the host's time
+ *
+ * Absent bytes read as zero. A three-buffer sync manager shows its last complete
+ * buffer.
+ *
+ * Return: 0, -ENODEV, or -ERANGE if the bytes go beyond address 0xffff.
+ */
 int esc_peek(struct esc_segment *seg, u32 pos, u32 addr, u8 *buf, u32 len, u64 now)
 {
 	struct esc_slave *s = esc_enter(seg, pos, now);
@@ -26,6 +44,17 @@ int esc_peek(struct esc_segment *seg, u32 pos, u32 addr, u8 *buf, u32 len, u64 n
 	return 0;
 }
 
+/**
+ * esc_master_write() - write as the master would, in a frame of its own
+ * @seg: the segment
+ * @pos: the slave's position
+ * @addr: the first address
+ * @buf: the bytes
+ * @len: how many
+ * @now: the host's time
+ *
+ * Return: as for esc_pdi_write(), but with the master's rights.
+ */
 int esc_master_write(struct esc_segment *seg, u32 pos, u32 addr, const u8 *buf, u32 len, u64 now)
 {
 	struct esc_slave *s = esc_enter(seg, pos, now);
@@ -41,6 +70,18 @@ int esc_master_write(struct esc_segment *seg, u32 pos, u32 addr, const u8 *buf, 
 	return err;
 }
 
+/**
+ * esc_memory() - get a slave's memory, so that the host can map it
+ * @seg: the segment
+ * @pos: the slave's position
+ * @size: set to the memory's size in bytes, a whole number of pages
+ *
+ * In the kernel these are vmalloc pages that hold nothing else. They live as long
+ * as the segment, and show what esc_peek() would have at the last esc_refresh().
+ *
+ * Context: Any. Needs no lock.
+ * Return: the slave's address 0, or NULL if there is no such slave.
+ */
 const u8 *esc_memory(const struct esc_segment *seg, u32 pos, u32 *size)
 {
 	if (pos >= seg->count)
@@ -49,6 +90,13 @@ const u8 *esc_memory(const struct esc_segment *seg, u32 pos, u32 *size)
 	return seg->slaves[pos].mem;
 }
 
+/**
+ * esc_refresh() - bring the memory that esc_memory() returns up to date
+ * @seg: the segment
+ * @first: the position of the first slave
+ * @count: how many slaves; those beyond the last are ignored
+ * @now: the host's time
+ */
 void esc_refresh(struct esc_segment *seg, u32 first, u32 count, u64 now)
 {
 	struct esc_slave *s;
@@ -57,6 +105,17 @@ void esc_refresh(struct esc_segment *seg, u32 first, u32 count, u64 now)
 		show_time(s);
 }
 
+/**
+ * esc_sii_read() - read a slave's EEPROM directly, not through its registers
+ * @seg: the segment
+ * @pos: the slave's position
+ * @offset: in bytes
+ * @buf: receives the bytes
+ * @len: how many
+ * @now: the host's time
+ *
+ * Return: 0, -ENODEV, or -ERANGE if any byte lies beyond the EEPROM.
+ */
 int esc_sii_read(struct esc_segment *seg, u32 pos, u32 offset, u8 *buf, u32 len, u64 now)
 {
 	const struct esc_slave *s = esc_enter(seg, pos, now);
@@ -69,6 +128,17 @@ int esc_sii_read(struct esc_segment *seg, u32 pos, u32 offset, u8 *buf, u32 len,
 	return 0;
 }
 
+/**
+ * esc_sii_write() - write a slave's EEPROM directly, not through its registers
+ * @seg: the segment
+ * @pos: the slave's position
+ * @offset: in bytes
+ * @buf: the bytes
+ * @len: how many
+ * @now: the host's time
+ *
+ * Return: 0, -ENODEV, or -ERANGE if any byte lies beyond the EEPROM.
+ */
 int esc_sii_write(struct esc_segment *seg, u32 pos, u32 offset, const u8 *buf, u32 len, u64 now)
 {
 	struct esc_slave *s = esc_enter(seg, pos, now);
@@ -83,6 +153,14 @@ int esc_sii_write(struct esc_segment *seg, u32 pos, u32 offset, const u8 *buf, u
 	return 0;
 }
 
+/**
+ * esc_sii_reload() - load the EEPROM's configuration area into the registers
+ * @seg: the segment
+ * @pos: the slave's position
+ * @now: the host's time
+ *
+ * Return: 0, -ENODEV, or -EBADMSG if the area's checksum is wrong.
+ */
 int esc_sii_reload(struct esc_segment *seg, u32 pos, u64 now)
 {
 	struct esc_slave *s = esc_enter(seg, pos, now);
@@ -95,6 +173,16 @@ int esc_sii_reload(struct esc_segment *seg, u32 pos, u64 now)
 	return err;
 }
 
+/**
+ * esc_get_slave() - read the configuration that a slave was made from
+ * @seg: the segment
+ * @pos: the slave's position
+ * @conf: filled in. Its sii is NULL, its quirks live as long as the segment, and it
+ *        names the parent even if the original left that to the default.
+ *
+ * Context: Any. Needs no lock.
+ * Return: 0 or -ENODEV.
+ */
 int esc_get_slave(const struct esc_segment *seg, u32 pos, struct esc_slave_conf *conf)
 {
 	const struct esc_slave *s;

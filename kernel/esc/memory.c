@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A slave's address space (clause 7): registers, sync managers, plain memory. */
+/*
+ * Implements a slave's address space (clause 7). An access by the master or the PDI is
+ * split into runs of bytes that are treated alike, and each run goes to a register
+ * (reg.c), a sync manager (sm.c) or plain memory.
+ */
 #include "units.h"
 
 static u8 *access_memory(struct esc_access *access, u32 addr, u32 *len)
@@ -14,7 +18,7 @@ static u8 *access_memory(struct esc_access *access, u32 addr, u32 *len)
 		return esc_refuse(access, -EACCES);
 	}
 	*len = min(*len, end - addr);
-	/* Where sync managers overlap, the lowest number has the byte (A.2.2). */
+	/* Where sync managers overlap, the byte belongs to the lowest number (A.2.2). */
 	esc_for_each(n, s->sms_on) {
 		const struct esc_sm *sm = &s->sm[n];
 		u32 sm_end = sm->start + sm->length;
@@ -53,8 +57,10 @@ static u8 *dispatch(struct esc_access *access, u32 addr, u32 *len)
 }
 
 /*
- * A frame is executed in one piece, so its work is limited. A unit is one
- * register, or 16 bytes. When they are used up, the frame reaches nobody else.
+ * Charges an access to the frame's budget of work. A frame is executed in one piece, so
+ * its work must be bounded. Each run of bytes, such as a register, costs one unit and
+ * one more for every 16 bytes. Once the budget is spent, the frame reaches no further
+ * slave.
  */
 static void charge(struct esc_segment *seg, u32 bytes)
 {
@@ -66,9 +72,9 @@ static void charge(struct esc_segment *seg, u32 bytes)
 }
 
 /*
- * Lets an access begin at @addr, with all its side effects, and shortens @len
- * to the bytes that fare alike. Returns where the caller reads or writes
- * those, or NULL if they are refused.
+ * Begins an access at @addr, with all its side effects, and shortens @len to the run of
+ * bytes that are treated alike. Returns where the caller must read or write that run, or
+ * NULL if it is refused. The slave must have caught up.
  */
 u8 *esc_mem_access(struct esc_access *access, u32 addr, u32 *len)
 {
@@ -78,7 +84,10 @@ u8 *esc_mem_access(struct esc_access *access, u32 addr, u32 *len)
 	return mem;
 }
 
-/* With @combine, ORs into @buf. Bytes that are refused are left as they are. */
+/*
+ * Reads into @buf, or ORs into it if @combine is set. Refused bytes leave @buf as it is.
+ * Returns 0 if any byte was read, and otherwise the cause of the last refusal.
+ */
 int esc_mem_read(struct esc_slave *s, enum esc_side side, u32 addr, u8 *buf, u32 len,
 		 bool combine)
 {
@@ -99,6 +108,7 @@ int esc_mem_read(struct esc_slave *s, enum esc_side side, u32 addr, u8 *buf, u32
 	return access.done ? 0 : access.refusal;
 }
 
+/* Returns 0 if any byte was written, and otherwise the cause of the last refusal. */
 int esc_mem_write(struct esc_slave *s, enum esc_side side, u32 addr, const u8 *buf, u32 len)
 {
 	struct esc_access access = { .slave = s, .side = side, .write = true, .refusal = -EACCES };
@@ -115,7 +125,10 @@ int esc_mem_write(struct esc_slave *s, enum esc_side side, u32 addr, const u8 *b
 	return access.done ? 0 : access.refusal;
 }
 
-/* Ends @side's accesses: buffers change hands, then registers take effect. */
+/*
+ * Ends @side's frame in one slave. Completed buffers change hands, and then register
+ * accesses take effect. The slave is flushed last.
+ */
 void esc_mem_commit(struct esc_slave *s, enum esc_side side)
 {
 	list_del_init(&s->unfinished);

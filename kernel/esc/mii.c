@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* MII management (6.5), and a 100BASE-TX PHY on each MII port, at the port's number. */
+/*
+ * Implements MII management (6.5), by which the master or the PDI accesses a port's PHY.
+ * Each MII port has a simulated 100BASE-TX PHY, whose address is the port's number.
+ */
 #include "units.h"
 
 #include <linux/mii.h>
@@ -36,7 +39,7 @@ static u16 read_phy(struct esc_port *port, u32 reg)
 	case MII_BMCR:
 		return port->phy.control;
 	case MII_BMSR:
-		/* A lost link shows until it has been read once. */
+		/* The link bit latches low: a loss shows until it has been read once. */
 		link = link && !port->phy.link_was_lost;
 		port->phy.link_was_lost = false;
 		return STATUS_FIXED | (link ? BMSR_LSTATUS : 0) |
@@ -69,7 +72,11 @@ static void write_phy(struct esc_slave *s, u32 p, u32 reg, u16 value)
 	s->seg->relink |= was_on != esc_phy_is_on(&s->port[p]);
 }
 
-/* Once every slave has ended the frame, so that none acknowledges news it has not seen. */
+/*
+ * Updates the links after a PHY went on or off. This waits until every slave has ended
+ * the frame, so that the frame's read of DL status does not clear the event of the new
+ * change.
+ */
 void esc_mii_relink(struct esc_segment *seg)
 {
 	u32 i;
@@ -84,7 +91,7 @@ bool esc_mii_locked(const struct esc_slave *s, enum esc_side side)
 	return (s->mem[ESC_REG_MII_PDI_ACCESS] & ESC_MII_OWNER_PDI ? ESC_PDI : ESC_MASTER) != side;
 }
 
-/* Returns the error bits. A command is over before anyone can see it busy. */
+/* Returns the command's error bits. It ends at once, so nobody ever sees it busy. */
 static u16 run_command(struct esc_slave *s, u16 command, enum esc_side side)
 {
 	u32 p = s->mem[ESC_REG_MII_PHY], reg = s->mem[ESC_REG_MII_REGISTER];
@@ -99,7 +106,7 @@ static u16 run_command(struct esc_slave *s, u16 command, enum esc_side side)
 	case ESC_MII_CMD_WRITE:
 		if (side == ESC_MASTER && !(s->mem[ESC_REG_MII_CONTROL] & ESC_MII_WRITE_ENABLE))
 			return ESC_MII_ERR_WRITE;
-		/* Nothing acknowledges a write, so one to no PHY goes unnoticed. */
+		/* A PHY does not acknowledge writes, so writing to an absent one is no error. */
 		if (present)
 			write_phy(s, p, reg, esc_get16(s, ESC_REG_MII_DATA));
 		return 0;
@@ -117,7 +124,7 @@ void esc_mii_written(struct esc_slave *s, enum esc_side side)
 					   side) >> 8;
 }
 
-/* Each side has one bit of 0x0517, and the master's takes back the PDI's. */
+/* In 0x0517 the PDI claims the interface with bit 0, and the master overrules it with bit 1. */
 void esc_mii_owner_written(struct esc_slave *s, enum esc_side side)
 {
 	u8 own = side == ESC_PDI ? ESC_MII_OWNER_PDI : ESC_MII_FORCE_MASTER;

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The commands that address a slave's own memory (5.4). */
+/*
+ * Executes the commands that address a slave's memory directly (5.4): by position, by
+ * station address or by broadcast. The BRD of AL status and the ARMW or FRMW of system
+ * time come in every cycle, and turn off here to their fast paths (fastpath.h).
+ */
 #include "units.h"
 
 enum addressing { NOBODY, BY_POSITION, BY_ADDRESS, EVERYBODY };
@@ -26,7 +30,7 @@ static const struct {
 	[ECAT_BRW] = { EVERYBODY, READS | COMBINES | WRITES },
 };
 
-/* Returns what the slave adds to the working counter. */
+/* Runs a datagram through one slave, and returns what that adds to the working counter. */
 static u32 visit(struct esc_slave *s, u32 action, u32 addr, u8 *data, u32 len)
 {
 	bool both = (action & READS) && (action & WRITES);
@@ -49,6 +53,7 @@ static u32 visit(struct esc_slave *s, u32 action, u32 addr, u8 *data, u32 len)
 	return wkc;
 }
 
+/* Answers a BRD of AL status from the route's tally. esc_frame() clears the events later. */
 static u32 read_al_status(struct esc_segment *seg, const struct esc_route *route, u8 *data,
 			  u32 len)
 {
@@ -59,7 +64,7 @@ static u32 read_al_status(struct esc_segment *seg, const struct esc_route *route
 	return route->count;
 }
 
-/* ARMW and FRMW. */
+/* Runs an ARMW or FRMW, which reads the addressed slave and writes all the others. */
 static u32 distribute(struct esc_segment *seg, struct esc_route *route, u8 command, u16 adp,
 		      u32 addr, u8 *data, u32 len)
 {
@@ -80,6 +85,7 @@ static u32 distribute(struct esc_segment *seg, struct esc_route *route, u8 comma
 	return wkc;
 }
 
+/* Runs any datagram but a logical one, and returns what it adds to the working counter. */
 u32 esc_physical(struct esc_segment *seg, struct esc_route *route, struct ecat_datagram *dg,
 		 u8 *data, u32 len)
 {

@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A slave's ports: DL control and DL status (6.1.3, 6.1.4). */
+/*
+ * Implements a slave's ports: their links, the loop control that opens and closes them,
+ * and DL control and DL status (6.1.3, 6.1.4). When a port changes, route.c traces the
+ * frames' routes again at the end of the frame.
+ */
 #include "units.h"
 
 #define TEMPORARY_LOOP_NS	NSEC_PER_SEC
 #define PORT_BITS		0xfff0	/* of DL status */
 
-/* Early controllers have no descriptor, and it reads as 0. */
+/* Early controllers have every port, and their port descriptor reads as 0. */
 bool esc_port_exists(const struct esc_profile *profile, u32 port)
 {
 	return !profile->ports || (profile->ports >> 2 * port & 3) >= ESC_PORT_EBUS;
@@ -30,7 +34,7 @@ static bool is_open(const struct esc_slave *s, u32 p)
 	}
 }
 
-/* Gives @bits of DL status their values in @value. */
+/* Sets the @bits of DL status as in @value. A change raises the master's event. */
 void esc_dl_status(struct esc_slave *s, u16 bits, u16 value)
 {
 	u16 old = esc_get16(s, ESC_REG_DL_STATUS), status = (old & ~bits) | (value & bits);
@@ -112,7 +116,7 @@ void esc_update_links(struct esc_slave *s)
 		esc_update_link(s, p);
 }
 
-/* A good frame at a port that auto-close holds shut is lost, but opens it. */
+/* A good frame was lost at this closed port. Under auto-close, that opens the port. */
 void esc_port_lose_frame(struct esc_slave *s, u32 port)
 {
 	if (!s->port[port].link || loop_mode(s, port) != ESC_LOOP_AUTO_CLOSE)
@@ -131,7 +135,7 @@ void esc_dl_control_written(struct esc_slave *s, enum esc_side side)
 	s->destroys = destroys;
 }
 
-/* Writing auto-close opens a port that has its link. */
+/* Applies loop control. Writing auto-close opens a port that has its link. */
 static void apply_loops(struct esc_slave *s)
 {
 	u32 p;
@@ -153,6 +157,7 @@ void esc_loop_written(struct esc_slave *s, enum esc_side side)
 	apply_loops(s);
 }
 
+/* Undoes a temporary loop setting whose second is over. Returns the next deadline. */
 u64 esc_loop_advance(struct esc_slave *s)
 {
 	if (s->loops_revert_at <= s->seg->now) {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Power and cables. */
+/*
+ * Resets a slave at power-on, and carries out the faults that switch its power, cut a
+ * cable or unplug a branch.
+ */
 #include "units.h"
 
 /* Puts a slave whose memory is clear into its state at power-on. */
@@ -25,7 +28,7 @@ void esc_power_on_reset(struct esc_slave *s)
 	esc_flush(s);
 }
 
-/* Its EEPROM stays, and so does what its program watches. */
+/* Resets a slave that has run. It keeps its EEPROM, and what its program watches. */
 static void clear_state(struct esc_slave *s)
 {
 	u32 mask = esc_get32(s, ESC_REG_AL_EVENT_MASK), state = s->state_noticed;
@@ -53,7 +56,7 @@ void esc_set_power(struct esc_slave *s, bool on)
 {
 	if (s->off != on)
 		return;
-	/* The reset has its links down, and brings back a PHY that was off. */
+	/* Links go down first, even to power on, because the reset turns every PHY on. */
 	s->off = true;
 	esc_update_links(s);
 	clear_state(s);
@@ -71,7 +74,7 @@ void esc_set_cut(struct esc_slave *s, u32 port, bool cut)
 	esc_update_link(s, port);
 }
 
-/* The slaves behind @s follow it in the array. Returns the first that does not. */
+/* The first slave after the branch that hangs from @s. A branch is contiguous in the array. */
 static struct esc_slave *branch_end(struct esc_slave *s)
 {
 	struct esc_slave *next = s + 1, *end = s->seg->slaves + s->seg->count;
@@ -81,7 +84,10 @@ static struct esc_slave *branch_end(struct esc_slave *s)
 	return next;
 }
 
-/* A branch within it that has been unplugged stays so. */
+/*
+ * Connects and powers the branch that begins at @s, or disconnects it and powers it off.
+ * An inner branch that was unplugged separately stays unplugged.
+ */
 void esc_set_plugged(struct esc_slave *s, bool plugged)
 {
 	struct esc_slave *each = s, *end = branch_end(s);

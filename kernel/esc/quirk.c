@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Registers in which one model of controller departs from the table. */
+/*
+ * Applies quirks, which describe where one model of controller departs from the register
+ * table. A quirk makes bytes absent, read-only or writable, or gives them a power-on
+ * value.
+ */
 #include "units.h"
 
 static bool lies_in(const struct esc_reg *reg, u32 addr)
@@ -11,7 +15,10 @@ static bool lies_in(const struct esc_reg *reg, u32 addr)
 	return offset < reg->size;
 }
 
-/* The units rely on what they keep in their registers. */
+/*
+ * Whether a quirk may give this byte a power-on value. Most registers with side effects
+ * may not have one, because the controller relies on the state that it keeps in them.
+ */
 static bool may_preset(u32 addr)
 {
 	const u32 passive = BIT(ESC_FX_NONE) | BIT(ESC_FX_DL_CONTROL) | BIT(ESC_FX_COUNTERS) |
@@ -24,6 +31,7 @@ static bool may_preset(u32 addr)
 	return true;
 }
 
+/* Returns NULL if @quirk is valid, or else the reason. */
 const char *esc_check_quirk(const struct esc_quirk *quirk)
 {
 	u32 i;
@@ -54,7 +62,10 @@ void esc_quirk_reset(struct esc_slave *s)
 	}
 }
 
-/* The kind that decides the rights at @addr, or 0. Shortens @len to where that holds. */
+/*
+ * Returns the kind of quirk that decides the rights at @addr, or 0 if none does.
+ * Shortens @len to the bytes for which the answer is the same.
+ */
 u32 esc_quirk_at(const struct esc_slave *s, u32 addr, u32 *len)
 {
 	u32 i;
@@ -73,6 +84,7 @@ u32 esc_quirk_at(const struct esc_slave *s, u32 addr, u32 *len)
 	return 0;
 }
 
+/* Whether a quirk changes the rights of any byte in the range. */
 bool esc_has_quirk(const struct esc_slave *s, u32 addr, u32 len)
 {
 	u32 plain = len;
@@ -80,7 +92,11 @@ bool esc_has_quirk(const struct esc_slave *s, u32 addr, u32 len)
 	return esc_quirk_at(s, addr, &plain) || plain < len;
 }
 
-/* Lets through, with no side effects, an access that the table has refused. */
+/*
+ * Allows an access that the register table refused, if a quirk of this @kind covers it.
+ * The access has no side effects, and a write to a real register counts but is
+ * discarded.
+ */
 u8 *esc_quirk_allow(struct esc_access *access, u32 kind, u32 addr)
 {
 	struct esc_slave *s = access->slave;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Access to the registers, by the rights in their table. Writes collect in a
- * shadow until the end of the frame (A.2.2).
+ * Gives access to the registers, with the rights that regtab.c lists. A written register
+ * keeps its old value until the frame ends (A.2.2), so writes collect in the slave's
+ * shadow buffer. esc_reg_commit() then stores them and runs their side effects.
  */
 #include "units.h"
 
@@ -32,6 +33,7 @@ static u32 instances(const struct esc_reg *reg, u32 fmmus, u32 sms)
 	return reg->effect == ESC_FX_FMMU ? fmmus : sms;
 }
 
+/* Fills in the segment's table from an address to its register. */
 void esc_reg_index(struct esc_segment *seg)
 {
 	u32 i, n;
@@ -50,7 +52,7 @@ static u32 byte_of(const struct esc_reg *reg, u32 addr)
 	return reg->stride ? (addr - reg->addr) & (reg->stride - 1) : addr - reg->addr;
 }
 
-/* How many bytes this slave has of the instance of @reg that lies at @addr. */
+/* How many bytes of @reg exist in this slave, in the instance at @addr. 0 if it is absent. */
 static u32 size_in(const struct esc_slave *s, const struct esc_reg *reg, u32 addr)
 {
 	u32 count = instances(reg, s->profile.fmmus, s->profile.sms);
@@ -105,7 +107,10 @@ static bool is_locked(const struct esc_slave *s, const struct esc_reg *reg, enum
 	}
 }
 
-/* A byte starts from its old value, since an FMMU may write only some bits. */
+/*
+ * Marks bytes as written, and returns their place in the shadow. A byte starts from the
+ * register's old value, because an FMMU may write only some of its bits.
+ */
 static u8 *open_shadow(struct esc_slave *s, u32 addr, u32 len)
 {
 	u32 i, at = shadow_at(addr);
@@ -120,14 +125,14 @@ static u8 *open_shadow(struct esc_slave *s, u32 addr, u32 len)
 
 #define FX_LATCHES	(BIT(ESC_FX_LATCH1_FALL + 1) - BIT(ESC_FX_LATCH_STATUS))
 
-/* Reading these acknowledges an event. */
+/* The registers that clear an event when each side reads them. */
 static const u32 read_effects[] = {
 	[ESC_MASTER] = BIT(ESC_FX_DL_STATUS) | BIT(ESC_FX_AL_STATUS) | FX_LATCHES,
 	[ESC_PDI] = BIT(ESC_FX_AL_CONTROL) | BIT(ESC_FX_AL_EVENT) | BIT(ESC_FX_WD_STATUS) |
 		    BIT(ESC_FX_SYNC0_STATUS) | BIT(ESC_FX_SYNC1_STATUS) | FX_LATCHES,
 };
 
-/* As esc_mem_access(), below ESC_REGS_END. */
+/* The part of esc_mem_access() for addresses below ESC_REGS_END. */
 u8 *esc_reg_access(struct esc_access *access, u32 addr, u32 *len)
 {
 	u32 right = access->write ? ESC_MASTER_W : ESC_MASTER_R;
@@ -152,7 +157,10 @@ u8 *esc_reg_access(struct esc_access *access, u32 addr, u32 *len)
 	if (byte >= size || !(reg->rights & right))
 		return esc_refuse(access, -EACCES);
 
-	/* Writes need it too, for the bits that an FMMU leaves out. */
+	/*
+	 * The clock's registers may be stale (fastpath.h). A write needs them up to date
+	 * too, for the bits that an FMMU leaves out.
+	 */
 	if (reg->effect == ESC_FX_DC_TIME)
 		esc_dc_show_time(s, access->side);
 	else if (reg->effect == ESC_FX_SYNC)
@@ -175,7 +183,7 @@ u8 *esc_reg_access(struct esc_access *access, u32 addr, u32 *len)
 	return s->mem + addr;
 }
 
-/* For a side effect: whether the frame wrote any of these writable bytes. */
+/* For use in a side effect: whether the frame wrote any of these writable bytes. */
 bool esc_reg_was_written(const struct esc_slave *s, u32 addr, u32 len)
 {
 	u32 i, at = shadow_at(addr);
@@ -186,7 +194,7 @@ bool esc_reg_was_written(const struct esc_slave *s, u32 addr, u32 len)
 	return false;
 }
 
-/* For a side effect: what the frame wrote, whether or not it is stored. */
+/* For use in a side effect: the bytes as the frame wrote them, with bits that are not stored. */
 const u8 *esc_reg_written(const struct esc_slave *s, u32 addr)
 {
 	return s->shadow + shadow_at(addr);
@@ -241,7 +249,7 @@ static void store(struct esc_slave *s)
 	}
 }
 
-/* These run in the order of their numbers, once all bytes are stored. */
+/* The side effects of writes run in the order of enum esc_effect, once all bytes are stored. */
 static void (*const write_effects[ESC_FX_COUNT])(struct esc_slave *s, enum esc_side side) = {
 	[ESC_FX_ADDRESS] = esc_address_update,
 	[ESC_FX_DL_CONTROL] = esc_dl_control_written,
@@ -263,7 +271,7 @@ static void (*const write_effects[ESC_FX_COUNT])(struct esc_slave *s, enum esc_s
 	[ESC_FX_SYNC] = esc_sync_written,
 };
 
-/* Reads come first, so that they do not acknowledge what the frame raises. */
+/* Applies a frame's accesses. Reads come first, so they cannot clear the writes' events. */
 void esc_reg_commit(struct esc_slave *s, enum esc_side side)
 {
 	u32 effect;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The registers of IEC 61158-4-12, tables 31 to 61. */
+/*
+ * Lists the registers of IEC 61158-4-12, tables 31 to 61, with each one's rights,
+ * power-on value and side effect. reg.c interprets the table.
+ */
 #include "regtab.h"
 
 #include <linux/softesc_regs.h>
@@ -129,7 +132,7 @@ const struct esc_reg esc_regs[] = {
 	SM("pdi-control", ESC_SM_PDI_CONTROL, 1, BY_PDI,
 	   .stored = ESC_SM_DEACTIVATE | ESC_SM_REPEAT_ACK),
 
-	/* Table 60 has it read-only, but hardware counts the write that latches. */
+	/* Table 60 makes this read-only, but hardware counts the write that latches it. */
 	RX_TIME("receive-time-0", 0, BY_MASTER),
 	RX_TIME("receive-time-1", 1, RO),
 	RX_TIME("receive-time-2", 2, RO),
@@ -140,14 +143,14 @@ const struct esc_reg esc_regs[] = {
 	      .effect = ESC_FX_DC_OFFSET, .stored = ALL),
 	CLOCK("system-time-delay", ESC_REG_DC_DELAY, 4, BY_MASTER,
 	      .effect = ESC_FX_DC_OFFSET, .stored = ALL),
-	/* Table 60 has it writable, but hardware does not count a write. */
+	/* Table 60 makes the difference writable, but hardware does not count a write to it. */
 	CLOCK("system-time-difference", ESC_REG_DC_DIFFERENCE, 4, RO),
 	CLOCK("speed-counter-start", ESC_REG_DC_SPEED_START, 2, BY_MASTER,
 	      .effect = ESC_FX_DC_RESTART, .stored = 0x7fff, .reset = 0x1000),
 	CLOCK("speed-counter-difference", ESC_REG_DC_SPEED_DIFF, 2, RO),
 	CLOCK("filter-depths", ESC_REG_DC_FILTER, 2, BY_MASTER, .stored = 0x0f0f, .reset = 0x0c04),
 
-	/* Table 61 reserves this one and "sync1-next", but masters use them. */
+	/* Table 61 reserves "sync-unit-control" and "sync1-next", but masters use them. */
 	SYNC("sync-unit-control", ESC_REG_DC_UNIT_CONTROL, 1, BY_MASTER, .stored = 0x31),
 	SYNC("sync-activate", ESC_REG_SYNC_ACTIVATE, 1, BY_MASTER,
 	     .effect = ESC_FX_SYNC, .stored = ALL),

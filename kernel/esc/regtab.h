@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The register table. Data only, so that tools can link it by itself. */
+/*
+ * Declares the table of registers. regtab.c holds only data, so that tools can link it
+ * without the rest of the controller.
+ */
 #ifndef _ESC_REGTAB_H
 #define _ESC_REGTAB_H
 
@@ -10,7 +13,7 @@
 #define ESC_PDI_R	0x4
 #define ESC_PDI_W	0x8
 
-/* The unit that acts when a register is accessed. */
+/* A register's side effect: which part of the controller acts when it is accessed. */
 enum esc_effect {
 	ESC_FX_NONE,
 	ESC_FX_ADDRESS,
@@ -45,7 +48,7 @@ enum esc_effect {
 	ESC_FX_COUNT
 };
 
-/* Beside ESC_PART_*: parts that follow from register 0x0008. */
+/* One more ESC_PART_*, which a slave has if register 0x0008 announces 64-bit clocks. */
 #define ESC_PART_DC_64	0x80000000
 
 /**
@@ -74,7 +77,7 @@ struct esc_reg {
 	u64 stored;
 };
 
-/* In the order of their addresses. None is wider than eight bytes. */
+/* The registers, in the order of their addresses. None is wider than eight bytes. */
 extern const struct esc_reg esc_regs[];
 extern const u32 esc_reg_count;
 

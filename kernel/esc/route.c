@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Which slaves a frame meets, in what order, and where it leaves. Routes are
- * traced when a link or a loop changes, not for each frame.
+ * Traces the route of each host port: the slaves that a frame meets, their order, and
+ * where the frame leaves. Routes are traced when a link or a loop changes, so that a
+ * frame has only to look them up.
  */
 #include "units.h"
 
-/* The processing unit lies between port 0 and port 3. */
+/* The port that a frame passes next. The processing unit lies between port 0 and port 3. */
 u32 esc_next_port(u32 port)
 {
 	static const u8 next[ESC_PORTS] = { [0] = 3, [3] = 1, [1] = 2, [2] = 0 };
@@ -13,7 +14,11 @@ u32 esc_next_port(u32 port)
 	return next[port];
 }
 
-/* Takes a frame that came in at open port @p to the port by which it leaves. */
+/*
+ * Follows a frame through one slave, from the open port @p that it came in by, and
+ * returns the port that it leaves by. The slave joins the route if its processing unit
+ * is passed.
+ */
 static u32 cross(struct esc_route *route, struct esc_slave *s, u32 p, u64 elapsed)
 {
 	s->port[p].route = route;
@@ -36,7 +41,10 @@ static u32 cross(struct esc_route *route, struct esc_slave *s, u32 p, u64 elapse
 	return p;
 }
 
-/* Each step has only one step before it, so no port is entered twice. */
+/*
+ * Follows a frame from a host port until it leaves or is lost. The loop ends, because
+ * only one step can lead to each port, so that no port is entered twice.
+ */
 static void trace(struct esc_segment *seg, u32 host)
 {
 	struct esc_route *route = &seg->route[host];
@@ -69,6 +77,7 @@ static void trace(struct esc_segment *seg, u32 host)
 	route->stopped_at = p;
 }
 
+/* Takes the slave out of its route's windows, clock broadcast and tallies. */
 void esc_leave_route(struct esc_slave *s)
 {
 	struct esc_route *route = s->route;
@@ -93,7 +102,10 @@ static void join_route(struct esc_slave *s, struct esc_route *route)
 		list_add_tail(&s->al_unread, &route->al_unread);
 }
 
-/* Slaves that stay on a route keep their order, so the plan keeps them. */
+/*
+ * Traces both routes again. Slaves that stay on a route keep their order on it, so they
+ * can stay attached to their windows.
+ */
 void esc_reroute(struct esc_segment *seg)
 {
 	u32 i, p;
@@ -121,12 +133,29 @@ void esc_reroute(struct esc_segment *seg)
 	}
 }
 
+/**
+ * esc_has_host_port() - test whether the segment can use a host port
+ * @seg: the segment
+ * @port: the host port
+ *
+ * Host port 0 always exists. Host port 1 does if the line of slaves ends in one that
+ * has a port 1.
+ *
+ * Context: Any. Needs no lock.
+ * Return: true if it exists.
+ */
 bool esc_has_host_port(const struct esc_segment *seg, u32 port)
 {
 	return port < ESC_HOST_PORTS && seg->host_peer[port];
 }
 
-/* Host port 0 faces a port 0, and host port 1 a port 1. */
+/**
+ * esc_host_link() - report the carrier of a host port
+ * @seg: the segment
+ * @port: host port 0, which faces a slave's port 0, or 1, which faces a port 1
+ * @up: whether it has a carrier
+ * @now: the host's time
+ */
 void esc_host_link(struct esc_segment *seg, u32 port, bool up, u64 now)
 {
 	if (!esc_has_host_port(seg, port))

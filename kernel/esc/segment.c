@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Building a segment and powering up its slaves. */
+/*
+ * Creates and destroys a segment. It checks the configuration, allocates all the memory
+ * that the segment will ever use, cables the slaves together and powers them up.
+ */
 #include "units.h"
 
-/* A segment that does not fit is refused, and nothing is killed to make room. */
+/* A segment that does not fit in memory is refused, without waking the OOM killer. */
 #define ESC_GFP		(GFP_KERNEL_ACCOUNT | __GFP_NOWARN | __GFP_RETRY_MAYFAIL)
 
-/* Enough for 185 bytes of process data a slave. Beyond that, some stay unattached. */
+/* Enough for 185 bytes of process data a slave. Beyond that, some take the slow path. */
 #define WINDOWS(slaves)	(4 + (slaves) / 8)
 /* Enough for every slave to go from INIT to OP before the host looks. */
 #define NOTICES(slaves)	roundup_pow_of_two(256 + 4 * (slaves))
@@ -23,6 +26,13 @@ const struct esc_profile esc_default_profile = {
 	.features = ESC_FEATURE_DC | ESC_FEATURE_DC_64 | ESC_FEATURE_FCS_SEPARATE,
 };
 
+/**
+ * esc_check_slave() - check one slave's configuration, apart from its place in the tree
+ * @conf: the configuration
+ *
+ * Context: Any. Needs no segment and no lock.
+ * Return: NULL if it is valid, or else a constant string with the reason.
+ */
 const char *esc_check_slave(const struct esc_slave_conf *conf)
 {
 	const struct esc_profile *profile = &conf->profile;
@@ -96,6 +106,12 @@ static int allocate(struct esc_segment *seg, const struct esc_slave_conf *confs)
 	       0 : -ENOMEM;
 }
 
+/**
+ * esc_destroy() - free a segment
+ * @seg: the segment, or NULL
+ *
+ * Context: May sleep. Nothing else may be using the segment.
+ */
 void esc_destroy(struct esc_segment *seg)
 {
 	u32 i;
@@ -173,7 +189,11 @@ static void init_slave(struct esc_segment *seg, u32 pos, const struct esc_slave_
 	s->port[0].link = true;
 }
 
-/* Whether a frame that leaves the slave before @s would come to this port next. */
+/*
+ * Whether @s keeps the slaves in wire order if it hangs from @port of @parent: a frame
+ * that has passed the slave before @s must come to that port on its way back to the
+ * host.
+ */
 static bool is_next_on_wire(const struct esc_slave *s, const struct esc_slave *parent, u32 port)
 {
 	const struct esc_slave *at = s - 1;
@@ -191,6 +211,7 @@ static bool is_next_on_wire(const struct esc_slave *s, const struct esc_slave *p
 	return false;
 }
 
+/* Cables @s to its parent. Returns NULL, or the reason why it cannot hang there. */
 static const char *plug_in(struct esc_segment *seg, struct esc_slave *s,
 			   const struct esc_slave_conf *conf)
 {
@@ -233,7 +254,7 @@ static void plug_in_host(struct esc_segment *seg)
 	s->port[1].delay_ns = ESC_DEFAULT_DELAY_NS;
 }
 
-/* A link that was never there has not been lost. */
+/* Unplugs a slave at the start. Its parent never had the link, so it counts no loss. */
 static void start_unplugged(struct esc_slave *s)
 {
 	struct esc_slave *parent = s->port[0].peer;
@@ -276,13 +297,24 @@ static int populate(struct esc_segment *seg, const struct esc_slave_conf *confs,
 		cond_resched();
 	}
 	esc_reroute(seg);
-	/* How a segment starts is not news. */
+	/* The host gets no notices or signals about the state that a segment starts in. */
 	seg->notice_tail = seg->notice_head;
 	seg->notices_lost = 0;
 	seg->signals = 0;
 	return 0;
 }
 
+/**
+ * esc_create() - build a segment and power up its slaves
+ * @created: set to the new segment, whose host port 0 has its link
+ * @confs: the slaves, in wire order; nothing in them is needed afterwards
+ * @count: how many, from 1 to ESC_SLAVES_MAX
+ * @now: the host's time
+ * @why: filled in if the result is -EINVAL
+ *
+ * Context: May sleep.
+ * Return: 0, -ENOMEM or -EINVAL.
+ */
 int esc_create(struct esc_segment **created, const struct esc_slave_conf *confs, u32 count,
 	       u64 now, struct esc_refusal *why)
 {

@@ -1,21 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The servo of a clock: an oscillator, and the loop that keeps it with the
- * reference. It knows nothing of slaves, so that many can share one (clock_broadcast.c).
+ * The servo of a distributed clock: an oscillator, and the control loop that keeps it in
+ * step with the reference clock. A servo knows nothing of slaves, so that a group of
+ * them can share one (clock_broadcast.c).
  */
 #include "units.h"
 
 /* The loop learns the rate with this time constant. */
 #define LEARNING_NS		BIT_ULL(25)
-/* The rate comes in steps, in 2^-32, so that clocks which drift alike can meet. */
+/* The trim moves in steps of this many 2^-32, so that clocks which drift alike end up equal. */
 #define TRIM_STEP		((s32)((1LL << 32) / LEARNING_NS))
-/* The loop corrects it by more than two oscillators can differ. */
+/* The trim is at most 2500 ppm, which is more than two oscillators can differ by. */
 #define TRIM_MAX		((s32)((1LL << 32) / 400) / TRIM_STEP * TRIM_STEP)
-/* A change of more than one part in 2^7, and this, is a jump and no drift. */
+/* An unforeseen error above 1/128 of the elapsed time plus JUMP_NS is a jump, not drift. */
 #define JUMP_SHIFT		7
 #define JUMP_NS			1000
 #define ERROR_MAX		(S32_MAX / 2)
 
+/* The nanoseconds that the trimmed oscillator has counted since @servo->since. */
 static u64 ticks_at(const struct esc_servo *servo, u64 host_time)
 {
 	u64 elapsed = host_time - servo->since;
@@ -24,6 +26,7 @@ static u64 ticks_at(const struct esc_servo *servo, u64 host_time)
 	return servo->rate < 0 ? elapsed - gain : elapsed + gain;
 }
 
+/* The servo's time at @host_time. */
 u64 esc_servo_at(const struct esc_servo *servo, u64 host_time)
 {
 	u64 ticks = ticks_at(servo, host_time);
@@ -31,7 +34,10 @@ u64 esc_servo_at(const struct esc_servo *servo, u64 host_time)
 	return servo->base + ticks + esc_slewed(servo->slew, ticks);
 }
 
-/* Comes before any change, so that it only affects the time to come. */
+/*
+ * Moves the servo's starting point to @now. Call this before changing the rate or the
+ * slew, so that the change affects only the future.
+ */
 void esc_servo_rebase(struct esc_servo *servo, u64 now)
 {
 	u64 ticks = ticks_at(servo, now);
@@ -50,9 +56,12 @@ void esc_servo_set_rate(struct esc_servo *servo, s32 drift, s32 trim)
 }
 
 /*
- * The servo should stand at @wanted. What the last comparison did not foresee
- * of the error comes from the rate; all of it is then slewed away. Returns false
- * after a mere rebase if there was no last comparison, or if this is a jump.
+ * Runs the control loop once: the low 32 bits of the servo's time should be @wanted. The
+ * part of the error that the last comparison did not foresee is put down to drift, and
+ * corrects the trim. The whole error is then slewed away.
+ *
+ * Returns false if this is the first comparison or the error is a jump. The servo has
+ * then only been rebased, and the caller deals with the error.
  */
 bool esc_servo_track(struct esc_servo *servo, u64 now, u32 wanted)
 {

@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The slave information interface (6.4) and the EEPROM behind it. */
+/*
+ * Implements the slave information interface (6.4): the registers through which the
+ * master or the PDI reads, writes and reloads the EEPROM. In a slave that emulates its
+ * EEPROM, the master's commands go to the firmware instead.
+ */
 #include "units.h"
 
-/* The configuration area, by byte. */
+/* Byte offsets in the configuration area, at the start of the EEPROM. */
 #define AREA_PDI_CONTROL	0
 #define AREA_PDI_CONFIG		2
 #define AREA_SYNC_PULSE		4
@@ -22,7 +26,7 @@ static void set_status(struct esc_slave *s, u16 clear, u16 set)
 	esc_put16(s, ESC_REG_SII_CONTROL, (esc_get16(s, ESC_REG_SII_CONTROL) & ~clear) | set);
 }
 
-/* Loads the configuration area. If it is corrupt, the registers stay as they are. */
+/* Loads the configuration area into the registers, unless its checksum is wrong. */
 int esc_sii_load(struct esc_slave *s)
 {
 	const u8 *area = s->sii;
@@ -65,6 +69,7 @@ void esc_sii_reset(struct esc_slave *s)
 	esc_sii_load(s);
 }
 
+/* Whether @side's writes are refused, because the other side owns the SII or it is busy. */
 bool esc_sii_locked(const struct esc_slave *s, enum esc_side side)
 {
 	bool pdi_owns = (s->mem[ESC_REG_SII_CONFIG] & ESC_SII_OWNER_PDI) ||
@@ -109,6 +114,7 @@ static bool finish_write(struct esc_slave *s)
 	return true;
 }
 
+/* Finishes the running command if its time is over. Returns the next deadline. */
 u64 esc_sii_advance(struct esc_slave *s)
 {
 	u16 command = esc_get16(s, ESC_REG_SII_CONTROL) & ESC_SII_CMD_MASK;
@@ -127,7 +133,7 @@ u64 esc_sii_advance(struct esc_slave *s)
 	return ESC_NEVER;
 }
 
-/* A program emulates the EEPROM for as long as it watches the event. */
+/* A program emulates the EEPROM for as long as the SII event is in its AL event mask. */
 static bool pdi_emulates(const struct esc_slave *s)
 {
 	return (s->profile.modes & ESC_MODE_SII_EMULATED) &&
@@ -140,7 +146,10 @@ static void hand_to_pdi(struct esc_slave *s, bool handed)
 	esc_al_event(s, ESC_AL_EVENT_SII, handed);
 }
 
-/* A command that the program has left would stay busy for ever. */
+/*
+ * Answers a command from the stored image if the program has stopped emulating the
+ * EEPROM. The command would otherwise stay busy for ever.
+ */
 void esc_sii_take_back(struct esc_slave *s)
 {
 	if (!s->sii_with_pdi || pdi_emulates(s))
@@ -163,7 +172,7 @@ static void emulation_answered(struct esc_slave *s, u16 answer)
 	set_status(s, ESC_SII_CMD_MASK | ESC_SII_BUSY, answer & ESC_SII_ERR_COMMAND);
 }
 
-/* The master's permission to write lasts for the frame that gives it. */
+/* The master must set write enable in the same frame as the write command. */
 static bool may_write(const struct esc_slave *s, enum esc_side side)
 {
 	if (side == ESC_PDI)

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Sync managers (6.7, A.2).
+ * Implements the sync managers (6.7, A.2), which pass mailboxes and process data between
+ * the master and the PDI. A transfer is one side's reading or writing of a whole buffer,
+ * in one access or in several.
  *
- * The three buffers do not rotate here. The first always holds the newest
- * complete data, so a transfer that is done in one access, as nearly all are,
- * goes straight to it. A writer that takes several accesses works in the
- * second, and such a reader on a copy in the third. Only the number in the
- * status register rotates.
+ * Unlike a chip's, the three buffers do not rotate. The first always holds the newest
+ * complete data, so a transfer in one access, as nearly all are, goes straight to it. A
+ * writer that takes several accesses works on a copy in the second buffer, and such a
+ * reader on a copy in the third. Only the buffer number in the status register rotates.
  */
 #include "units.h"
 
@@ -15,7 +16,11 @@ static u32 direction(const struct esc_sm *sm)
 	return (sm->control & ESC_SM_DIR_MASK) == ESC_SM_DIR_WRITE ? ESC_WRITE : ESC_READ;
 }
 
-/* The status bit that shows @side's transfer, and so whether it writes or reads. */
+/*
+ * ESC_SM_WRITE_OPEN if @side is the sync manager's writer, and otherwise
+ * ESC_SM_READ_OPEN. This status bit shows that side's open transfer, and is the @open of
+ * the functions below.
+ */
 u8 esc_sm_open_bit(const struct esc_sm *sm, enum esc_side side)
 {
 	return (direction(sm) == ESC_WRITE) == (side == ESC_MASTER) ? ESC_SM_WRITE_OPEN :
@@ -33,7 +38,10 @@ u32 esc_sm_overlapping(const struct esc_slave *s, u32 start, u32 end)
 	return set;
 }
 
-/* Each side's event says that the other has finished a transfer. */
+/*
+ * Changes a sync manager's status, and its events with it. Each side's event says that
+ * the other side has completed a transfer.
+ */
 static __always_inline void set_status(struct esc_slave *s, u32 n, u8 clear, u8 set)
 {
 	const struct esc_sm *sm = &s->sm[n];
@@ -85,7 +93,10 @@ static bool should_run(const u8 *reg, const struct esc_sm *conf)
 	       conf->length && conf->start >= ESC_MEM_DIGITAL_IO;
 }
 
-/* A write that changes nothing else, such as a repeat request, keeps the contents. */
+/*
+ * Applies a sync manager's registers. It restarts only if its start, length or control
+ * byte changed, so that a write such as a repeat request keeps a mailbox's contents.
+ */
 static void configure(struct esc_slave *s, u32 n)
 {
 	const u8 *reg = s->mem + ESC_REG_SM(n);
@@ -96,7 +107,7 @@ static void configure(struct esc_slave *s, u32 n)
 	};
 	bool ran = s->sms_on & BIT(n), runs = should_run(reg, &conf);
 
-	/* A window would not raise that event. */
+	/* A window would not raise the latch event (fastpath.h, rule 4). */
 	if (reg[ESC_SM_ACTIVATE] & ESC_SM_LATCH_MASTER)
 		esc_windows_detach(s);
 	if (ran == runs && (!runs || (sm->start == conf.start && sm->length == conf.length &&
@@ -126,6 +137,7 @@ void esc_sm_written(struct esc_slave *s, enum esc_side side)
 	s->wd_fed = false;
 }
 
+/* Rotates the buffer numbers as a read begins. */
 static void take_newest(struct esc_sm *sm)
 {
 	if (sm->spare_is_new)
@@ -133,7 +145,7 @@ static void take_newest(struct esc_sm *sm)
 	sm->spare_is_new = false;
 }
 
-/* Returns the status bits that show the new buffer. */
+/* Rotates the buffer numbers as a write completes. Returns the status bits that show it. */
 static u8 hand_over(struct esc_sm *sm)
 {
 	swap(sm->writing, sm->spare);
@@ -141,7 +153,7 @@ static u8 hand_over(struct esc_sm *sm)
 	return ESC_SM_WRITTEN | sm->spare << ESC_SM_BUFFER_SHIFT;
 }
 
-/* A transfer has reached the first byte. */
+/* Opens a transfer, which has accessed the first byte. */
 static void begin(struct esc_slave *s, u32 n, u8 open)
 {
 	if (open == ESC_SM_READ_OPEN && !(*esc_sm_status(s, n) & open))
@@ -149,7 +161,7 @@ static void begin(struct esc_slave *s, u32 n, u8 open)
 	set_status(s, n, open == ESC_SM_READ_OPEN ? ESC_SM_WRITTEN : ESC_SM_WAS_READ, open);
 }
 
-/* A transfer has reached the last byte, and is complete when its frame is. */
+/* Notes that a transfer has accessed the last byte. It completes when the frame ends. */
 static void end_with_frame(struct esc_slave *s, u32 n, u8 open)
 {
 	s->sm[n].ending |= open;
@@ -177,7 +189,7 @@ static void complete_write(struct esc_slave *s, u32 n)
 		set_status(s, n, ESC_SM_WRITE_OPEN, ESC_SM_WRITTEN | ESC_SM_FULL);
 }
 
-/* Begins and completes a transfer in three-buffer mode, while none is open on that side. */
+/* Opens and completes a three-buffer transfer at once. That side must have none open. */
 static __always_inline void transfer_whole(struct esc_slave *s, u32 n, u8 open)
 {
 	struct esc_sm *sm = &s->sm[n];
@@ -190,6 +202,7 @@ static __always_inline void transfer_whole(struct esc_slave *s, u32 n, u8 open)
 	}
 }
 
+/* Completes the transfers that accessed their last byte in this frame. */
 void esc_sm_commit(struct esc_slave *s)
 {
 	u32 n;
@@ -216,8 +229,9 @@ void esc_sm_commit(struct esc_slave *s)
 }
 
 /*
- * Does to the state what the master's transfers of the whole buffer would have
- * done, in @frames past frames and, if @pending, in the current one.
+ * Gives sync manager @n the status and events of the master's transfers that a window
+ * ran without it: one in each of @frames past frames and, if @pending, one in the
+ * current frame.
  */
 void esc_sm_replay(struct esc_slave *s, u32 n, u64 frames, bool pending)
 {
@@ -239,8 +253,9 @@ void esc_sm_replay(struct esc_slave *s, u32 n, u64 frames, bool pending)
 }
 
 /*
- * The PDI's transfer of the whole of three-buffer sync manager @n in one access,
- * which is never refused. Returns where its bytes are read or written.
+ * Starts the PDI's transfer of the whole of three-buffer sync manager @n in one access,
+ * which is never refused. Returns where the caller must read or write the bytes. If
+ * @s->sms_ending is set afterwards, esc_mem_commit() must complete the transfer.
  */
 u8 *esc_sm_exchange(struct esc_slave *s, u32 n)
 {
@@ -253,7 +268,7 @@ u8 *esc_sm_exchange(struct esc_slave *s, u32 n)
 		     (s->mem[ESC_REG_SM(n) + ESC_SM_ACTIVATE] & ESC_SM_LATCH_PDI)))
 		return esc_sm_access(&access, n, sm->start, sm->length);
 
-	/* Nothing can come between its beginning and its end. */
+	/* No frame can run during the caller's copy, so the transfer may complete first. */
 	transfer_whole(s, n, open);
 	if (access.write) {
 		s->inputs_stale = true;
@@ -263,7 +278,7 @@ u8 *esc_sm_exchange(struct esc_slave *s, u32 n)
 	return s->mem + sm->start;
 }
 
-/* Why a transfer of @len bytes at @offset cannot go on, or 0. */
+/* The error that refuses an access of @len bytes at @offset in the buffer, or 0. */
 static int refusal_cause(const struct esc_slave *s, u32 n, u8 open, u32 offset, u32 len)
 {
 	const struct esc_sm *sm = &s->sm[n];
@@ -286,8 +301,9 @@ static int refusal_cause(const struct esc_slave *s, u32 n, u8 open, u32 offset, 
 }
 
 /*
- * A.2 passes an access against the direction on to the memory. We let the
- * writer look, unless 6.7.1 shuts it out, but never let the reader write.
+ * Handles a read by the writer, or a write by the reader. A.2 passes both on to the
+ * memory. We let the writer read, except from a full mailbox (6.7.1), but never let the
+ * reader write.
  */
 static u8 *access_reversed(struct esc_access *access, u32 n, u32 addr)
 {
@@ -300,7 +316,7 @@ static u8 *access_reversed(struct esc_access *access, u32 n, u32 addr)
 	return s->mem + addr;
 }
 
-/* As esc_mem_access(), for @len bytes that all belong to sync manager @n. */
+/* The part of esc_mem_access() for @len bytes that all belong to sync manager @n. */
 u8 *esc_sm_access(struct esc_access *access, u32 n, u32 addr, u32 len)
 {
 	struct esc_slave *s = access->slave;

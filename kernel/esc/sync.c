@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The signals SYNC0 and SYNC1. A pulse sets a status that stays until the PDI
- * has read it. Further pulses change nothing meanwhile, so they need no timer,
- * and a short cycle costs only as much as a program asks for.
+ * Implements the distributed clock's signals SYNC0 and SYNC1. A pulse sets a status bit
+ * that stays until the PDI reads it. Further pulses change nothing until then, so they
+ * need no timer and are counted later. A short cycle therefore costs no more than the
+ * pulses that a program acknowledges.
  */
 #include "units.h"
 
@@ -18,7 +19,7 @@ static void show_next(struct esc_slave *s, u32 n)
 	esc_dc_put_time(s, n ? ESC_REG_SYNC1_NEXT : ESC_REG_SYNC0_START, s->sync.next[n]);
 }
 
-/* Accounts for the pulses up to now. */
+/* Accounts for all pulses up to now, and works out the time of each signal's next one. */
 void esc_sync_catch_up(struct esc_slave *s)
 {
 	struct esc_sync *sync = &s->sync;
@@ -42,6 +43,7 @@ void esc_sync_catch_up(struct esc_slave *s)
 	}
 }
 
+/* Catches up, and returns the host time of the next pulse that would raise an event. */
 u64 esc_sync_advance(struct esc_slave *s)
 {
 	u64 due = ESC_NEVER;
@@ -60,7 +62,7 @@ void esc_sync_schedule(struct esc_slave *s)
 		esc_timer_by(s->seg, &s->timer, esc_sync_advance(s));
 }
 
-/* A 64-bit start time that has passed never comes; a 32-bit one comes round again. */
+/* Starts the signals. A 64-bit start time in the past never comes, but a 32-bit one does. */
 static void activate(struct esc_slave *s)
 {
 	u64 start = get_unaligned_le64(s->mem + ESC_REG_SYNC0_START), now = esc_system_time(s);
@@ -75,7 +77,10 @@ static void activate(struct esc_slave *s)
 	show_next(s, 1);
 }
 
-/* The write has caught up with the old settings, and new cycles follow the next pulse. */
+/*
+ * Applies the SYNC registers. esc_reg_access() has counted the pulses under the old
+ * settings. A new cycle time applies after the next pulse.
+ */
 void esc_sync_written(struct esc_slave *s, enum esc_side side)
 {
 	u32 cycle = esc_get32(s, ESC_REG_SYNC_CYCLE(0)), lag = esc_get32(s, ESC_REG_SYNC_CYCLE(1));
@@ -97,6 +102,7 @@ void esc_sync_written(struct esc_slave *s, enum esc_side side)
 	esc_sync_schedule(s);
 }
 
+/* The PDI has read the status of signal @n, so its next pulse needs a timer again. */
 void esc_sync_acknowledge(struct esc_slave *s, u32 n)
 {
 	esc_sync_catch_up(s);

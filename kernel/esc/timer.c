@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* All of a segment's deadlines in one heap, so that the host needs one timer. */
+/*
+ * Keeps all of a segment's timers in one binary heap, so that the host needs only one
+ * timer of its own. Each slave has one timer for all its deadlines, and so has each
+ * window.
+ */
 #include "units.h"
 
 static void place(struct esc_segment *seg, struct esc_timer *timer, u32 slot)
@@ -26,6 +30,7 @@ static void sift(struct esc_segment *seg, struct esc_timer *timer, u32 slot)
 	place(seg, timer, slot);
 }
 
+/* Sets the timer to exactly @due. ESC_NEVER stops it. */
 void esc_timer_set(struct esc_segment *seg, struct esc_timer *timer, u64 due)
 {
 	u32 slot = timer->slot;
@@ -58,7 +63,7 @@ void esc_slave_expire(struct esc_segment *seg, struct esc_timer *timer)
 	esc_flush(s);
 }
 
-/* A timer that has fired is idle, or due after now, so this ends. */
+/* Fires the timers that are due. Each then stops or moves beyond now, so the loop ends. */
 void esc_run_timers(struct esc_segment *seg)
 {
 	while (seg->heap_used && seg->deadline <= seg->now)
@@ -66,11 +71,26 @@ void esc_run_timers(struct esc_segment *seg)
 	esc_end_frame(seg);
 }
 
+/**
+ * esc_deadline() - get the time at which the host must call esc_advance()
+ * @seg: the segment
+ *
+ * The deadline may be early, so that esc_advance() finds nothing to do.
+ *
+ * Return: a host time, or ESC_NEVER.
+ */
 u64 esc_deadline(const struct esc_segment *seg)
 {
 	return seg->deadline;
 }
 
+/**
+ * esc_advance() - do all that was due by now
+ * @seg: the segment
+ * @now: the host's time
+ *
+ * Return: the next deadline, which is later than @now.
+ */
 u64 esc_advance(struct esc_segment *seg, u64 now)
 {
 	esc_set_time(seg, now);

@@ -9,7 +9,7 @@
 #include "fastpath.h"
 #include "state.h"
 
-/* Sets @n to each bit number in @set, which is read once. */
+/* Loops with @n as the number of each set bit in @set. @set is evaluated once, at the start. */
 #define esc_for_each(n, set) \
 	for (u32 __left = (set); __left && ((n) = __ffs(__left), true); __left &= __left - 1)
 
@@ -38,7 +38,7 @@ static inline bool esc_in_range(u32 addr, u32 len, u32 size)
 	return addr <= size && len <= size - addr;
 }
 
-/* Counters stop at 255, and stay 0 in a controller that lacks their @part. */
+/* Adds 1 to an error counter. It stops at 255, and stays 0 in a slave that lacks its @part. */
 static inline void esc_count(struct esc_slave *s, u32 addr, u32 part)
 {
 	if ((s->parts & part) == part && s->mem[addr] < U8_MAX)
@@ -65,7 +65,7 @@ void esc_shift_bits(u8 *to, u32 to_bit, const u8 *from, u32 from_bit, u32 bits);
 void esc_fill_bits(u8 *to, u32 bit, u32 bits, u8 pattern);
 void esc_merge(u8 *to, const u8 *from, const u8 *mask, u32 len);
 
-/* Most process data are a few bytes, for which the call costs more than the copy. */
+/* A memcpy() for process data, which are often so few bytes that a call would cost more. */
 static __always_inline void esc_copy(u8 *to, const u8 *from, u32 len)
 {
 	if (len > 8) {
@@ -137,13 +137,13 @@ void esc_latch_input(struct esc_slave *s, u32 n, bool level);
 void esc_latch_event(struct esc_slave *s);
 void esc_latch_read(struct esc_slave *s, u32 effects, enum esc_side side);
 
-/* memory.c */
+/* One side's read or write of a slave, which may span several registers and sync managers. */
 struct esc_access {
 	struct esc_slave *slave;
 	enum esc_side side;
 	bool write;
 	bool done;		/* at least one byte was let through */
-	int refusal;		/* why the last that was not, was not */
+	int refusal;		/* the error for the last byte that was refused */
 };
 
 static inline u8 *esc_refuse(struct esc_access *access, int cause)
@@ -233,7 +233,7 @@ void esc_servo_rebase(struct esc_servo *servo, u64 now);
 void esc_servo_set_rate(struct esc_servo *servo, s32 drift, s32 trim);
 bool esc_servo_track(struct esc_servo *servo, u64 now, u32 wanted);
 
-/* An error is worked off by one in 512 of the clock's own ticks, so time never goes back. */
+/* How much of @error is made up in @ticks: 1 ns in every 512, so that time never goes back. */
 static inline s64 esc_slewed(s64 error, u64 ticks)
 {
 	s64 most = ticks >> 9;
@@ -241,12 +241,13 @@ static inline s64 esc_slewed(s64 error, u64 ticks)
 	return clamp_t(s64, error, -most, most);
 }
 
+/* Whether the servo runs at exactly the host's rate. */
 static inline bool esc_servo_is_steady(const struct esc_servo *servo)
 {
 	return !servo->rate && !servo->slew;
 }
 
-/* For two that have just been compared with the same reference. */
+/* Whether two servos that were just compared with the same reference will stay in step. */
 static inline bool esc_servo_equal(const struct esc_servo *a, const struct esc_servo *b)
 {
 	return a->rate == b->rate && a->trim == b->trim && a->slew == b->slew;
@@ -288,22 +289,26 @@ void esc_timer_set(struct esc_segment *seg, struct esc_timer *timer, u64 due);
 void esc_slave_expire(struct esc_segment *seg, struct esc_timer *timer);
 void esc_run_timers(struct esc_segment *seg);
 
-/* Timers are never put off when their cause is: they find out when they fire. */
+/*
+ * Makes the timer fire no later than @due. It is never moved later here: firing early
+ * and being set again is cheaper than a change to the heap in every frame.
+ */
 static inline void esc_timer_by(struct esc_segment *seg, struct esc_timer *timer, u64 due)
 {
 	if (due < timer->due)
 		esc_timer_set(seg, timer, due);
 }
 
+/* Moves the segment's time forward, and fires the timers that have become due. */
 static inline void esc_set_time(struct esc_segment *seg, u64 now)
 {
-	/* A host may read its clock before it has the lock. */
+	/* @now may be behind, because a host may read its clock before it has the lock. */
 	seg->now = max(seg->now, now);
 	if (unlikely(seg->now >= seg->deadline))
 		esc_run_timers(seg);
 }
 
-/* Begins a call from the host on one slave; NULL if there is none. */
+/* Begins a host's call on one slave. Returns the slave, caught up, or NULL if there is none. */
 static inline struct esc_slave *esc_enter(struct esc_segment *seg, u32 pos, u64 now)
 {
 	if (pos >= seg->count)

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The two watchdogs (6.3). Feeding one only notes the time. */
+/*
+ * Implements a slave's two watchdogs (6.3), one for the sync managers and one for the
+ * PDI. Feeding a watchdog only notes the time. The timer finds out when it fires whether
+ * the watchdog has really expired.
+ */
 #include "units.h"
 
 #define DIVIDER_TICK_NS	40
@@ -14,13 +18,13 @@ static u64 due(const struct esc_watchdog *wd)
 	return wd->running ? wd->fed_at + wd->period : ESC_NEVER;
 }
 
-/* The deadline that the slave's own timer has to keep. */
+/* The earlier watchdog deadline, leaving out one that a window's timer looks after. */
 u64 esc_wd_due(const struct esc_slave *s)
 {
 	return min(s->wd_in_window ? ESC_NEVER : due(&s->sm_wd), due(&s->pdi_wd));
 }
 
-/* Runs the sync managers' watchdog for as long as one of them asks for it. */
+/* Turns the sync managers' watchdog on while a running one enables it, and otherwise off. */
 void esc_wd_start_sm(struct esc_slave *s)
 {
 	struct esc_watchdog *wd = &s->sm_wd;
@@ -39,7 +43,10 @@ void esc_wd_start_sm(struct esc_slave *s)
 	}
 }
 
-/* A new period counts from the last feeding, and does not undo an expiry. */
+/*
+ * Applies new watchdog times. They count from the last feeding, and only a time of 0
+ * undoes an expiry.
+ */
 void esc_wd_configure(struct esc_slave *s, enum esc_side side)
 {
 	esc_windows_detach(s);
@@ -64,7 +71,7 @@ void esc_wd_feed_sm(struct esc_slave *s, u64 when)
 	esc_timer_by(s->seg, &s->timer, esc_wd_due(s));
 }
 
-/* It starts with the first access, so a slave with no program never trips. */
+/* The PDI's watchdog starts with the first access, so it never expires without a program. */
 void esc_wd_feed_pdi(struct esc_slave *s)
 {
 	struct esc_watchdog *wd = &s->pdi_wd;
@@ -78,11 +85,15 @@ void esc_wd_feed_pdi(struct esc_slave *s)
 		esc_dl_status(s, ESC_DL_PDI_WD_OK, ESC_DL_PDI_WD_OK);
 		esc_timer_by(seg, &s->timer, due(wd));
 	} else if (s->timer.due < seg->now + wd->period / 2) {
-		/* Put it off now, or all slaves would hold up one frame to do so. */
+		/*
+		 * Move the timer on here, or one frame would have to move those of all
+		 * the slaves.
+		 */
 		esc_slave_expire(seg, &s->timer);
 	}
 }
 
+/* Expires the watchdogs whose time has passed. Returns the next deadline. */
 u64 esc_wd_advance(struct esc_slave *s)
 {
 	u64 now = s->seg->now;

@@ -1,21 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The plan for logical datagrams.
+ * Executes the logical datagrams LRD, LWR and LRW, through windows where it can.
+ * fastpath.h has the rules, and window_fmmu.c attaches FMMUs to the windows.
  *
- * A master sends the same few datagrams in every cycle. Each gets a window:
- * the outputs and the inputs of its slaves, laid out as they are in the
- * datagram. Running it is two copies, however many slaves there are.
+ * A master sends the same few datagrams in every cycle. Each gets a window, which holds
+ * the outputs and inputs of its slaves as they lie in the datagram. Running a window
+ * takes one copy each way, however many slaves it has. FMMUs that are not attached are
+ * found in an interval tree, and run in wire order between the two copies.
  *
- * An FMMU that is attached to a window (window_fmmu.c) is not visited by the frame. Its
- * slave works out what it missed when it is next looked at, from the window's
- * counts. All other FMMUs are unattached: they are looked up by address and run in
- * wire order, between the two copies.
- *
- * The windows of a route never overlap. A datagram that cuts across one
- * dissolves it, so the plan only ever changes the speed, not the result.
+ * A window opens when its datagram first comes. FMMUs attach at the end of the second
+ * frame, so the third is fast. The windows of a route never overlap.
  */
 #include "units.h"
 
+/* Detaches the window's slaves, which catch up, and frees its slot. */
 static void close_window(struct esc_segment *seg, struct esc_window *w)
 {
 	struct esc_window **link;
@@ -36,7 +34,10 @@ static void close_window(struct esc_segment *seg, struct esc_window *w)
 	w->route = NULL;
 }
 
-/* Once its frames stop coming, its slaves watch the time themselves. */
+/*
+ * When a watchdog that the window feeds may have expired, the window closes, and each
+ * slave times its own watchdog again.
+ */
 static void window_expire(struct esc_segment *seg, struct esc_timer *timer)
 {
 	struct esc_window *w = container_of(timer, struct esc_window, timer);
@@ -59,6 +60,7 @@ void esc_windows_init(struct esc_segment *seg)
 	}
 }
 
+/* Takes the slots in turn, and closes the window that has the next one. */
 static void open_window(struct esc_segment *seg, struct esc_route *route, u64 start, u64 end)
 {
 	struct esc_window *w = &seg->windows[seg->window_next];
@@ -76,7 +78,10 @@ static void open_window(struct esc_segment *seg, struct esc_route *route, u64 st
 	esc_itree_insert(&route->windows, &w->span);
 }
 
-/* Returns the datagram's window if it had one, and else makes one for next time. */
+/*
+ * Returns the window with exactly these logical bits. If there is none, closes those
+ * that overlap, opens one for the next time if any FMMU is there, and returns NULL.
+ */
 static struct esc_window *find_window(struct esc_segment *seg, struct esc_route *route,
 				      u64 start, u64 end)
 {
@@ -95,6 +100,7 @@ static struct esc_window *find_window(struct esc_segment *seg, struct esc_route 
 	return NULL;
 }
 
+/* Notes that one direction of the window ran in this frame, and returns its count of slaves. */
 static __always_inline u32 run_flow(struct esc_segment *seg, struct esc_window *w, u32 dir)
 {
 	struct esc_flow *flow = &w->flow[dir];
@@ -113,7 +119,7 @@ static __always_inline u32 write_weight(u8 command)
 	return command == ECAT_LRW ? 2 : 1;
 }
 
-/* These two return what the window's slaves add to the working counter. */
+/* Copies outputs into the window. Returns what its slaves add to the working counter. */
 static __always_inline u32 take_outputs(struct esc_segment *seg, struct esc_window *w,
 					u8 command, const u8 *data)
 {
@@ -125,6 +131,7 @@ static __always_inline u32 take_outputs(struct esc_segment *seg, struct esc_wind
 	return run_flow(seg, w, ESC_WRITE) * write_weight(command);
 }
 
+/* Copies inputs out of the window. Returns what its slaves add to the working counter. */
 static __always_inline u32 give_inputs(struct esc_segment *seg, struct esc_window *w,
 				       u8 command, u8 *data)
 {
@@ -148,6 +155,10 @@ struct logical {
 	u32 write_weight;	/* in the working counter */
 };
 
+/*
+ * The slow path: visits the slaves with unattached FMMUs in the datagram, in wire order.
+ * With @may_attach, they try to attach to its window when the frame ends.
+ */
 static u32 run_unattached(struct esc_segment *seg, struct esc_route *route,
 			  const struct logical *dg, bool may_attach)
 {
@@ -180,6 +191,7 @@ static u32 run_unattached(struct esc_segment *seg, struct esc_route *route,
 	return wkc;
 }
 
+/* The general case of esc_logical(). It is out of line to keep the usual case short. */
 static noinline u32 run_any(struct esc_segment *seg, struct esc_route *route, u8 command,
 			    u32 addr, u8 *data, u32 len)
 {
@@ -220,7 +232,7 @@ u32 esc_logical(struct esc_segment *seg, struct esc_route *route, u8 command, u3
 	struct esc_window *w = route->recent;
 	u32 wkc;
 
-	/* The usual cycle: the same datagram again, and every FMMU attached. */
+	/* In the usual cycle the last datagram comes again, and every FMMU is attached. */
 	if (unlikely(!w || w->span.start != (u64)addr * 8 || w->span.end != ((u64)addr + len) * 8 ||
 		     route->unattached.root || seg->reach < route->count))
 		return run_any(seg, route, command, addr, data, len);
@@ -238,6 +250,7 @@ static __always_inline void end_flow(struct esc_segment *seg, struct esc_flow *f
 	flow->pending = false;
 }
 
+/* Counts the frame in each window that ran, wakes programs, and feeds the windows' watchdogs. */
 void esc_windows_end_frame(struct esc_segment *seg)
 {
 	struct esc_window *w;

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Binding FMMUs to the windows of the plan (window.c), and keeping their slaves
- * in step. An FMMU is attached only while nobody could tell: whatever might make
- * a difference unbinds its slave first, and a later frame binds it again.
+ * Attaches FMMUs to windows (window.c) and detaches them, and lets a slave catch up on
+ * the frames that skipped it. An FMMU is attached only while neither the master nor the
+ * firmware could tell the difference. Rule 4 in fastpath.h says when that is.
  */
 #include "units.h"
 
-/* More FMMUs than this on the same bits are not worth sorting out. */
+/* An FMMU that shares its bits with more others than this is not attached, to bound the search. */
 #define NEIGHBOURS_MAX	32
 
 static u32 direction(const struct esc_fmmu *fmmu)
@@ -24,7 +24,10 @@ static u32 window_bit(const struct esc_fmmu *fmmu)
 	return fmmu->span.start - fmmu->window->span.start;
 }
 
-/* Applies the datagrams that its windows have run since it last looked. */
+/*
+ * Applies the datagrams that the slave's windows have run since it last caught up. Only
+ * the newest outputs matter, so the cost does not grow with the number of frames.
+ */
 void esc_windows_catch_up(struct esc_slave *s)
 {
 	u32 n;
@@ -38,7 +41,7 @@ void esc_windows_catch_up(struct esc_slave *s)
 
 		if (fmmu->sm < 0 || fmmu->runs_seen == flow->runs)
 			continue;
-		/* The current frame may have been seen already. */
+		/* frames_seen is one ahead if the slave has already seen the current frame. */
 		frames = flow->frames - min(flow->frames, fmmu->frames_seen);
 		fmmu->runs_seen = flow->runs;
 		fmmu->frames_seen = flow->frames + flow->pending;
@@ -52,6 +55,7 @@ void esc_windows_catch_up(struct esc_slave *s)
 	}
 }
 
+/* Copies the slave's inputs into its windows, where the next frame finds them. */
 void esc_publish_inputs(struct esc_slave *s)
 {
 	u32 n;
@@ -66,7 +70,11 @@ void esc_publish_inputs(struct esc_slave *s)
 	}
 }
 
-/* A slave counts once in each direction, however many FMMUs it has there. */
+/*
+ * Whether an attached FMMU of the slave has the same window and direction as @fmmu. A
+ * slave adds to the working counter once in each direction, however many FMMUs it has
+ * there.
+ */
 static bool has_other_in_flow(const struct esc_slave *s, const struct esc_fmmu *fmmu)
 {
 	u32 n;
@@ -95,6 +103,7 @@ static void detach(struct esc_slave *s, u32 n)
 	esc_itree_insert(&s->route->unattached, &fmmu->span);
 }
 
+/* Catches the slave up, and puts all of its FMMUs back on the slow path. */
 void esc_windows_detach(struct esc_slave *s)
 {
 	u32 n;
@@ -109,6 +118,7 @@ void esc_windows_detach(struct esc_slave *s)
 	esc_timer_by(s->seg, &s->timer, esc_wd_due(s));
 }
 
+/* Detaches every slave that has an attached FMMU on any of these logical bits. */
 void esc_windows_detach_range(struct esc_route *route, u64 start, u64 end)
 {
 	struct esc_span *span;
@@ -129,7 +139,10 @@ static bool feeds_watchdog(const struct esc_slave *s, u32 sm, u32 dir)
 	return dir == ESC_WRITE && (s->sm[sm].control & ESC_SM_WATCHDOG) && s->sm_wd.period;
 }
 
-/* The window's deadline is never later than that of a watchdog in it. */
+/*
+ * Lets the window's timer stand in for the slave's sync manager watchdog. The window's
+ * deadline is never later than that of any watchdog that it feeds.
+ */
 static void take_over_watchdog(struct esc_slave *s, struct esc_window *w)
 {
 	const struct esc_watchdog *wd = &s->sm_wd;
@@ -173,7 +186,11 @@ static void attach(struct esc_slave *s, u32 n, struct esc_window *w)
 		take_over_watchdog(s, w);
 }
 
-/* Masters map this byte to see mail arrive. No attached FMMU changes it. */
+/*
+ * Whether the bytes are just the status of a sync manager that is not in three-buffer
+ * mode. Masters map that byte to see mail arrive. A window can serve it, because no
+ * frame changes it without visiting the slave.
+ */
 static bool is_mailbox_status(const struct esc_slave *s, u32 start, u32 end)
 {
 	u32 n = (start - ESC_REG_SM(0)) / ESC_SM_SIZE;
@@ -183,9 +200,11 @@ static bool is_mailbox_status(const struct esc_slave *s, u32 start, u32 end)
 }
 
 /*
- * Whether any number of accesses through @fmmu can be made up for later: it
- * covers one whole three-buffer sync manager, which is put in @fmmu->sm, or
- * it reads something that takes no notice.
+ * Whether the slave can make up later for any number of accesses through @fmmu. It can
+ * if the FMMU reads bytes that have no side effects. It also can if the FMMU covers
+ * exactly one three-buffer sync manager whose transfers raise no ECAT or latch event,
+ * which the master would have to see at once. Sets @fmmu->sm to that sync manager, or to
+ * -1.
  */
 static bool can_catch_up(struct esc_slave *s, struct esc_fmmu *fmmu)
 {
@@ -212,7 +231,12 @@ static bool can_catch_up(struct esc_slave *s, struct esc_fmmu *fmmu)
 	       (s->sm_wd.running || !feeds_watchdog(s, n, dir));
 }
 
-/* A window takes outputs first and gives inputs last. Would the wire agree? */
+/*
+ * Whether an FMMU in @tree shares bits with @fmmu in a way that a window would get
+ * wrong. A window takes all outputs first and gives all inputs last. On the wire,
+ * though, a later slave sees the inputs that an earlier one has put on the same bits, or
+ * overwrites them.
+ */
 static bool order_matters(const struct esc_fmmu *fmmu, const struct esc_itree *tree)
 {
 	struct esc_itree_walk walk;
@@ -236,7 +260,10 @@ static bool order_matters(const struct esc_fmmu *fmmu, const struct esc_itree *t
 	return false;
 }
 
-/* Binds all the FMMUs in @set or none, since the slave counts only once. */
+/*
+ * Attaches all the FMMUs in @set or none. A slave with some FMMUs in the window and some
+ * on the slow path would add to the working counter twice.
+ */
 static void attach_all(struct esc_slave *s, u32 set, struct esc_window *w)
 {
 	u32 n, sms = s->sms_attached;
@@ -256,7 +283,10 @@ static void attach_all(struct esc_slave *s, u32 set, struct esc_window *w)
 		attach(s, n, w);
 }
 
-/* Called between frames, when no window has a datagram pending. */
+/*
+ * Attaches those of the slave's FMMUs that can be, to windows whose datagram has come
+ * again. It is called at the end of a frame, when no window is pending.
+ */
 void esc_windows_attach(struct esc_slave *s)
 {
 	u32 untried = s->fmmus_on & ~s->fmmus_attached;
