@@ -22,7 +22,7 @@ struct run {
 static void prepare(struct run *run, struct exchange *x, u8 command, u32 pos)
 {
 	u16 station = MACHINE_STATION + pos;
-	struct rig_dg sent = RIG_DG(command, command == ECAT_APRD ? -pos : station,
+	struct sim_dg sent = SIM_DG(command, command == ECAT_APRD ? -pos : station,
 				    ESC_REG_STATION, 2, 0), back = sent;
 
 	if (command == ECAT_LRW) {
@@ -44,9 +44,9 @@ static u64 time_batch(struct run *run, u8 command, bool at_random)
 	struct esc_pdi_state state;
 	static u64 random;
 
-	rig_seg = run->seg;
+	sim_seg = run->seg;
 	machine_scramble(inputs, BYTES);
-	esc_pdi_inputs(rig_seg, pos, inputs, BYTES, &state, rig_now);
+	esc_pdi_inputs(sim_seg, pos, inputs, BYTES, &state, sim_now);
 	for (i = 0; i < BATCH; i++)
 		prepare(run, &batch[i], command,
 			at_random ? random_next(&random) % run->m.slaves : pos);
@@ -59,7 +59,7 @@ static void measure(struct run *runs, const char *name, u8 command, bool at_rand
 	u32 round, i;
 
 	for (round = 0; round < ROUNDS; round++) {
-		rig_now += NSEC_PER_USEC;
+		sim_now += NSEC_PER_USEC;
 		for (i = 0; i < ARRAY_SIZE(took); i++)
 			runs[i].times[round] = time_batch(&runs[i], command, at_random);
 	}
@@ -84,9 +84,9 @@ int main(void)
 			.side = &side_ours, .slaves = i ? MANY : FEW, .bytes = BYTES,
 			.overlapped = true,
 		};
-		rig_seg = NULL;
+		sim_seg = NULL;
 		machine_up(&runs[i].m);
-		runs[i].seg = rig_seg;
+		runs[i].seg = sim_seg;
 	}
 	report_table("A frame with one datagram for one slave: median (p99) of batches of 16.",
 		     "Addressing | Slave | Among 10 | Among 10,000 | Ratio | At most 2");

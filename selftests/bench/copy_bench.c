@@ -32,7 +32,7 @@ static u64 time_frames(struct run *run)
 	u8 sent[ECAT_DATA_MAX], outputs[ECAT_DATA_MAX];
 	u64 took;
 
-	rig_seg = run->seg;
+	sim_seg = run->seg;
 	fill(run, sent);
 	took = machine_batch(batch, BATCH);
 	machine_scramble(run->inputs, run->m.bytes);
@@ -81,12 +81,12 @@ static void measure(bool overlapped)
 			.side = &side_largest, .slaves = 1, .overlapped = overlapped,
 			.bytes = (i ? ECAT_DATA_MAX : SHORTEST) / (overlapped ? 1 : 2),
 		} };
-		rig_seg = NULL;
+		sim_seg = NULL;
 		machine_up(&runs[i].m);
-		runs[i].seg = rig_seg;
+		runs[i].seg = sim_seg;
 	}
 	for (round = 0; round < ROUNDS; round++) {
-		rig_now += NSEC_PER_MSEC;
+		sim_now += NSEC_PER_MSEC;
 		for (i = 0; i < ARRAY_SIZE(runs); i++) {
 			runs[i].frames[round] = time_frames(&runs[i]);
 			runs[i].copies[round] = time_copies(&runs[i]);

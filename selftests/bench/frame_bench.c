@@ -89,9 +89,9 @@ static void take_turn(struct run *run)
 	for (i = 0; i < WARM_UP + cycles; i++) {
 		u64 frames, trade;
 
-		rig_now += NSEC_PER_MSEC / 2;
+		sim_now += NSEC_PER_MSEC / 2;
 		frames = time_frames(run);
-		rig_now += NSEC_PER_MSEC / 2;
+		sim_now += NSEC_PER_MSEC / 2;
 		trade = time_trade(run);
 		if (i >= WARM_UP) {
 			run->frames[run->count] = frames;

@@ -24,18 +24,18 @@ void machine_scramble(u8 *bytes, u32 len)
 		*bytes++ = random_next(&state);
 }
 
-static u32 build(u8 *frame, const struct rig_dg *dg)
+static u32 build(u8 *frame, const struct sim_dg *dg)
 {
 	u32 len;
 
 	memset(frame, 0, ETH_ZLEN);
-	len = rig_build(frame, dg, 1);
+	len = sim_build(frame, dg, 1);
 	/* Not every peer sets this bit of the source address. */
 	frame[ETH_ALEN] |= 0x02;
 	return max_t(u32, len, ETH_ZLEN);
 }
 
-void machine_send(const struct machine *m, struct rig_dg dg, u32 wkc)
+void machine_send(const struct machine *m, struct sim_dg dg, u32 wkc)
 {
 	if (m->side->frame(build(m->buffer, &dg)) ||
 	    get_unaligned_le16(m->buffer + MACHINE_DATA_AT + dg.len) != wkc)
@@ -45,12 +45,12 @@ void machine_send(const struct machine *m, struct rig_dg dg, u32 wkc)
 static void map(const struct machine *m, u32 pos, bool inputs)
 {
 	u32 start = OUTPUTS + (inputs ? ALIGN(3 * m->bytes, 0x800) : 0);
-	u64 control = inputs ? RIG_INPUTS : RIG_OUTPUTS | RIG_WATCHDOG;
-	struct rig_dg dg = RIG_DG(ECAT_FPWR, MACHINE_STATION + pos, ESC_REG_SM(inputs), ESC_SM_SIZE,
+	u64 control = inputs ? SIM_INPUTS : SIM_OUTPUTS | SIM_WATCHDOG;
+	struct sim_dg dg = SIM_DG(ECAT_FPWR, MACHINE_STATION + pos, ESC_REG_SM(inputs), ESC_SM_SIZE,
 				  start | m->bytes << 16 | control << 32 | 1ULL << 48);
 	u8 fmmu[ESC_FMMU_SIZE] = {
 		[ESC_FMMU_END_BIT] = 7,
-		[ESC_FMMU_TYPE] = inputs ? RIG_FMMU_READ : RIG_FMMU_WRITE,
+		[ESC_FMMU_TYPE] = inputs ? SIM_FMMU_READ : SIM_FMMU_WRITE,
 		[ESC_FMMU_ACTIVATE] = 1,
 	};
 
@@ -69,17 +69,17 @@ void machine_configure(const struct machine *m, u32 pos)
 {
 	u16 station = MACHINE_STATION + pos;
 
-	machine_send(m, RIG_DG(ECAT_APWR, -pos, ESC_REG_STATION, 2, station), 1);
-	machine_send(m, RIG_DG(ECAT_FPWR, station, ESC_REG_WD_DIVIDER, 2, WD_DIVIDER), 1);
-	machine_send(m, RIG_DG(ECAT_FPWR, station, ESC_REG_WD_SM_TIME, 2, WD_STEPS), 1);
+	machine_send(m, SIM_DG(ECAT_APWR, -pos, ESC_REG_STATION, 2, station), 1);
+	machine_send(m, SIM_DG(ECAT_FPWR, station, ESC_REG_WD_DIVIDER, 2, WD_DIVIDER), 1);
+	machine_send(m, SIM_DG(ECAT_FPWR, station, ESC_REG_WD_SM_TIME, 2, WD_STEPS), 1);
 	map(m, pos, false);
 	map(m, pos, true);
 }
 
 static void request(const struct machine *m, u8 state)
 {
-	machine_send(m, RIG_DG(ECAT_BWR, 0, ESC_REG_AL_CONTROL, 2, state), m->slaves);
-	machine_send(m, RIG_DG(ECAT_BRD, 0, ESC_REG_AL_STATUS, 2, 0), m->slaves);
+	machine_send(m, SIM_DG(ECAT_BWR, 0, ESC_REG_AL_CONTROL, 2, state), m->slaves);
+	machine_send(m, SIM_DG(ECAT_BRD, 0, ESC_REG_AL_STATUS, 2, 0), m->slaves);
 	machine_expect(m->buffer[MACHINE_DATA_AT] == state, "the slaves did not change state");
 }
 
@@ -96,7 +96,7 @@ void machine_up(struct machine *m)
 	request(m, ESC_AL_OP);
 }
 
-void machine_exchange(struct exchange *x, const struct rig_dg *sent, const struct rig_dg *back)
+void machine_exchange(struct exchange *x, const struct sim_dg *sent, const struct sim_dg *back)
 {
 	x->len = build(x->frame, sent);
 	build(x->reply, back);
@@ -106,7 +106,7 @@ void machine_lrw(const struct machine *m, struct exchange *x, u32 first, u32 cou
 		 u8 *outputs, const u8 *inputs)
 {
 	u32 at = first * m->bytes, len = count * m->bytes, logical = MACHINE_LOGICAL + at;
-	struct rig_dg sent = RIG_DG(ECAT_LRW, logical, logical >> 16,
+	struct sim_dg sent = SIM_DG(ECAT_LRW, logical, logical >> 16,
 				    machine_inputs_at(m) + len, 0), back = sent;
 	u8 image[ECAT_DATA_MAX];
 
@@ -131,7 +131,7 @@ u64 machine_batch(struct exchange *batch, u32 count)
 	u32 i;
 
 	for (i = 0; i < count; i++)
-		ports |= esc_frame(rig_seg, 0, batch[i].frame, batch[i].len, rig_now);
+		ports |= esc_frame(sim_seg, 0, batch[i].frame, batch[i].len, sim_now);
 	took = timing_since(start);
 	machine_expect(!ports, "a frame was lost");
 	for (i = 0; i < count; i++)

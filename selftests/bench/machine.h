@@ -41,14 +41,14 @@ void machine_expect(bool ok, const char *what);
 void machine_scramble(u8 *bytes, u32 len);
 
 /* Sends one datagram, which must come back with the working counter @wkc. */
-void machine_send(const struct machine *m, struct rig_dg dg, u32 wkc);
+void machine_send(const struct machine *m, struct sim_dg dg, u32 wkc);
 /* Gives a slave its address, its watchdog time, its sync managers and its FMMUs. */
 void machine_configure(const struct machine *m, u32 pos);
 /* Creates the slaves and takes them to OP. */
 void machine_up(struct machine *m);
 
 /* Makes @x from the datagram as it is sent, and as it must come back. */
-void machine_exchange(struct exchange *x, const struct rig_dg *sent, const struct rig_dg *back);
+void machine_exchange(struct exchange *x, const struct sim_dg *sent, const struct sim_dg *back);
 /*
  * Makes an LRW with new @outputs for @count slaves from @first, which hold
  * @inputs. Both arrays begin with slave 0. Only an overlapped image can be cut.

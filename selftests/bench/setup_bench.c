@@ -11,7 +11,7 @@
 #define KIB_MAX		20
 /* Below this many slaves, what a segment needs for itself decides the figure. */
 #define SHARED_BY	100
-/* The vendor of the rig's slaves, and its word in the SII. */
+/* The vendor of the sim's slaves, and its word in the SII. */
 #define VENDOR		2
 #define VENDOR_AT	8
 
@@ -28,13 +28,13 @@ static void measure_memory(u32 slaves)
 	size_t before = allocated();
 	double kib;
 
-	rig_many(RIG_IO, slaves);
+	sim_many(SIM_IO, slaves);
 	kib = (allocated() - before) / 1024.0;
 	machine_expect(kib > slaves * esc_default_profile.ram_kib, "allocations are not counted");
 	printf("| %u | %.0f KiB | %.1f KiB | %s |\n", slaves, kib, kib / slaves,
 	       slaves < SHARED_BY ? "" : report_target(kib <= slaves * KIB_MAX));
-	esc_destroy(rig_seg);
-	rig_seg = NULL;
+	esc_destroy(sim_seg);
+	sim_seg = NULL;
 }
 
 /* The LRW is that part of the final image which has the slave at @pos. */
@@ -44,10 +44,10 @@ static void send_cyclic(const struct machine *m, u32 pos, u32 mapped, bool clock
 	u32 len = min_t(u32, ECAT_DATA_MAX, m->slaves - first);
 
 	if (clocks)
-		machine_send(m, RIG_DG(ECAT_ARMW, 0, ESC_REG_DC_SYSTEM_TIME, 8, 0), m->slaves);
-	machine_send(m, RIG_DG(ECAT_LRW, logical, logical >> 16, len, pos), 3 * (mapped - first));
-	machine_send(m, RIG_DG(ECAT_BRD, 0, ESC_REG_AL_STATUS, 2, 0), m->slaves);
-	rig_now += 10 * NSEC_PER_USEC;
+		machine_send(m, SIM_DG(ECAT_ARMW, 0, ESC_REG_DC_SYSTEM_TIME, 8, 0), m->slaves);
+	machine_send(m, SIM_DG(ECAT_LRW, logical, logical >> 16, len, pos), 3 * (mapped - first));
+	machine_send(m, SIM_DG(ECAT_BRD, 0, ESC_REG_AL_STATUS, 2, 0), m->slaves);
+	sim_now += 10 * NSEC_PER_USEC;
 }
 
 static void start_slave(const struct machine *m, u32 pos, bool clocks)
@@ -57,19 +57,19 @@ static void start_slave(const struct machine *m, u32 pos, bool clocks)
 	u16 station = MACHINE_STATION + pos;
 	u32 i;
 
-	machine_send(m, RIG_DG(ECAT_APWR, -pos, ESC_REG_SII_CONTROL, 6,
+	machine_send(m, SIM_DG(ECAT_APWR, -pos, ESC_REG_SII_CONTROL, 6,
 			       ESC_SII_CMD_READ | VENDOR_AT << 16), 1);
-	machine_send(m, RIG_DG(ECAT_APRD, -pos, ESC_REG_SII_DATA, 4, 0), 1);
+	machine_send(m, SIM_DG(ECAT_APRD, -pos, ESC_REG_SII_DATA, 4, 0), 1);
 	machine_expect(get_unaligned_le32(reply) == VENDOR, "the SII is wrong");
 	send_cyclic(m, pos, pos, clocks);
 	machine_configure(m, pos);
 	if (clocks)
-		machine_send(m, RIG_DG(ECAT_FPWR, station, ESC_REG_DC_DELAY, 4,
+		machine_send(m, SIM_DG(ECAT_FPWR, station, ESC_REG_DC_DELAY, 4,
 				       pos * ESC_DEFAULT_DELAY_NS), 1);
 	for (i = 0; i < ARRAY_SIZE(states); i++) {
-		machine_send(m, RIG_DG(ECAT_FPWR, station, ESC_REG_AL_CONTROL, 2, states[i]), 1);
+		machine_send(m, SIM_DG(ECAT_FPWR, station, ESC_REG_AL_CONTROL, 2, states[i]), 1);
 		send_cyclic(m, pos, pos + 1, clocks);
-		machine_send(m, RIG_DG(ECAT_FPRD, station, ESC_REG_AL_STATUS, 2, 0), 1);
+		machine_send(m, SIM_DG(ECAT_FPRD, station, ESC_REG_AL_STATUS, 2, 0), 1);
 		machine_expect(*reply == states[i], "a slave did not change state");
 	}
 }

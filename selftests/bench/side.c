@@ -13,28 +13,28 @@ static u32 slave_count;
 static void fault_in(u32 pos)
 {
 	u32 at, size;
-	volatile u8 *mem = (u8 *)esc_memory(rig_seg, pos, &size);
+	volatile u8 *mem = (u8 *)esc_memory(sim_seg, pos, &size);
 
 	for (at = 0; at < size; at += getpagesize())
 		mem[at] |= 0;
 }
 
-static u8 *create_line(u32 slaves, enum rig_device controller)
+static u8 *create_line(u32 slaves, enum sim_device controller)
 {
 	struct esc_slave_conf *confs = calloc(slaves, sizeof(*confs));
 	u32 pos;
 
 	machine_expect(confs, "out of memory");
 	for (pos = 0; pos < slaves; pos++) {
-		confs[pos] = rig_conf(RIG_IO);
-		confs[pos].profile = rig_conf(controller).profile;
+		confs[pos] = sim_conf(SIM_IO);
+		confs[pos].profile = sim_conf(controller).profile;
 	}
-	rig_up(confs, slaves);
+	sim_up(confs, slaves);
 	free(confs);
 	for (pos = 0; pos < slaves; pos++) {
 		fault_in(pos);
 		/* A program waits for its outputs. */
-		machine_expect(!esc_pdi_watch(rig_seg, pos, 0, true, rig_now),
+		machine_expect(!esc_pdi_watch(sim_seg, pos, 0, true, sim_now),
 			       "a slave cannot be watched");
 	}
 	slave_count = slaves;
@@ -43,12 +43,12 @@ static u8 *create_line(u32 slaves, enum rig_device controller)
 
 static u8 *create_default(u32 slaves)
 {
-	return create_line(slaves, RIG_IO);
+	return create_line(slaves, SIM_IO);
 }
 
 static u8 *create_largest(u32 slaves)
 {
-	return create_line(slaves, RIG_LARGEST);
+	return create_line(slaves, SIM_LARGEST);
 }
 
 /*
@@ -60,9 +60,9 @@ static int frame(u32 len)
 	int port;
 
 	timing_now();
-	port = esc_frame(rig_seg, 0, buffer, len, rig_now);
-	esc_take_signals(rig_seg);
-	esc_deadline(rig_seg);
+	port = esc_frame(sim_seg, 0, buffer, len, sim_now);
+	esc_take_signals(sim_seg);
+	esc_deadline(sim_seg);
 	return port;
 }
 
@@ -73,12 +73,12 @@ static int trade(u8 *outputs, const u8 *inputs, u32 bytes)
 
 	timing_now();
 	for (pos = 0; pos < slave_count; pos++, outputs += bytes, inputs += bytes) {
-		moved += esc_pdi_outputs(rig_seg, pos, outputs, bytes, &state, rig_now);
+		moved += esc_pdi_outputs(sim_seg, pos, outputs, bytes, &state, sim_now);
 		if (!state.fresh || state.wd_expired || state.al_status != ESC_AL_OP)
 			return -1;
-		moved += esc_pdi_inputs(rig_seg, pos, inputs, bytes, &state, rig_now);
+		moved += esc_pdi_inputs(sim_seg, pos, inputs, bytes, &state, sim_now);
 	}
-	return moved == 2 * slave_count * bytes && esc_deadline(rig_seg) != ESC_NEVER ? 0 : -1;
+	return moved == 2 * slave_count * bytes && esc_deadline(sim_seg) != ESC_NEVER ? 0 : -1;
 }
 
 const struct side side_ours = { create_default, frame, trade };

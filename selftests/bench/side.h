@@ -3,7 +3,7 @@
 #ifndef _SIDE_H
 #define _SIDE_H
 
-#include "rig.h"
+#include "sim.h"
 
 /* Documentation/testing.md describes these calls, which a peer exports. */
 struct side {
@@ -12,7 +12,7 @@ struct side {
 	int (*trade)(u8 *outputs, const u8 *inputs, u32 bytes);
 };
 
-/* Its slaves are the segment of the unit tests' rig. */
+/* Its slaves are the segment of the unit tests' sim. */
 extern const struct side side_ours;
 /* The same with 16 FMMUs, 16 sync managers and 60 KiB of RAM. */
 extern const struct side side_largest;

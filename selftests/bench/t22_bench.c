@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A Type 22 ordinary device's time for a frame, beside the frame's time on the wire. */
 #include "report.h"
-#include "t22_rtfl_rig.h"
+#include "t22_rtfl_sim.h"
 #include "timing.h"
 
 #define BATCH		8

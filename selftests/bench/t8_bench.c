@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A data cycle of a Type 8 master and 512 slaves, beside the time that its bits take on a line. */
 #include "report.h"
-#include "t8_rig.h"
+#include "t8_sim.h"
 #include "timing.h"
 #include "type8/core/crc.h"
 
@@ -21,7 +21,7 @@ static const struct load {
 	  { 0x15f1, 0x0d03, 0x0ef0, 0x0a03, 0x04f3, 0x0503, 0x05f1, 0x0103 }, 8 },
 };
 
-static struct t8_rig rig;
+static struct t8_sim sim;
 static u64 messages;
 
 static void expect(bool holds, const char *what)
@@ -35,7 +35,7 @@ static void expect(bool holds, const char *what)
 /* Returns how many octets there are. They differ with @salt, and from slave to slave. */
 static u32 pattern(u8 *data, u32 place, u32 salt)
 {
-	u32 bits = t8_master_shape(rig.master, place + 1)->data_bits, i;
+	u32 bits = t8_master_shape(sim.master, place + 1)->data_bits, i;
 
 	for (i = 0; i < DIV_ROUND_UP(bits, 8); i++)
 		data[i] = place * 7 + salt * 3 + i;
@@ -68,13 +68,13 @@ static void load_ring(u32 round)
 	u32 place;
 
 	for (place = 0; place < T8_SLAVES_MAX; place++) {
-		struct t8_slave *slave = t8_tree_slave(rig.tree, place);
+		struct t8_slave *slave = t8_tree_slave(sim.tree, place);
 
-		t8_master_put(rig.master, place + 1, 0, data, pattern(data, place, round));
+		t8_master_put(sim.master, place + 1, 0, data, pattern(data, place, round));
 		pattern(t8_slave_inputs(slave), place, ~round);
 		if (t8_slave_pdl(slave) && round % 16 == 0) {
 			converse(t8_slave_pdl(slave), place);
-			converse(t8_master_pdl(rig.master, place + 1), place);
+			converse(t8_master_pdl(sim.master, place + 1), place);
 		}
 	}
 }
@@ -86,10 +86,10 @@ static void verify_ring(u32 round)
 
 	for (place = 0; place < T8_SLAVES_MAX; place++) {
 		len = pattern(want, place, round);
-		expect(!memcmp(want, t8_slave_outputs(t8_tree_slave(rig.tree, place), 0), len),
+		expect(!memcmp(want, t8_slave_outputs(t8_tree_slave(sim.tree, place), 0), len),
 		       "outputs are wrong");
 		pattern(want, place, ~round);
-		expect(!t8_master_get_inputs(rig.master, place + 1, 0, got, len) &&
+		expect(!t8_master_get_inputs(sim.master, place + 1, 0, got, len) &&
 		       !memcmp(want, got, len), "inputs are wrong");
 	}
 }
@@ -104,22 +104,22 @@ static void measure(const struct load *load)
 
 	for (i = 0; i < T8_SLAVES_MAX; i++)
 		slaves[i].code = load->codes[i % load->count];
-	expect(t8_rig_init(&rig, slaves, T8_SLAVES_MAX) && t8_rig_up(&rig) &&
-	       t8_rig_cycles(&rig, 32), "the ring does not start");
+	expect(t8_sim_init(&sim, slaves, T8_SLAVES_MAX) && t8_sim_up(&sim) &&
+	       t8_sim_cycles(&sim, 32), "the ring does not start");
 	for (i = 1; i <= T8_SLAVES_MAX; i++) {
-		bits += t8_master_shape(rig.master, i)->bits;
-		channels += !!t8_master_pdl(rig.master, i);
+		bits += t8_master_shape(sim.master, i)->bits;
+		channels += !!t8_master_pdl(sim.master, i);
 	}
 	for (messages = 0, i = 0; i < ROUNDS; i++) {
 		load_ring(i);
 		start = timing_cpu();
-		expect(t8_rig_cycles(&rig, 1), "the ring has stopped");
+		expect(t8_sim_cycles(&sim, 1), "the ring has stopped");
 		samples[i] = timing_cpu() - start;
 		verify_ring(i);
 	}
-	expect(!t8_master_stats(rig.master)->cycle_errors, "a cycle has failed");
+	expect(!t8_master_stats(sim.master)->cycle_errors, "a cycle has failed");
 	expect(messages >= 2ULL * channels, "messages are missing");
-	t8_rig_free(&rig);
+	t8_sim_free(&sim);
 
 	/* The bare bits: a real line adds framing, and a delay in each slave. */
 	on_line = (u64)(ALIGN(bits, 8) + T8_CHECK_BITS) * LINE_BIT_NS;

@@ -47,18 +47,18 @@ static void terminals_up(const struct clocks *clocks)
 {
 	u32 pos;
 
-	rig_many(RIG_IO, TERMINALS);
-	rig_address(TERMINALS);
+	sim_many(SIM_IO, TERMINALS);
+	sim_address(TERMINALS);
 	for (pos = 0; pos < TERMINALS; pos++) {
-		rig_sm(pos, 0, RAM, 1, is_output(pos) ? RIG_OUTPUTS | RIG_WATCHDOG : RIG_INPUTS);
-		rig_fmmu_bits(pos, 0, pos * BITS, BITS, RIG_BIT(RAM, 0),
-			      is_output(pos) ? RIG_FMMU_WRITE : RIG_FMMU_READ);
-		rig_set(pos, ESC_REG_DC_DELAY, 4, pos * ESC_DEFAULT_DELAY_NS);
+		sim_sm(pos, 0, RAM, 1, is_output(pos) ? SIM_OUTPUTS | SIM_WATCHDOG : SIM_INPUTS);
+		sim_fmmu_bits(pos, 0, pos * BITS, BITS, SIM_BIT(RAM, 0),
+			      is_output(pos) ? SIM_FMMU_WRITE : SIM_FMMU_READ);
+		sim_set(pos, ESC_REG_DC_DELAY, 4, pos * ESC_DEFAULT_DELAY_NS);
 		if (clocks->every && pos && pos % clocks->every == clocks->every / 2)
-			rig_fault(DRIFT, pos,
+			sim_fault(DRIFT, pos,
 				  .value = clocks->drift_ppb - (s32)pos * clocks->spread_ppb);
 	}
-	rig_ask(ECAT_BWR, 0, ESC_REG_AL_CONTROL, 2, ESC_AL_OP);
+	sim_ask(ECAT_BWR, 0, ESC_REG_AL_CONTROL, 2, ESC_AL_OP);
 }
 
 /* Each input terminal gives the bits that its neighbour was sent last. */
@@ -70,9 +70,9 @@ static void trade(const u8 *sent, u8 *inputs)
 
 	memset(inputs, 0, IMAGE_LEN);
 	for (pos = 0; pos < TERMINALS; pos += 2) {
-		esc_pdi_outputs(rig_seg, pos, &bits, 1, &state, rig_now);
+		esc_pdi_outputs(sim_seg, pos, &bits, 1, &state, sim_now);
 		machine_expect(bits == (sent[pos / 4] >> pos % 4 * BITS & 3), "outputs are wrong");
-		esc_pdi_inputs(rig_seg, pos + 1, &bits, 1, &state, rig_now);
+		esc_pdi_inputs(sim_seg, pos + 1, &bits, 1, &state, sim_now);
 		inputs[pos / 4] |= bits << (pos + 1) % 4 * BITS;
 	}
 }
@@ -94,10 +94,10 @@ static void check_reply(const u8 *frame, const u8 *sent, const u8 *inputs)
 
 static void check_clocks(void)
 {
-	u32 pos, first = rig_peek(0, ESC_REG_DC_SYSTEM_TIME, 4);
+	u32 pos, first = sim_peek(0, ESC_REG_DC_SYSTEM_TIME, 4);
 
 	for (pos = 1; pos < TERMINALS; pos++)
-		machine_expect(abs((s32)(rig_peek(pos, ESC_REG_DC_SYSTEM_TIME, 4) - first)) < 2000,
+		machine_expect(abs((s32)(sim_peek(pos, ESC_REG_DC_SYSTEM_TIME, 4) - first)) < 2000,
 			       "a clock has not followed");
 }
 
@@ -105,10 +105,10 @@ static void measure(const struct clocks *clocks)
 {
 	static u64 times[FIRST_FRAMES + CYCLES];
 	u8 frame[ETH_FRAME_LEN], sent[IMAGE_LEN], inputs[IMAGE_LEN] = {};
-	struct rig_dg dgs[] = {
-		RIG_DG(ECAT_FRMW, 0x1000, ESC_REG_DC_SYSTEM_TIME, 8, 0),
-		RIG_DG(ECAT_LRW, 0, 0, IMAGE_LEN, 0),
-		RIG_DG(ECAT_BRD, 0, ESC_REG_AL_STATUS, 2, 0),
+	struct sim_dg dgs[] = {
+		SIM_DG(ECAT_FRMW, 0x1000, ESC_REG_DC_SYSTEM_TIME, 8, 0),
+		SIM_DG(ECAT_LRW, 0, 0, IMAGE_LEN, 0),
+		SIM_DG(ECAT_BRD, 0, ESC_REG_AL_STATUS, 2, 0),
 	};
 	u64 random = 0, start, wire, epoch;
 	struct timing took;
@@ -117,17 +117,17 @@ static void measure(const struct clocks *clocks)
 
 	dgs[1].data = sent;
 	terminals_up(clocks);
-	epoch = rig_now - rig_peek(0, ESC_REG_DC_SYSTEM_TIME, 8);
+	epoch = sim_now - sim_peek(0, ESC_REG_DC_SYSTEM_TIME, 8);
 	for (cycle = 0; cycle < ARRAY_SIZE(times); cycle++) {
 		for (i = 0; i < IMAGE_LEN; i++)
 			sent[i] = random_next(&random);
-		len = rig_build(frame, dgs, ARRAY_SIZE(dgs));
-		rig_now += NSEC_PER_MSEC;
+		len = sim_build(frame, dgs, ARRAY_SIZE(dgs));
+		sim_now += NSEC_PER_MSEC;
 		if (clocks->steered)
-			rig_write(0, ESC_REG_DC_SYSTEM_TIME, 4,
-				  (u32)(rig_now - epoch + random_next(&random) % 1000));
+			sim_write(0, ESC_REG_DC_SYSTEM_TIME, 4,
+				  (u32)(sim_now - epoch + random_next(&random) % 1000));
 		start = timing_now();
-		port = esc_frame(rig_seg, 0, frame, len, rig_now);
+		port = esc_frame(sim_seg, 0, frame, len, sim_now);
 		times[cycle] = timing_since(start);
 		machine_expect(port == 0, "a frame was lost");
 		check_reply(frame, sent, inputs);

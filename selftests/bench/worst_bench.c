@@ -37,7 +37,7 @@ static void fill_fmmus(u8 *fmmus, u32 len, u16 addr)
 		put_unaligned_le16(addr, fmmus + ESC_FMMU_PHYSICAL);
 		fmmus[ESC_FMMU_END_BIT] = 7;
 		fmmus[ESC_FMMU_PHYSICAL_BIT] = 1;
-		fmmus[ESC_FMMU_TYPE] = RIG_FMMU_READ | RIG_FMMU_WRITE;
+		fmmus[ESC_FMMU_TYPE] = SIM_FMMU_READ | SIM_FMMU_WRITE;
 		fmmus[ESC_FMMU_ACTIVATE] = 1;
 	}
 }
@@ -46,13 +46,13 @@ static void fill_fmmus(u8 *fmmus, u32 len, u16 addr)
 static void map_badly(const struct machine *m, u16 addr)
 {
 	u8 fmmus[ESC_FMMUS_MAX * ESC_FMMU_SIZE];
-	struct rig_dg dg = RIG_DG(ECAT_BWR, 0, ESC_REG_FMMU(0), sizeof(fmmus), 0);
-	u32 longest = rig_peek(0, ESC_REG_RAM_SIZE, 1) * 1024 / 3;
+	struct sim_dg dg = SIM_DG(ECAT_BWR, 0, ESC_REG_FMMU(0), sizeof(fmmus), 0);
+	u32 longest = sim_peek(0, ESC_REG_RAM_SIZE, 1) * 1024 / 3;
 
 	fill_fmmus(fmmus, sizeof(fmmus), addr);
 	dg.data = fmmus;
 	machine_send(m, dg, m->slaves);
-	machine_send(m, RIG_DG(ECAT_BWR, 0, ESC_REG_SM(0) + 2, 2, longest), m->slaves);
+	machine_send(m, SIM_DG(ECAT_BWR, 0, ESC_REG_SM(0) + 2, 2, longest), m->slaves);
 }
 
 /* The plan is built, so that undoing it is paid for too. */
@@ -66,13 +66,13 @@ static void prepare(const struct load *load, u32 slaves)
 		for (first = 0; first < slaves; first += ECAT_DATA_MAX) {
 			u32 count = min_t(u32, ECAT_DATA_MAX, slaves - first);
 
-			machine_send(&m, RIG_DG(ECAT_LRW, first, MACHINE_LOGICAL >> 16, count, 0),
+			machine_send(&m, SIM_DG(ECAT_LRW, first, MACHINE_LOGICAL >> 16, count, 0),
 				     3 * count);
 		}
 	}
 	if (load->command == ECAT_LRW)
 		map_badly(&m, load->addr);
-	rig_now += NSEC_PER_MSEC;
+	sim_now += NSEC_PER_MSEC;
 }
 
 static void fill_data(const struct load *load, u8 *data, u32 len)
@@ -92,7 +92,7 @@ static u64 time_once(const struct load *load, u32 slaves, u32 frame_len)
 	u32 i, len = min_t(u32, load->len, ROOM(frame_len) - OVERHEAD);
 	u32 count = ROOM(frame_len) / (OVERHEAD + len), wkc;
 	u8 frame[ESC_FRAME_MAX], data[LONGEST];
-	struct rig_dg dgs[DATAGRAMS_MAX];
+	struct sim_dg dgs[DATAGRAMS_MAX];
 	struct esc_stats stats;
 	u64 start, took;
 	int port;
@@ -100,16 +100,16 @@ static u64 time_once(const struct load *load, u32 slaves, u32 frame_len)
 	prepare(load, slaves);
 	fill_data(load, data, len);
 	for (i = 0; i < count; i++) {
-		dgs[i] = RIG_DG(load->command, 0, load->command == ECAT_LRW ? 0 : load->addr,
+		dgs[i] = SIM_DG(load->command, 0, load->command == ECAT_LRW ? 0 : load->addr,
 				len, 0);
 		dgs[i].data = data;
 	}
-	frame_len = rig_build(frame, dgs, count);
+	frame_len = sim_build(frame, dgs, count);
 	start = timing_cpu();
-	port = esc_frame(rig_seg, 0, frame, frame_len, rig_now);
+	port = esc_frame(sim_seg, 0, frame, frame_len, sim_now);
 	took = timing_cpu() - start;
 	wkc = get_unaligned_le16(frame + MACHINE_DATA_AT + len);
-	esc_get_stats(rig_seg, &stats);
+	esc_get_stats(sim_seg, &stats);
 	machine_expect(port == 0 || stats.overruns == 1, "a frame was lost");
 	machine_expect(port || wkc % slaves == 0, "like slaves did not count alike");
 	return wkc ? took : 0;
@@ -137,7 +137,7 @@ static struct load search(const struct side *side, u8 command)
 	     load.addr = load.addr < REGISTERS_END ? load.addr + 4 :
 						     ALIGN(load.addr + 1, ESC_MEM_RAM)) {
 		side->create(1);
-		if (load.addr < REGISTERS_END && rig_read(0, load.addr, 4) == RIG_REFUSED)
+		if (load.addr < REGISTERS_END && sim_read(0, load.addr, 4) == SIM_REFUSED)
 			continue;
 		for (i = 0; i < ARRAY_SIZE(lens) * CONTENTS; i++) {
 			load.len = lens[i / CONTENTS];

@@ -13,7 +13,7 @@
 #include "ethercat/firmware/node_priv.h"
 #include "fuzz.h"
 #include "lib/internal.h"
-#include "rig.h"
+#include "sim.h"
 
 #define STEPS_MAX	48
 #define HEADER		6
@@ -37,7 +37,7 @@ static int tap[2];
 
 u64 softesc_lock(struct softesc_core *core)
 {
-	return rig_now;
+	return sim_now;
 }
 
 void softesc_unlock(struct softesc_core *core)
@@ -173,16 +173,16 @@ static void run_firmware(void)
 {
 	struct problem why;
 
-	fuzz_now = rig_now;
+	fuzz_now = sim_now;
 	server->pdi_watch.ready(&server->pdi_watch);
 	must_with(server_step(server, 0, &why) >= 0, why.text);
 }
 
 static bool move(u8 command, u16 address, u8 *data, u32 len)
 {
-	struct rig_dg dg = { .cmd = command, .ado = address, .len = len, .data = data };
+	struct sim_dg dg = { .cmd = command, .ado = address, .len = len, .data = data };
 
-	must(rig_frame(0, &dg, 1) == 0);
+	must(sim_frame(0, &dg, 1) == 0);
 	run_firmware();
 	return dg.wkc;
 }
@@ -223,13 +223,13 @@ static void request_state(u8 control)
 	bool outputs;
 
 	if (node->state == ESC_AL_INIT) {
-		rig_sm(0, 0, REQUESTS, request_size, RIG_MAILBOX_OUT);
-		rig_sm(0, 1, REPLIES, reply_size, RIG_MAILBOX_IN);
+		sim_sm(0, 0, REQUESTS, request_size, SIM_MAILBOX_OUT);
+		sim_sm(0, 1, REPLIES, reply_size, SIM_MAILBOX_IN);
 	}
 	if (node->state == ESC_AL_PREOP && control == ESC_AL_SAFEOP &&
 	    !refused(pdo_map_new(&map, node->od, &outputs, &why), &why)) {
 		for (u32 n = 2; n < 4; n++)
-			rig_sm(0, n, node->kind->sii.sms[n].start, pdo_map_bytes(map, n),
+			sim_sm(0, n, node->kind->sii.sms[n].start, pdo_map_bytes(map, n),
 			       node->kind->sii.sms[n].control);
 		pdo_map_free(map);
 	}
@@ -307,17 +307,17 @@ static void step(struct input *in)
 		break;
 	case STEP_REPEAT:
 		number = ESC_REG_SM(1) + ESC_SM_ACTIVATE;
-		move(ECAT_APWR, number, &(u8){ rig_peek(0, number, 1) ^ ESC_SM_REPEAT }, 1);
+		move(ECAT_APWR, number, &(u8){ sim_peek(0, number, 1) ^ ESC_SM_REPEAT }, 1);
 		break;
 	case STEP_STATE:
 		request_state(take(in, 1));
 		break;
 	case STEP_CYCLE:
 		number = take(in, 1);
-		rig_wait(number * number * 10 * NSEC_PER_USEC);
+		sim_wait(number * number * 10 * NSEC_PER_USEC);
 		/* Among the registers, outputs could close the port, and rightly end all talk. */
-		number = max_t(u32, rig_peek(0, ESC_REG_SM(2), 2), ESC_MEM_DIGITAL_IO);
-		put(number, rig_peek(0, ESC_REG_SM(2) + 2, 2) % 1024, in, take(in, 1));
+		number = max_t(u32, sim_peek(0, ESC_REG_SM(2), 2), ESC_MEM_DIGITAL_IO);
+		put(number, sim_peek(0, ESC_REG_SM(2) + 2, 2) % 1024, in, take(in, 1));
 		break;
 	case STEP_REGISTER:
 		number = take(in, 1);
@@ -342,9 +342,9 @@ static void must_recover(void)
 	server_node(server, 0)->faults = (struct node_faults){};
 	request_state(ESC_AL_INIT | ESC_AL_ERROR);
 	for (u32 n = 0; n < 8; n++)
-		rig_set(0, ESC_REG_SM(n) + ESC_SM_ACTIVATE, 1, 0);
+		sim_set(0, ESC_REG_SM(n) + ESC_SM_ACTIVATE, 1, 0);
 	request_state(ESC_AL_PREOP);
-	must(rig_peek(0, ESC_REG_AL_STATUS, 1) == ESC_AL_PREOP);
+	must(sim_peek(0, ESC_REG_AL_STATUS, 1) == ESC_AL_PREOP);
 	post(&(struct input){ upload, sizeof(upload) });
 	do {
 		reply = fetch();
@@ -363,10 +363,10 @@ static void power_on(struct device *dev)
 		put_unaligned_le16(request_size, dev->sii + at + 2);
 		put_unaligned_le16(reply_size, dev->sii + at + 6);
 	}
-	rig_now = fuzz_now;
-	rig_up(&conf, 1);
-	fuzz_now = rig_now;
-	core.esc = rig_seg;
+	sim_now = fuzz_now;
+	sim_up(&conf, 1);
+	fuzz_now = sim_now;
+	core.esc = sim_seg;
 	counter = 0;
 	must_work(server_open(&server, NULL, &net, NULL, &why), &why);
 }

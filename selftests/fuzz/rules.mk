@@ -51,7 +51,7 @@ fuzz:
 
 # The unit tests that drive the controller directly, on a copy of it that counts.
 COVERAGE_PROGS := $(patsubst selftests/unit/%.c,$(O)/coverage/%, \
-	$(shell grep -lE 'include "(rig|model/random)\.h"' selftests/unit/*/*_test.c))
+	$(shell grep -lE 'include "(sim|model/random)\.h"' selftests/unit/*/*_test.c))
 
 $(O)/obj/coverage/%.o: %.c $(FLAGS_STAMP)
 	$(call compile,-O0 --coverage)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The RTFL core: frames, commands and time, in any order. */
 #include "fuzz.h"
-#include "t22_rtfl_rig.h"
+#include "t22_rtfl_sim.h"
 
 enum { OP_FRAME, OP_COMMAND, OP_TIME, OP_READ, OP_FORGET, OPS };
 

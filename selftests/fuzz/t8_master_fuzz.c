@@ -4,7 +4,7 @@
  * have been through, an activation must bring the ring back.
  */
 #include "fuzz.h"
-#include "t8_rig.h"
+#include "t8_sim.h"
 
 #define STEPS_MAX	40
 
@@ -14,7 +14,7 @@ static const struct t8_configuration ring = {
 	5, { { 0x02f3, 0 }, { 0x000c, 0 }, { 0x090b, 1 }, { 0x08bf, 2 }, { 0x04f1, 0 } },
 };
 
-static struct t8_rig rig;
+static struct t8_sim sim;
 static struct t8_sequence seq;
 /* Services that were begun. Each must end in one event. */
 static u32 asked;
@@ -25,7 +25,7 @@ static void take_sequence(struct input *in)
 	const u8 *bytes = take_bytes(in, &len);
 
 	/* What the master has heard last is nearly right, which noise seldom is. */
-	seq = rig.seq;
+	seq = sim.seq;
 	if (how & 1) {
 		seq.kind = how >> 2 & 3;
 		seq.cycle = how >> 4 & 3;
@@ -46,16 +46,16 @@ static void do_fault(struct input *in)
 	fault.bit = take(in, 2);
 	fault.every = take(in, 1);
 	fault.count = take(in, 1);
-	if (t8_tree_add_fault(rig.tree, &fault))
-		t8_tree_clear_faults(rig.tree);
+	if (t8_tree_add_fault(sim.tree, &fault))
+		t8_tree_clear_faults(sim.tree);
 }
 
 static void do_swap(u32 place, u16 code)
 {
-	struct t8_slave_conf conf = t8_rig_conf(code);
+	struct t8_slave_conf conf = t8_sim_conf(code);
 	const char *cause = NULL;
 
-	must(!t8_tree_swap(rig.tree, place, &conf, &cause) || cause);
+	must(!t8_tree_swap(sim.tree, place, &conf, &cause) || cause);
 }
 
 static void do_set(struct input *in)
@@ -69,7 +69,7 @@ static void do_set(struct input *in)
 	conf.loopback_word = take(in, 2);
 	conf.triggered = take(in, 1) & 1;
 	conf.pdl.add_wait = take(in, 1) % 6;
-	must(!t8_master_set(rig.master, &conf) == !t8_master_conf_check(&conf));
+	must(!t8_master_set(sim.master, &conf) == !t8_master_conf_check(&conf));
 }
 
 static void do_call(struct input *in)
@@ -80,28 +80,28 @@ static void do_call(struct input *in)
 	static struct t8_configuration wanted;
 	u32 call = take(in, 1) % 9;
 
-	wanted = call == 8 ? *t8_master_found(rig.master) : ring;
+	wanted = call == 8 ? *t8_master_found(sim.master) : ring;
 	if (call < ARRAY_SIZE(calls)) {
-		calls[call](rig.master);
+		calls[call](sim.master);
 	} else if (call < 6) {
-		asked += !t8_master_scan(rig.master, call & 1);
+		asked += !t8_master_scan(sim.master, call & 1);
 	} else if (call == 6) {
 		wanted.count = take(in, 1) % 7;
 		wanted.slaves[4].level = take(in, 1);
-		asked += !t8_master_activate_part(rig.master, &wanted);
+		asked += !t8_master_activate_part(sim.master, &wanted);
 	} else {
-		asked += !t8_master_activate(rig.master, &wanted);
+		asked += !t8_master_activate(sim.master, &wanted);
 	}
 }
 
 static void do_data(struct input *in)
 {
 	u32 position = take(in, 1) % 8, offset = take(in, 1), len = take(in, 1);
-	struct t8_pdl *pdl = t8_master_pdl(rig.master, position);
+	struct t8_pdl *pdl = t8_master_pdl(sim.master, position);
 	u8 *bytes = take_copy(in, &len);
-	int err = t8_master_put(rig.master, position, offset, bytes, len);
+	int err = t8_master_put(sim.master, position, offset, bytes, len);
 
-	must(err == t8_master_get_inputs(rig.master, position, offset, bytes, len));
+	must(err == t8_master_get_inputs(sim.master, position, offset, bytes, len));
 	if (pdl)
 		t8_pdl_send(pdl, bytes, len, 0);
 	free(bytes);
@@ -113,22 +113,22 @@ static void do_step(struct input *in)
 
 	switch (take(in, 1) % DO_KINDS) {
 	case DO_RUN:
-		for (n = take(in, 1); n && t8_rig_step(&rig, rig.now + NSEC_PER_SEC); n--)
-			must(rig.seq.bits <= T8_BITS_MAX);
+		for (n = take(in, 1); n && t8_sim_step(&sim, sim.now + NSEC_PER_SEC); n--)
+			must(sim.seq.bits <= T8_BITS_MAX);
 		break;
 	case DO_HEAR:
-		if (take(in, 1) & 1 && t8_master_transmit(rig.master, &rig.seq, rig.now))
-			t8_tree_pass(rig.tree, &rig.seq, rig.now, &n);
+		if (take(in, 1) & 1 && t8_master_transmit(sim.master, &sim.seq, sim.now))
+			t8_tree_pass(sim.tree, &sim.seq, sim.now, &n);
 		take_sequence(in);
-		t8_master_receive(rig.master, &seq, rig.now);
+		t8_master_receive(sim.master, &seq, sim.now);
 		break;
 	case DO_PASS:
 		take_sequence(in);
-		t8_tree_pass(rig.tree, &seq, rig.now, &n);
+		t8_tree_pass(sim.tree, &seq, sim.now, &n);
 		must(seq.bits <= T8_BITS_MAX);
 		break;
 	case DO_WAIT:
-		rig.now += take(in, 2) << 14;
+		sim.now += take(in, 2) << 14;
 		break;
 	case DO_FAULT:
 		do_fault(in);
@@ -152,33 +152,33 @@ void fuzz_one(struct input *in)
 {
 	u32 i, place;
 
-	must(t8_rig_init(&rig, ring.slaves, ring.count));
-	must(!(take(in, 1) & 1) || t8_rig_up(&rig));
-	asked = rig.events[T8_EVENT_SCANNED] + rig.events[T8_EVENT_ACTIVATED];
+	must(t8_sim_init(&sim, ring.slaves, ring.count));
+	must(!(take(in, 1) & 1) || t8_sim_up(&sim));
+	asked = sim.events[T8_EVENT_SCANNED] + sim.events[T8_EVENT_ACTIVATED];
 	for (i = 0; in->left && i < STEPS_MAX; i++) {
 		do_step(in);
 		/* A master with nothing to do must not ask to be called at once. */
-		if (!t8_master_transmit(rig.master, &rig.seq, rig.now))
-			must(t8_master_deadline(rig.master) > rig.now);
-		else if (t8_tree_pass(rig.tree, &rig.seq, rig.now, &place) == T8_RETURNED)
-			t8_master_receive(rig.master, &rig.seq, rig.now);
+		if (!t8_master_transmit(sim.master, &sim.seq, sim.now))
+			must(t8_master_deadline(sim.master) > sim.now);
+		else if (t8_tree_pass(sim.tree, &sim.seq, sim.now, &place) == T8_RETURNED)
+			t8_master_receive(sim.master, &sim.seq, sim.now);
 	}
 
-	t8_tree_clear_faults(rig.tree);
+	t8_tree_clear_faults(sim.tree);
 	for (i = 0; i < ring.count; i++)
-		if (t8_slave_conf(t8_tree_slave(rig.tree, i))->code != ring.slaves[i].code)
+		if (t8_slave_conf(t8_tree_slave(sim.tree, i))->code != ring.slaves[i].code)
 			do_swap(i, ring.slaves[i].code);
-	must(!t8_master_set(rig.master, &t8_master_defaults));
-	while (t8_master_state(rig.master) == T8_SCANNING)
-		must(t8_rig_step(&rig, rig.now + RIG_PATIENCE_NS));
-	must(!t8_master_activate(rig.master, &ring));
-	while (t8_master_state(rig.master) == T8_SCANNING)
-		must(t8_rig_step(&rig, rig.now + RIG_PATIENCE_NS));
-	must(!rig.last[T8_EVENT_ACTIVATED].err);
-	must(rig.events[T8_EVENT_SCANNED] + rig.events[T8_EVENT_ACTIVATED] == asked + 1);
-	t8_master_start(rig.master);
-	must(t8_rig_cycles(&rig, 2) && t8_master_state(rig.master) == T8_RUNNING);
-	t8_rig_free(&rig);
+	must(!t8_master_set(sim.master, &t8_master_defaults));
+	while (t8_master_state(sim.master) == T8_SCANNING)
+		must(t8_sim_step(&sim, sim.now + SIM_PATIENCE_NS));
+	must(!t8_master_activate(sim.master, &ring));
+	while (t8_master_state(sim.master) == T8_SCANNING)
+		must(t8_sim_step(&sim, sim.now + SIM_PATIENCE_NS));
+	must(!sim.last[T8_EVENT_ACTIVATED].err);
+	must(sim.events[T8_EVENT_SCANNED] + sim.events[T8_EVENT_ACTIVATED] == asked + 1);
+	t8_master_start(sim.master);
+	must(t8_sim_cycles(&sim, 2) && t8_master_state(sim.master) == T8_RUNNING);
+	t8_sim_free(&sim);
 }
 
 void fuzz_init(void)

@@ -60,7 +60,7 @@ int stress_fork(void)
 void stress_kill(int pid)
 {
 	if (pid > 0 && !kill(pid, SIGKILL))
-		bed_exit_status(pid);
+		dut_exit_status(pid);
 }
 
 static struct nl_sock *route(void)

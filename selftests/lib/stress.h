@@ -3,7 +3,7 @@
 #ifndef _SELFTESTS_STRESS_H
 #define _SELFTESTS_STRESS_H
 
-#include "bed.h"
+#include "dut.h"
 
 /* The number in an environment variable, or @fallback. */
 u32 stress_setting(const char *name, u32 fallback);
@@ -19,7 +19,7 @@ void stress_kill(int pid);
 /* Evaluates to whether @condition came true in time. */
 #define stress_await(condition)						\
 	({								\
-		u64 _end = stress_now_ms() + 3 * BED_PATIENCE_MS;	\
+		u64 _end = stress_now_ms() + 3 * DUT_PATIENCE_MS;	\
 		bool _met;						\
 									\
 		while (!(_met = (condition)) && stress_now_ms() < _end)	\

@@ -14,7 +14,7 @@
 #include <sys/syscall.h>
 #include <linux/genetlink.h>
 
-#include "bed.h"
+#include "dut.h"
 #include "kselftest_harness.h"
 
 #define SLAVES		2
@@ -67,9 +67,9 @@ ssize_t send(int fd, const void *buf, size_t n, int flags)
 	if (!is_swept(fd, buf))
 		return sendto(fd, buf, n, flags, NULL, 0);
 	for (;; sweep.refusals++) {
-		bed_fail_allocation(++sweep.nth);
+		dut_fail_allocation(++sweep.nth);
 		sent = sendto(fd, buf, n, flags, NULL, 0);
-		sweep.done = bed_stop_failing();
+		sweep.done = dut_stop_failing();
 		if (sweep.done || sent < 0 || !take_refusal(fd))
 			return sent;
 	}
@@ -97,15 +97,15 @@ static void sweep_begin(u8 cmd, bool dump)
 	sweep = (struct sweep){ .cmd = cmd, .dump = dump };
 }
 
-static int count_slaves(struct bed *bed)
+static int count_slaves(struct dut *dut)
 {
 	u8 byte = 0;
 
-	return bed_exchange(bed, ECAT_BRD, BED_AT(0, 0), &byte, 1);
+	return dut_exchange(dut, ECAT_BRD, DUT_AT(0, 0), &byte, 1);
 }
 
 FIXTURE(life) {
-	struct bed bed;
+	struct dut dut;
 };
 
 FIXTURE_VARIANT(life) {
@@ -122,14 +122,14 @@ FIXTURE_VARIANT_ADD(life, start_rx) { SOFTESC_HOOK_RX, SOFTESC_CMD_SEGMENT_START
 
 FIXTURE_SETUP(life)
 {
-	if (!bed_can_fail_allocations())
-		SKIP(return, BED_FAILING_NEEDS);
-	ASSERT_EQ(0, bed_enter());
+	if (!dut_can_fail_allocations())
+		SKIP(return, DUT_FAILING_NEEDS);
+	ASSERT_EQ(0, dut_enter());
 }
 
 FIXTURE_TEARDOWN(life)
 {
-	bed_down(&self->bed);
+	dut_down(&self->dut);
 }
 
 TEST_F(life, is_all_or_nothing)
@@ -138,20 +138,20 @@ TEST_F(life, is_all_or_nothing)
 
 	sweep_begin(variant->cmd, false);
 	for (round = 0; sweep_goes_on(_metadata, round); round++) {
-		err = bed_up_named(&self->bed, BED_WIRE, variant->hook, SLAVES);
+		err = dut_up_named(&self->dut, DUT_WIRE, variant->hook, SLAVES);
 		ASSERT_OK_OR_NO_MEMORY(err);
 		if (!err)
-			ASSERT_EQ(SLAVES, count_slaves(&self->bed));
-		bed_down(&self->bed);
-		ASSERT_EQ(0, bed_count_segments());
-		ASSERT_EQ(0, if_nametoindex(BED_WIRE));
+			ASSERT_EQ(SLAVES, count_slaves(&self->dut));
+		dut_down(&self->dut);
+		ASSERT_EQ(0, dut_count_segments());
+		ASSERT_EQ(0, if_nametoindex(DUT_WIRE));
 	}
 	EXPECT_LT(0, sweep.refusals);
 	TH_LOG("%d allocations, %d refusals", sweep.nth - 1, sweep.refusals);
 }
 
 FIXTURE(live) {
-	struct bed bed;
+	struct dut dut;
 	char path[32];
 };
 
@@ -159,17 +159,17 @@ FIXTURE_SETUP(live)
 {
 	const struct softesc_info *info;
 
-	if (!bed_can_fail_allocations())
-		SKIP(return, BED_FAILING_NEEDS);
-	ASSERT_OK(bed_start(&self->bed, SLAVES));
-	ASSERT_EQ(0, bed_map(&self->bed, SLAVES));
-	ASSERT_OK(softesc_info(self->bed.seg, &info));
+	if (!dut_can_fail_allocations())
+		SKIP(return, DUT_FAILING_NEEDS);
+	ASSERT_OK(dut_start(&self->dut, SLAVES));
+	ASSERT_EQ(0, dut_map(&self->dut, SLAVES));
+	ASSERT_OK(softesc_info(self->dut.seg, &info));
 	snprintf(self->path, sizeof(self->path), "/dev/softesc%u", info->id);
 }
 
 FIXTURE_TEARDOWN(live)
 {
-	bed_down(&self->bed);
+	dut_down(&self->dut);
 }
 
 #define SWEEP(command, dump, call)					\
@@ -194,7 +194,7 @@ static int see_fault(const struct softesc_fault *fault, void *count)
 /* A dump that succeeds must be whole. */
 static int dump_segments(void)
 {
-	int count = bed_count_segments();
+	int count = dut_count_segments();
 
 	return count < 0 ? count : count != 1;
 }
@@ -219,7 +219,7 @@ TEST_F(live, requests)
 	struct softesc_fmmu fmmu = { .size = sizeof(fmmu) };
 	struct softesc_port port = { .size = sizeof(port) };
 	struct softesc_sm sm = { .size = sizeof(sm) };
-	struct softesc *seg = self->bed.seg;
+	struct softesc *seg = self->dut.seg;
 	const struct softesc_slave *slave;
 	const struct softesc_info *info;
 	static u8 data[2048];
@@ -231,9 +231,9 @@ TEST_F(live, requests)
 	SWEEP(SLAVE_GET, true, dump_slaves(seg));
 	SWEEP(FAULT_GET, true, dump_faults(seg));
 	SWEEP(FMMU_GET, false, softesc_fmmu_get(seg, 1, 1, &fmmu));
-	EXPECT_EQ(BED_INPUTS, fmmu.physical);
+	EXPECT_EQ(DUT_INPUTS, fmmu.physical);
 	SWEEP(SM_GET, false, softesc_sm_get(seg, 1, 2, &sm));
-	EXPECT_EQ(BED_MAILBOX, sm.start);
+	EXPECT_EQ(DUT_MAILBOX, sm.start);
 	SWEEP(PORT_GET, false, softesc_port_get(seg, 1, 0, &port));
 	SWEEP(MEM_SET, false, softesc_mem_write(seg, 1, 0x1400, "kept", 5, 0));
 	SWEEP(MEM_GET, false, softesc_mem_read(seg, 1, 0x1400, data, sizeof(data)));
@@ -241,7 +241,7 @@ TEST_F(live, requests)
 	SWEEP(SII_SET, false, softesc_sii_write(seg, 1, 0x80, "image", 6, 0));
 	SWEEP(SII_GET, false, softesc_sii_read(seg, 1, 0x80, data, 6));
 	EXPECT_STREQ("image", (char *)data);
-	EXPECT_EQ(SLAVES, count_slaves(&self->bed));
+	EXPECT_EQ(SLAVES, count_slaves(&self->dut));
 }
 
 /* Returns an errno. The claim works only if earlier rounds have let go. */
@@ -280,15 +280,15 @@ TEST_F(live, device_node)
 	ASSERT_EQ(0, use_file(self->path, inputs));
 	do {
 		inputs[0] = ++nth;
-		bed_fail_allocation(nth);
+		dut_fail_allocation(nth);
 		err = use_file(self->path, inputs);
-		left = bed_stop_failing();
+		left = dut_stop_failing();
 		ASSERT_TRUE(!err || (err == ENOMEM && !left))
 			TH_LOG("allocation %d: %s", nth, strerror(err));
 		refusals += !!err;
 	} while (!left);
 	EXPECT_LT(0, refusals);
-	EXPECT_EQ(1, bed_exchange(&self->bed, ECAT_LRD, 4, got, sizeof(got)));
+	EXPECT_EQ(1, dut_exchange(&self->dut, ECAT_LRD, 4, got, sizeof(got)));
 	EXPECT_EQ(0, memcmp(got, inputs, sizeof(got)));
 	TH_LOG("%d allocations, %d refusals", nth - 1, refusals);
 }
@@ -296,7 +296,7 @@ TEST_F(live, device_node)
 /* A BPF program lets go of the module a moment after it is detached. */
 static int unload(void)
 {
-	int tries = BED_PATIENCE_MS / 100;
+	int tries = DUT_PATIENCE_MS / 100;
 
 	while (syscall(SYS_delete_module, "softesc", O_NONBLOCK)) {
 		if (errno != EWOULDBLOCK || !--tries)
@@ -312,21 +312,21 @@ FIXTURE(module) {
 
 FIXTURE_SETUP(module)
 {
-	if (!bed_can_fail_allocations())
-		SKIP(return, BED_FAILING_NEEDS);
+	if (!dut_can_fail_allocations())
+		SKIP(return, DUT_FAILING_NEEDS);
 	if (access(getenv("SOFTESC_MODULE") ?: "", R_OK))
 		SKIP(return, "SOFTESC_MODULE does not name the module");
 	/* Each page of debugging data would be a round. */
 	self->file = memfd_create("softesc.ko", 0);
-	ASSERT_EQ(0, bed_shell("f=$(mktemp); strip -g -o $f \"$SOFTESC_MODULE\"; "
+	ASSERT_EQ(0, dut_shell("f=$(mktemp); strip -g -o $f \"$SOFTESC_MODULE\"; "
 			       "cat $f >/proc/self/fd/%d; rm $f", self->file));
-	ASSERT_EQ(0, bed_enter());
+	ASSERT_EQ(0, dut_enter());
 	ASSERT_EQ(0, unload());
 }
 
 FIXTURE_TEARDOWN(module)
 {
-	EXPECT_EQ(0, bed_shell("[ -d /sys/module/softesc ] || insmod \"$SOFTESC_MODULE\""));
+	EXPECT_EQ(0, dut_shell("[ -d /sys/module/softesc ] || insmod \"$SOFTESC_MODULE\""));
 }
 
 TEST_F(module, loads_or_leaves_nothing)
@@ -334,9 +334,9 @@ TEST_F(module, loads_or_leaves_nothing)
 	int nth = 0, refusals = 0, err, left;
 
 	do {
-		bed_fail_allocation(++nth);
+		dut_fail_allocation(++nth);
 		err = syscall(SYS_finit_module, self->file, "", 0) ? errno : 0;
-		left = bed_stop_failing();
+		left = dut_stop_failing();
 		ASSERT_TRUE(!err || (err == ENOMEM && !left))
 			TH_LOG("allocation %d: %s", nth, strerror(err));
 		refusals += !!err;

@@ -8,7 +8,7 @@
 #include <linux/capability.h>
 #include <linux/pkt_cls.h>
 
-#include "bed.h"
+#include "dut.h"
 #include "kselftest_harness.h"
 
 static void note_skipped(unsigned int hook, const char *cause, void *notes)
@@ -18,23 +18,23 @@ static void note_skipped(unsigned int hook, const char *cause, void *notes)
 
 static int up_auto(const char *port0, char *notes)
 {
-	struct softesc_slave_conf slaves = bed_slaves(1);
-	struct softesc_conf conf = bed_conf(&slaves, 1);
+	struct softesc_slave_conf slaves = dut_slaves(1);
+	struct softesc_conf conf = dut_conf(&slaves, 1);
 	const struct softesc_info *info;
-	struct bed bed;
+	struct dut dut;
 	u8 byte = 0;
 	int hook;
 
 	conf.hook = SOFTESC_HOOK_AUTO;
 	conf.port0 = port0;
-	conf.veth = port0 ? NULL : BED_WIRE;
+	conf.veth = port0 ? NULL : DUT_WIRE;
 	conf.skipped = note_skipped;
 	conf.arg = notes;
-	hook = softesc_up(&bed.seg, &conf) ?: softesc_info(bed.seg, &info) ?: (int)info->hook;
-	bed.wire = bed_socket(BED_WIRE, ECAT_ETHERTYPE);
-	if (hook > 0 && bed_exchange(&bed, ECAT_BRD, 0, &byte, 1) != 1)
+	hook = softesc_up(&dut.seg, &conf) ?: softesc_info(dut.seg, &info) ?: (int)info->hook;
+	dut.wire = dut_socket(DUT_WIRE, ECAT_ETHERTYPE);
+	if (hook > 0 && dut_exchange(&dut, ECAT_BRD, 0, &byte, 1) != 1)
 		hook = -EIO;
-	bed_down(&bed);
+	dut_down(&dut);
 	return hook;
 }
 
@@ -53,8 +53,8 @@ TEST(auto_passes_over_a_busy_xdp)
 	bool btf = !access("/sys/kernel/btf/softesc", F_OK);
 	char notes[512] = "";
 
-	ASSERT_EQ(0, bed_enter());
-	ASSERT_EQ(0, bed_shell("ip link add " BED_WIRE " up type veth peer name port"));
+	ASSERT_EQ(0, dut_enter());
+	ASSERT_EQ(0, dut_shell("ip link add " DUT_WIRE " up type veth peer name port"));
 	ASSERT_EQ(0, bpf_xdp_attach(if_nametoindex("port"),
 				    load_program(BPF_PROG_TYPE_XDP, XDP_PASS), 0, NULL));
 	EXPECT_EQ(btf ? SOFTESC_HOOK_TC : SOFTESC_HOOK_RX, up_auto("port", notes));
@@ -67,36 +67,36 @@ static int says(const struct softesc_iface *port, const char *text, void *words)
 	return !!strstr(text, words);
 }
 
-static int has_warning(struct bed *bed, char *words)
+static int has_warning(struct dut *dut, char *words)
 {
 	const struct softesc_info *info;
 
-	return softesc_info(bed->seg, &info) ?: softesc_for_each_warning(info, says, words);
+	return softesc_info(dut->seg, &info) ?: softesc_for_each_warning(info, says, words);
 }
 
 TEST(programs_that_come_first_are_shown)
 {
-	LIBBPF_OPTS(bpf_link_create_opts, first, .flags = BED_TCX_FIRST);
+	LIBBPF_OPTS(bpf_link_create_opts, first, .flags = DUT_TCX_FIRST);
 	const struct softesc_info *info;
-	struct bed bed;
+	struct dut dut;
 	int port;
 
 	if (access("/sys/kernel/btf/softesc", F_OK))
 		SKIP(return, "the module has no BTF");
-	ASSERT_OK(bed_enter() ?: bed_up_named(&bed, BED_WIRE, SOFTESC_HOOK_TC, 1));
-	ASSERT_OK(softesc_info(bed.seg, &info));
+	ASSERT_OK(dut_enter() ?: dut_up_named(&dut, DUT_WIRE, SOFTESC_HOOK_TC, 1));
+	ASSERT_OK(softesc_info(dut.seg, &info));
 	port = info->port0->ifindex;
-	EXPECT_EQ(0, has_warning(&bed, ""));
+	EXPECT_EQ(0, has_warning(&dut, ""));
 
-	ASSERT_OK(softesc_info(bed.seg, &info));
+	ASSERT_OK(softesc_info(dut.seg, &info));
 	if (info->port0->tcx) {
 		ASSERT_LE(0, bpf_link_create(load_program(BPF_PROG_TYPE_SCHED_CLS, TC_ACT_SHOT),
-					     port, BED_TCX_INGRESS, &first));
-		EXPECT_EQ(1, has_warning(&bed, "a tcx program runs before"));
+					     port, DUT_TCX_INGRESS, &first));
+		EXPECT_EQ(1, has_warning(&dut, "a tcx program runs before"));
 	}
 	ASSERT_EQ(0, bpf_xdp_attach(port, load_program(BPF_PROG_TYPE_XDP, XDP_DROP), 0, NULL));
-	EXPECT_EQ(1, has_warning(&bed, "an XDP program runs before"));
-	bed_down(&bed);
+	EXPECT_EQ(1, has_warning(&dut, "an XDP program runs before"));
+	dut_down(&dut);
 }
 
 static int newest_link(void)
@@ -111,16 +111,16 @@ static int newest_link(void)
 /* As "bpftool link detach" does. */
 TEST(a_detached_link_is_survived_and_shown)
 {
-	struct bed bed;
+	struct dut dut;
 	u8 byte = 0;
 
 	if (access("/sys/kernel/btf/softesc", F_OK) || access("/run/job", F_OK))
 		SKIP(return, "needs module BTF, and a guest in which every BPF link is ours");
-	ASSERT_OK(bed_enter() ?: bed_up_named(&bed, BED_WIRE, SOFTESC_HOOK_XDP, 2));
+	ASSERT_OK(dut_enter() ?: dut_up_named(&dut, DUT_WIRE, SOFTESC_HOOK_XDP, 2));
 	ASSERT_EQ(0, bpf_link_detach(newest_link()));
-	EXPECT_EQ(2, bed_exchange(&bed, ECAT_BRD, 0, &byte, 1));
-	EXPECT_EQ(1, has_warning(&bed, "missed the xdp hook"));
-	bed_down(&bed);
+	EXPECT_EQ(2, dut_exchange(&dut, ECAT_BRD, 0, &byte, 1));
+	EXPECT_EQ(1, has_warning(&dut, "missed the xdp hook"));
+	dut_down(&dut);
 }
 
 TEST(auto_without_the_right_to_bpf)
@@ -130,7 +130,7 @@ TEST(auto_without_the_right_to_bpf)
 	struct __user_cap_data_struct caps[2] = { { .effective = kept, .permitted = kept } };
 	char notes[512] = "";
 
-	ASSERT_EQ(0, bed_enter());
+	ASSERT_EQ(0, dut_enter());
 	ASSERT_EQ(0, syscall(SYS_capset, &header, caps));
 	EXPECT_EQ(SOFTESC_HOOK_RX, up_auto(NULL, notes))
 		TH_LOG("%s", softesc_error());
@@ -140,8 +140,8 @@ TEST(auto_without_the_right_to_bpf)
 
 static const char *up_on(unsigned int hook, const char *veth, struct softesc **seg)
 {
-	struct softesc_slave_conf slaves = bed_slaves(1);
-	struct softesc_conf conf = bed_conf(&slaves, 1);
+	struct softesc_slave_conf slaves = dut_slaves(1);
+	struct softesc_conf conf = dut_conf(&slaves, 1);
 	const struct softesc_info *info;
 
 	conf.hook = hook;
@@ -151,17 +151,17 @@ static const char *up_on(unsigned int hook, const char *veth, struct softesc **s
 
 TEST(module_and_engines_share_names_and_ports)
 {
-	struct softesc_slave_conf slaves = bed_slaves(1);
-	struct softesc_conf conf = bed_conf(&slaves, 1);
+	struct softesc_slave_conf slaves = dut_slaves(1);
+	struct softesc_conf conf = dut_conf(&slaves, 1);
 	const struct softesc_info *info;
 	struct softesc *segs[3];
 	int i;
 
-	ASSERT_EQ(0, bed_enter());
+	ASSERT_EQ(0, dut_enter());
 	EXPECT_STREQ("softesc0", up_on(SOFTESC_HOOK_USER, "ecat0", &segs[0]));
 	EXPECT_STREQ("softesc1", up_on(SOFTESC_HOOK_RX, "ecat1", &segs[1]));
 	EXPECT_STREQ("softesc2", up_on(SOFTESC_HOOK_USER, "ecat2", &segs[2]));
-	ASSERT_EQ(3, bed_count_segments());
+	ASSERT_EQ(3, dut_count_segments());
 
 	for (i = 0; i < 2; i++) {
 		ASSERT_OK(softesc_info(segs[i], &info));

@@ -6,7 +6,7 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 
-#include "bed.h"
+#include "dut.h"
 #include "kselftest_harness.h"
 
 #define SLAVES	3
@@ -15,7 +15,7 @@
 #define EXPECT_ERRNO(err, call) EXPECT_EQ(err, (long)(call) == -1 ? errno : 0)
 
 FIXTURE(dev) {
-	struct bed bed;
+	struct dut dut;
 	char path[32];
 	int fd;
 };
@@ -24,9 +24,9 @@ FIXTURE_SETUP(dev)
 {
 	const struct softesc_info *info;
 
-	ASSERT_OK(bed_start(&self->bed, SLAVES));
-	ASSERT_EQ(0, bed_map(&self->bed, SLAVES));
-	ASSERT_OK(softesc_info(self->bed.seg, &info));
+	ASSERT_OK(dut_start(&self->dut, SLAVES));
+	ASSERT_EQ(0, dut_map(&self->dut, SLAVES));
+	ASSERT_OK(softesc_info(self->dut.seg, &info));
 	snprintf(self->path, sizeof(self->path), "/dev/softesc%u", info->id);
 	self->fd = open(self->path, O_RDWR);
 	ASSERT_LE(0, self->fd);
@@ -35,7 +35,7 @@ FIXTURE_SETUP(dev)
 FIXTURE_TEARDOWN(dev)
 {
 	close(self->fd);
-	bed_down(&self->bed);
+	dut_down(&self->dut);
 }
 
 static int claim(int fd, u32 first)
@@ -62,24 +62,24 @@ TEST_F(dev, is_a_file_of_slaves)
 	EXPECT_EQ(0x10000, lseek(self->fd, 0, SEEK_CUR));
 	EXPECT_EQ(4, pread(self->fd, bytes, 4, SOFTESC_OFFSET(2, ESC_REG_FMMU(1))));
 	EXPECT_EQ(8 * 2 + 4, get_unaligned_le32(bytes));
-	EXPECT_EQ(0, bed_shell("[ $(hexdump %s | tail -n 1) = 0030000 ]", self->path));
+	EXPECT_EQ(0, dut_shell("[ $(hexdump %s | tail -n 1) = 0030000 ]", self->path));
 }
 
 TEST_F(dev, a_claim_turns_reads_into_accesses)
 {
-	off_t mailbox = SOFTESC_OFFSET(1, BED_MAILBOX);
+	off_t mailbox = SOFTESC_OFFSET(1, DUT_MAILBOX);
 	u8 letter[8] = "mailbox", got[8];
 
-	EXPECT_EQ(1, bed_exchange(&self->bed, ECAT_APWR, BED_AT(1, BED_MAILBOX), letter, 8));
+	EXPECT_EQ(1, dut_exchange(&self->dut, ECAT_APWR, DUT_AT(1, DUT_MAILBOX), letter, 8));
 	EXPECT_EQ(8, pread(self->fd, got, 8, mailbox));
-	EXPECT_ERRNO(EPERM, pwrite(self->fd, "WXYZ", 4, SOFTESC_OFFSET(1, BED_INPUTS)));
+	EXPECT_ERRNO(EPERM, pwrite(self->fd, "WXYZ", 4, SOFTESC_OFFSET(1, DUT_INPUTS)));
 
 	ASSERT_EQ(0, claim(self->fd, 1));
 	EXPECT_EQ(8, pread(self->fd, got, 8, mailbox));
 	EXPECT_STREQ("mailbox", (char *)got);
 	EXPECT_ERRNO(ENODATA, pread(self->fd, got, 8, mailbox));
-	EXPECT_EQ(4, pwrite(self->fd, "WXYZ", 4, SOFTESC_OFFSET(1, BED_INPUTS)));
-	EXPECT_EQ(1, bed_exchange(&self->bed, ECAT_LRD, 12, got, 4));
+	EXPECT_EQ(4, pwrite(self->fd, "WXYZ", 4, SOFTESC_OFFSET(1, DUT_INPUTS)));
+	EXPECT_EQ(1, dut_exchange(&self->dut, ECAT_LRD, 12, got, 4));
 	EXPECT_EQ(0, memcmp(got, "WXYZ", 4));
 }
 
@@ -94,8 +94,8 @@ TEST_F(dev, mapping_is_exact_and_outlives_all)
 	/* More rounds than there are buffers. */
 	for (round = 1; round <= 7; round++) {
 		value = round;
-		ASSERT_EQ(1, bed_exchange(&self->bed, ECAT_LWR, 16, &value, 4));
-		EXPECT_EQ(0, memcmp(map + SOFTESC_OFFSET(2, BED_OUTPUTS), &round, 4));
+		ASSERT_EQ(1, dut_exchange(&self->dut, ECAT_LWR, 16, &value, 4));
+		EXPECT_EQ(0, memcmp(map + SOFTESC_OFFSET(2, DUT_OUTPUTS), &round, 4));
 	}
 	/* All but the clock, which has moved on. */
 	ASSERT_EQ(sizeof(copy), pread(self->fd, copy, sizeof(copy), SOFTESC_OFFSET(2, 0)));
@@ -106,7 +106,7 @@ TEST_F(dev, mapping_is_exact_and_outlives_all)
 	EXPECT_ERRNO(EPERM, mmap(NULL, SIZE, PROT_WRITE, MAP_SHARED, self->fd, 0));
 	EXPECT_ERRNO(ENXIO, mmap(NULL, SIZE + 1, PROT_READ, MAP_SHARED, self->fd, 0));
 
-	bed_down(&self->bed);
+	dut_down(&self->dut);
 	EXPECT_ERRNO(ENOENT, open(self->path, O_RDONLY));
 	EXPECT_ERRNO(ENODEV, read(self->fd, copy, 1));
 	EXPECT_ERRNO(ENODEV, mmap(NULL, SIZE, PROT_READ, MAP_SHARED, self->fd, 0));
@@ -114,7 +114,7 @@ TEST_F(dev, mapping_is_exact_and_outlives_all)
 	EXPECT_EQ(POLLHUP | POLLERR, watch.revents);
 	close(self->fd);
 	self->fd = -1;
-	EXPECT_EQ(0, memcmp(map + SOFTESC_OFFSET(2, BED_OUTPUTS), &value, 4));
+	EXPECT_EQ(0, memcmp(map + SOFTESC_OFFSET(2, DUT_OUTPUTS), &value, 4));
 	/* A page that had not been touched. */
 	EXPECT_EQ(8, map[SOFTESC_OFFSET(1, ESC_REG_FMMU(0))]);
 }
@@ -182,7 +182,7 @@ TEST_F(dev, serves_a_32_bit_program)
 #ifndef __x86_64__
 	SKIP(return, "the program is for x86");
 #endif
-	EXPECT_EQ(0, bed_shell("\"$(dirname \"$(readlink /proc/%d/exe)\")\"/i386 <>%s", getpid(),
+	EXPECT_EQ(0, dut_shell("\"$(dirname \"$(readlink /proc/%d/exe)\")\"/i386 <>%s", getpid(),
 			       self->path));
 }
 

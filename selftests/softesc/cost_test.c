@@ -9,7 +9,7 @@
 #include <stdarg.h>
 #include <sys/stat.h>
 
-#include "bed.h"
+#include "dut.h"
 #include "kselftest_harness.h"
 
 #define TRACEFS		"/sys/kernel/tracing/"
@@ -29,7 +29,7 @@ struct tally {
 };
 
 FIXTURE(cost) {
-	struct bed beds[2];
+	struct dut duts[2];
 	struct tally tally;
 	bool xdp;
 	int cpu;
@@ -67,17 +67,17 @@ static int pin(int cpu)
 }
 
 /* One LRW for all slaves. */
-static int cycle(struct bed *bed)
+static int cycle(struct dut *dut)
 {
 	u8 image[8 * SLAVES] = {};
 
-	return bed_exchange(bed, ECAT_LRW, 0, image, sizeof(image)) == 3 * SLAVES ? 0 : -1;
+	return dut_exchange(dut, ECAT_LRW, 0, image, sizeof(image)) == 3 * SLAVES ? 0 : -1;
 }
 
-static int start(struct bed *bed, const char *name, bool xdp)
+static int start(struct dut *dut, const char *name, bool xdp)
 {
-	return bed_up_named(bed, name, xdp ? SOFTESC_HOOK_XDP : SOFTESC_HOOK_RX, SLAVES) ?:
-	       bed_operate(bed, SLAVES);
+	return dut_up_named(dut, name, xdp ? SOFTESC_HOOK_XDP : SOFTESC_HOOK_RX, SLAVES) ?:
+	       dut_operate(dut, SLAVES);
 }
 
 FIXTURE_SETUP(cost)
@@ -88,8 +88,8 @@ FIXTURE_SETUP(cost)
 	/* A veth delivers on the sender's CPU, so one CPU's trace has it all. */
 	self->cpu = sched_getcpu();
 	ASSERT_EQ(0, pin(self->cpu));
-	ASSERT_EQ(0, bed_enter());
-	ASSERT_OK(start(&self->beds[0], "first", self->xdp));
+	ASSERT_EQ(0, dut_enter());
+	ASSERT_OK(start(&self->duts[0], "first", self->xdp));
 
 	remove_probes();
 	ASSERT_EQ(0, mkdir(TRACEFS INSTANCE, 0700));
@@ -103,8 +103,8 @@ FIXTURE_SETUP(cost)
 FIXTURE_TEARDOWN(cost)
 {
 	remove_probes();
-	bed_down(&self->beds[0]);
-	bed_down(&self->beds[1]);
+	dut_down(&self->duts[0]);
+	dut_down(&self->duts[1]);
 }
 
 static int trace_on(void)
@@ -152,7 +152,7 @@ TEST_F(cost, xdp_allocates_nothing)
 	ASSERT_EQ(0, tell(INSTANCE "set_event", "kmalloc kmem_cache_alloc mm_page_alloc\n"));
 	ASSERT_EQ(0, trace_on());
 	for (i = 0; i < FRAMES; i++)
-		ASSERT_EQ(0, cycle(&self->beds[0]));
+		ASSERT_EQ(0, cycle(&self->duts[0]));
 	ASSERT_EQ(0, trace_off(&self->tally, self->cpu));
 
 	ASSERT_EQ(FRAMES, self->tally.frames);
@@ -168,21 +168,21 @@ TEST_F(cost, segments_share_no_lock)
 	struct tally *tally = &self->tally;
 	u32 i;
 
-	if (!bed_shell("uname -v | grep -q PREEMPT_RT"))
+	if (!dut_shell("uname -v | grep -q PREEMPT_RT"))
 		SKIP(return, "counts raw spinlocks, which a segment's is not under PREEMPT_RT");
-	if (bed_shell("grep -qw _raw_spin_lock /proc/kallsyms"))
+	if (dut_shell("grep -qw _raw_spin_lock /proc/kallsyms"))
 		SKIP(return, "counts calls of spin_lock(), which this kernel inlines");
-	ASSERT_OK(start(&self->beds[1], "second", self->xdp));
+	ASSERT_OK(start(&self->duts[1], "second", self->xdp));
 	for (i = 0; i < ARRAY_SIZE(kinds); i++)
 		ASSERT_EQ(0, tell("kprobe_events",
 				  "p:" GROUP "/spin%s _raw_spin_lock%s lock=$arg1\n",
 				  kinds[i], kinds[i]));
 	/* A frame that starts a watchdog sets the timer, under its CPU's lock. */
 	for (i = 0; i < 6; i++)
-		ASSERT_EQ(0, cycle(&self->beds[i % 2]));
+		ASSERT_EQ(0, cycle(&self->duts[i % 2]));
 	ASSERT_EQ(0, trace_on());
 	for (i = 0; i < 2 * FRAMES; i++)
-		ASSERT_EQ(0, cycle(&self->beds[i % 2]));
+		ASSERT_EQ(0, cycle(&self->duts[i % 2]));
 	ASSERT_EQ(0, trace_off(tally, self->cpu));
 
 	ASSERT_EQ(2 * FRAMES, tally->frames);
@@ -203,7 +203,7 @@ static void serve(struct softesc_pdi *pdi, int report)
 		ops[i] = (struct softesc_op){
 			.code = SOFTESC_OP_OUTPUTS, .position = i, .offset = 4 * i, .len = 4,
 		};
-	while (softesc_pdi_wait(pdi, BED_PATIENCE_MS) == 1 &&
+	while (softesc_pdi_wait(pdi, DUT_PATIENCE_MS) == 1 &&
 	       !softesc_pdi_batch(pdi, ops, SLAVES, data, sizeof(data)) &&
 	       write(report, "", 1) == 1)
 		;
@@ -232,13 +232,13 @@ TEST_F(cost, one_wake_up_a_frame)
 	for (i = 0; i < FRAMES; i++) {
 		/* Lets it fall asleep, which it must have for at least one frame. */
 		usleep(10000);
-		ASSERT_EQ(0, cycle(&self->beds[0]));
+		ASSERT_EQ(0, cycle(&self->duts[0]));
 		ASSERT_EQ(1, read(report[0], &byte, 1));
 	}
 	ASSERT_EQ(0, trace_off(&self->tally, self->cpu));
-	bed_down(&self->beds[0]);
+	dut_down(&self->duts[0]);
 	EXPECT_EQ(0, read(report[0], &byte, 1));
-	EXPECT_EQ(0, bed_exit_status(pid));
+	EXPECT_EQ(0, dut_exit_status(pid));
 
 	ASSERT_EQ(FRAMES, self->tally.frames);
 	for (i = 0; i < FRAMES; i++) {

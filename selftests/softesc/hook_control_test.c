@@ -1,33 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The control half of the library. */
 
-#include "bed.h"
+#include "dut.h"
 #include "kselftest_harness.h"
 
 #define NOBODY	65534
 
 FIXTURE(control) {
-	struct bed bed;
+	struct dut dut;
 };
 
 FIXTURE_SETUP(control)
 {
-	ASSERT_OK(bed_start(&self->bed, 2));
+	ASSERT_OK(dut_start(&self->dut, 2));
 }
 
 FIXTURE_TEARDOWN(control)
 {
-	bed_down(&self->bed);
+	dut_down(&self->dut);
 }
 
 TEST_F(control, memory)
 {
 	static u8 all[SOFTESC_SLAVE_SPAN];
-	struct softesc *seg = self->bed.seg;
+	struct softesc *seg = self->dut.seg;
 	u8 bytes[2] = {};
 
 	ASSERT_OK(softesc_mem_write(seg, 1, ESC_REG_STATION, "\x34\x12", 2, 0));
-	EXPECT_EQ(1, bed_exchange(&self->bed, ECAT_FPRD, 0x1234, bytes, 1));
+	EXPECT_EQ(1, dut_exchange(&self->dut, ECAT_FPRD, 0x1234, bytes, 1));
 
 	/* The status code is the PDI's to write. */
 	EXPECT_REFUSED(EACCES, "slave 1: that", softesc_mem_write(seg, 1, 0x134, "\x1b", 1, 0));
@@ -46,16 +46,16 @@ TEST_F(control, units)
 	struct softesc_fmmu fmmu = { .size = sizeof(fmmu) };
 	struct softesc_port port = { .size = sizeof(port) };
 	struct softesc_sm sm = { .size = sizeof(sm) };
-	struct softesc *seg = self->bed.seg;
+	struct softesc *seg = self->dut.seg;
 	u8 image[4] = {};
 
-	ASSERT_EQ(0, bed_map(&self->bed, 2));
+	ASSERT_EQ(0, dut_map(&self->dut, 2));
 	fmmu.given = SOFTESC_GIVEN(SOFTESC_A_FMMU_LOGICAL);
 	fmmu.logical = 0x80000000;
 	ASSERT_OK(softesc_fmmu_set(seg, 1, 0, &fmmu));
-	EXPECT_EQ(1, bed_exchange(&self->bed, ECAT_LWR, 0x80000000, image, 4));
+	EXPECT_EQ(1, dut_exchange(&self->dut, ECAT_LWR, 0x80000000, image, 4));
 	ASSERT_OK(softesc_fmmu_get(seg, 1, 0, &fmmu));
-	EXPECT_EQ(BED_OUTPUTS, fmmu.physical);
+	EXPECT_EQ(DUT_OUTPUTS, fmmu.physical);
 	EXPECT_EQ(7, fmmu.end_bit);
 	EXPECT_EQ(1, fmmu.write);
 	fmmu.given = SOFTESC_GIVEN(SOFTESC_A_FMMU_END_BIT);
@@ -79,7 +79,7 @@ TEST_F(control, units)
 	port.given = SOFTESC_GIVEN(SOFTESC_A_PORT_LOOP);
 	port.loop = ESC_LOOP_CLOSED;
 	ASSERT_OK(softesc_port_set(seg, 0, 1, &port));
-	EXPECT_EQ(1, bed_exchange(&self->bed, ECAT_BRD, 0, image, 1));
+	EXPECT_EQ(1, dut_exchange(&self->dut, ECAT_BRD, 0, image, 1));
 	ASSERT_OK(softesc_port_get(seg, 0, 1, &port));
 	EXPECT_EQ(ESC_LOOP_CLOSED, port.loop);
 	EXPECT_EQ(1, port.closed);
@@ -92,30 +92,30 @@ TEST_F(control, events)
 	u8 state[2] = { ESC_AL_PREOP };
 	struct softesc_monitor *mon;
 
-	bed_down(&self->bed);
+	dut_down(&self->dut);
 	ASSERT_OK(softesc_monitor_open(&mon));
 	EXPECT_EQ(0, softesc_monitor_next(mon, &event, 0));
-	ASSERT_OK(bed_up(&self->bed, NULL, 2));
-	ASSERT_EQ(1, softesc_monitor_next(mon, &event, BED_PATIENCE_MS));
+	ASSERT_OK(dut_up(&self->dut, NULL, 2));
+	ASSERT_EQ(1, softesc_monitor_next(mon, &event, DUT_PATIENCE_MS));
 	EXPECT_EQ(SOFTESC_EVENT_UP, event->type);
 
-	EXPECT_EQ(1, bed_exchange(&self->bed, ECAT_APWR, BED_AT(1, ESC_REG_AL_CONTROL), state, 2));
-	ASSERT_EQ(1, softesc_monitor_next(mon, &event, BED_PATIENCE_MS));
+	EXPECT_EQ(1, dut_exchange(&self->dut, ECAT_APWR, DUT_AT(1, ESC_REG_AL_CONTROL), state, 2));
+	ASSERT_EQ(1, softesc_monitor_next(mon, &event, DUT_PATIENCE_MS));
 	EXPECT_EQ(SOFTESC_EVENT_SLAVE, event->type);
 	EXPECT_EQ(SOFTESC_NOTICE_STATE, event->notice);
 	EXPECT_EQ(1, event->position);
 	EXPECT_EQ(ESC_AL_PREOP, event->value);
 
-	bed_down(&self->bed);
-	ASSERT_EQ(1, softesc_monitor_next(mon, &event, BED_PATIENCE_MS));
+	dut_down(&self->dut);
+	ASSERT_EQ(1, softesc_monitor_next(mon, &event, DUT_PATIENCE_MS));
 	EXPECT_EQ(SOFTESC_EVENT_DOWN, event->type);
 	softesc_monitor_close(mon);
 }
 
 TEST_F(control, names_and_stale_handles)
 {
-	struct softesc_slave_conf slaves = bed_slaves(1);
-	struct softesc_conf conf = bed_conf(&slaves, 1);
+	struct softesc_slave_conf slaves = dut_slaves(1);
+	struct softesc_conf conf = dut_conf(&slaves, 1);
 	struct softesc *first, *second;
 
 	conf.veth = "ecat1";
@@ -144,17 +144,17 @@ TEST_F(control, needs_cap_net_admin)
 	if (!pid) {
 		ASSERT_EQ(0, setuid(NOBODY));
 		/* An engine checks who connects, not who sends. */
-		if (bed_on_engine())
-			ASSERT_OK(softesc_open(&self->bed.seg, NULL));
-		ASSERT_OK(softesc_slave_get(self->bed.seg, 0, &slave));
+		if (dut_on_engine())
+			ASSERT_OK(softesc_open(&self->dut.seg, NULL));
+		ASSERT_OK(softesc_slave_get(self->dut.seg, 0, &slave));
 		EXPECT_REFUSED(EPERM, "not permitted",
-			       softesc_mem_read(self->bed.seg, 0, 0, &byte, 1));
-		EXPECT_REFUSED(EPERM, "not permitted", softesc_down(self->bed.seg));
-		EXPECT_REFUSED(EPERM, "CAP_NET_ADMIN", bed_up(&(struct bed){}, NULL, 1));
+			       softesc_mem_read(self->dut.seg, 0, 0, &byte, 1));
+		EXPECT_REFUSED(EPERM, "not permitted", softesc_down(self->dut.seg));
+		EXPECT_REFUSED(EPERM, "CAP_NET_ADMIN", dut_up(&(struct dut){}, NULL, 1));
 		_exit(_metadata->exit_code);
 	}
-	EXPECT_EQ(0, bed_exit_status(pid));
-	EXPECT_EQ(1, bed_count_segments());
+	EXPECT_EQ(0, dut_exit_status(pid));
+	EXPECT_EQ(1, dut_count_segments());
 }
 
 static int check_label(const struct softesc_slave *slave, void *next)
@@ -169,18 +169,18 @@ TEST(thousands_of_distinct_slaves)
 {
 	static struct softesc_slave_conf slaves[2048];
 	static char labels[ARRAY_SIZE(slaves)][8];
-	struct softesc_conf conf = bed_conf(slaves, ARRAY_SIZE(slaves));
+	struct softesc_conf conf = dut_conf(slaves, ARRAY_SIZE(slaves));
 	struct softesc *seg;
 	u32 i, seen = 0;
 
-	ASSERT_EQ(0, bed_enter());
+	ASSERT_EQ(0, dut_enter());
 	for (i = 0; i < ARRAY_SIZE(slaves); i++) {
 		snprintf(labels[i], sizeof(labels[i]), "%u", i);
-		slaves[i] = bed_slaves(2);
+		slaves[i] = dut_slaves(2);
 		slaves[i].label = labels[i];
 	}
-	slaves[2047].count = bed_on_engine() ? 65536 - 4094 : 3;
-	EXPECT_REFUSED(E2BIG, bed_on_engine() ? "65535" : "max_slaves", softesc_up(&seg, &conf));
+	slaves[2047].count = dut_on_engine() ? 65536 - 4094 : 3;
+	EXPECT_REFUSED(E2BIG, dut_on_engine() ? "65535" : "max_slaves", softesc_up(&seg, &conf));
 	slaves[2047].count = 2;
 	ASSERT_OK(softesc_up(&seg, &conf));
 	EXPECT_EQ(0, softesc_for_each_slave(seg, check_label, &seen));
@@ -196,8 +196,8 @@ TEST(profile_and_largest_sii)
 		.given = SOFTESC_GIVEN(SOFTESC_A_PROFILE_FMMUS),
 		.fmmus = 259,
 	};
-	struct softesc_slave_conf slaves = bed_slaves(1);
-	struct softesc_conf conf = bed_conf(&slaves, 1);
+	struct softesc_slave_conf slaves = dut_slaves(1);
+	struct softesc_conf conf = dut_conf(&slaves, 1);
 	const struct softesc_slave *slave;
 	struct softesc *seg;
 	size_t i;
@@ -207,7 +207,7 @@ TEST(profile_and_largest_sii)
 	slaves.profile = &profile;
 	slaves.sii = image;
 	slaves.sii_len = sizeof(image);
-	ASSERT_EQ(0, bed_enter());
+	ASSERT_EQ(0, dut_enter());
 	EXPECT_REFUSED(ERANGE, "fmmus is above 16", softesc_up(&seg, &conf));
 	profile.fmmus = 3;
 	conf.size = 0;
@@ -227,9 +227,9 @@ TEST(profile_and_largest_sii)
 	EXPECT_EQ(0, memcmp(image, back, sizeof(image)));
 	EXPECT_REFUSED(EBADMSG, "checksum",
 		       softesc_sii_write(seg, 0, 0, NULL, 0, SOFTESC_SII_RELOAD));
-	ASSERT_OK(softesc_sii_write(seg, 0, 0, bed_sii, sizeof(bed_sii), SOFTESC_SII_RELOAD));
+	ASSERT_OK(softesc_sii_write(seg, 0, 0, dut_sii, sizeof(dut_sii), SOFTESC_SII_RELOAD));
 	ASSERT_OK(softesc_mem_read(seg, 0, ESC_REG_PDI_CONTROL, back, 1));
-	EXPECT_EQ(bed_sii[0], back[0]);
+	EXPECT_EQ(dut_sii[0], back[0]);
 	ASSERT_OK(softesc_down(seg));
 }
 

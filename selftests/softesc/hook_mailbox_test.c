@@ -4,25 +4,25 @@
 #include <softesc/mailbox.h>
 #include <softesc/netvar.h>
 
-#include "bed.h"
+#include "dut.h"
 #include "kselftest_harness.h"
 
 #define SIZE	16
-#define IN	BED_AT(1, 0x1000)
-#define OUT	BED_AT(1, 0x1080)
+#define IN	DUT_AT(1, 0x1000)
+#define OUT	DUT_AT(1, 0x1080)
 
 FIXTURE(mailbox) {
-	struct bed bed;
+	struct dut dut;
 };
 
 FIXTURE_SETUP(mailbox)
 {
-	ASSERT_OK(bed_start(&self->bed, 2));
+	ASSERT_OK(dut_start(&self->dut, 2));
 }
 
 FIXTURE_TEARDOWN(mailbox)
 {
-	bed_down(&self->bed);
+	dut_down(&self->dut);
 }
 
 TEST_F(mailbox, request_reply_and_repeat)
@@ -31,7 +31,7 @@ TEST_F(mailbox, request_reply_and_repeat)
 	u8 request[SIZE] = { 2, 0, 0, 0, 0, 0x53, 'h', 'i' }, got[SIZE] = {}, byte = 3;
 	struct softesc_mailbox_conf conf = { .size = sizeof(conf), .position = 1 };
 	const struct softesc_mail *mail;
-	struct bed *bed = &self->bed;
+	struct dut *dut = &self->dut;
 	struct softesc_mailbox *mbx;
 
 	ASSERT_OK(softesc_pdi_open(&conf.pdi, NULL));
@@ -40,29 +40,29 @@ TEST_F(mailbox, request_reply_and_repeat)
 	ASSERT_OK(softesc_pdi_claim(conf.pdi, 1, 1, SOFTESC_MAILBOX_EVENTS, 0));
 	ASSERT_OK(softesc_mailbox_start(mbx));
 
-	ASSERT_EQ(1, bed_exchange(bed, ECAT_APWR, BED_AT(1, ESC_REG_SM(0)), sms, sizeof(sms)));
-	ASSERT_EQ(1, bed_exchange(bed, ECAT_APWR, IN, request, SIZE));
-	ASSERT_EQ(1, softesc_mailbox_receive(mbx, &mail, BED_PATIENCE_MS));
+	ASSERT_EQ(1, dut_exchange(dut, ECAT_APWR, DUT_AT(1, ESC_REG_SM(0)), sms, sizeof(sms)));
+	ASSERT_EQ(1, dut_exchange(dut, ECAT_APWR, IN, request, SIZE));
+	ASSERT_EQ(1, softesc_mailbox_receive(mbx, &mail, DUT_PATIENCE_MS));
 	ASSERT_OK(softesc_mailbox_send(mbx, mail));
 	ASSERT_OK(softesc_mailbox_send(mbx, mail));
-	ASSERT_EQ(1, bed_exchange(bed, ECAT_APRD, OUT, got, SIZE));
+	ASSERT_EQ(1, dut_exchange(dut, ECAT_APRD, OUT, got, SIZE));
 	EXPECT_EQ(0, memcmp(got, "\2\0\0\0\0\x13hi", 8));
 
 	/* The same request is dropped, and the second reply takes the mailbox. */
-	ASSERT_EQ(1, bed_exchange(bed, ECAT_APWR, IN, request, SIZE));
+	ASSERT_EQ(1, dut_exchange(dut, ECAT_APWR, IN, request, SIZE));
 	EXPECT_EQ(0, softesc_mailbox_receive(mbx, &mail, 0));
 
-	ASSERT_EQ(1, bed_exchange(bed, ECAT_APWR, BED_AT(1, 0x080e), &byte, 1));
-	EXPECT_EQ(1, softesc_pdi_wait(conf.pdi, BED_PATIENCE_MS));
+	ASSERT_EQ(1, dut_exchange(dut, ECAT_APWR, DUT_AT(1, 0x080e), &byte, 1));
+	EXPECT_EQ(1, softesc_pdi_wait(conf.pdi, DUT_PATIENCE_MS));
 	EXPECT_EQ(0, softesc_mailbox_receive(mbx, &mail, 0));
-	ASSERT_EQ(1, bed_exchange(bed, ECAT_APRD, BED_AT(1, 0x080f), &byte, 1));
+	ASSERT_EQ(1, dut_exchange(dut, ECAT_APRD, DUT_AT(1, 0x080f), &byte, 1));
 	EXPECT_EQ(2, byte);
 	for (u32 counter = 1; counter <= 2; counter++) {
-		ASSERT_EQ(1, bed_exchange(bed, ECAT_APRD, OUT, got, SIZE));
+		ASSERT_EQ(1, dut_exchange(dut, ECAT_APRD, OUT, got, SIZE));
 		EXPECT_EQ(counter << 4 | 3, got[5]);
 		EXPECT_EQ(0, softesc_mailbox_receive(mbx, &mail, 1));
 	}
-	EXPECT_EQ(0, bed_exchange(bed, ECAT_APRD, OUT, got, SIZE));
+	EXPECT_EQ(0, dut_exchange(dut, ECAT_APRD, OUT, got, SIZE));
 	EXPECT_EQ(0, softesc_pdi_wait(conf.pdi, 0));
 	softesc_mailbox_close(mbx);
 	softesc_pdi_close(conf.pdi);
@@ -90,23 +90,23 @@ TEST_F(mailbox, frames_reach_the_host_of_a_port)
 	const struct softesc_info *info;
 	int pid;
 
-	ASSERT_OK(softesc_info(self->bed.seg, &info));
+	ASSERT_OK(softesc_info(self->dut.seg, &info));
 	ASSERT_OK(open_wire(&subscriber, info->port0->name, SOFTESC_WIRE_SUBSCRIBER));
 	ASSERT_OK(open_wire(&server, info->port0->name, SOFTESC_WIRE_SERVER));
-	ASSERT_OK(open_wire(&publisher, bed_master(), SOFTESC_WIRE_PUBLISHER));
-	ASSERT_OK(open_wire(&client, bed_master(), SOFTESC_WIRE_CLIENT));
+	ASSERT_OK(open_wire(&publisher, dut_master(), SOFTESC_WIRE_PUBLISHER));
+	ASSERT_OK(open_wire(&client, dut_master(), SOFTESC_WIRE_CLIENT));
 
 	ASSERT_OK(softesc_netvar_publish(publisher, NULL, 9, &var, 1));
-	ASSERT_EQ(1, softesc_netvar_next(subscriber, &heard, BED_PATIENCE_MS));
+	ASSERT_EQ(1, softesc_netvar_next(subscriber, &heard, DUT_PATIENCE_MS));
 	EXPECT_EQ(7, heard->index);
 	EXPECT_EQ(9, heard->cycle);
 
 	pid = fork();
 	if (!pid)
-		_exit(softesc_mail_serve(server, 0, echo, NULL, BED_PATIENCE_MS));
-	ASSERT_OK(softesc_mail_ask(client, &request, &answer, BED_PATIENCE_MS));
+		_exit(softesc_mail_serve(server, 0, echo, NULL, DUT_PATIENCE_MS));
+	ASSERT_OK(softesc_mail_ask(client, &request, &answer, DUT_PATIENCE_MS));
 	EXPECT_EQ('m', *(const char *)answer->data);
-	EXPECT_EQ(1, bed_exit_status(pid));
+	EXPECT_EQ(1, dut_exit_status(pid));
 
 	softesc_wire_close(publisher);
 	softesc_wire_close(subscriber);

@@ -3,28 +3,28 @@
 
 #include <sys/epoll.h>
 
-#include "bed.h"
+#include "dut.h"
 #include "kselftest_harness.h"
 
 #define SLAVES	3
 #define MANY	1000
 
 FIXTURE(pdi) {
-	struct bed bed;
+	struct dut dut;
 	struct softesc_pdi *pdi;
 };
 
 FIXTURE_SETUP(pdi)
 {
-	ASSERT_OK(bed_start(&self->bed, SLAVES));
-	ASSERT_EQ(0, bed_map(&self->bed, SLAVES));
+	ASSERT_OK(dut_start(&self->dut, SLAVES));
+	ASSERT_EQ(0, dut_map(&self->dut, SLAVES));
 	ASSERT_OK(softesc_pdi_open(&self->pdi, NULL));
 }
 
 FIXTURE_TEARDOWN(pdi)
 {
 	softesc_pdi_close(self->pdi);
-	bed_down(&self->bed);
+	dut_down(&self->dut);
 }
 
 TEST_F(pdi, trades_process_data)
@@ -38,13 +38,13 @@ TEST_F(pdi, trades_process_data)
 	EXPECT_EQ(4, softesc_pdi_inputs(self->pdi, 1, "WXYZ and more", 13, NULL));
 
 	/* A slave that is not claimed wakes nobody. */
-	EXPECT_EQ(1, bed_exchange(&self->bed, ECAT_LWR, 0, image, 4));
+	EXPECT_EQ(1, dut_exchange(&self->dut, ECAT_LWR, 0, image, 4));
 	EXPECT_EQ(0, softesc_pdi_wait(self->pdi, 0));
 
-	waiter = bed_waiter(self->pdi);
-	EXPECT_EQ(3, bed_exchange(&self->bed, ECAT_LRW, 8, image, sizeof(image)));
+	waiter = dut_waiter(self->pdi);
+	EXPECT_EQ(3, dut_exchange(&self->dut, ECAT_LRW, 8, image, sizeof(image)));
 	EXPECT_EQ(0, memcmp(image, "abcdWXYZ", 8));
-	EXPECT_EQ(1, bed_exit_status(waiter));
+	EXPECT_EQ(1, dut_exit_status(waiter));
 
 	EXPECT_EQ(4, softesc_pdi_outputs(self->pdi, 1, bytes, sizeof(bytes), &op));
 	EXPECT_STREQ("abcd456789", (char *)bytes);
@@ -65,11 +65,11 @@ TEST_F(pdi, inputs_can_end_with_the_claim)
 	ASSERT_OK(softesc_pdi_claim(self->pdi, 1, 1, 0, 0));
 	EXPECT_EQ(4, softesc_pdi_inputs(self->pdi, 0, "gone", 4, NULL));
 	EXPECT_EQ(4, softesc_pdi_inputs(self->pdi, 1, "kept", 4, NULL));
-	EXPECT_EQ(2, bed_exchange(&self->bed, ECAT_LRD, 0, image, sizeof(image)));
+	EXPECT_EQ(2, dut_exchange(&self->dut, ECAT_LRD, 0, image, sizeof(image)));
 	EXPECT_EQ(0, memcmp(image + 4, "gone", 4));
 
 	ASSERT_OK(softesc_pdi_release(self->pdi, 0, SLAVES));
-	EXPECT_EQ(2, bed_exchange(&self->bed, ECAT_LRD, 0, image, sizeof(image)));
+	EXPECT_EQ(2, dut_exchange(&self->dut, ECAT_LRD, 0, image, sizeof(image)));
 	EXPECT_EQ(0, get_unaligned_le32(image + 4));
 	EXPECT_EQ(0, memcmp(image + 12, "kept", 4));
 }
@@ -84,7 +84,7 @@ TEST_F(pdi, inputs_can_end_with_the_watchdog)
 	EXPECT_EQ(4, softesc_pdi_inputs(self->pdi, 1, "kept", 4, NULL));
 	/* 6.3.2: it takes 100 ms. */
 	usleep(150000);
-	EXPECT_EQ(2, bed_exchange(&self->bed, ECAT_LRD, 0, image, sizeof(image)));
+	EXPECT_EQ(2, dut_exchange(&self->dut, ECAT_LRD, 0, image, sizeof(image)));
 	EXPECT_EQ(0, get_unaligned_le32(image + 4));
 	EXPECT_EQ(0, memcmp(image + 12, "kept", 4));
 }
@@ -99,21 +99,21 @@ TEST_F(pdi, mailbox_and_its_event)
 	ASSERT_OK(softesc_pdi_claim(self->pdi, 0, SLAVES, ESC_AL_EVENT_SM(2), 0));
 	ASSERT_EQ(0, epoll_ctl(loop, EPOLL_CTL_ADD, softesc_pdi_fd(self->pdi), &event));
 	EXPECT_EQ(0, epoll_wait(loop, &event, 1, 0));
-	EXPECT_REFUSED(ENODATA, "empty", softesc_pdi_read(self->pdi, 2, BED_MAILBOX, got, 8));
+	EXPECT_REFUSED(ENODATA, "empty", softesc_pdi_read(self->pdi, 2, DUT_MAILBOX, got, 8));
 
-	EXPECT_EQ(1, bed_exchange(&self->bed, ECAT_APWR, BED_AT(2, BED_MAILBOX), letter, 8));
-	EXPECT_EQ(1, epoll_wait(loop, &event, 1, BED_PATIENCE_MS));
+	EXPECT_EQ(1, dut_exchange(&self->dut, ECAT_APWR, DUT_AT(2, DUT_MAILBOX), letter, 8));
+	EXPECT_EQ(1, epoll_wait(loop, &event, 1, DUT_PATIENCE_MS));
 	ASSERT_OK(softesc_pdi_batch(self->pdi, &look, 1, NULL, 0));
 	EXPECT_EQ(SOFTESC_STATUS_PENDING, look.status);
 	EXPECT_NE(0, look.events & ESC_AL_EVENT_SM(2));
 
 	/* A peek leaves it full, and a read empties it. */
-	EXPECT_EQ(8, softesc_pdi_peek(self->pdi, 2, BED_MAILBOX, got, 8));
-	EXPECT_EQ(0, bed_exchange(&self->bed, ECAT_APWR, BED_AT(2, BED_MAILBOX), letter, 8));
-	EXPECT_EQ(8, softesc_pdi_read(self->pdi, 2, BED_MAILBOX, got, 8));
+	EXPECT_EQ(8, softesc_pdi_peek(self->pdi, 2, DUT_MAILBOX, got, 8));
+	EXPECT_EQ(0, dut_exchange(&self->dut, ECAT_APWR, DUT_AT(2, DUT_MAILBOX), letter, 8));
+	EXPECT_EQ(8, softesc_pdi_read(self->pdi, 2, DUT_MAILBOX, got, 8));
 	EXPECT_STREQ("mailbox", (char *)got);
 	EXPECT_EQ(0, epoll_wait(loop, &event, 1, 0));
-	EXPECT_EQ(1, bed_exchange(&self->bed, ECAT_APWR, BED_AT(2, BED_MAILBOX), letter, 8));
+	EXPECT_EQ(1, dut_exchange(&self->dut, ECAT_APWR, DUT_AT(2, DUT_MAILBOX), letter, 8));
 }
 
 TEST_F(pdi, claims_are_exclusive)
@@ -124,7 +124,7 @@ TEST_F(pdi, claims_are_exclusive)
 
 	ASSERT_OK(softesc_pdi_open(&rival, NULL));
 	ASSERT_OK(softesc_pdi_claim(rival, 1, 1, ESC_AL_EVENT_CONTROL, 0));
-	ASSERT_OK(softesc_slave_get(self->bed.seg, 1, &slave));
+	ASSERT_OK(softesc_slave_get(self->dut.seg, 1, &slave));
 	EXPECT_EQ(1, slave->claimed);
 
 	/* A claim that fails takes nothing, and a release frees only one's own. */
@@ -177,12 +177,12 @@ TEST_F(pdi, watchdog_wakes_without_a_frame)
 	struct softesc_op op;
 	u8 image[4] = {};
 
-	ASSERT_OK(softesc_sm_set(self->bed.seg, 0, 0, &sm));
+	ASSERT_OK(softesc_sm_set(self->dut.seg, 0, 0, &sm));
 	sm.enable = 1;
-	ASSERT_OK(softesc_sm_set(self->bed.seg, 0, 0, &sm));
+	ASSERT_OK(softesc_sm_set(self->dut.seg, 0, 0, &sm));
 	ASSERT_OK(softesc_pdi_claim(self->pdi, 0, 1, ESC_AL_EVENT_WATCHDOG, 0));
 	EXPECT_EQ(0, softesc_pdi_wait(self->pdi, 0));
-	EXPECT_EQ(1, bed_exchange(&self->bed, ECAT_LWR, 0, image, 4));
+	EXPECT_EQ(1, dut_exchange(&self->dut, ECAT_LWR, 0, image, 4));
 	alarm(5);
 	EXPECT_EQ(1, softesc_pdi_wait(self->pdi, -1));
 	EXPECT_EQ(4, softesc_pdi_outputs(self->pdi, 0, image, 4, &op));
@@ -191,11 +191,11 @@ TEST_F(pdi, watchdog_wakes_without_a_frame)
 
 TEST_F(pdi, down_wakes_with_enodev)
 {
-	int waiter = bed_waiter(self->pdi);
+	int waiter = dut_waiter(self->pdi);
 	u8 byte;
 
-	bed_down(&self->bed);
-	EXPECT_EQ(ENODEV, bed_exit_status(waiter));
+	dut_down(&self->dut);
+	EXPECT_EQ(ENODEV, dut_exit_status(waiter));
 	EXPECT_REFUSED(ENODEV, "gone", softesc_pdi_peek(self->pdi, 0, 0, &byte, 1));
 	EXPECT_REFUSED(ENODEV, "gone", softesc_pdi_claim(self->pdi, 0, 1, 0, 0));
 }
@@ -210,7 +210,7 @@ TEST_F(pdi, example_gateway)
 	for (tries = 0; tries < 1000; tries++) {
 		for (i = 0; i < 8 * SLAVES; i++)
 			image[i] = i % 8 < 4 ? 0xf0 + i : 0;
-		ASSERT_EQ(3 * SLAVES, bed_exchange(&self->bed, ECAT_LRW, 0, image, sizeof(image)));
+		ASSERT_EQ(3 * SLAVES, dut_exchange(&self->dut, ECAT_LRW, 0, image, sizeof(image)));
 		if (image[8 * SLAVES - 1] == (u8)(image[8 * SLAVES - 5] + 1))
 			break;
 		usleep(10000);
@@ -219,8 +219,8 @@ TEST_F(pdi, example_gateway)
 		if (i % 8 >= 4)
 			EXPECT_EQ((u8)(0xf0 + i - 4 + 1), image[i]);
 	}
-	bed_down(&self->bed);
-	EXPECT_EQ(0, bed_exit_status(pid));
+	dut_down(&self->dut);
+	EXPECT_EQ(0, dut_exit_status(pid));
 }
 
 TEST(one_batch_serves_a_thousand_slaves)
@@ -228,11 +228,11 @@ TEST(one_batch_serves_a_thousand_slaves)
 	static struct softesc_op ops[2 * MANY];
 	static u32 data[2 * MANY], image[2 * MANY];
 	struct softesc_pdi *pdi;
-	struct bed bed;
+	struct dut dut;
 	u32 i;
 
-	ASSERT_OK(bed_start(&bed, MANY));
-	ASSERT_EQ(0, bed_map(&bed, MANY));
+	ASSERT_OK(dut_start(&dut, MANY));
+	ASSERT_EQ(0, dut_map(&dut, MANY));
 	ASSERT_OK(softesc_pdi_open(&pdi, NULL));
 	ASSERT_OK(softesc_pdi_claim(pdi, 0, MANY, 0, SOFTESC_CLAIM_OUTPUTS));
 	for (i = 0; i < 2 * MANY; i++) {
@@ -245,18 +245,18 @@ TEST(one_batch_serves_a_thousand_slaves)
 	}
 
 	for (i = 0; i < MANY; i += 100)
-		ASSERT_EQ(100, bed_exchange(&bed, ECAT_LWR, 8 * i, &image[2 * i], 800));
+		ASSERT_EQ(100, dut_exchange(&dut, ECAT_LWR, 8 * i, &image[2 * i], 800));
 	ASSERT_OK(softesc_pdi_batch(pdi, ops, 2 * MANY, data, sizeof(data)));
 	EXPECT_EQ(0, softesc_pdi_wait(pdi, 0));
 	for (i = 0; i < MANY; i += 100)
-		ASSERT_EQ(100, bed_exchange(&bed, ECAT_LRD, 8 * i, &image[2 * i], 800));
+		ASSERT_EQ(100, dut_exchange(&dut, ECAT_LRD, 8 * i, &image[2 * i], 800));
 
 	for (i = 0; i < 2 * MANY; i++) {
 		ASSERT_EQ(4, ops[i].result);
 		ASSERT_EQ(~i, data[i]);
 		ASSERT_EQ(~i, image[i]);
 	}
-	bed_down(&bed);
+	dut_down(&dut);
 }
 
 TEST_HARNESS_MAIN

@@ -16,20 +16,20 @@
 static const u8 zeros[SOFTESC_SLAVE_SPAN];
 
 FIXTURE(hostile) {
-	struct bed bed;
+	struct dut dut;
 	struct softesc_pdi *pdi;
 };
 
 FIXTURE_SETUP(hostile)
 {
-	ASSERT_EQ(0, bed_enter());
+	ASSERT_EQ(0, dut_enter());
 	/* The test must get its turns on the very CPU that has the timer. */
 	stress_pin(0);
 }
 
 FIXTURE_TEARDOWN(hostile)
 {
-	bed_down(&self->bed);
+	dut_down(&self->dut);
 	softesc_pdi_close(self->pdi);
 }
 
@@ -39,12 +39,12 @@ static int claim_all(struct softesc_pdi **pdi, u32 events)
 	       softesc_pdi_claim(*pdi, 0, softesc_pdi_slaves(*pdi), events, 0);
 }
 
-static int write_all(struct bed *bed, u16 address, u64 value, u16 len)
+static int write_all(struct dut *dut, u16 address, u64 value, u16 len)
 {
 	u8 data[sizeof(value)];
 
 	put_unaligned_le64(value, data);
-	return bed_exchange(bed, ECAT_BWR, BED_AT(0, address), data, len);
+	return dut_exchange(dut, ECAT_BWR, DUT_AT(0, address), data, len);
 }
 
 /* Returns how many slaves have a bit of @mask in that byte, which the read acknowledges. */
@@ -70,57 +70,57 @@ TEST_F(hostile, a_sync_cycle_of_one_nanosecond)
 {
 	const u8 both = ESC_SYNC_CYCLIC | ESC_SYNC_ENABLE(0) | ESC_SYNC_ENABLE(1);
 	const u64 start = 1ULL << 60;
-	struct bed *bed = &self->bed;
+	struct dut *dut = &self->dut;
 
-	ASSERT_OK(bed_up(bed, NULL, LINE) ?: claim_all(&self->pdi, ESC_AL_EVENT_SYNC0));
-	ASSERT_EQ(LINE, write_all(bed, ESC_REG_SYNC_CYCLE(0), 1, 8));
-	ASSERT_EQ(LINE, write_all(bed, ESC_REG_SYNC0_START, start, 8));
-	ASSERT_EQ(LINE, write_all(bed, ESC_REG_SYNC_ACTIVATE, both, 1));
+	ASSERT_OK(dut_up(dut, NULL, LINE) ?: claim_all(&self->pdi, ESC_AL_EVENT_SYNC0));
+	ASSERT_EQ(LINE, write_all(dut, ESC_REG_SYNC_CYCLE(0), 1, 8));
+	ASSERT_EQ(LINE, write_all(dut, ESC_REG_SYNC0_START, start, 8));
+	ASSERT_EQ(LINE, write_all(dut, ESC_REG_SYNC_ACTIVATE, both, 1));
 	/* The clocks jump past the start, and so owe billions of pulses. */
-	ASSERT_EQ(LINE, write_all(bed, ESC_REG_DC_OFFSET, start + (1ULL << 40), 8));
+	ASSERT_EQ(LINE, write_all(dut, ESC_REG_DC_OFFSET, start + (1ULL << 40), 8));
 
 	for (u32 cycle = 0; cycle < CYCLES; cycle++) {
-		ASSERT_EQ(1, softesc_pdi_wait(self->pdi, BED_PATIENCE_MS));
+		ASSERT_EQ(1, softesc_pdi_wait(self->pdi, DUT_PATIENCE_MS));
 		ASSERT_EQ(LINE, read_all(self->pdi, ESC_REG_SYNC_STATUS(0), 1));
 		ASSERT_EQ(LINE, read_all(self->pdi, ESC_REG_SYNC_STATUS(1), 1));
-		ASSERT_EQ(LINE, write_all(bed, ESC_MEM_RAM, cycle, 1));
+		ASSERT_EQ(LINE, write_all(dut, ESC_MEM_RAM, cycle, 1));
 	}
-	ASSERT_OK(softesc_down(bed->seg));
+	ASSERT_OK(softesc_down(dut->seg));
 }
 
 TEST_F(hostile, watchdogs_of_one_tick)
 {
 	struct softesc_monitor *monitor;
-	struct bed *bed = &self->bed;
+	struct dut *dut = &self->dut;
 	u8 image[8 * LINE] = {}, count;
 
-	ASSERT_OK(bed_up(bed, NULL, LINE) ?: bed_operate(bed, LINE) ?:
+	ASSERT_OK(dut_up(dut, NULL, LINE) ?: dut_operate(dut, LINE) ?:
 		  claim_all(&self->pdi, ESC_AL_EVENT_WATCHDOG) ?: softesc_monitor_open(&monitor));
-	ASSERT_EQ(LINE, write_all(bed, ESC_REG_WD_DIVIDER, 0, 2));
-	ASSERT_EQ(LINE, write_all(bed, ESC_REG_WD_PDI_TIME, 1, 2));
-	ASSERT_EQ(LINE, write_all(bed, ESC_REG_WD_SM_TIME, 1, 2));
+	ASSERT_EQ(LINE, write_all(dut, ESC_REG_WD_DIVIDER, 0, 2));
+	ASSERT_EQ(LINE, write_all(dut, ESC_REG_WD_PDI_TIME, 1, 2));
+	ASSERT_EQ(LINE, write_all(dut, ESC_REG_WD_SM_TIME, 1, 2));
 
 	for (u32 cycle = 0; cycle < CYCLES; cycle++) {
 		ASSERT_EQ(0, read_all(self->pdi, ESC_REG_WD_SM_STATUS, ESC_WD_OK));
-		ASSERT_EQ(3 * LINE, bed_exchange(bed, ECAT_LRW, 0, image, sizeof(image)));
-		ASSERT_EQ(1, softesc_pdi_wait(self->pdi, BED_PATIENCE_MS));
+		ASSERT_EQ(3 * LINE, dut_exchange(dut, ECAT_LRW, 0, image, sizeof(image)));
+		ASSERT_EQ(1, softesc_pdi_wait(self->pdi, DUT_PATIENCE_MS));
 	}
 	/* Once for the new period, and once after each frame. */
-	ASSERT_OK(softesc_mem_read(bed->seg, LINE - 1, ESC_REG_WD_SM_COUNT, &count, 1));
+	ASSERT_OK(softesc_mem_read(dut->seg, LINE - 1, ESC_REG_WD_SM_COUNT, &count, 1));
 	EXPECT_EQ(1 + CYCLES, count);
-	ASSERT_OK(softesc_down(bed->seg));
+	ASSERT_OK(softesc_down(dut->seg));
 	softesc_monitor_close(monitor);
 }
 
 /* The kernel hands out first the pages that were freed last. */
-static int up_in_poison(struct bed *bed)
+static int up_in_poison(struct dut *dut)
 {
 	const struct softesc_profile profile = {
 		.size = sizeof(profile), .given = SOFTESC_GIVEN(SOFTESC_A_PROFILE_RAM_KIB),
 		.ram_kib = 1,
 	};
-	struct softesc_slave_conf slaves = bed_slaves(2);
-	struct softesc_conf conf = bed_conf(&slaves, 1);
+	struct softesc_slave_conf slaves = dut_slaves(2);
+	struct softesc_conf conf = dut_conf(&slaves, 1);
 	const size_t size = 8 << 20;
 	u8 *pages = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 	int err;
@@ -130,8 +130,8 @@ static int up_in_poison(struct bed *bed)
 	madvise(pages, size, MADV_NOHUGEPAGE);
 	munmap(memset(pages, POISON, size), size);
 	slaves.profile = &profile;
-	err = softesc_up(&bed->seg, &conf);
-	bed->wire = bed_socket(BED_WIRE, ECAT_ETHERTYPE);
+	err = softesc_up(&dut->seg, &conf);
+	dut->wire = dut_socket(DUT_WIRE, ECAT_ETHERTYPE);
 	return err;
 }
 
@@ -150,7 +150,7 @@ TEST_F(hostile, new_memory_is_blank_by_every_way_in)
 	const u8 *mapping;
 	int fd;
 
-	ASSERT_OK(up_in_poison(&self->bed) ?: softesc_pdi_open(&self->pdi, NULL));
+	ASSERT_OK(up_in_poison(&self->dut) ?: softesc_pdi_open(&self->pdi, NULL));
 	fd = softesc_pdi_fd(self->pdi);
 	mapping = mmap(NULL, SOFTESC_OFFSET(2, 0), PROT_READ, MAP_SHARED, fd, 0);
 	ASSERT_NE(MAP_FAILED, mapping);
@@ -159,11 +159,11 @@ TEST_F(hostile, new_memory_is_blank_by_every_way_in)
 		ASSERT_EQ(sizeof(memory),
 			  pread(fd, memory, sizeof(memory), SOFTESC_OFFSET(pos, 0)));
 		EXPECT_TRUE(is_blank(memory));
-		ASSERT_OK(softesc_mem_read(self->bed.seg, pos, 0, memory, sizeof(memory)));
+		ASSERT_OK(softesc_mem_read(self->dut.seg, pos, 0, memory, sizeof(memory)));
 		EXPECT_TRUE(is_blank(memory));
 
-		ASSERT_OK(softesc_sii_read(self->bed.seg, pos, 0, memory, 2048));
-		for (u32 at = sizeof(bed_sii); at < 2048; at++)
+		ASSERT_OK(softesc_sii_read(self->dut.seg, pos, 0, memory, 2048));
+		for (u32 at = sizeof(dut_sii); at < 2048; at++)
 			ASSERT_EQ(0xff, memory[at]);
 	}
 	memset(&info, POISON, sizeof(info));
@@ -176,7 +176,7 @@ static u16 near_one_of(const u16 edges[4])
 	return edges[stress_roll(4)] - stress_roll(4);
 }
 
-static int configure_badly(struct bed *bed)
+static int configure_badly(struct dut *dut)
 {
 	static const u16 starts[] = { ESC_MEM_RAM + 3, RAM_END + 1, 2 * ESC_MEM_RAM, 0xffff };
 	static const u16 lengths[] = { 3, 1024 / 3 + 2, 1026, 0xffff };
@@ -196,22 +196,22 @@ static int configure_badly(struct bed *bed)
 		sms[n][ESC_SM_CONTROL] = stress_roll(256);
 		sms[n][ESC_SM_ACTIVATE] = stress_roll(256);
 	}
-	return bed_exchange(bed, ECAT_BWR, BED_AT(0, ESC_REG_FMMU(0)), fmmus, sizeof(fmmus)) +
-	       bed_exchange(bed, ECAT_BWR, BED_AT(0, ESC_REG_SM(0)), sms, sizeof(sms));
+	return dut_exchange(dut, ECAT_BWR, DUT_AT(0, ESC_REG_FMMU(0)), fmmus, sizeof(fmmus)) +
+	       dut_exchange(dut, ECAT_BWR, DUT_AT(0, ESC_REG_SM(0)), sms, sizeof(sms));
 }
 
 /* Only zeros are written, so any other byte has come from outside the RAM. */
 TEST_F(hostile, units_at_the_edges_reach_only_ram)
 {
-	struct bed *bed = &self->bed;
+	struct dut *dut = &self->dut;
 	u8 data[ECAT_DATA_MAX] = {};
 	u32 served = 0, len = sizeof(data);
 
-	ASSERT_OK(up_in_poison(bed) ?: claim_all(&self->pdi, 0));
+	ASSERT_OK(up_in_poison(dut) ?: claim_all(&self->pdi, 0));
 	for (u32 round = 0; round < 4 * CYCLES; round++) {
-		ASSERT_EQ(4, configure_badly(bed));
+		ASSERT_EQ(4, configure_badly(dut));
 		for (u32 i = 0; i < 3; i++) {
-			int wkc = bed_exchange(bed, ECAT_LRW, i ? 0 : -8, data, len);
+			int wkc = dut_exchange(dut, ECAT_LRW, i ? 0 : -8, data, len);
 
 			ASSERT_LE(0, wkc);
 			served += !!wkc;

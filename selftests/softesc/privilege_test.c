@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
-#include "bed.h"
+#include "dut.h"
 #include "lib/internal.h"
 #include "kselftest_harness.h"
 
@@ -81,7 +81,7 @@ static void expect_only_looking(struct __test_metadata *_metadata, struct sesc_c
 
 /* A segment of root's. It ends with its namespace, which the test's process holds. */
 FIXTURE(host) {
-	struct bed bed;
+	struct dut dut;
 	char node[32];
 	u32 id;
 };
@@ -90,7 +90,7 @@ FIXTURE_SETUP(host)
 {
 	const struct softesc_info *info;
 
-	ASSERT_OK(bed_start(&self->bed, 1) ?: softesc_info(self->bed.seg, &info));
+	ASSERT_OK(dut_start(&self->dut, 1) ?: softesc_info(self->dut.seg, &info));
 	self->id = info->id;
 	snprintf(self->node, sizeof(self->node), "/dev/softesc%u", info->id);
 }
@@ -104,13 +104,13 @@ TEST_F(host, no_socket_lends_a_right)
 	struct sesc_channel roots, ours;
 
 	ASSERT_OK(sesc_kernel_connect(&roots, false));
-	ASSERT_EQ(0, bed_become(USER));
+	ASSERT_EQ(0, dut_become(USER));
 	ASSERT_OK(sesc_kernel_connect(&ours, false));
 	expect_only_looking(_metadata, &roots);
 	expect_only_looking(_metadata, &ours);
 
 	/* With every capability, but over another namespace. */
-	ASSERT_EQ(0, bed_enter_own_namespaces());
+	ASSERT_EQ(0, dut_enter_own_namespaces());
 	expect_only_looking(_metadata, &roots);
 	expect_only_looking(_metadata, &ours);
 	EXPECT_EQ(-EPERM, ask_about(&roots, SOFTESC_CMD_SEGMENT_DEL, self->id));
@@ -128,15 +128,15 @@ TEST_F(host, is_unseen_from_a_user_namespace)
 
 	ASSERT_EQ(0, stat(self->node, &node));
 	ASSERT_OK(softesc_monitor_open(&outside));
-	ASSERT_EQ(0, bed_become(USER) ?: bed_enter_own_namespaces());
+	ASSERT_EQ(0, dut_become(USER) ?: dut_enter_own_namespaces());
 	ASSERT_OK(softesc_monitor_open(&inside) ?: sesc_kernel_connect(&chan, false));
 
-	EXPECT_EQ(0, bed_count_segments());
+	EXPECT_EQ(0, dut_count_segments());
 	EXPECT_EQ(-ENODEV, ask_about(&chan, SOFTESC_CMD_SEGMENT_GET, self->id));
 	EXPECT_EQ(-ENODEV, ask_about(&chan, SOFTESC_CMD_SEGMENT_DEL, self->id));
 
-	ASSERT_EQ(1, bed_exchange(&self->bed, ECAT_BWR, BED_AT(0, ESC_REG_AL_CONTROL), state, 2));
-	EXPECT_EQ(1, softesc_monitor_next(outside, &event, BED_PATIENCE_MS));
+	ASSERT_EQ(1, dut_exchange(&self->dut, ECAT_BWR, DUT_AT(0, ESC_REG_AL_CONTROL), state, 2));
+	EXPECT_EQ(1, softesc_monitor_next(outside, &event, DUT_PATIENCE_MS));
 	EXPECT_EQ(0, softesc_monitor_next(inside, &event, 50));
 
 	ASSERT_EQ(0, mount("sysfs", "/sys", "sysfs", 0, NULL));
@@ -150,7 +150,7 @@ TEST_F(host, node_is_closed_to_others)
 {
 	struct softesc_pdi *pdi;
 
-	ASSERT_EQ(0, bed_become(USER));
+	ASSERT_EQ(0, dut_become(USER));
 	EXPECT_EQ(-1, open(self->node, O_RDONLY));
 	EXPECT_REFUSED(EACCES, self->node, softesc_pdi_open(&pdi, NULL));
 }
@@ -160,9 +160,9 @@ TEST_F(host, no_mode_opens_the_node_to_a_user_namespace)
 	struct softesc_pdi *handed, *pdi;
 	char path[32];
 
-	ASSERT_EQ(0, chmod(self->node, 0666) ?: bed_become(USER));
+	ASSERT_EQ(0, chmod(self->node, 0666) ?: dut_become(USER));
 	ASSERT_OK(softesc_pdi_open(&handed, self->node));
-	ASSERT_EQ(0, bed_enter_own_namespaces());
+	ASSERT_EQ(0, dut_enter_own_namespaces());
 	EXPECT_REFUSED(EACCES, self->node, softesc_pdi_open(&pdi, self->node));
 
 	/* An open file is a right that was given, and yields no second one. */
@@ -178,12 +178,12 @@ TEST(a_user_has_a_share_of_the_ids)
 
 	if (!pid) {
 		/* The namespaces of other tests may still be dying. */
-		ASSERT_EQ(0, bed_become(USER + 1) ?: bed_enter_own_namespaces());
+		ASSERT_EQ(0, dut_become(USER + 1) ?: dut_enter_own_namespaces());
 		ASSERT_OK(sesc_kernel_connect(&chan, false));
 		for (int i = 0; i < SEGMENTS_MAX; i++)
 			ASSERT_OK(ask(&chan, SOFTESC_CMD_SEGMENT_NEW, 0));
 		EXPECT_REFUSED(EDQUOT, "max_user_segments", new_draft(&chan));
-		ASSERT_EQ(0, bed_enter_own_namespaces());
+		ASSERT_EQ(0, dut_enter_own_namespaces());
 		ASSERT_OK(sesc_kernel_connect(&nested, false));
 		EXPECT_REFUSED(EDQUOT, "max_user_segments", new_draft(&nested));
 		raise(SIGSTOP);
@@ -193,9 +193,9 @@ TEST(a_user_has_a_share_of_the_ids)
 	}
 	ASSERT_EQ(pid, waitpid(pid, &status, WUNTRACED));
 	ASSERT_TRUE(WIFSTOPPED(status));
-	EXPECT_EQ(0, bed_start(&(struct bed){}, 1));
+	EXPECT_EQ(0, dut_start(&(struct dut){}, 1));
 	kill(pid, SIGCONT);
-	EXPECT_EQ(0, bed_exit_status(pid));
+	EXPECT_EQ(0, dut_exit_status(pid));
 }
 
 static void note_cause(unsigned int hook, const char *cause, void *count)
@@ -205,8 +205,8 @@ static void note_cause(unsigned int hook, const char *cause, void *count)
 
 TEST(auto_picks_the_engine_in_a_user_namespace)
 {
-	struct softesc_slave_conf slaves = bed_slaves(1);
-	struct softesc_conf conf = bed_conf(&slaves, 1);
+	struct softesc_slave_conf slaves = dut_slaves(1);
+	struct softesc_conf conf = dut_conf(&slaves, 1);
 	int skipped = 0;
 
 	conf.hook = SOFTESC_HOOK_AUTO;
@@ -214,7 +214,7 @@ TEST(auto_picks_the_engine_in_a_user_namespace)
 	conf.arg = &skipped;
 	/* The build folder may be closed to this user. */
 	setenv("SOFTESC_ENGINE", "/absent", 1);
-	ASSERT_EQ(0, bed_become(USER) ?: bed_enter_own_namespaces());
+	ASSERT_EQ(0, dut_become(USER) ?: dut_enter_own_namespaces());
 	EXPECT_REFUSED(ENOENT, "cannot start /absent", softesc_up(NULL, &conf));
 	EXPECT_EQ(3, skipped);
 }
@@ -223,8 +223,8 @@ TEST(an_engine_has_a_limit_too)
 {
 	struct sesc_channel chan;
 
-	ASSERT_OK(bed_enter() ?: sesc_engine_start(&chan));
-	ASSERT_EQ(0, bed_become(USER));
+	ASSERT_OK(dut_enter() ?: sesc_engine_start(&chan));
+	ASSERT_EQ(0, dut_become(USER));
 	ASSERT_OK(new_draft(&chan));
 	EXPECT_REFUSED(E2BIG, "65535", add_to_draft(&chan, 65536, 0));
 	ASSERT_OK(add_to_draft(&chan, 65535, 0));
@@ -236,7 +236,7 @@ TEST(unmapped_users_are_not_one_user)
 	int theirs[2], ours[2];
 
 	ASSERT_EQ(0, seteuid(USER + 1) ?: socketpair(AF_UNIX, SOCK_SEQPACKET, 0, theirs));
-	ASSERT_EQ(0, seteuid(0) ?: bed_become(USER) ?:
+	ASSERT_EQ(0, seteuid(0) ?: dut_become(USER) ?:
 		     socketpair(AF_UNIX, SOCK_SEQPACKET, 0, ours));
 	EXPECT_TRUE(sesc_peer_is_trusted(ours[0]));
 	EXPECT_FALSE(sesc_peer_is_trusted(theirs[0]));
@@ -252,12 +252,12 @@ FIXTURE(caged) {
 
 FIXTURE_SETUP(caged)
 {
-	if (bed_put_text("/sys/fs/cgroup/cgroup.subtree_control", "+memory"))
+	if (dut_put_text("/sys/fs/cgroup/cgroup.subtree_control", "+memory"))
 		SKIP(return, "there is no memory cgroup");
 	self->debug_kernel = !access("/sys/kernel/debug/kmemleak", F_OK);
-	ASSERT_EQ(0, mkdir(CGROUP, 0755) ?: bed_put_text(CGROUP "/cgroup.procs", "0"));
+	ASSERT_EQ(0, mkdir(CGROUP, 0755) ?: dut_put_text(CGROUP "/cgroup.procs", "0"));
 	self->limit = open(CGROUP "/memory.max", O_WRONLY);
-	ASSERT_EQ(0, bed_become(USER) ?: bed_enter_own_namespaces());
+	ASSERT_EQ(0, dut_become(USER) ?: dut_enter_own_namespaces());
 }
 
 FIXTURE_TEARDOWN_PARENT(caged)
@@ -294,12 +294,12 @@ TEST_F(caged, all_of_a_segment_is_charged)
 {
 	const long slaves = 2048;
 	long paid, taken;
-	struct bed bed;
+	struct dut dut;
 
-	ASSERT_OK(bed_up_named(&bed, "first", SOFTESC_HOOK_RX, 1));
+	ASSERT_OK(dut_up_named(&dut, "first", SOFTESC_HOOK_RX, 1));
 	paid = -charged();
 	taken = -kernel_memory();
-	ASSERT_OK(bed_up_named(&bed, "second", SOFTESC_HOOK_RX, slaves));
+	ASSERT_OK(dut_up_named(&dut, "second", SOFTESC_HOOK_RX, slaves));
 	paid += charged();
 	taken += kernel_memory();
 	TH_LOG("%ld KiB taken, %ld KiB charged", taken / 1024, paid / 1024);
@@ -312,16 +312,16 @@ TEST_F(caged, all_of_a_segment_is_charged)
 
 TEST_F(caged, limits_refuse_and_kill_nothing)
 {
-	struct bed bed;
+	struct dut dut;
 
 	ASSERT_EQ(3, write(self->limit, "16M", 3));
-	EXPECT_REFUSED(ENOMEM, "out of memory", bed_up(&bed, NULL, SLAVES_MAX));
+	EXPECT_REFUSED(ENOMEM, "out of memory", dut_up(&dut, NULL, SLAVES_MAX));
 	/* These would not fit either, so nothing was allocated for them. */
-	EXPECT_REFUSED(E2BIG, "max_slaves", bed_up(&bed, NULL, SLAVES_MAX + 1));
-	EXPECT_REFUSED(E2BIG, "65535", bed_up(&bed, NULL, U32_MAX));
+	EXPECT_REFUSED(E2BIG, "max_slaves", dut_up(&dut, NULL, SLAVES_MAX + 1));
+	EXPECT_REFUSED(E2BIG, "65535", dut_up(&dut, NULL, U32_MAX));
 	EXPECT_EQ(0, number_in(CGROUP "/memory.events", "oom_kill "));
-	ASSERT_OK(bed_up(&bed, NULL, 3));
-	EXPECT_EQ(0, bed_map(&bed, 3));
+	ASSERT_OK(dut_up(&dut, NULL, 3));
+	EXPECT_EQ(0, dut_map(&dut, 3));
 }
 
 TEST_HARNESS_MAIN

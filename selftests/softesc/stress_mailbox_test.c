@@ -5,11 +5,11 @@
 #include "stress.h"
 #include "kselftest_harness.h"
 
-static struct bed bed;
+static struct dut dut;
 
 static int exchange(u8 command, u16 address, u8 *data, u16 len)
 {
-	int wkc = bed_exchange(&bed, command, BED_AT(0, address), data, len);
+	int wkc = dut_exchange(&dut, command, DUT_AT(0, address), data, len);
 
 	if (wkc < 0)
 		abort();
@@ -20,12 +20,12 @@ FIXTURE(mailbox) {};
 
 FIXTURE_SETUP(mailbox)
 {
-	ASSERT_OK(bed_start(&bed, 1));
+	ASSERT_OK(dut_start(&dut, 1));
 }
 
 FIXTURE_TEARDOWN(mailbox)
 {
-	bed_down(&bed);
+	dut_down(&dut);
 }
 
 TEST_F(mailbox, survives_a_tenth_of_frames_lost)

@@ -76,9 +76,9 @@ static void judge(const u8 *buffer, u8 *last, atomic_ulong *count)
 static void send_lrw(struct flood *flood, u32 address, u16 len, u8 value)
 {
 	u8 frame[ETH_FRAME_LEN], data[SIZE];
-	size_t size = bed_frame(frame, ECAT_LRW, address, memset(data, value, len), len);
+	size_t size = dut_frame(frame, ECAT_LRW, address, memset(data, value, len), len);
 
-	((struct ecat_datagram *)(frame + BED_DATAGRAM))->index = value;
+	((struct ecat_datagram *)(frame + DUT_DATAGRAM))->index = value;
 	if (send(flood->wire, frame, size, MSG_DONTWAIT) > 0)
 		tally->frames++;
 	else
@@ -87,15 +87,15 @@ static void send_lrw(struct flood *flood, u32 address, u16 len, u8 value)
 
 static void take_reply(struct flood *flood, const u8 *frame, int len)
 {
-	const struct ecat_datagram *dg = (const void *)(frame + BED_DATAGRAM);
+	const struct ecat_datagram *dg = (const void *)(frame + DUT_DATAGRAM);
 	u32 address = le32_to_cpu(dg->logical);
 
 	if (dg->command != ECAT_LRW || get_unaligned_le16(frame + len - ECAT_WKC_SIZE) != 3)
 		return;
 	if (!address) {
-		judge(frame + BED_DATA, &flood->last[WHOLE], &tally->inputs[WHOLE]);
+		judge(frame + DUT_DATA, &flood->last[WHOLE], &tally->inputs[WHOLE]);
 	} else if (!flood->cpu && dg->index == flood->tag) {
-		memcpy(flood->inputs + address - SIZE, frame + BED_DATA, HALF);
+		memcpy(flood->inputs + address - SIZE, frame + DUT_DATA, HALF);
 		flood->half_done = address == SIZE;
 		if (!flood->half_done)
 			judge(flood->inputs, &flood->last[HALVED], &tally->inputs[HALVED]);
@@ -210,20 +210,20 @@ static bool has(const struct round *round, enum event event)
 
 static void begin(struct __test_metadata *_metadata, struct round *round)
 {
-	struct softesc_slave_conf slaves = bed_slaves(SLAVES);
-	struct softesc_conf conf = bed_conf(&slaves, 1);
+	struct softesc_slave_conf slaves = dut_slaves(SLAVES);
+	struct softesc_conf conf = dut_conf(&slaves, 1);
 	const struct softesc_info *info;
 
-	ASSERT_EQ(0, stress_pair(BED_WIRE, PORT, ETH_DATA_LEN));
+	ASSERT_EQ(0, stress_pair(DUT_WIRE, PORT, ETH_DATA_LEN));
 	tally->stop = false;
 	for (int cpu = 0; cpu < FLOODS; cpu++) {
 		struct flood *flood = &round->floods[cpu];
 
-		*flood = (struct flood){ .cpu = cpu, .wire = bed_socket(BED_WIRE, ECAT_ETHERTYPE) };
+		*flood = (struct flood){ .cpu = cpu, .wire = dut_socket(DUT_WIRE, ECAT_ETHERTYPE) };
 		ASSERT_EQ(0, pthread_create(&flood->thread, NULL, run_flood, flood));
 	}
 	if (has(round, NAMESPACE)) {
-		ASSERT_EQ(0, bed_enter());
+		ASSERT_EQ(0, dut_enter());
 		round->site = this_namespace();
 		ASSERT_EQ(0, stress_link_move(PORT, round->site));
 	}
@@ -248,7 +248,7 @@ static void disturb(struct __test_metadata *_metadata, struct round *round)
 		ASSERT_EQ(SIZE >> 8, round->mapping[ESC_REG_SM(0) + ESC_SM_LENGTH + 1]);
 	}
 	if (has(round, FLAP)) {
-		const char *end = has(round, NAMESPACE) || stress_roll(2) ? BED_WIRE : PORT;
+		const char *end = has(round, NAMESPACE) || stress_roll(2) ? DUT_WIRE : PORT;
 
 		ASSERT_EQ(0, stress_link_set(end, false) ?: stress_link_set(end, true));
 	}
@@ -265,7 +265,7 @@ static void let_go(struct __test_metadata *_metadata, struct round *round)
 	struct pollfd watch = { .fd = round->held };
 	u8 byte;
 
-	ASSERT_EQ(1, poll(&watch, 1, 3 * BED_PATIENCE_MS));
+	ASSERT_EQ(1, poll(&watch, 1, 3 * DUT_PATIENCE_MS));
 	EXPECT_EQ(POLLHUP | POLLERR, watch.revents);
 	EXPECT_EQ(ENODEV, read(round->held, &byte, 1) < 0 ? errno : 0);
 	close(round->held);
@@ -310,7 +310,7 @@ static void end(struct __test_metadata *_metadata, struct round *round)
 		close(round->site);
 
 	if (!by_rmmod)
-		ASSERT_EQ(ENODEV, bed_exit_status(round->program));
+		ASSERT_EQ(ENODEV, dut_exit_status(round->program));
 	if (has(round, HOLD))
 		let_go(_metadata, round);
 	if (has(round, RELOAD))
@@ -320,11 +320,11 @@ static void end(struct __test_metadata *_metadata, struct round *round)
 	tally->stop = true;
 	for (int cpu = 0; cpu < FLOODS; cpu++)
 		pthread_join(round->floods[cpu].thread, NULL);
-	stress_link_delete(BED_WIRE);
+	stress_link_delete(DUT_WIRE);
 	for (int cpu = 0; cpu < FLOODS; cpu++)
 		close(round->floods[cpu].wire);
-	ASSERT_EQ(0, if_nametoindex(BED_WIRE));
-	ASSERT_EQ(0, bed_count_segments());
+	ASSERT_EQ(0, if_nametoindex(DUT_WIRE));
+	ASSERT_EQ(0, dut_count_segments());
 }
 
 static void report(struct __test_metadata *_metadata, u32 counts[][EVENTS])
@@ -347,7 +347,7 @@ static u32 choose_hook(u32 round)
 	};
 
 	if (getenv("SOFTESC_HOOK") || access("/sys/kernel/btf/softesc", F_OK))
-		return bed_hook();
+		return dut_hook();
 	return turns[round % ARRAY_SIZE(turns)];
 }
 
@@ -360,9 +360,9 @@ FIXTURE_SETUP(stress)
 	tally = mmap(NULL, sizeof(*tally), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,
 		     -1, 0);
 	ASSERT_NE(MAP_FAILED, tally);
-	ASSERT_EQ(0, bed_enter());
+	ASSERT_EQ(0, dut_enter());
 	self->round.away = this_namespace();
-	ASSERT_EQ(0, bed_enter());
+	ASSERT_EQ(0, dut_enter());
 	self->round.home = this_namespace();
 }
 

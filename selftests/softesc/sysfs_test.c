@@ -4,7 +4,7 @@
 #include <sched.h>
 #include <sys/mount.h>
 
-#include "bed.h"
+#include "dut.h"
 #include "kselftest_harness.h"
 
 /* The one line of a file, or its error. */
@@ -35,11 +35,11 @@ TEST(shows_the_segment_to_its_namespace)
 {
 	const struct softesc_info *info;
 	u8 frame[ETH_ZLEN], word[2] = { ESC_AL_SAFEOP | ESC_AL_ERROR };
-	struct bed bed;
+	struct dut dut;
 	u32 id;
 
-	ASSERT_OK(bed_start(&bed, 2));
-	ASSERT_OK(softesc_info(bed.seg, &info));
+	ASSERT_OK(dut_start(&dut, 2));
+	ASSERT_OK(softesc_info(dut.seg, &info));
 	id = info->id;
 	EXPECT_STREQ("absent", line_of(id, "name"));
 	ASSERT_EQ(0, mount_own_sysfs());
@@ -51,10 +51,10 @@ TEST(shows_the_segment_to_its_namespace)
 	EXPECT_STREQ("0", line_of(id, "exclusive"));
 	EXPECT_STREQ("2", line_of(id, "slave_count"));
 
-	ASSERT_LT(0, write(bed.wire, frame, bed_frame(frame, ECAT_NOP, 0, word, 2) - 1));
-	EXPECT_EQ(1, bed_exchange(&bed, ECAT_APWR, BED_AT(1, ESC_REG_AL_CONTROL), word, 2));
+	ASSERT_LT(0, write(dut.wire, frame, dut_frame(frame, ECAT_NOP, 0, word, 2) - 1));
+	EXPECT_EQ(1, dut_exchange(&dut, ECAT_APWR, DUT_AT(1, ESC_REG_AL_CONTROL), word, 2));
 	put_unaligned_le16(0x1002, word);
-	EXPECT_EQ(1, bed_exchange(&bed, ECAT_APWR, BED_AT(1, ESC_REG_STATION), word, 2));
+	EXPECT_EQ(1, dut_exchange(&dut, ECAT_APWR, DUT_AT(1, ESC_REG_STATION), word, 2));
 	EXPECT_STREQ("2", line_of(id, "frames"));
 	EXPECT_STREQ("2", line_of(id, "datagrams"));
 	EXPECT_STREQ("1", line_of(id, "malformed"));
@@ -71,29 +71,29 @@ TEST(shows_the_segment_to_its_namespace)
 	EXPECT_STREQ("absent", line_of(id, "slaves/2/state"));
 
 	/* Port 1 closed, and port 2 open with nothing on it. */
-	ASSERT_OK(softesc_mem_write(bed.seg, 0, ESC_REG_LOOP_CONTROL, "\x2c", 1, 0));
+	ASSERT_OK(softesc_mem_write(dut.seg, 0, ESC_REG_LOOP_CONTROL, "\x2c", 1, 0));
 	EXPECT_STREQ("open closed forced down", line_of(id, "slaves/0/ports"));
 
-	bed_down(&bed);
+	dut_down(&dut);
 	EXPECT_STREQ("absent", line_of(id, "name"));
 }
 
 TEST(shows_port1_while_it_is_there)
 {
-	struct softesc_slave_conf slaves = bed_slaves(1);
-	struct softesc_conf conf = bed_conf(&slaves, 1);
+	struct softesc_slave_conf slaves = dut_slaves(1);
+	struct softesc_conf conf = dut_conf(&slaves, 1);
 	const struct softesc_info *info;
-	struct bed bed = { .wire = -1 };
+	struct dut dut = { .wire = -1 };
 
 	conf.veth1 = "far";
 	conf.flags = SOFTESC_EXCLUSIVE;
-	ASSERT_EQ(0, bed_enter() ?: mount_own_sysfs());
-	ASSERT_OK(softesc_up(&bed.seg, &conf) ?: softesc_info(bed.seg, &info));
+	ASSERT_EQ(0, dut_enter() ?: mount_own_sysfs());
+	ASSERT_OK(softesc_up(&dut.seg, &conf) ?: softesc_info(dut.seg, &info));
 	EXPECT_STREQ("escport1", line_of(info->id, "port1"));
 	EXPECT_STREQ("1", line_of(info->id, "exclusive"));
-	ASSERT_EQ(0, bed_shell("ip link del far"));
+	ASSERT_EQ(0, dut_shell("ip link del far"));
 	EXPECT_STREQ("", line_of(info->id, "port1"));
-	bed_down(&bed);
+	dut_down(&dut);
 }
 
 TEST_HARNESS_MAIN

@@ -8,7 +8,7 @@
 
 #include <poll.h>
 
-#include "t22_bed.h"
+#include "t22_dut.h"
 #include "type22/node.h"
 #include "kselftest_harness.h"
 
@@ -130,13 +130,13 @@ static void step(void)
 /* A cycle that this program can keep up with: thirty times its round trip for one frame. */
 static u32 find_cycle_us(void)
 {
-	int from = bed_socket("wire0", 0), to = bed_socket("port0", T22_ETHERTYPE), i;
+	int from = dut_socket("wire0", 0), to = dut_socket("port0", T22_ETHERTYPE), i;
 	u8 frame[ETH_FRAME_LEN] = { [12] = 0x9c, 0x40 };
 	u64 began = sesc_now_ns();
 
 	for (i = 0; i < 500; i++) {
 		send(from, frame, sizeof(frame), 0);
-		bed_receive(to, frame, sizeof(frame), BED_PATIENCE_MS);
+		dut_receive(to, frame, sizeof(frame), DUT_PATIENCE_MS);
 	}
 	close(from);
 	close(to);
@@ -151,7 +151,7 @@ static int start(int index, u32 cycle_us, struct problem *why)
 	int err;
 
 	snprintf(text, sizeof(text), "wire%d", index);
-	side->wire = bed_socket(text, T22_ETHERTYPE);
+	side->wire = dut_socket(text, T22_ETHERTYPE);
 	if (index)
 		snprintf(text, sizeof(text), "[device]\nhook = rx\nport0 = port1\n" PATIENT);
 	else
@@ -171,7 +171,7 @@ TEST(none_is_lost_or_doubled)
 	struct problem why;
 	u64 moved;
 
-	ASSERT_EQ(0, t22_bed_enter());
+	ASSERT_EQ(0, t22_dut_enter());
 	cycle_us = find_cycle_us();
 	/* Ten thousand take some 8000 cycles: on a slow machine, more than a test may last. */
 	each = (asked ? strtoul(asked, NULL, 10) : cycle_us <= 8000 ? 10000 : 1000) / 2;
@@ -211,5 +211,5 @@ TEST(none_is_lost_or_doubled)
 
 int main(int argc, char **argv)
 {
-	return t22_bed_main(test_harness_run, argc, argv);
+	return t22_dut_main(test_harness_run, argc, argv);
 }

@@ -17,7 +17,7 @@
 #include <linux/if_packet.h>
 #include <linux/softesc_type22_netlink.h>
 
-#include "t22_bed.h"
+#include "t22_dut.h"
 #include "util/request.h"
 #include "type22/link/priv.h"
 #include "kselftest_harness.h"
@@ -157,7 +157,7 @@ static const struct softesc_t22_record *await(int node, u16 type)
 	const struct softesc_t22_record *record = (const void *)buffer;
 
 	/* With the least room, a read gives one. */
-	for (int left = 1000; left && sesc_poll(node, BED_PATIENCE_MS) == POLLIN; left--)
+	for (int left = 1000; left && sesc_poll(node, DUT_PATIENCE_MS) == POLLIN; left--)
 		if (read(node, buffer, sizeof(buffer)) > 0 && record->type == type)
 			return record;
 	return NULL;
@@ -167,7 +167,7 @@ static bool comes(int wire, const u8 *frame, int len)
 {
 	u8 got[ETH_FRAME_LEN];
 
-	return bed_receive(wire, got, sizeof(got), BED_PATIENCE_MS) == len &&
+	return dut_receive(wire, got, sizeof(got), DUT_PATIENCE_MS) == len &&
 	       !memcmp(got, frame, len);
 }
 
@@ -176,7 +176,7 @@ static bool comes(int wire, const u8 *frame, int len)
 
 static int enter(void)
 {
-	return t22_bed_enter() ?: sesc_module_connect(&chan, &protocol, false);
+	return t22_dut_enter() ?: sesc_module_connect(&chan, &protocol, false);
 }
 
 /* An ordinary device in the middle of a line. */
@@ -192,8 +192,8 @@ FIXTURE_SETUP(line)
 	self->id = sesc_u32(&attrs, SOFTESC_T22_A_ID);
 	strscpy(self->path, node_path(), sizeof(self->path));
 	self->node = open(self->path, O_RDWR | O_NONBLOCK);
-	self->wire0 = bed_socket("wire0", T22_ETHERTYPE);
-	self->wire1 = bed_socket("wire1", T22_ETHERTYPE);
+	self->wire0 = dut_socket("wire0", T22_ETHERTYPE);
+	self->wire1 = dut_socket("wire1", T22_ETHERTYPE);
 	ASSERT_LE(0, self->node);
 	ASSERT_OK(run("a", &middle));
 }
@@ -246,7 +246,7 @@ TEST_F(line, frames_pass_byte_for_byte)
 
 	ASSERT_EQ(0, unshare(CLONE_NEWNS) ?: mount("", "/", "", MS_REC | MS_PRIVATE, NULL) ?:
 		     mount("sysfs", "/sys", "sysfs", 0, NULL));
-	EXPECT_EQ(0, bed_shell("cd /sys/class/softesc_type22/softesc_type22_%u\n"
+	EXPECT_EQ(0, dut_shell("cd /sys/class/softesc_type22/softesc_type22_%u\n"
 			       "set -- $(cat name role mac port0 port1 address frames cycles)\n"
 			       "[ \"$*\" = 'a ordinary 02:00:00:00:00:02 port0 port1 2 4 1' ]",
 			       self->id));
@@ -256,7 +256,7 @@ TEST_F(line, frames_pass_byte_for_byte)
 static int send_paged(const char *ifname, const u8 *frame, u32 len)
 {
 	struct tpacket_req ring = { getpagesize(), 1, getpagesize(), 1 };
-	int fd = bed_socket(ifname, 0);
+	int fd = dut_socket(ifname, 0);
 	struct tpacket_hdr *slot;
 
 	if (setsockopt(fd, SOL_PACKET, PACKET_TX_RING, &ring, sizeof(ring)))
@@ -275,7 +275,7 @@ TEST_F(line, takes_any_kind_of_buffer)
 	static const u8 tagged[67] = { MAC(2), MAC(1), 0x81, 0, 0xc0, 0, 0x9c, 0x40, CDCL(2, 0) };
 	static const u8 stubby[28] = { HEAD(2, 1), 2, 0, 7, 0, 0, 7 };
 	static const u8 padded[60] = { HEAD(3, 2), 2, 0, 7, 0, 0, 7 };
-	int capture = bed_socket("port0", ETH_P_ALL), all = bed_socket("wire1", ETH_P_ALL);
+	int capture = dut_socket("port0", ETH_P_ALL), all = dut_socket("wire1", ETH_P_ALL);
 	union {
 		struct cmsghdr head;
 		u8 room[CMSG_SPACE(sizeof(struct tpacket_auxdata))];
@@ -327,7 +327,7 @@ TEST_F(line, passes_on_what_is_for_others)
 	static const u8 theirs[60] = { MAC(3), MAC(1), 0x88, 0xb5, 1 };
 	static const u8 ours[60] = { MAC(2), MAC(1), 0x88, 0xb5, 2 };
 	static const u8 anyones[60] = { 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, MAC(1), 0x88, 0xb5, 3 };
-	int host = bed_socket("port0", 0x88b5), beyond = bed_socket("wire1", 0x88b5);
+	int host = dut_socket("port0", 0x88b5), beyond = dut_socket("wire1", 0x88b5);
 
 	SEND(self->wire0, theirs);
 	EXPECT_FRAME(beyond, theirs);
@@ -367,8 +367,8 @@ TEST_F(line, node_checks_its_calls)
 
 TEST_F(line, refusals_name_their_cause)
 {
-	struct softesc_slave_conf slaves = bed_slaves(1);
-	struct softesc_conf ethercat = bed_conf(&slaves, 1);
+	struct softesc_slave_conf slaves = dut_slaves(1);
+	struct softesc_conf ethercat = dut_conf(&slaves, 1);
 	struct t22_cycle_conf conf = as_root;
 
 	EXPECT_REFUSED(EEXIST, "of that name", make("a", false, "wire0", NULL));
@@ -409,7 +409,7 @@ static int hear(struct sesc_channel *monitor)
 {
 	const struct nlmsghdr *nlh = (const void *)monitor->buf;
 
-	if (sesc_poll(monitor->fd, BED_PATIENCE_MS) != POLLIN || sesc_receive(monitor, 0) < 0)
+	if (sesc_poll(monitor->fd, DUT_PATIENCE_MS) != POLLIN || sesc_receive(monitor, 0) < 0)
 		return -1;
 	sesc_parse(nlh, &attrs);
 	return ((const struct genlmsghdr *)mnl_nlmsg_get_payload(nlh))->cmd;
@@ -429,7 +429,7 @@ TEST_F(line, outlasts_port1_and_ends_with_port0)
 	EXPECT_EQ(CMD(NEW_NTF), cmd);
 	EXPECT_STREQ("b", sesc_string(&attrs, SOFTESC_T22_A_NAME));
 
-	ASSERT_EQ(0, bed_shell("ip link del port1"));
+	ASSERT_EQ(0, dut_shell("ip link del port1"));
 	event = await(self->node, SOFTESC_T22_EVENT_CARRIER);
 	EXPECT_TRUE(event && event->id == 1);
 	SEND(self->wire0, cdcl_empty);
@@ -443,8 +443,8 @@ TEST_F(line, outlasts_port1_and_ends_with_port0)
 			;
 		_exit(errno);
 	}
-	ASSERT_EQ(0, bed_shell("ip link del port0"));
-	EXPECT_EQ(ENODEV, bed_exit_status(reader));
+	ASSERT_EQ(0, dut_shell("ip link del port0"));
+	EXPECT_EQ(ENODEV, dut_exit_status(reader));
 	for (int ended = 0; ended < 2; ended += cmd == CMD(DEL_NTF)) {
 		cmd = hear(&monitor);
 		ASSERT_LT(0, cmd);
@@ -456,18 +456,18 @@ TEST_F(line, outlasts_port1_and_ends_with_port0)
 	EXPECT_EQ(-1, access(self->path, F_OK));
 	EXPECT_EQ(POLLHUP | POLLERR, sesc_poll(self->node, 0));
 	EXPECT_EQ(-ENODEV, command(self->node, SOFTESC_T22_SUBSCRIBE, 1, "", 0));
-	EXPECT_NE(0, bed_shell("rmmod softesc_type22 2>/dev/null"));
+	EXPECT_NE(0, dut_shell("rmmod softesc_type22 2>/dev/null"));
 }
 
 TEST_F(line, is_closed_to_an_ordinary_user)
 {
 	close(self->node);
-	ASSERT_EQ(0, chmod(self->path, 0666) ?: bed_become(USER));
+	ASSERT_EQ(0, chmod(self->path, 0666) ?: dut_become(USER));
 	for (int cmd = CMD(NEW); cmd <= CMD(STOP); cmd++)
 		EXPECT_EQ(cmd == CMD(GET) ? 0 : -EPERM, ask(cmd, "a"));
 	EXPECT_TRUE(open(self->path, O_RDONLY) < 0 && errno == EPERM);
 
-	ASSERT_EQ(0, bed_enter_own_namespaces());
+	ASSERT_EQ(0, dut_enter_own_namespaces());
 	EXPECT_EQ(-EPERM, ask(CMD(DEL), "a"));
 	EXPECT_TRUE(open(self->path, O_RDONLY) < 0 && errno == EACCES);
 	ASSERT_OK(sesc_module_connect(&chan, &protocol, false));
@@ -486,7 +486,7 @@ TEST(a_root_cycles_and_misses_its_line)
 
 	ASSERT_OK(enter() ?: make("a", true, "port0", NULL));
 	node = open(node_path(), O_RDWR);
-	wire = bed_socket("wire0", T22_ETHERTYPE);
+	wire = dut_socket("wire0", T22_ETHERTYPE);
 	conf.watchdog_ns = 50 * NSEC_PER_MSEC;
 	ASSERT_OK(run("a", &conf));
 	for (u8 cycle = 1; cycle <= 10; cycle++) {
@@ -499,7 +499,7 @@ TEST(a_root_cycles_and_misses_its_line)
 
 	ASSERT_OK(ask(CMD(STOP), "a") ?: ask(CMD(GET), "a"));
 	EXPECT_EQ(NULL, attrs.of[SOFTESC_T22_A_CYCLE]);
-	for (int left = 10000; bed_receive(wire, got, sizeof(got), 100) > 0; left--)
+	for (int left = 10000; dut_receive(wire, got, sizeof(got), 100) > 0; left--)
 		ASSERT_LT(0, left);
 }
 
@@ -519,8 +519,8 @@ TEST(a_user_namespace_has_its_own_node_and_auto_can_do_without)
 	struct t22_link_conf conf = { .name = "a", .ports = { "port0" } };
 	struct t22_link *link, *other;
 
-	ASSERT_EQ(0, bed_become(USER) ?: bed_enter_own_namespaces());
-	ASSERT_OK(t22_bed_wire() ?: sesc_module_connect(&chan, &protocol, false));
+	ASSERT_EQ(0, dut_become(USER) ?: dut_enter_own_namespaces());
+	ASSERT_OK(t22_dut_wire() ?: sesc_module_connect(&chan, &protocol, false));
 	ASSERT_STREQ("rx", hook_of(&conf, &link));
 	conf.hook = T22_HOOK_USER;
 	EXPECT_NE(NULL, strstr(hook_of(&conf, &other), "another device"));
@@ -554,7 +554,7 @@ TEST(a_killed_owner_leaves_nothing_even_of_its_namespace)
 	ASSERT_EQ(sizeof(path), read(pipes[0], path, sizeof(path)));
 	EXPECT_EQ(0, access(path, F_OK));
 	kill(pid, SIGKILL);
-	bed_exit_status(pid);
+	dut_exit_status(pid);
 	EXPECT_EQ(-1, access(path, F_OK));
 }
 
@@ -566,7 +566,7 @@ TEST(devices_come_and_go_in_a_flooded_ring)
 	int wire, node;
 
 	ASSERT_OK(enter() ?: make("b", false, "wire0", "wire1"));
-	wire = bed_socket("wire0", 0);
+	wire = dut_socket("wire0", 0);
 	conf.cycle_ns = 50 * NSEC_PER_USEC;
 	conf.cdc_frames = 4;
 	for (int round = 0; round < 6; round++) {
@@ -590,15 +590,15 @@ TEST(making_a_device_is_all_or_nothing)
 {
 	int nth = 0, refusals = 0, left, err, node;
 
-	if (!bed_can_fail_allocations())
-		SKIP(return, BED_FAILING_NEEDS);
+	if (!dut_can_fail_allocations())
+		SKIP(return, DUT_FAILING_NEEDS);
 	ASSERT_OK(enter());
 	do {
 		ask_for_new("a", false, "port0", "port1");
-		bed_fail_allocation(++nth);
+		dut_fail_allocation(++nth);
 		err = talk();
 		node = err ? -1 : open(node_path(), O_RDWR);
-		left = bed_stop_failing();
+		left = dut_stop_failing();
 		ASSERT_TRUE((!err && node >= 0) || !left);
 		ASSERT_TRUE(!err || err == -ENOMEM || err == -ENOBUFS)
 			TH_LOG("allocation %d: %s", nth, softesc_error());
@@ -610,11 +610,11 @@ TEST(making_a_device_is_all_or_nothing)
 		ASSERT_EQ(0, count_devices());
 	} while (!left);
 	EXPECT_LT(0, refusals);
-	EXPECT_EQ(0, bed_shell("ip -d link show port0 | grep -q 'promiscuity 0'"));
+	EXPECT_EQ(0, dut_shell("ip -d link show port0 | grep -q 'promiscuity 0'"));
 	TH_LOG("%d allocations, %d refusals", nth - 1, refusals);
 }
 
 int main(int argc, char **argv)
 {
-	return t22_bed_main(test_harness_run, argc, argv);
+	return t22_dut_main(test_harness_run, argc, argv);
 }

@@ -17,7 +17,7 @@
 #include <bpf/libbpf.h>
 #include <linux/if_link.h>
 
-#include "bed.h"
+#include "dut.h"
 #include "bench/timing.h"
 #include "load.h"
 
@@ -29,7 +29,7 @@
 /* A veth pair: the master's end, and at the other a slave or else a reflector. */
 struct lane {
 	char wire[IFNAMSIZ];
-	struct bed bed;
+	struct dut dut;
 	struct softesc_pdi *pdi;
 	u64 ns[ROUNDS_MAX];	/* for a frame, in each round */
 };
@@ -77,8 +77,8 @@ static void add_master(const struct lane *lane)
 static void make_slave(struct lane *lane, u32 hook)
 {
 	snprintf(lane->wire, sizeof(lane->wire), "%s-slave", softesc_hook_name(hook));
-	must(bed_up_named(&lane->bed, lane->wire, hook, 1), "make a segment");
-	must(bed_operate(&lane->bed, 1), "take the slave to OP");
+	must(dut_up_named(&lane->dut, lane->wire, hook, 1), "make a segment");
+	must(dut_operate(&lane->dut, 1), "take the slave to OP");
 	must(softesc_pdi_open(&lane->pdi, lane->wire) ?:
 	     softesc_pdi_claim(lane->pdi, 0, 1, 0, SOFTESC_CLAIM_OUTPUTS), "claim the slave");
 	add_master(lane);
@@ -91,7 +91,7 @@ static void make_reflector(struct lane *lane, u32 hook)
 
 	snprintf(lane->wire, sizeof(lane->wire), "%s-bare", softesc_hook_name(hook));
 	snprintf(port, sizeof(port), "%s-port", softesc_hook_name(hook));
-	must(bed_shell("w=%s p=%s; ip link add $w type veth peer name $p\n"
+	must(dut_shell("w=%s p=%s; ip link add $w type veth peer name $p\n"
 		       "echo 1 >/proc/sys/net/ipv6/conf/$w/disable_ipv6\n"
 		       "echo 1 >/proc/sys/net/ipv6/conf/$p/disable_ipv6\n"
 		       "ip link set $w up; ip link set $p up promisc on\n"
@@ -101,10 +101,10 @@ static void make_reflector(struct lane *lane, u32 hook)
 		must(bpf_xdp_attach(if_nametoindex(port), program("reflect_xdp"),
 				    XDP_FLAGS_DRV_MODE, NULL), "attach the XDP reflector");
 	else if (hook == SOFTESC_HOOK_TC)
-		must(bpf_link_create(program("reflect_tc"), if_nametoindex(port), BED_TCX_INGRESS,
+		must(bpf_link_create(program("reflect_tc"), if_nametoindex(port), DUT_TCX_INGRESS,
 				     NULL) < 0, "attach the tcx reflector");
 	else
-		must(bed_shell("insmod module/reflector.ko port=%s", port), "load the reflector");
+		must(dut_shell("insmod module/reflector.ko port=%s", port), "load the reflector");
 	add_master(lane);
 }
 
@@ -167,7 +167,7 @@ static void run(struct lane *lane, u32 round)
 	u8 data[8] = {};
 
 	*load = (struct load){};
-	bed_frame((u8 *)&load->request, ECAT_LRW, 0, data, sizeof(data));
+	dut_frame((u8 *)&load->request, ECAT_LRW, 0, data, sizeof(data));
 	if (lane->pdi) {
 		load->inputs = ~round;
 		load->wkc = cpu_to_le16(3);
@@ -201,7 +201,7 @@ static bool compare(u32 hook, u32 rounds)
 	       ratios[0] / 10.0, ratios[rounds - 1] / 10.0, ratio < TARGET ? "  MISSED" : "");
 	fflush(stdout);
 	softesc_pdi_close(slave.pdi);
-	bed_down(&slave.bed);
+	dut_down(&slave.dut);
 	return ratio >= TARGET;
 }
 
@@ -215,7 +215,7 @@ int main(int argc, char **argv)
 		errx(2, "usage: rate FOLDER [ROUNDS], with at most %d rounds", ROUNDS_MAX);
 	if (chdir(argv[1]))
 		err(1, "%s", argv[1]);
-	must(bed_shell("modprobe pktgen"), "load pktgen");
+	must(dut_shell("modprobe pktgen"), "load pktgen");
 	load_programs();
 
 	printf("Time for a frame under pktgen: medians of %lu runs of %d. Target: %d%%.\n",

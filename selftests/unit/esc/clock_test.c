@@ -1,18 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Receive times, system time and its control loop (6.8, 8.2.7). */
-#include "rig.h"
+#include "sim.h"
 
 #include <kselftest_harness.h>
 
 static int latch(u16 len)
 {
-	return rig_ask(ECAT_BWR, 0, 0x0900, len, 0x09d6c47741b56c44).wkc;
+	return sim_ask(ECAT_BWR, 0, 0x0900, len, 0x09d6c47741b56c44).wkc;
 }
 
 /* How long after port 0 the frame came in at @port. */
 static s64 after_port0(u32 pos, u32 port)
 {
-	return (u32)(rig_read(pos, 0x0900 + 4 * port, 4) - rig_read(pos, 0x0900, 4));
+	return (u32)(sim_read(pos, 0x0900 + 4 * port, 4) - sim_read(pos, 0x0900, 4));
 }
 
 /* IgH writes 1 byte, dc 501/502 has 4 and tc-akd 320/321 has 8. */
@@ -21,35 +21,35 @@ TEST(recorded_receive_times)
 	static const u16 widths[] = { 1, 4, 8 };
 
 	for (u32 i = 0; i < ARRAY_SIZE(widths); i++) {
-		rig_line_dc();
-		rig_wait(1000 * NSEC_PER_SEC);
+		sim_line_dc();
+		sim_wait(1000 * NSEC_PER_SEC);
 		EXPECT_EQ(3, latch(widths[i]));
 		EXPECT_EQ(600, after_port0(0, 1));		/* dc 505/506 */
 		EXPECT_LE(300, after_port0(1, 1));		/* dc 509/510 has 310 */
 		EXPECT_GE(310, after_port0(1, 1));
-		EXPECT_EQ(rig_read(0, 0x0900, 4), rig_read(0, 0x0918, 4));	/* dc 503/504 */
-		EXPECT_EQ(1000 * NSEC_PER_SEC >> 32, rig_read(0, 0x091c, 4));
+		EXPECT_EQ(sim_read(0, 0x0900, 4), sim_read(0, 0x0918, 4));	/* dc 503/504 */
+		EXPECT_EQ(1000 * NSEC_PER_SEC >> 32, sim_read(0, 0x091c, 4));
 	}
 }
 
 /* 6.8.2: at the end of the frame, and only for a write to port 0's register. */
 TEST(what_latches)
 {
-	struct rig_dg dgs[] = {
-		RIG_DG(ECAT_APWR, 0, 0x0900, 4, 0),
-		RIG_DG(ECAT_APRD, 0, 0x0900, 4, 0),
+	struct sim_dg dgs[] = {
+		SIM_DG(ECAT_APWR, 0, 0x0900, 4, 0),
+		SIM_DG(ECAT_APRD, 0, 0x0900, 4, 0),
 	};
 	s64 first;
 
-	rig_many(RIG_IO, 2);
+	sim_many(SIM_IO, 2);
 	latch(4);
-	first = rig_read(0, 0x0900, 4);
-	rig_wait(12345);
-	EXPECT_EQ(RIG_REFUSED, rig_write(0, 0x0904, 4, 0));
-	rig_frame(0, dgs, ARRAY_SIZE(dgs));
+	first = sim_read(0, 0x0900, 4);
+	sim_wait(12345);
+	EXPECT_EQ(SIM_REFUSED, sim_write(0, 0x0904, 4, 0));
+	sim_frame(0, dgs, ARRAY_SIZE(dgs));
 	EXPECT_REPLY(dgs[1], 1, first);
-	EXPECT_EQ(first + 12345, rig_read(0, 0x0900, 4));
-	EXPECT_EQ(first + 150, rig_read(1, 0x0900, 4));
+	EXPECT_EQ(first + 12345, sim_read(0, 0x0900, 4));
+	EXPECT_EQ(first + 150, sim_read(1, 0x0900, 4));
 }
 
 /* dc 513/514 */
@@ -57,14 +57,14 @@ TEST(ports_that_saw_no_frame_keep_their_time)
 {
 	s64 old;
 
-	rig_many(RIG_IO, 2);
+	sim_many(SIM_IO, 2);
 	latch(4);
-	old = rig_read(0, 0x0904, 4);
+	old = sim_read(0, 0x0904, 4);
 	EXPECT_NE(0, old);
-	rig_set(0, 0x0101, 1, 0x0c);
-	rig_wait(1000);
+	sim_set(0, 0x0101, 1, 0x0c);
+	sim_wait(1000);
 	latch(4);
-	EXPECT_EQ(old, rig_read(0, 0x0904, 4));
+	EXPECT_EQ(old, sim_read(0, 0x0904, 4));
 }
 
 /* Each link is passed twice, in the order port 3, 1, 2. */
@@ -74,11 +74,11 @@ TEST(delays_of_branches)
 	static const u8 ports[] = { 0, 3, 1, 2 };
 
 	for (u32 pos = 0; pos < 4; pos++) {
-		confs[pos] = rig_conf(RIG_IO);
+		confs[pos] = sim_conf(SIM_IO);
 		confs[pos].parent_port = ports[pos];
 		confs[pos].delay_ns = 100 * pos;
 	}
-	rig_up(confs, 4);
+	sim_up(confs, 4);
 	latch(4);
 	EXPECT_EQ(200, after_port0(0, 3));
 	EXPECT_EQ(600, after_port0(0, 1));
@@ -87,10 +87,10 @@ TEST(delays_of_branches)
 
 TEST(latch_across_the_wrap)
 {
-	rig_many(RIG_IO, 3);
-	rig_wait(0x100000000 - 400);
+	sim_many(SIM_IO, 3);
+	sim_wait(0x100000000 - 400);
 	latch(4);
-	EXPECT_GT(rig_read(0, 0x0900, 4), rig_read(0, 0x0904, 4));
+	EXPECT_GT(sim_read(0, 0x0900, 4), sim_read(0, 0x0904, 4));
 	EXPECT_EQ(600, after_port0(0, 1));
 	EXPECT_EQ(300, after_port0(1, 1));
 }
@@ -100,37 +100,37 @@ TEST(recorded_receive_times_without_a_clock)
 {
 	static const u16 absent[] = { 0x0910, 0x0918, 0x0920, 0x0928, 0x0981 };
 
-	rig_line(RIG_EK1914, RIG_EL1004, RIG_EL2828, RIG_EL3004);
-	EXPECT_REPLY(rig_ask(ECAT_BRD, 0, 0x0008, 1, 0), 4, 0xfc);
+	sim_line(SIM_EK1914, SIM_EL1004, SIM_EL2828, SIM_EL3004);
+	EXPECT_REPLY(sim_ask(ECAT_BRD, 0, 0x0008, 1, 0), 4, 0xfc);
 	EXPECT_EQ(4, latch(4));
 	for (u32 i = 0; i < ARRAY_SIZE(absent); i++)
-		EXPECT_EQ(0, rig_ask(ECAT_BRW, 0, absent[i], 1, 0).wkc);
+		EXPECT_EQ(0, sim_ask(ECAT_BRW, 0, absent[i], 1, 0).wkc);
 }
 
 /* soem-akd 749/750 */
 TEST(recorded_32_bit_clock)
 {
-	rig_line(RIG_AKD);
-	rig_wait(1000 * NSEC_PER_SEC);
+	sim_line(SIM_AKD);
+	sim_wait(1000 * NSEC_PER_SEC);
 	latch(8);
-	EXPECT_EQ(rig_read(0, 0x0900, 4), rig_read(0, 0x0918, 8));
-	EXPECT_EQ(rig_read(0, 0x0900, 4), rig_read(0, 0x0910, 8));
+	EXPECT_EQ(sim_read(0, 0x0900, 4), sim_read(0, 0x0918, 8));
+	EXPECT_EQ(sim_read(0, 0x0900, 4), sim_read(0, 0x0910, 8));
 }
 
 /* dc 515/516, 527/528, 3023/3024 and 3027/3028 */
 TEST(recorded_system_time)
 {
-	rig_line_dc();
-	rig_address(3);
-	rig_wait(1000 * NSEC_PER_SEC);
+	sim_line_dc();
+	sim_address(3);
+	sim_wait(1000 * NSEC_PER_SEC);
 	latch(4);
-	rig_set(0, 0x0920, 8, -rig_read(0, 0x0918, 8));
-	rig_set(2, 0x0920, 8, 300 + 253 - rig_read(2, 0x0918, 8));
-	rig_set(2, 0x0928, 4, 300);
-	rig_wait(3828040);
-	EXPECT_REPLY(rig_ask(ECAT_FRMW, 0x1000, 0x0910, 8, 0), 2, 3828040);
-	EXPECT_EQ(0, rig_read(0, 0x092c, 4));
-	EXPECT_EQ(253, rig_read(2, 0x092c, 4));
+	sim_set(0, 0x0920, 8, -sim_read(0, 0x0918, 8));
+	sim_set(2, 0x0920, 8, 300 + 253 - sim_read(2, 0x0918, 8));
+	sim_set(2, 0x0928, 4, 300);
+	sim_wait(3828040);
+	EXPECT_REPLY(sim_ask(ECAT_FRMW, 0x1000, 0x0910, 8, 0), 2, 3828040);
+	EXPECT_EQ(0, sim_read(0, 0x092c, 4));
+	EXPECT_EQ(253, sim_read(2, 0x092c, 4));
 }
 
 /* Table 60: sign and magnitude, of the low 32 bits. */
@@ -146,46 +146,46 @@ TEST(system_time_difference)
 	};
 
 	for (u32 i = 0; i < ARRAY_SIZE(rows); i++) {
-		rig_line(RIG_IO);
-		rig_set(0, 0x0920, 8, rows[i].local - rig_read(0, 0x0910, 8));
-		EXPECT_EQ((s64)rows[i].local, rig_read(0, 0x0910, 8));
-		rig_set(0, 0x0910, rows[i].len, rows[i].written);
-		EXPECT_EQ(rows[i].difference, rig_read(0, 0x092c, 4));
+		sim_line(SIM_IO);
+		sim_set(0, 0x0920, 8, rows[i].local - sim_read(0, 0x0910, 8));
+		EXPECT_EQ((s64)rows[i].local, sim_read(0, 0x0910, 8));
+		sim_set(0, 0x0910, rows[i].len, rows[i].written);
+		EXPECT_EQ(rows[i].difference, sim_read(0, 0x092c, 4));
 	}
 }
 
 TEST(recorded_widths)
 {
-	rig_line(RIG_AKD);
-	EXPECT_EQ(0, rig_write(0, 0x0910, 32, 0));		/* tc-akd 32/33 */
-	EXPECT_LE(0, rig_read(0, 0x0910, 2));			/* tc-akd 144/145 */
-	EXPECT_EQ(0, rig_write(0, 0x0980, 2, 0));		/* tc-akd 176/177 */
-	rig_line(RIG_EK1100);
-	EXPECT_EQ(0, rig_write(0, 0x0990, 8, 0x1c03a180));	/* dc 3033/3034 */
-	EXPECT_EQ(0, rig_write(0, 0x09a0, 8, 0x004c4b40));	/* dc 3035/3036 */
+	sim_line(SIM_AKD);
+	EXPECT_EQ(0, sim_write(0, 0x0910, 32, 0));		/* tc-akd 32/33 */
+	EXPECT_LE(0, sim_read(0, 0x0910, 2));			/* tc-akd 144/145 */
+	EXPECT_EQ(0, sim_write(0, 0x0980, 2, 0));		/* tc-akd 176/177 */
+	sim_line(SIM_EK1100);
+	EXPECT_EQ(0, sim_write(0, 0x0990, 8, 0x1c03a180));	/* dc 3033/3034 */
+	EXPECT_EQ(0, sim_write(0, 0x09a0, 8, 0x004c4b40));	/* dc 3035/3036 */
 }
 
 /* A settable clock puts the wrap between the two ports of each slave in turn. */
 TEST(set_clock_across_the_wrap)
 {
-	rig_many(RIG_IO, 3);
-	rig_fault(CLOCK, 0, .value = 0xfffffe00);
-	rig_fault(CLOCK, 1, .value = 0x7fffffe00);
+	sim_many(SIM_IO, 3);
+	sim_fault(CLOCK, 0, .value = 0xfffffe00);
+	sim_fault(CLOCK, 1, .value = 0x7fffffe00);
 	latch(4);
-	EXPECT_EQ(0x000000eefffffe96, rig_read(0, 0x0900, 8));
-	EXPECT_EQ(0x00000058ffffff2c, rig_read(1, 0x0900, 8));
+	EXPECT_EQ(0x000000eefffffe96, sim_read(0, 0x0900, 8));
+	EXPECT_EQ(0x00000058ffffff2c, sim_read(1, 0x0900, 8));
 	EXPECT_EQ(600, after_port0(0, 1));
 	EXPECT_EQ(300, after_port0(1, 1));
 }
 
 TEST(drift)
 {
-	rig_many(RIG_IO, 2);
-	rig_fault(DRIFT, 0, .value = 1000000);
-	rig_fault(DRIFT, 1, .value = -50000);
-	rig_wait(NSEC_PER_SEC);
-	EXPECT_GE(1, llabs(rig_peek(0, 0x0910, 8) - 1001000000));
-	EXPECT_GE(1, llabs(rig_peek(1, 0x0910, 8) - 999950000));
+	sim_many(SIM_IO, 2);
+	sim_fault(DRIFT, 0, .value = 1000000);
+	sim_fault(DRIFT, 1, .value = -50000);
+	sim_wait(NSEC_PER_SEC);
+	EXPECT_GE(1, llabs(sim_peek(0, 0x0910, 8) - 1001000000));
+	EXPECT_GE(1, llabs(sim_peek(1, 0x0910, 8) - 999950000));
 }
 
 /* 8.2.7.1: no jumps. At 1 part in 1024, drift and slewing drop a nanosecond together. */
@@ -193,13 +193,13 @@ TEST(time_never_goes_back)
 {
 	s64 last = 0;
 
-	rig_line(RIG_IO);
-	rig_fault(DRIFT, 0, .value = -976563);
-	rig_set(0, 0x0910, 4, -1000000);
+	sim_line(SIM_IO);
+	sim_fault(DRIFT, 0, .value = -976563);
+	sim_set(0, 0x0910, 4, -1000000);
 	for (int i = 0; i < 5000; i++) {
-		rig_wait(1);
-		ASSERT_LE(last, rig_peek(0, 0x0910, 8));
-		last = rig_peek(0, 0x0910, 8);
+		sim_wait(1);
+		ASSERT_LE(last, sim_peek(0, 0x0910, 8));
+		last = sim_peek(0, 0x0910, 8);
 	}
 	EXPECT_GT(4990, last);
 }
@@ -211,7 +211,7 @@ static s64 time_behind(u32 pos, u32 port)
 	s64 time = 0;
 
 	for (u32 i = 0; i < ARRAY_SIZE(order) && order[i] != port; i++)
-		if (rig_read(pos, 0x0110, 1) & 0x10 << order[i])
+		if (sim_read(pos, 0x0110, 1) & 0x10 << order[i])
 			time = after_port0(pos, order[i]);
 	return time;
 }
@@ -219,20 +219,20 @@ static s64 time_behind(u32 pos, u32 port)
 /* 8.2.7: a master measures the delays, and gives every clock the same @time. */
 static void set_up_clocks(u32 count, u64 time)
 {
-	rig_address(count);
+	sim_address(count);
 	latch(4);
 	for (u32 pos = 0; pos < count; pos++) {
 		struct esc_slave_conf conf;
 		s64 delay = 0;
 
-		esc_get_slave(rig_seg, pos, &conf);
+		esc_get_slave(sim_seg, pos, &conf);
 		if (pos)
-			delay = rig_read(conf.parent, 0x0928, 4) +
+			delay = sim_read(conf.parent, 0x0928, 4) +
 				(time_behind(conf.parent, conf.parent_port) +
 				 after_port0(conf.parent, conf.parent_port) -
 				 time_behind(pos, 0)) / 2;
-		rig_set(pos, 0x0928, 4, delay);
-		rig_set(pos, 0x0920, 8, time + delay - rig_read(pos, 0x0918, 8));
+		sim_set(pos, 0x0928, 4, delay);
+		sim_set(pos, 0x0920, 8, time + delay - sim_read(pos, 0x0918, 8));
 	}
 }
 
@@ -240,13 +240,13 @@ TEST(delay_measurement)
 {
 	static const u32 delays[] = { 0, 200, 500, 1200, 2300, 2900, 4700 };
 
-	rig_tree();
-	for (u32 pos = 0; pos < RIG_TREE; pos++)
-		rig_fault(CLOCK, pos, .value = 0xfffff000ULL * pos);
-	set_up_clocks(RIG_TREE, 1000000);
-	for (u32 pos = 0; pos < RIG_TREE; pos++) {
-		EXPECT_EQ(delays[pos], rig_read(pos, 0x0928, 4));
-		EXPECT_EQ(1000000 - 100, rig_peek(pos, 0x0910, 8));
+	sim_tree();
+	for (u32 pos = 0; pos < SIM_TREE; pos++)
+		sim_fault(CLOCK, pos, .value = 0xfffff000ULL * pos);
+	set_up_clocks(SIM_TREE, 1000000);
+	for (u32 pos = 0; pos < SIM_TREE; pos++) {
+		EXPECT_EQ(delays[pos], sim_read(pos, 0x0928, 4));
+		EXPECT_EQ(1000000 - 100, sim_peek(pos, 0x0910, 8));
 	}
 }
 
@@ -260,16 +260,16 @@ static s64 distribute(u32 count, u32 cycle, u64 span)
 	s64 worst = 0;
 
 	for (u64 n = 0; n < span / step; n++) {
-		u32 before[RIG_TREE];
+		u32 before[SIM_TREE];
 
 		for (u32 pos = 0; pos < count; pos++)
-			before[pos] = rig_peek(pos, 0x0910, 4);
-		if (n % 2 == 0 && rig_ask(ECAT_FRMW, 0x1000, 0x0910, 8, 0).wkc != count)
+			before[pos] = sim_peek(pos, 0x0910, 4);
+		if (n % 2 == 0 && sim_ask(ECAT_FRMW, 0x1000, 0x0910, 8, 0).wkc != count)
 			return -1;
-		rig_wait(step);
+		sim_wait(step);
 		for (u32 pos = 0; pos < count; pos++) {
-			u32 time = rig_peek(pos, 0x0910, 4);
-			s32 error = time - rig_peek(0, 0x0910, 4);
+			u32 time = sim_peek(pos, 0x0910, 4);
+			s32 error = time - sim_peek(0, 0x0910, 4);
 
 			if (abs((s32)(time - before[pos] - step)) > (s32)step / 100)
 				return -1;
@@ -303,13 +303,13 @@ FIXTURE_VARIANT_ADD(loop, 32_bits_10_ms) { .cycle = 10000000, .wide = false };
 /* The low 32 bits of system time wrap after 0.27 s. */
 FIXTURE_SETUP(loop)
 {
-	self->count = RIG_TREE;
+	self->count = SIM_TREE;
 	if (variant->wide)
-		rig_tree();
+		sim_tree();
 	else
-		rig_many(RIG_AKD, self->count);
+		sim_many(SIM_AKD, self->count);
 	for (u32 pos = 0; pos < self->count; pos++)
-		rig_fault(CLOCK, pos, .value = 123456789012 * pos);
+		sim_fault(CLOCK, pos, .value = 123456789012 * pos);
 	set_up_clocks(self->count, 0x0b000000f0000000);
 }
 
@@ -324,11 +324,11 @@ TEST_F(loop, pulls_in_drifting_clocks)
 
 	for (int sign = -1; sign <= 1; sign += 2) {
 		for (u32 pos = 0; pos < self->count; pos++)
-			rig_fault(DRIFT, pos, .value = sign * ppm[pos] * 1000);
+			sim_fault(DRIFT, pos, .value = sign * ppm[pos] * 1000);
 		EXPECT_PULLED_IN(self->count, variant->cycle, NSEC_PER_SEC / 2);
 		for (u32 pos = 0; pos < self->count; pos++) {
-			EXPECT_GE(20, rig_read(pos, 0x092c, 4) & 0x7fffffff);
-			EXPECT_EQ(variant->wide ? 0x0b000001 : 0, rig_read(pos, 0x0910, 8) >> 32);
+			EXPECT_GE(20, sim_read(pos, 0x092c, 4) & 0x7fffffff);
+			EXPECT_EQ(variant->wide ? 0x0b000001 : 0, sim_read(pos, 0x0910, 8) >> 32);
 		}
 	}
 }
@@ -336,24 +336,24 @@ TEST_F(loop, pulls_in_drifting_clocks)
 TEST_F(loop, slews_a_jump_away)
 {
 	EXPECT_EQ(0, distribute(self->count, variant->cycle, 4ULL * variant->cycle));
-	rig_set(1, 0x0920, 8, rig_read(1, 0x0920, 8) + 200000);
-	rig_fault(CLOCK, 2, .value = rig_peek(2, 0x0910, 8) - rig_read(2, 0x0920, 8) - 200000);
+	sim_set(1, 0x0920, 8, sim_read(1, 0x0920, 8) + 200000);
+	sim_fault(CLOCK, 2, .value = sim_peek(2, 0x0910, 8) - sim_read(2, 0x0920, 8) - 200000);
 	EXPECT_PULLED_IN(self->count, variant->cycle, NSEC_PER_SEC / 8);
 }
 
 /* The rate that it has learnt stays when the frames stop, until 0x0930 is written. */
 TEST(loop_holds_its_rate)
 {
-	rig_many(RIG_IO, 2);
-	rig_fault(DRIFT, 1, .value = 100000);
+	sim_many(SIM_IO, 2);
+	sim_fault(DRIFT, 1, .value = 100000);
 	set_up_clocks(2, 0);
 	EXPECT_PULLED_IN(2, 10000000, NSEC_PER_SEC);
-	EXPECT_GE(1, abs((s16)rig_read(1, 0x0932, 2) + 105));
-	rig_wait(NSEC_PER_SEC);
-	EXPECT_GT(200, llabs(rig_peek(1, 0x0910, 8) - rig_peek(0, 0x0910, 8)));
-	rig_set(1, 0x0930, 2, 0x1000);
-	rig_wait(NSEC_PER_SEC);
-	EXPECT_LT(99000, rig_peek(1, 0x0910, 8) - rig_peek(0, 0x0910, 8));
+	EXPECT_GE(1, abs((s16)sim_read(1, 0x0932, 2) + 105));
+	sim_wait(NSEC_PER_SEC);
+	EXPECT_GT(200, llabs(sim_peek(1, 0x0910, 8) - sim_peek(0, 0x0910, 8)));
+	sim_set(1, 0x0930, 2, 0x1000);
+	sim_wait(NSEC_PER_SEC);
+	EXPECT_LT(99000, sim_peek(1, 0x0910, 8) - sim_peek(0, 0x0910, 8));
 }
 
 TEST_HARNESS_MAIN

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Faults, and what they leave in the counters (6.2). rig.h has a drawing of the tree. */
-#include "rig.h"
+/* Faults, and what they leave in the counters (6.2). sim.h has a drawing of the tree. */
+#include "sim.h"
 
 #include <kselftest_harness.h>
 
@@ -10,7 +10,7 @@ static s64 noticed(u8 kind, u32 pos)
 	struct esc_notice notice;
 	s64 value = -1;
 
-	while (esc_next_notice(rig_seg, &notice))
+	while (esc_next_notice(sim_seg, &notice))
 		if (notice.kind == kind && notice.position == pos)
 			value = notice.value;
 	return value;
@@ -20,7 +20,7 @@ static struct esc_damage damage(u32 pos)
 {
 	struct esc_damage found = {};
 
-	esc_get_damage(rig_seg, pos, &found);
+	esc_get_damage(sim_seg, pos, &found);
 	return found;
 }
 
@@ -30,7 +30,7 @@ static s64 counts(u32 count)
 	s64 digits = 0;
 
 	while (count--) {
-		int wkc = rig_count(0);
+		int wkc = sim_count(0);
 
 		digits = 10 * digits + max(wkc, 0);
 	}
@@ -39,113 +39,113 @@ static s64 counts(u32 count)
 
 TEST(cut_and_heal)
 {
-	rig_many(RIG_IO, 4);
-	rig_fault(CUT, 1, .port = 1);
-	EXPECT_EQ(2, rig_count(0));
-	EXPECT_EQ(0x5613, rig_read(1, 0x0110, 2));
+	sim_many(SIM_IO, 4);
+	sim_fault(CUT, 1, .port = 1);
+	EXPECT_EQ(2, sim_count(0));
+	EXPECT_EQ(0x5613, sim_read(1, 0x0110, 2));
 	EXPECT_EQ(0x5613, noticed(ESC_NOTICE_PORTS, 1));
 	EXPECT_EQ(0x02, damage(1).cut);
 	EXPECT_EQ(0x01, damage(2).cut);
 
 	/* Either end names the link. */
-	rig_fault(HEAL, 2, .port = 0);
-	EXPECT_EQ(4, rig_count(0));
+	sim_fault(HEAL, 2, .port = 0);
+	EXPECT_EQ(4, sim_count(0));
 	EXPECT_EQ(0x5a33, noticed(ESC_NOTICE_PORTS, 1));
 	EXPECT_EQ(0, damage(1).cut);
-	EXPECT_EQ(0x0100, rig_read(1, 0x0310, 4));
-	EXPECT_EQ(0x0001, rig_read(2, 0x0310, 4));
+	EXPECT_EQ(0x0100, sim_read(1, 0x0310, 4));
+	EXPECT_EQ(0x0001, sim_read(2, 0x0310, 4));
 }
 
 TEST(carrier_does_not_heal_a_cut)
 {
-	rig_line(RIG_IO);
-	rig_fault(CUT, 0);
-	esc_host_link(rig_seg, 0, true, rig_now);
-	EXPECT_EQ(ESC_DROP, rig_count(0));
-	esc_host_link(rig_seg, 0, false, rig_now);
-	rig_fault(HEAL, 0);
-	EXPECT_EQ(ESC_DROP, rig_count(0));
-	esc_host_link(rig_seg, 0, true, rig_now);
-	EXPECT_EQ(1, rig_count(0));
+	sim_line(SIM_IO);
+	sim_fault(CUT, 0);
+	esc_host_link(sim_seg, 0, true, sim_now);
+	EXPECT_EQ(ESC_DROP, sim_count(0));
+	esc_host_link(sim_seg, 0, false, sim_now);
+	sim_fault(HEAL, 0);
+	EXPECT_EQ(ESC_DROP, sim_count(0));
+	esc_host_link(sim_seg, 0, true, sim_now);
+	EXPECT_EQ(1, sim_count(0));
 }
 
 /* Three slaves in OP, each with a byte of outputs, in a cycle that has settled. */
 static void run_cycles(void)
 {
-	rig_many(RIG_IO, 3);
-	rig_address(3);
+	sim_many(SIM_IO, 3);
+	sim_address(3);
 	for (u32 pos = 0; pos < 3; pos++) {
-		rig_sm(pos, 2, 0x1000, 1, RIG_OUTPUTS | RIG_WATCHDOG);
-		rig_fmmu(pos, 0, pos, 1, 0x1000, RIG_FMMU_WRITE);
-		rig_set(pos, 0x0120, 2, 8);
+		sim_sm(pos, 2, 0x1000, 1, SIM_OUTPUTS | SIM_WATCHDOG);
+		sim_fmmu(pos, 0, pos, 1, 0x1000, SIM_FMMU_WRITE);
+		sim_set(pos, 0x0120, 2, 8);
 	}
 	for (int i = 0; i < 5; i++)
-		rig_logical(ECAT_LWR, 0, 3, 0x111111);
+		sim_logical(ECAT_LWR, 0, 3, 0x111111);
 }
 
 TEST(power_cycle)
 {
 	run_cycles();
-	esc_pdi_watch(rig_seg, 1, 0x80, false, rig_now);
-	rig_fault(DRIFT, 1, .value = -77);
-	rig_wait(1000);
-	rig_fault(POWER_CYCLE, 1);
+	esc_pdi_watch(sim_seg, 1, 0x80, false, sim_now);
+	sim_fault(DRIFT, 1, .value = -77);
+	sim_wait(1000);
+	sim_fault(POWER_CYCLE, 1);
 	EXPECT_EQ(1, noticed(ESC_NOTICE_STATE, 1));
-	EXPECT_EQ(0, rig_peek(1, 0x0910, 8) | rig_peek(1, 0x1000, 1) | rig_peek(1, 0x0310, 4));
+	EXPECT_EQ(0, sim_peek(1, 0x0910, 8) | sim_peek(1, 0x1000, 1) | sim_peek(1, 0x0310, 4));
 	EXPECT_EQ(-77, damage(1).drift_ppb);
-	EXPECT_EQ(0x80, rig_pdi_read(1, 0x0220, 4));
-	EXPECT_FALSE(esc_pdi_pending(rig_seg, 1, rig_now));
+	EXPECT_EQ(0x80, sim_pdi_read(1, 0x0220, 4));
+	EXPECT_FALSE(esc_pdi_pending(sim_seg, 1, sim_now));
 
-	EXPECT_EQ(2, rig_logical(ECAT_LWR, 0, 3, 0).wkc);
-	EXPECT_REPLY(rig_ask(ECAT_BRD, 0, 0x0130, 2, 0), 3, 0x09);
-	EXPECT_EQ(0, rig_ask(ECAT_FPRD, 0x1001, 0x0130, 2, 0).wkc);
-	EXPECT_REPLY(rig_ask(ECAT_FPRD, 0, 0x0130, 2, 0), 1, 0x01);
-	EXPECT_EQ(0x0100, rig_read(0, 0x0310, 4));
-	EXPECT_EQ(0x0001, rig_read(2, 0x0310, 4));
+	EXPECT_EQ(2, sim_logical(ECAT_LWR, 0, 3, 0).wkc);
+	EXPECT_REPLY(sim_ask(ECAT_BRD, 0, 0x0130, 2, 0), 3, 0x09);
+	EXPECT_EQ(0, sim_ask(ECAT_FPRD, 0x1001, 0x0130, 2, 0).wkc);
+	EXPECT_REPLY(sim_ask(ECAT_FPRD, 0, 0x0130, 2, 0), 1, 0x01);
+	EXPECT_EQ(0x0100, sim_read(0, 0x0310, 4));
+	EXPECT_EQ(0x0001, sim_read(2, 0x0310, 4));
 }
 
 TEST(power_off_starves_those_behind)
 {
 	run_cycles();
-	rig_fault(POWER_OFF, 1);
+	sim_fault(POWER_OFF, 1);
 	EXPECT_TRUE(damage(1).off);
 	for (int i = 0; i < 101; i++) {
-		rig_wait(NSEC_PER_MSEC);
-		ASSERT_EQ(1, rig_logical(ECAT_LWR, 0, 3, 0).wkc);
+		sim_wait(NSEC_PER_MSEC);
+		ASSERT_EQ(1, sim_logical(ECAT_LWR, 0, 3, 0).wkc);
 	}
-	rig_fault(POWER_ON, 1);
-	rig_fault(POWER_ON, 2);
-	EXPECT_EQ(0x0001, rig_read(0, 0x0440, 4));
-	EXPECT_EQ(0x00010000, rig_read(2, 0x0440, 4));
+	sim_fault(POWER_ON, 1);
+	sim_fault(POWER_ON, 2);
+	EXPECT_EQ(0x0001, sim_read(0, 0x0440, 4));
+	EXPECT_EQ(0x00010000, sim_read(2, 0x0440, 4));
 }
 
 TEST(unplug_and_plug)
 {
-	rig_tree();
-	rig_address(RIG_TREE);
-	rig_fault(UNPLUG, 2);
-	rig_fault(UNPLUG, 1);
-	EXPECT_EQ(4, rig_count(0));
-	for (u32 pos = 0; pos < RIG_TREE; pos++)
+	sim_tree();
+	sim_address(SIM_TREE);
+	sim_fault(UNPLUG, 2);
+	sim_fault(UNPLUG, 1);
+	EXPECT_EQ(4, sim_count(0));
+	for (u32 pos = 0; pos < SIM_TREE; pos++)
 		EXPECT_EQ(pos >= 1 && pos <= 3, damage(pos).off);
-	rig_fault(PLUG, 1);
-	EXPECT_EQ(6, rig_count(0));
-	rig_fault(PLUG, 2);
-	for (u32 pos = 0; pos < RIG_TREE; pos++)
-		EXPECT_EQ(pos >= 1 && pos <= 3 ? 0 : 0x1000 + pos, rig_read(pos, 0x0010, 2));
-	EXPECT_EQ(0x01000000, rig_read(0, 0x0310, 4));
+	sim_fault(PLUG, 1);
+	EXPECT_EQ(6, sim_count(0));
+	sim_fault(PLUG, 2);
+	for (u32 pos = 0; pos < SIM_TREE; pos++)
+		EXPECT_EQ(pos >= 1 && pos <= 3 ? 0 : 0x1000 + pos, sim_read(pos, 0x0010, 2));
+	EXPECT_EQ(0x01000000, sim_read(0, 0x0310, 4));
 }
 
 TEST(branch_that_starts_unplugged)
 {
-	struct esc_slave_conf confs[] = { rig_conf(RIG_IO), rig_conf(RIG_IO), rig_conf(RIG_IO) };
+	struct esc_slave_conf confs[] = { sim_conf(SIM_IO), sim_conf(SIM_IO), sim_conf(SIM_IO) };
 
 	confs[1].profile.modes = ESC_MODE_UNPLUGGED;
-	rig_up(confs, ARRAY_SIZE(confs));
-	EXPECT_EQ(1, rig_count(0));
-	EXPECT_EQ(0, rig_read(0, 0x0310, 4));
-	rig_fault(PLUG, 1);
-	EXPECT_EQ(3, rig_count(0));
+	sim_up(confs, ARRAY_SIZE(confs));
+	EXPECT_EQ(1, sim_count(0));
+	EXPECT_EQ(0, sim_read(0, 0x0310, 4));
+	sim_fault(PLUG, 1);
+	EXPECT_EQ(3, sim_count(0));
 }
 
 TEST(drop_stops_the_frame_at_its_port)
@@ -155,19 +155,19 @@ TEST(drop_stops_the_frame_at_its_port)
 	};
 
 	for (u32 i = 0; i < ARRAY_SIZE(rows); i++) {
-		struct rig_dg dgs[] = {
-			RIG_DG(ECAT_LWR, 0, 0, 3, 0x222222), RIG_DG(ECAT_BWR, 0, 0x0120, 2, 4),
+		struct sim_dg dgs[] = {
+			SIM_DG(ECAT_LWR, 0, 0, 3, 0x222222), SIM_DG(ECAT_BWR, 0, 0x0120, 2, 4),
 		};
 
 		run_cycles();
-		rig_fault(DROP, rows[i].pos, .port = rows[i].port, .count = 1);
-		EXPECT_EQ(ESC_DROP, rig_frame(0, dgs, ARRAY_SIZE(dgs)));
+		sim_fault(DROP, rows[i].pos, .port = rows[i].port, .count = 1);
+		EXPECT_EQ(ESC_DROP, sim_frame(0, dgs, ARRAY_SIZE(dgs)));
 		for (u32 pos = 0; pos < 3; pos++) {
-			EXPECT_EQ(pos < rows[i].reached ? 0x22 : 0x11, rig_peek(pos, 0x1000, 1));
-			EXPECT_EQ(pos < rows[i].reached ? 4 : 8, rig_read(pos, 0x0130, 2));
-			EXPECT_EQ(0, rig_read(pos, 0x0300, 8) | rig_read(pos, 0x0308, 6));
+			EXPECT_EQ(pos < rows[i].reached ? 0x22 : 0x11, sim_peek(pos, 0x1000, 1));
+			EXPECT_EQ(pos < rows[i].reached ? 4 : 8, sim_read(pos, 0x0130, 2));
+			EXPECT_EQ(0, sim_read(pos, 0x0300, 8) | sim_read(pos, 0x0308, 6));
 		}
-		EXPECT_EQ(3, rig_logical(ECAT_LWR, 0, 3, 0).wkc);
+		EXPECT_EQ(3, sim_logical(ECAT_LWR, 0, 3, 0).wkc);
 	}
 }
 
@@ -175,19 +175,19 @@ TEST(count_and_every)
 {
 	struct esc_fault left;
 
-	rig_many(RIG_IO, 2);
-	rig_fault(DROP, 1, .after = 1, .count = 2, .every = 3);
+	sim_many(SIM_IO, 2);
+	sim_fault(DROP, 1, .after = 1, .count = 2, .every = 3);
 	EXPECT_EQ(22202, counts(5));
-	ASSERT_TRUE(esc_get_fault(rig_seg, 0, &left));
+	ASSERT_TRUE(esc_get_fault(sim_seg, 0, &left));
 	EXPECT_EQ(0U, left.after);
 	EXPECT_EQ(1U, left.count);
 	EXPECT_EQ(202222, counts(6));
-	EXPECT_FALSE(esc_get_fault(rig_seg, 0, &left));
+	EXPECT_FALSE(esc_get_fault(sim_seg, 0, &left));
 
-	rig_fault(DROP, 1);
-	rig_fault(CUT, 1, .after = 9);
+	sim_fault(DROP, 1);
+	sim_fault(CUT, 1, .after = 9);
 	EXPECT_EQ(0, counts(8));
-	rig_fault(CLEAR, 0);
+	sim_fault(CLEAR, 0);
 	EXPECT_EQ(222, counts(3));
 }
 
@@ -201,12 +201,12 @@ TEST(corruption_in_a_tree)
 	};
 
 	for (int symbol = 0; symbol < 2; symbol++) {
-		rig_tree();
-		rig_fault(CORRUPT, 3, .count = 1, .value = symbol);
+		sim_tree();
+		sim_fault(CORRUPT, 3, .count = 1, .value = symbol);
 		EXPECT_EQ(7, counts(2));
-		for (u32 pos = 0; pos < RIG_TREE; pos++) {
-			EXPECT_EQ(pos == 3 ? 1 + 0x100 * symbol : 0, rig_read(pos, 0x0300, 8));
-			EXPECT_EQ(later[pos], rig_read(pos, 0x0308, 6));
+		for (u32 pos = 0; pos < SIM_TREE; pos++) {
+			EXPECT_EQ(pos == 3 ? 1 + 0x100 * symbol : 0, sim_read(pos, 0x0300, 8));
+			EXPECT_EQ(later[pos], sim_read(pos, 0x0308, 6));
 		}
 	}
 }
@@ -214,62 +214,62 @@ TEST(corruption_in_a_tree)
 /* Tables 40 and 42 */
 TEST(error_counters_of_every_port)
 {
-	rig_tree();
+	sim_tree();
 	for (u32 port = 0; port < 4; port++) {
-		rig_fault(CORRUPT, 0, .port = port, .count = port + 1, .value = 1);
+		sim_fault(CORRUPT, 0, .port = port, .count = port + 1, .value = 1);
 		EXPECT_EQ(7, counts(port + 2));
 	}
-	EXPECT_EQ(0x0404030302020101, rig_read(0, 0x0300, 8));
-	EXPECT_EQ(0x0101070500, rig_read(0, 0x0308, 6));
+	EXPECT_EQ(0x0404030302020101, sim_read(0, 0x0300, 8));
+	EXPECT_EQ(0x0101070500, sim_read(0, 0x0308, 6));
 
-	rig_fault(CORRUPT, 0, .count = 300);
+	sim_fault(CORRUPT, 0, .count = 300);
 	for (int i = 0; i < 300; i++)
-		rig_count(0);
-	EXPECT_EQ(0x01ff, rig_read(0, 0x0300, 2));
-	rig_set(0, 0x0307, 1, 0x55);
-	EXPECT_EQ(0, rig_read(0, 0x0300, 8));
-	EXPECT_EQ(0xffffffff00, rig_read(0, 0x0308, 6));
-	rig_set(0, 0x0308, 1, 0x55);
-	EXPECT_EQ(0xff00000000, rig_read(0, 0x0308, 6));
+		sim_count(0);
+	EXPECT_EQ(0x01ff, sim_read(0, 0x0300, 2));
+	sim_set(0, 0x0307, 1, 0x55);
+	EXPECT_EQ(0, sim_read(0, 0x0300, 8));
+	EXPECT_EQ(0xffffffff00, sim_read(0, 0x0308, 6));
+	sim_set(0, 0x0308, 1, 0x55);
+	EXPECT_EQ(0xff00000000, sim_read(0, 0x0308, 6));
 }
 
 /* The note in 6.2.1, for controllers that cannot tell an error from its echo. */
 TEST(corruption_on_early_controllers)
 {
-	rig_many(RIG_EARLY_EL1014, 3);
-	rig_fault(CORRUPT, 1, .count = 1);
+	sim_many(SIM_EARLY_EL1014, 3);
+	sim_fault(CORRUPT, 1, .count = 1);
 	EXPECT_EQ(3, counts(2));
-	EXPECT_EQ(0x00010000, rig_read(0, 0x0300, 8));
-	EXPECT_EQ(0x00010001, rig_read(1, 0x0300, 8));
-	EXPECT_EQ(0x00000001, rig_read(2, 0x0300, 8));
+	EXPECT_EQ(0x00010000, sim_read(0, 0x0300, 8));
+	EXPECT_EQ(0x00010001, sim_read(1, 0x0300, 8));
+	EXPECT_EQ(0x00000001, sim_read(2, 0x0300, 8));
 }
 
 TEST(faults_after_some_frames)
 {
-	rig_many(RIG_IO, 4);
-	rig_fault(CUT, 2, .after = 1);
-	rig_fault(HEAL, 2, .after = 2);
-	rig_fault(POWER_OFF, 3, .after = 3);
-	rig_fault(POWER_ON, 3, .after = 4);
-	rig_fault(UNPLUG, 1, .after = 5);
-	rig_fault(PLUG, 1, .after = 6);
-	rig_fault(CORRUPT, 1, .after = 7);
-	rig_fault(CLEAR, 0, .after = 9);
-	rig_fault(CUT, 1, .after = 10);
+	sim_many(SIM_IO, 4);
+	sim_fault(CUT, 2, .after = 1);
+	sim_fault(HEAL, 2, .after = 2);
+	sim_fault(POWER_OFF, 3, .after = 3);
+	sim_fault(POWER_ON, 3, .after = 4);
+	sim_fault(UNPLUG, 1, .after = 5);
+	sim_fault(PLUG, 1, .after = 6);
+	sim_fault(CORRUPT, 1, .after = 7);
+	sim_fault(CLEAR, 0, .after = 9);
+	sim_fault(CUT, 1, .after = 10);
 	EXPECT_EQ(-1, noticed(ESC_NOTICE_FAULT, 2));
 	EXPECT_EQ(42434140044, counts(11));
 	EXPECT_EQ(ESC_FAULT_HEAL, noticed(ESC_NOTICE_FAULT, 2));
 
-	rig_fault(POWER_CYCLE, 1, .after = 2);
-	rig_fault(DRIFT, 2, .after = 2, .value = 5);
-	rig_fault(CLOCK, 3, .after = 2, .value = 777);
-	rig_fault(LATCH, 0, .after = 2, .port = 1, .value = 1);
+	sim_fault(POWER_CYCLE, 1, .after = 2);
+	sim_fault(DRIFT, 2, .after = 2, .value = 5);
+	sim_fault(CLOCK, 3, .after = 2, .value = 777);
+	sim_fault(LATCH, 0, .after = 2, .port = 1, .value = 1);
 	for (int done = 0; done < 2; done++) {
-		rig_count(0);
-		EXPECT_EQ(done ? 0 : 2, rig_peek(1, 0x0300, 1));
+		sim_count(0);
+		EXPECT_EQ(done ? 0 : 2, sim_peek(1, 0x0300, 1));
 		EXPECT_EQ(done ? 5 : 0, damage(2).drift_ppb);
-		EXPECT_EQ(done ? 777 : 0, rig_peek(3, 0x0910, 8));
-		EXPECT_EQ(done ? 0x04 : 0, rig_peek(0, 0x09af, 1));
+		EXPECT_EQ(done ? 777 : 0, sim_peek(3, 0x0910, 8));
+		EXPECT_EQ(done ? 0x04 : 0, sim_peek(0, 0x09af, 1));
 	}
 	EXPECT_EQ(0x10000 | ESC_FAULT_LATCH, noticed(ESC_NOTICE_FAULT, 0));
 }
@@ -305,16 +305,16 @@ TEST(refusals)
 	struct esc_fault fault;
 	const char *reason;
 
-	rig_line(RIG_EK1100, RIG_EARLY_EL1014);
+	sim_line(SIM_EK1100, SIM_EARLY_EL1014);
 	for (u32 i = 0; i < 2 * ARRAY_SIZE(rows); i++) {
 		fault = rows[i / 2].fault;
 		fault.after = i % 2;
 		ASSERT_EQ(fault.position == 2 ? -ENODEV : -EINVAL,
-			  esc_inject(rig_seg, &fault, rig_now, &reason));
+			  esc_inject(sim_seg, &fault, sim_now, &reason));
 		EXPECT_TRUE(strstr(reason, rows[i / 2].word))
 			TH_LOG("row %u: %s", i / 2, reason);
 	}
-	EXPECT_FALSE(esc_get_fault(rig_seg, 0, &fault));
+	EXPECT_FALSE(esc_get_fault(sim_seg, 0, &fault));
 	EXPECT_EQ(-1, noticed(ESC_NOTICE_FAULT, 0));
 	EXPECT_EQ(22, counts(2));
 }
@@ -324,13 +324,13 @@ TEST(room_for_64)
 	struct esc_fault fault = FAULT(DROP, .count = 1);
 	const char *reason;
 
-	rig_line(RIG_IO);
+	sim_line(SIM_IO);
 	for (int i = 0; i < 64; i++)
-		rig_inject(&fault);
-	EXPECT_EQ(-ENOSPC, esc_inject(rig_seg, &fault, rig_now, &reason));
-	rig_fault(CLEAR, 0);
-	EXPECT_EQ(1, rig_count(0));
-	EXPECT_EQ(0, esc_inject(rig_seg, &fault, rig_now, &reason));
+		sim_inject(&fault);
+	EXPECT_EQ(-ENOSPC, esc_inject(sim_seg, &fault, sim_now, &reason));
+	sim_fault(CLEAR, 0);
+	EXPECT_EQ(1, sim_count(0));
+	EXPECT_EQ(0, esc_inject(sim_seg, &fault, sim_now, &reason));
 }
 
 TEST_HARNESS_MAIN

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Whole frames (5.3): which are ours, and what a bad one does. */
-#include "rig.h"
+#include "sim.h"
 
 #include <kselftest_harness.h>
 
@@ -8,7 +8,7 @@ static struct esc_stats stats(void)
 {
 	struct esc_stats now;
 
-	esc_get_stats(rig_seg, &now);
+	esc_get_stats(sim_seg, &now);
 	return now;
 }
 
@@ -33,9 +33,9 @@ static void check_variant(struct __test_metadata *_metadata, u32 len, u32 at, co
 	memcpy(expected, first_reply, 60);
 	memcpy(frame + at, bytes, count);
 	memcpy(expected + at, bytes, count);
-	rig_many(RIG_IO, 4);
+	sim_many(SIM_IO, 4);
 	EXPECT_TRUE(esc_frame_is_ours(frame, len));
-	EXPECT_EQ(0, rig_raw(0, frame, len));
+	EXPECT_EQ(0, sim_raw(0, frame, len));
 	EXPECT_EQ(0, memcmp(expected, frame, 60));
 }
 
@@ -62,22 +62,22 @@ TEST(header_length_is_not_checked)
 
 static int source_of_reply(void)
 {
-	struct rig_dg dg = RIG_DG(ECAT_NOP, 0, 0, 1, 0);
+	struct sim_dg dg = SIM_DG(ECAT_NOP, 0, 0, 1, 0);
 	u8 frame[60];
 
-	return rig_raw(0, frame, rig_build(frame, &dg, 1)) ?: frame[6];
+	return sim_raw(0, frame, sim_build(frame, &dg, 1)) ?: frame[6];
 }
 
 /* Table 33, and dc 1/2. SOEM leaves rule 1 on the first slave only. */
 TEST(forwarding_rule)
 {
-	rig_many(RIG_IO, 2);
+	sim_many(SIM_IO, 2);
 	EXPECT_EQ(0x12, source_of_reply());
-	rig_set(1, 0x0100, 2, 0);
+	sim_set(1, 0x0100, 2, 0);
 	EXPECT_EQ(0x12, source_of_reply());
-	rig_set(0, 0x0100, 2, 0);
+	sim_set(0, 0x0100, 2, 0);
 	EXPECT_EQ(0x10, source_of_reply());
-	rig_set(1, 0x0100, 2, 1);
+	sim_set(1, 0x0100, 2, 1);
 	EXPECT_EQ(0x12, source_of_reply());
 }
 
@@ -93,14 +93,14 @@ TEST(vlan_tag)
 {
 	u8 frame[64], expected[64];
 
-	rig_many(RIG_IO, 4);
+	sim_many(SIM_IO, 4);
 	add_tag(frame, first_request);
 	add_tag(expected, first_reply);
-	EXPECT_EQ(ESC_DROP, rig_raw(0, frame, 32));
-	EXPECT_EQ(0, rig_raw(0, frame, 33));
+	EXPECT_EQ(ESC_DROP, sim_raw(0, frame, 32));
+	EXPECT_EQ(0, sim_raw(0, frame, 33));
 	EXPECT_EQ(0, memcmp(expected, frame, 60));
 	add_tag(frame, frame);
-	EXPECT_EQ(ESC_PASS, rig_raw(0, frame, 60));
+	EXPECT_EQ(ESC_PASS, sim_raw(0, frame, 60));
 }
 
 TEST(foreign_frames_are_untouched)
@@ -109,15 +109,15 @@ TEST(foreign_frames_are_untouched)
 	static const u32 types[] = { 0x08000d10, 0xa4880d10, 0x88a40d40, 0x88a40d50 };
 	u8 frame[60], sent[60];
 
-	rig_line(RIG_IO);
+	sim_line(SIM_IO);
 	memcpy(sent, first_request, 60);
 	for (u32 len = 1; len < 14; len++)
-		EXPECT_EQ(ESC_PASS, rig_raw(0, sent, len));
+		EXPECT_EQ(ESC_PASS, sim_raw(0, sent, len));
 	for (u32 i = 0; i < ARRAY_SIZE(types); i++) {
 		put_unaligned_be32(types[i], sent + 12);
 		memcpy(frame, sent, 60);
 		EXPECT_FALSE(esc_frame_is_ours(frame, 60));
-		EXPECT_EQ(ESC_PASS, rig_raw(0, frame, 60));
+		EXPECT_EQ(ESC_PASS, sim_raw(0, frame, 60));
 		EXPECT_EQ(0, memcmp(sent, frame, 60));
 	}
 	EXPECT_EQ(0U, stats().frames + stats().malformed + stats().dropped);
@@ -125,21 +125,21 @@ TEST(foreign_frames_are_untouched)
 
 TEST(full_size_frames)
 {
-	struct rig_dg dgs[115];
+	struct sim_dg dgs[115];
 	u8 out[1486], in[1486] = {};
 
-	rig_line(RIG_IO);
+	sim_line(SIM_IO);
 	for (u32 i = 0; i < sizeof(out); i++)
 		out[i] = i % 251;
-	dgs[0] = (struct rig_dg){ .cmd = ECAT_APWR, .ado = 0x1000, .len = 1486, .data = out };
-	dgs[1] = (struct rig_dg){ .cmd = ECAT_APRD, .ado = 0x1000, .len = 1486, .data = in };
-	EXPECT_EQ(0, rig_frame(0, &dgs[0], 1));
-	EXPECT_EQ(0, rig_frame(0, &dgs[1], 1));
+	dgs[0] = (struct sim_dg){ .cmd = ECAT_APWR, .ado = 0x1000, .len = 1486, .data = out };
+	dgs[1] = (struct sim_dg){ .cmd = ECAT_APRD, .ado = 0x1000, .len = 1486, .data = in };
+	EXPECT_EQ(0, sim_frame(0, &dgs[0], 1));
+	EXPECT_EQ(0, sim_frame(0, &dgs[1], 1));
 	EXPECT_EQ(0, memcmp(out, in, sizeof(out)));
 
 	for (u32 i = 0; i < ARRAY_SIZE(dgs); i++)
-		dgs[i] = RIG_DG(ECAT_APRD, 0, 0x1000 + i, 1, 0xff);
-	EXPECT_EQ(0, rig_frame(0, dgs, ARRAY_SIZE(dgs)));
+		dgs[i] = SIM_DG(ECAT_APRD, 0, 0x1000 + i, 1, 0xff);
+	EXPECT_EQ(0, sim_frame(0, dgs, ARRAY_SIZE(dgs)));
 	for (u32 i = 0; i < ARRAY_SIZE(dgs); i++)
 		EXPECT_REPLY(dgs[i], 1, i);
 	EXPECT_EQ(3U, stats().frames);
@@ -154,12 +154,12 @@ static void expect_only_counted(struct __test_metadata *_metadata, u8 *frame, u3
 	struct esc_stats old = stats();
 
 	for (u32 pos = 0; pos < 2; pos++) {
-		ASSERT_EQ(0, esc_peek(rig_seg, pos, 0, before[pos], IMAGE_SIZE, rig_now));
+		ASSERT_EQ(0, esc_peek(sim_seg, pos, 0, before[pos], IMAGE_SIZE, sim_now));
 		before[pos][0x030c]++;
 	}
-	EXPECT_EQ(ESC_DROP, rig_raw(0, frame, len));
+	EXPECT_EQ(ESC_DROP, sim_raw(0, frame, len));
 	for (u32 pos = 0; pos < 2; pos++)
-		ASSERT_EQ(0, esc_peek(rig_seg, pos, 0, after[pos], IMAGE_SIZE, rig_now));
+		ASSERT_EQ(0, esc_peek(sim_seg, pos, 0, after[pos], IMAGE_SIZE, sim_now));
 	EXPECT_EQ(0, memcmp(before, after, sizeof(before)))
 		TH_LOG("a frame of %u bytes", len);
 	EXPECT_EQ(old.malformed + 1, stats().malformed);
@@ -168,21 +168,21 @@ static void expect_only_counted(struct __test_metadata *_metadata, u8 *frame, u3
 
 TEST(malformed_frames_change_only_a_counter)
 {
-	const struct rig_dg dgs[] = {
-		RIG_DG(ECAT_BWR, 0, 0x1100, 4, 0xeeeeeeee),
-		RIG_DG(ECAT_BWR, 0, 0x0120, 2, 8),
-		RIG_DG(ECAT_BRD, 0, 0x0110, 2, 0),
-		RIG_DG(ECAT_LWR, 0, 0, 2, 0xeeee),
+	const struct sim_dg dgs[] = {
+		SIM_DG(ECAT_BWR, 0, 0x1100, 4, 0xeeeeeeee),
+		SIM_DG(ECAT_BWR, 0, 0x0120, 2, 8),
+		SIM_DG(ECAT_BRD, 0, 0x0110, 2, 0),
+		SIM_DG(ECAT_LWR, 0, 0, 2, 0xeeee),
 	};
 	u8 frame[2049] = {};
-	u32 len = rig_build(frame, dgs, ARRAY_SIZE(dgs));
+	u32 len = sim_build(frame, dgs, ARRAY_SIZE(dgs));
 	u8 *last_length = frame + len - 8;
 
-	rig_many(RIG_IO, 2);
-	rig_sm(1, 2, 0x1000, 2, RIG_OUTPUTS);
-	rig_fmmu(1, 0, 0, 2, 0x1000, RIG_FMMU_WRITE);
+	sim_many(SIM_IO, 2);
+	sim_sm(1, 2, 0x1000, 2, SIM_OUTPUTS);
+	sim_fmmu(1, 0, 0, 2, 0x1000, SIM_FMMU_WRITE);
 	for (int i = 0; i < 5; i++)
-		rig_logical(ECAT_LWR, 0, 2, 0x1234);
+		sim_logical(ECAT_LWR, 0, 2, 0x1234);
 
 	for (u32 cut = 14; cut < len; cut++)
 		expect_only_counted(_metadata, frame, cut);
@@ -194,9 +194,9 @@ TEST(malformed_frames_change_only_a_counter)
 	expect_only_counted(_metadata, frame, len + 11);
 
 	put_unaligned_le16(0x0002, last_length);
-	EXPECT_EQ(0, rig_raw(0, frame, len));
-	EXPECT_EQ(8, rig_read(1, 0x0130, 2));
-	EXPECT_EQ(0xeeee, rig_pdi_read(1, 0x1000, 2));
+	EXPECT_EQ(0, sim_raw(0, frame, len));
+	EXPECT_EQ(8, sim_read(1, 0x0130, 2));
+	EXPECT_EQ(0xeeee, sim_pdi_read(1, 0x1000, 2));
 }
 
 /* 6.2.3, and table 42 */
@@ -204,20 +204,20 @@ TEST(malformed_frame_counter)
 {
 	u8 frame[60];
 
-	rig_line(RIG_IO);
+	sim_line(SIM_IO);
 	memcpy(frame, first_request, 60);
 	for (int i = 0; i < 300; i++)
-		rig_raw(0, frame, 28);
-	EXPECT_EQ(255, rig_read(0, 0x030c, 1));
+		sim_raw(0, frame, 28);
+	EXPECT_EQ(255, sim_read(0, 0x030c, 1));
 	EXPECT_EQ(300U, stats().malformed);
-	rig_set(0, 0x030d, 1, 0x55);
-	EXPECT_EQ(255, rig_read(0, 0x030c, 2));
-	rig_set(0, 0x030c, 1, 0x55);
-	EXPECT_EQ(0, rig_read(0, 0x030c, 2));
+	sim_set(0, 0x030d, 1, 0x55);
+	EXPECT_EQ(255, sim_read(0, 0x030c, 2));
+	sim_set(0, 0x030c, 1, 0x55);
+	EXPECT_EQ(0, sim_read(0, 0x030c, 2));
 
-	rig_set(0, 0x0300, 8, U64_MAX);
-	rig_set(0, 0x0308, 4, U64_MAX);
-	EXPECT_EQ(0, rig_read(0, 0x0300, 8) | rig_read(0, 0x0308, 4));
+	sim_set(0, 0x0300, 8, U64_MAX);
+	sim_set(0, 0x0308, 4, U64_MAX);
+	EXPECT_EQ(0, sim_read(0, 0x0300, 8) | sim_read(0, 0x0308, 4));
 }
 
 /* Table 10: first_request's datagram from 10.0.0.1:4660 to 10.0.0.2:34980. 57 bytes. */
@@ -238,7 +238,7 @@ TEST(udp)
 {
 	u8 frame[64], expected[64];
 
-	rig_many(RIG_IO, 4);
+	sim_many(SIM_IO, 4);
 	for (u32 tag = 0; tag <= 4; tag += 4) {
 		to_udp(frame, first_request, 0xbeef);
 		to_udp(expected, first_reply, 0);
@@ -247,8 +247,8 @@ TEST(udp)
 			add_tag(expected, expected);
 		}
 		EXPECT_TRUE(esc_frame_is_ours(frame, 57 + tag));
-		EXPECT_EQ(ESC_DROP, rig_raw(0, frame, 56 + tag));
-		EXPECT_EQ(0, rig_raw(0, frame, 57 + tag));
+		EXPECT_EQ(ESC_DROP, sim_raw(0, frame, 56 + tag));
+		EXPECT_EQ(0, sim_raw(0, frame, 57 + tag));
 		EXPECT_EQ(0, memcmp(expected, frame, 57 + tag));
 	}
 }
@@ -262,14 +262,14 @@ TEST(other_ip_is_not_ours)
 	};
 	u8 frame[60];
 
-	rig_line(RIG_IO);
+	sim_line(SIM_IO);
 	to_udp(frame, first_request, 0);
 	for (u32 len = 14; len < 42; len++)
-		EXPECT_EQ(ESC_PASS, rig_raw(0, frame, len));
+		EXPECT_EQ(ESC_PASS, sim_raw(0, frame, len));
 	for (u32 i = 0; i < ARRAY_SIZE(changes); i++) {
 		to_udp(frame, first_request, 0);
 		frame[changes[i][0]] = changes[i][1];
-		EXPECT_EQ(ESC_PASS, rig_raw(0, frame, 60));
+		EXPECT_EQ(ESC_PASS, sim_raw(0, frame, 60));
 	}
 }
 
@@ -280,20 +280,20 @@ TEST(forwarding_of_other_frames)
 	u8 frame[60];
 
 	memcpy(frame, arp, 60);
-	rig_many(RIG_IO, 2);
-	esc_make_exclusive(rig_seg);
-	EXPECT_EQ(ESC_DROP, rig_raw(0, frame, 60));
-	rig_set(0, 0x0100, 1, 0);
-	EXPECT_EQ(ESC_DROP, rig_raw(0, frame, 60));
-	rig_set(1, 0x0100, 1, 0);
-	EXPECT_EQ(0, rig_raw(0, frame, 60));
-	esc_host_link(rig_seg, 1, true, rig_now);
-	EXPECT_EQ(1, rig_raw(0, frame, 60));
+	sim_many(SIM_IO, 2);
+	esc_make_exclusive(sim_seg);
+	EXPECT_EQ(ESC_DROP, sim_raw(0, frame, 60));
+	sim_set(0, 0x0100, 1, 0);
+	EXPECT_EQ(ESC_DROP, sim_raw(0, frame, 60));
+	sim_set(1, 0x0100, 1, 0);
+	EXPECT_EQ(0, sim_raw(0, frame, 60));
+	esc_host_link(sim_seg, 1, true, sim_now);
+	EXPECT_EQ(1, sim_raw(0, frame, 60));
 
 	/* The way back passes no processing unit. */
-	rig_fault(POWER_CYCLE, 1);
-	EXPECT_EQ(ESC_DROP, rig_raw(0, frame, 60));
-	EXPECT_EQ(0, rig_raw(1, frame, 60));
+	sim_fault(POWER_CYCLE, 1);
+	EXPECT_EQ(ESC_DROP, sim_raw(0, frame, 60));
+	EXPECT_EQ(0, sim_raw(1, frame, 60));
 	EXPECT_EQ(0, memcmp(arp, frame, 60));
 	EXPECT_EQ(3U, stats().dropped);
 }
@@ -301,19 +301,19 @@ TEST(forwarding_of_other_frames)
 TEST(the_largest_broadcasts_fit_the_budget)
 {
 	static struct esc_slave_conf confs[4096];
-	struct rig_dg dgs[] = {
-		RIG_DG(ECAT_BWR, 0, ESC_REG_FMMU(0), ESC_FMMUS_MAX * ESC_FMMU_SIZE, 0),
-		RIG_DG(ECAT_BWR, 0, ESC_REG_SM(0), ESC_SMS_MAX * ESC_SM_SIZE, 0),
+	struct sim_dg dgs[] = {
+		SIM_DG(ECAT_BWR, 0, ESC_REG_FMMU(0), ESC_FMMUS_MAX * ESC_FMMU_SIZE, 0),
+		SIM_DG(ECAT_BWR, 0, ESC_REG_SM(0), ESC_SMS_MAX * ESC_SM_SIZE, 0),
 	};
 	u32 pos;
 
 	for (pos = 0; pos < ARRAY_SIZE(confs); pos++) {
-		confs[pos] = rig_conf(RIG_IO);
+		confs[pos] = sim_conf(SIM_IO);
 		confs[pos].profile.fmmus = ESC_FMMUS_MAX;
 		confs[pos].profile.sms = ESC_SMS_MAX;
 	}
-	rig_up(confs, ARRAY_SIZE(confs));
-	EXPECT_EQ(0, rig_frame(0, dgs, 2));
+	sim_up(confs, ARRAY_SIZE(confs));
+	EXPECT_EQ(0, sim_frame(0, dgs, 2));
 	EXPECT_EQ(4096, dgs[1].wkc);
 	EXPECT_EQ(0U, stats().overruns);
 }
@@ -321,36 +321,36 @@ TEST(the_largest_broadcasts_fit_the_budget)
 /* Each datagram reads the 64 fields of each slave's FMMUs. The last would set an address. */
 TEST(a_frame_beyond_the_budget_is_lost)
 {
-	struct rig_dg dgs[12];
+	struct sim_dg dgs[12];
 	u8 data[128] = {};
 	u32 i;
 
-	rig_many(RIG_IO, 2000);
+	sim_many(SIM_IO, 2000);
 	for (i = 0; i < 11; i++) {
-		dgs[i] = RIG_DG(ECAT_BRD, 0, ESC_REG_FMMU(0), sizeof(data), 0);
+		dgs[i] = SIM_DG(ECAT_BRD, 0, ESC_REG_FMMU(0), sizeof(data), 0);
 		dgs[i].data = data;
 	}
-	dgs[11] = RIG_DG(ECAT_APWR, 0, ESC_REG_STATION, 2, 0x1234);
-	EXPECT_EQ(ESC_DROP, rig_frame(0, dgs, 12));
+	dgs[11] = SIM_DG(ECAT_APWR, 0, ESC_REG_STATION, 2, 0x1234);
+	EXPECT_EQ(ESC_DROP, sim_frame(0, dgs, 12));
 	EXPECT_EQ(1U, stats().overruns);
 	EXPECT_EQ(1U, stats().dropped);
-	EXPECT_EQ(0, rig_read(0, ESC_REG_STATION, 2));
-	EXPECT_EQ(2000, rig_count(0));
+	EXPECT_EQ(0, sim_read(0, ESC_REG_STATION, 2));
+	EXPECT_EQ(2000, sim_count(0));
 }
 
 TEST(only_frames_of_ours_are_shed)
 {
-	struct rig_dg dg = RIG_DG(ECAT_BRD, 0, 0, 1, 0);
+	struct sim_dg dg = SIM_DG(ECAT_BRD, 0, 0, 1, 0);
 	u8 frame[ESC_FRAME_MAX];
 	u32 len;
 
-	rig_many(RIG_IO, 1);
-	len = rig_build(frame, &dg, 1);
-	EXPECT_EQ(ESC_DROP, esc_shed(rig_seg, frame, len));
+	sim_many(SIM_IO, 1);
+	len = sim_build(frame, &dg, 1);
+	EXPECT_EQ(ESC_DROP, esc_shed(sim_seg, frame, len));
 	put_unaligned_be16(ETH_P_ARP, frame + 2 * ETH_ALEN);
-	EXPECT_EQ(ESC_PASS, esc_shed(rig_seg, frame, len));
-	esc_make_exclusive(rig_seg);
-	EXPECT_EQ(ESC_DROP, esc_shed(rig_seg, frame, len));
+	EXPECT_EQ(ESC_PASS, esc_shed(sim_seg, frame, len));
+	esc_make_exclusive(sim_seg);
+	EXPECT_EQ(ESC_DROP, esc_shed(sim_seg, frame, len));
 	EXPECT_EQ(2U, stats().overruns);
 	EXPECT_EQ(2U, stats().dropped);
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Controllers that depart from the register table, as the manual describes them. */
-#include "rig.h"
+#include "sim.h"
 
 #include <kselftest_harness.h>
 
@@ -14,47 +14,47 @@
 
 static void power_up(const struct esc_quirk *quirks, u32 count)
 {
-	struct esc_slave_conf confs[] = { rig_conf(RIG_IO), rig_conf(RIG_IO) };
+	struct esc_slave_conf confs[] = { sim_conf(SIM_IO), sim_conf(SIM_IO) };
 
 	confs[0].quirks = quirks;
 	confs[0].quirk_count = count;
-	rig_up(confs, ARRAY_SIZE(confs));
+	sim_up(confs, ARRAY_SIZE(confs));
 }
 
 TEST(absent)
 {
 	with_quirks(QUIRK(ABSENT, 0x0401, 1, 0), QUIRK(ABSENT, 0x0130, 2, 0));
-	EXPECT_REPLY(rig_ask(ECAT_APRW, 0, 0x0401, 1, 0x5a), 0, 0x5a);
-	EXPECT_REPLY(rig_ask(ECAT_APRD, 0, 0x0400, 2, 0x5a5a), 1, 0x5ac2);
-	EXPECT_EQ(-EACCES, rig_pdi_read(0, 0x0401, 1));
-	EXPECT_REPLY(rig_ask(ECAT_BRD, 0, 0x0130, 2, 0), 1, 0x0001);
+	EXPECT_REPLY(sim_ask(ECAT_APRW, 0, 0x0401, 1, 0x5a), 0, 0x5a);
+	EXPECT_REPLY(sim_ask(ECAT_APRD, 0, 0x0400, 2, 0x5a5a), 1, 0x5ac2);
+	EXPECT_EQ(-EACCES, sim_pdi_read(0, 0x0401, 1));
+	EXPECT_REPLY(sim_ask(ECAT_BRD, 0, 0x0130, 2, 0), 1, 0x0001);
 }
 
 TEST(read_only)
 {
 	with_quirks(QUIRK(READ_ONLY, 0x0420, 2, 0), QUIRK(READ_ONLY, 0x0e00, 2, 0));
-	EXPECT_REPLY(rig_ask(ECAT_APRW, 0, 0x0420, 2, 7), 1, 1000);
-	EXPECT_EQ(1000, rig_read(0, 0x0420, 2));
-	EXPECT_REPLY(rig_ask(ECAT_APRW, 0, 0x0e00, 3, 0x5a5a5a), 1, 0x5a0000);
+	EXPECT_REPLY(sim_ask(ECAT_APRW, 0, 0x0420, 2, 7), 1, 1000);
+	EXPECT_EQ(1000, sim_read(0, 0x0420, 2));
+	EXPECT_REPLY(sim_ask(ECAT_APRW, 0, 0x0e00, 3, 0x5a5a5a), 1, 0x5a0000);
 }
 
 TEST(writable)
 {
 	with_quirks(QUIRK(WRITABLE, 0x09fe, 4, 0), QUIRK(WRITABLE, 0x0400, 0x42, 0));
-	EXPECT_EQ(0, rig_write(0, 0x09fd, 6, 0x665544332211));
-	EXPECT_EQ(0x005544332200, rig_pdi_read(0, 0x09fd, 6));
-	EXPECT_EQ(0, rig_write(0, 0x0440, 2, 0x5a5a));
-	EXPECT_EQ(0x0001, rig_read(0, 0x0440, 2));
-	rig_set(0, 0x0420, 2, 7);
-	EXPECT_EQ(7, rig_read(0, 0x0420, 2));
+	EXPECT_EQ(0, sim_write(0, 0x09fd, 6, 0x665544332211));
+	EXPECT_EQ(0x005544332200, sim_pdi_read(0, 0x09fd, 6));
+	EXPECT_EQ(0, sim_write(0, 0x0440, 2, 0x5a5a));
+	EXPECT_EQ(0x0001, sim_read(0, 0x0440, 2));
+	sim_set(0, 0x0420, 2, 7);
+	EXPECT_EQ(7, sim_read(0, 0x0420, 2));
 }
 
 TEST(the_first_quirk_decides)
 {
 	with_quirks(QUIRK(ABSENT, 0x0e01, 1, 0), QUIRK(READ_ONLY, 0x0e01, 2, 0),
 		    QUIRK(WRITABLE, 0x0e00, 4, 0));
-	rig_set(0, 0x0e00, 4, 0x44332211);
-	EXPECT_REPLY(rig_ask(ECAT_APRD, 0, 0x0e00, 4, 0x5a5a5a5a), 1, 0x44005a11);
+	sim_set(0, 0x0e00, 4, 0x44332211);
+	EXPECT_REPLY(sim_ask(ECAT_APRD, 0, 0x0e00, 4, 0x5a5a5a5a), 1, 0x44005a11);
 }
 
 TEST(values_come_back_with_the_power)
@@ -62,11 +62,11 @@ TEST(values_come_back_with_the_power)
 	with_quirks(QUIRK(VALUE, 0x0420, 2, 0x1234), QUIRK(VALUE, 0x0e00, 4, 0x92520001),
 		    QUIRK(READ_ONLY, 0x0e00, 4, 0));
 	for (int i = 0; i < 2; i++) {
-		EXPECT_EQ(0x1234, rig_read(0, 0x0420, 2));
-		EXPECT_EQ(0x92520001, rig_read(0, 0x0e00, 4));
-		EXPECT_EQ(1000, rig_read(1, 0x0420, 2));
-		rig_set(0, 0x0420, 2, 0);
-		rig_fault(POWER_CYCLE, 0);
+		EXPECT_EQ(0x1234, sim_read(0, 0x0420, 2));
+		EXPECT_EQ(0x92520001, sim_read(0, 0x0e00, 4));
+		EXPECT_EQ(1000, sim_read(1, 0x0420, 2));
+		sim_set(0, 0x0420, 2, 0);
+		sim_fault(POWER_CYCLE, 0);
 	}
 }
 
@@ -74,13 +74,13 @@ TEST(cyclic_frames_obey_them)
 {
 	with_quirks(QUIRK(READ_ONLY, 0x0f00, 1, 0));
 	for (u32 pos = 0; pos < 2; pos++) {
-		rig_sm(pos, 0, 0x0f00, 1, 0x44);
-		rig_fmmu(pos, 0, pos, 1, 0x0f00, RIG_FMMU_WRITE);
+		sim_sm(pos, 0, 0x0f00, 1, 0x44);
+		sim_fmmu(pos, 0, pos, 1, 0x0f00, SIM_FMMU_WRITE);
 	}
 	for (int round = 0; round < 5; round++)
-		EXPECT_EQ(1, rig_logical(ECAT_LWR, 0, 2, 0x2211).wkc);
-	EXPECT_EQ(0, rig_pdi_read(0, 0x0f00, 1));
-	EXPECT_EQ(0x22, rig_pdi_read(1, 0x0f00, 1));
+		EXPECT_EQ(1, sim_logical(ECAT_LWR, 0, 2, 0x2211).wkc);
+	EXPECT_EQ(0, sim_pdi_read(0, 0x0f00, 1));
+	EXPECT_EQ(0x22, sim_pdi_read(1, 0x0f00, 1));
 }
 
 TEST(refusals)
@@ -99,7 +99,7 @@ TEST(refusals)
 		{ { ESC_QUIRK_VALUE, 0x087e, 1, 1 }, "cannot be changed" },
 		{ { ESC_QUIRK_VALUE, 0x0503, 1, 0x80 }, "cannot be changed" },
 	};
-	struct esc_slave_conf conf = rig_conf(RIG_IO);
+	struct esc_slave_conf conf = sim_conf(SIM_IO);
 
 	conf.quirk_count = 1;
 	for (u32 i = 0; i < ARRAY_SIZE(rows); i++) {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The registers (clause 6): who has which, who may write it, and what masters ask. */
-#include "rig.h"
+#include "sim.h"
 
 #include <kselftest_harness.h>
 
@@ -87,20 +87,20 @@ static const struct reg sm_regs[] = {			/* tables 58 and 59 */
 
 static void fresh_slave(bool for_pdi, u16 addr)
 {
-	rig_line(RIG_LARGEST);
+	sim_line(SIM_LARGEST);
 	if (for_pdi && addr > 0x0500 && addr < 0x0510)
-		rig_set(0, 0x0500, 1, 1);
+		sim_set(0, 0x0500, 1, 1);
 	if (for_pdi && addr >= 0x0510 && addr < 0x0516)
-		rig_pdi_write(0, 0x0517, 1, 1);
+		sim_pdi_write(0, 0x0517, 1, 1);
 }
 
 static void check_rights(struct __test_metadata *_metadata, const struct reg *reg, u16 addr,
 			 bool pdi)
 {
-	s64 (*get)(u32 pos, u16 addr, u16 len) = pdi ? rig_pdi_read : rig_read;
-	int (*put)(u32 pos, u16 addr, u16 len, u64 value) = pdi ? rig_pdi_write : rig_write;
+	s64 (*get)(u32 pos, u16 addr, u16 len) = pdi ? sim_pdi_read : sim_read;
+	int (*put)(u32 pos, u16 addr, u16 len, u64 value) = pdi ? sim_pdi_write : sim_write;
 	enum right right = pdi ? reg->pdi : reg->master;
-	int refusal = pdi ? -EACCES : RIG_REFUSED;
+	int refusal = pdi ? -EACCES : SIM_REFUSED;
 	s64 before;
 
 	for (u16 at = addr; at < addr + reg->size; at++) {
@@ -108,16 +108,16 @@ static void check_rights(struct __test_metadata *_metadata, const struct reg *re
 		EXPECT_EQ(right == NO ? refusal : 0, min_t(s64, get(0, at, 1), 0));
 		if (right == R_OR_RW)
 			continue;
-		before = rig_peek(0, at, 1);
+		before = sim_peek(0, at, 1);
 		EXPECT_EQ(right == RW ? 0 : refusal, put(0, at, 1, ~before));
 		if (right != RW)
-			EXPECT_EQ(before, rig_peek(0, at, 1));
+			EXPECT_EQ(before, sim_peek(0, at, 1));
 	}
 	/* 5.4.4: reserved bits read as 0. */
 	if (right == RW && reg->bits) {
 		fresh_slave(pdi, addr);
 		EXPECT_EQ(0, put(0, addr, reg->size, U64_MAX));
-		EXPECT_EQ(reg->bits, (u64)rig_peek(0, addr, reg->size));
+		EXPECT_EQ(reg->bits, (u64)sim_peek(0, addr, reg->size));
 	}
 	ASSERT_TRUE(__test_passed(_metadata))
 		TH_LOG("%s at %#06x", pdi ? "PDI" : "master", addr);
@@ -145,14 +145,14 @@ TEST(rights_of_fmmus_and_sync_managers)
 
 TEST(values_at_power_on)
 {
-	rig_line(RIG_MCU);
-	EXPECT_EQ(0, rig_read(0, 0x0010, 4));
-	EXPECT_EQ(0x00070001, rig_read(0, 0x0100, 4));	/* soem-lan 1/2, table 33 */
-	EXPECT_EQ(0x0001, rig_read(0, 0x0120, 2));	/* table 35 */
-	EXPECT_EQ(0x0001, rig_read(0, 0x0130, 6));
-	EXPECT_EQ(2498, rig_read(0, 0x0400, 2));	/* 6.3.1 */
-	EXPECT_EQ(1000, rig_read(0, 0x0410, 2));	/* 6.3.2 */
-	EXPECT_EQ(1, rig_read(0, 0x0440, 2));		/* table 46 */
+	sim_line(SIM_MCU);
+	EXPECT_EQ(0, sim_read(0, 0x0010, 4));
+	EXPECT_EQ(0x00070001, sim_read(0, 0x0100, 4));	/* soem-lan 1/2, table 33 */
+	EXPECT_EQ(0x0001, sim_read(0, 0x0120, 2));	/* table 35 */
+	EXPECT_EQ(0x0001, sim_read(0, 0x0130, 6));
+	EXPECT_EQ(2498, sim_read(0, 0x0400, 2));	/* 6.3.1 */
+	EXPECT_EQ(1000, sim_read(0, 0x0410, 2));	/* 6.3.2 */
+	EXPECT_EQ(1, sim_read(0, 0x0440, 2));		/* table 46 */
 }
 
 /* 5.4.1.1, and table 14: data that is not read comes back as it was sent. */
@@ -162,20 +162,20 @@ TEST(absent_memory)
 		0x000a, 0x0014, 0x0104, 0x0700, 0x0880, 0x0a00, 0x1400, 0xffff,
 	};
 
-	rig_line(RIG_EL1004);
+	sim_line(SIM_EL1004);
 	for (u32 i = 0; i < ARRAY_SIZE(gaps); i++) {
-		EXPECT_REPLY(rig_ask(ECAT_APRW, 0, gaps[i], 1, 0x5a), 0, 0x5a);
-		EXPECT_EQ(-EACCES, rig_pdi_read(0, gaps[i], 1));
+		EXPECT_REPLY(sim_ask(ECAT_APRW, 0, gaps[i], 1, 0x5a), 0, 0x5a);
+		EXPECT_EQ(-EACCES, sim_pdi_read(0, gaps[i], 1));
 	}
 	/* Its 1 KiB ends at 0x13ff, and addresses do not wrap. */
-	EXPECT_EQ(0, rig_write(0, 0x13ff, 2, 0x2211));
-	EXPECT_REPLY(rig_ask(ECAT_APRD, 0, 0x13ff, 2, 0x5a5a), 1, 0x5a11);
-	EXPECT_REPLY(rig_ask(ECAT_APRD, 0, 0xffff, 2, 0x5a5a), 0, 0x5a5a);
+	EXPECT_EQ(0, sim_write(0, 0x13ff, 2, 0x2211));
+	EXPECT_REPLY(sim_ask(ECAT_APRD, 0, 0x13ff, 2, 0x5a5a), 1, 0x5a11);
+	EXPECT_REPLY(sim_ask(ECAT_APRD, 0, 0xffff, 2, 0x5a5a), 0, 0x5a5a);
 
-	rig_line(RIG_LARGEST);
-	EXPECT_EQ(0, rig_write(0, 0xffff, 2, 0x2211));
-	EXPECT_REPLY(rig_ask(ECAT_APRD, 0, 0xffff, 2, 0x5a5a), 1, 0x5a11);
-	EXPECT_EQ(-ERANGE, rig_pdi_read(0, 0xffff, 2));
+	sim_line(SIM_LARGEST);
+	EXPECT_EQ(0, sim_write(0, 0xffff, 2, 0x2211));
+	EXPECT_REPLY(sim_ask(ECAT_APRD, 0, 0xffff, 2, 0x5a5a), 1, 0x5a11);
+	EXPECT_EQ(-ERANGE, sim_pdi_read(0, 0xffff, 2));
 }
 
 TEST(optional_parts)
@@ -189,13 +189,13 @@ TEST(optional_parts)
 		{ ESC_PART_DC_SYNC, 0x0981 }, { ESC_PART_DC_LATCH, 0x09a8 },
 		{ ESC_PART_MII, 0x0510 }, { ESC_PART_MII, 0x0517 },
 	};
-	struct esc_slave_conf conf = rig_conf(RIG_IO);
+	struct esc_slave_conf conf = sim_conf(SIM_IO);
 
 	for (u32 i = 0; i < ARRAY_SIZE(parts); i++) {
 		conf.profile.lacks = parts[i].part;
-		rig_up(&conf, 1);
+		sim_up(&conf, 1);
 		for (u32 j = 0; j < ARRAY_SIZE(parts); j++) {
-			EXPECT_EQ(parts[j].part == parts[i].part, rig_read(0, parts[j].addr, 1) < 0)
+			EXPECT_EQ(parts[j].part == parts[i].part, sim_read(0, parts[j].addr, 1) < 0)
 				TH_LOG("%#06x without part %#x", parts[j].addr, parts[i].part);
 		}
 	}
@@ -205,103 +205,103 @@ TEST(optional_parts)
 
 TEST(recorded_identities)
 {
-	rig_line_ek();
-	EXPECT_EQ(0x3b08080800030011, rig_read(0, 0x0000, 8));	/* tc-ek 104/106 */
-	EXPECT_EQ(0x00fc, rig_read(0, 0x0008, 2));
-	EXPECT_EQ(0x4a01040300010112, rig_read(1, 0x0000, 8));	/* tc-ek 113/115 */
-	EXPECT_EQ(0x01fc, rig_read(1, 0x0008, 2));
-	EXPECT_EQ(0x0d00, rig_read(0, 0x0140, 2));		/* soem-ek 35/36 */
-	EXPECT_EQ(0x0104, rig_read(1, 0x0140, 2));		/* soem-ek 51/52 */
+	sim_line_ek();
+	EXPECT_EQ(0x3b08080800030011, sim_read(0, 0x0000, 8));	/* tc-ek 104/106 */
+	EXPECT_EQ(0x00fc, sim_read(0, 0x0008, 2));
+	EXPECT_EQ(0x4a01040300010112, sim_read(1, 0x0000, 8));	/* tc-ek 113/115 */
+	EXPECT_EQ(0x01fc, sim_read(1, 0x0008, 2));
+	EXPECT_EQ(0x0d00, sim_read(0, 0x0140, 2));		/* soem-ek 35/36 */
+	EXPECT_EQ(0x0104, sim_read(1, 0x0140, 2));		/* soem-ek 51/52 */
 
-	rig_line(RIG_AKD, RIG_LAN9252);
-	EXPECT_EQ(0x0f04040300430204, rig_read(0, 0x0000, 8));	/* tc-akd 110/111 */
-	EXPECT_EQ(0x07, rig_read(0, 0x0102, 1));
-	EXPECT_EQ(0x0e89, rig_read(1, 0x0140, 2));		/* soem-lan 35/36 */
+	sim_line(SIM_AKD, SIM_LAN9252);
+	EXPECT_EQ(0x0f04040300430204, sim_read(0, 0x0000, 8));	/* tc-akd 110/111 */
+	EXPECT_EQ(0x07, sim_read(0, 0x0102, 1));
+	EXPECT_EQ(0x0e89, sim_read(1, 0x0140, 2));		/* soem-lan 35/36 */
 
-	rig_line_wiki();
-	EXPECT_EQ(0x00040001000b0103, rig_read(0, 0x0000, 8));	/* wiki 33/34 */
-	EXPECT_EQ(0x00040402000c0101, rig_read(4, 0x0000, 8));
+	sim_line_wiki();
+	EXPECT_EQ(0x00040001000b0103, sim_read(0, 0x0000, 8));	/* wiki 33/34 */
+	EXPECT_EQ(0x00040402000c0101, sim_read(4, 0x0000, 8));
 }
 
 /* dc 9 to 54, and 507/508 */
 TEST(recorded_slots)
 {
-	rig_line_dc();
+	sim_line_dc();
 	for (int n = 0; n < 16; n++) {
-		EXPECT_EQ(n < 3 ? 3 : n < 8, rig_ask(ECAT_BWR, 0, 0x0600 + 16 * n, 16, 0).wkc);
-		EXPECT_EQ(n < 4 ? 3 : n < 8, rig_ask(ECAT_BWR, 0, 0x0800 + 8 * n, 8, 0).wkc);
-		EXPECT_EQ(n < 4 ? 3 : n < 8, rig_ask(ECAT_BRD, 0, 0x0800 + 8 * n, 8, 0).wkc);
+		EXPECT_EQ(n < 3 ? 3 : n < 8, sim_ask(ECAT_BWR, 0, 0x0600 + 16 * n, 16, 0).wkc);
+		EXPECT_EQ(n < 4 ? 3 : n < 8, sim_ask(ECAT_BWR, 0, 0x0800 + 8 * n, 8, 0).wkc);
+		EXPECT_EQ(n < 4 ? 3 : n < 8, sim_ask(ECAT_BRD, 0, 0x0800 + 8 * n, 8, 0).wkc);
 	}
 }
 
 TEST(recorded_early_controllers)
 {
-	rig_line_wiki();
-	EXPECT_EQ(5, rig_ask(ECAT_BWR, 0, 0x0600, 256, 0).wkc);	/* wiki 9/10 */
-	EXPECT_EQ(4, rig_ask(ECAT_BWR, 0, 0x0800, 256, 0).wkc);	/* wiki 11/12 */
-	EXPECT_EQ(1, rig_ask(ECAT_BWR, 0, 0x0200, 2, 4).wkc);	/* wiki 13/14 */
-	EXPECT_EQ(0, rig_ask(ECAT_BWR, 0, 0x0981, 1, 0).wkc);	/* wiki 19/20 */
-	EXPECT_EQ(1, rig_ask(ECAT_BWR, 0, 0x0103, 1, 0).wkc);	/* wiki 21/22 */
+	sim_line_wiki();
+	EXPECT_EQ(5, sim_ask(ECAT_BWR, 0, 0x0600, 256, 0).wkc);	/* wiki 9/10 */
+	EXPECT_EQ(4, sim_ask(ECAT_BWR, 0, 0x0800, 256, 0).wkc);	/* wiki 11/12 */
+	EXPECT_EQ(1, sim_ask(ECAT_BWR, 0, 0x0200, 2, 4).wkc);	/* wiki 13/14 */
+	EXPECT_EQ(0, sim_ask(ECAT_BWR, 0, 0x0981, 1, 0).wkc);	/* wiki 19/20 */
+	EXPECT_EQ(1, sim_ask(ECAT_BWR, 0, 0x0103, 1, 0).wkc);	/* wiki 21/22 */
 }
 
 /* AL control and status (6.1.5) */
 
 TEST(al_control_acts_after_its_frame)
 {
-	struct rig_dg dgs[] = {
-		RIG_DG(ECAT_BWR, 0, 0x0120, 2, 0x11),
-		RIG_DG(ECAT_BRD, 0, 0x0130, 2, 0),
-		RIG_DG(ECAT_APRD, 0, 0x0130, 2, 0),
+	struct sim_dg dgs[] = {
+		SIM_DG(ECAT_BWR, 0, 0x0120, 2, 0x11),
+		SIM_DG(ECAT_BRD, 0, 0x0130, 2, 0),
+		SIM_DG(ECAT_APRD, 0, 0x0130, 2, 0),
 	};
 
-	rig_line_wiki();
+	sim_line_wiki();
 	for (u32 pos = 0; pos < 5; pos++)
-		rig_pdi_write(pos, 0x0130, 2, 0x08);
-	rig_frame(0, dgs, ARRAY_SIZE(dgs));			/* wiki 3/4 */
+		sim_pdi_write(pos, 0x0130, 2, 0x08);
+	sim_frame(0, dgs, ARRAY_SIZE(dgs));			/* wiki 3/4 */
 	EXPECT_REPLY(dgs[0], 5, 0x11);
 	EXPECT_REPLY(dgs[1], 5, 0x08);
 	EXPECT_REPLY(dgs[2], 1, 0x08);
-	EXPECT_REPLY(rig_ask(ECAT_BRD, 0, 0x0130, 2, 0), 5, 0x19);	/* wiki 5/6 */
+	EXPECT_REPLY(sim_ask(ECAT_BRD, 0, 0x0130, 2, 0), 5, 0x19);	/* wiki 5/6 */
 	for (u32 pos = 0; pos < 5; pos++)
-		EXPECT_EQ(pos < 3 ? 0x11 : 0x08, rig_read(pos, 0x0130, 2));
+		EXPECT_EQ(pos < 3 ? 0x11 : 0x08, sim_read(pos, 0x0130, 2));
 }
 
 TEST(al_control_is_copied_whole)
 {
-	rig_line_ek();
-	EXPECT_EQ(2, rig_ask(ECAT_BWR, 0, 0x0120, 2, 0x11).wkc);
-	EXPECT_EQ(2, rig_ask(ECAT_BWR, 0, 0x0120, 2, 0x11).wkc);	/* soem-ek 5/6 */
-	EXPECT_EQ(0x11, rig_read(0, 0x0130, 2));			/* soem-ek 131/132 */
-	rig_set(0, 0x0120, 2, 0x12);
-	EXPECT_EQ(0x12, rig_read(0, 0x0130, 2));			/* soem-ek 289/290 */
+	sim_line_ek();
+	EXPECT_EQ(2, sim_ask(ECAT_BWR, 0, 0x0120, 2, 0x11).wkc);
+	EXPECT_EQ(2, sim_ask(ECAT_BWR, 0, 0x0120, 2, 0x11).wkc);	/* soem-ek 5/6 */
+	EXPECT_EQ(0x11, sim_read(0, 0x0130, 2));			/* soem-ek 131/132 */
+	sim_set(0, 0x0120, 2, 0x12);
+	EXPECT_EQ(0x12, sim_read(0, 0x0130, 2));			/* soem-ek 289/290 */
 }
 
 TEST(al_copy_mode_overrides_the_sii)
 {
-	struct esc_slave_conf conf = rig_conf(RIG_MCU);
+	struct esc_slave_conf conf = sim_conf(SIM_MCU);
 
 	conf.profile.modes = ESC_MODE_AL_COPY;
-	rig_up(&conf, 1);
-	rig_set(0, 0x0120, 2, 0x08);
-	EXPECT_EQ(0x08, rig_read(0, 0x0130, 2));
+	sim_up(&conf, 1);
+	sim_set(0, 0x0120, 2, 0x08);
+	EXPECT_EQ(0x08, sim_read(0, 0x0130, 2));
 }
 
 TEST(al_control_waits_for_the_firmware)
 {
-	rig_line(RIG_LAN9252);
-	EXPECT_EQ(0, rig_write(0, 0x0120, 2, 0x11));		/* soem-lan 3/4 */
-	EXPECT_EQ(RIG_REFUSED, rig_write(0, 0x0120, 2, 0x02));	/* soem-lan 5/6 */
-	EXPECT_EQ(0x01, rig_read(0, 0x0130, 2));		/* soem-lan 97/98 */
+	sim_line(SIM_LAN9252);
+	EXPECT_EQ(0, sim_write(0, 0x0120, 2, 0x11));		/* soem-lan 3/4 */
+	EXPECT_EQ(SIM_REFUSED, sim_write(0, 0x0120, 2, 0x02));	/* soem-lan 5/6 */
+	EXPECT_EQ(0x01, sim_read(0, 0x0130, 2));		/* soem-lan 97/98 */
 	/* Only the firmware's read unlocks it. */
-	EXPECT_EQ(0x11, rig_read(0, 0x0120, 2));
-	EXPECT_EQ(0x11, rig_peek(0, 0x0120, 2));
-	EXPECT_EQ(RIG_REFUSED, rig_write(0, 0x0120, 2, 0x02));
-	EXPECT_EQ(0x11, rig_pdi_read(0, 0x0120, 2));
-	EXPECT_EQ(0, rig_write(0, 0x0120, 2, 0x04));
+	EXPECT_EQ(0x11, sim_read(0, 0x0120, 2));
+	EXPECT_EQ(0x11, sim_peek(0, 0x0120, 2));
+	EXPECT_EQ(SIM_REFUSED, sim_write(0, 0x0120, 2, 0x02));
+	EXPECT_EQ(0x11, sim_pdi_read(0, 0x0120, 2));
+	EXPECT_EQ(0, sim_write(0, 0x0120, 2, 0x04));
 
-	rig_pdi_write(0, 0x0134, 2, 0x001d);
-	rig_pdi_write(0, 0x0130, 2, 0x0012);
-	EXPECT_EQ(0x001d00000012, rig_read(0, 0x0130, 6));	/* soem-akd 6757/6758 */
+	sim_pdi_write(0, 0x0134, 2, 0x001d);
+	sim_pdi_write(0, 0x0130, 2, 0x0012);
+	EXPECT_EQ(0x001d00000012, sim_read(0, 0x0130, 6));	/* soem-akd 6757/6758 */
 }
 
 /* What masters send, each of which one slave must count once. */
@@ -314,14 +314,14 @@ struct access {
 
 static void check_accesses(struct __test_metadata *_metadata, const struct access *list, u32 count)
 {
-	rig_line(RIG_IO);
+	sim_line(SIM_IO);
 	for (const struct access *a = list; a < list + count; a++) {
-		struct rig_dg dg = RIG_DG(a->cmd, 0, a->addr, a->len, 0);
+		struct sim_dg dg = SIM_DG(a->cmd, 0, a->addr, a->len, 0);
 		u8 data[128] = {};
 
 		put_unaligned_le64(a->value, data);
 		dg.data = data;
-		EXPECT_EQ(0, rig_frame(0, &dg, 1));
+		EXPECT_EQ(0, sim_frame(0, &dg, 1));
 		EXPECT_EQ(1, dg.wkc)
 			TH_LOG("command %u to %#06x, %u bytes", a->cmd, a->addr, a->len);
 	}
@@ -384,15 +384,15 @@ TEST(accesses_of_soem)
 
 	check_accesses(_metadata, list, ARRAY_SIZE(list));
 	/* Manual: table 61 reserves this byte, but masters write it. */
-	EXPECT_EQ(1, rig_ask(ECAT_FPWR, 0, 0x0980, 1, 0).wkc);
+	EXPECT_EQ(1, sim_ask(ECAT_FPWR, 0, 0x0980, 1, 0).wkc);
 }
 
 /* 5.4.2.1: one writable byte is enough, and the others stay as they are. */
 TEST(write_across_read_only_bytes)
 {
-	rig_line(RIG_IO);
-	EXPECT_EQ(0, rig_write(0, 0x0800, 8, 0xff00ff2600801000));
-	EXPECT_EQ(0x0000302600801000, rig_read(0, 0x0800, 8));
+	sim_line(SIM_IO);
+	EXPECT_EQ(0, sim_write(0, 0x0800, 8, 0xff00ff2600801000));
+	EXPECT_EQ(0x0000302600801000, sim_read(0, 0x0800, 8));
 }
 
 TEST_HARNESS_MAIN

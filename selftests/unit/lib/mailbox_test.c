@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The resilient mailbox (5.6, 8.2.4 and table A.17), straight on the controller. */
-#include "rig.h"
+#include "sim.h"
 
 #include <softesc/mailbox.h>
 #include <kselftest_harness.h>
@@ -14,7 +14,7 @@
 #define ACTIVATE	(ESC_REG_SM(1) + ESC_SM_ACTIVATE)
 #define ACK		(ESC_REG_SM(1) + ESC_SM_PDI_CONTROL)
 
-/* Table 29, as a rig's value: the header and two bytes of data. */
+/* Table 29, as a sim's value: the header and two bytes of data. */
 #define PDU(len, type, counter, data) \
 	((s64)(len) | (s64)((type) | (counter) << 4) << 40 | (s64)(data) << 48)
 #define MAIL(counter, data)	PDU(2, COE, counter, data)
@@ -38,10 +38,10 @@ static int batch(void *arg, struct softesc_op *ops, size_t count, void *data, si
 		if (meddle && (op == ops || moved >= SOFTESC_MAILBOX_ATOMIC))
 			meddle();
 		if (op->code == SOFTESC_OP_WRITE)
-			op->result = esc_pdi_write(rig_seg, 0, op->address, buf, op->len, rig_now);
+			op->result = esc_pdi_write(sim_seg, 0, op->address, buf, op->len, sim_now);
 		else
 			op->result = (op->code == SOFTESC_OP_READ ? esc_pdi_read : esc_peek)
-				     (rig_seg, 0, op->address, buf, op->len, rig_now);
+				     (sim_seg, 0, op->address, buf, op->len, sim_now);
 		moved += op->len;
 	}
 	return 0;
@@ -50,13 +50,13 @@ static int batch(void *arg, struct softesc_op *ops, size_t count, void *data, si
 static void set_up(u32 length)
 {
 	size = length;
-	rig_sm(0, 0, IN, size, RIG_MAILBOX_OUT);
-	rig_sm(0, 1, OUT, size, RIG_MAILBOX_IN);
+	sim_sm(0, 0, IN, size, SIM_MAILBOX_OUT);
+	sim_sm(0, 1, OUT, size, SIM_MAILBOX_IN);
 }
 
 static u32 pending(void)
 {
-	return rig_peek(0, ESC_REG_AL_EVENT, 4) & SOFTESC_MAILBOX_EVENTS;
+	return sim_peek(0, ESC_REG_AL_EVENT, 4) & SOFTESC_MAILBOX_EVENTS;
 }
 
 /* One turn of the firmware's loop. Returns the request, if there is one. */
@@ -88,9 +88,9 @@ static int say(u16 word)
 
 static int exchange(u8 cmd, u16 address, u8 *bytes, u16 len)
 {
-	struct rig_dg dg = { .cmd = cmd, .ado = address, .len = len, .data = bytes };
+	struct sim_dg dg = { .cmd = cmd, .ado = address, .len = len, .data = bytes };
 
-	rig_frame(0, &dg, 1);
+	sim_frame(0, &dg, 1);
 	return dg.wkc;
 }
 
@@ -106,17 +106,17 @@ static u8 got[256];
 
 static s64 get(void)
 {
-	return exchange(ECAT_APRD, OUT, got, size) ? (s64)get_unaligned_le64(got) : RIG_REFUSED;
+	return exchange(ECAT_APRD, OUT, got, size) ? (s64)get_unaligned_le64(got) : SIM_REFUSED;
 }
 
 static void toggle(void)
 {
-	rig_set(0, ACTIVATE, 1, rig_peek(0, ACTIVATE, 1) ^ ESC_SM_REPEAT);
+	sim_set(0, ACTIVATE, 1, sim_peek(0, ACTIVATE, 1) ^ ESC_SM_REPEAT);
 }
 
 static bool acknowledged(void)
 {
-	return !((rig_read(0, ACTIVATE, 1) ^ rig_read(0, ACK, 1)) & ESC_SM_REPEAT);
+	return !((sim_read(0, ACTIVATE, 1) ^ sim_read(0, ACK, 1)) & ESC_SM_REPEAT);
 }
 
 static s64 get_again(void)
@@ -134,8 +134,8 @@ FIXTURE_SETUP(box)
 		.size = sizeof(conf), .batch = batch, .types = BIT(COE), .queue_max = 4,
 	};
 
-	rig_line(RIG_MCU);
-	esc_pdi_watch(rig_seg, 0, SOFTESC_MAILBOX_EVENTS, false, rig_now);
+	sim_line(SIM_MCU);
+	esc_pdi_watch(sim_seg, 0, SOFTESC_MAILBOX_EVENTS, false, sim_now);
 	set_up(SIZE);
 	ASSERT_EQ(0, softesc_mailbox_open(&mbx, &conf));
 	ASSERT_EQ(0, softesc_mailbox_start(mbx));
@@ -160,14 +160,14 @@ TEST_F(box, counters_are_independent)
 	}
 	ASSERT_EQ(1, put(MAIL(1, 99)));
 	EXPECT_EQ(NULL, turn());
-	EXPECT_EQ(RIG_REFUSED, get());
+	EXPECT_EQ(SIM_REFUSED, get());
 	EXPECT_EQ(1, info->duplicates);
 }
 
 TEST_F(box, idle_costs_nothing)
 {
 	/* soem-lan 297-300 */
-	EXPECT_EQ(0, rig_read(0, ESC_REG_SM(1) + ESC_SM_STATUS, 1));
+	EXPECT_EQ(0, sim_read(0, ESC_REG_SM(1) + ESC_SM_STATUS, 1));
 	put(MAIL(1, 0));
 	echo();
 	get();
@@ -180,7 +180,7 @@ TEST_F(box, idle_costs_nothing)
 
 static void ack_means_full(void)
 {
-	if (acknowledged() && rig_peek(0, OUT, 8) != MAIL(1, 11))
+	if (acknowledged() && sim_peek(0, OUT, 8) != MAIL(1, 11))
 		abort();
 }
 
@@ -211,7 +211,7 @@ TEST_F(box, repeats)
 	turn();
 	EXPECT_EQ(MAIL(3, 13), get());
 	turn();
-	EXPECT_EQ(RIG_REFUSED, get());
+	EXPECT_EQ(SIM_REFUSED, get());
 }
 
 TEST_F(box, error_replies)
@@ -265,7 +265,7 @@ TEST_F(box, stops_and_boots)
 	say(1);
 	put(MAIL(1, 0));
 	ASSERT_EQ(0, softesc_mailbox_stop(mbx));
-	EXPECT_EQ(RIG_REFUSED, get());
+	EXPECT_EQ(SIM_REFUSED, get());
 	EXPECT_EQ(-ENOTCONN, say(2));
 
 	set_up(128);
@@ -283,12 +283,12 @@ TEST_F(box, stops_and_boots)
 TEST_F(box, unusable_sync_managers)
 {
 	static const u16 outboxes[][3] = {
-		{ OUT, 9, RIG_MAILBOX_IN }, { IN + 8, SIZE, RIG_MAILBOX_IN },
-		{ 0x2ff0, SIZE, RIG_MAILBOX_IN }, { OUT, SIZE, RIG_MAILBOX_OUT },
+		{ OUT, 9, SIM_MAILBOX_IN }, { IN + 8, SIZE, SIM_MAILBOX_IN },
+		{ 0x2ff0, SIZE, SIM_MAILBOX_IN }, { OUT, SIZE, SIM_MAILBOX_OUT },
 	};
 
 	for (u32 i = 0; i < ARRAY_SIZE(outboxes); i++) {
-		rig_sm(0, 1, outboxes[i][0], outboxes[i][1], outboxes[i][2]);
+		sim_sm(0, 1, outboxes[i][0], outboxes[i][1], outboxes[i][2]);
 		turn();
 		EXPECT_EQ(-ENOTCONN, say(1));
 	}
@@ -296,13 +296,13 @@ TEST_F(box, unusable_sync_managers)
 
 static void enable_anew(void)
 {
-	rig_set(0, ACTIVATE, 1, 0);
+	sim_set(0, ACTIVATE, 1, 0);
 	set_up(SIZE);
 }
 
 static void disable_for_a_while(void)
 {
-	rig_set(0, ESC_REG_SM(0) + ESC_SM_ACTIVATE, 1, 0);
+	sim_set(0, ESC_REG_SM(0) + ESC_SM_ACTIVATE, 1, 0);
 	turn();
 	if (info->running)
 		abort();
@@ -314,7 +314,7 @@ static void power_cycle(void)
 	struct esc_fault fault = { .kind = ESC_FAULT_POWER_CYCLE };
 	const char *reason;
 
-	if (esc_inject(rig_seg, &fault, rig_now, &reason))
+	if (esc_inject(sim_seg, &fault, sim_now, &reason))
 		abort();
 	set_up(SIZE);
 }
@@ -336,7 +336,7 @@ TEST_F(box, a_new_session_forgets_the_old)
 		EXPECT_EQ(MAIL(1, i), get());
 		EXPECT_EQ(-ESTALE, softesc_mailbox_send(mbx, &late));
 		turn();
-		EXPECT_EQ(RIG_REFUSED, get());
+		EXPECT_EQ(SIM_REFUSED, get());
 		EXPECT_EQ(0, pending());
 	}
 }
@@ -348,7 +348,7 @@ static void restart_once(void)
 	if (batches == strike_at) {
 		strike_at = 0;
 		enable_anew();
-	} else if (!strike_at && get() != RIG_REFUSED) {
+	} else if (!strike_at && get() != SIM_REFUSED) {
 		abort();
 	}
 }
@@ -361,7 +361,7 @@ TEST_F(box, a_restart_in_mid_send_shows_no_old_reply)
 		strike_at = batches + i;
 		meddle = restart_once;
 		EXPECT_EQ(-ESTALE, say(1));
-		EXPECT_EQ(RIG_REFUSED, get());
+		EXPECT_EQ(SIM_REFUSED, get());
 		meddle = NULL;
 		put(MAIL(1, 0));
 		ASSERT_NE(NULL, turn());

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The RTFL core. Expected frames come from tables 32 to 37 of IEC 61158-4-22. */
-#include "t22_rtfl_rig.h"
+#include "t22_rtfl_sim.h"
 
 #include <kselftest_harness.h>
 

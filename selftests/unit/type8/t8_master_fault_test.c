@@ -20,8 +20,8 @@ TEST(every_flip_costs_one_identification_cycle)
 	u32 position, bit;
 	u64 syncs;
 
-	ASSERT_TRUE(bring_up(&nested) && t8_rig_cycles(&rig, 30));
-	syncs = t8_pdl_stats(t8_master_pdl(rig.master, 8))->synchronizations;
+	ASSERT_TRUE(bring_up(&nested) && t8_sim_cycles(&sim, 30));
+	syncs = t8_pdl_stats(t8_master_pdl(sim.master, 8))->synchronizations;
 	for (position = 0; position <= nested.count; position++) {
 		u32 lbw = bits_before(position) + 4;
 
@@ -31,7 +31,7 @@ TEST(every_flip_costs_one_identification_cycle)
 			bool traceless = (bit >= lbw && bit < lbw + 16) || bit >= NESTED_BITS + 16;
 			u64 id_cycles = STATS->id_cycles, errors = STATS->cycle_errors;
 
-			memset(rig.events, 0, sizeof(rig.events));
+			memset(sim.events, 0, sizeof(sim.events));
 			ASSERT_TRUE(strike(position, ONCE(.sequence = check,
 							  .bit = bit % NESTED_BITS)));
 			ASSERT_TRUE(flows());
@@ -42,8 +42,8 @@ TEST(every_flip_costs_one_identification_cycle)
 			ASSERT_TRUE(traceless || LAST(FAULT_LOCATED).position == position);
 		}
 	}
-	EXPECT_EQ(0, rig.resets);
-	EXPECT_EQ(syncs, t8_pdl_stats(t8_master_pdl(rig.master, 8))->synchronizations);
+	EXPECT_EQ(0, sim.resets);
+	EXPECT_EQ(syncs, t8_pdl_stats(t8_master_pdl(sim.master, 8))->synchronizations);
 }
 
 TEST(a_failed_cycle_delivers_no_inputs)
@@ -51,7 +51,7 @@ TEST(a_failed_cycle_delivers_no_inputs)
 	u8 in[2];
 
 	ASSERT_TRUE(bring_up(&four) && strike(0, ONCE(.bit = 0)) && UNTIL(CYCLE_ERROR));
-	EXPECT_TRUE(!t8_master_get_inputs(rig.master, 4, 0, in, 2) && octets_are(in, "00 00"));
+	EXPECT_TRUE(!t8_master_get_inputs(sim.master, 4, 0, in, 2) && octets_are(in, "00 00"));
 	EXPECT_EQ(1, STATS->crc_errors);
 }
 
@@ -68,7 +68,7 @@ TEST(other_passing_faults_reset_nothing)
 					    flows());
 	EXPECT_EQ(60, STATS->cycle_errors);
 	EXPECT_EQ(60, EVENTS(RECOVERED));
-	EXPECT_EQ(0, rig.resets);
+	EXPECT_EQ(0, sim.resets);
 }
 
 TEST(lasting_faults_are_located)
@@ -90,7 +90,7 @@ TEST(lasting_faults_are_located)
 			u32 found;
 
 			ASSERT_TRUE(bring_up(&nested) && strike(position, faults[i]));
-			t8_rig_run(&rig, 3000 * MS);
+			t8_sim_run(&sim, 3000 * MS);
 			found = LAST(FAULT_LOCATED).position;
 			EXPECT_EQ(T8_FAULTED, STATE);
 			EXPECT_EQ(1, EVENTS(CYCLE_ERROR));
@@ -101,7 +101,7 @@ TEST(lasting_faults_are_located)
 			EXPECT_TRUE(EVENTS(FAULT_LOCATED) == 1 && found == position)
 				TH_LOG("fault %u at %u: %u events, the last for %u", i, position,
 				       EVENTS(FAULT_LOCATED), found);
-			t8_tree_clear_faults(rig.tree);
+			t8_tree_clear_faults(sim.tree);
 			ASSERT_TRUE(UNTIL(RECOVERED) && flows());
 			EXPECT_EQ(T8_RUNNING, STATE);
 		}
@@ -113,12 +113,12 @@ TEST(a_fault_in_data_cycles_only_is_paced)
 	struct t8_fault fault = { .cycles = BIT(T8_DATA_CYCLE), .bit = 0 };
 
 	ASSERT_TRUE(bring_up(&four) && !SET(update_ns, 0) && strike(3, fault));
-	t8_rig_run(&rig, 950 * MS);
+	t8_sim_run(&sim, 950 * MS);
 	EXPECT_EQ(16 + 9, STATS->cycle_errors);
 	EXPECT_EQ(T8_FAULTED, STATE);
 	EXPECT_TRUE(EVENTS(FAULT_LOCATED) == 1 && LAST(FAULT_LOCATED).position == 3);
-	t8_tree_clear_faults(rig.tree);
-	EXPECT_TRUE(UNTIL(RECOVERED) && flows() && !rig.resets);
+	t8_tree_clear_faults(sim.tree);
+	EXPECT_TRUE(UNTIL(RECOVERED) && flows() && !sim.resets);
 }
 
 TEST(slaves_lose_power)
@@ -133,7 +133,7 @@ TEST(slaves_lose_power)
 		ASSERT_TRUE(flows());
 	}
 	/* The others have kept their outputs. */
-	EXPECT_EQ(0, rig.resets);
+	EXPECT_EQ(0, sim.resets);
 	EXPECT_EQ(0, EVENTS(CONFIGURATION_CHANGE) + EVENTS(FAULT_LOCATED));
 }
 
@@ -142,16 +142,16 @@ TEST(a_swapped_device_gets_no_outputs)
 	u64 start;
 
 	ASSERT_TRUE(bring_up(&nested) && replace(3, 0x0133) && UNTIL(CONFIGURATION_CHANGE));
-	start = rig.now;
+	start = sim.now;
 	EXPECT_EQ(T8_WRONG_SLAVE, LAST(CONFIGURATION_CHANGE).difference);
 	EXPECT_EQ(3, LAST(CONFIGURATION_CHANGE).position);
-	EXPECT_EQ(0x0133, t8_master_found(rig.master)->slaves[2].code);
-	t8_rig_run(&rig, 1050 * MS);
+	EXPECT_EQ(0x0133, t8_master_found(sim.master)->slaves[2].code);
+	t8_sim_run(&sim, 1050 * MS);
 	EXPECT_EQ(1, EVENTS(CONFIGURATION_CHANGE));
 	EXPECT_EQ(0, t8_slave_stats(slave_at(3))->commits);
 	ASSERT_TRUE(replace(3, 0x0103) && UNTIL(RECOVERED));
 	/* The next retry, and the time-out of the sequence that a swap loses. */
-	EXPECT_EQ(start + 1100 * MS + 100 * MS, rig.now);
+	EXPECT_EQ(start + 1100 * MS + 100 * MS, sim.now);
 	/* The next time is news again. */
 	EXPECT_TRUE(replace(3, 0x0133) && UNTIL(CONFIGURATION_CHANGE));
 }
@@ -166,24 +166,24 @@ TEST(the_last_device_is_swapped_for_one_as_wide)
 TEST(without_retries_it_waits_for_a_start)
 {
 	ASSERT_TRUE(bring_up(&four) && !SET(retry_ns, 0) && strike(3, ONCE(.bit = 0)));
-	EXPECT_FALSE(t8_rig_cycles(&rig, 1));
+	EXPECT_FALSE(t8_sim_cycles(&sim, 1));
 	EXPECT_EQ(T8_FAULTED, STATE);
 	EXPECT_EQ(3, LAST(FAULT_LOCATED).position);
-	t8_master_start(rig.master);
+	t8_master_start(sim.master);
 	ASSERT_TRUE(flows() && cut(4) && UNTIL(FAULT_LOCATED));
-	t8_tree_clear_faults(rig.tree);
-	EXPECT_FALSE(t8_rig_cycles(&rig, 1));
-	t8_master_start(rig.master);
+	t8_tree_clear_faults(sim.tree);
+	EXPECT_FALSE(t8_sim_cycles(&sim, 1));
+	t8_master_start(sim.master);
 	EXPECT_TRUE(flows());
 }
 
 TEST(a_scan_names_the_cut)
 {
 	ASSERT_TRUE(wire(&nested) && cut(7));
-	EXPECT_EQ(-EIO, t8_rig_scan(&rig, true));
+	EXPECT_EQ(-EIO, t8_sim_scan(&sim, true));
 	EXPECT_EQ(7, LAST(SCANNED).position);
-	EXPECT_EQ(6, t8_master_found(rig.master)->count);
-	EXPECT_EQ(T8_NEVER, t8_master_deadline(rig.master));
+	EXPECT_EQ(6, t8_master_found(sim.master)->count);
+	EXPECT_EQ(T8_NEVER, t8_master_deadline(sim.master));
 }
 
 /* Sends a message, and cycles until it is confirmed. Returns how many copies have come. */
@@ -197,17 +197,17 @@ static u32 deliver(struct t8_pdl *from, struct t8_pdl *to, u32 len, u64 *state,
 	*result = T8_IV;
 	fill_randomly(state, message, len);
 	while (t8_pdl_send(from, message, len, len) != T8_OK)
-		if (++cycles > 1000 || !t8_rig_cycles(&rig, 1))
+		if (++cycles > 1000 || !t8_sim_cycles(&sim, 1))
 			return 0;
 	while (!t8_pdl_confirm(from, &tag, result)) {
 		u64 r = random_next(state);
 
-		if (rig.arg && !(r % 8))
+		if (sim.arg && !(r % 8))
 			strike(r / 8 % (nested.count + 1),
 			       (struct t8_fault){ .kind = r >> 16 & 3, .sequence = r >> 18 & 1,
 						  .after = r >> 19 & 1, .bit = r >> 32,
 						  .count = 1 });
-		if (++cycles > 20000 || !t8_rig_cycles(&rig, 1))
+		if (++cycles > 20000 || !t8_sim_cycles(&sim, 1))
 			return 0;
 	}
 	while ((n = t8_pdl_receive(to, got)))
@@ -222,12 +222,12 @@ TEST(messages_survive_faults)
 	u32 round, i;
 
 	ASSERT_TRUE(bring_up(&nested));
-	rig.arg = &rig;
+	sim.arg = &sim;
 	for (round = 0; round < rounds_of_run(64); round++) {
 		u32 len = round < 2 ? 1 + 255 * round : 1 + random_next(&state) % 256;
 
 		for (i = 0; i < 2 * ARRAY_SIZE(positions); i++) {
-			struct t8_pdl *ends[] = { t8_master_pdl(rig.master, positions[i / 2]),
+			struct t8_pdl *ends[] = { t8_master_pdl(sim.master, positions[i / 2]),
 						  t8_slave_pdl(slave_at(positions[i / 2])) };
 			enum t8_result result;
 			u32 copies = deliver(ends[i % 2], ends[!(i % 2)], len, &state, &result);
@@ -248,11 +248,11 @@ TEST(connections_come_back_after_a_cut)
 
 	ASSERT_TRUE(bring_up(&nested));
 	for (position = 0; position <= nested.count; position++) {
-		struct t8_pdl *ours = t8_master_pdl(rig.master, 6);
+		struct t8_pdl *ours = t8_master_pdl(sim.master, 6);
 		struct t8_pdl *theirs = t8_slave_pdl(slave_at(6));
 
 		ASSERT_TRUE(cut(position) && UNTIL(FAULT_LOCATED));
-		t8_tree_clear_faults(rig.tree);
+		t8_tree_clear_faults(sim.tree);
 		ASSERT_TRUE(UNTIL(RECOVERED));
 		EXPECT_EQ(1, deliver(ours, theirs, 100, &state, &result));
 		EXPECT_EQ(T8_OK, result);

@@ -38,10 +38,10 @@ TEST(random_trees)
 	for (round = 0; round < rounds_of_run(400); round++) {
 		grow(&state, 1 + random_next(&state) % (round % 16 ? 24 : 90));
 		ASSERT_TRUE(bring_up(&ring));
-		ASSERT_TRUE(is_same(&ring, t8_master_found(rig.master)));
-		ASSERT_TRUE(is_same(&ring, t8_master_active(rig.master)));
+		ASSERT_TRUE(is_same(&ring, t8_master_found(sim.master)));
+		ASSERT_TRUE(is_same(&ring, t8_master_active(sim.master)));
 		ASSERT_TRUE(data_flow(&state) && data_flow(&state));
-		ASSERT_EQ(0, STATS->cycle_errors + rig.resets);
+		ASSERT_EQ(0, STATS->cycle_errors + sim.resets);
 	}
 }
 
@@ -62,9 +62,9 @@ TEST(random_trees_with_errors)
 				.after = random_next(&state) % 20,
 				.every = 13 + random_next(&state) % 20,
 			}));
-		ASSERT_EQ(0, t8_rig_scan(&rig, round % 2))
+		ASSERT_EQ(0, t8_sim_scan(&sim, round % 2))
 			TH_LOG("round %u: %s", round, LAST(SCANNED).cause);
-		ASSERT_TRUE(is_same(&ring, t8_master_found(rig.master)));
+		ASSERT_TRUE(is_same(&ring, t8_master_found(sim.master)));
 		errors += STATS->cycle_errors;
 	}
 	EXPECT_GT(errors, round / 2);
@@ -78,17 +78,17 @@ TEST(a_probe_gives_a_wrong_code)
 	for (after = 0; after < 40; after++) {
 		ASSERT_TRUE(wire(&nested));
 		ASSERT_TRUE(strike(0, (struct t8_fault){ .bit = 3, .after = after, .every = 7 }));
-		EXPECT_EQ(0, t8_rig_scan(&rig, true));
-		EXPECT_TRUE(is_same(&nested, t8_master_found(rig.master)) && !rig.resets);
+		EXPECT_EQ(0, t8_sim_scan(&sim, true));
+		EXPECT_TRUE(is_same(&nested, t8_master_found(sim.master)) && !sim.resets);
 	}
 }
 
 TEST(an_empty_ring)
 {
 	ASSERT_TRUE(wire(&ring));
-	EXPECT_EQ(0, t8_rig_scan(&rig, false));
-	EXPECT_EQ(0, t8_master_found(rig.master)->count);
-	EXPECT_EQ(-ENXIO, t8_rig_activate(&rig, &four));
+	EXPECT_EQ(0, t8_sim_scan(&sim, false));
+	EXPECT_EQ(0, t8_master_found(sim.master)->count);
+	EXPECT_EQ(-ENXIO, t8_sim_activate(&sim, &four));
 	EXPECT_EQ(T8_NO_CONFIGURATION, LAST(ACTIVATED).difference);
 }
 
@@ -98,7 +98,7 @@ TEST(open_or_closed)
 
 	ASSERT_TRUE(wire(&nested));
 	for (open = 0; open < 3; open++) {
-		ASSERT_EQ(0, t8_rig_scan(&rig, open % 2));
+		ASSERT_EQ(0, t8_sim_scan(&sim, open % 2));
 		for (position = 1; position <= nested.count; position++)
 			EXPECT_EQ(open % 2, t8_slave_is_open(slave_at(position), T8_W2));
 		EXPECT_EQ(open % 2, t8_slave_is_open(slave_at(7), T8_W1));
@@ -113,7 +113,7 @@ static struct {
 	struct t8_mac_slave mac;
 } extra;
 
-static void pass_extra(struct t8_rig *r, struct t8_sequence *seq, bool back)
+static void pass_extra(struct t8_sim *r, struct t8_sequence *seq, bool back)
 {
 	if (!back) {
 		extra.reached = t8_slave_is_open(slave_at(t8_tree_count(r->tree)), extra.interface);
@@ -129,8 +129,8 @@ static int scan_with_extra(u16 code, enum t8_interface interface)
 {
 	extra.code = code;
 	extra.interface = interface;
-	rig.tap = pass_extra;
-	return t8_rig_scan(&rig, true);
+	sim.tap = pass_extra;
+	return t8_sim_scan(&sim, true);
 }
 
 TEST(the_longest_ring)
@@ -140,9 +140,9 @@ TEST(the_longest_ring)
 	grow(&state, T8_SLAVES_MAX - 1);
 	ring.slaves[ring.count++] = (struct t8_entry){ 0x0103, 0 };
 	ASSERT_TRUE(wire(&ring));
-	ASSERT_EQ(0, t8_rig_activate(&rig, &ring));
-	ASSERT_TRUE(is_same(&ring, t8_master_found(rig.master)));
-	t8_master_start(rig.master);
+	ASSERT_EQ(0, t8_sim_activate(&sim, &ring));
+	ASSERT_TRUE(is_same(&ring, t8_master_found(sim.master)));
+	t8_master_start(sim.master);
 	EXPECT_TRUE(flows());
 
 	EXPECT_EQ(-E2BIG, scan_with_extra(0x0103, T8_W2));
@@ -162,7 +162,7 @@ TEST(the_deepest_ring)
 
 	for (; ring.count < 2 * T8_LEVELS_MAX; ring.count++)
 		ring.slaves[ring.count] = (struct t8_entry){ 0x0c03, 31 - ring.count };
-	ASSERT_TRUE(bring_up(&ring) && is_same(&ring, t8_master_found(rig.master)) && flows());
+	ASSERT_TRUE(bring_up(&ring) && is_same(&ring, t8_master_found(sim.master)) && flows());
 }
 
 TEST(reserved_codes)
@@ -174,20 +174,20 @@ TEST(reserved_codes)
 		ASSERT_TRUE(wire(&four));
 		EXPECT_EQ(-EPROTO, scan_with_extra(codes[i], T8_W2));
 		EXPECT_EQ(5, LAST(SCANNED).position);
-		EXPECT_EQ(codes[i], t8_master_found(rig.master)->slaves[4].code);
+		EXPECT_EQ(codes[i], t8_master_found(sim.master)->slaves[4].code);
 	}
 	/* Bits 15 and 13 are reserved too, but say nothing of the device. */
 	EXPECT_EQ(0, scan_with_extra(0xa103, T8_W2));
-	EXPECT_EQ(0x0103, t8_master_found(rig.master)->slaves[4].code);
+	EXPECT_EQ(0x0103, t8_master_found(sim.master)->slaves[4].code);
 }
 
-static void babble(struct t8_rig *r, struct t8_sequence *seq, bool back)
+static void babble(struct t8_sim *r, struct t8_sequence *seq, bool back)
 {
 	if (back)
 		fill_randomly(r->arg, seq->octets, seq->bits / 8);
 }
 
-static void change_code(struct t8_rig *r, struct t8_sequence *seq, bool back)
+static void change_code(struct t8_sim *r, struct t8_sequence *seq, bool back)
 {
 	if (back && seq->kind == CHECK)
 		extra.code ^= 0x0008 ^ 0x000c;
@@ -199,16 +199,16 @@ TEST(nonsense)
 	u64 state = seed_of_run();
 
 	ASSERT_TRUE(wire(&four));
-	rig.tap = babble;
-	rig.arg = &state;
-	EXPECT_EQ(-EIO, t8_rig_scan(&rig, true));
+	sim.tap = babble;
+	sim.arg = &state;
+	EXPECT_EQ(-EIO, t8_sim_scan(&sim, true));
 	EXPECT_LT(STATS->cycle_errors, 100);
 
 	/* A coupler that is another one each time that it is asked. */
 	extra.code = 0x0008;
 	extra.interface = T8_W2;
-	rig.tap = change_code;
-	EXPECT_EQ(-EPROTO, t8_rig_scan(&rig, true));
+	sim.tap = change_code;
+	EXPECT_EQ(-EPROTO, t8_sim_scan(&sim, true));
 	EXPECT_TRUE(strstr(LAST(SCANNED).cause, "does not stay"));
 }
 
@@ -240,17 +240,17 @@ TEST(each_difference)
 		EXPECT_EQ(cases[i].position, position);
 
 		/* The same, as the ring is wired anew under a running master. */
-		ASSERT_TRUE(bring_up(&four) && t8_rig_wire(&rig, ring.slaves, ring.count));
-		t8_rig_run(&rig, 1000 * MS);
+		ASSERT_TRUE(bring_up(&four) && t8_sim_wire(&sim, ring.slaves, ring.count));
+		t8_sim_run(&sim, 1000 * MS);
 		EXPECT_EQ(!!i, EVENTS(CONFIGURATION_CHANGE));
 		EXPECT_EQ(cases[i].difference, LAST(CONFIGURATION_CHANGE).difference);
 		EXPECT_EQ(cases[i].position, LAST(CONFIGURATION_CHANGE).position);
 		EXPECT_EQ(i ? T8_FAULTED : T8_RUNNING, STATE);
 
-		EXPECT_EQ(i ? -ENXIO : 0, t8_rig_activate(&rig, &four));
+		EXPECT_EQ(i ? -ENXIO : 0, t8_sim_activate(&sim, &four));
 		EXPECT_EQ(cases[i].difference, LAST(ACTIVATED).difference);
 		EXPECT_EQ(cases[i].position, LAST(ACTIVATED).position);
-		ASSERT_TRUE(t8_rig_wire(&rig, four.slaves, four.count) && flows());
+		ASSERT_TRUE(t8_sim_wire(&sim, four.slaves, four.count) && flows());
 	}
 }
 
@@ -259,17 +259,17 @@ TEST(services_leave_outputs_and_connections_alone)
 	const struct t8_pdl *pdl;
 
 	ASSERT_TRUE(bring_up(&four));
-	t8_master_put(rig.master, 4, 0, (const u8 *)"\x12\x34", 2);
-	ASSERT_TRUE(t8_rig_cycles(&rig, 30));
-	pdl = t8_master_pdl(rig.master, 4);
-	EXPECT_EQ(0, t8_rig_scan(&rig, false));
-	EXPECT_EQ(-ENXIO, t8_rig_activate(&rig, &nested));
-	EXPECT_TRUE(is_same(&four, t8_master_active(rig.master)) && t8_rig_cycles(&rig, 1));
-	EXPECT_EQ(0, t8_rig_activate(&rig, t8_master_active(rig.master)));
-	EXPECT_TRUE(t8_rig_cycles(&rig, 1));
-	EXPECT_TRUE(octets_are(t8_slave_outputs(slave_at(4), rig.now), "12 34"));
-	EXPECT_TRUE(pdl == t8_master_pdl(rig.master, 4) && t8_pdl_is_ready(pdl));
-	EXPECT_EQ(0, rig.resets + STATS->cycle_errors + EVENTS(CONFIGURATION_CHANGE));
+	t8_master_put(sim.master, 4, 0, (const u8 *)"\x12\x34", 2);
+	ASSERT_TRUE(t8_sim_cycles(&sim, 30));
+	pdl = t8_master_pdl(sim.master, 4);
+	EXPECT_EQ(0, t8_sim_scan(&sim, false));
+	EXPECT_EQ(-ENXIO, t8_sim_activate(&sim, &nested));
+	EXPECT_TRUE(is_same(&four, t8_master_active(sim.master)) && t8_sim_cycles(&sim, 1));
+	EXPECT_EQ(0, t8_sim_activate(&sim, t8_master_active(sim.master)));
+	EXPECT_TRUE(t8_sim_cycles(&sim, 1));
+	EXPECT_TRUE(octets_are(t8_slave_outputs(slave_at(4), sim.now), "12 34"));
+	EXPECT_TRUE(pdl == t8_master_pdl(sim.master, 4) && t8_pdl_is_ready(pdl));
+	EXPECT_EQ(0, sim.resets + STATS->cycle_errors + EVENTS(CONFIGURATION_CHANGE));
 }
 
 TEST(a_branch_is_switched_off)
@@ -277,22 +277,22 @@ TEST(a_branch_is_switched_off)
 	const struct t8_configuration part = { 3, { { 0x0103, 0 }, { 0x0008, 0 }, { 0x02f3, 0 } } };
 
 	ASSERT_TRUE(wire(&four) && cut(3));
-	EXPECT_EQ(0, t8_rig_serve(&rig, t8_master_activate_part(rig.master, &part),
+	EXPECT_EQ(0, t8_sim_serve(&sim, t8_master_activate_part(sim.master, &part),
 				  T8_EVENT_ACTIVATED));
-	t8_master_start(rig.master);
-	t8_master_put(rig.master, 3, 0, (const u8 *)"\x12\x34", 2);
-	ASSERT_TRUE(t8_rig_cycles(&rig, 1));
-	EXPECT_TRUE(octets_are(t8_slave_outputs(slave_at(4), rig.now), "12 34"));
+	t8_master_start(sim.master);
+	t8_master_put(sim.master, 3, 0, (const u8 *)"\x12\x34", 2);
+	ASSERT_TRUE(t8_sim_cycles(&sim, 1));
+	EXPECT_TRUE(octets_are(t8_slave_outputs(slave_at(4), sim.now), "12 34"));
 	/* A scan sees all of the ring, and then the part runs again. */
-	EXPECT_EQ(-EIO, t8_rig_scan(&rig, true));
-	ASSERT_TRUE(t8_rig_cycles(&rig, 1));
-	t8_tree_clear_faults(rig.tree);
-	EXPECT_EQ(0, t8_rig_scan(&rig, true));
-	ASSERT_TRUE(t8_rig_cycles(&rig, 1));
-	EXPECT_TRUE(is_same(&four, t8_master_found(rig.master)));
+	EXPECT_EQ(-EIO, t8_sim_scan(&sim, true));
+	ASSERT_TRUE(t8_sim_cycles(&sim, 1));
+	t8_tree_clear_faults(sim.tree);
+	EXPECT_EQ(0, t8_sim_scan(&sim, true));
+	ASSERT_TRUE(t8_sim_cycles(&sim, 1));
+	EXPECT_TRUE(is_same(&four, t8_master_found(sim.master)));
 	EXPECT_TRUE(replace(1, 0x0103) && UNTIL(RECOVERED));
 	EXPECT_EQ(0, t8_slave_stats(slave_at(3))->commits + EVENTS(CONFIGURATION_CHANGE));
-	EXPECT_EQ(0, t8_rig_activate(&rig, &four));
+	EXPECT_EQ(0, t8_sim_activate(&sim, &four));
 	EXPECT_TRUE(flows());
 }
 
@@ -308,12 +308,12 @@ TEST(impossible_configurations)
 	u32 i, position;
 
 	ASSERT_TRUE(wire(&four));
-	EXPECT_EQ(-EINVAL, t8_master_activate(rig.master, &ring));
+	EXPECT_EQ(-EINVAL, t8_master_activate(sim.master, &ring));
 	for (i = 0; i < ARRAY_SIZE(cases); i++) {
 		ring = four;
 		ring.slaves[cases[i].at - 1] = cases[i].entry;
 		EXPECT_TRUE(t8_configuration_check(&ring, &position) && position == cases[i].at);
-		EXPECT_EQ(-EINVAL, t8_master_activate(rig.master, &ring));
+		EXPECT_EQ(-EINVAL, t8_master_activate(sim.master, &ring));
 	}
 	/* 63 slots of 64 octets, then 61 octets more, fill a data sequence. */
 	for (ring.count = 0; ring.count < 63 + 61; ring.count++)

@@ -92,7 +92,7 @@ TEST(vector_5_and_other_checks)
 /* The last data sequence and check sequence that the master has sent, by type of cycle. */
 static struct t8_sequence sent[2][2];
 
-static void record(struct t8_rig *r, struct t8_sequence *heard, bool back)
+static void record(struct t8_sim *r, struct t8_sequence *heard, bool back)
 {
 	if (!back && heard->kind != T8_RESET)
 		sent[heard->cycle][heard->kind] = *heard;
@@ -100,7 +100,7 @@ static void record(struct t8_rig *r, struct t8_sequence *heard, bool back)
 
 static void make_noise(void)
 {
-	t8_master_receive(rig.master, seq_of(&seq, CHECK, T8_DATA_CYCLE, "1 2 3"), rig.now);
+	t8_master_receive(sim.master, seq_of(&seq, CHECK, T8_DATA_CYCLE, "1 2 3"), sim.now);
 }
 
 TEST(the_whole_master_sends_the_vectors)
@@ -109,28 +109,28 @@ TEST(the_whole_master_sends_the_vectors)
 	u32 i;
 
 	ASSERT_TRUE(wire(&four));
-	rig.tap = record;
-	ASSERT_EQ(0, t8_rig_activate(&rig, &four));
+	sim.tap = record;
+	ASSERT_EQ(0, t8_sim_activate(&sim, &four));
 	/* Each noise costs one identification cycle, which brings the counter round. */
 	for (i = 0; !i || sent[T8_ID_CYCLE][DATA].octets[0] != 0x50; i++) {
 		ASSERT_LT(i, 17);
 		make_noise();
-		t8_rig_run(&rig, MS);
+		t8_sim_run(&sim, MS);
 	}
 	EXPECT_TRUE(seq_is(&sent[T8_ID_CYCLE][DATA], V3_SENT));
 	EXPECT_TRUE(seq_is(&sent[T8_ID_CYCLE][CHECK], "ac bf ff"));
 	for (i = 0; i < 4; i++)
 		hex_bytes(t8_slave_inputs(slave_at(i + 1)), vector_inputs[i]);
-	EXPECT_EQ(0, t8_master_put(rig.master, 1, 0, (const u8 *)"\x12\x34", 2));
-	EXPECT_EQ(0, t8_master_put(rig.master, 3, 0, (const u8 *)"\x05", 1));
-	EXPECT_EQ(0, t8_master_put(rig.master, 4, 0, (const u8 *)"\xab\xcd", 2));
-	t8_master_start(rig.master);
-	ASSERT_TRUE(t8_rig_cycles(&rig, 1));
+	EXPECT_EQ(0, t8_master_put(sim.master, 1, 0, (const u8 *)"\x12\x34", 2));
+	EXPECT_EQ(0, t8_master_put(sim.master, 3, 0, (const u8 *)"\x05", 1));
+	EXPECT_EQ(0, t8_master_put(sim.master, 4, 0, (const u8 *)"\xab\xcd", 2));
+	t8_master_start(sim.master);
+	ASSERT_TRUE(t8_sim_cycles(&sim, 1));
 	EXPECT_TRUE(seq_is(&sent[T8_DATA_CYCLE][DATA], V4_SENT));
 	EXPECT_TRUE(seq_is(&sent[T8_DATA_CYCLE][CHECK], "9e 4d ff"));
-	EXPECT_TRUE(!t8_master_get_inputs(rig.master, 1, 0, in, 2) && octets_are(in, "ca fe"));
-	EXPECT_TRUE(!t8_master_get_inputs(rig.master, 3, 0, in, 1) && octets_are(in, "0a"));
-	EXPECT_TRUE(!t8_master_get_inputs(rig.master, 4, 1, in, 1) && octets_are(in, "78"));
+	EXPECT_TRUE(!t8_master_get_inputs(sim.master, 1, 0, in, 2) && octets_are(in, "ca fe"));
+	EXPECT_TRUE(!t8_master_get_inputs(sim.master, 3, 0, in, 1) && octets_are(in, "0a"));
+	EXPECT_TRUE(!t8_master_get_inputs(sim.master, 4, 1, in, 1) && octets_are(in, "78"));
 
 	/* Only bits 14 to 4 of the loopback word are the user's. */
 	EXPECT_EQ(0, SET(loopback_word, 0x1237));
@@ -144,27 +144,27 @@ TEST(update_time)
 	u64 start;
 
 	ASSERT_TRUE(bring_up(&four));
-	start = rig.now;
-	ASSERT_TRUE(t8_rig_cycles(&rig, 10));
-	EXPECT_EQ(start + 10 * MS, rig.now);
+	start = sim.now;
+	ASSERT_TRUE(t8_sim_cycles(&sim, 10));
+	EXPECT_EQ(start + 10 * MS, sim.now);
 	/* A late start does not move those that follow. */
-	rig.now += MS + MS / 2;
-	ASSERT_TRUE(t8_rig_cycles(&rig, 2));
-	EXPECT_EQ(start + 12 * MS, rig.now);
+	sim.now += MS + MS / 2;
+	ASSERT_TRUE(t8_sim_cycles(&sim, 2));
+	EXPECT_EQ(start + 12 * MS, sim.now);
 	EXPECT_EQ(0, EVENTS(UPDATE_TIMEOUT));
 	/* Periods that were missed are not made up for. */
-	rig.now += 5 * MS;
-	ASSERT_TRUE(t8_rig_cycles(&rig, 2));
-	EXPECT_EQ(start + 18 * MS, rig.now);
+	sim.now += 5 * MS;
+	ASSERT_TRUE(t8_sim_cycles(&sim, 2));
+	EXPECT_EQ(start + 18 * MS, sim.now);
 	EXPECT_EQ(1, EVENTS(UPDATE_TIMEOUT));
 
 	EXPECT_EQ(0, SET(update_ns, 0));
-	ASSERT_TRUE(t8_rig_cycles(&rig, 100));
-	EXPECT_EQ(start + 18 * MS, rig.now);
+	ASSERT_TRUE(t8_sim_cycles(&sim, 100));
+	EXPECT_EQ(start + 18 * MS, sim.now);
 	EXPECT_EQ(1, STATS->update_timeouts);
 }
 
-static void dawdle(struct t8_rig *r, struct t8_sequence *heard, bool back)
+static void dawdle(struct t8_sim *r, struct t8_sequence *heard, bool back)
 {
 	r->now += back ? MS : 0;
 }
@@ -172,8 +172,8 @@ static void dawdle(struct t8_rig *r, struct t8_sequence *heard, bool back)
 TEST(a_cycle_outlasts_the_update_time)
 {
 	ASSERT_TRUE(bring_up(&four));
-	rig.tap = dawdle;
-	ASSERT_TRUE(t8_rig_cycles(&rig, 5));
+	sim.tap = dawdle;
+	ASSERT_TRUE(t8_sim_cycles(&sim, 5));
 	EXPECT_EQ(5, STATS->update_timeouts);
 	EXPECT_EQ(0, STATS->cycle_errors);
 }
@@ -182,19 +182,19 @@ TEST(trigger_mode)
 {
 	ASSERT_TRUE(bring_up(&four));
 	EXPECT_EQ(0, SET(triggered, true));
-	t8_rig_run(&rig, 20 * MS);
+	t8_sim_run(&sim, 20 * MS);
 	EXPECT_EQ(1, STATS->data_cycles);
 	EXPECT_EQ(1, EVENTS(UPDATE_TIMEOUT));
-	EXPECT_EQ(T8_NEVER, t8_master_deadline(rig.master));
-	t8_master_trigger(rig.master);
-	t8_master_trigger(rig.master);
-	t8_rig_run(&rig, MS / 2);
+	EXPECT_EQ(T8_NEVER, t8_master_deadline(sim.master));
+	t8_master_trigger(sim.master);
+	t8_master_trigger(sim.master);
+	t8_sim_run(&sim, MS / 2);
 	EXPECT_EQ(2, STATS->data_cycles);
 	/* The update time holds for triggered cycles too. */
-	t8_master_trigger(rig.master);
-	t8_rig_run(&rig, MS / 2);
+	t8_master_trigger(sim.master);
+	t8_sim_run(&sim, MS / 2);
 	EXPECT_EQ(2, STATS->data_cycles);
-	t8_rig_run(&rig, 20 * MS);
+	t8_sim_run(&sim, 20 * MS);
 	EXPECT_EQ(3, STATS->data_cycles);
 }
 
@@ -203,9 +203,9 @@ TEST(receive_timeout)
 	u64 start;
 
 	ASSERT_TRUE(bring_up(&four) && cut(2));
-	start = rig.now;
+	start = sim.now;
 	ASSERT_TRUE(UNTIL(CYCLE_ERROR));
-	EXPECT_EQ(start + 101 * MS, rig.now);
+	EXPECT_EQ(start + 101 * MS, sim.now);
 	EXPECT_EQ(1, STATS->timeouts);
 }
 
@@ -215,48 +215,48 @@ TEST(bus_timeout)
 
 	ASSERT_TRUE(bring_up(&four));
 	EXPECT_EQ(0, SET(bus_timeout_ns, 30 * MS));
-	t8_rig_run(&rig, 100 * MS);
-	t8_master_stop(rig.master);
-	t8_rig_run(&rig, 100 * MS);
-	t8_master_start(rig.master);
-	rig.tap = dawdle;
-	EXPECT_EQ(0, t8_rig_scan(&rig, true));
-	rig.tap = NULL;
+	t8_sim_run(&sim, 100 * MS);
+	t8_master_stop(sim.master);
+	t8_sim_run(&sim, 100 * MS);
+	t8_master_start(sim.master);
+	sim.tap = dawdle;
+	EXPECT_EQ(0, t8_sim_scan(&sim, true));
+	sim.tap = NULL;
 	ASSERT_TRUE(flows());
 	EXPECT_EQ(0, EVENTS(BUS_TIMEOUT));
 
-	start = rig.now;
+	start = sim.now;
 	ASSERT_TRUE(cut(3) && UNTIL(BUS_TIMEOUT));
-	EXPECT_EQ(start + 30 * MS, rig.now);
+	EXPECT_EQ(start + 30 * MS, sim.now);
 	EXPECT_EQ(T8_UNCONFIGURED, STATE);
-	EXPECT_EQ(NULL, t8_master_active(rig.master));
-	t8_tree_clear_faults(rig.tree);
-	EXPECT_FALSE(t8_rig_cycles(&rig, 1));
+	EXPECT_EQ(NULL, t8_master_active(sim.master));
+	t8_tree_clear_faults(sim.tree);
+	EXPECT_FALSE(t8_sim_cycles(&sim, 1));
 	EXPECT_EQ(1, EVENTS(BUS_TIMEOUT));
-	EXPECT_EQ(0, t8_rig_activate(&rig, &four));
+	EXPECT_EQ(0, t8_sim_activate(&sim, &four));
 	EXPECT_TRUE(flows());
 }
 
 TEST(locking_lets_a_cycle_end)
 {
 	ASSERT_TRUE(wire(&four));
-	t8_master_start(rig.master);
-	EXPECT_EQ(T8_NEVER, t8_master_deadline(rig.master));
+	t8_master_start(sim.master);
+	EXPECT_EQ(T8_NEVER, t8_master_deadline(sim.master));
 	EXPECT_EQ(T8_UNCONFIGURED, STATE);
-	ASSERT_TRUE(t8_rig_up(&rig));
+	ASSERT_TRUE(t8_sim_up(&sim));
 
-	ASSERT_TRUE(t8_rig_step(&rig, T8_NEVER));
-	t8_master_stop(rig.master);
-	t8_rig_run(&rig, 10 * MS);
+	ASSERT_TRUE(t8_sim_step(&sim, T8_NEVER));
+	t8_master_stop(sim.master);
+	t8_sim_run(&sim, 10 * MS);
 	EXPECT_EQ(2, STATS->data_cycles);
 	EXPECT_EQ(T8_STOPPED, STATE);
 
-	t8_master_start(rig.master);
-	ASSERT_TRUE(t8_rig_step(&rig, T8_NEVER));
-	EXPECT_EQ(0, t8_master_scan(rig.master, false));
+	t8_master_start(sim.master);
+	ASSERT_TRUE(t8_sim_step(&sim, T8_NEVER));
+	EXPECT_EQ(0, t8_master_scan(sim.master, false));
 	EXPECT_EQ(T8_SCANNING, STATE);
-	EXPECT_EQ(-EBUSY, t8_master_scan(rig.master, true));
-	EXPECT_EQ(-EBUSY, t8_master_activate(rig.master, &four));
+	EXPECT_EQ(-EBUSY, t8_master_scan(sim.master, true));
+	EXPECT_EQ(-EBUSY, t8_master_activate(sim.master, &four));
 	ASSERT_TRUE(UNTIL(SCANNED));
 	EXPECT_EQ(3, STATS->data_cycles);
 	EXPECT_EQ(T8_RUNNING, STATE);
@@ -267,16 +267,16 @@ TEST(locking_lets_a_cycle_end)
 TEST(outputs_do_not_tear)
 {
 	ASSERT_TRUE(bring_up(&four));
-	t8_master_put(rig.master, 1, 0, (const u8 *)"\x11\x11", 2);
-	ASSERT_TRUE(t8_rig_step(&rig, T8_NEVER));
-	t8_master_put(rig.master, 1, 0, (const u8 *)"\x22\x22", 2);
-	t8_master_put(rig.master, 4, 0, (const u8 *)"\x22\x22", 2);
-	ASSERT_TRUE(t8_rig_cycles(&rig, 1));
-	EXPECT_TRUE(octets_are(t8_slave_outputs(slave_at(1), rig.now), "11 11"));
-	EXPECT_TRUE(octets_are(t8_slave_outputs(slave_at(4), rig.now), "00 00"));
-	ASSERT_TRUE(t8_rig_cycles(&rig, 1));
-	EXPECT_TRUE(octets_are(t8_slave_outputs(slave_at(1), rig.now), "22 22"));
-	EXPECT_TRUE(octets_are(t8_slave_outputs(slave_at(4), rig.now), "22 22"));
+	t8_master_put(sim.master, 1, 0, (const u8 *)"\x11\x11", 2);
+	ASSERT_TRUE(t8_sim_step(&sim, T8_NEVER));
+	t8_master_put(sim.master, 1, 0, (const u8 *)"\x22\x22", 2);
+	t8_master_put(sim.master, 4, 0, (const u8 *)"\x22\x22", 2);
+	ASSERT_TRUE(t8_sim_cycles(&sim, 1));
+	EXPECT_TRUE(octets_are(t8_slave_outputs(slave_at(1), sim.now), "11 11"));
+	EXPECT_TRUE(octets_are(t8_slave_outputs(slave_at(4), sim.now), "00 00"));
+	ASSERT_TRUE(t8_sim_cycles(&sim, 1));
+	EXPECT_TRUE(octets_are(t8_slave_outputs(slave_at(1), sim.now), "22 22"));
+	EXPECT_TRUE(octets_are(t8_slave_outputs(slave_at(4), sim.now), "22 22"));
 }
 
 TEST(noise_costs_an_identification_cycle)
@@ -315,16 +315,16 @@ TEST(bad_requests)
 	u8 data[4] = { 0xff };
 
 	ASSERT_TRUE(wire(&four));
-	EXPECT_EQ(-ENOENT, t8_master_put(rig.master, 1, 0, data, 1));
-	ASSERT_TRUE(t8_rig_up(&rig));
-	EXPECT_EQ(-ENOENT, t8_master_put(rig.master, 0, 0, data, 1));
-	EXPECT_EQ(-ENOENT, t8_master_get_inputs(rig.master, 5, 0, data, 1));
-	EXPECT_EQ(-ERANGE, t8_master_put(rig.master, 2, 0, data, 1));
-	EXPECT_EQ(-ERANGE, t8_master_put(rig.master, 4, 1, data, 2));
-	EXPECT_EQ(-ERANGE, t8_master_get_outputs(rig.master, 1, U32_MAX, data, 2));
-	EXPECT_EQ(0, t8_master_put(rig.master, 3, 0, data, 1));
-	EXPECT_TRUE(!t8_master_get_outputs(rig.master, 3, 0, data, 1) && data[0] == 0x0f);
-	EXPECT_EQ(NULL, t8_master_pdl(rig.master, 1));
+	EXPECT_EQ(-ENOENT, t8_master_put(sim.master, 1, 0, data, 1));
+	ASSERT_TRUE(t8_sim_up(&sim));
+	EXPECT_EQ(-ENOENT, t8_master_put(sim.master, 0, 0, data, 1));
+	EXPECT_EQ(-ENOENT, t8_master_get_inputs(sim.master, 5, 0, data, 1));
+	EXPECT_EQ(-ERANGE, t8_master_put(sim.master, 2, 0, data, 1));
+	EXPECT_EQ(-ERANGE, t8_master_put(sim.master, 4, 1, data, 2));
+	EXPECT_EQ(-ERANGE, t8_master_get_outputs(sim.master, 1, U32_MAX, data, 2));
+	EXPECT_EQ(0, t8_master_put(sim.master, 3, 0, data, 1));
+	EXPECT_TRUE(!t8_master_get_outputs(sim.master, 3, 0, data, 1) && data[0] == 0x0f);
+	EXPECT_EQ(NULL, t8_master_pdl(sim.master, 1));
 
 	EXPECT_EQ(-EINVAL, SET(update_ns, 3276800001));
 	EXPECT_EQ(-EINVAL, SET(bus_timeout_ns, 32769 * MS));
@@ -332,39 +332,39 @@ TEST(bad_requests)
 	EXPECT_EQ(-EINVAL, SET(receive_timeout_ns, 0));
 	EXPECT_EQ(-EINVAL, SET(retry_ns, T8_NEVER));
 	EXPECT_EQ(-EINVAL, SET(pdl.add_wait, 5));
-	EXPECT_EQ(0, memcmp(&t8_master_get(rig.master)->pdl, &t8_pdl_defaults,
+	EXPECT_EQ(0, memcmp(&t8_master_get(sim.master)->pdl, &t8_pdl_defaults,
 			    sizeof(t8_pdl_defaults)));
 	EXPECT_EQ(0, SET(pdl.add_wait, 2));
-	EXPECT_EQ(2, t8_pdl_get(t8_master_pdl(rig.master, 4))->add_wait);
+	EXPECT_EQ(2, t8_pdl_get(t8_master_pdl(sim.master, 4))->add_wait);
 }
 
 TEST(reset)
 {
 	ASSERT_TRUE(bring_up(&four) && flows() && !SET(update_ns, 2 * MS));
-	EXPECT_EQ(0, t8_master_activate(rig.master, &four));
-	ASSERT_TRUE(t8_rig_step(&rig, T8_NEVER));
-	t8_master_reset(rig.master);
-	t8_rig_run(&rig, 10 * MS);
+	EXPECT_EQ(0, t8_master_activate(sim.master, &four));
+	ASSERT_TRUE(t8_sim_step(&sim, T8_NEVER));
+	t8_master_reset(sim.master);
+	t8_sim_run(&sim, 10 * MS);
 	EXPECT_EQ(-ECANCELED, LAST(ACTIVATED).err);
 	EXPECT_EQ(T8_UNCONFIGURED, STATE);
-	EXPECT_EQ(0, STATS->data_cycles + STATS->noise + t8_master_found(rig.master)->count);
-	EXPECT_EQ(2 * MS, t8_master_get(rig.master)->update_ns);
+	EXPECT_EQ(0, STATS->data_cycles + STATS->noise + t8_master_found(sim.master)->count);
+	EXPECT_EQ(2 * MS, t8_master_get(sim.master)->update_ns);
 	EXPECT_FALSE(t8_slave_is_open(slave_at(1), T8_W2));
-	EXPECT_TRUE(octets_are(t8_slave_outputs(slave_at(4), rig.now), "00 00"));
-	EXPECT_EQ(0, t8_rig_activate(&rig, &four));
+	EXPECT_TRUE(octets_are(t8_slave_outputs(slave_at(4), sim.now), "00 00"));
+	EXPECT_EQ(0, t8_sim_activate(&sim, &four));
 	EXPECT_EQ(T8_STOPPED, STATE);
 }
 
-/* As t8_rig_run(), but nobody takes the events. */
+/* As t8_sim_run(), but nobody takes the events. */
 static void run_unheard(u32 steps)
 {
 	u32 place;
 
-	while (steps-- && t8_master_deadline(rig.master) != T8_NEVER) {
-		rig.now = max(rig.now, t8_master_deadline(rig.master));
-		if (t8_master_transmit(rig.master, &seq, rig.now) &&
-		    t8_tree_pass(rig.tree, &seq, rig.now, &place) == T8_RETURNED)
-			t8_master_receive(rig.master, &seq, rig.now);
+	while (steps-- && t8_master_deadline(sim.master) != T8_NEVER) {
+		sim.now = max(sim.now, t8_master_deadline(sim.master));
+		if (t8_master_transmit(sim.master, &seq, sim.now) &&
+		    t8_tree_pass(sim.tree, &seq, sim.now, &place) == T8_RETURNED)
+			t8_master_receive(sim.master, &seq, sim.now);
 	}
 }
 
@@ -375,15 +375,15 @@ TEST(the_end_of_a_service_is_never_lost)
 	ASSERT_TRUE(bring_up(&four));
 	ASSERT_TRUE(strike(1, (struct t8_fault){ .cycles = BIT(T8_DATA_CYCLE), .every = 2 }));
 	run_unheard(1000);
-	for (; !t8_master_scan(rig.master, true); scans++) {
+	for (; !t8_master_scan(sim.master, true); scans++) {
 		ASSERT_LT(scans, 1000);
 		run_unheard(100);
 	}
 	EXPECT_GT(scans, 0);
-	t8_rig_run(&rig, 2 * MS);
+	t8_sim_run(&sim, 2 * MS);
 	EXPECT_EQ(1 + scans, EVENTS(SCANNED));
 	EXPECT_EQ(1, EVENTS(OVERRUN));
-	EXPECT_EQ(0, t8_rig_scan(&rig, true));
+	EXPECT_EQ(0, t8_sim_scan(&sim, true));
 }
 
 TEST_HARNESS_MAIN

@@ -3,26 +3,26 @@
 #ifndef _SELFTESTS_T8_MASTER_TEST_H
 #define _SELFTESTS_T8_MASTER_TEST_H
 
-#include "t8_rig.h"
+#include "t8_sim.h"
 #include "t8_slave_test.h"
 #include "kselftest_harness.h"
 
 #define MS		((u64)NSEC_PER_MSEC)
 #define BOTH_CYCLES	(BIT(T8_ID_CYCLE) | BIT(T8_DATA_CYCLE))
-#define EVENTS(type)	rig.events[T8_EVENT_##type]
-#define LAST(type)	rig.last[T8_EVENT_##type]
-#define UNTIL(type)	t8_rig_until(&rig, T8_EVENT_##type)
-#define STATS		t8_master_stats(rig.master)
-#define STATE		t8_master_state(rig.master)
+#define EVENTS(type)	sim.events[T8_EVENT_##type]
+#define LAST(type)	sim.last[T8_EVENT_##type]
+#define UNTIL(type)	t8_sim_until(&sim, T8_EVENT_##type)
+#define STATS		t8_master_stats(sim.master)
+#define STATE		t8_master_state(sim.master)
 #define SET(field, value) ({						\
-	struct t8_master_conf _conf = *t8_master_get(rig.master);	\
+	struct t8_master_conf _conf = *t8_master_get(sim.master);	\
 									\
 	_conf.field = (value);						\
-	t8_master_set(rig.master, &_conf);				\
+	t8_master_set(sim.master, &_conf);				\
 })
 
 /* Each test is a process of its own. */
-static struct t8_rig rig;
+static struct t8_sim sim;
 
 /* The ring of the vectors. */
 static const struct t8_configuration four = {
@@ -37,18 +37,18 @@ static const struct t8_configuration nested = {
 
 static inline bool wire(const struct t8_configuration *ring)
 {
-	t8_rig_free(&rig);
-	return t8_rig_init(&rig, ring->slaves, ring->count);
+	t8_sim_free(&sim);
+	return t8_sim_init(&sim, ring->slaves, ring->count);
 }
 
 static inline bool bring_up(const struct t8_configuration *ring)
 {
-	return wire(ring) && t8_rig_up(&rig);
+	return wire(ring) && t8_sim_up(&sim);
 }
 
 static inline struct t8_slave *slave_at(u32 position)
 {
-	return t8_tree_slave(rig.tree, position - 1);
+	return t8_tree_slave(sim.tree, position - 1);
 }
 
 static inline bool is_same(const struct t8_configuration *a, const struct t8_configuration *b)
@@ -67,7 +67,7 @@ static inline bool strike(u32 position, struct t8_fault fault)
 {
 	fault.place = position ? position - 1 : T8_RETURN_HOP;
 	fault.cycles = fault.cycles ?: BOTH_CYCLES;
-	return !t8_tree_add_fault(rig.tree, &fault);
+	return !t8_tree_add_fault(sim.tree, &fault);
 }
 
 static inline bool cut(u32 position)
@@ -77,21 +77,21 @@ static inline bool cut(u32 position)
 
 static inline bool replace(u32 position, u16 code)
 {
-	struct t8_slave_conf conf = t8_rig_conf(code);
+	struct t8_slave_conf conf = t8_sim_conf(code);
 	const char *cause;
 
-	return !t8_tree_swap(rig.tree, position - 1, &conf, &cause);
+	return !t8_tree_swap(sim.tree, position - 1, &conf, &cause);
 }
 
 /* Gives every slave new data each way, and looks for them after one good cycle. */
 static inline bool data_flow(u64 *state)
 {
 	static u8 want[T8_SLAVES_MAX][2][T8_SLOT_MAX];
-	u32 count = t8_master_active(rig.master)->count, i, way;
+	u32 count = t8_master_active(sim.master)->count, i, way;
 	u8 got[T8_SLOT_MAX];
 
 	for (i = 0; i < count; i++) {
-		const struct t8_shape *shape = t8_master_shape(rig.master, i + 1);
+		const struct t8_shape *shape = t8_master_shape(sim.master, i + 1);
 		u32 len = DIV_ROUND_UP(shape->data_bits, 8);
 
 		for (way = 0; way < 2; way++) {
@@ -99,17 +99,17 @@ static inline bool data_flow(u64 *state)
 			want[i][way][0] >>= 8 * len - shape->data_bits;
 		}
 		memcpy(t8_slave_inputs(slave_at(i + 1)), want[i][0], len);
-		if (t8_master_put(rig.master, i + 1, 0, want[i][1], len))
+		if (t8_master_put(sim.master, i + 1, 0, want[i][1], len))
 			return false;
 	}
-	if (!t8_rig_cycles(&rig, 1))
+	if (!t8_sim_cycles(&sim, 1))
 		return false;
 	for (i = 0; i < count; i++) {
 		const struct t8_shape *shape = t8_slave_shape(slave_at(i + 1));
-		const u8 *outputs = t8_slave_outputs(slave_at(i + 1), rig.now);
+		const u8 *outputs = t8_slave_outputs(slave_at(i + 1), sim.now);
 		u32 len = DIV_ROUND_UP(shape->data_bits, 8);
 
-		if (t8_master_get_inputs(rig.master, i + 1, 0, got, len) ||
+		if (t8_master_get_inputs(sim.master, i + 1, 0, got, len) ||
 		    (shape->inputs && memcmp(got, want[i][0], len)) ||
 		    (shape->outputs && memcmp(outputs, want[i][1], len)))
 			return false;

@@ -18,7 +18,7 @@ FIXTURE_SETUP(chain)
 	u32 i;
 
 	for (i = 0; i < 4; i++) {
-		struct t8_slave_conf conf = t8_rig_conf(vector_codes[i]);
+		struct t8_slave_conf conf = t8_sim_conf(vector_codes[i]);
 
 		ASSERT_EQ(0, t8_slave_new(&self->slave[i], &conf));
 		hex_bytes(t8_slave_inputs(self->slave[i]), vector_inputs[i]);
@@ -226,7 +226,7 @@ TEST_F(chain, loopback_and_watchdog)
 TEST_F(chain, messages_come_back)
 {
 	struct t8_pdl *pdl = t8_pdl_new(true, 2, &t8_pdl_defaults);
-	struct t8_slave_conf conf = t8_rig_conf(0x01f3);
+	struct t8_slave_conf conf = t8_sim_conf(0x01f3);
 	u8 message[T8_MESSAGE_MAX] = {}, segment[2];
 	u32 i, sent = 0, back = 0, len;
 	enum t8_result result;
@@ -264,12 +264,12 @@ TEST_F(chain, messages_come_back)
 
 TEST(refusals)
 {
-	struct t8_slave_conf conf = t8_rig_conf(0x02f3);
+	struct t8_slave_conf conf = t8_sim_conf(0x02f3);
 	struct t8_slave *slave = NULL;
 
 	conf.pdl.add_wait = 9;
 	EXPECT_EQ(-EINVAL, t8_slave_new(&slave, &conf));
-	conf = t8_rig_conf(0x1003);
+	conf = t8_sim_conf(0x1003);
 	EXPECT_EQ(-EINVAL, t8_slave_new(&slave, &conf));
 	EXPECT_EQ(NULL, slave);
 }

@@ -7,7 +7,7 @@
 
 #include "hex.h"
 #include "model/random.h"
-#include "t8_rig.h"
+#include "t8_sim.h"
 #include "type8/core/bits.h"
 #include "type8/core/crc.h"
 

@@ -10,7 +10,7 @@
 #define SLAVES_MAX	8
 
 FIXTURE(errors) {
-	struct t8_rig rig;
+	struct t8_sim sim;
 	u32 count;
 	u64 state;
 	/* These stay the same while an error is about, so that any change is corruption. */
@@ -48,7 +48,7 @@ FIXTURE_VARIANT_ADD(errors, wide) {
 
 static struct t8_slave *slave_at(ERRORS *self, u32 place)
 {
-	return t8_tree_slave(self->rig.tree, place);
+	return t8_tree_slave(self->sim.tree, place);
 }
 
 static u32 data_len(ERRORS *self, u32 place)
@@ -72,7 +72,7 @@ static bool data_are_intact(ERRORS *self)
 
 	for (i = 0; i < self->count; i++) {
 		len = data_len(self, i);
-		if (len && (t8_master_get_inputs(self->rig.master, i + 1, 0, inputs, len) ||
+		if (len && (t8_master_get_inputs(self->sim.master, i + 1, 0, inputs, len) ||
 			    memcmp(inputs, self->inputs[i], len) ||
 			    memcmp(t8_slave_outputs(slave_at(self, i), 0), self->outputs[i], len)))
 			return false;
@@ -97,33 +97,33 @@ static bool renew_data(ERRORS *self)
 		draw(self, self->inputs[i], shape->inputs * shape->data_bits);
 		draw(self, self->outputs[i], shape->outputs * shape->data_bits);
 		memcpy(t8_slave_inputs(slave_at(self, i)), self->inputs[i], T8_SLOT_MAX);
-		t8_master_put(self->rig.master, i + 1, 0, self->outputs[i], data_len(self, i));
+		t8_master_put(self->sim.master, i + 1, 0, self->outputs[i], data_len(self, i));
 	}
-	return t8_rig_cycles(&self->rig, 1) && data_are_intact(self);
+	return t8_sim_cycles(&self->sim, 1) && data_are_intact(self);
 }
 
 FIXTURE_SETUP(errors)
 {
 	self->count = variant->count;
 	self->state = seed_of_run();
-	ASSERT_TRUE(t8_rig_init(&self->rig, variant->slaves, variant->count));
-	ASSERT_TRUE(t8_rig_up(&self->rig));
+	ASSERT_TRUE(t8_sim_init(&self->sim, variant->slaves, variant->count));
+	ASSERT_TRUE(t8_sim_up(&self->sim));
 	self->open = open_set(self);
 }
 
 FIXTURE_TEARDOWN(errors)
 {
-	t8_rig_free(&self->rig);
+	t8_sim_free(&self->sim);
 }
 
 /* Runs up to the next good data cycle, and looks at everything after each sequence. */
 static bool run_watched(ERRORS *self, bool scanning)
 {
-	u32 before = self->rig.events[T8_EVENT_BUFFER_RECEIVED];
-	u64 until = self->rig.now + RIG_PATIENCE_NS;
+	u32 before = self->sim.events[T8_EVENT_BUFFER_RECEIVED];
+	u64 until = self->sim.now + SIM_PATIENCE_NS;
 
-	while (self->rig.events[T8_EVENT_BUFFER_RECEIVED] == before)
-		if (!t8_rig_step(&self->rig, until) || !data_are_intact(self) ||
+	while (self->sim.events[T8_EVENT_BUFFER_RECEIVED] == before)
+		if (!t8_sim_step(&self->sim, until) || !data_are_intact(self) ||
 		    (!scanning && open_set(self) != self->open))
 			return false;
 	return open_set(self) == self->open;
@@ -141,7 +141,7 @@ static const char *try_error(ERRORS *self, const struct t8_fault *fault)
 	static const struct t8_fault provoke = {
 		.place = T8_RETURN_HOP, .cycles = BIT(T8_DATA_CYCLE), .sequence = CHECK, .count = 1,
 	};
-	const struct t8_master_stats *stats = t8_master_stats(self->rig.master);
+	const struct t8_master_stats *stats = t8_master_stats(self->sim.master);
 	bool id = fault->cycles == BIT(T8_ID_CYCLE), flip = fault->kind == T8_FLIP;
 	bool harmless = flip && fault->sequence == CHECK && fault->bit >= 20;
 	/* A slip in a check sequence may leave a good t3 behind, and the data are intact. */
@@ -153,12 +153,12 @@ static const char *try_error(ERRORS *self, const struct t8_fault *fault)
 		return "data do not flow";
 	for (i = 0; i < self->count; i++)
 		before[i] = commits(self, i);
-	if ((id && t8_tree_add_fault(self->rig.tree, &provoke)) ||
-	    t8_tree_add_fault(self->rig.tree, fault))
+	if ((id && t8_tree_add_fault(self->sim.tree, &provoke)) ||
+	    t8_tree_add_fault(self->sim.tree, fault))
 		return "the fault is refused";
 	if (!run_watched(self, false))
 		return "something corrupt was taken, or the ring stopped";
-	if (t8_tree_fault(self->rig.tree, 0))
+	if (t8_tree_fault(self->sim.tree, 0))
 		return "the fault did not strike";
 	if (stats->cycle_errors - errors != (u32)id + !harmless)
 		return "the master did not count it as it should";
@@ -190,18 +190,18 @@ static bool try_each_bit(ERRORS *self, u32 hop, enum t8_cycle cycle, u32 sequenc
 	return true;
 }
 
-static void note_length(struct t8_rig *rig, struct t8_sequence *seq, bool back)
+static void note_length(struct t8_sim *sim, struct t8_sequence *seq, bool back)
 {
 	if (!back && seq->kind == DATA)
-		((u32 *)rig->arg)[seq->cycle] = seq->bits;
+		((u32 *)sim->arg)[seq->cycle] = seq->bits;
 }
 
 TEST_F(errors, while_it_runs)
 {
 	u32 id_bits = 16 + 16 * self->count, lengths[2] = {}, hop;
 
-	self->rig.tap = note_length;
-	self->rig.arg = lengths;
+	self->sim.tap = note_length;
+	self->sim.arg = lengths;
 	for (hop = 0; hop <= self->count; hop++) {
 		ASSERT_TRUE(try_each_bit(self, hop, T8_DATA_CYCLE, DATA, variant->data_bits));
 		ASSERT_TRUE(try_each_bit(self, hop, T8_DATA_CYCLE, CHECK, 24));
@@ -210,7 +210,7 @@ TEST_F(errors, while_it_runs)
 	}
 	EXPECT_EQ(variant->data_bits, lengths[T8_DATA_CYCLE]);
 	EXPECT_EQ(id_bits, lengths[T8_ID_CYCLE]);
-	EXPECT_EQ(0, self->rig.resets);
+	EXPECT_EQ(0, self->sim.resets);
 	TH_LOG("%u errors, of which %u were harmless", self->trials, self->harmless);
 }
 
@@ -233,20 +233,20 @@ TEST_F(errors, while_it_scans)
 		fault.sequence = random_next(&self->state) % 4 ? DATA : CHECK;
 		fault.bit = random_next(&self->state) % (32 + 16 * self->count);
 		fault.after = random_next(&self->state) % (4 + 3 * self->count);
-		ASSERT_EQ(0, t8_tree_add_fault(self->rig.tree, &fault));
-		ASSERT_EQ(0, t8_master_scan(self->rig.master, true));
+		ASSERT_EQ(0, t8_tree_add_fault(self->sim.tree, &fault));
+		ASSERT_EQ(0, t8_master_scan(self->sim.master, true));
 		ASSERT_TRUE(run_watched(self, true))
 			TH_LOG("round %u", round);
-		ASSERT_EQ(0, self->rig.last[T8_EVENT_SCANNED].err)
-			TH_LOG("round %u: %s", round, self->rig.last[T8_EVENT_SCANNED].cause);
-		found = t8_master_found(self->rig.master);
+		ASSERT_EQ(0, self->sim.last[T8_EVENT_SCANNED].err)
+			TH_LOG("round %u: %s", round, self->sim.last[T8_EVENT_SCANNED].cause);
+		found = t8_master_found(self->sim.master);
 		ASSERT_EQ(self->count, found->count);
 		for (i = 0; i < self->count; i++) {
 			ASSERT_EQ(variant->slaves[i].code, found->slaves[i].code);
 			ASSERT_EQ(variant->slaves[i].level, found->slaves[i].level);
 		}
-		struck += !t8_tree_fault(self->rig.tree, 0);
-		t8_tree_clear_faults(self->rig.tree);
+		struck += !t8_tree_fault(self->sim.tree, 0);
+		t8_tree_clear_faults(self->sim.tree);
 	}
 	EXPECT_GE(struck, rounds / 4);
 }
@@ -255,12 +255,12 @@ TEST_F(errors, while_it_scans)
 TEST_F(errors, a_swap_of_the_same_width)
 {
 	u32 last = self->count - 1;
-	struct t8_slave_conf conf = t8_rig_conf(variant->slaves[last].code ^ 0x30);
+	struct t8_slave_conf conf = t8_sim_conf(variant->slaves[last].code ^ 0x30);
 	const struct t8_event *event;
 	const char *cause;
 
-	ASSERT_EQ(0, t8_tree_swap(self->rig.tree, last, &conf, &cause));
-	event = t8_rig_until(&self->rig, T8_EVENT_CONFIGURATION_CHANGE);
+	ASSERT_EQ(0, t8_tree_swap(self->sim.tree, last, &conf, &cause));
+	event = t8_sim_until(&self->sim, T8_EVENT_CONFIGURATION_CHANGE);
 	ASSERT_NE(NULL, event);
 	EXPECT_EQ(T8_WRONG_SLAVE, event->difference);
 	EXPECT_EQ(self->count, event->position);

@@ -30,7 +30,7 @@ FIXTURE_TEARDOWN(tree)
 
 static int add(TREE *self, u32 level, u16 code)
 {
-	struct t8_slave_conf conf = t8_rig_conf(code);
+	struct t8_slave_conf conf = t8_sim_conf(code);
 
 	self->cause = "";
 	return t8_tree_add(self->tree, level, code == REMOTE ? NULL : &conf, &self->cause);
@@ -38,7 +38,7 @@ static int add(TREE *self, u32 level, u16 code)
 
 static int swap_in(TREE *self, u32 place, u16 code)
 {
-	struct t8_slave_conf conf = t8_rig_conf(code);
+	struct t8_slave_conf conf = t8_sim_conf(code);
 
 	return t8_tree_swap(self->tree, place, &conf, &self->cause);
 }

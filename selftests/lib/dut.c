@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* See bed.h. */
+/* See dut.h. */
 
 #include <arpa/inet.h>
 #include <net/if.h>
@@ -12,67 +12,67 @@
 #include <unistd.h>
 #include <linux/if_packet.h>
 
-#include "bed.h"
+#include "dut.h"
 
-const u8 bed_sii[16] = { 0x80, ESC_CONFIG_AL_COPY, [14] = 0x7d };
+const u8 dut_sii[16] = { 0x80, ESC_CONFIG_AL_COPY, [14] = 0x7d };
 
-int bed_enter(void)
+int dut_enter(void)
 {
 	return unshare(CLONE_NEWNET);
 }
 
-unsigned int bed_hook(void)
+unsigned int dut_hook(void)
 {
 	return softesc_hook_parse(getenv("SOFTESC_HOOK") ?: "rx");
 }
 
-struct softesc_slave_conf bed_slaves(u32 count)
+struct softesc_slave_conf dut_slaves(u32 count)
 {
 	return (struct softesc_slave_conf){
 		.size = sizeof(struct softesc_slave_conf),
-		.sii = bed_sii,
-		.sii_len = sizeof(bed_sii),
+		.sii = dut_sii,
+		.sii_len = sizeof(dut_sii),
 		.count = count,
 	};
 }
 
-struct softesc_conf bed_conf(const struct softesc_slave_conf *slaves, u32 nr_slaves)
+struct softesc_conf dut_conf(const struct softesc_slave_conf *slaves, u32 nr_slaves)
 {
 	return (struct softesc_conf){
 		.size = sizeof(struct softesc_conf),
-		.veth = BED_WIRE,
+		.veth = DUT_WIRE,
 		.slaves = slaves,
 		.nr_slaves = nr_slaves,
-		.hook = bed_hook(),
+		.hook = dut_hook(),
 	};
 }
 
-int bed_up(struct bed *bed, const char *port0, u32 count)
+int dut_up(struct dut *dut, const char *port0, u32 count)
 {
-	struct softesc_slave_conf slaves = bed_slaves(count);
-	struct softesc_conf conf = bed_conf(&slaves, 1);
+	struct softesc_slave_conf slaves = dut_slaves(count);
+	struct softesc_conf conf = dut_conf(&slaves, 1);
 	int err;
 
 	if (port0) {
 		conf.port0 = port0;
 		conf.veth = NULL;
 	}
-	err = softesc_up(&bed->seg, &conf);
-	bed->wire = err ? -1 : bed_socket(BED_WIRE, ECAT_ETHERTYPE);
+	err = softesc_up(&dut->seg, &conf);
+	dut->wire = err ? -1 : dut_socket(DUT_WIRE, ECAT_ETHERTYPE);
 	return err;
 }
 
-int bed_up_named(struct bed *bed, const char *name, unsigned int hook, u32 count)
+int dut_up_named(struct dut *dut, const char *name, unsigned int hook, u32 count)
 {
-	struct softesc_slave_conf slaves = bed_slaves(count);
-	struct softesc_conf conf = bed_conf(&slaves, 1);
+	struct softesc_slave_conf slaves = dut_slaves(count);
+	struct softesc_conf conf = dut_conf(&slaves, 1);
 	int err;
 
 	conf.name = name;
 	conf.veth = name;
 	conf.hook = hook;
-	err = softesc_up(&bed->seg, &conf);
-	bed->wire = err ? -1 : bed_socket(name, ECAT_ETHERTYPE);
+	err = softesc_up(&dut->seg, &conf);
+	dut->wire = err ? -1 : dut_socket(name, ECAT_ETHERTYPE);
 	return err;
 }
 
@@ -81,30 +81,30 @@ static bool has_cards(void)
 	return *(getenv("SOFTESC_CARD") ?: "");
 }
 
-const char *bed_master(void)
+const char *dut_master(void)
 {
-	return has_cards() ? "m0" : BED_WIRE;
+	return has_cards() ? "m0" : DUT_WIRE;
 }
 
-int bed_start(struct bed *bed, u32 count)
+int dut_start(struct dut *dut, u32 count)
 {
 	int err;
 
 	if (!has_cards())
-		return bed_enter() ?: bed_up(bed, NULL, count);
-	err = bed_up(bed, "p0", count);
-	bed->wire = bed_socket(bed_master(), ECAT_ETHERTYPE);
+		return dut_enter() ?: dut_up(dut, NULL, count);
+	err = dut_up(dut, "p0", count);
+	dut->wire = dut_socket(dut_master(), ECAT_ETHERTYPE);
 	return err;
 }
 
-void bed_down(struct bed *bed)
+void dut_down(struct dut *dut)
 {
-	if (!bed->seg)
+	if (!dut->seg)
 		return;
-	softesc_down(bed->seg);
-	softesc_close(bed->seg);
-	close(bed->wire);
-	bed->seg = NULL;
+	softesc_down(dut->seg);
+	softesc_close(dut->seg);
+	close(dut->wire);
+	dut->seg = NULL;
 }
 
 static int count_one(const struct softesc_info *info, void *count)
@@ -113,14 +113,14 @@ static int count_one(const struct softesc_info *info, void *count)
 	return 0;
 }
 
-int bed_count_segments(void)
+int dut_count_segments(void)
 {
 	int count = 0;
 
 	return softesc_for_each_segment(count_one, &count) ?: count;
 }
 
-int bed_exit_status(int pid)
+int dut_exit_status(int pid)
 {
 	int status;
 
@@ -128,7 +128,7 @@ int bed_exit_status(int pid)
 	       WEXITSTATUS(status) : -1;
 }
 
-int bed_shell(const char *format, ...)
+int dut_shell(const char *format, ...)
 {
 	char command[1024];
 	va_list args;
@@ -142,21 +142,21 @@ int bed_shell(const char *format, ...)
 		execl("/bin/sh", "sh", "-ec", command, NULL);
 		_exit(127);
 	}
-	return bed_exit_status(pid);
+	return dut_exit_status(pid);
 }
 
-int bed_waiter(struct softesc_pdi *pdi)
+int dut_waiter(struct softesc_pdi *pdi)
 {
 	int pid = fork();
 
 	if (!pid)
-		_exit(abs(softesc_pdi_wait(pdi, BED_PATIENCE_MS)));
+		_exit(abs(softesc_pdi_wait(pdi, DUT_PATIENCE_MS)));
 	/* Lets it fall asleep. The outcome is the same if it has not. */
 	usleep(100000);
 	return pid;
 }
 
-int bed_socket(const char *ifname, u16 ethertype)
+int dut_socket(const char *ifname, u16 ethertype)
 {
 	struct sockaddr_ll address = {
 		.sll_family = AF_PACKET,
@@ -172,7 +172,7 @@ int bed_socket(const char *ifname, u16 ethertype)
 	return fd;
 }
 
-size_t bed_frame(u8 *frame, u8 command, u32 address, const void *data, u16 len)
+size_t dut_frame(u8 *frame, u8 command, u32 address, const void *data, u16 len)
 {
 	struct ecat_datagram datagram = {
 		.command = command,
@@ -185,32 +185,32 @@ size_t bed_frame(u8 *frame, u8 command, u32 address, const void *data, u16 len)
 	put_unaligned_be16(ECAT_ETHERTYPE, frame + 2 * ETH_ALEN);
 	put_unaligned_le16(ECAT_TYPE_DATAGRAMS << ECAT_TYPE_SHIFT |
 			   (sizeof(datagram) + len + ECAT_WKC_SIZE), frame + ETH_HLEN);
-	memcpy(frame + BED_DATAGRAM, &datagram, sizeof(datagram));
-	memcpy(frame + BED_DATA, data, len);
-	put_unaligned_le16(0, frame + BED_DATA + len);
-	return BED_DATA + len + ECAT_WKC_SIZE;
+	memcpy(frame + DUT_DATAGRAM, &datagram, sizeof(datagram));
+	memcpy(frame + DUT_DATA, data, len);
+	put_unaligned_le16(0, frame + DUT_DATA + len);
+	return DUT_DATA + len + ECAT_WKC_SIZE;
 }
 
-int bed_receive(int fd, u8 *frame, size_t size, int timeout_ms)
+int dut_receive(int fd, u8 *frame, size_t size, int timeout_ms)
 {
 	struct pollfd watch = { .fd = fd, .events = POLLIN };
 
 	return poll(&watch, 1, timeout_ms) == 1 ? recv(fd, frame, size, MSG_DONTWAIT) : -1;
 }
 
-int bed_exchange(struct bed *bed, u8 command, u32 address, void *data, u16 len)
+int dut_exchange(struct dut *dut, u8 command, u32 address, void *data, u16 len)
 {
 	u8 frame[ETH_FRAME_LEN];
-	int size = bed_frame(frame, command, address, data, len);
+	int size = dut_frame(frame, command, address, data, len);
 
-	if (send(bed->wire, frame, size, 0) != size ||
-	    bed_receive(bed->wire, frame, sizeof(frame), BED_PATIENCE_MS) < size)
+	if (send(dut->wire, frame, size, 0) != size ||
+	    dut_receive(dut->wire, frame, sizeof(frame), DUT_PATIENCE_MS) < size)
 		return -1;
-	memcpy(data, frame + BED_DATA, len);
-	return get_unaligned_le16(frame + BED_DATA + len);
+	memcpy(data, frame + DUT_DATA, len);
+	return get_unaligned_le16(frame + DUT_DATA + len);
 }
 
-int bed_map(struct bed *bed, u32 count)
+int dut_map(struct dut *dut, u32 count)
 {
 	u8 sms[] = {
 		0x00, 0x10, 4, 0, ESC_SM_DIR_WRITE, 0, 1, 0,
@@ -219,7 +219,7 @@ int bed_map(struct bed *bed, u32 count)
 	};
 	u32 pos;
 
-	if (bed_exchange(bed, ECAT_BWR, BED_AT(0, ESC_REG_SM(0)), sms, sizeof(sms)) < (int)count)
+	if (dut_exchange(dut, ECAT_BWR, DUT_AT(0, ESC_REG_SM(0)), sms, sizeof(sms)) < (int)count)
 		return -1;
 	for (pos = 0; pos < count; pos++) {
 		u8 fmmus[] = {
@@ -229,30 +229,30 @@ int bed_map(struct bed *bed, u32 count)
 
 		put_unaligned_le32(8 * pos, fmmus);
 		put_unaligned_le32(8 * pos + 4, fmmus + ESC_FMMU_SIZE);
-		if (bed_exchange(bed, ECAT_APWR, BED_AT(pos, ESC_REG_FMMU(0)), fmmus,
+		if (dut_exchange(dut, ECAT_APWR, DUT_AT(pos, ESC_REG_FMMU(0)), fmmus,
 				 sizeof(fmmus)) != 1)
 			return -1;
 	}
 	return 0;
 }
 
-static int write_all(struct bed *bed, u32 count, u16 address, u16 value, u16 len)
+static int write_all(struct dut *dut, u32 count, u16 address, u16 value, u16 len)
 {
 	__le16 data = cpu_to_le16(value);
 
-	return bed_exchange(bed, ECAT_BWR, BED_AT(0, address), &data, len) == (int)count ? 0 : -1;
+	return dut_exchange(dut, ECAT_BWR, DUT_AT(0, address), &data, len) == (int)count ? 0 : -1;
 }
 
-int bed_operate(struct bed *bed, u32 count)
+int dut_operate(struct dut *dut, u32 count)
 {
 	u16 control = ESC_REG_SM(0) + 4, activate = ESC_REG_SM(0) + 6;
 
-	return bed_map(bed, count) ?:
-	       write_all(bed, count, ESC_REG_WD_DIVIDER, 0xffff, 2) ?:
-	       write_all(bed, count, ESC_REG_WD_PDI_TIME, 0xffff, 2) ?:
-	       write_all(bed, count, ESC_REG_WD_SM_TIME, 0xffff, 2) ?:
-	       write_all(bed, count, activate, 0, 1) ?:
-	       write_all(bed, count, control, ESC_SM_DIR_WRITE | ESC_SM_WATCHDOG, 1) ?:
-	       write_all(bed, count, activate, 1, 1) ?:
-	       write_all(bed, count, ESC_REG_AL_CONTROL, ESC_AL_OP, 2);
+	return dut_map(dut, count) ?:
+	       write_all(dut, count, ESC_REG_WD_DIVIDER, 0xffff, 2) ?:
+	       write_all(dut, count, ESC_REG_WD_PDI_TIME, 0xffff, 2) ?:
+	       write_all(dut, count, ESC_REG_WD_SM_TIME, 0xffff, 2) ?:
+	       write_all(dut, count, activate, 0, 1) ?:
+	       write_all(dut, count, control, ESC_SM_DIR_WRITE | ESC_SM_WATCHDOG, 1) ?:
+	       write_all(dut, count, activate, 1, 1) ?:
+	       write_all(dut, count, ESC_REG_AL_CONTROL, ESC_AL_OP, 2);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What a test does to its own process: another user, and allocations that fail. See bed.h. */
+/* What a test does to its own process: another user, and allocations that fail. See dut.h. */
 
 #include <grp.h>
 #include <sched.h>
@@ -7,9 +7,9 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
-#include "bed.h"
+#include "dut.h"
 
-int bed_put_text(const char *path, const char *text)
+int dut_put_text(const char *path, const char *text)
 {
 	int fd = open(path, O_WRONLY), len = write(fd, text, strlen(text));
 
@@ -17,31 +17,31 @@ int bed_put_text(const char *path, const char *text)
 	return len < 0 ? -1 : 0;
 }
 
-int bed_become(uid_t user)
+int dut_become(uid_t user)
 {
 	return setgroups(0, NULL) ?: setgid(user) ?: setuid(user) ?: prctl(PR_SET_DUMPABLE, 1);
 }
 
-int bed_enter_own_namespaces(void)
+int dut_enter_own_namespaces(void)
 {
 	char uids[32], gids[32];
 
 	snprintf(uids, sizeof(uids), "0 %u 1", geteuid());
 	snprintf(gids, sizeof(gids), "0 %u 1", getegid());
 	return unshare(CLONE_NEWUSER | CLONE_NEWNET | CLONE_NEWNS) ?:
-	       bed_put_text("/proc/self/setgroups", "deny") ?:
-	       bed_put_text("/proc/self/uid_map", uids) ?:
-	       bed_put_text("/proc/self/gid_map", gids);
+	       dut_put_text("/proc/self/setgroups", "deny") ?:
+	       dut_put_text("/proc/self/uid_map", uids) ?:
+	       dut_put_text("/proc/self/gid_map", gids);
 }
 
 static int fail_nth;
 
 /* The kernel's checkers do without their own objects, so those are spared. */
-bool bed_can_fail_allocations(void)
+bool dut_can_fail_allocations(void)
 {
 	fail_nth = open("/proc/thread-self/fail-nth", O_RDWR | O_CLOEXEC);
 	return fail_nth >= 0 &&
-	       !bed_shell("cd /sys/kernel/debug\n"
+	       !dut_shell("cd /sys/kernel/debug\n"
 			  "for dir in failslab fail_page_alloc; do\n"
 			  "  echo 0 >$dir/verbose; echo N >$dir/ignore-gfp-wait; done\n"
 			  "echo N >$dir/ignore-gfp-highmem; echo 0 >$dir/min-order\n"
@@ -51,7 +51,7 @@ bool bed_can_fail_allocations(void)
 			  "  *) echo 1 >$cache/failslab ;; esac; done");
 }
 
-void bed_fail_allocation(int nth)
+void dut_fail_allocation(int nth)
 {
 	char text[16];
 
@@ -59,14 +59,14 @@ void bed_fail_allocation(int nth)
 		abort();
 }
 
-int bed_stop_failing(void)
+int dut_stop_failing(void)
 {
 	char text[16] = "";
 	int saved = errno;
 
 	if (pread(fail_nth, text, sizeof(text) - 1, 0) < 0)
 		abort();
-	bed_fail_allocation(0);
+	dut_fail_allocation(0);
 	errno = saved;
 	return strtol(text, NULL, 10);
 }

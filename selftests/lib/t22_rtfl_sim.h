@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* RTFL cores in a line, without the layers above. Device n has 02:00:00:00:00:n; 1 is the root. */
-#ifndef _SELFTESTS_T22_RTFL_RIG_H
-#define _SELFTESTS_T22_RTFL_RIG_H
+#ifndef _SELFTESTS_T22_RTFL_SIM_H
+#define _SELFTESTS_T22_RTFL_SIM_H
 
 #include "hex.h"
 #include "type22/rtfl/frame.h"
@@ -62,4 +62,4 @@ static inline u32 rtfl_event(struct t22_rtfl *rtfl, struct rtfl_record *event)
 	return t22_rtfl_read(rtfl, event, SOFTESC_T22_RECORD_MAX) ? event->head.type : 0;
 }
 
-#endif /* _SELFTESTS_T22_RTFL_RIG_H */
+#endif /* _SELFTESTS_T22_RTFL_SIM_H */

@@ -1,25 +1,25 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* A test bed for softesc_type22.ko, which is loaded only while a test runs. */
-#ifndef _SELFTESTS_T22_BED_H
-#define _SELFTESTS_T22_BED_H
+/* Sets up softesc_type22.ko as the device under test. It is loaded only while a test runs. */
+#ifndef _SELFTESTS_T22_DUT_H
+#define _SELFTESTS_T22_DUT_H
 
 #include <net/if.h>
 #include <stdio.h>
 #include <unistd.h>
 
-#include "bed.h"
+#include "dut.h"
 #include "lib/internal.h"
 
-#define T22_BED_KSFT_SKIP	4
-#define T22_BED_MODULE		"\"${SOFTESC_MODULE%.ko}_type22.ko\""
+#define T22_DUT_KSFT_SKIP	4
+#define T22_DUT_MODULE		"\"${SOFTESC_MODULE%.ko}_type22.ko\""
 
 /* Two pairs: wire0 to port0, which has device 2's address, and wire1 to port1. */
-static inline int t22_bed_wire(void)
+static inline int t22_dut_wire(void)
 {
 	/* Otherwise each interface sends frames of its own. */
-	bed_put_text("/proc/sys/net/ipv6/conf/default/disable_ipv6", "1");
+	dut_put_text("/proc/sys/net/ipv6/conf/default/disable_ipv6", "1");
 	/* Asking for a link makes Linux act on its carrier at once. */
-	return bed_shell("ip -batch - >/dev/null <<EOF\n"
+	return dut_shell("ip -batch - >/dev/null <<EOF\n"
 			 "link add wire0 up type veth peer name port0 address 02:00:00:00:00:02\n"
 			 "link add wire1 up type veth peer name port1\n"
 			 "link set port0 up\nlink set port1 up\n"
@@ -27,30 +27,30 @@ static inline int t22_bed_wire(void)
 			 "EOF");
 }
 
-static inline int t22_bed_enter(void)
+static inline int t22_dut_enter(void)
 {
-	return bed_enter() ?: t22_bed_wire();
+	return dut_enter() ?: t22_dut_wire();
 }
 
 /* Leaves the module as it found it, since softesc.ko cannot be unloaded under it. */
-static inline int t22_bed_main(int (*run)(int argc, char **argv), int argc, char **argv)
+static inline int t22_dut_main(int (*run)(int argc, char **argv), int argc, char **argv)
 {
 	int status;
 
 	if (!access("/sys/module/softesc_type22", F_OK))
 		return run(argc, argv);
-	if (bed_shell("%s", "[ -f " T22_BED_MODULE " ]")) {
+	if (dut_shell("%s", "[ -f " T22_DUT_MODULE " ]")) {
 		puts("TAP version 13\n1..0 # SKIP no softesc_type22.ko beside SOFTESC_MODULE");
-		return T22_BED_KSFT_SKIP;
+		return T22_DUT_KSFT_SKIP;
 	}
-	if (bed_shell("%s", "insmod " T22_BED_MODULE))
+	if (dut_shell("%s", "insmod " T22_DUT_MODULE))
 		return EXIT_FAILURE;
 	/* The harness exits when it is done. */
 	status = fork();
 	if (!status)
 		exit(run(argc, argv));
-	status = bed_exit_status(status);
-	return bed_shell("rmmod softesc_type22") ? EXIT_FAILURE : status;
+	status = dut_exit_status(status);
+	return dut_shell("rmmod softesc_type22") ? EXIT_FAILURE : status;
 }
 
-#endif /* _SELFTESTS_T22_BED_H */
+#endif /* _SELFTESTS_T22_DUT_H */
