@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A capture: read, paired, cloned, and replayed on its clone. */
 #include "bench_link.h"
-#include "ethercat/clone/clone_study.h"
+#include "ethercat/clone/analysis.h"
 #include "fuzz.h"
 
 /* One counter in a capture can claim thousands, which takes seconds and shows nothing new. */
@@ -92,9 +92,9 @@ static void bring_up(const struct clone *clone, const struct capture *cap)
 	free(text);
 }
 
-u32 __real_wire_count(struct study *st);
+u32 __real_wire_count(struct analysis *st);
 
-u32 __wrap_wire_count(struct study *st)
+u32 __wrap_wire_count(struct analysis *st)
 {
 	u32 count = __real_wire_count(st);
 

@@ -10,10 +10,11 @@
 
 int fuzz_add_device(struct network *net, const char *arg, struct problem *why)
 {
-	struct spec spec = {};
-	int err = spec_parse(&spec, arg, why) ?: network_add_spec(net, &spec, fuzz_path(""), why);
+	struct device_options opts = {};
+	int err = options_parse(&opts, arg, why) ?: network_add_options(net, &opts, fuzz_path(""),
+									why);
 
-	spec_free(&spec);
+	options_free(&opts);
 	return err;
 }
 
@@ -30,7 +31,7 @@ static char *print(const struct network *net)
 	return text;
 }
 
-static bool same_sii(const struct device *a, const struct device *b)
+static bool same_sii(const struct device_desc *a, const struct device_desc *b)
 {
 	for (u32 i = 0; i < max(a->sii_len, b->sii_len); i++)
 		if ((i < a->sii_len ? a->sii[i] : 0xff) != (i < b->sii_len ? b->sii[i] : 0xff))
@@ -52,9 +53,9 @@ static void reads_back(const struct network *net)
 		must_with(!strcmp(text, again), text);
 		free(again);
 		for (u32 i = 0; i < net->device_count; i++) {
-			const struct device *a = &net->devices[i], *b = &copy.devices[i];
+			const struct device_desc *a = &net->devices[i], *b = &copy.devices[i];
 
-			must_with(same_sii(a, b) && traits_equal(&a->traits, &b->traits) &&
+			must_with(same_sii(a, b) && overrides_equal(&a->overrides, &b->overrides) &&
 				  firmware_equal(&a->firmware, &b->firmware), text);
 		}
 	}
@@ -94,7 +95,7 @@ static void trade(struct od *od)
 	pdo_map_free(map);
 }
 
-static void serve(const struct device *dev)
+static void serve(const struct device_desc *dev)
 {
 	static const struct od_hooks no_hooks;
 	const struct dictionary *dict;

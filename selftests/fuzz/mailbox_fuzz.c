@@ -10,7 +10,7 @@
 
 #include "driver/shared/core.h"
 #include "ethercat/firmware/control_request.h"
-#include "ethercat/firmware/node_priv.h"
+#include "ethercat/firmware/slave_priv.h"
 #include "fuzz.h"
 #include "lib/internal.h"
 #include "sim.h"
@@ -217,20 +217,20 @@ static const u8 *fetch(void)
 
 static void request_state(u8 control)
 {
-	struct node *node = server_node(server, 0);
+	struct fw_slave *slave = server_slave(server, 0);
 	struct problem why;
 	struct pdo_map *map;
 	bool outputs;
 
-	if (node->state == ESC_AL_INIT) {
+	if (slave->state == ESC_AL_INIT) {
 		sim_sm(0, 0, REQUESTS, request_size, SIM_MAILBOX_OUT);
 		sim_sm(0, 1, REPLIES, reply_size, SIM_MAILBOX_IN);
 	}
-	if (node->state == ESC_AL_PREOP && control == ESC_AL_SAFEOP &&
-	    !refused(pdo_map_new(&map, node->od, &outputs, &why), &why)) {
+	if (slave->state == ESC_AL_PREOP && control == ESC_AL_SAFEOP &&
+	    !refused(pdo_map_new(&map, slave->od, &outputs, &why), &why)) {
 		for (u32 n = 2; n < 4; n++)
-			sim_sm(0, n, node->kind->sii.sms[n].start, pdo_map_bytes(map, n),
-			       node->kind->sii.sms[n].control);
+			sim_sm(0, n, slave->shared->sii.sms[n].start, pdo_map_bytes(map, n),
+			       slave->shared->sii.sms[n].control);
 		pdo_map_free(map);
 	}
 	move(ECAT_APWR, ESC_REG_AL_CONTROL, (u8[]){ control, 0 }, 2);
@@ -339,7 +339,7 @@ static void must_recover(void)
 	static const u8 upload[] = "\x0a\3\0\x20\x40\x18\x10\1\0\0\0\0";
 	const u8 *reply;
 
-	server_node(server, 0)->faults = (struct node_faults){};
+	server_slave(server, 0)->faults = (struct slave_faults){};
 	request_state(ESC_AL_INIT | ESC_AL_ERROR);
 	for (u32 n = 0; n < 8; n++)
 		sim_set(0, ESC_REG_SM(n) + ESC_SM_ACTIVATE, 1, 0);
@@ -353,7 +353,7 @@ static void must_recover(void)
 	must(!memcmp(reply + HEADER, "\0\x30\x43\x18\x10\1", 6));
 }
 
-static void power_on(struct device *dev)
+static void power_on(struct device_desc *dev)
 {
 	struct network net = { .devices = dev, .device_count = 1, .slave_count = 1 };
 	struct esc_slave_conf conf = device_conf(dev);

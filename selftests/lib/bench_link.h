@@ -84,7 +84,7 @@ static inline void bench_sleep_until(struct master_link *link, u64 time)
 static inline int bench_start(struct bench *b, const struct network *net, struct problem *why)
 {
 	struct esc_slave_conf *confs = calloc(net->slave_count, sizeof(*confs));
-	const struct device *dev = net->devices;
+	const struct device_desc *dev = net->devices;
 	struct esc_refusal refusal = { "out of memory", 0 };
 	u32 count = 0, i;
 	int err;

@@ -13,10 +13,10 @@
 /* Appends what a DEVICE argument says. */
 static inline int add_device(struct network *net, const char *arg, struct problem *why)
 {
-	struct spec spec = {};
-	int err = spec_parse(&spec, arg, why) ?: network_add_spec(net, &spec, NULL, why);
+	struct device_options opts = {};
+	int err = options_parse(&opts, arg, why) ?: network_add_options(net, &opts, NULL, why);
 
-	spec_free(&spec);
+	options_free(&opts);
 	return err;
 }
 

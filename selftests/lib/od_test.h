@@ -35,7 +35,7 @@ static inline void expect_bytes(struct __test_metadata *_metadata, const char *w
 	u8 bytes[HEX_MAX];
 	bool same = unhex(bytes, wanted) == len && (!len || !memcmp(bytes, got, len));
 
-	spec_format_hex(text, sizeof(text), got, len);
+	text_format_hex(text, sizeof(text), got, len);
 	EXPECT_TRUE(same)
 		TH_LOG("wanted %s, got %s", wanted, text);
 }
@@ -107,7 +107,7 @@ static inline void sample_dictionary(struct dictionary *dict)
 }
 
 /* Sync managers 4 and 5 are unused, and 7 has no PDO. */
-static inline int sample_device(struct device *dev, u8 details, struct problem *why)
+static inline int sample_device(struct device_desc *dev, u8 details, struct problem *why)
 {
 	struct sii_entry axis[] = {
 		{ "Speed", 0x7000, 0, 1, SOFTESC_INT16, 16 }, { NULL, 0x7000, 0, 2, 0, 32 },
@@ -132,7 +132,7 @@ static inline int sample_device(struct device *dev, u8 details, struct problem *
 		},
 	};
 
-	*dev = (struct device){ .count = 1 };
+	*dev = (struct device_desc){ .count = 1 };
 	sample_dictionary(&dev->firmware.dictionary);
 	return sii_build(&info, &dev->sii, &dev->sii_len, why);
 }

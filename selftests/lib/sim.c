@@ -41,7 +41,7 @@ static void require(bool condition, const char *otherwise)
 {
 	if (condition)
 		return;
-	fprintf(stderr, "# rig: %s\n", otherwise);
+	fprintf(stderr, "# sim: %s\n", otherwise);
 	abort();
 }
 

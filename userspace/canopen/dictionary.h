@@ -79,6 +79,6 @@ struct dict_entry *dict_add_entry(struct dict_object *object, const struct dict_
 
 /* Returns -ENOENT, with no cause, if @key is not a dictionary's. */
 int dict_set(struct dictionary *dict, const char *key, const char *value, struct problem *why);
-void dict_for_each(const struct dictionary *dict, spec_visit_t *visit, void *data);
+void dict_for_each(const struct dictionary *dict, setting_visit_t *visit, void *data);
 
 #endif /* _CANOPEN_DICTIONARY_H */

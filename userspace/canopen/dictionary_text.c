@@ -132,7 +132,7 @@ int dict_set(struct dictionary *dict, const char *key, const char *value, struct
 }
 
 struct writer {
-	spec_visit_t *visit;
+	setting_visit_t *visit;
 	void *data;
 	char key[48];
 	char text[64 + DICT_NAME_MAX];
@@ -140,7 +140,7 @@ struct writer {
 
 static void emit(struct writer *w, const char *name)
 {
-	struct spec_item item = { SPEC_ITEM_TEXT, w->key, w->text, 0 };
+	struct setting item = { SETTING_TEXT, w->key, w->text, 0 };
 	size_t used = strlen(w->text);
 
 	if (*name)
@@ -161,7 +161,7 @@ static void write_part(struct writer *w, u16 index, struct dict_entry *entry, u3
 	for (at = 0; bytes && at < len; at += LINE_BYTES) {
 		snprintf(w->key, sizeof(w->key), DICT_KEY "0x%04x.%u.%s%s%.0u", index,
 			 entry->subindex, parts[part].name, at ? "." : "", at);
-		spec_format_hex(w->text, sizeof(w->text), bytes + at,
+		text_format_hex(w->text, sizeof(w->text), bytes + at,
 				min_t(u32, len - at, LINE_BYTES));
 		emit(w, "");
 	}
@@ -179,7 +179,7 @@ static void write_entry(struct writer *w, u16 index, struct dict_entry *entry)
 		write_part(w, index, entry, part);
 }
 
-void dict_for_each(const struct dictionary *dict, spec_visit_t *visit, void *data)
+void dict_for_each(const struct dictionary *dict, setting_visit_t *visit, void *data)
 {
 	struct writer w = { .visit = visit, .data = data };
 	u32 i, j;

@@ -44,13 +44,13 @@ bool inifile_key_is(const char *key, const char *name);
 void inifile_put(FILE *file, const char *key, const char *value);
 
 /* A key and its value as a file would have them, and as a number where the value is one. */
-struct spec_item {
-	enum { SPEC_ITEM_TEXT, SPEC_ITEM_NUMBER, SPEC_ITEM_SWITCH } type;
+struct setting {
+	enum { SETTING_TEXT, SETTING_NUMBER, SETTING_SWITCH } type;
 	const char *key;
 	const char *text;
 	u32 number;
 };
 
-typedef void spec_visit_t(const struct spec_item *item, void *data);
+typedef void setting_visit_t(const struct setting *item, void *data);
 
 #endif /* _UTIL_INIFILE_H */

@@ -359,7 +359,7 @@ void text_print_json(FILE *file, const char *json)
 	}
 }
 
-void spec_format_hex(char *text, size_t size, const u8 *bytes, u32 len)
+void text_format_hex(char *text, size_t size, const u8 *bytes, u32 len)
 {
 	size_t used = 0;
 	u32 i;

@@ -47,6 +47,6 @@ void text_print(FILE *file, const char *text);
 void text_print_json(FILE *file, const char *json);
 
 /* Pairs of digits in groups of eight bytes; three characters a byte suffice. */
-void spec_format_hex(char *text, size_t size, const u8 *bytes, u32 len);
+void text_format_hex(char *text, size_t size, const u8 *bytes, u32 len);
 
 #endif /* _UTIL_TEXT_H */

@@ -52,7 +52,7 @@ static u32 bits_by_coe(struct __test_metadata *_metadata, struct od *od, u32 sm)
 	return bits;
 }
 
-static void check_device(struct __test_metadata *_metadata, const struct device *dev)
+static void check_device(struct __test_metadata *_metadata, const struct device_desc *dev)
 {
 	struct od_layout *layout;
 	struct pdo_map *map;
@@ -102,14 +102,14 @@ TEST(sii_images)
 	if (!find_files(&files, "sii/*.bin"))
 		SKIP(return, NO_IMAGES);
 	for (i = 0; i < files.gl_pathc; i++) {
-		struct spec spec = {};
-		struct device dev;
+		struct device_options opts = {};
+		struct device_desc dev;
 
-		OK(spec_parse(&spec, files.gl_pathv[i], &why));
-		OK(device_from_spec(&dev, &spec, NULL, &why));
+		OK(options_parse(&opts, files.gl_pathv[i], &why));
+		OK(device_from_options(&dev, &opts, NULL, &why));
 		check_device(_metadata, &dev);
 		device_free(&dev);
-		spec_free(&spec);
+		options_free(&opts);
 	}
 	globfree(&files);
 }
@@ -123,19 +123,20 @@ static u32 check_file(struct __test_metadata *_metadata, const char *path)
 	OK(esi_list(path, &items, &count, &why));
 	for (i = 0; i < count; i++) {
 		char arg[PATH_MAX + 256];
-		struct spec spec = {};
-		struct device dev;
+		struct device_options opts = {};
+		struct device_desc dev;
 
 		snprintf(arg, sizeof(arg), "%s,type=%s,product=%u,rev=%u", path, items[i].type,
 			 items[i].product, items[i].revision);
-		if (spec_parse(&spec, arg, &why) || device_from_spec(&dev, &spec, NULL, &why)) {
+		if (options_parse(&opts, arg, &why) || device_from_options(&dev, &opts, NULL,
+									   &why)) {
 			TH_LOG("not loaded: %s", why.text);
 		} else {
 			check_device(_metadata, &dev);
 			device_free(&dev);
 			loaded++;
 		}
-		spec_free(&spec);
+		options_free(&opts);
 	}
 	free(items);
 	esi_forget();

@@ -41,12 +41,12 @@ static void start(struct __test_metadata *_metadata, u8 details,
 {
 	const struct od_hooks hooks = { .check = refuse_nine, .store = store };
 	struct problem why;
-	struct device dev;
+	struct device_desc dev;
 
 	finish();
 	OK(sample_device(&dev, details, &why));
 	while (count--)
-		OK(traits_add_object(&dev.traits, clones++, &why));
+		OK(overrides_add_object(&dev.overrides, clones++, &why));
 	OK(od_layout_new(&slave.layout, &dev, &why));
 	device_free(&dev);
 	slave.od = od_new(slave.layout, &hooks, NULL);

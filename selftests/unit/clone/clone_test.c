@@ -42,7 +42,7 @@ TEST(controllers_are_as_the_corpus_documents_them)
 	if (!have_captures())
 		SKIP(return, NO_CAPTURES);
 	for (c = cases; c < cases + ARRAY_SIZE(cases); c++) {
-		const struct device *dev;
+		const struct device_desc *dev;
 
 		clone_corpus(_metadata, &clone, c->name);
 		ASSERT_EQ(c->count, clone.count);
@@ -53,7 +53,7 @@ TEST(controllers_are_as_the_corpus_documents_them)
 		EXPECT_EQ(c->profile.modes, dev->profile.modes);
 		EXPECT_TRUE(!c->pdi || c->pdi == get_unaligned_le16(dev->sii));
 		EXPECT_TRUE(sii_checksum_ok(dev->sii));
-		EXPECT_EQ(0, dev->traits.quirk_count);
+		EXPECT_EQ(0, dev->overrides.quirk_count);
 		clone_free(&clone);
 	}
 }
@@ -72,7 +72,7 @@ TEST(delays_firmware_and_the_sii_before_a_write)
 	EXPECT_EQ(600, 2 * (clone.devices[1].delay_ns + clone.devices[2].delay_ns));
 	EXPECT_EQ(310, 2 * clone.devices[2].delay_ns);
 	for (u32 i = 0; i < ARRAY_SIZE(images); i++) {
-		const struct device *dev = &clone.devices[i];
+		const struct device_desc *dev = &clone.devices[i];
 		struct network net = {};
 
 		OK(add_device(&net, corpus_image(images[i], ""), &why));
@@ -87,7 +87,7 @@ TEST(delays_firmware_and_the_sii_before_a_write)
 	clone_corpus(_metadata, &clone, "soem-lan9252.pcapng");
 	EXPECT_EQ(0x0e89, get_unaligned_le16(clone.devices->sii));
 	EXPECT_TRUE(clone_has_firmware(&clone, 0));
-	EXPECT_EQ(6, clone.devices->traits.object_count);
+	EXPECT_EQ(6, clone.devices->overrides.object_count);
 	clone_free(&clone);
 }
 
@@ -179,21 +179,23 @@ TEST_F(lab, a_tree_comes_back_as_it_was)
 	}
 	finish(_metadata, self);
 	for (i = 0; i < self->net.slave_count; i++) {
-		const struct device *was = &self->net.devices[i], *is = &self->clone.devices[i];
-		struct spec differences = {};
+		const struct device_desc *was = &self->net.devices[i],
+		*is = &self->clone.devices[i];
+		struct device_options differences = {};
 
 		EXPECT_EQ(was->parent, is->parent);
 		EXPECT_EQ(was->parent_port, is->parent_port);
 		EXPECT_EQ(was->delay_ns, is->delay_ns);
-		spec_from_profile(&differences, &is->profile, &was->profile);
-		EXPECT_EQ(0, differences.given & ~BIT_ULL(SPEC_SII_READ_TIME));
+		options_from_profile(&differences, &is->profile, &was->profile);
+		EXPECT_EQ(0, differences.given & ~BIT_ULL(OPTION_SII_READ_TIME));
 		EXPECT_EQ(was->profile.modes, is->profile.modes);
-		EXPECT_EQ(was->traits.quirk_count, is->traits.quirk_count);
+		EXPECT_EQ(was->overrides.quirk_count, is->overrides.quirk_count);
 		EXPECT_EQ(was->sii_size, is->sii_size);
 		ASSERT_GE(is->sii_len, was->sii_len);
 		EXPECT_EQ(0, memcmp(was->sii, is->sii, was->sii_len));
 	}
-	EXPECT_TRUE(traits_equal(&self->net.devices[4].traits, &self->clone.devices[4].traits));
+	EXPECT_TRUE(overrides_equal(&self->net.devices[4].overrides,
+				    &self->clone.devices[4].overrides));
 }
 
 /* With the branch on port 3 shut off, position 1 is another slave. */
@@ -265,7 +267,7 @@ TEST_F(lab, uploads_of_every_kind)
 	};
 	u8 download[BOX_SIZE] = { 10, [5] = 3, [7] = 0x20, 0x2f, 0x00, 0x20, 0, 'x' };
 	struct transfer t = { download, BOX_OUT << 16, BOX_SIZE, 0, ECAT_APWR };
-	const struct traits *traits;
+	const struct device_overrides *overrides;
 	struct problem why;
 
 	build(_metadata, self, (const char *const[]){ "io", NULL });
@@ -286,10 +288,10 @@ TEST_F(lab, uploads_of_every_kind)
 	RESPOND("\x4f\0\x20\0x???");
 	finish(_metadata, self);
 
-	traits = &self->clone.devices->traits;
-	ASSERT_EQ(ARRAY_SIZE(wanted), traits->object_count);
-	for (u32 i = 0; i < traits->object_count; i++) {
-		const struct object_value *object = &traits->objects[i];
+	overrides = &self->clone.devices->overrides;
+	ASSERT_EQ(ARRAY_SIZE(wanted), overrides->object_count);
+	for (u32 i = 0; i < overrides->object_count; i++) {
+		const struct object_value *object = &overrides->objects[i];
 
 		EXPECT_EQ(wanted[i].index, object->index);
 		EXPECT_EQ(wanted[i].subindex, object->subindex);

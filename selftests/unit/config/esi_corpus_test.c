@@ -16,24 +16,24 @@ static const char *corpus_esi(const char *name)
 	return path;
 }
 
-static int load(struct device *dev, const char *path, const char *type, u32 product,
+static int load(struct device_desc *dev, const char *path, const char *type, u32 product,
 		u32 revision, struct problem *why)
 {
-	struct spec spec = {};
+	struct device_options opts = {};
 	int err;
 
-	*dev = (struct device){};
-	spec_put(&spec, SPEC_PRODUCT, product);
-	spec_put(&spec, SPEC_REV, revision);
-	err = spec_put_text(&spec, SPEC_DEVICE, path, why) ?:
-	      (type ? spec_put_text(&spec, SPEC_TYPE, type, why) : 0) ?:
-	      device_from_spec(dev, &spec, NULL, why);
-	spec_free(&spec);
+	*dev = (struct device_desc){};
+	options_put(&opts, OPTION_PRODUCT, product);
+	options_put(&opts, OPTION_REV, revision);
+	err = options_put_text(&opts, OPTION_DEVICE, path, why) ?:
+	      (type ? options_put_text(&opts, OPTION_TYPE, type, why) : 0) ?:
+	      device_from_options(dev, &opts, NULL, why);
+	options_free(&opts);
 	return err;
 }
 
 /* Fails unless the device's own network file gives it again. */
-static int round_trip(const struct device *dev, struct network *net, struct problem *why)
+static int round_trip(const struct device_desc *dev, struct network *net, struct problem *why)
 {
 	char *text;
 	size_t len;
@@ -54,7 +54,7 @@ static int round_trip(const struct device *dev, struct network *net, struct prob
 static void check_file(struct __test_metadata *_metadata, const char *path)
 {
 	struct esi_item *items;
-	struct device *devices;
+	struct device_desc *devices;
 	struct problem why;
 	u32 count, i;
 
@@ -143,7 +143,7 @@ static void compare(struct __test_metadata *_metadata, const struct pair *pair)
 {
 	struct sii_info want, got;
 	struct problem why;
-	struct device dev;
+	struct device_desc dev;
 	u32 len, i;
 	u8 *image;
 

@@ -147,9 +147,9 @@ TEST(long_names_of_objects_are_refused)
 }
 
 /* Slave by slave, as showconf finds them in a running segment. */
-static void add_eeprom(struct network *net, const struct device *model, const u8 *eeprom)
+static void add_eeprom(struct network *net, const struct device_desc *model, const u8 *eeprom)
 {
-	struct device dev = *model;
+	struct device_desc dev = *model;
 	struct problem why;
 
 	dev.count = 1;
@@ -160,9 +160,9 @@ static void add_eeprom(struct network *net, const struct device *model, const u8
 		abort();
 }
 
-static const struct device *eeprom_of(const struct network *net, u32 position, u8 *eeprom)
+static const struct device_desc *eeprom_of(const struct network *net, u32 position, u8 *eeprom)
 {
-	const struct device *dev = net->devices;
+	const struct device_desc *dev = net->devices;
 
 	for (; position >= dev->count; dev++)
 		position -= dev->count;
@@ -176,7 +176,7 @@ static char *round_trip(struct __test_metadata *_metadata, struct network *net)
 {
 	static u8 want[ESC_SII_MAX], got[ESC_SII_MAX];
 	struct network found = {}, again = {};
-	const struct device *a, *b;
+	const struct device_desc *a, *b;
 	struct problem why;
 	char *text;
 	u32 i;
@@ -250,20 +250,20 @@ TEST(whatever_a_master_wrote_to_the_sii_comes_back)
 TEST(images_are_found_beside_the_file_and_written_inline)
 {
 	struct network net = {};
-	struct spec spec = {};
+	struct device_options opts = {};
 	struct problem why;
 	char *text;
 
 	if (!have_images())
 		SKIP(return, NO_IMAGES);
-	ASSERT_EQ(0, spec_parse(&spec, "beckhoff-el2828.bin,count=100,name=valves", &why));
-	ASSERT_EQ(0, network_add_spec(&net, &spec, corpus_image("any-file", ""), &why));
+	ASSERT_EQ(0, options_parse(&opts, "beckhoff-el2828.bin,count=100,name=valves", &why));
+	ASSERT_EQ(0, network_add_options(&net, &opts, corpus_image("any-file", ""), &why));
 	ASSERT_EQ(0, add_device(&net, corpus_image("wandercraft-foot", ",al-copy"), &why));
 	text = round_trip(_metadata, &net);
 	EXPECT_EQ(NULL, strstr(text, ".bin"));
 	EXPECT_NE(NULL, strstr(text, "device = sii\ncount = 100\nname = valves\n"));
 	EXPECT_EQ(NULL, strstr(text, "raw"));
-	spec_free(&spec);
+	options_free(&opts);
 	free(text);
 }
 
@@ -329,13 +329,13 @@ TEST(quirks_values_and_port_1_are_kept)
 	ASSERT_EQ(0, load(&net, file, &why))
 		TH_LOG("%s", why.text);
 	ASSERT_EQ(2, net.device_count);
-	EXPECT_EQ(0x0201, net.devices[0].traits.quirks[3].value);
-	EXPECT_EQ(33, net.devices[0].traits.objects[2].len);
+	EXPECT_EQ(0x0201, net.devices[0].overrides.quirks[3].value);
+	EXPECT_EQ(33, net.devices[0].overrides.objects[2].len);
 	network_free(&net);
 	expect_rewritten(_metadata, file);
 }
 
-TEST(wrong_places_and_traits_name_their_line)
+TEST(wrong_places_and_overrides_name_their_line)
 {
 	static const char *const cases[][2] = {
 		{ IO "parent = 0\n", ":1: the first slave has no parent" },

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "ethercat/config/builtin.h"
-#include "ethercat/firmware/node.h"
+#include "ethercat/firmware/slave.h"
 
 #include <kselftest_harness.h>
 
@@ -13,8 +13,8 @@
 #define BIT_12		0x1000
 #define BIT_13		0x2000
 
-static struct kind kind;
-static struct node drive;
+static struct fw_shared shared;
+static struct fw_slave drive;
 static struct problem why;
 
 static s64 get(u16 index)
@@ -99,19 +99,19 @@ static u32 await(u16 bits)
 static int start(const struct builtin_row *rows, u32 count)
 {
 	static const struct od_hooks hooks;
-	struct spec spec = {};
+	struct device_options opts = {};
 	int err;
 
-	err = spec_parse(&spec, rows ? "io,in=0,out=0" : "cia402", &why) ?:
-	      device_from_spec(&kind.dev, &spec, NULL, &why) ?:
-	      builtin_add(&kind.dev.firmware.dictionary, rows, count, &why) ?:
-	      od_layout_new(&kind.layout, &kind.dev, &why);
-	spec_free(&spec);
+	err = options_parse(&opts, rows ? "io,in=0,out=0" : "cia402", &why) ?:
+	      device_from_options(&shared.dev, &opts, NULL, &why) ?:
+	      builtin_add(&shared.dev.firmware.dictionary, rows, count, &why) ?:
+	      od_layout_new(&shared.layout, &shared.dev, &why);
+	options_free(&opts);
 	if (err)
 		return err;
-	drive = (struct node){
-		.kind = &kind,
-		.od = od_new(kind.layout, &hooks, NULL),
+	drive = (struct fw_slave){
+		.shared = &shared,
+		.od = od_new(shared.layout, &hooks, NULL),
 		.state = ESC_AL_OP,
 	};
 	return cia402_model.open(&drive, &why);
@@ -119,13 +119,13 @@ static int start(const struct builtin_row *rows, u32 count)
 
 static u16 last_emergency;
 
-int coe_emergency(struct node *node, u16 code, u8 error_register, const u8 data[5])
+int coe_emergency(struct fw_slave *slave, u16 code, u8 error_register, const u8 data[5])
 {
 	last_emergency = code;
 	return 0;
 }
 
-void node_log(struct node *node, const char *format, ...)
+void slave_log(struct fw_slave *slave, const char *format, ...)
 {
 }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* CoE byte for byte, with a queue in place of the node's mailbox. */
-#include "ethercat/firmware/node.h"
+/* CoE byte for byte, with a queue in place of the slave's mailbox. */
+#include "ethercat/firmware/slave.h"
 #include "od_test.h"
 
 #define QUEUE_MAX	4
@@ -13,77 +13,77 @@ struct message {
 
 static struct {
 	struct od_layout *layout;
-	struct node node;
+	struct fw_slave slave;
 	struct message queue[QUEUE_MAX];
 	u32 queued;
 	u32 mail_max;
 	u32 refused;
 	u32 intercepts;
 	u32 injected;
-} slave;
+} host;
 
-void node_log(struct node *node, const char *format, ...)
+void slave_log(struct fw_slave *slave, const char *format, ...)
 {
 }
 
-void node_changed(struct node *node)
+void slave_changed(struct fw_slave *slave)
 {
 }
 
-u32 node_send_max(const struct node *node)
+u32 slave_send_max(const struct fw_slave *slave)
 {
-	return slave.mail_max;
+	return host.mail_max;
 }
 
-bool node_has_room(const struct node *node)
+bool slave_has_room(const struct fw_slave *slave)
 {
-	return slave.queued < QUEUE_MAX - 1;
+	return host.queued < QUEUE_MAX - 1;
 }
 
-int node_send(struct node *node, u8 type, const void *data, u32 len)
+int slave_send(struct fw_slave *slave, u8 type, const void *data, u32 len)
 {
-	if (slave.queued == QUEUE_MAX || len > slave.mail_max || type != SOFTESC_MAIL_COE)
+	if (host.queued == QUEUE_MAX || len > host.mail_max || type != SOFTESC_MAIL_COE)
 		abort();
-	memcpy(slave.queue[slave.queued].data, data, len);
-	slave.queue[slave.queued++].len = len;
+	memcpy(host.queue[host.queued].data, data, len);
+	host.queue[host.queued++].len = len;
 	return 0;
 }
 
-void node_refuse(struct node *node, u32 detail)
+void slave_refuse(struct fw_slave *slave, u32 detail)
 {
-	slave.refused = detail;
+	host.refused = detail;
 }
 
 static u32 intercept(void *arg, u16 index, u8 subindex, bool download)
 {
-	slave.intercepts++;
-	return slave.injected;
+	host.intercepts++;
+	return host.injected;
 }
 
 static void stop(void)
 {
-	coe_protocol.close(&slave.node);
-	od_free(slave.node.od);
-	od_layout_free(slave.layout);
-	memset(&slave, 0, sizeof(slave));
+	coe_protocol.close(&host.slave);
+	od_free(host.slave.od);
+	od_layout_free(host.layout);
+	memset(&host, 0, sizeof(host));
 }
 
-static void start(struct __test_metadata *_metadata, const struct device *dev)
+static void start(struct __test_metadata *_metadata, const struct device_desc *dev)
 {
 	struct problem why;
 
 	stop();
-	OK(od_layout_new(&slave.layout, dev, &why));
-	slave.node.od = od_new(slave.layout, &(struct od_hooks){ .intercept = intercept }, NULL);
-	slave.node.state = ESC_AL_PREOP;
-	slave.mail_max = MAIL_MAX;
-	OK(coe_protocol.open(&slave.node, &why));
+	OK(od_layout_new(&host.layout, dev, &why));
+	host.slave.od = od_new(host.layout, &(struct od_hooks){ .intercept = intercept }, NULL);
+	host.slave.state = ESC_AL_PREOP;
+	host.mail_max = MAIL_MAX;
+	OK(coe_protocol.open(&host.slave, &why));
 }
 
 static void start_sample(struct __test_metadata *_metadata, u8 details)
 {
 	struct problem why;
-	struct device dev;
+	struct device_desc dev;
 
 	OK(sample_device(&dev, details, &why));
 	start(_metadata, &dev);
@@ -96,8 +96,8 @@ static void tell(const u8 *data, u32 len)
 	u8 *copy = malloc(len ?: 1);
 
 	memcpy(copy, data, len);
-	slave.refused = 0;
-	coe_protocol.receive(&slave.node, &(struct softesc_mail){ .data = copy, .len = len });
+	host.refused = 0;
+	coe_protocol.receive(&host.slave, &(struct softesc_mail){ .data = copy, .len = len });
 	free(copy);
 }
 
@@ -106,10 +106,10 @@ static struct message take(void)
 {
 	struct message m = {};
 
-	if (slave.queued) {
-		m = slave.queue[0];
-		memmove(slave.queue, slave.queue + 1, --slave.queued * sizeof(m));
-		coe_protocol.resume(&slave.node);
+	if (host.queued) {
+		m = host.queue[0];
+		memmove(host.queue, host.queue + 1, --host.queued * sizeof(m));
+		coe_protocol.resume(&host.slave);
 	}
 	return m;
 }
@@ -170,7 +170,7 @@ TEST_F(coe, complete_access_has_its_pad_byte)
 
 TEST_F(coe, segments_in_the_smallest_mailbox)
 {
-	slave.mail_max = 10;
+	host.mail_max = 10;
 	ASK("0020 21 0120 00 08000000", "0030 60 0120 00 00000000");
 	ASK("0020 00 31323334353637", "0030 20 00000000000000");
 	ASK("0020 1d 38ffffffffffff", "0030 30 00000000000000");
@@ -227,7 +227,7 @@ TEST_F(coe, a_thousand_bytes_each_way)
 	round_trip(_metadata, 0x2002, 0, 0x10, data + 3, BIG);
 	round_trip(_metadata, 0x2003, 0, 0x10, data, BIG + 2);
 	round_trip(_metadata, 0x2003, 1, 0x10, data + 3, BIG);
-	EXPECT_EQ(8, slave.intercepts);
+	EXPECT_EQ(8, host.intercepts);
 }
 
 TEST_F(coe, a_broken_transfer_leaves_nothing_behind)
@@ -249,18 +249,18 @@ TEST_F(coe, a_broken_transfer_leaves_nothing_behind)
 	ask(download);
 	ASK("0020 01 6262626262626262", "0020 80 0120 00 12000706");
 	ask(download);
-	coe_protocol.reset(&slave.node);
+	coe_protocol.reset(&host.slave);
 	ASK("0020 01 62626262626262", "0020 80 0000 00 01000405");
 	ASK("0020 21 0120 00 ffffffff", "0020 80 0120 00 12000706");
-	slave.injected = SOFTESC_ABORT_HARDWARE;
+	host.injected = SOFTESC_ABORT_HARDWARE;
 	ASK(download, "0020 80 0120 00 00000606");
 	ASK(upload, "0020 80 0220 00 00000606");
-	slave.injected = 0;
+	host.injected = 0;
 	ASK("0020 40 0120 00 00000000", "0030 41 0120 00 05000000 68656c6c6f");
 
 	/* The rights are those of the state in which it ends. */
 	ask("0020 21 0420 00 01000000");
-	slave.node.state = ESC_AL_OP;
+	host.slave.state = ESC_AL_OP;
 	ASK("0020 0d 01000000000000", "0020 80 0420 00 22000008");
 }
 
@@ -270,7 +270,7 @@ TEST_F(coe, a_long_list_flows_unasked)
 	struct message m = ask("0080 0100 0000 0100");
 	u32 left = get_unaligned_le16(m.data + 4), at = 8, many = 0, last = 0, index;
 
-	EXPECT_EQ(0, coe_emergency(&slave.node, 0x2310, 3, V("\1\2\3\4\5")));
+	EXPECT_EQ(0, coe_emergency(&host.slave, 0x2310, 3, V("\1\2\3\4\5")));
 	for (;; left--, at = 6, m = take()) {
 		ASSERT_EQ(left ? 0x82 : 0x02, m.data[2]);
 		ASSERT_EQ(left, get_unaligned_le16(m.data + 4));
@@ -290,7 +290,7 @@ TEST_F(coe, a_long_list_flows_unasked)
 	/* One that is given up ends with what was queued. */
 	ask("0080 0100 0000 0100");
 	m = ask("0020 40 0110 00 00000000");
-	while (slave.queued)
+	while (host.queued)
 		m = take();
 	expect_message(_metadata, m, "0030 4f 0110 00 03000000");
 }
@@ -299,7 +299,7 @@ TEST_F(coe, lists_and_descriptions)
 {
 	struct message m = ask("0080 0100 0000 0000");
 
-	EXPECT_EQ(od_dictionary(slave.node.od)->count, get_unaligned_le16(m.data + 8));
+	EXPECT_EQ(od_dictionary(host.slave.od)->count, get_unaligned_le16(m.data + 8));
 	expect_bytes(_metadata, "f601 0300 0100 0000", m.data + 10, m.len - 10);
 	ASK("0080 0100 0000 0300", "0080 0200 0000 0300 0110 0060 0160");
 	ASK("0080 0100 0000 0400", "0080 0200 0000 0400 0020");
@@ -314,7 +314,7 @@ TEST_F(coe, lists_and_descriptions)
 	ASK("0080 0500 0000 0020 03 01", "0080 0600 0000 0020 03 01 0000 0000 0000");
 	ASK("0080 0500 0000 0020 06 01", "0080 0700 0000 11000906");
 	ASK("0080 0900 0000 0000", "0080 0700 0000 01000405");
-	slave.mail_max = 14;
+	host.mail_max = 14;
 	ASK("0080 0300 0000 0120", "0080 0400 0000 0120 0900 00 07 4c61");
 }
 
@@ -324,7 +324,7 @@ TEST_F(coe, emergencies_queue_and_break_no_transfer)
 	int err;
 
 	ask("0020 21 0120 00 08000000 61");
-	while (!(err = coe_emergency(&slave.node, sent, 0x81, V("abcde"))) && sent < BIG)
+	while (!(err = coe_emergency(&host.slave, sent, 0x81, V("abcde"))) && sent < BIG)
 		sent++;
 	EXPECT_EQ(-EAGAIN, err);
 	EXPECT_LT(QUEUE_MAX, sent);
@@ -332,10 +332,10 @@ TEST_F(coe, emergencies_queue_and_break_no_transfer)
 		EXPECT_EQ(i, take().data[2]);
 	ASK("0020 01 62626262626262", "0030 20 00000000000000");
 	ASK("0020 40 0110 00 00000000", "0030 4f 0110 00 81000000");
-	slave.node.state = ESC_AL_INIT;
-	EXPECT_EQ(-ENOTCONN, coe_emergency(&slave.node, 1, 1, V("abcde")));
-	coe_protocol.close(&slave.node);
-	EXPECT_EQ(-EOPNOTSUPP, coe_emergency(&slave.node, 1, 1, V("abcde")));
+	host.slave.state = ESC_AL_INIT;
+	EXPECT_EQ(-ENOTCONN, coe_emergency(&host.slave, 1, 1, V("abcde")));
+	coe_protocol.close(&host.slave);
+	EXPECT_EQ(-EOPNOTSUPP, coe_emergency(&host.slave, 1, 1, V("abcde")));
 }
 
 TEST_F(coe, short_and_unknown_services_get_error_replies)
@@ -348,10 +348,10 @@ TEST_F(coe, short_and_unknown_services_get_error_replies)
 
 	for (i = 0; i < ARRAY_SIZE(too_short); i++) {
 		ASK(too_short[i], "");
-		EXPECT_EQ(6, slave.refused);
+		EXPECT_EQ(6, host.refused);
 	}
 	ASK("0050 0000000000000000", "");
-	EXPECT_EQ(4, slave.refused);
+	EXPECT_EQ(4, host.refused);
 	start_sample(_metadata, 0x01);
 	/* With no SDO information, it says so in that service's own error reply. */
 	ASK("0080 0100 0000 0100", "0080 0700 0000 00000106");
@@ -375,14 +375,14 @@ TEST_F(coe, random_requests_never_wedge_it)
 		m[2] = rand_r(&seed) % (round % 8 ? 0x90 : 8);
 		put_unaligned_le16(indices[rand_r(&seed) % ARRAY_SIZE(indices)],
 				   m + (round % 8 ? 3 : 6));
-		slave.mail_max = 10 + rand_r(&seed) % 200;
+		host.mail_max = 10 + rand_r(&seed) % 200;
 		tell(m, len);
 		/* Only the master's own aborts and errors go unanswered. */
-		ASSERT_TRUE(slave.queued || slave.refused || m[2] >> 5 == 4 || m[2] == 7);
-		slave.queued = 0;
+		ASSERT_TRUE(host.queued || host.refused || m[2] >> 5 == 4 || m[2] == 7);
+		host.queued = 0;
 	}
 	ASK("0020 40 1810 01 00000000", "0030 43 1810 01 44332211");
-	OK(pdo_map_new(&map, slave.node.od, &outputs, &why));
+	OK(pdo_map_new(&map, host.slave.od, &outputs, &why));
 	pdo_map_free(map);
 }
 
@@ -400,8 +400,8 @@ static u32 replay_uploads(struct __test_metadata *_metadata, const struct captur
 			len = get_unaligned_le16(dg.data);
 			if (dg.command == ECAT_FPWR) {
 				tell(dg.data + 6, len);
-			} else if (slave.queued) {
-				spec_format_hex(recorded, sizeof(recorded), dg.data + 6, len);
+			} else if (host.queued) {
+				text_format_hex(recorded, sizeof(recorded), dg.data + 6, len);
 				NEXT(recorded);
 				count++;
 			}

@@ -130,7 +130,7 @@ FIXTURE_TEARDOWN(line)
 static int scan(LINE *line)
 {
 	struct esc_slave_conf *confs = calloc(line->net.slave_count, sizeof(*confs));
-	const struct device *dev = line->net.devices;
+	const struct device_desc *dev = line->net.devices;
 	struct esc_refusal refusal;
 	u32 count = 0, i;
 

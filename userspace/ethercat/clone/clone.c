@@ -2,7 +2,7 @@
 /* The order of the work on a clone, and its network file. */
 #include <stdarg.h>
 
-#include "clone_study.h"
+#include "analysis.h"
 #include "util/array.h"
 
 #define GUESSES_MAX	(32 * CLONE_SLAVES_MAX)
@@ -17,7 +17,7 @@ const char *const clone_topics[GUESS_TOPICS] = {
 	[GUESS_FIRMWARE] = "firmware",
 };
 
-void *study_grow(struct study *st, void *array, size_t count, size_t size)
+void *analysis_grow(struct analysis *st, void *array, size_t count, size_t size)
 {
 	void *grown = array_grow(array, count, size);
 
@@ -25,7 +25,7 @@ void *study_grow(struct study *st, void *array, size_t count, size_t size)
 	return grown;
 }
 
-void study_guess(struct study *st, u32 position, enum clone_topic topic, const char *fmt, ...)
+void analysis_guess(struct analysis *st, u32 position, enum clone_topic topic, const char *fmt, ...)
 {
 	struct clone *clone = st->clone;
 	struct clone_guess *guess;
@@ -33,7 +33,7 @@ void study_guess(struct study *st, u32 position, enum clone_topic topic, const c
 
 	if (clone->guess_count == GUESSES_MAX)
 		return;
-	guess = study_grow(st, clone->guesses, clone->guess_count, sizeof(*guess));
+	guess = analysis_grow(st, clone->guesses, clone->guess_count, sizeof(*guess));
 	if (!guess)
 		return;
 	clone->guesses = guess;
@@ -47,7 +47,7 @@ void study_guess(struct study *st, u32 position, enum clone_topic topic, const c
 	va_end(args);
 }
 
-void study_pass(struct study *st, observer_t *observe)
+void analysis_pass(struct analysis *st, observer_t *observe)
 {
 	struct problem ignored;
 	u32 i;
@@ -60,7 +60,7 @@ void study_pass(struct study *st, observer_t *observe)
 	track_free(&st->track);
 }
 
-static void observe_all(struct study *st, const struct exchange *x)
+static void observe_all(struct analysis *st, const struct exchange *x)
 {
 	regs_observe(st, x);
 	wire_observe_times(st, x);
@@ -68,7 +68,7 @@ static void observe_all(struct study *st, const struct exchange *x)
 	mailbox_observe(st, x);
 }
 
-static void study_free(struct study *st)
+static void analysis_free(struct analysis *st)
 {
 	u32 i;
 
@@ -86,7 +86,7 @@ static void study_free(struct study *st)
 	regs_free(st);
 }
 
-static void describe(struct study *st)
+static void describe(struct analysis *st)
 {
 	struct clone *clone = st->clone;
 	u32 i;
@@ -95,10 +95,10 @@ static void describe(struct study *st)
 		clone->start[i] = (struct track_start){ .parent = i - 1, .parent_port = 1 };
 	wire_find_stations(st);
 	wire_find_tree(st);
-	study_pass(st, observe_all);
+	analysis_pass(st, observe_all);
 	if (!clone->has_setup)
-		study_guess(st, NOBODY, GUESS_SETUP,
-			    "the capture has no set-up, so most of the machine is unknown; record from before the master starts");
+		analysis_guess(st, NOBODY, GUESS_SETUP,
+			       "the capture has no set-up, so most of the machine is unknown; record from before the master starts");
 	regs_describe(st);
 	wire_describe(st);
 	for (i = 0; i < clone->count && !st->no_memory; i++)
@@ -109,7 +109,7 @@ static void describe(struct study *st)
 
 int clone_capture(struct clone *clone, const struct capture *cap, struct problem *why)
 {
-	struct study st = { .clone = clone, .cap = cap };
+	struct analysis st = { .clone = clone, .cap = cap };
 	u32 count;
 
 	*clone = (struct clone){};
@@ -126,7 +126,7 @@ int clone_capture(struct clone *clone, const struct capture *cap, struct problem
 		clone->count = count;
 		describe(&st);
 	}
-	study_free(&st);
+	analysis_free(&st);
 	if (clone->count && !st.no_memory)
 		return 0;
 	clone_free(clone);
@@ -149,7 +149,7 @@ void clone_free(struct clone *clone)
 
 bool clone_has_firmware(const struct clone *clone, u32 position)
 {
-	const struct device *dev = &clone->devices[position];
+	const struct device_desc *dev = &clone->devices[position];
 
 	return !(dev->profile.modes & ESC_MODE_AL_COPY) &&
 	       !(sii_checksum_ok(dev->sii) && (dev->sii[1] & ESC_CONFIG_AL_COPY));
@@ -165,7 +165,7 @@ static void write_guesses(const struct clone *clone, u32 position, FILE *file)
 				clone->guesses[i].text);
 }
 
-static void write_title(const struct device *dev, u32 position, FILE *file)
+static void write_title(const struct device_desc *dev, u32 position, FILE *file)
 {
 	struct problem ignored;
 	struct sii_info info;

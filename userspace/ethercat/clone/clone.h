@@ -37,7 +37,7 @@ struct clone_guess {
  * @has_setup: the capture does not begin in mid-run
  */
 struct clone {
-	struct device *devices;
+	struct device_desc *devices;
 	struct track_start *start;
 	struct clone_guess *guesses;
 	u32 count;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The values of objects that were uploaded by CoE. */
-#include "clone_study.h"
+#include "analysis.h"
 
 #define MAILBOX_HEAD	6
 #define MAILBOX_TYPE	5
@@ -38,7 +38,7 @@ static const u8 *find_sdo(const u8 *message, u32 have, u32 service, u32 *len)
 	return message + MAILBOX_HEAD + COE_HEAD;
 }
 
-static void observe_request(struct mailbox_study *m, const u8 *sdo)
+static void observe_request(struct mailbox_analysis *m, const u8 *sdo)
 {
 	u16 index = get_unaligned_le16(sdo + 1);
 
@@ -48,16 +48,16 @@ static void observe_request(struct mailbox_study *m, const u8 *sdo)
 		m->asked_complete = sdo[0] & SDO_COMPLETE;
 }
 
-static void drop_upload(struct mailbox_study *m)
+static void drop_upload(struct mailbox_analysis *m)
 {
 	free(m->upload.bytes);
 	m->upload = (struct object_value){};
 }
 
 /* The first value is kept, and none that the master may have put there. */
-static void add_bytes(struct study *st, u32 position, const u8 *bytes, u32 len, bool last)
+static void add_bytes(struct analysis *st, u32 position, const u8 *bytes, u32 len, bool last)
 {
-	struct mailbox_study *m = st->slaves[position].mailbox;
+	struct mailbox_analysis *m = st->slaves[position].mailbox;
 	struct object_value *upload = &m->upload;
 	struct problem ignored;
 
@@ -68,14 +68,14 @@ static void add_bytes(struct study *st, u32 position, const u8 *bytes, u32 len, 
 		return;
 	if (upload->len == m->upload_size &&
 	    !(m->downloaded[upload->index / 8] & BIT(upload->index % 8)))
-		st->no_memory |= traits_add_object(&st->clone->devices[position].traits, upload,
-						   &ignored) == -ENOMEM;
+		st->no_memory |= overrides_add_object(&st->clone->devices[position].overrides,
+						      upload, &ignored) == -ENOMEM;
 	drop_upload(m);
 }
 
-static void observe_response(struct study *st, u32 position, const u8 *sdo, u32 len)
+static void observe_response(struct analysis *st, u32 position, const u8 *sdo, u32 len)
 {
-	struct mailbox_study *m = st->slaves[position].mailbox;
+	struct mailbox_analysis *m = st->slaves[position].mailbox;
 	bool expedited = sdo[0] & SDO_EXPEDITED;
 
 	if (sdo[0] >> 5 == UPLOAD_SEGMENT) {
@@ -119,10 +119,10 @@ static bool starts_mailbox(const struct tracked *s, u32 addr)
 	return !tracked_wrote(s, ESC_REG_SM(0), ESC_SM_SIZE);
 }
 
-void mailbox_observe(struct study *st, const struct exchange *x)
+void mailbox_observe(struct analysis *st, const struct exchange *x)
 {
 	const struct datagram *got = &x->got;
-	struct mailbox_study *m;
+	struct mailbox_analysis *m;
 	u32 position, len;
 	const u8 *sdo;
 	bool starts;

@@ -7,7 +7,7 @@
  */
 #include <search.h>
 
-#include "clone_study.h"
+#include "analysis.h"
 #include "esc/regtab.h"
 
 #define REACHES_MAX	1024
@@ -48,14 +48,14 @@ static int compare_fact_pointers(const void *a, const void *b)
 	return compare_facts(*(struct fact *const *)a, *(struct fact *const *)b);
 }
 
-static void add_fact(struct study *st, const struct datagram *dg, u32 right, u32 wkc)
+static void add_fact(struct analysis *st, const struct datagram *dg, u32 right, u32 wkc)
 {
 	const struct tracker *t = &st->track;
 	struct fact *fact, **facts, **node;
 
 	if (wkc > t->hit_count || st->work > GATHER_WORK_MAX)
 		return;
-	facts = study_grow(st, (void *)st->facts, st->fact_count, sizeof(struct fact *));
+	facts = analysis_grow(st, (void *)st->facts, st->fact_count, sizeof(struct fact *));
 	if (!facts)
 		return;
 	st->facts = facts;
@@ -94,7 +94,7 @@ static bool refusal_says_nothing(const struct datagram *dg)
 					      datagram_meets(dg, ESC_REG_AL_STATUS, 2)));
 }
 
-static void observe_count(struct study *st, const struct datagram *got)
+static void observe_count(struct analysis *st, const struct datagram *got)
 {
 	const struct tracker *t = &st->track;
 
@@ -138,9 +138,9 @@ static void observe_ceiling(struct evidence *e, const struct datagram *got)
 	}
 }
 
-void regs_observe(struct study *st, const struct exchange *x)
+void regs_observe(struct analysis *st, const struct exchange *x)
 {
-	struct evidence *e = study_source(st, x);
+	struct evidence *e = analysis_source(st, x);
 	const struct datagram *got = &x->got;
 	const struct tracker *t = &st->track;
 
@@ -277,7 +277,7 @@ static void try_without(struct evidence *e, struct esc_profile *profile, u32 par
 }
 
 /* Makes the profile and the rights follow from the evidence. */
-static void fit(struct study *st, u32 position)
+static void fit(struct analysis *st, u32 position)
 {
 	struct esc_profile *profile = &st->clone->devices[position].profile;
 	struct evidence *e = &st->slaves[position];
@@ -308,8 +308,8 @@ static void fit(struct study *st, u32 position)
 			if (!(e->marks[i] & (reach->right | MARK_NO_READ)))
 				e->rights[i] |= reach->right | ESC_MASTER_R;
 	}
-	for (e->wealth = 0, i = 0; i < ESC_MEM_RAM; i++)
-		e->wealth += !!e->rights[i];
+	for (e->accessible = 0, i = 0; i < ESC_MEM_RAM; i++)
+		e->accessible += !!e->rights[i];
 }
 
 static struct reach reach_of(const struct fact *fact, u32 position)
@@ -341,7 +341,7 @@ static bool may_count(const struct evidence *e, const struct reach *reach)
 }
 
 /* What has counted once is there, whatever kept it from counting another time. */
-static void settle(struct study *st, const struct fact *fact, u32 position, bool counts)
+static void settle(struct analysis *st, const struct fact *fact, u32 position, bool counts)
 {
 	struct evidence *e = &st->slaves[position];
 	struct reach reach = reach_of(fact, position), *reaches;
@@ -354,7 +354,7 @@ static void settle(struct study *st, const struct fact *fact, u32 position, bool
 		for (i = 0; i < reach.len; i++)
 			e->marks[reach.addr + i] |= reach.right;
 	} else if (e->reach_count < REACHES_MAX) {
-		reaches = study_grow(st, e->reaches, e->reach_count, sizeof(*reaches));
+		reaches = analysis_grow(st, e->reaches, e->reach_count, sizeof(*reaches));
 		if (!reaches)
 			return;
 		e->reaches = reaches;
@@ -373,7 +373,7 @@ static bool same_model(const struct evidence *a, const struct evidence *b)
  * Controllers of one model are alike, so a model with that many goes first.
  * Then the poorest controller is the one to lose, and the richest to gain.
  */
-static u32 choose(struct study *st, const u32 *open, u32 count, u32 needed, bool gain)
+static u32 choose(struct analysis *st, const u32 *open, u32 count, u32 needed, bool gain)
 {
 	s64 best_score = INT64_MIN, score;
 	u32 best = 0, alike, i, j;
@@ -383,7 +383,8 @@ static u32 choose(struct study *st, const u32 *open, u32 count, u32 needed, bool
 
 		for (alike = 0, j = 0; j < count && count <= FIT_COST; j++)
 			alike += same_model(e, &st->slaves[open[j]]);
-		score = (alike == needed ? ESC_MEM_RAM : 0) + (gain ? e->wealth : -(s64)e->wealth);
+		score = (alike == needed ? ESC_MEM_RAM : 0) +
+			(gain ? e->accessible : -(s64)e->accessible);
 		if (score > best_score || (score == best_score && !gain)) {
 			best_score = score;
 			best = i;
@@ -393,7 +394,7 @@ static u32 choose(struct study *st, const u32 *open, u32 count, u32 needed, bool
 	return best;
 }
 
-static bool is_described_to_count(struct study *st, const struct fact *fact, u32 position)
+static bool is_described_to_count(struct analysis *st, const struct fact *fact, u32 position)
 {
 	struct reach reach = reach_of(fact, position);
 
@@ -402,7 +403,7 @@ static bool is_described_to_count(struct study *st, const struct fact *fact, u32
 }
 
 /* Makes the descriptions give a fact's count; without @guess, only if there is one way. */
-static void reconcile(struct study *st, const struct fact *fact, u32 *open, bool guess)
+static void reconcile(struct analysis *st, const struct fact *fact, u32 *open, bool guess)
 {
 	u32 given = 0, count = 0, needed, i;
 	struct reach reach;
@@ -427,11 +428,11 @@ static void reconcile(struct study *st, const struct fact *fact, u32 *open, bool
 		i = guess ? choose(st, open, count, needed, gain) : 0;
 		settle(st, fact, open[i], gain);
 		if (guess)
-			study_guess(st, open[i], GUESS_REGISTERS,
-				    "%u of %u slaves count a %s of 0x%04x; this one is taken %s",
-				    fact->wkc, fact->count,
-				    fact->right == ESC_MASTER_R ? "read" : "write", fact->addr,
-				    gain ? "to" : "not to");
+			analysis_guess(st, open[i], GUESS_REGISTERS,
+				       "%u of %u slaves count a %s of 0x%04x; this one is taken %s",
+				       fact->wkc, fact->count,
+				       fact->right == ESC_MASTER_R ? "read" : "write", fact->addr,
+				       gain ? "to" : "not to");
 		open[i] = open[--count];
 	}
 	/* So that no later guess undoes this count. */
@@ -439,7 +440,7 @@ static void reconcile(struct study *st, const struct fact *fact, u32 *open, bool
 		settle(st, fact, fact->slaves[i], is_described_to_count(st, fact, fact->slaves[i]));
 }
 
-static void solve(struct study *st, u32 *open)
+static void solve(struct analysis *st, u32 *open)
 {
 	const struct fact *fact;
 	u32 round, i, j;
@@ -456,11 +457,11 @@ static void solve(struct study *st, u32 *open)
 	}
 }
 
-static void add_quirk(struct study *st, u32 position, struct esc_quirk quirk)
+static void add_quirk(struct analysis *st, u32 position, struct esc_quirk quirk)
 {
-	struct traits *traits = &st->clone->devices[position].traits;
-	struct esc_quirk *last = traits->quirk_count ? &traits->quirks[traits->quirk_count - 1] :
-						       NULL;
+	struct device_overrides *overrides = &st->clone->devices[position].overrides;
+	struct esc_quirk *last =
+		overrides->quirk_count ? &overrides->quirks[overrides->quirk_count - 1] : NULL;
 	struct problem ignored;
 
 	if (last && last->kind == quirk.kind && last->addr + last->len == quirk.addr &&
@@ -468,15 +469,15 @@ static void add_quirk(struct study *st, u32 position, struct esc_quirk quirk)
 		if (quirk.value)
 			last->value |= quirk.value << 8 * last->len;
 		last->len++;
-	} else if (traits->quirk_count < ESC_QUIRKS_MAX) {
-		st->no_memory |= !!traits_add_quirk(traits, &quirk, &ignored);
-		if (traits->quirk_count == ESC_QUIRKS_MAX)
-			study_guess(st, position, GUESS_REGISTERS,
-				    "there is no room for quirks after 0x%04x", quirk.addr);
+	} else if (overrides->quirk_count < ESC_QUIRKS_MAX) {
+		st->no_memory |= !!overrides_add_quirk(overrides, &quirk, &ignored);
+		if (overrides->quirk_count == ESC_QUIRKS_MAX)
+			analysis_guess(st, position, GUESS_REGISTERS,
+				       "there is no room for quirks after 0x%04x", quirk.addr);
 	}
 }
 
-static void describe_quirks(struct study *st, u32 position)
+static void describe_quirks(struct analysis *st, u32 position)
 {
 	static const u8 kinds[] = {
 		[0] = ESC_QUIRK_ABSENT,
@@ -503,7 +504,7 @@ static void describe_quirks(struct study *st, u32 position)
 				  (struct esc_quirk){ ESC_QUIRK_VALUE, i, 1, e->first[i] });
 }
 
-static void note_unread(struct study *st, u32 position)
+static void note_unread(struct analysis *st, u32 position)
 {
 	const struct evidence *e = &st->slaves[position];
 	const struct esc_reg *reg;
@@ -515,10 +516,10 @@ static void note_unread(struct study *st, u32 position)
 			used += snprintf(names + used, sizeof(names) - used, "%s%s",
 					 used ? ", " : "", reg->name);
 	if (used)
-		study_guess(st, position, GUESS_IDENTITY, "not read: %s", names);
+		analysis_guess(st, position, GUESS_IDENTITY, "not read: %s", names);
 }
 
-void regs_describe(struct study *st)
+void regs_describe(struct analysis *st)
 {
 	u32 count = st->clone->count, *open = calloc(count, sizeof(*open)), i;
 	bool all_gathered = st->work <= GATHER_WORK_MAX;
@@ -533,8 +534,8 @@ void regs_describe(struct study *st)
 	}
 	free(open);
 	if (!all_gathered || st->work >= WORK_MAX)
-		study_guess(st, NOBODY, GUESS_REGISTERS,
-			    "there are too many kinds of access to weigh them all");
+		analysis_guess(st, NOBODY, GUESS_REGISTERS,
+			       "there are too many kinds of access to weigh them all");
 	for (i = 0; i < count; i++) {
 		st->slaves[i].stale = true;
 		fit(st, i);
@@ -543,7 +544,7 @@ void regs_describe(struct study *st)
 	}
 }
 
-void regs_free(struct study *st)
+void regs_free(struct analysis *st)
 {
 	tdestroy(st->fact_tree, free);
 	free((void *)st->facts);

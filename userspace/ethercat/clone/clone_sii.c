@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Each slave's EEPROM: what was read of it, and a sound image around that. */
-#include "clone_study.h"
+#include "analysis.h"
 
 #define USUAL_SIZE	2048	/* also the most that a one-byte address reaches */
 #define PDI_CONTROL	0
@@ -19,7 +19,7 @@ static const struct {
 	{ 10, ESC_REG_ESC_CONFIG_EXT },
 };
 
-static bool make_room(struct study *st, struct evidence *e, u32 len)
+static bool make_room(struct analysis *st, struct evidence *e, u32 len)
 {
 	u8 *sii, *marks;
 
@@ -57,7 +57,7 @@ static u32 command_offset(const struct tracked *s)
 }
 
 /* The last read wins, in case an earlier one came before the data were there. */
-static void observe_data(struct study *st, struct evidence *e, const struct tracked *s,
+static void observe_data(struct analysis *st, struct evidence *e, const struct tracked *s,
 			 const struct datagram *got)
 {
 	u32 size = e->first[ESC_REG_SII_CONTROL] & ESC_SII_READ_8 ? 8 : 4;
@@ -112,9 +112,9 @@ static void observe_units(struct evidence *e, const struct datagram *dg)
 	}
 }
 
-void sii_observe(struct study *st, const struct exchange *x)
+void sii_observe(struct analysis *st, const struct exchange *x)
 {
-	bool read = study_reads_one(st, x);
+	bool read = analysis_reads_one(st, x);
 
 	for_each_hit(&st->track, hit) {
 		const struct tracked *s = &st->track.slaves[*hit];
@@ -143,7 +143,7 @@ static bool knows_all(const struct evidence *e, u32 offset, u32 len)
 }
 
 /* Masters read the categories of only one of several equal devices. */
-static void borrow(struct study *st, u32 position)
+static void borrow(struct analysis *st, u32 position)
 {
 	const u32 identity = SII_SERIAL - SII_VENDOR;
 	struct evidence *e = &st->slaves[position], *twin;
@@ -164,9 +164,9 @@ static void borrow(struct study *st, u32 position)
 			}
 		}
 		if (taken)
-			study_guess(st, position, GUESS_SII,
-				    "%u bytes are from slave %u, which has the same identity",
-				    taken, other);
+			analysis_guess(st, position, GUESS_SII,
+				       "%u bytes are from slave %u, which has the same identity",
+				       taken, other);
 		if (knows_all(e, SII_VENDOR, e->sii_len - SII_VENDOR))
 			break;
 	}
@@ -179,7 +179,7 @@ static bool has_mailbox(const struct evidence *e)
 }
 
 /* Word 0, where neither it nor its registers were read. */
-static void guess_pdi(struct study *st, u32 position)
+static void guess_pdi(struct analysis *st, u32 position)
 {
 	struct evidence *e = &st->slaves[position];
 	bool copies = !e->departs && (e->mirrors || !has_mailbox(e));
@@ -193,16 +193,16 @@ static void guess_pdi(struct study *st, u32 position)
 	e->sii[ESC_CONFIG] = (copies ? ESC_CONFIG_AL_COPY : 0) |
 			     (status & ESC_DL_ENHANCED_LINK ? ESC_CONFIG_ENHANCED_LINK : 0);
 	if (!e->departs && !e->mirrors)
-		study_guess(st, position, GUESS_FIRMWARE, "%s",
-			    copies ? "none, since it shows no mailbox" :
-				     "it has some, since it has a mailbox");
+		analysis_guess(st, position, GUESS_FIRMWARE, "%s",
+			       copies ? "none, since it shows no mailbox" :
+					"it has some, since it has a mailbox");
 }
 
 /* Where a register was seen not to be what the image would load. */
-static void keep_register(struct study *st, u32 position, u32 addr, u8 value)
+static void keep_register(struct analysis *st, u32 position, u32 addr, u8 value)
 {
 	struct esc_quirk quirk = { ESC_QUIRK_VALUE, addr, 1, value };
-	struct device *dev = &st->clone->devices[position];
+	struct device_desc *dev = &st->clone->devices[position];
 	struct esc_slave_conf trial = {
 		.profile = dev->profile, .sii_size = ESC_SII_MIN,
 		.quirks = &quirk, .quirk_count = 1,
@@ -210,10 +210,10 @@ static void keep_register(struct study *st, u32 position, u32 addr, u8 value)
 	struct problem ignored;
 
 	if (!esc_check_slave(&trial))
-		st->no_memory |= traits_add_quirk(&dev->traits, &quirk, &ignored) == -ENOMEM;
+		st->no_memory |= overrides_add_quirk(&dev->overrides, &quirk, &ignored) == -ENOMEM;
 }
 
-static void complete_config(struct study *st, u32 position)
+static void complete_config(struct analysis *st, u32 position)
 {
 	struct evidence *e = &st->slaves[position];
 	u32 spare = SII_CHECKSUM, offset, addr, i;
@@ -238,8 +238,8 @@ static void complete_config(struct study *st, u32 position)
 		if (!is_known(e, i))
 			spare = i;
 	if (spare < SII_CHECKSUM)
-		study_guess(st, position, GUESS_SII,
-			    "the configuration area is completed from registers, and with zeros");
+		analysis_guess(st, position, GUESS_SII,
+			       "the configuration area is completed from registers, and with zeros");
 	/* Any one byte can make the area fit a checksum that was read. */
 	if (!is_known(e, SII_CHECKSUM))
 		e->sii[SII_CHECKSUM] = sii_checksum(e->sii);
@@ -247,7 +247,7 @@ static void complete_config(struct study *st, u32 position)
 		e->sii[spare]++;
 }
 
-static void complete_mailbox(struct study *st, u32 position)
+static void complete_mailbox(struct analysis *st, u32 position)
 {
 	struct evidence *e = &st->slaves[position];
 	u32 i;
@@ -255,7 +255,7 @@ static void complete_mailbox(struct study *st, u32 position)
 	for (i = 0; i < 8; i++)
 		if (!is_known(e, SII_MAILBOX + i) && sm_is_mailbox(e->sms[i / 4]))
 			e->sii[SII_MAILBOX + i] = e->sms[i / 4][i % 4];
-	if (!is_known(e, SII_PROTOCOLS) && st->clone->devices[position].traits.object_count)
+	if (!is_known(e, SII_PROTOCOLS) && st->clone->devices[position].overrides.object_count)
 		e->sii[SII_PROTOCOLS] = PROTOCOL_COE;
 }
 
@@ -267,7 +267,7 @@ static u8 *put_head(u8 *at, u16 type, u32 len)
 }
 
 /* Categories for the FMMUs and sync managers that the master set up. Returns their end. */
-static u32 invent_categories(struct study *st, u32 position)
+static u32 invent_categories(struct analysis *st, u32 position)
 {
 	struct evidence *e = &st->slaves[position];
 	u8 *at = e->sii + SII_CATEGORIES;
@@ -291,8 +291,8 @@ static u32 invent_categories(struct study *st, u32 position)
 		at[7] = (sm_is_mailbox(sm) ? SII_SM_MAILBOX_OUT : SII_SM_OUTPUTS) + sm_is_read(sm);
 	}
 	if (fmmus || sms)
-		study_guess(st, position, GUESS_SII,
-			    "its FMMU and sync manager categories are what the master set up");
+		analysis_guess(st, position, GUESS_SII,
+			       "its FMMU and sync manager categories are what the master set up");
 	return at - e->sii;
 }
 
@@ -329,7 +329,7 @@ static u32 choose_size(struct evidence *e, u32 used)
 	return size;
 }
 
-void sii_describe(struct study *st, u32 position)
+void sii_describe(struct analysis *st, u32 position)
 {
 	struct evidence *e = &st->slaves[position];
 	u32 read = 0, used = 0, end, size, i;
@@ -344,9 +344,9 @@ void sii_describe(struct study *st, u32 position)
 		used = is_known(e, i) ? i + 1 : used;
 	end = used > SII_CATEGORIES ? chain_end(e) : invent_categories(st, position);
 	if (!knows_all(e, SII_VENDOR, end + 2 - SII_VENDOR))
-		study_guess(st, position, GUESS_SII,
-			    "%u bytes were read; gaps are zeros, and the categories end at 0x%04x",
-			    read, end);
+		analysis_guess(st, position, GUESS_SII,
+			       "%u bytes were read; gaps are zeros, and the categories end at 0x%04x",
+			       read, end);
 	complete_mailbox(st, position);
 	complete_config(st, position);
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* How many slaves there are, where each hangs, and how far away. */
-#include "clone_study.h"
+#include "analysis.h"
 
 #define DELAY_MAX_NS	NSEC_PER_MSEC
 
@@ -26,7 +26,7 @@ static u32 least_count(const struct capture *cap)
 	return max(most, distinct);
 }
 
-u32 wire_count(struct study *st)
+u32 wire_count(struct analysis *st)
 {
 	u32 moved = 0, counted = 0, i;
 	u16 count;
@@ -44,18 +44,18 @@ u32 wire_count(struct study *st)
 	}
 	if (moved)
 		return counted ?: moved;
-	study_guess(st, NOBODY, GUESS_TOPOLOGY,
-		    "no datagram counts the slaves; there may be more than these");
+	analysis_guess(st, NOBODY, GUESS_TOPOLOGY,
+		       "no datagram counts the slaves; there may be more than these");
 	return least_count(st->cap);
 }
 
-static void observe_addresses(struct study *st, const struct exchange *x)
+static void observe_addresses(struct analysis *st, const struct exchange *x)
 {
 	const struct datagram *got = &x->got;
 	struct track_start *start;
 	struct tracked *s;
 
-	if (!study_reads_one(st, x) || !datagram_is(got, CMD_READ))
+	if (!analysis_reads_one(st, x) || !datagram_is(got, CMD_READ))
 		return;
 	start = &st->clone->start[st->track.hits[0]];
 	s = &st->track.slaves[st->track.hits[0]];
@@ -71,7 +71,7 @@ static void observe_addresses(struct study *st, const struct exchange *x)
 }
 
 /* Station addresses that were answered, though no slave is known to have had them. */
-static u32 find_strays(struct study *st, bool *strays)
+static u32 find_strays(struct analysis *st, bool *strays)
 {
 	struct tracker *t = &st->track;
 	struct problem ignored;
@@ -106,13 +106,13 @@ static u32 usual_base(const bool *strays, u32 stray_count, u32 count)
 	return 0;
 }
 
-void wire_find_stations(struct study *st)
+void wire_find_stations(struct analysis *st)
 {
 	struct clone *clone = st->clone;
 	bool strays[U16_MAX + 1] = {};
 	u32 count, base, address, i = 0;
 
-	study_pass(st, observe_addresses);
+	analysis_pass(st, observe_addresses);
 	count = find_strays(st, strays);
 	if (!count)
 		return;
@@ -128,14 +128,14 @@ void wire_find_stations(struct study *st)
 			continue;
 		clone->start[i].station = address;
 		clone->start[i].has_station = true;
-		study_guess(st, i, GUESS_SETUP, "it is the one with station address 0x%04x",
-			    address);
+		analysis_guess(st, i, GUESS_SETUP, "it is the one with station address 0x%04x",
+			       address);
 	}
 }
 
-static void observe_ports(struct study *st, const struct exchange *x)
+static void observe_ports(struct analysis *st, const struct exchange *x)
 {
-	struct evidence *e = study_source(st, x);
+	struct evidence *e = analysis_source(st, x);
 	const struct datagram *got = &x->got;
 	u16 status;
 	u32 port;
@@ -172,39 +172,39 @@ static u32 take_port(struct evidence *e)
 	return 0;
 }
 
-void wire_find_tree(struct study *st)
+void wire_find_tree(struct analysis *st)
 {
 	struct track_start *start = st->clone->start;
 	u32 count = st->clone->count, parent, port, i;
 
-	study_pass(st, observe_ports);
+	analysis_pass(st, observe_ports);
 	for (i = 0; i < count; i++) {
 		struct evidence *e = &st->slaves[i];
 
 		if (!e->has_open)
 			e->open = e->has_linked ? e->linked : i + 1 < count ? BIT(1) : 0;
 		if (!e->has_linked && i + 1 < count)
-			study_guess(st, i, GUESS_TOPOLOGY,
-				    "DL status was not read; the next slave is put on port 1");
+			analysis_guess(st, i, GUESS_TOPOLOGY,
+				       "DL status was not read; the next slave is put on port 1");
 	}
 	for (i = 1; i < count; i++) {
 		for (parent = i - 1; !(port = take_port(&st->slaves[parent])) && parent;)
 			parent = start[parent].parent;
 		if (!port)
-			study_guess(st, i, GUESS_TOPOLOGY,
-				    "no slave before it shows a port for it; it is put on port 1");
+			analysis_guess(st, i, GUESS_TOPOLOGY,
+				       "no slave before it shows a port for it; it is put on port 1");
 		start[i].parent = port ? parent : i - 1;
 		start[i].parent_port = port ?: 1;
 	}
 	for (i = 0; i < count; i++)
 		while ((port = take_port(&st->slaves[i])))
-			study_guess(st, i, GUESS_TOPOLOGY,
-				    "port %u has a link but no slave, and is left empty", port);
+			analysis_guess(st, i, GUESS_TOPOLOGY,
+				       "port %u has a link but no slave, and is left empty", port);
 }
 
-void wire_observe_times(struct study *st, const struct exchange *x)
+void wire_observe_times(struct analysis *st, const struct exchange *x)
 {
-	struct evidence *e = study_source(st, x);
+	struct evidence *e = analysis_source(st, x);
 	const struct datagram *got = &x->got;
 	u32 port, addr;
 
@@ -246,7 +246,7 @@ static u32 port_before(u32 used, u32 port)
 }
 
 /* Half of what the parent waited, less what the slave spent on its own branches. */
-static void find_delay(struct study *st, u32 position)
+static void find_delay(struct analysis *st, u32 position)
 {
 	const struct track_start *start = &st->clone->start[position];
 	const struct evidence *e = &st->slaves[position], *parent = &st->slaves[start->parent];
@@ -257,10 +257,10 @@ static void find_delay(struct study *st, u32 position)
 	if (within >= 0 && around > within && around - within <= 2 * DELAY_MAX_NS)
 		st->clone->devices[position].delay_ns = (around - within + 1) / 2;
 	else
-		study_guess(st, position, GUESS_DELAY, "no receive times give it");
+		analysis_guess(st, position, GUESS_DELAY, "no receive times give it");
 }
 
-static void need_port(struct study *st, u32 position, u32 port)
+static void need_port(struct analysis *st, u32 position, u32 port)
 {
 	struct esc_profile *profile = &st->clone->devices[position].profile;
 
@@ -268,17 +268,18 @@ static void need_port(struct study *st, u32 position, u32 port)
 	if (profile_has_port(profile, port))
 		return;
 	profile->ports |= ESC_PORT_MII << 2 * port;
-	study_guess(st, position, GUESS_TOPOLOGY, "port %u is added, since frames pass it", port);
+	analysis_guess(st, position, GUESS_TOPOLOGY, "port %u is added, since frames pass it",
+		       port);
 }
 
-void wire_describe(struct study *st)
+void wire_describe(struct analysis *st)
 {
 	struct clone *clone = st->clone;
 	u32 i;
 
 	for (i = 0; i < clone->count; i++) {
 		const struct track_start *start = &clone->start[i];
-		struct device *dev = &clone->devices[i];
+		struct device_desc *dev = &clone->devices[i];
 
 		dev->count = 1;
 		dev->delay_ns = ESC_DEFAULT_DELAY_NS;

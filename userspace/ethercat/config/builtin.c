@@ -257,19 +257,19 @@ static void set_dc_modes(struct firmware *firmware, u8 *record)
 	firmware->dc_mode_count = i;
 }
 
-int builtin_finish(struct device *dev, const struct builtin_desc *what,
-		   const struct spec *spec, struct problem *why)
+int builtin_finish(struct device_desc *dev, const struct builtin_desc *what,
+		   const struct device_options *opts, struct problem *why)
 {
-	const char *name = spec->text[SPEC_NAME];
+	const char *name = opts->text[OPTION_NAME];
 	u8 dc[ARRAY_SIZE(dc_modes) * DC_RECORD_SIZE] = {};
 	struct sii_category category = { dc, sizeof(dc), SII_CAT_DC };
 	/* Masters start traffic to a device with EoE, so only one with a TAP says so. */
-	bool eoe = spec_has(spec, SPEC_TAP);
+	bool eoe = options_has(opts, OPTION_TAP);
 	struct sii_info info = {
 		.product = what->product,
 		.revision = what->revision,
 		.protocols = SII_PROTOCOL_COE | SII_PROTOCOL_FOE | (eoe ? SII_PROTOCOL_EOE : 0),
-		.size = spec_get(spec, SPEC_SII_SIZE, EEPROM_SIZE),
+		.size = options_get(opts, OPTION_SII_SIZE, EEPROM_SIZE),
 		.name = name && *name ? name : what->name,
 		.group = "softesc",
 		.general = {

@@ -10,8 +10,9 @@
 #define BUILTIN_MOTOR_NAME	"Simulated motor"
 
 /* Each fills in @dev's SII and firmware. After an error @dev is fit for device_free(). */
-int builtin_loopback(struct device *dev, const struct spec *spec, struct problem *why);
-int builtin_cia402(struct device *dev, const struct spec *spec, struct problem *why);
+int builtin_loopback(struct device_desc *dev, const struct device_options *opts,
+		     struct problem *why);
+int builtin_cia402(struct device_desc *dev, const struct device_options *opts, struct problem *why);
 
 /* The rest is what those two share. */
 
@@ -66,7 +67,7 @@ struct builtin_desc {
 int builtin_add(struct dictionary *dict, const struct builtin_row *rows, u32 count,
 		struct problem *why);
 /* Adds the communication objects, and makes the SII. */
-int builtin_finish(struct device *dev, const struct builtin_desc *what,
-		   const struct spec *spec, struct problem *why);
+int builtin_finish(struct device_desc *dev, const struct builtin_desc *what,
+		   const struct device_options *opts, struct problem *why);
 
 #endif /* _CONFIG_BUILTIN_H */

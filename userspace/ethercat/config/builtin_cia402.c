@@ -106,7 +106,7 @@ static void fill_pdo(struct sii_pdo *pdo, const struct dictionary *dict, const u
 	}
 }
 
-int builtin_cia402(struct device *dev, const struct spec *spec, struct problem *why)
+int builtin_cia402(struct device_desc *dev, const struct device_options *opts, struct problem *why)
 {
 	struct sii_entry entries[ARRAY_SIZE(mappings)][BUILTIN_PDO_ENTRIES];
 	struct sii_pdo pdos[ARRAY_SIZE(mappings)];
@@ -138,5 +138,5 @@ int builtin_cia402(struct device *dev, const struct spec *spec, struct problem *
 	pdos[0].sm = BUILTIN_SM_OUTPUTS;
 	pdos[PDOS_EACH_WAY].sm = BUILTIN_SM_INPUTS;
 	dev->firmware.model = FIRMWARE_CIA402;
-	return builtin_finish(dev, &what, spec, why);
+	return builtin_finish(dev, &what, opts, why);
 }

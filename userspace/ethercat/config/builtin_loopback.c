@@ -61,7 +61,7 @@ static int add_record(struct dictionary *dict, const struct sii_pdo *pdo, struct
 	return err;
 }
 
-static int describe(struct device *dev, const struct spec *spec, struct sii_info *io,
+static int describe(struct device_desc *dev, const struct device_options *opts, struct sii_info *io,
 		    struct problem *why)
 {
 	struct dictionary *dict = &dev->firmware.dictionary;
@@ -87,10 +87,11 @@ static int describe(struct device *dev, const struct spec *spec, struct sii_info
 	}
 	dev->firmware.model = FIRMWARE_LOOPBACK;
 	return builtin_add(dict, parameters, ARRAY_SIZE(parameters), why) ?:
-	       builtin_finish(dev, &what, spec, why);
+	       builtin_finish(dev, &what, opts, why);
 }
 
-int builtin_loopback(struct device *dev, const struct spec *spec, struct problem *why)
+int builtin_loopback(struct device_desc *dev, const struct device_options *opts,
+		     struct problem *why)
 {
 	struct io_conf conf = {};
 	struct sii_info io;
@@ -98,11 +99,11 @@ int builtin_loopback(struct device *dev, const struct spec *spec, struct problem
 	u32 len;
 	int err;
 
-	err = device_io_sizes(spec, &conf.in_bits, &conf.out_bits, why) ?:
+	err = device_io_sizes(opts, &conf.in_bits, &conf.out_bits, why) ?:
 	      io_build(&conf, &image, &len, why);
 	if (err)
 		return err;
-	err = sii_decode(&io, image, len, why) ?: describe(dev, spec, &io, why);
+	err = sii_decode(&io, image, len, why) ?: describe(dev, opts, &io, why);
 	sii_free(&io);
 	free(image);
 	return err;

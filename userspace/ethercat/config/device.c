@@ -9,58 +9,60 @@
 #include "util/text.h"
 
 static const struct {
-	enum spec_key key;
+	enum device_option key;
 	u32 offset;
 } identity[] = {
-	{ SPEC_VENDOR, SII_VENDOR },
-	{ SPEC_PRODUCT, SII_PRODUCT },
-	{ SPEC_REVISION, SII_REVISION },
-	{ SPEC_SERIAL, SII_SERIAL },
+	{ OPTION_VENDOR, SII_VENDOR },
+	{ OPTION_PRODUCT, SII_PRODUCT },
+	{ OPTION_REVISION, SII_REVISION },
+	{ OPTION_SERIAL, SII_SERIAL },
 };
 
-static u16 alias_of(const struct device *dev)
+static u16 alias_of(const struct device_desc *dev)
 {
 	return get_unaligned_le16(dev->sii + SII_ALIAS);
 }
 
-static bool is_kind(const struct spec *spec, const char *kind)
+static bool is_kind(const struct device_options *opts, const char *kind)
 {
-	return !strcasecmp(spec->text[SPEC_DEVICE], kind);
+	return !strcasecmp(opts->text[OPTION_DEVICE], kind);
 }
 
-/* @bytes is SPEC_IN or SPEC_OUT, each of which has its key for bits next. */
-static int io_bits(const struct spec *spec, enum spec_key bytes, u32 *bits,
+/* @bytes is OPTION_IN or OPTION_OUT, each of which has its key for bits next. */
+static int io_bits(const struct device_options *opts, enum device_option bytes, u32 *bits,
 		   struct problem *why)
 {
-	if (spec_has(spec, bytes) && spec_has(spec, bytes + 1))
+	if (options_has(opts, bytes) && options_has(opts, bytes + 1))
 		return fail(why, -EINVAL, "give %s or %s, not both",
-			    spec_key_name(bytes), spec_key_name(bytes + 1));
-	*bits = spec_get(spec, bytes + 1,
-			 8 * spec_get(spec, bytes, IO_DEFAULT_BYTES));
+			    option_name(bytes), option_name(bytes + 1));
+	*bits = options_get(opts, bytes + 1,
+			    8 * options_get(opts, bytes, IO_DEFAULT_BYTES));
 	return 0;
 }
 
-int device_io_sizes(const struct spec *spec, u32 *in_bits, u32 *out_bits, struct problem *why)
+int device_io_sizes(const struct device_options *opts, u32 *in_bits, u32 *out_bits,
+		    struct problem *why)
 {
-	return io_bits(spec, SPEC_IN, in_bits, why) ?: io_bits(spec, SPEC_OUT, out_bits, why);
+	return io_bits(opts, OPTION_IN, in_bits, why) ?: io_bits(opts, OPTION_OUT, out_bits, why);
 }
 
-static int load_io(struct device *dev, const struct spec *spec,
+static int load_io(struct device_desc *dev, const struct device_options *opts,
 		   struct problem *why)
 {
 	struct io_conf io = {
-		.name = spec->text[SPEC_NAME],
-		.sii_size = spec_get(spec, SPEC_SII_SIZE, 0),
+		.name = opts->text[OPTION_NAME],
+		.sii_size = options_get(opts, OPTION_SII_SIZE, 0),
 	};
 
-	if (device_io_sizes(spec, &io.in_bits, &io.out_bits, why))
+	if (device_io_sizes(opts, &io.in_bits, &io.out_bits, why))
 		return -EINVAL;
 	return io_build(&io, &dev->sii, &dev->sii_len, why);
 }
 
 static const struct builtin {
 	const char *name;
-	int (*load)(struct device *dev, const struct spec *spec, struct problem *why);
+	int (*load)(struct device_desc *dev, const struct device_options *opts,
+		    struct problem *why);
 	bool sized;		/* it takes in and out */
 	bool mailbox;
 } builtins[] = {
@@ -81,30 +83,30 @@ static int copy_image(u8 **to, u32 *to_len, const u8 *from, u32 len,
 	return 0;
 }
 
-static int no_choice(const struct spec *spec, struct problem *why)
+static int no_choice(const struct device_options *opts, struct problem *why)
 {
 	int key;
 
-	for (key = SPEC_TYPE; key <= SPEC_MODULES; key++)
-		if (spec_has(spec, key))
-			return fail(why, -EINVAL, "%s is only for an ESI file", spec_key_name(key));
+	for (key = OPTION_TYPE; key <= OPTION_MODULES; key++)
+		if (options_has(opts, key))
+			return fail(why, -EINVAL, "%s is only for an ESI file", option_name(key));
 	return 0;
 }
 
-static const u32 *if_given(const struct spec *spec, enum spec_key key)
+static const u32 *if_given(const struct device_options *opts, enum device_option key)
 {
-	return spec_has(spec, key) ? &spec->number[key] : NULL;
+	return options_has(opts, key) ? &opts->number[key] : NULL;
 }
 
-static int load_esi(struct device *dev, const char *path, const struct spec *spec,
+static int load_esi(struct device_desc *dev, const char *path, const struct device_options *opts,
 		    struct problem *why)
 {
 	const struct esi_choice choice = {
-		.type = spec->text[SPEC_TYPE],
-		.product = if_given(spec, SPEC_PRODUCT),
-		.rev = if_given(spec, SPEC_REV),
-		.revision = if_given(spec, SPEC_REVISION),
-		.modules = spec->text[SPEC_MODULES],
+		.type = opts->text[OPTION_TYPE],
+		.product = if_given(opts, OPTION_PRODUCT),
+		.rev = if_given(opts, OPTION_REV),
+		.revision = if_given(opts, OPTION_REVISION),
+		.modules = opts->text[OPTION_MODULES],
 	};
 	struct esi_device read = {};
 	int err = esi_load(&read, path, &choice, why);
@@ -119,20 +121,20 @@ static int load_esi(struct device *dev, const char *path, const struct spec *spe
 	return err;
 }
 
-static int load_file(struct device *dev, const struct spec *spec, const char *origin,
+static int load_file(struct device_desc *dev, const struct device_options *opts, const char *origin,
 		     struct problem *why)
 {
-	const char *name = spec->text[SPEC_DEVICE];
+	const char *name = opts->text[OPTION_DEVICE];
 	char *path = path_beside(name, origin);
 	int err;
 
 	if (!path)
 		return fail_memory(why);
 	if (esi_is_file(path))
-		err = load_esi(dev, path, spec, why);
+		err = load_esi(dev, path, opts, why);
 	else
 		err = file_load(path, ESC_SII_MAX, &dev->sii, &dev->sii_len, why) ?:
-		      no_choice(spec, why);
+		      no_choice(opts, why);
 	free(path);
 	if (err == -ENOENT && name[strcspn(name, "=/.")] == '=')
 		return fail(why, err,
@@ -145,42 +147,42 @@ static int load_file(struct device *dev, const struct spec *spec, const char *or
 	return err;
 }
 
-static int load_image(struct device *dev, const struct spec *spec,
+static int load_image(struct device_desc *dev, const struct device_options *opts,
 		      const char *origin, struct problem *why)
 {
 	const struct builtin *kind = builtins;
 	int key;
 
-	if (!spec_has(spec, SPEC_DEVICE))
+	if (!options_has(opts, OPTION_DEVICE))
 		return fail(why, -EINVAL, "device is missing");
-	if (is_kind(spec, DEVICE_INLINE) != !!spec->sii_len)
+	if (is_kind(opts, DEVICE_INLINE) != !!opts->sii_len)
 		return fail(why, -EINVAL,
 			    "sii.OFFSET keys and the device '%s' go together",
 			    DEVICE_INLINE);
-	while (kind->name && !is_kind(spec, kind->name))
+	while (kind->name && !is_kind(opts, kind->name))
 		kind++;
-	for (key = SPEC_IN; key <= SPEC_OUT_BITS; key++)
-		if (spec_has(spec, key) && !kind->sized)
+	for (key = OPTION_IN; key <= OPTION_OUT_BITS; key++)
+		if (options_has(opts, key) && !kind->sized)
 			return fail(why, -EINVAL, "%s is only for %s and %s",
-				    spec_key_name(key), DEVICE_IO, DEVICE_LOOPBACK);
+				    option_name(key), DEVICE_IO, DEVICE_LOOPBACK);
 	if (kind->name)
-		return no_choice(spec, why) ?: kind->load(dev, spec, why);
+		return no_choice(opts, why) ?: kind->load(dev, opts, why);
 
-	if (spec->text[SPEC_NAME]) {
-		dev->name = strdup(spec->text[SPEC_NAME]);
+	if (opts->text[OPTION_NAME]) {
+		dev->name = strdup(opts->text[OPTION_NAME]);
 		if (!dev->name)
 			return fail_memory(why);
 	}
-	if (spec->sii_len)
-		return no_choice(spec, why) ?:
-		       copy_image(&dev->sii, &dev->sii_len, spec->sii, spec->sii_len, why);
-	return load_file(dev, spec, origin, why);
+	if (opts->sii_len)
+		return no_choice(opts, why) ?:
+		       copy_image(&dev->sii, &dev->sii_len, opts->sii, opts->sii_len, why);
+	return load_file(dev, opts, origin, why);
 }
 
-static int check_image(struct device *dev, const struct spec *spec,
+static int check_image(struct device_desc *dev, const struct device_options *opts,
 		       struct problem *why)
 {
-	u32 size = spec_get(spec, SPEC_SII_SIZE, 0);
+	u32 size = options_get(opts, OPTION_SII_SIZE, 0);
 	bool fits = dev->sii_len >= ESC_SII_MIN &&
 		    dev->sii_len <= (size ?: ESC_SII_MAX);
 	struct problem cause;
@@ -188,9 +190,9 @@ static int check_image(struct device *dev, const struct spec *spec,
 
 	if (size % 2)
 		return fail(why, -EINVAL, "sii-size: %u is not whole words", size);
-	if (!fits || !spec_get(spec, SPEC_RAW, false))
+	if (!fits || !options_get(opts, OPTION_RAW, false))
 		err = sii_check(dev->sii, dev->sii_len, size, &cause);
-	if (err == -EBADMSG && !spec_get(spec, SPEC_FORCE, false))
+	if (err == -EBADMSG && !options_get(opts, OPTION_FORCE, false))
 		return fail(why, err, "%s; the option force loads it as it is",
 			    cause.text);
 	if (err && err != -EBADMSG)
@@ -199,17 +201,17 @@ static int check_image(struct device *dev, const struct spec *spec,
 	return 0;
 }
 
-static int set_identity(struct device *dev, const struct spec *spec,
+static int set_identity(struct device_desc *dev, const struct device_options *opts,
 			struct problem *why)
 {
-	u32 alias = spec_get(spec, SPEC_ALIAS, 0);
+	u32 alias = options_get(opts, OPTION_ALIAS, 0);
 	size_t i;
 
 	for (i = 0; i < ARRAY_SIZE(identity); i++)
-		if (spec_has(spec, identity[i].key))
-			put_unaligned_le32(spec->number[identity[i].key],
+		if (options_has(opts, identity[i].key))
+			put_unaligned_le32(opts->number[identity[i].key],
 					   dev->sii + identity[i].offset);
-	if (spec_has(spec, SPEC_ALIAS))
+	if (options_has(opts, OPTION_ALIAS))
 		sii_set_alias(dev->sii, alias);
 	dev->alias_counts = alias && dev->count > 1;
 	if (alias && alias + dev->count - 1 > U16_MAX)
@@ -233,7 +235,7 @@ static u32 mailbox_end(const struct sii_mailbox *mailbox)
 }
 
 /* An image that does not decode needs what could be read of it. */
-static struct needs image_needs(const struct device *dev)
+static struct needs image_needs(const struct device_desc *dev)
 {
 	struct problem ignored;
 	struct sii_info info;
@@ -290,22 +292,22 @@ static int check_needs(const struct esc_profile *has, const struct needs *needs,
 	return 0;
 }
 
-struct esc_slave_conf device_conf(const struct device *dev)
+struct esc_slave_conf device_conf(const struct device_desc *dev)
 {
 	return (struct esc_slave_conf){
 		.profile = dev->profile,
 		.sii = dev->sii,
 		.sii_len = dev->sii_len,
 		.sii_size = dev->sii_size,
-		.quirks = dev->traits.quirks,
-		.quirk_count = dev->traits.quirk_count,
+		.quirks = dev->overrides.quirks,
+		.quirk_count = dev->overrides.quirk_count,
 		.delay_ns = dev->delay_ns,
 		.parent = dev->parent,
 		.parent_port = dev->parent_port,
 	};
 }
 
-static int set_profile(struct device *dev, const struct spec *spec,
+static int set_profile(struct device_desc *dev, const struct device_options *opts,
 		       struct problem *why)
 {
 	struct needs needs = image_needs(dev);
@@ -322,17 +324,17 @@ static int set_profile(struct device *dev, const struct spec *spec,
 		dev->profile.sms = told.sms;
 	if (told.ram_kib && told.ram_kib >= needs.ram_kib)
 		dev->profile.ram_kib = told.ram_kib;
-	spec_to_profile(spec, &dev->profile);
+	options_to_profile(opts, &dev->profile);
 	conf = device_conf(dev);
 	reason = esc_check_slave(&conf);
 	if (reason)
 		return fail(why, -EINVAL, "%s", reason);
-	if (spec_get(spec, SPEC_FORCE, false) || spec_get(spec, SPEC_RAW, false))
+	if (options_get(opts, OPTION_FORCE, false) || options_get(opts, OPTION_RAW, false))
 		return 0;
 	return check_needs(&dev->profile, &needs, why);
 }
 
-u32 device_default_model(const struct device *dev)
+u32 device_default_model(const struct device_desc *dev)
 {
 	struct problem ignored;
 	int err;
@@ -344,62 +346,62 @@ u32 device_default_model(const struct device *dev)
 	return !err || err == -EBADMSG ? FIRMWARE_PLAIN : FIRMWARE_NONE;
 }
 
-static int set_firmware(struct device *dev, const struct spec *spec, const char *origin,
-			struct problem *why)
+static int set_firmware(struct device_desc *dev, const struct device_options *opts,
+			const char *origin, struct problem *why)
 {
 	if (dev->firmware.model == FIRMWARE_NONE)
 		dev->firmware.model = device_default_model(dev);
-	if (spec->text[SPEC_TAP] && !(dev->sii[SII_PROTOCOLS] & SII_PROTOCOL_EOE))
+	if (opts->text[OPTION_TAP] && !(dev->sii[SII_PROTOCOLS] & SII_PROTOCOL_EOE))
 		return fail(why, -EINVAL, "tap needs EoE, and the device has none");
-	if (spec->text[SPEC_FOE] && !(dev->sii[SII_PROTOCOLS] & SII_PROTOCOL_FOE) &&
+	if (opts->text[OPTION_FOE] && !(dev->sii[SII_PROTOCOLS] & SII_PROTOCOL_FOE) &&
 	    !get_unaligned_le16(dev->sii + SII_BOOT_MAILBOX + 2))
 		return fail(why, -EINVAL, "foe needs FoE, and the device has none");
-	return firmware_from_spec(&dev->firmware, spec, origin, why);
+	return firmware_from_options(&dev->firmware, opts, origin, why);
 }
 
-int device_from_spec(struct device *dev, const struct spec *spec,
-		     const char *origin, struct problem *why)
+int device_from_options(struct device_desc *dev, const struct device_options *opts,
+			const char *origin, struct problem *why)
 {
 	int err;
 
-	*dev = (struct device){
-		.count = spec_get(spec, SPEC_COUNT, 1),
-		.delay_ns = spec_get(spec, SPEC_DELAY, ESC_DEFAULT_DELAY_NS),
+	*dev = (struct device_desc){
+		.count = options_get(opts, OPTION_COUNT, 1),
+		.delay_ns = options_get(opts, OPTION_DELAY, ESC_DEFAULT_DELAY_NS),
 	};
-	err = load_image(dev, spec, origin, why);
+	err = load_image(dev, opts, origin, why);
 	if (!err) {
-		err = check_image(dev, spec, why) ?:
-		      set_identity(dev, spec, why) ?:
-		      traits_copy(&dev->traits, &spec->traits, why) ?:
-		      set_profile(dev, spec, why) ?:
-		      set_firmware(dev, spec, origin, why);
+		err = check_image(dev, opts, why) ?:
+		      set_identity(dev, opts, why) ?:
+		      overrides_copy(&dev->overrides, &opts->overrides, why) ?:
+		      set_profile(dev, opts, why) ?:
+		      set_firmware(dev, opts, origin, why);
 		if (err)
-			problem_locate(why, "%s", spec->text[SPEC_DEVICE]);
+			problem_locate(why, "%s", opts->text[OPTION_DEVICE]);
 	}
 	if (err)
 		device_free(dev);
 	return err;
 }
 
-void device_free(struct device *dev)
+void device_free(struct device_desc *dev)
 {
 	free(dev->sii);
 	free(dev->name);
-	traits_free(&dev->traits);
+	overrides_free(&dev->overrides);
 	firmware_free(&dev->firmware);
-	*dev = (struct device){};
+	*dev = (struct device_desc){};
 }
 
-int device_copy(struct device *to, const struct device *from, struct problem *why)
+int device_copy(struct device_desc *to, const struct device_desc *from, struct problem *why)
 {
 	int err;
 
 	*to = *from;
-	to->traits = (struct traits){};
+	to->overrides = (struct device_overrides){};
 	to->sii = NULL;
 	to->name = from->name ? strdup(from->name) : NULL;
 	err = firmware_copy(&to->firmware, &from->firmware, why) ?:
-	      traits_copy(&to->traits, &from->traits, why) ?:
+	      overrides_copy(&to->overrides, &from->overrides, why) ?:
 	      copy_image(&to->sii, &to->sii_len, from->sii, from->sii_len, why);
 	if (!err && from->name && !to->name)
 		err = fail_memory(why);
@@ -408,7 +410,7 @@ int device_copy(struct device *to, const struct device *from, struct problem *wh
 	return err;
 }
 
-void device_sii(const struct device *dev, u32 index, u8 *image)
+void device_sii(const struct device_desc *dev, u32 index, u8 *image)
 {
 	memcpy(image, dev->sii, dev->sii_len);
 	if (dev->alias_counts)
@@ -426,7 +428,7 @@ static u32 used_len(const u8 *image, u32 len)
 	return len;
 }
 
-int device_set_sii(struct device *dev, const u8 *eeprom, u32 size,
+int device_set_sii(struct device_desc *dev, const u8 *eeprom, u32 size,
 		   struct problem *why)
 {
 	if (size < ESC_SII_MIN || size % 2)
@@ -437,22 +439,22 @@ int device_set_sii(struct device *dev, const u8 *eeprom, u32 size,
 }
 
 /* Whether two EEPROMs hold the same from byte @from on. */
-static bool same_from(const struct device *a, const struct device *b, u32 from)
+static bool same_from(const struct device_desc *a, const struct device_desc *b, u32 from)
 {
 	return a->sii_size == b->sii_size && a->sii_len == b->sii_len &&
 	       !memcmp(a->sii + from, b->sii + from, a->sii_len - from);
 }
 
-static bool same_controller(const struct device *a, const struct device *b)
+static bool same_controller(const struct device_desc *a, const struct device_desc *b)
 {
-	struct spec differences = {};
+	struct device_options differences = {};
 
-	spec_from_profile(&differences, &a->profile, &b->profile);
+	options_from_profile(&differences, &a->profile, &b->profile);
 	return !differences.given && a->profile.modes == b->profile.modes &&
-	       traits_equal(&a->traits, &b->traits);
+	       overrides_equal(&a->overrides, &b->overrides);
 }
 
-bool device_absorb(struct device *dev, const struct device *next)
+bool device_absorb(struct device_desc *dev, const struct device_desc *next)
 {
 	u32 alias = alias_of(dev);
 	u8 config[SII_VENDOR];
@@ -478,35 +480,36 @@ bool device_absorb(struct device *dev, const struct device *next)
 	return true;
 }
 
-static void put_io_size(struct spec *spec, enum spec_key bytes, u32 bits)
+static void put_io_size(struct device_options *opts, enum device_option bytes, u32 bits)
 {
 	if (bits % 8)
-		spec_put(spec, bytes + 1, bits);
+		options_put(opts, bytes + 1, bits);
 	else
-		spec_put(spec, bytes, bits / 8);
+		options_put(opts, bytes, bits / 8);
 }
 
-/* Adds to a built-in in @spec what its image lacks; true if that makes @dev's. */
-static bool complete_builtin(const struct device *dev, struct spec *spec, struct firmware *base)
+/* Adds to a built-in in @opts what its image lacks; true if that makes @dev's. */
+static bool complete_builtin(const struct device_desc *dev, struct device_options *opts,
+			     struct firmware *base)
 {
 	struct problem ignored;
-	struct device made;
+	struct device_desc made;
 	bool same;
 	size_t i;
 
-	if (device_from_spec(&made, spec, NULL, &ignored))
+	if (device_from_options(&made, opts, NULL, &ignored))
 		return false;
 	for (i = 0; i < ARRAY_SIZE(identity); i++) {
 		u32 value = get_unaligned_le32(dev->sii + identity[i].offset);
 
 		if (value != get_unaligned_le32(made.sii + identity[i].offset))
-			spec_put(spec, identity[i].key, value);
+			options_put(opts, identity[i].key, value);
 	}
 	if (made.sii_size != dev->sii_size)
-		spec_put(spec, SPEC_SII_SIZE, dev->sii_size);
+		options_put(opts, OPTION_SII_SIZE, dev->sii_size);
 	device_free(&made);
 
-	if (device_from_spec(&made, spec, NULL, &ignored))
+	if (device_from_options(&made, opts, NULL, &ignored))
 		return false;
 	same = same_from(dev, &made, 0) &&
 	       (!made.firmware.dictionary.count ||
@@ -519,24 +522,24 @@ static bool complete_builtin(const struct device *dev, struct spec *spec, struct
 	return same;
 }
 
-static void put_sizes(const struct sii_info *info, struct spec *spec)
+static void put_sizes(const struct sii_info *info, struct device_options *opts)
 {
 	struct io_conf io;
 
 	io_measure(info, &io);
-	put_io_size(spec, SPEC_IN, io.in_bits);
-	put_io_size(spec, SPEC_OUT, io.out_bits);
+	put_io_size(opts, OPTION_IN, io.in_bits);
+	put_io_size(opts, OPTION_OUT, io.out_bits);
 }
 
 /*
  * Whether options for @kind give this very device. If so @base is its firmware,
- * and if not @spec is as it was.
+ * and if not @opts is as it was.
  */
-static bool recognise(const struct device *dev, const struct builtin *kind, struct spec *spec,
-		      struct firmware *base)
+static bool recognise(const struct device_desc *dev, const struct builtin *kind,
+		      struct device_options *opts, struct firmware *base)
 {
 	struct problem ignored;
-	struct spec attempt = {};
+	struct device_options attempt = {};
 	struct sii_info info;
 	bool found = false;
 	int named;
@@ -545,34 +548,35 @@ static bool recognise(const struct device *dev, const struct builtin *kind, stru
 		return false;
 	sii_decode(&info, dev->sii, dev->sii_len, &ignored);
 	for (named = 0; named < 2 && !found; named++) {
-		spec_free(&attempt);
-		attempt = *spec;
+		options_free(&attempt);
+		attempt = *opts;
 		if (kind->sized)
 			put_sizes(&info, &attempt);
-		found = !spec_put_text(&attempt, SPEC_DEVICE, kind->name, &ignored) &&
-			!(named && spec_set(&attempt, spec_key_name(SPEC_NAME),
-					    sii_name(&info), &ignored)) &&
+		found = !options_put_text(&attempt, OPTION_DEVICE, kind->name, &ignored) &&
+			!(named && options_set(&attempt, option_name(OPTION_NAME),
+					       sii_name(&info), &ignored)) &&
 			complete_builtin(dev, &attempt, base);
 	}
 	sii_free(&info);
 	if (found)
-		*spec = attempt;
+		*opts = attempt;
 	else
-		spec_free(&attempt);
+		options_free(&attempt);
 	return found;
 }
 
-static int put_image(const struct device *dev, struct spec *spec, struct problem *why)
+static int put_image(const struct device_desc *dev, struct device_options *opts,
+		     struct problem *why)
 {
-	spec_put(spec, SPEC_SII_SIZE, dev->sii_size);
-	return spec_put_text(spec, SPEC_DEVICE, DEVICE_INLINE, why) ?:
-	       copy_image(&spec->sii, &spec->sii_len, dev->sii,
+	options_put(opts, OPTION_SII_SIZE, dev->sii_size);
+	return options_put_text(opts, OPTION_DEVICE, DEVICE_INLINE, why) ?:
+	       copy_image(&opts->sii, &opts->sii_len, dev->sii,
 			  used_len(dev->sii, dev->sii_len), why) ?:
-	       (dev->name ? spec_put_text(spec, SPEC_NAME, dev->name, why) : 0);
+	       (dev->name ? options_put_text(opts, OPTION_NAME, dev->name, why) : 0);
 }
 
-int device_to_spec(const struct device *dev, struct spec *spec,
-		   struct problem *why)
+int device_to_options(const struct device_desc *dev, struct device_options *opts,
+		      struct problem *why)
 {
 	struct needs needs = image_needs(dev);
 	struct esc_profile base = default_profile(&needs);
@@ -580,32 +584,32 @@ int device_to_spec(const struct device *dev, struct spec *spec,
 	const struct builtin *kind = builtins;
 	int err;
 
-	*spec = (struct spec){};
+	*opts = (struct device_options){};
 	if (dev->parent_port) {
-		spec_put(spec, SPEC_PARENT, dev->parent);
-		spec_put(spec, SPEC_PARENT_PORT, dev->parent_port);
+		options_put(opts, OPTION_PARENT, dev->parent);
+		options_put(opts, OPTION_PARENT_PORT, dev->parent_port);
 	}
 	if (dev->count > 1)
-		spec_put(spec, SPEC_COUNT, dev->count);
+		options_put(opts, OPTION_COUNT, dev->count);
 	if (alias_of(dev) && sii_checksum_ok(dev->sii) &&
 	    (dev->alias_counts || dev->count == 1))
-		spec_put(spec, SPEC_ALIAS, alias_of(dev));
+		options_put(opts, OPTION_ALIAS, alias_of(dev));
 	if (dev->delay_ns != ESC_DEFAULT_DELAY_NS)
-		spec_put(spec, SPEC_DELAY, dev->delay_ns);
-	spec_from_profile(spec, &dev->profile, &base);
+		options_put(opts, OPTION_DELAY, dev->delay_ns);
+	options_from_profile(opts, &dev->profile, &base);
 
 	err = sii_check(dev->sii, dev->sii_len, dev->sii_size, why);
 	if (err && err != -EBADMSG)
-		spec_put(spec, SPEC_RAW, true);
+		options_put(opts, OPTION_RAW, true);
 	else if (err || check_needs(&dev->profile, &needs, why))
-		spec_put(spec, SPEC_FORCE, true);
-	while (kind->name && !recognise(dev, kind, spec, &usual))
+		options_put(opts, OPTION_FORCE, true);
+	while (kind->name && !recognise(dev, kind, opts, &usual))
 		kind++;
-	err = (kind->name ? 0 : put_image(dev, spec, why)) ?:
-	      traits_copy(&spec->traits, &dev->traits, why) ?:
-	      firmware_to_spec(&dev->firmware, &usual, spec, why);
+	err = (kind->name ? 0 : put_image(dev, opts, why)) ?:
+	      overrides_copy(&opts->overrides, &dev->overrides, why) ?:
+	      firmware_to_options(&dev->firmware, &usual, opts, why);
 	firmware_free(&usual);
 	if (err)
-		spec_free(spec);
+		options_free(opts);
 	return err;
 }

@@ -5,7 +5,7 @@
 
 #include "ethercat/sii/sii.h"
 #include "firmware.h"
-#include "spec.h"
+#include "options.h"
 
 /* The value of `device` for an image that is given in sii.OFFSET keys. */
 #define DEVICE_INLINE	"sii"
@@ -14,9 +14,9 @@
 #define DEVICE_CIA402	"cia402"
 
 /**
- * struct device - a run of slaves in a line, equal but for their aliases
+ * struct device_desc - a run of slaves in a line, equal but for their aliases
  * @profile: the controller
- * @traits: its quirks, and the values that its mailbox serves
+ * @overrides: its quirks, and the values that its mailbox serves
  * @firmware: what runs on it
  * @sii: the first @sii_len bytes of the first slave's EEPROM; the rest is 0xff
  * @sii_len: at least ESC_SII_MIN
@@ -28,9 +28,9 @@
  * @parent_port: 0 for port 1 of the slave before
  * @alias_counts: each slave's alias is one more than the one before
  */
-struct device {
+struct device_desc {
 	struct esc_profile profile;
-	struct traits traits;
+	struct device_overrides overrides;
 	struct firmware firmware;
 	u8 *sii;
 	u32 sii_len;
@@ -44,27 +44,28 @@ struct device {
 };
 
 /*
- * A file that @spec names is found from the folder of @origin, the file that
- * @spec came from, or from the working folder if that is NULL or "".
+ * A file that @opts names is found from the folder of @origin, the file that
+ * @opts came from, or from the working folder if that is NULL or "".
  * The latter is for text from memory, whose folders need not exist. An error
- * leaves nothing to free. The parent is left to network_add_spec().
+ * leaves nothing to free. The parent is left to network_add_options().
  */
-int device_from_spec(struct device *dev, const struct spec *spec,
-		     const char *origin, struct problem *why);
+int device_from_options(struct device_desc *dev, const struct device_options *opts,
+			const char *origin, struct problem *why);
 /* The shortest options that make @dev again, and that need no file. */
-int device_to_spec(const struct device *dev, struct spec *spec,
-		   struct problem *why);
-void device_free(struct device *dev);
+int device_to_options(const struct device_desc *dev, struct device_options *opts,
+		      struct problem *why);
+void device_free(struct device_desc *dev);
 /* What the options in, in-bits, out and out-bits come to. */
-int device_io_sizes(const struct spec *spec, u32 *in_bits, u32 *out_bits, struct problem *why);
+int device_io_sizes(const struct device_options *opts, u32 *in_bits, u32 *out_bits,
+		    struct problem *why);
 /* An error leaves nothing to free. */
-int device_copy(struct device *to, const struct device *from, struct problem *why);
+int device_copy(struct device_desc *to, const struct device_desc *from, struct problem *why);
 
 /* The enum firmware_model of an image: plain if it is sound and expects firmware. */
-u32 device_default_model(const struct device *dev);
+u32 device_default_model(const struct device_desc *dev);
 
 /* The first slave of the run, as the controller takes it. It points into @dev. */
-struct esc_slave_conf device_conf(const struct device *dev);
+struct esc_slave_conf device_conf(const struct device_desc *dev);
 
 static inline bool profile_has_port(const struct esc_profile *profile, u32 port)
 {
@@ -72,13 +73,13 @@ static inline bool profile_has_port(const struct esc_profile *profile, u32 port)
 }
 
 /* Copies the @dev->sii_len bytes of slave @index of the run to @image. */
-void device_sii(const struct device *dev, u32 index, u8 *image);
+void device_sii(const struct device_desc *dev, u32 index, u8 *image);
 
 /* Takes a copy of a whole EEPROM, less the erased bytes at its end. */
-int device_set_sii(struct device *dev, const u8 *eeprom, u32 size,
+int device_set_sii(struct device_desc *dev, const u8 *eeprom, u32 size,
 		   struct problem *why);
 
 /* If @next is one slave that continues the run @dev, counts it in. */
-bool device_absorb(struct device *dev, const struct device *next);
+bool device_absorb(struct device_desc *dev, const struct device_desc *next);
 
 #endif /* _CONFIG_DEVICE_H */

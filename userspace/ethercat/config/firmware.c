@@ -3,7 +3,7 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-#include "spec.h"
+#include "options.h"
 #include "util/text.h"
 
 const struct word firmware_models[] = {
@@ -95,41 +95,42 @@ static int set_tap(struct firmware *fw, const char *name, struct problem *why)
 	return fw->tap ? 0 : fail_memory(why);
 }
 
-int firmware_from_spec(struct firmware *fw, const struct spec *spec, const char *origin,
-		       struct problem *why)
+int firmware_from_options(struct firmware *fw, const struct device_options *opts,
+			  const char *origin, struct problem *why)
 {
 	int err = 0;
 
-	fw->model = spec_get(spec, SPEC_FIRMWARE, fw->model);
-	if (dict_copy(&fw->dictionary, &spec->dictionary))
+	fw->model = options_get(opts, OPTION_FIRMWARE, fw->model);
+	if (dict_copy(&fw->dictionary, &opts->dictionary))
 		return fail_memory(why);
-	if (spec->text[SPEC_DC_MODES])
-		err = set_dc_modes(fw, spec->text[SPEC_DC_MODES], why);
-	if (!err && spec->text[SPEC_FOE])
-		err = set_folder(fw, spec->text[SPEC_FOE], origin, why);
-	if (!err && spec->text[SPEC_TAP])
-		err = set_tap(fw, spec->text[SPEC_TAP], why);
+	if (opts->text[OPTION_DC_MODES])
+		err = set_dc_modes(fw, opts->text[OPTION_DC_MODES], why);
+	if (!err && opts->text[OPTION_FOE])
+		err = set_folder(fw, opts->text[OPTION_FOE], origin, why);
+	if (!err && opts->text[OPTION_TAP])
+		err = set_tap(fw, opts->text[OPTION_TAP], why);
 	if (!err && fw->model == FIRMWARE_NONE && (fw->foe_folder || fw->tap))
 		return fail(why, -EINVAL, "%s needs firmware, and the device has none",
 			    fw->tap ? "tap" : "foe");
 	return err;
 }
 
-int firmware_to_spec(const struct firmware *fw, const struct firmware *base, struct spec *spec,
-		     struct problem *why)
+int firmware_to_options(const struct firmware *fw, const struct firmware *base,
+			struct device_options *opts, struct problem *why)
 {
 	char modes[8 * FIRMWARE_DC_MODES_MAX] = "any";
 	size_t used = 0;
 	u32 i;
 
 	if (fw->model != base->model)
-		spec_put(spec, SPEC_FIRMWARE, fw->model);
-	if (!base->dictionary.count && dict_copy(&spec->dictionary, &fw->dictionary))
+		options_put(opts, OPTION_FIRMWARE, fw->model);
+	if (!base->dictionary.count && dict_copy(&opts->dictionary, &fw->dictionary))
 		return fail_memory(why);
 	for (i = 0; i < fw->dc_mode_count; i++)
 		used += snprintf(modes + used, sizeof(modes) - used, "%s0x%04x", i ? " " : "",
 				 fw->dc_modes[i]);
-	return (same_dc_modes(fw, base) ? 0 : spec_put_text(spec, SPEC_DC_MODES, modes, why)) ?:
-	       (fw->foe_folder ? spec_put_text(spec, SPEC_FOE, fw->foe_folder, why) : 0) ?:
-	       (fw->tap ? spec_put_text(spec, SPEC_TAP, fw->tap, why) : 0);
+	return (same_dc_modes(fw, base) ? 0 : options_put_text(opts, OPTION_DC_MODES, modes,
+							       why)) ?:
+	       (fw->foe_folder ? options_put_text(opts, OPTION_FOE, fw->foe_folder, why) : 0) ?:
+	       (fw->tap ? options_put_text(opts, OPTION_TAP, fw->tap, why) : 0);
 }

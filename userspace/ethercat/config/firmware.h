@@ -40,12 +40,12 @@ void firmware_free(struct firmware *fw);
 int firmware_copy(struct firmware *to, const struct firmware *from, struct problem *why);
 bool firmware_equal(const struct firmware *a, const struct firmware *b);
 
-struct spec;
-/* Changes in @fw what @spec gives. */
-int firmware_from_spec(struct firmware *fw, const struct spec *spec, const char *origin,
-		       struct problem *why);
-/* Gives in @spec how @fw differs from @base, whose dictionary is empty or the same. */
-int firmware_to_spec(const struct firmware *fw, const struct firmware *base, struct spec *spec,
-		     struct problem *why);
+struct device_options;
+/* Changes in @fw what @opts gives. */
+int firmware_from_options(struct firmware *fw, const struct device_options *opts,
+			  const char *origin, struct problem *why);
+/* Gives in @opts how @fw differs from @base, whose dictionary is empty or the same. */
+int firmware_to_options(const struct firmware *fw, const struct firmware *base,
+			struct device_options *opts, struct problem *why);
 
 #endif /* _CONFIG_FIRMWARE_H */

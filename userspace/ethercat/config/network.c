@@ -116,7 +116,7 @@ int network_set(struct network *net, enum network_key key, const char *value,
 static int check_place(const struct network *net, u32 parent, u32 port, struct problem *why)
 {
 	static const u8 turn[ESC_PORTS] = { [3] = 1, [1] = 2, [2] = 3 };
-	const struct device *run = net->devices + net->device_count;
+	const struct device_desc *run = net->devices + net->device_count;
 	u32 first = net->slave_count, at = first - 1, used = 0;
 
 	if (parent >= net->slave_count)
@@ -144,7 +144,7 @@ static int check_place(const struct network *net, u32 parent, u32 port, struct p
 	return 0;
 }
 
-static int place(const struct network *net, struct device *dev, struct problem *why)
+static int place(const struct network *net, struct device_desc *dev, struct problem *why)
 {
 	u32 last = net->slave_count - 1;
 
@@ -159,9 +159,9 @@ static int place(const struct network *net, struct device *dev, struct problem *
 	return net->slave_count ? check_place(net, last, 1, why) : 0;
 }
 
-int network_add(struct network *net, struct device *dev, struct problem *why)
+int network_add(struct network *net, struct device_desc *dev, struct problem *why)
 {
-	struct device *devices = net->devices;
+	struct device_desc *devices = net->devices;
 	u32 count = net->device_count;
 	int err = 0;
 
@@ -185,7 +185,7 @@ int network_add(struct network *net, struct device *dev, struct problem *why)
 	net->devices = devices;
 	devices[net->device_count++] = *dev;
 	net->slave_count += dev->count;
-	*dev = (struct device){};
+	*dev = (struct device_desc){};
 out:
 	device_free(dev);
 	return err;
@@ -213,20 +213,20 @@ static int find_parent(const struct network *net, const char *text, u32 *parent,
 	return 0;
 }
 
-int network_add_spec(struct network *net, const struct spec *spec,
-		     const char *origin, struct problem *why)
+int network_add_options(struct network *net, const struct device_options *opts,
+			const char *origin, struct problem *why)
 {
-	bool placed = spec_has(spec, SPEC_PARENT) || spec_has(spec, SPEC_PARENT_PORT);
-	struct device dev;
+	bool placed = options_has(opts, OPTION_PARENT) || options_has(opts, OPTION_PARENT_PORT);
+	struct device_desc dev;
 	u32 parent = 0;
 	int err;
 
-	err = placed ? find_parent(net, spec->text[SPEC_PARENT], &parent, why) : 0;
-	err = err ?: device_from_spec(&dev, spec, origin, why);
+	err = placed ? find_parent(net, opts->text[OPTION_PARENT], &parent, why) : 0;
+	err = err ?: device_from_options(&dev, opts, origin, why);
 	if (err)
 		return err;
 	dev.parent = parent;
-	dev.parent_port = spec_get(spec, SPEC_PARENT_PORT, placed);
+	dev.parent_port = options_get(opts, OPTION_PARENT_PORT, placed);
 	return network_add(net, &dev, why);
 }
 
@@ -291,18 +291,19 @@ static int read_slave(struct network *net, struct section *s, const char *path,
 		      struct problem *why)
 {
 	const struct inifile_item *item;
-	struct spec spec = {};
+	struct device_options opts = {};
 	int err = 0;
 
 	for (item = s->head + 1; item < s->end && !err; item++) {
 		s->at = item;
-		err = spec_set(&spec, item->name, item->value, why);
+		err = options_set(&opts, item->name, item->value, why);
 	}
 	if (!err) {
 		s->at = s->head;
-		err = network_add_spec(net, &spec, path, why) ?: add_tag(net, s->head->name, why);
+		err = network_add_options(net, &opts, path, why) ?: add_tag(net, s->head->name,
+									    why);
 	}
-	spec_free(&spec);
+	options_free(&opts);
 	return err;
 }
 
@@ -409,20 +410,20 @@ int network_parse(struct network *net, const char *text, size_t len, struct prob
 	return err;
 }
 
-static void write_item(const struct spec_item *item, void *file)
+static void write_item(const struct setting *item, void *file)
 {
 	inifile_put(file, item->key, item->text);
 }
 
-int network_write_device(const struct device *dev, FILE *file, struct problem *why)
+int network_write_device(const struct device_desc *dev, FILE *file, struct problem *why)
 {
-	struct spec spec;
-	int err = device_to_spec(dev, &spec, why);
+	struct device_options opts;
+	int err = device_to_options(dev, &opts, why);
 
 	if (err)
 		return err;
-	spec_for_each(&spec, write_item, file);
-	spec_free(&spec);
+	options_for_each(&opts, write_item, file);
+	options_free(&opts);
 	return 0;
 }
 

@@ -9,7 +9,7 @@
 #include "cli/output.h"
 #include "ethercat/sii/sii.h"
 #include "ethercat/firmware/launch.h"
-#include "ethercat/config/traits.h"
+#include "ethercat/config/overrides.h"
 #include "ethercat/firmware/control.h"
 
 enum {
@@ -61,7 +61,7 @@ static inline bool is_death(const struct softesc_event *event)
 /**
  * struct slave - a slave of a segment, or one that the master found
  * @profile: its controller; from the wire, only as far as registers tell
- * @traits: its quirks
+ * @overrides: its quirks
  * @name: given by the user in place of its SII's, or NULL
  * @position: in the order of the wire
  * @alias: register 0x0012
@@ -81,7 +81,7 @@ static inline bool is_death(const struct softesc_event *event)
  */
 struct slave {
 	struct esc_profile profile;
-	struct traits traits;
+	struct device_overrides overrides;
 	char *name;
 	u32 position;
 	u16 alias;

@@ -32,7 +32,7 @@ static int cmd_esi_list(const struct cli_args *args, struct problem *why)
 	return err;
 }
 
-static int write_eeprom(const struct device *dev, const char *path, struct problem *why)
+static int write_eeprom(const struct device_desc *dev, const char *path, struct problem *why)
 {
 	bool piped = !strcmp(path, "-");
 	FILE *file;
@@ -50,17 +50,17 @@ static int write_eeprom(const struct device *dev, const char *path, struct probl
 
 static int cmd_sii_build(const struct cli_args *args, struct problem *why)
 {
-	struct device dev = {};
-	struct spec spec = {};
+	struct device_desc dev = {};
+	struct device_options opts = {};
 	int err;
 
 	if (!args->options[OPT_OUTPUT])
 		return fail_usage(why, "sii build needs -o FILE");
-	err = spec_parse(&spec, args->operands[0], why) ?:
-	      device_from_spec(&dev, &spec, NULL, why) ?:
+	err = options_parse(&opts, args->operands[0], why) ?:
+	      device_from_options(&dev, &opts, NULL, why) ?:
 	      write_eeprom(&dev, args->options[OPT_OUTPUT], why);
 	device_free(&dev);
-	spec_free(&spec);
+	options_free(&opts);
 	esi_forget();
 	return err;
 }

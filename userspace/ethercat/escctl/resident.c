@@ -7,7 +7,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "ethercat/firmware/node.h"
+#include "ethercat/firmware/slave.h"
 #include "firmware.h"
 
 #define PROCESS_NAME		"softesc-firmware"
@@ -58,13 +58,13 @@ static int stop_on_signals(struct stopper *stopper, struct problem *why)
 /* For whoever follows the log, which belongs to slaves. */
 static void log_failure(struct server *server, const struct problem *why)
 {
-	struct node *node = NULL;
+	struct fw_slave *slave = NULL;
 	u32 i;
 
-	for (i = 0; i < server_slaves(server) && !node; i++)
-		node = server_node(server, i);
-	if (node)
-		node_log(node, "the firmware ends: %s", why->text);
+	for (i = 0; i < server_slaves(server) && !slave; i++)
+		slave = server_slave(server, i);
+	if (slave)
+		slave_log(slave, "the firmware ends: %s", why->text);
 }
 
 static int serve(void *arg, struct problem *why)

@@ -21,14 +21,14 @@ static const u32 setting_options[NETWORK_KEYS] = {
 
 static int add_argument(struct network *net, const char *arg, struct problem *why)
 {
-	struct spec spec = {};
+	struct device_options opts = {};
 	int err;
 
-	if (spec_parse(&spec, arg, why))
+	if (options_parse(&opts, arg, why))
 		err = fail_at(why, CLI_USAGE, "%.200s", arg);
 	else
-		err = network_add_spec(net, &spec, NULL, why);
-	spec_free(&spec);
+		err = network_add_options(net, &opts, NULL, why);
+	options_free(&opts);
 	return err;
 }
 
@@ -58,7 +58,7 @@ static int describe(struct network *net, const struct cli_args *args,
 	return err;
 }
 
-static char *label_of(const struct device *dev)
+static char *label_of(const struct device_desc *dev)
 {
 	return label_make(dev->name, dev->firmware.model != FIRMWARE_NONE);
 }

@@ -83,7 +83,7 @@ static int add_slave(const struct softesc_slave *from, void *data)
 		const struct softesc_quirk *q = &from->quirks[i];
 		struct esc_quirk quirk = { q->kind, q->address, q->len, q->value };
 
-		if (traits_add_quirk(&slave->traits, &quirk, &ignored))
+		if (overrides_add_quirk(&slave->overrides, &quirk, &ignored))
 			return 1;
 	}
 	return !!name_from_label(from->label, &slave->name);
@@ -92,7 +92,7 @@ static int add_slave(const struct softesc_slave *from, void *data)
 static void slave_free(struct slave *slave)
 {
 	free(slave->name);
-	traits_free(&slave->traits);
+	overrides_free(&slave->overrides);
 }
 
 int selection_load(struct selection *sel, struct problem *why)

@@ -3,11 +3,11 @@
 #include "clone.h"
 #include "firmware.h"
 
-static void print_item(const struct spec_item *item, void *unused)
+static void print_item(const struct setting *item, void *unused)
 {
-	if (item->type == SPEC_ITEM_NUMBER)
+	if (item->type == SETTING_NUMBER)
 		out_json_uint(item->key, item->number);
-	else if (item->type == SPEC_ITEM_SWITCH)
+	else if (item->type == SETTING_SWITCH)
 		out_json_bool(item->key, item->number);
 	else
 		out_string(item->key, NULL, item->text);
@@ -15,7 +15,7 @@ static void print_item(const struct spec_item *item, void *unused)
 
 int print_network_keys(const struct network *net, struct problem *why)
 {
-	struct spec spec;
+	struct device_options opts;
 	int err;
 	u32 i;
 
@@ -29,13 +29,13 @@ int print_network_keys(const struct network *net, struct problem *why)
 	out_close();
 	out_array("slaves");
 	for (i = 0; i < net->device_count; i++) {
-		err = device_to_spec(&net->devices[i], &spec, why);
+		err = device_to_options(&net->devices[i], &opts, why);
 		if (err)
 			return err;
 		out_object(NULL);
-		spec_for_each(&spec, print_item, NULL);
+		options_for_each(&opts, print_item, NULL);
 		out_close();
-		spec_free(&spec);
+		options_free(&opts);
 	}
 	out_close();
 	return 0;
@@ -56,16 +56,16 @@ int print_network(const struct network *net, struct problem *why)
 
 /* The description that the firmware gave last, which a whole run shares. */
 struct described {
-	struct device dev;
+	struct device_desc dev;
 	struct control_slave source;
 };
 
 /* Adds what only the firmware knows. */
-static int add_firmware(struct device *dev, const struct selection *sel,
+static int add_firmware(struct device_desc *dev, const struct selection *sel,
 			const struct slave *slave, struct described *last, struct problem *why)
 {
 	struct control_slave source = sel->links.slaves[slave->position];
-	const struct traits *traits = &last->dev.traits;
+	const struct device_overrides *overrides = &last->dev.overrides;
 	int err = 0;
 	u32 i;
 
@@ -79,8 +79,8 @@ static int add_firmware(struct device *dev, const struct selection *sel,
 		err = control_describe(source.link, slave->position, &last->dev, why);
 		last->source = source;
 	}
-	for (i = 0; i < traits->object_count && !err; i++)
-		err = traits_add_object(&dev->traits, &traits->objects[i], why);
+	for (i = 0; i < overrides->object_count && !err; i++)
+		err = overrides_add_object(&dev->overrides, &overrides->objects[i], why);
 	return err ?: firmware_copy(&dev->firmware, &last->dev.firmware, why);
 }
 
@@ -89,7 +89,7 @@ static int read_device(struct network *net, const struct selection *sel,
 {
 	bool in_line = !slave->position ||
 		       (slave->parent == slave->position - 1 && slave->parent_port == 1);
-	struct device dev = {
+	struct device_desc dev = {
 		.profile = slave->profile,
 		.count = 1,
 		.delay_ns = slave->delay_ns,
@@ -103,7 +103,7 @@ static int read_device(struct network *net, const struct selection *sel,
 	if (err)
 		return err;
 	err = device_set_sii(&dev, eeprom, slave->sii_size, why) ?:
-	      traits_copy(&dev.traits, &slave->traits, why) ?:
+	      overrides_copy(&dev.overrides, &slave->overrides, why) ?:
 	      about_slave(slave, add_firmware(&dev, sel, slave, last, why), why);
 	free(eeprom);
 	if (!err && slave->name) {

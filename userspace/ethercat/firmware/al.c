@@ -7,7 +7,7 @@
  * not find it: the controller keeps outputs and pulses until they are read.
  */
 #include "ethercat/config/al_names.h"
-#include "node_priv.h"
+#include "slave_priv.h"
 
 /* For outputs and SYNC0, once OP has been asked for. */
 #define OP_WAIT_NS		(3 * NSEC_PER_SEC)
@@ -24,28 +24,28 @@ static u8 state_below(u8 state)
 	return state == ESC_AL_SAFEOP ? ESC_AL_PREOP : ESC_AL_INIT;
 }
 
-static u16 ask_model(struct node *node, u8 from, u8 to)
+static u16 ask_model(struct fw_slave *slave, u8 from, u8 to)
 {
-	return node->model->state ? node->model->state(node, from, to) : 0;
+	return slave->model->state ? slave->model->state(slave, from, to) : 0;
 }
 
-static void stop_data(struct node_priv *np)
+static void stop_data(struct slave_priv *np)
 {
-	if (np->node.map)
-		pdo_map_free(np->node.map);
-	np->node.map = NULL;
+	if (np->slave.map)
+		pdo_map_free(np->slave.map);
+	np->slave.map = NULL;
 	np->dc = false;
 }
 
-static void step_down(struct node_priv *np)
+static void step_down(struct slave_priv *np)
 {
-	struct node *node = &np->node;
-	u8 from = node->state;
+	struct fw_slave *slave = &np->slave;
+	u8 from = slave->state;
 
-	node->state = state_below(from);
+	slave->state = state_below(from);
 	if (from == ESC_AL_OP)
-		pdo_make_safe(node->map);
-	ask_model(node, from, node->state);
+		pdo_make_safe(slave->map);
+	ask_model(slave, from, slave->state);
 	/* The model sees the safe outputs, even on the way to INIT. */
 	if (from == ESC_AL_OP)
 		data_cycle(np, NULL);
@@ -56,49 +56,49 @@ static void step_down(struct node_priv *np)
 }
 
 /* BOOT is beside the others: from there, and to there, the way is through INIT. */
-static void fall_to(struct node_priv *np, u8 state)
+static void fall_to(struct slave_priv *np, u8 state)
 {
-	struct node *node = &np->node;
+	struct fw_slave *slave = &np->slave;
 
-	while (node->state != ESC_AL_INIT && node->state != state &&
-	       (node->state > state || node->state == ESC_AL_BOOT || state == ESC_AL_BOOT))
+	while (slave->state != ESC_AL_INIT && slave->state != state &&
+	       (slave->state > state || slave->state == ESC_AL_BOOT || state == ESC_AL_BOOT))
 		step_down(np);
 }
 
-static void show(struct node_priv *np, u16 code)
+static void show(struct slave_priv *np, u16 code)
 {
-	np->node.error = code && !np->copies;
-	np->node.code = np->copies ? 0 : code;
+	np->slave.error = code && !np->copies;
+	np->slave.code = np->copies ? 0 : code;
 	np->shows_id = false;
 	np->wants_op = false;
 	np->status_due = true;
-	server_check(np->node.server, data_claim(np));
+	server_check(np->slave.server, data_claim(np));
 }
 
-void esm_fail(struct node_priv *np, u8 state, u16 code)
+void esm_fail(struct slave_priv *np, u8 state, u16 code)
 {
-	struct node *node = &np->node;
+	struct fw_slave *slave = &np->slave;
 
 	/* An error is never shown in OP. */
-	if (state < node->state || node->state == ESC_AL_OP)
+	if (state < slave->state || slave->state == ESC_AL_OP)
 		fall_to(np, min_t(u8, state, ESC_AL_SAFEOP));
-	node_log(node, "%s with error 0x%04x: %s", al_state_name(node->state), code,
-		 al_code_text(code));
+	slave_log(slave, "%s with error 0x%04x: %s", al_state_name(slave->state), code,
+		  al_code_text(code));
 	show(np, code);
 }
 
 /* Returns whether the controller shows something other than INIT. */
-static bool read_config(struct node_priv *np)
+static bool read_config(struct slave_priv *np)
 {
 	u8 regs[ESC_REG_ESC_CONFIG + 1 - ESC_REG_AL_STATUS];
 
-	node_peek(np, ESC_REG_AL_STATUS, regs, sizeof(regs));
+	slave_peek(np, ESC_REG_AL_STATUS, regs, sizeof(regs));
 	np->copies = regs[sizeof(regs) - 1] & ESC_CONFIG_AL_COPY;
 	esm_read_watchdogs(np);
 	return regs[0] != ESC_AL_INIT;
 }
 
-void esm_reset(struct node_priv *np)
+void esm_reset(struct slave_priv *np)
 {
 	bool stale = read_config(np);
 
@@ -109,12 +109,12 @@ void esm_reset(struct node_priv *np)
 	np->status_due = stale;
 }
 
-static void expect_sync(struct node_priv *np, u64 within_ns)
+static void expect_sync(struct slave_priv *np, u64 within_ns)
 {
-	np->sync_deadline = np->node.server->now + within_ns + SYNC_SLACK_NS;
+	np->sync_deadline = np->slave.server->now + within_ns + SYNC_SLACK_NS;
 }
 
-static u16 start_sync(struct node_priv *np)
+static u16 start_sync(struct slave_priv *np)
 {
 	u16 code = esm_check_dc(np);
 
@@ -123,96 +123,96 @@ static u16 start_sync(struct node_priv *np)
 	return code;
 }
 
-static u16 start_data(struct node_priv *np)
+static u16 start_data(struct slave_priv *np)
 {
-	struct node *node = &np->node;
+	struct fw_slave *slave = &np->slave;
 	struct problem why;
 	bool outputs;
 	int err;
 
-	err = pdo_map_new(&node->map, node->od, &outputs, &why);
+	err = pdo_map_new(&slave->map, slave->od, &outputs, &why);
 	if (err) {
-		node->map = NULL;
-		node_log(node, "%s", why.text);
+		slave->map = NULL;
+		slave_log(slave, "%s", why.text);
 		if (err == -ENOMEM)
 			return AL_NO_MEMORY;
 		return outputs ? AL_BAD_OUTPUT_MAPPING : AL_BAD_INPUT_MAPPING;
 	}
-	pdo_make_safe(node->map);
+	pdo_make_safe(slave->map);
 	np->have_outputs = false;
 	np->synced = false;
-	np->cycle_at = node->server->now;
+	np->cycle_at = slave->server->now;
 	return esm_check_data(np) ?: start_sync(np);
 }
 
-static u16 step_up(struct node_priv *np, u8 to)
+static u16 step_up(struct slave_priv *np, u8 to)
 {
-	struct node *node = &np->node;
+	struct fw_slave *slave = &np->slave;
 	u16 code = 0;
 
 	if (to == ESC_AL_SAFEOP)
 		code = start_data(np);
 	else if (to != ESC_AL_OP)
 		code = esm_check_mailbox(np, to == ESC_AL_BOOT);
-	code = code ?: ask_model(node, node->state, to);
+	code = code ?: ask_model(slave, slave->state, to);
 	if (code) {
 		if (to == ESC_AL_SAFEOP)
 			stop_data(np);
 		return code;
 	}
-	node->state = to;
-	if (node->map)
+	slave->state = to;
+	if (slave->map)
 		np->cycle_due = true;
 	else
 		mail_run(np, true);
 	return 0;
 }
 
-static void conclude(struct node_priv *np, u16 code)
+static void conclude(struct slave_priv *np, u16 code)
 {
 	if (code)
-		esm_fail(np, np->node.state, code);
+		esm_fail(np, np->slave.state, code);
 	else
 		show(np, 0);
 }
 
 /* The controller has already answered, so the firmware can only keep up. */
-static void follow(struct node_priv *np, u8 to)
+static void follow(struct slave_priv *np, u8 to)
 {
 	static const u8 way_up[] = { ESC_AL_PREOP, ESC_AL_SAFEOP, ESC_AL_OP };
 	u16 code = 0;
 
 	fall_to(np, to);
 	for (u32 i = 0; i < ARRAY_SIZE(way_up) && !code && to != ESC_AL_BOOT; i++)
-		if (way_up[i] > np->node.state && way_up[i] <= to)
+		if (way_up[i] > np->slave.state && way_up[i] <= to)
 			code = step_up(np, way_up[i]);
 	show(np, 0);
 }
 
-static u16 check_change(struct node_priv *np, u8 to)
+static u16 check_change(struct slave_priv *np, u8 to)
 {
-	struct node *node = &np->node;
-	u8 from = node->state;
+	struct fw_slave *slave = &np->slave;
+	u8 from = slave->state;
 
 	if (to != ESC_AL_BOOT && __builtin_popcount(to) != 1) {
-		node_log(node, "the master asked for state %u, and there is none", to);
+		slave_log(slave, "the master asked for state %u, and there is none", to);
 		return AL_UNKNOWN_STATE;
 	}
 	if (to == from || to == ESC_AL_INIT || state_below(to) == from)
 		return 0;
 	if (to < from && to != ESC_AL_BOOT && from != ESC_AL_BOOT)
 		return 0;
-	node_log(node, "the master asked for %s in %s; expected %s first", al_state_name(to),
-		 al_state_name(from), al_state_name(from == ESC_AL_BOOT ? ESC_AL_INIT :
-						    state_below(to)));
+	slave_log(slave, "the master asked for %s in %s; expected %s first", al_state_name(to),
+		  al_state_name(from), al_state_name(from == ESC_AL_BOOT ? ESC_AL_INIT :
+						     state_below(to)));
 	if (from == ESC_AL_BOOT)
 		fall_to(np, ESC_AL_INIT);
 	return AL_BAD_CHANGE;
 }
 
-static void ask_for_op(struct node_priv *np)
+static void ask_for_op(struct slave_priv *np)
 {
-	u64 deadline = np->wants_op ? np->op_deadline : np->node.server->now + OP_WAIT_NS;
+	u64 deadline = np->wants_op ? np->op_deadline : np->slave.server->now + OP_WAIT_NS;
 	/* Many masters start SYNC0 only now. */
 	u16 code = start_sync(np);
 
@@ -221,22 +221,22 @@ static void ask_for_op(struct node_priv *np)
 	np->op_deadline = deadline;
 }
 
-static void load_id(struct node_priv *np)
+static void load_id(struct slave_priv *np)
 {
 	u8 alias[2];
 
-	node_peek(np, ESC_REG_ALIAS, alias, sizeof(alias));
-	np->node.code = get_unaligned_le16(alias);
+	slave_peek(np, ESC_REG_ALIAS, alias, sizeof(alias));
+	np->slave.code = get_unaligned_le16(alias);
 	np->shows_id = true;
 }
 
-void esm_request(struct node_priv *np)
+void esm_request(struct slave_priv *np)
 {
-	struct node *node = &np->node;
+	struct fw_slave *slave = &np->slave;
 	u8 control[2], to;
 	u16 code;
 
-	node_read(np, ESC_REG_AL_CONTROL, control, sizeof(control));
+	slave_read(np, ESC_REG_AL_CONTROL, control, sizeof(control));
 	to = control[0] & ESC_AL_STATE_MASK;
 	read_config(np);
 	if (np->copies) {
@@ -244,15 +244,15 @@ void esm_request(struct node_priv *np)
 		return;
 	}
 	/* An error stays until it is acknowledged, or the master starts again from INIT. */
-	if (node->error && !(control[0] & ESC_AL_ERROR) && to != ESC_AL_INIT)
+	if (slave->error && !(control[0] & ESC_AL_ERROR) && to != ESC_AL_INIT)
 		return;
 
 	code = check_change(np, to);
-	if (!code && to == ESC_AL_OP && node->state == ESC_AL_SAFEOP) {
+	if (!code && to == ESC_AL_OP && slave->state == ESC_AL_SAFEOP) {
 		ask_for_op(np);
 		return;
 	}
-	if (!code && to > node->state)
+	if (!code && to > slave->state)
 		code = step_up(np, to);
 	else if (!code)
 		fall_to(np, to);
@@ -261,19 +261,19 @@ void esm_request(struct node_priv *np)
 		load_id(np);
 }
 
-void esm_sms_changed(struct node_priv *np)
+void esm_sms_changed(struct slave_priv *np)
 {
-	struct node *node = &np->node;
+	struct fw_slave *slave = &np->slave;
 	u16 code;
 
-	if (node->state == ESC_AL_INIT)
+	if (slave->state == ESC_AL_INIT)
 		return;
-	code = esm_check_mailbox(np, node->state == ESC_AL_BOOT);
+	code = esm_check_mailbox(np, slave->state == ESC_AL_BOOT);
 	if (code) {
 		esm_fail(np, ESC_AL_INIT, code);
 		return;
 	}
-	if (!node->map)
+	if (!slave->map)
 		return;
 	code = esm_check_data(np);
 	if (code) {
@@ -283,19 +283,19 @@ void esm_sms_changed(struct node_priv *np)
 	/* One that was restarted has no inputs. */
 	np->inputs_due = true;
 	esm_read_watchdogs(np);
-	server_check(node->server, data_claim(np));
+	server_check(slave->server, data_claim(np));
 }
 
-static void watch_sync(struct node_priv *np, bool pulse)
+static void watch_sync(struct slave_priv *np, bool pulse)
 {
-	struct node *node = &np->node;
+	struct fw_slave *slave = &np->slave;
 	u64 next;
 
 	if (pulse) {
 		np->synced = true;
 		expect_sync(np, np->sync_cycle_ns);
 	}
-	if (node->server->now < np->sync_deadline)
+	if (slave->server->now < np->sync_deadline)
 		return;
 
 	/* The master may have moved the start, or the clock. */
@@ -306,66 +306,66 @@ static void watch_sync(struct node_priv *np, bool pulse)
 	}
 	np->synced = false;
 	expect_sync(np, 0);
-	if (node->state == ESC_AL_OP && !np->copies) {
-		node_log(node, "expected SYNC0 every %u ns; it has stopped", np->sync_cycle_ns);
+	if (slave->state == ESC_AL_OP && !np->copies) {
+		slave_log(slave, "expected SYNC0 every %u ns; it has stopped", np->sync_cycle_ns);
 		esm_fail(np, ESC_AL_SAFEOP, AL_SYNC_LOST);
 	} else if (np->wants_op && next == NEVER) {
-		np->op_deadline = node->server->now;
+		np->op_deadline = slave->server->now;
 	} else if (!np->wants_op) {
 		/* If the master has turned DC off, outputs drive the cycle again. */
 		u8 activation;
 
-		node_peek(np, ESC_REG_SYNC_ACTIVATE, &activation, 1);
+		slave_peek(np, ESC_REG_SYNC_ACTIVATE, &activation, 1);
 		np->dc = activation & ESC_SYNC_CYCLIC;
-		server_check(node->server, data_claim(np));
+		server_check(slave->server, data_claim(np));
 	}
 }
 
-static void try_op(struct node_priv *np)
+static void try_op(struct slave_priv *np)
 {
 	bool lacks_outputs = np->exchange.out_bytes && !np->have_outputs &&
 			     (np->sm_watchdog || np->dc);
 	bool lacks_sync = np->dc && !np->synced;
-	struct node *node = &np->node;
+	struct fw_slave *slave = &np->slave;
 
 	if (!lacks_outputs && !lacks_sync) {
-		np->outputs_at = node->server->now;
+		np->outputs_at = slave->server->now;
 		conclude(np, step_up(np, ESC_AL_OP));
-	} else if (node->server->now < np->op_deadline) {
+	} else if (slave->server->now < np->op_deadline) {
 		return;
 	} else if (lacks_sync) {
-		node_log(node, "expected SYNC0 before OP; the master activated it, but %s",
-			 esm_next_sync(np) == NEVER ? "with a start time that had passed" :
-						      "its start time is far ahead");
+		slave_log(slave, "expected SYNC0 before OP; the master activated it, but %s",
+			  esm_next_sync(np) == NEVER ? "with a start time that had passed" :
+						       "its start time is far ahead");
 		conclude(np, AL_NO_SYNC);
 	} else {
-		node_log(node, "expected outputs before OP; the master sent none");
+		slave_log(slave, "expected outputs before OP; the master sent none");
 		conclude(np, np->sm_watchdog ? AL_WATCHDOG : AL_OUT_OF_SYNC);
 	}
 }
 
-static void watch_outputs(struct node_priv *np, bool expired)
+static void watch_outputs(struct slave_priv *np, bool expired)
 {
 	u64 limit = max_t(u64, OUTPUTS_MISSED_NS, OUTPUTS_MISSED_CYCLES * np->sync_cycle_ns);
-	struct node *node = &np->node;
-	u64 silence = node->server->now - np->outputs_at;
+	struct fw_slave *slave = &np->slave;
+	u64 silence = slave->server->now - np->outputs_at;
 
 	if (expired) {
-		node_log(node, "expected outputs within the watchdog's time; none came");
+		slave_log(slave, "expected outputs within the watchdog's time; none came");
 		esm_fail(np, ESC_AL_SAFEOP, AL_WATCHDOG);
 	} else if (np->dc && !np->sm_watchdog && silence > limit) {
-		node_log(node, "expected outputs with each SYNC0; none came for %llu ms",
-			 silence / NSEC_PER_MSEC);
+		slave_log(slave, "expected outputs with each SYNC0; none came for %llu ms",
+			  silence / NSEC_PER_MSEC);
 		esm_fail(np, ESC_AL_SAFEOP, AL_OUT_OF_SYNC);
 	}
 }
 
-void esm_supervise(struct node_priv *np, const struct news *news)
+void esm_supervise(struct slave_priv *np, const struct news *news)
 {
 	if (np->dc)
 		watch_sync(np, news->pulse);
 	if (np->wants_op)
 		try_op(np);
-	else if (np->node.state == ESC_AL_OP && np->exchange.out_bytes && !np->copies)
+	else if (np->slave.state == ESC_AL_OP && np->exchange.out_bytes && !np->copies)
 		watch_outputs(np, news->expired);
 }

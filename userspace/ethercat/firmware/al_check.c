@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Whether the master has set the controller up as the device needs it. */
-#include "node_priv.h"
+#include "slave_priv.h"
 
 #define SM_KIND		(ESC_SM_MODE_MASK | ESC_SM_DIR_MASK)
 #define SYNC_BITS	(ESC_SYNC_CYCLIC | ESC_SYNC_ENABLE(0) | ESC_SYNC_ENABLE(1))
@@ -9,11 +9,11 @@
 #define WD_FEEDS	4
 
 /* Both sides of a comparison are in the SII's terms. */
-static void read_sms(struct node_priv *np, struct sii_sm sms[ESC_SMS_MAX])
+static void read_sms(struct slave_priv *np, struct sii_sm sms[ESC_SMS_MAX])
 {
 	u8 regs[ESC_SMS_MAX][ESC_SM_SIZE];
 
-	node_peek(np, ESC_REG_SM(0), regs, sizeof(regs));
+	slave_peek(np, ESC_REG_SM(0), regs, sizeof(regs));
 	for (u32 n = 0; n < ESC_SMS_MAX; n++)
 		sms[n] = (struct sii_sm){
 			.start = get_unaligned_le16(regs[n] + ESC_SM_START),
@@ -41,7 +41,7 @@ static bool matches(const struct sii_sm *set, const struct sii_sm *want)
 	       !((set->control ^ want->control) & SM_KIND);
 }
 
-static void log_mismatch(struct node *node, u32 n, const char *use, const struct sii_sm *set,
+static void log_mismatch(struct fw_slave *slave, u32 n, const char *use, const struct sii_sm *set,
 			 const struct sii_sm *want)
 {
 	char expected[80] = "it disabled, as it has no data";
@@ -50,10 +50,10 @@ static void log_mismatch(struct node *node, u32 n, const char *use, const struct
 		snprintf(expected, sizeof(expected),
 			 "start 0x%04x, length %u, control 0x%02x, enabled",
 			 want->start, want->length, want->control);
-	node_log(node,
-		 "SM%u (%s): expected %s; the master set start 0x%04x, length %u, control 0x%02x, %s",
-		 n, use, expected, set->start, set->length, set->control,
-		 set->enable ? "enabled" : "disabled");
+	slave_log(slave,
+		  "SM%u (%s): expected %s; the master set start 0x%04x, length %u, control 0x%02x, %s",
+		  n, use, expected, set->start, set->length, set->control,
+		  set->enable ? "enabled" : "disabled");
 }
 
 static bool lists_mailbox(const struct sii_info *sii)
@@ -80,13 +80,13 @@ static struct sii_sm mailbox_sm(const struct sii_mailbox *box, u32 n)
 	};
 }
 
-u16 esm_check_mailbox(struct node_priv *np, bool boot)
+u16 esm_check_mailbox(struct slave_priv *np, bool boot)
 {
-	const struct sii_info *sii = &np->node.kind->sii;
+	const struct sii_info *sii = &np->slave.shared->sii;
 	struct sii_sm set[ESC_SMS_MAX], want;
 
 	if (boot && (!np->mbx || !sii->boot_mailbox.out_size || !sii->boot_mailbox.in_size)) {
-		node_log(&np->node, "the master asked for BOOT; the SII has no mailbox for it");
+		slave_log(&np->slave, "the master asked for BOOT; the SII has no mailbox for it");
 		return AL_NO_BOOT;
 	}
 	if (!np->mbx)
@@ -104,7 +104,7 @@ u16 esm_check_mailbox(struct node_priv *np, bool boot)
 			want = sii->sms[n];
 		if (matches(&set[n], &want))
 			continue;
-		log_mismatch(&np->node, n, "mailbox", &set[n], &want);
+		log_mismatch(&np->slave, n, "mailbox", &set[n], &want);
 		return boot ? AL_BAD_BOOT_MAILBOX : AL_BAD_MAILBOX;
 	}
 	return 0;
@@ -145,15 +145,15 @@ static bool has_data(const struct sii_sm *sm)
 	return sm->type == SII_SM_OUTPUTS || sm->type == SII_SM_INPUTS;
 }
 
-static void plan_layout(struct node_priv *np, struct layout *layout)
+static void plan_layout(struct slave_priv *np, struct layout *layout)
 {
-	const struct sii_info *sii = &np->node.kind->sii;
+	const struct sii_info *sii = &np->slave.shared->sii;
 	u32 n;
 
 	read_sms(np, layout->set);
 	layout->as_shipped = true;
 	for (n = 0; n < ESC_SMS_MAX; n++) {
-		u32 bytes = min_t(u32, pdo_map_bytes(np->node.map, n), U16_MAX);
+		u32 bytes = min_t(u32, pdo_map_bytes(np->slave.map, n), U16_MAX);
 		struct sii_sm *want = &layout->want[n];
 
 		*want = layout->set[n];
@@ -171,7 +171,7 @@ static void plan_layout(struct node_priv *np, struct layout *layout)
 		want->length = bytes;
 		want->enable = (want->enable & SII_SM_VIRTUAL) | SII_SM_ENABLE;
 		/* A master that goes by CoE finds no PDO for it, and rightly leaves it off. */
-		if (pdo_map_is_raw(np->node.map, n) && !layout->set[n].enable &&
+		if (pdo_map_is_raw(np->slave.map, n) && !layout->set[n].enable &&
 		    (sii->protocols & SII_PROTOCOL_COE))
 			want->enable |= SII_SM_VIRTUAL;
 	}
@@ -181,9 +181,9 @@ static void plan_layout(struct node_priv *np, struct layout *layout)
 			layout->crowded |= overlap(layout->want, n, true) >= 0;
 }
 
-static bool is_sound(struct node *node, const struct layout *layout, u32 n)
+static bool is_sound(struct fw_slave *slave, const struct layout *layout, u32 n)
 {
-	u32 ram_end = ESC_MEM_RAM + 1024 * node->kind->dev.profile.ram_kib;
+	u32 ram_end = ESC_MEM_RAM + 1024 * slave->shared->dev.profile.ram_kib;
 	const struct sii_sm *set = &layout->set[n];
 	struct sii_sm want = layout->want[n];
 	bool all_buffers = !layout->as_shipped;
@@ -194,7 +194,7 @@ static bool is_sound(struct node *node, const struct layout *layout, u32 n)
 	if (layout->crowded && set->start >= ESC_MEM_RAM)
 		want.start = set->start;
 	if (!matches(set, &want)) {
-		log_mismatch(node, n, want.type == SII_SM_OUTPUTS ? "outputs" : "inputs",
+		log_mismatch(slave, n, want.type == SII_SM_OUTPUTS ? "outputs" : "inputs",
 			     set, &want);
 		return false;
 	}
@@ -202,13 +202,13 @@ static bool is_sound(struct node *node, const struct layout *layout, u32 n)
 		return true;
 	other = overlap(layout->set, n, all_buffers);
 	if (other >= 0)
-		node_log(node,
-			 "SM%u: expected memory of its own; 0x%04x-0x%04x overlaps SM%d at 0x%04x",
-			 n, set->start, end_of(set, all_buffers) - 1, other,
-			 layout->set[other].start);
+		slave_log(slave,
+			  "SM%u: expected memory of its own; 0x%04x-0x%04x overlaps SM%d at 0x%04x",
+			  n, set->start, end_of(set, all_buffers) - 1, other,
+			  layout->set[other].start);
 	else if (end_of(set, all_buffers) > ram_end)
-		node_log(node, "SM%u: expected it to end by 0x%04x; its buffers end at 0x%04x",
-			 n, ram_end - 1, end_of(set, all_buffers) - 1);
+		slave_log(slave, "SM%u: expected it to end by 0x%04x; its buffers end at 0x%04x",
+			  n, ram_end - 1, end_of(set, all_buffers) - 1);
 	else
 		return true;
 	return false;
@@ -235,26 +235,26 @@ static void add_area(struct exchange *exchange, const struct layout *layout, u32
 		exchange->read_events |= ESC_AL_EVENT_SM(n);
 }
 
-u16 esm_check_data(struct node_priv *np)
+u16 esm_check_data(struct slave_priv *np)
 {
 	struct exchange exchange = {};
-	struct node *node = &np->node;
+	struct fw_slave *slave = &np->slave;
 	struct layout layout;
 	bool outputs;
 
 	plan_layout(np, &layout);
 	for (u32 n = 0; n < ESC_SMS_MAX; n++) {
 		outputs = layout.want[n].type == SII_SM_OUTPUTS;
-		if (has_data(&layout.want[n]) && !is_sound(node, &layout, n))
+		if (has_data(&layout.want[n]) && !is_sound(slave, &layout, n))
 			return outputs ? AL_BAD_OUTPUTS : AL_BAD_INPUTS;
 		add_area(&exchange, &layout, n);
 	}
 	/* The copies of the map must stay inside the images. */
-	outputs = exchange.out_bytes != pdo_image_bytes(node->map, true);
-	if (outputs || exchange.in_bytes != pdo_image_bytes(node->map, false)) {
-		node_log(node, "expected %u bytes of %s; the master's sync managers have %u",
-			 pdo_image_bytes(node->map, outputs), outputs ? "outputs" : "inputs",
-			 outputs ? exchange.out_bytes : exchange.in_bytes);
+	outputs = exchange.out_bytes != pdo_image_bytes(slave->map, true);
+	if (outputs || exchange.in_bytes != pdo_image_bytes(slave->map, false)) {
+		slave_log(slave, "expected %u bytes of %s; the master's sync managers have %u",
+			  pdo_image_bytes(slave->map, outputs), outputs ? "outputs" : "inputs",
+			  outputs ? exchange.out_bytes : exchange.in_bytes);
 		return outputs ? AL_BAD_OUTPUTS : AL_BAD_INPUTS;
 	}
 	np->exchange = exchange;
@@ -270,14 +270,14 @@ static bool takes_signals(const struct firmware *firmware, u8 signals)
 	return !firmware->dc_mode_count;
 }
 
-u16 esm_check_dc(struct node_priv *np)
+u16 esm_check_dc(struct slave_priv *np)
 {
 	u8 regs[ESC_REG_SYNC_CYCLE(1) - ESC_REG_SYNC_ACTIVATE], signals;
-	const struct firmware *firmware = &np->node.kind->dev.firmware;
+	const struct firmware *firmware = &np->slave.shared->dev.firmware;
 	char modes[FIRMWARE_DC_MODES_MAX * 8 + 1] = "";
 	int len = 0;
 
-	node_peek(np, ESC_REG_SYNC_ACTIVATE, regs, sizeof(regs));
+	slave_peek(np, ESC_REG_SYNC_ACTIVATE, regs, sizeof(regs));
 	signals = regs[0] & SYNC_BITS;
 	np->sync_cycle_ns = get_unaligned_le32(regs + sizeof(regs) - 4);
 	np->dc = false;
@@ -287,50 +287,50 @@ u16 esm_check_dc(struct node_priv *np)
 		for (u32 i = 0; i < firmware->dc_mode_count; i++)
 			len += snprintf(modes + len, sizeof(modes) - len, "%s0x%02x",
 					i ? ", " : "", firmware->dc_modes[i] >> 8);
-		node_log(&np->node,
-			 "DC activation (0x0981): expected one of %s; the master set 0x%02x",
-			 modes, regs[0]);
+		slave_log(&np->slave,
+			  "DC activation (0x0981): expected one of %s; the master set 0x%02x",
+			  modes, regs[0]);
 		return AL_BAD_DC;
 	}
 	if (!(signals & ESC_SYNC_ENABLE(0)) && !firmware->dc_mode_count) {
-		node_log(&np->node, "DC activation (0x0981): expected SYNC0; the master set 0x%02x",
-			 regs[0]);
+		slave_log(&np->slave,
+			  "DC activation (0x0981): expected SYNC0; the master set 0x%02x", regs[0]);
 		return AL_BAD_DC;
 	}
 	np->dc = signals & ESC_SYNC_ENABLE(0);
 	return 0;
 }
 
-u64 esm_next_sync(struct node_priv *np)
+u64 esm_next_sync(struct slave_priv *np)
 {
 	u8 regs[ESC_REG_SYNC1_NEXT - ESC_REG_SYNC_ACTIVATE], time[8];
 	u64 ahead;
 
 	/* The time comes first, so that a signal that is running cannot seem past. */
-	node_read(np, ESC_REG_DC_SYSTEM_TIME, time, sizeof(time));
-	node_peek(np, ESC_REG_SYNC_ACTIVATE, regs, sizeof(regs));
+	slave_read(np, ESC_REG_DC_SYSTEM_TIME, time, sizeof(time));
+	slave_peek(np, ESC_REG_SYNC_ACTIVATE, regs, sizeof(regs));
 	if (regs[ESC_REG_SYNC_STATUS(0) - ESC_REG_SYNC_ACTIVATE] & 1)
 		return 0;
 	if (~regs[0] & (ESC_SYNC_CYCLIC | ESC_SYNC_ENABLE(0)))
 		return NEVER;
 	ahead = get_unaligned_le64(regs + sizeof(regs) - 8) - get_unaligned_le64(time);
-	if (!(np->node.kind->dev.profile.features & ESC_FEATURE_DC_64))
+	if (!(np->slave.shared->dev.profile.features & ESC_FEATURE_DC_64))
 		return (u32)ahead;
 	return (s64)ahead < 0 ? NEVER : ahead;
 }
 
-void esm_read_watchdogs(struct node_priv *np)
+void esm_read_watchdogs(struct slave_priv *np)
 {
 	u8 regs[ESC_REG_WD_SM_TIME + 2 - ESC_REG_WD_DIVIDER];
 	struct sii_sm sms[ESC_SMS_MAX];
 	u64 pdi_ns;
 
-	node_peek(np, ESC_REG_WD_DIVIDER, regs, sizeof(regs));
+	slave_peek(np, ESC_REG_WD_DIVIDER, regs, sizeof(regs));
 	pdi_ns = (get_unaligned_le16(regs) + 2) * WD_TICK_NS *
 		 get_unaligned_le16(regs + (ESC_REG_WD_PDI_TIME - ESC_REG_WD_DIVIDER));
 	np->feed_ns = pdi_ns ? max_t(u64, pdi_ns / WD_FEEDS, POLL_NS) : NEVER;
 	np->sm_watchdog = false;
-	if (!np->node.map || !get_unaligned_le16(regs + sizeof(regs) - 2))
+	if (!np->slave.map || !get_unaligned_le16(regs + sizeof(regs) - 2))
 		return;
 	read_sms(np, sms);
 	for (u32 n = 0; n < ESC_SMS_MAX; n++)

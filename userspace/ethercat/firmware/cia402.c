@@ -40,9 +40,9 @@ static bool is_powered(const struct axis *axis)
 }
 
 /* A @code of 0 tells the master that an error is over. */
-static void report(struct node *node, struct axis *axis, u16 code)
+static void report(struct fw_slave *slave, struct axis *axis, u16 code)
 {
-	const struct drive *drive = node->model_state;
+	const struct drive *drive = slave->model_state;
 	const u8 data[5] = { axis->number };
 	const struct axis *other;
 	struct od_ref ref;
@@ -58,16 +58,16 @@ static void report(struct node *node, struct axis *axis, u16 code)
 		else
 			errors |= REGISTER_PROFILE;
 	}
-	if (!od_find(node->od, 0x1001, 0, &ref) && ref.entry->bits == 8)
+	if (!od_find(slave->od, 0x1001, 0, &ref) && ref.entry->bits == 8)
 		*ref.value = errors;
-	coe_emergency(node, code, errors, data);
+	coe_emergency(slave, code, errors, data);
 }
 
-static void trip(struct node *node, struct axis *axis, u16 code, const char *cause)
+static void trip(struct fw_slave *slave, struct axis *axis, u16 code, const char *cause)
 {
-	node_log(node, "axis %u: fault 0x%04x: %s", axis->number, code, cause);
+	slave_log(slave, "axis %u: fault 0x%04x: %s", axis->number, code, cause);
 	axis->state = is_powered(axis) ? DRIVE_FAULT_REACTION : DRIVE_FAULT;
-	report(node, axis, code);
+	report(slave, axis, code);
 }
 
 static s64 quick_stop_option(const struct axis *axis)
@@ -109,22 +109,22 @@ static void take_mode(struct axis *axis, s64 mode)
 	mode_begin(axis);
 }
 
-static void obey(struct node *node, struct axis *axis)
+static void obey(struct fw_slave *slave, struct axis *axis)
 {
-	u16 control = node->state == ESC_AL_OP ? axis_get(axis, OBJ_CONTROLWORD) : 0;
+	u16 control = slave->state == ESC_AL_OP ? axis_get(axis, OBJ_CONTROLWORD) : 0;
 	u16 code = axis_get(axis, OBJ_ERROR_CODE);
 	enum drive_state before = axis->state;
 
 	axis->rising = control & ~axis->control;
 	axis->control = control;
-	if (node->state == ESC_AL_OP)
+	if (slave->state == ESC_AL_OP)
 		take_mode(axis, axis_get(axis, OBJ_MODE));
 
 	if (before == DRIVE_FAULT && axis->rising & CW_FAULT_RESET) {
 		axis->state = DRIVE_SWITCH_ON_DISABLED;
-		report(node, axis, 0);
+		report(slave, axis, 0);
 	} else if (!is_faulty(axis) && code) {
-		trip(node, axis, code, "the error code was set");
+		trip(slave, axis, code, "the error code was set");
 	} else if (!is_faulty(axis)) {
 		axis->state = commanded(axis);
 	}
@@ -152,13 +152,13 @@ static void quick_stop(struct axis *axis, double dt)
 	axis->mode_status = stopped && option > STOP_STAY ? SW_TARGET_REACHED : 0;
 }
 
-static void move(struct node *node, struct axis *axis, double dt)
+static void move(struct fw_slave *slave, struct axis *axis, double dt)
 {
 	axis_load_motor(axis);
 	switch (axis->state) {
 	case DRIVE_ENABLED:
 		if (!mode_run(axis, dt))
-			trip(node, axis, ERROR_FOLLOWING, "following error");
+			trip(slave, axis, ERROR_FOLLOWING, "following error");
 		break;
 	case DRIVE_QUICK_STOP:
 		quick_stop(axis, dt);
@@ -199,30 +199,30 @@ static void publish(const struct axis *axis)
 		 (place > axis_get(axis, OBJ_POSITIVE_SWITCH) ? INPUT_POSITIVE_SWITCH : 0));
 }
 
-static void cia402_cycle(struct node *node, u64 elapsed_ns)
+static void cia402_cycle(struct fw_slave *slave, u64 elapsed_ns)
 {
 	double dt = (double)clamp_t(u64, elapsed_ns, NSEC_PER_USEC, CYCLE_MAX_NS) / NSEC_PER_SEC;
-	struct drive *drive = node->model_state;
+	struct drive *drive = slave->model_state;
 	struct axis *axis;
 
 	for (axis = drive->axes; axis < drive->axes + drive->count; axis++) {
-		obey(node, axis);
-		move(node, axis, dt);
+		obey(slave, axis);
+		move(slave, axis, dt);
 		publish(axis);
 	}
 }
 
 /* There may be no more cycles to brake in, so the motor stops at once. */
-static u16 cia402_state(struct node *node, u8 from, u8 to)
+static u16 cia402_state(struct fw_slave *slave, u8 from, u8 to)
 {
-	struct drive *drive = node->model_state;
+	struct drive *drive = slave->model_state;
 	struct axis *axis;
 
 	if (from != ESC_AL_OP || to == ESC_AL_OP)
 		return 0;
 	for (axis = drive->axes; axis < drive->axes + drive->count; axis++) {
 		if (is_powered(axis) && !is_faulty(axis))
-			trip(node, axis, ERROR_COMMUNICATION, "the slave left OP while enabled");
+			trip(slave, axis, ERROR_COMMUNICATION, "the slave left OP while enabled");
 		axis->state = is_faulty(axis) ? DRIVE_FAULT : DRIVE_SWITCH_ON_DISABLED;
 		axis->control = 0;
 		axis->motor.velocity = 0;
@@ -234,9 +234,9 @@ static u16 cia402_state(struct node *node, u8 from, u8 to)
 }
 
 /* A mode that is set by SDO holds at once, though there is no cycle in PREOP. */
-static u32 cia402_check(struct node *node, const struct od_ref *ref, const u8 *data, u32 len)
+static u32 cia402_check(struct fw_slave *slave, const struct od_ref *ref, const u8 *data, u32 len)
 {
-	struct drive *drive = node->model_state;
+	struct drive *drive = slave->model_state;
 	struct axis *axis;
 
 	for (axis = drive->axes; len && axis < drive->axes + drive->count; axis++) {
@@ -249,9 +249,9 @@ static u32 cia402_check(struct node *node, const struct od_ref *ref, const u8 *d
 	return 0;
 }
 
-static void cia402_reset(struct node *node)
+static void cia402_reset(struct fw_slave *slave)
 {
-	struct drive *drive = node->model_state;
+	struct drive *drive = slave->model_state;
 	struct axis *axis;
 	s64 modes = 0;
 	int mode;
@@ -259,7 +259,7 @@ static void cia402_reset(struct node *node)
 	for (mode = MODE_PP; mode <= MODE_CST; mode++)
 		modes |= mode_supported(mode) << (mode - 1);
 	for (axis = drive->axes; axis < drive->axes + drive->count; axis++) {
-		axis_bind(axis, node->od, axis->number);
+		axis_bind(axis, slave->od, axis->number);
 		axis->state = DRIVE_SWITCH_ON_DISABLED;
 		axis->mode = MODE_CSP;
 		take_mode(axis, axis_get(axis, OBJ_MODE));
@@ -270,14 +270,14 @@ static void cia402_reset(struct node *node)
 	}
 }
 
-static int cia402_open(struct node *node, struct problem *why)
+static int cia402_open(struct fw_slave *slave, struct problem *why)
 {
 	struct axis axes[AXES_MAX];
 	struct drive *drive;
 	u32 count = 0, i;
 
 	for (i = 0; i < AXES_MAX; i++)
-		count += axis_bind(&axes[count], node->od, i);
+		count += axis_bind(&axes[count], slave->od, i);
 	if (!count)
 		return fail(why, -EINVAL,
 			    "firmware=cia402 needs a controlword 0x6040 and a statusword 0x6041 of 16 bits, and the device lacks them");
@@ -286,15 +286,15 @@ static int cia402_open(struct node *node, struct problem *why)
 		return fail_memory(why);
 	drive->count = count;
 	memcpy(drive->axes, axes, count * sizeof(*axes));
-	node->model_state = drive;
-	cia402_reset(node);
+	slave->model_state = drive;
+	cia402_reset(slave);
 	return 0;
 }
 
-static void cia402_close(struct node *node)
+static void cia402_close(struct fw_slave *slave)
 {
-	free(node->model_state);
-	node->model_state = NULL;
+	free(slave->model_state);
+	slave->model_state = NULL;
 }
 
 const struct model cia402_model = {

@@ -4,7 +4,7 @@
 #define _FIRMWARE_CIA402_H
 
 #include "motor.h"
-#include "node.h"
+#include "slave.h"
 
 /* Controlword */
 #define CW_SWITCH_ON		0x0001

@@ -35,7 +35,7 @@ struct coe {
 
 /* A request, and its response in the making, which begins as COE_LEAST zeros. */
 struct exchange {
-	struct node *node;
+	struct fw_slave *slave;
 	struct sdo_transfer *transfer;
 	struct sdo_address at;
 	const u8 *request;
@@ -56,7 +56,7 @@ static void put_head(struct exchange *x, u8 command)
 static u32 upload(struct exchange *x)
 {
 	u8 command = DID_UPLOAD << 5 | SDO_SIZED | (x->command & SDO_COMPLETE);
-	u32 code = sdo_begin_upload(x->transfer, x->node->od, x->node->state, x->at);
+	u32 code = sdo_begin_upload(x->transfer, x->slave->od, x->slave->state, x->at);
 	u32 len = x->transfer->len;
 
 	if (code)
@@ -90,7 +90,7 @@ static u32 upload_segment(struct exchange *x)
 
 static u32 commit(struct exchange *x)
 {
-	return sdo_commit(x->transfer, x->node->od, x->node->state);
+	return sdo_commit(x->transfer, x->slave->od, x->slave->state);
 }
 
 static u32 expedited_size(const struct exchange *x)
@@ -99,7 +99,7 @@ static u32 expedited_size(const struct exchange *x)
 
 	if (x->command & SDO_SIZED)
 		return WORD_SIZE - (x->command >> 2 & 3);
-	if (x->at.complete || od_find(x->node->od, x->at.index, x->at.subindex, &ref))
+	if (x->at.complete || od_find(x->slave->od, x->at.index, x->at.subindex, &ref))
 		return WORD_SIZE;
 	return min(od_bytes(ref.entry), WORD_SIZE);
 }
@@ -109,7 +109,7 @@ static u32 download(struct exchange *x)
 	bool expedited = x->command & SDO_EXPEDITED;
 	u32 size = expedited ? expedited_size(x) : get_unaligned_le32(x->request + SDO_WORD);
 	u32 at = expedited ? SDO_WORD : SDO_DATA, len = min(size, x->request_len - at);
-	u32 code = sdo_begin_download(x->transfer, x->node->od, x->node->state, x->at, size);
+	u32 code = sdo_begin_download(x->transfer, x->slave->od, x->slave->state, x->at, size);
 
 	code = code ?: sdo_write(x->transfer, x->request + at, len);
 	put_head(x, DID_DOWNLOAD << 5);
@@ -130,14 +130,14 @@ static u32 download_segment(struct exchange *x)
 }
 
 /* Whatever is not the next segment abandons a transfer, so none can block the mailbox. */
-static void receive_sdo(struct node *node, struct coe *coe, const u8 *request, u32 len)
+static void receive_sdo(struct fw_slave *slave, struct coe *coe, const u8 *request, u32 len)
 {
 	u8 response[COE_MOST];
 	struct exchange x = {
-		.node = node, .transfer = &coe->transfer, .command = request[SDO_COMMAND],
+		.slave = slave, .transfer = &coe->transfer, .command = request[SDO_COMMAND],
 		.request = request, .request_len = len,
 		.response = response, .response_len = COE_LEAST,
-		.room = min_t(u32, node_send_max(node), COE_MOST),
+		.room = min_t(u32, slave_send_max(slave), COE_MOST),
 		.at = { get_unaligned_le16(request + SDO_INDEX), request[SDO_SUBINDEX],
 			request[SDO_COMMAND] & SDO_COMPLETE },
 	};
@@ -172,57 +172,57 @@ static void receive_sdo(struct node *node, struct coe *coe, const u8 *request, u
 	}
 	/* Masters probe for objects all the time, but a refused download is news. */
 	if (code && x.command >> 5 <= ASK_DOWNLOAD)
-		node_log(node, "download to 0x%04x:%02x aborted with 0x%08x: %s", x.at.index,
-			 x.at.subindex, code, sdo_abort_text(code));
+		slave_log(slave, "download to 0x%04x:%02x aborted with 0x%08x: %s", x.at.index,
+			  x.at.subindex, code, sdo_abort_text(code));
 	/* An abort is a request, whichever side sends it. */
-	coe_send(node, code ? COE_SDO_REQUEST : COE_SDO_RESPONSE, response, x.response_len);
+	coe_send(slave, code ? COE_SDO_REQUEST : COE_SDO_RESPONSE, response, x.response_len);
 }
 
 /* Emergencies wait for the last fragment, since masters take those in one go. */
-static void coe_resume(struct node *node)
+static void coe_resume(struct fw_slave *slave)
 {
-	struct coe *coe = node->protocol_state[SOFTESC_MAIL_COE];
+	struct coe *coe = slave->protocol_state[SOFTESC_MAIL_COE];
 
-	coe_info_resume(node, &coe->info);
-	while (coe->emergency_count && !coe->info.data && node_has_room(node)) {
+	coe_info_resume(slave, &coe->info);
+	while (coe->emergency_count && !coe->info.data && slave_has_room(slave)) {
 		u8 *message = coe->emergencies[coe->emergency_first];
 
 		coe->emergency_first = (coe->emergency_first + 1) % EMERGENCIES_MAX;
 		coe->emergency_count--;
-		coe_send(node, COE_EMERGENCY, message, COE_LEAST);
+		coe_send(slave, COE_EMERGENCY, message, COE_LEAST);
 	}
 }
 
-static void coe_receive(struct node *node, const struct softesc_mail *mail)
+static void coe_receive(struct fw_slave *slave, const struct softesc_mail *mail)
 {
-	struct coe *coe = node->protocol_state[SOFTESC_MAIL_COE];
+	struct coe *coe = slave->protocol_state[SOFTESC_MAIL_COE];
 	u32 service = mail->len < COE_HEAD ? 0 : get_unaligned_le16(mail->data) >> 12;
 
 	/* A master that asks again has given up on the fragments. */
 	coe_info_end(&coe->info);
 	if (mail->len < (service == COE_SDO_REQUEST ? COE_LEAST : COE_HEAD))
-		node_refuse(node, SOFTESC_MBXERR_SIZE_TOO_SHORT);
-	else if (node_send_max(node) < COE_LEAST)
-		node_refuse(node, SOFTESC_MBXERR_NO_MORE_MEMORY);
+		slave_refuse(slave, SOFTESC_MBXERR_SIZE_TOO_SHORT);
+	else if (slave_send_max(slave) < COE_LEAST)
+		slave_refuse(slave, SOFTESC_MBXERR_NO_MORE_MEMORY);
 	else if (service == COE_SDO_REQUEST)
-		receive_sdo(node, coe, mail->data, mail->len);
+		receive_sdo(slave, coe, mail->data, mail->len);
 	else if (service == COE_SDO_INFO)
-		coe_info_receive(node, &coe->info, mail->data, mail->len);
+		coe_info_receive(slave, &coe->info, mail->data, mail->len);
 	else
-		node_refuse(node, SOFTESC_MBXERR_SERVICE_NOT_SUPPORTED);
-	coe_info_resume(node, &coe->info);
+		slave_refuse(slave, SOFTESC_MBXERR_SERVICE_NOT_SUPPORTED);
+	coe_info_resume(slave, &coe->info);
 }
 
-int coe_emergency(struct node *node, u16 code, u8 error_register, const u8 data[5])
+int coe_emergency(struct fw_slave *slave, u16 code, u8 error_register, const u8 data[5])
 {
-	struct coe *coe = node->protocol_state[SOFTESC_MAIL_COE];
+	struct coe *coe = slave->protocol_state[SOFTESC_MAIL_COE];
 	struct od_ref ref;
 	u8 *message;
 
 	if (!coe)
 		return -EOPNOTSUPP;
-	if (node->state == ESC_AL_INIT || node->state == ESC_AL_BOOT ||
-	    node_send_max(node) < COE_LEAST)
+	if (slave->state == ESC_AL_INIT || slave->state == ESC_AL_BOOT ||
+	    slave_send_max(slave) < COE_LEAST)
 		return -ENOTCONN;
 	if (coe->emergency_count == EMERGENCIES_MAX)
 		return -EAGAIN;
@@ -231,23 +231,23 @@ int coe_emergency(struct node *node, u16 code, u8 error_register, const u8 data[
 	put_unaligned_le16(code, message + COE_HEAD);
 	message[COE_HEAD + 2] = error_register;
 	memcpy(message + COE_HEAD + 3, data ?: (const u8[5]) {}, 5);
-	if (!od_find(node->od, OD_ERROR_REGISTER, 0, &ref) && ref.entry->bits) {
+	if (!od_find(slave->od, OD_ERROR_REGISTER, 0, &ref) && ref.entry->bits) {
 		*ref.value = error_register;
-		node_changed(node);
+		slave_changed(slave);
 	}
-	coe_resume(node);
+	coe_resume(slave);
 	return 0;
 }
 
-static int coe_open(struct node *node, struct problem *why)
+static int coe_open(struct fw_slave *slave, struct problem *why)
 {
-	node->protocol_state[SOFTESC_MAIL_COE] = calloc(1, sizeof(struct coe));
-	return node->protocol_state[SOFTESC_MAIL_COE] ? 0 : fail_memory(why);
+	slave->protocol_state[SOFTESC_MAIL_COE] = calloc(1, sizeof(struct coe));
+	return slave->protocol_state[SOFTESC_MAIL_COE] ? 0 : fail_memory(why);
 }
 
-static void coe_reset(struct node *node)
+static void coe_reset(struct fw_slave *slave)
 {
-	struct coe *coe = node->protocol_state[SOFTESC_MAIL_COE];
+	struct coe *coe = slave->protocol_state[SOFTESC_MAIL_COE];
 
 	if (!coe)
 		return;
@@ -256,11 +256,11 @@ static void coe_reset(struct node *node)
 	coe->emergency_count = 0;
 }
 
-static void coe_close(struct node *node)
+static void coe_close(struct fw_slave *slave)
 {
-	coe_reset(node);
-	free(node->protocol_state[SOFTESC_MAIL_COE]);
-	node->protocol_state[SOFTESC_MAIL_COE] = NULL;
+	coe_reset(slave);
+	free(slave->protocol_state[SOFTESC_MAIL_COE]);
+	slave->protocol_state[SOFTESC_MAIL_COE] = NULL;
 }
 
 const struct protocol coe_protocol = {

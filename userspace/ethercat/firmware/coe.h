@@ -3,7 +3,7 @@
 #ifndef _FIRMWARE_COE_H
 #define _FIRMWARE_COE_H
 
-#include "node.h"
+#include "slave.h"
 
 #define COE_HEAD	2	/* the service is in its top four bits */
 #define COE_LEAST	10	/* the size of an emergency, and of a short SDO */
@@ -25,17 +25,17 @@ struct coe_info {
 };
 
 /* Fills in the first COE_HEAD of the @len bytes. */
-static inline int coe_send(struct node *node, u32 service, u8 *message, u32 len)
+static inline int coe_send(struct fw_slave *slave, u32 service, u8 *message, u32 len)
 {
 	put_unaligned_le16(service << 12, message);
-	return node_send(node, SOFTESC_MAIL_COE, message, len);
+	return slave_send(slave, SOFTESC_MAIL_COE, message, len);
 }
 
 /* coe_info.c */
 
-void coe_info_receive(struct node *node, struct coe_info *info, const u8 *message, u32 len);
+void coe_info_receive(struct fw_slave *slave, struct coe_info *info, const u8 *message, u32 len);
 /* Sends as many fragments as the queue takes. */
-void coe_info_resume(struct node *node, struct coe_info *info);
+void coe_info_resume(struct fw_slave *slave, struct coe_info *info);
 void coe_info_end(struct coe_info *info);
 
 #endif /* _FIRMWARE_COE_H */

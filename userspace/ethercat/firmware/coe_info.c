@@ -123,14 +123,14 @@ static u32 put_entry(struct coe_info *info, struct od *od, const u8 *request, u3
 }
 
 /* Even, so that no index is split. */
-static u32 fragment_room(const struct node *node)
+static u32 fragment_room(const struct fw_slave *slave)
 {
-	return (clamp_t(u32, node_send_max(node), COE_LEAST, COE_MOST) - INFO_DATA) & ~1U;
+	return (clamp_t(u32, slave_send_max(slave), COE_LEAST, COE_MOST) - INFO_DATA) & ~1U;
 }
 
-static void send_fragment(struct node *node, struct coe_info *info)
+static void send_fragment(struct fw_slave *slave, struct coe_info *info)
 {
-	u32 room = fragment_room(node), len = min(room, info->len - info->done);
+	u32 room = fragment_room(slave), len = min(room, info->len - info->done);
 	u32 left = DIV_ROUND_UP(info->len - info->done - len, room);
 	u8 message[COE_MOST];
 
@@ -138,57 +138,57 @@ static void send_fragment(struct node *node, struct coe_info *info)
 	put_unaligned_le16(left, message + INFO_LEFT);
 	memcpy(message + INFO_DATA, info->data + info->done, len);
 	info->done += len;
-	if (coe_send(node, COE_SDO_INFO, message, INFO_DATA + len) || !left)
+	if (coe_send(slave, COE_SDO_INFO, message, INFO_DATA + len) || !left)
 		coe_info_end(info);
 }
 
-static u32 put_answer(struct node *node, struct coe_info *info, u8 opcode, const u8 *request)
+static u32 put_answer(struct fw_slave *slave, struct coe_info *info, u8 opcode, const u8 *request)
 {
-	const struct dictionary *dict = od_dictionary(node->od);
+	const struct dictionary *dict = od_dictionary(slave->od);
 
 	/* Not a mailbox error, on which SOEM 2.0 crashes, and slaveinfo always asks. */
-	if (!(node->od->layout->details & OD_HAS_INFO))
+	if (!(slave->od->layout->details & OD_HAS_INFO))
 		return SOFTESC_ABORT_UNSUPPORTED;
 	switch (opcode) {
 	case ASK_LIST:
 		return put_list(info, dict, get_unaligned_le16(request));
 	case ASK_OBJECT:
-		return put_object(info, dict, get_unaligned_le16(request), fragment_room(node));
+		return put_object(info, dict, get_unaligned_le16(request), fragment_room(slave));
 	case ASK_ENTRY:
-		return put_entry(info, node->od, request, fragment_room(node));
+		return put_entry(info, slave->od, request, fragment_room(slave));
 	}
 	return SOFTESC_ABORT_COMMAND;
 }
 
-void coe_info_receive(struct node *node, struct coe_info *info, const u8 *message, u32 len)
+void coe_info_receive(struct fw_slave *slave, struct coe_info *info, const u8 *message, u32 len)
 {
 	u8 opcode = len > INFO_OPCODE ? message[INFO_OPCODE] & ~INFO_INCOMPLETE : 0;
 	u32 code;
 
 	if (len < INFO_DATA + (opcode == ASK_ENTRY ? 4U : 2U)) {
-		node_refuse(node, SOFTESC_MBXERR_SIZE_TOO_SHORT);
+		slave_refuse(slave, SOFTESC_MBXERR_SIZE_TOO_SHORT);
 		return;
 	}
 	if (opcode == INFO_ERROR)
 		return;
-	info->data = malloc(fragment_room(node) + 2 * (od_dictionary(node->od)->count + LISTS));
+	info->data = malloc(fragment_room(slave) + 2 * (od_dictionary(slave->od)->count + LISTS));
 	if (!info->data) {
-		node_refuse(node, SOFTESC_MBXERR_NO_MORE_MEMORY);
+		slave_refuse(slave, SOFTESC_MBXERR_NO_MORE_MEMORY);
 		return;
 	}
-	code = put_answer(node, info, opcode, message + INFO_DATA);
+	code = put_answer(slave, info, opcode, message + INFO_DATA);
 	info->opcode = code ? INFO_ERROR : opcode + 1;
 	if (code) {
 		add16(info, code);
 		add16(info, code >> 16);
 	}
-	send_fragment(node, info);
+	send_fragment(slave, info);
 }
 
-void coe_info_resume(struct node *node, struct coe_info *info)
+void coe_info_resume(struct fw_slave *slave, struct coe_info *info)
 {
-	while (info->data && node_has_room(node))
-		send_fragment(node, info);
+	while (info->data && slave_has_room(slave))
+		send_fragment(slave, info);
 }
 
 void coe_info_end(struct coe_info *info)

@@ -129,10 +129,10 @@ static void check_watches(struct control *control, u32 position)
 	}
 }
 
-void control_objects_changed(struct control *control, struct node *node)
+void control_objects_changed(struct control *control, struct fw_slave *slave)
 {
 	if (control)
-		check_watches(control, node->position);
+		check_watches(control, slave->position);
 }
 
 static void remove_watches(struct client *client)
@@ -159,12 +159,12 @@ static int add_watch(struct client *client, const struct control_item *request,
 {
 	struct control *control = client->control;
 	struct object_watch *watch;
-	struct node *node;
+	struct fw_slave *slave;
 	struct od_ref ref;
 	int err;
 
-	err = control_node(control->server, request->position, &node, why) ?:
-	      control_find(node, request, &ref, why);
+	err = control_slave(control->server, request->position, &slave, why) ?:
+	      control_find(slave, request, &ref, why);
 	if (err)
 		return fail_at(why, err, "slave %u", request->position);
 	if (client->out.len - client->out.head > WATCHED_MAX)
@@ -172,11 +172,11 @@ static int add_watch(struct client *client, const struct control_item *request,
 	watch = malloc(sizeof(*watch) + control_value_size(&ref));
 	if (!watch)
 		return fail_memory(why);
-	*watch = (struct object_watch){ control->watches[node->position], client, ref };
+	*watch = (struct object_watch){ control->watches[slave->position], client, ref };
 	memcpy(watch->last, ref.value, control_value_size(&ref));
-	control->watches[node->position] = watch;
+	control->watches[slave->position] = watch;
 	client->watches = true;
-	control_put_entry(&client->out, node->position, &ref, U32_MAX);
+	control_put_entry(&client->out, slave->position, &ref, U32_MAX);
 	return 0;
 }
 
@@ -185,8 +185,8 @@ static int add_watch(struct client *client, const struct control_item *request,
 static int release(struct control *control, u32 position, struct problem *why)
 {
 	struct problem cause;
-	struct node *node;
-	int err = control_node(control->server, position, &node, why);
+	struct fw_slave *slave;
+	int err = control_slave(control->server, position, &slave, why);
 
 	if (err)
 		return err;
@@ -202,7 +202,7 @@ static int release(struct control *control, u32 position, struct problem *why)
 		control_end(&watcher->out, -ESRCH, &cause);
 		wait_for(watcher, EPOLLOUT);
 	}
-	node_log(node, "a program takes over");
+	slave_log(slave, "a program takes over");
 	server_release(control->server, position);
 	return 0;
 }
@@ -313,17 +313,17 @@ static void greet(struct client *client)
 {
 	struct control_item item = { .what = CONTROL_SLAVE };
 	const struct control *control = client->control;
-	const struct kind *kind = NULL;
+	const struct fw_shared *shared = NULL;
 
 	control_begin(&client->out);
 	for (; item.position < control->slaves; item.position++) {
-		const struct node *node = server_node(control->server, item.position);
+		const struct fw_slave *slave = server_slave(control->server, item.position);
 
-		if (!node)
+		if (!slave)
 			continue;
-		if (node->kind != kind)
+		if (slave->shared != shared)
 			item.number = item.position;
-		kind = node->kind;
+		shared = slave->shared;
 		control_put(&client->out, &item);
 	}
 	item = (struct control_item){ .what = CONTROL_FOLDER, .text = resident_folder };
@@ -438,7 +438,7 @@ void control_close(struct control *control)
 	close(control->listener.fd);
 	if (control->spare >= 0)
 		close(control->spare);
-	/* The nodes may have gone already, so no watch is looked at. */
+	/* The slaves may have gone already, so no watch is looked at. */
 	for (i = 0; i < CLIENTS_MAX; i++) {
 		if (!control->clients[i])
 			continue;

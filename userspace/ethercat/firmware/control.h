@@ -160,7 +160,7 @@ int control_call(struct control_link *link, struct control_item *item, struct pr
 /* Does not wait. Returns as control_take() does, or -ECONNRESET if the server has gone. */
 int control_read(struct control_link *link, struct control_message *message, struct problem *why);
 /* An error leaves nothing to free. */
-int control_describe(struct control_link *link, u32 position, struct device *dev,
+int control_describe(struct control_link *link, u32 position, struct device_desc *dev,
 		     struct problem *why);
 
 #endif /* _FIRMWARE_CONTROL_H */

@@ -5,7 +5,7 @@
 
 #include "control.h"
 #include "lib/internal.h"
-#include "node.h"
+#include "slave.h"
 #include "util/array.h"
 
 #define PATIENCE_MS	10000
@@ -203,7 +203,7 @@ int control_call(struct control_link *link, struct control_item *item, struct pr
 	return err;
 }
 
-int control_describe(struct control_link *link, u32 position, struct device *dev,
+int control_describe(struct control_link *link, u32 position, struct device_desc *dev,
 		     struct problem *why)
 {
 	struct control_item item = { .what = CONTROL_DESCRIBE, .position = position };
@@ -234,7 +234,7 @@ static int connect_by_name(struct control_links *links, const char *segment, str
 	return err;
 }
 
-static int take_from(struct control_link *link, u32 position, struct device *dev,
+static int take_from(struct control_link *link, u32 position, struct device_desc *dev,
 		     struct problem *why)
 {
 	struct control_item release = { .what = CONTROL_RELEASE, .position = position };
@@ -248,7 +248,7 @@ static int take_from(struct control_link *link, u32 position, struct device *dev
 	return err;
 }
 
-int control_take_over(const char *segment, u32 position, struct device *dev,
+int control_take_over(const char *segment, u32 position, struct device_desc *dev,
 		      struct problem *why)
 {
 	struct control_links links = {};

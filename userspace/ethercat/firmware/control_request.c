@@ -1,24 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What the control socket's requests do to a node. */
+/* What the control socket's requests do to a slave. */
 #include "control_request.h"
 #include "lib/internal.h"
 
 #define EMERGENCY_DATA	5
 
-int control_node(struct server *server, u32 position, struct node **node, struct problem *why)
+int control_slave(struct server *server, u32 position, struct fw_slave **slave, struct problem *why)
 {
-	*node = position < server_slaves(server) ? server_node(server, position) : NULL;
-	return *node ? 0 : fail(why, -ESRCH, "this firmware does not serve it");
+	*slave = position < server_slaves(server) ? server_slave(server, position) : NULL;
+	return *slave ? 0 : fail(why, -ESRCH, "this firmware does not serve it");
 }
 
-int control_find(struct node *node, const struct control_item *request, struct od_ref *ref,
+int control_find(struct fw_slave *slave, const struct control_item *request, struct od_ref *ref,
 		 struct problem *why)
 {
 	u32 code;
 
 	if (*request->text)
-		return od_find_name(node->od, request->text, ref, why);
-	code = od_find(node->od, request->index, request->subindex, ref);
+		return od_find_name(slave->od, request->text, ref, why);
+	code = od_find(slave->od, request->index, request->subindex, ref);
 	return code ? fail(why, -ENOENT, "0x%04x:%02x: %s", request->index, request->subindex,
 			   sdo_abort_text(code)) : 0;
 }
@@ -41,9 +41,9 @@ void control_put_entry(struct control_buffer *out, u32 position, const struct od
 }
 
 /* As the only slave of a network file. */
-static int describe(struct node *node, struct control_buffer *out, struct problem *why)
+static int describe(struct fw_slave *slave, struct control_buffer *out, struct problem *why)
 {
-	struct device dev = node->kind->dev;
+	struct device_desc dev = slave->shared->dev;
 	struct network net = { .devices = &dev, .device_count = 1, .slave_count = 1 };
 	char *text = NULL;
 	size_t len;
@@ -65,9 +65,9 @@ static int describe(struct node *node, struct control_buffer *out, struct proble
 	return err;
 }
 
-static void list(struct node *node, struct control_buffer *out)
+static void list(struct fw_slave *slave, struct control_buffer *out)
 {
-	const struct dictionary *dict = od_dictionary(node->od);
+	const struct dictionary *dict = od_dictionary(slave->od);
 	struct od_ref ref;
 	u32 i, j;
 
@@ -78,12 +78,12 @@ static void list(struct node *node, struct control_buffer *out)
 
 		control_put(out, &item);
 		for (j = 0; j < object->count; j++)
-			if (!od_find(node->od, object->index, object->entries[j].subindex, &ref))
-				control_put_entry(out, node->position, &ref, sizeof(u64));
+			if (!od_find(slave->od, object->index, object->entries[j].subindex, &ref))
+				control_put_entry(out, slave->position, &ref, sizeof(u64));
 	}
 }
 
-static void put_sizes(struct node *node, struct control_buffer *out)
+static void put_sizes(struct fw_slave *slave, struct control_buffer *out)
 {
 	u32 bytes[ESC_SMS_MAX], sm;
 	struct control_item item = { .what = CONTROL_SIZES, .data = (u8 *)bytes,
@@ -92,7 +92,7 @@ static void put_sizes(struct node *node, struct control_buffer *out)
 	struct pdo_map *map;
 	bool outputs;
 
-	if (pdo_map_new(&map, node->od, &outputs, &ignored))
+	if (pdo_map_new(&map, slave->od, &outputs, &ignored))
 		return;
 	for (sm = 0; sm < ESC_SMS_MAX; sm++)
 		bytes[sm] = pdo_map_bytes(map, sm);
@@ -106,7 +106,7 @@ static bool may_be_short(u16 type)
 	       type == SOFTESC_UNICODE_STRING || type == SOFTESC_DOMAIN;
 }
 
-static int set(struct node *node, const struct od_ref *ref, const struct control_item *request,
+static int set(struct fw_slave *slave, const struct od_ref *ref, const struct control_item *request,
 	       struct problem *why)
 {
 	u32 size = control_value_size(ref), len = request->len, odd = ref->entry->bits % 8;
@@ -119,25 +119,25 @@ static int set(struct node *node, const struct od_ref *ref, const struct control
 			    ref->entry->bits, ref->object->index, ref->entry->subindex);
 	memcpy(ref->value, request->data, len);
 	memset(ref->value + len, 0, size - len);
-	node_changed(node);
+	slave_changed(slave);
 	return 0;
 }
 
-static void transfer(struct node *node, const struct control_item *request,
+static void transfer(struct fw_slave *slave, const struct control_item *request,
 		     struct control_buffer *out)
 {
 	struct sdo_address at = { request->index, request->subindex,
 				  request->flags & CONTROL_COMPLETE };
 	/* A master would first take the slave to where it has CoE. */
-	u8 state = node->state < ESC_AL_SAFEOP ? ESC_AL_PREOP : node->state;
+	u8 state = slave->state < ESC_AL_SAFEOP ? ESC_AL_PREOP : slave->state;
 	struct control_item reply = { .what = request->what };
 	u8 *data = NULL;
 	u32 len = 0;
 
 	if (request->what == CONTROL_UPLOAD)
-		reply.number = sdo_upload(node->od, state, at, &data, &len);
+		reply.number = sdo_upload(slave->od, state, at, &data, &len);
 	else
-		reply.number = sdo_download(node->od, state, at, request->data, request->len);
+		reply.number = sdo_download(slave->od, state, at, request->data, request->len);
 	if (!reply.number) {
 		reply.data = data;
 		reply.len = len;
@@ -147,29 +147,29 @@ static void transfer(struct node *node, const struct control_item *request,
 		return;
 	free(data);
 	if (request->what == CONTROL_DOWNLOAD)
-		node_changed(node);
+		slave_changed(slave);
 }
 
-static int al_error(struct node *node, const struct control_item *request, struct problem *why)
+static int al_error(struct fw_slave *slave, const struct control_item *request, struct problem *why)
 {
 	u16 state = request->type;
 
 	if (!request->number || request->number > U16_MAX ||
 	    (state != ESC_AL_INIT && state != ESC_AL_PREOP && state != ESC_AL_SAFEOP))
 		return fail(why, -EINVAL, "an AL error needs a code, and INIT, PREOP or SAFEOP");
-	node_log(node, "fault: AL error 0x%04x", (u16)request->number);
-	node_fail(node, state, request->number);
+	slave_log(slave, "fault: AL error 0x%04x", (u16)request->number);
+	slave_fail(slave, state, request->number);
 	return 0;
 }
 
-static int send_emergency(struct node *node, const struct control_item *request,
+static int send_emergency(struct fw_slave *slave, const struct control_item *request,
 			  struct problem *why)
 {
 	int err;
 
 	if (request->len != EMERGENCY_DATA)
 		return fail(why, -EINVAL, "an emergency has %d bytes of data", EMERGENCY_DATA);
-	err = coe_emergency(node, request->number, request->type, request->data);
+	err = coe_emergency(slave, request->number, request->type, request->data);
 	switch (err) {
 	case 0:
 		return 0;
@@ -184,9 +184,9 @@ static int send_emergency(struct node *node, const struct control_item *request,
 	}
 }
 
-static int arm(struct node *node, const struct control_item *request, struct problem *why)
+static int arm(struct fw_slave *slave, const struct control_item *request, struct problem *why)
 {
-	struct node_faults *faults = &node->faults;
+	struct slave_faults *faults = &slave->faults;
 
 	if (request->what == CONTROL_ABORT) {
 		if (!(u32)request->number)
@@ -196,7 +196,8 @@ static int arm(struct node *node, const struct control_item *request, struct pro
 		faults->abort_index = request->flags & CONTROL_ANY_INDEX ? -1 : request->index;
 		faults->abort_subindex = request->flags & CONTROL_ANY_SUBINDEX ?
 					 -1 : request->subindex;
-	} else if (!node->kind->sii.mailbox.in_size && !node->kind->sii.boot_mailbox.in_size) {
+	} else if (!slave->shared->sii.mailbox.in_size &&
+		   !slave->shared->sii.boot_mailbox.in_size) {
 		return fail(why, -EOPNOTSUPP, "it has no mailbox");
 	} else if (request->what == CONTROL_SLOW) {
 		faults->delay_ns = min_t(u64, request->number, CONTROL_DELAY_MAX);
@@ -207,9 +208,9 @@ static int arm(struct node *node, const struct control_item *request, struct pro
 	return 0;
 }
 
-static void put_faults(const struct node *node, struct control_buffer *out)
+static void put_faults(const struct fw_slave *slave, struct control_buffer *out)
 {
-	const struct node_faults *f = &node->faults;
+	const struct slave_faults *f = &slave->faults;
 	struct control_item *item, items[] = {
 		{ .what = CONTROL_ABORT, .count = f->abort_count, .number = f->abort_code,
 		  .index = f->abort_index, .subindex = f->abort_subindex,
@@ -220,13 +221,13 @@ static void put_faults(const struct node *node, struct control_buffer *out)
 	};
 
 	for (item = items; item < items + ARRAY_SIZE(items); item++) {
-		item->position = node->position;
+		item->position = slave->position;
 		if (item->count)
 			control_put(out, item);
 	}
 }
 
-static int answer_for(struct node *node, const struct control_item *request,
+static int answer_for(struct fw_slave *slave, const struct control_item *request,
 		      struct control_buffer *out, struct problem *why)
 {
 	struct od_ref ref;
@@ -234,32 +235,32 @@ static int answer_for(struct node *node, const struct control_item *request,
 
 	switch (request->what) {
 	case CONTROL_DESCRIBE:
-		return describe(node, out, why);
+		return describe(slave, out, why);
 	case CONTROL_LIST:
-		list(node, out);
+		list(slave, out);
 		return 0;
 	case CONTROL_SIZES:
-		put_sizes(node, out);
+		put_sizes(slave, out);
 		return 0;
 	case CONTROL_GET:
-		err = control_find(node, request, &ref, why);
+		err = control_find(slave, request, &ref, why);
 		if (!err)
-			control_put_entry(out, node->position, &ref, U32_MAX);
+			control_put_entry(out, slave->position, &ref, U32_MAX);
 		return err;
 	case CONTROL_SET:
-		return control_find(node, request, &ref, why) ?: set(node, &ref, request, why);
+		return control_find(slave, request, &ref, why) ?: set(slave, &ref, request, why);
 	case CONTROL_UPLOAD:
 	case CONTROL_DOWNLOAD:
-		transfer(node, request, out);
+		transfer(slave, request, out);
 		return 0;
 	case CONTROL_AL_ERROR:
-		return al_error(node, request, why);
+		return al_error(slave, request, why);
 	case CONTROL_EMERGENCY:
-		return send_emergency(node, request, why);
+		return send_emergency(slave, request, why);
 	case CONTROL_ABORT:
 	case CONTROL_SLOW:
 	case CONTROL_LOSE:
-		return arm(node, request, why);
+		return arm(slave, request, why);
 	default:
 		return fail(why, -EOPNOTSUPP, "the firmware knows no request %u", request->what);
 	}
@@ -268,18 +269,18 @@ static int answer_for(struct node *node, const struct control_item *request,
 int control_answer(struct server *server, const struct control_item *request,
 		   struct control_buffer *out, struct problem *why)
 {
-	struct node *node;
+	struct fw_slave *slave;
 	u32 i;
 
 	if (request->what != CONTROL_FAULTS && request->what != CONTROL_CLEAR)
-		return control_node(server, request->position, &node, why) ?:
-		       answer_for(node, request, out, why);
+		return control_slave(server, request->position, &slave, why) ?:
+		       answer_for(slave, request, out, why);
 	for (i = 0; i < server_slaves(server); i++) {
-		node = server_node(server, i);
-		if (node && request->what == CONTROL_FAULTS)
-			put_faults(node, out);
-		else if (node)
-			node->faults = (struct node_faults){};
+		slave = server_slave(server, i);
+		if (slave && request->what == CONTROL_FAULTS)
+			put_faults(slave, out);
+		else if (slave)
+			slave->faults = (struct slave_faults){};
 	}
 	return 0;
 }

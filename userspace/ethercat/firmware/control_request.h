@@ -4,14 +4,15 @@
 #define _FIRMWARE_CONTROL_REQUEST_H
 
 #include "control.h"
-#include "node.h"
+#include "slave.h"
 
 /* Carries out a request that leaves nothing with the connection, and puts the reply's items. */
 int control_answer(struct server *server, const struct control_item *request,
 		   struct control_buffer *out, struct problem *why);
 
-int control_node(struct server *server, u32 position, struct node **node, struct problem *why);
-int control_find(struct node *node, const struct control_item *request, struct od_ref *ref,
+int control_slave(struct server *server, u32 position, struct fw_slave **slave,
+		  struct problem *why);
+int control_find(struct fw_slave *slave, const struct control_item *request, struct od_ref *ref,
 		 struct problem *why);
 /* The value is left out if it has more than @most bytes. */
 void control_put_entry(struct control_buffer *out, u32 position, const struct od_ref *ref,

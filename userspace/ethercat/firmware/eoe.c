@@ -5,7 +5,7 @@
 #include <sys/epoll.h>
 #include <unistd.h>
 
-#include "node.h"
+#include "slave.h"
 #include "util/tap.h"
 
 /* Two words: the type and flags, and a result or else the place of a fragment. */
@@ -64,7 +64,7 @@ struct crossing {
 
 struct eoe {
 	struct server_watch tap;
-	struct node *node;
+	struct fw_slave *slave;
 	struct ip_parameters ip;
 	u8 filter[FILTER_MAX];
 	struct crossing in;
@@ -72,18 +72,18 @@ struct eoe {
 };
 
 /* @message has its @len bytes of data already. */
-static int send_message(struct node *node, u8 *message, u16 head, u16 second, u32 len)
+static int send_message(struct fw_slave *slave, u8 *message, u16 head, u16 second, u32 len)
 {
 	put_unaligned_le16(head, message);
 	put_unaligned_le16(second, message + 2);
-	return node_send(node, SOFTESC_MAIL_EOE, message, EOE_HEADER + len);
+	return slave_send(slave, SOFTESC_MAIL_EOE, message, EOE_HEADER + len);
 }
 
 static void close_tap(struct eoe *eoe)
 {
 	if (eoe->tap.fd < 0)
 		return;
-	server_watch(eoe->node->server, &eoe->tap, 0);
+	server_watch(eoe->slave->server, &eoe->tap, 0);
 	close(eoe->tap.fd);
 	eoe->tap.fd = -1;
 }
@@ -115,13 +115,13 @@ static bool read_frame(struct eoe *eoe)
 	int len = tap_read(eoe->tap.fd, out->data, sizeof(out->data));
 
 	if (len < 0) {
-		node_log(eoe->node, "EoE: the TAP interface is gone: %s", strerror(-len));
+		slave_log(eoe->slave, "EoE: the TAP interface is gone: %s", strerror(-len));
 		close_tap(eoe);
 	}
 	if (len <= 0)
 		return false;
-	if (len >= ETH_HLEN && len <= EOE_FRAME_MAX && eoe->node->state != ESC_AL_BOOT &&
-	    node_send_max(eoe->node) >= EOE_HEADER + EOE_BLOCK &&
+	if (len >= ETH_HLEN && len <= EOE_FRAME_MAX && eoe->slave->state != ESC_AL_BOOT &&
+	    slave_send_max(eoe->slave) >= EOE_HEADER + EOE_BLOCK &&
 	    filter_passes(eoe->filter, out->data)) {
 		out->size = len;
 		out->done = 0;
@@ -131,9 +131,9 @@ static bool read_frame(struct eoe *eoe)
 	return true;
 }
 
-static void send_fragment(struct node *node, struct crossing *out)
+static void send_fragment(struct fw_slave *slave, struct crossing *out)
 {
-	u32 room = node_send_max(node) - EOE_HEADER, len = out->size - out->done;
+	u32 room = slave_send_max(slave) - EOE_HEADER, len = out->size - out->done;
 	u32 blocks = DIV_ROUND_UP(out->fragment ? out->done : out->size, EOE_BLOCK);
 	u8 message[EOE_HEADER + EOE_FRAME_MAX];
 	bool last = len <= room;
@@ -141,7 +141,7 @@ static void send_fragment(struct node *node, struct crossing *out)
 	if (!last)
 		len = room - room % EOE_BLOCK;
 	memcpy(message + EOE_HEADER, out->data + out->done, len);
-	if (send_message(node, message, EOE_DATA | (last ? EOE_LAST : 0),
+	if (send_message(slave, message, EOE_DATA | (last ? EOE_LAST : 0),
 			 out->fragment | blocks << 6 | out->number << 12, len) || last)
 		out->size = 0;
 	out->done += len;
@@ -151,14 +151,14 @@ static void send_fragment(struct node *node, struct crossing *out)
 /* While a frame waits for room in the mailbox, the others wait in the TAP's queue. */
 static void pump(struct eoe *eoe, u32 budget)
 {
-	struct node *node = eoe->node;
+	struct fw_slave *slave = eoe->slave;
 
 	do {
-		while (eoe->out.size && node_has_room(node))
-			send_fragment(node, &eoe->out);
+		while (eoe->out.size && slave_has_room(slave))
+			send_fragment(slave, &eoe->out);
 	} while (!eoe->out.size && budget-- && read_frame(eoe));
 	if (eoe->tap.fd >= 0 && eoe->tap.events != (eoe->out.size ? 0 : EPOLLIN))
-		server_watch(node->server, &eoe->tap, eoe->out.size ? 0 : EPOLLIN);
+		server_watch(slave->server, &eoe->tap, eoe->out.size ? 0 : EPOLLIN);
 }
 
 static void tap_ready(struct server_watch *watch)
@@ -186,10 +186,10 @@ static void take_fragment(struct eoe *eoe, u16 head, u16 place, const u8 *data, 
 		len -= min_t(u32, len, EOE_TIME_SIZE);
 	if (EOE_FRAGMENT(place) != in->fragment || EOE_FRAME(place) != in->number ||
 	    offset != in->done || len > in->size - in->done) {
-		node_log(eoe->node,
-			 "EoE: frame dropped: expected fragment %u of frame %u at %u with at most %u bytes, got %u of %u at %u with %u",
-			 in->fragment, in->number, in->done, in->size - in->done,
-			 EOE_FRAGMENT(place), EOE_FRAME(place), offset, len);
+		slave_log(eoe->slave,
+			  "EoE: frame dropped: expected fragment %u of frame %u at %u with at most %u bytes, got %u of %u at %u with %u",
+			  in->fragment, in->number, in->done, in->size - in->done,
+			  EOE_FRAGMENT(place), EOE_FRAME(place), offset, len);
 		in->size = 0;
 		return;
 	}
@@ -201,7 +201,8 @@ static void take_fragment(struct eoe *eoe, u16 head, u16 place, const u8 *data, 
 	in->size = 0;
 	err = eoe->tap.fd >= 0 ? tap_write(eoe->tap.fd, in->data, in->done) : 0;
 	if (err)
-		node_log(eoe->node, "EoE: frame of %u bytes dropped: %s", in->done, strerror(-err));
+		slave_log(eoe->slave, "EoE: frame of %u bytes dropped: %s", in->done,
+			  strerror(-err));
 }
 
 /*
@@ -231,9 +232,9 @@ static u16 set_ip(struct eoe *eoe, const u8 *data, u32 len)
 	eoe->ip = ip;
 	address = ip.field[IP_ADDRESS];
 	if (data[0] & BIT(IP_ADDRESS))
-		node_log(eoe->node, "EoE: the master assigns the address %u.%u.%u.%u/%d",
-			 address[3], address[2], address[1], address[0],
-			 __builtin_popcount(get_unaligned_le32(ip.field[IP_MASK])));
+		slave_log(eoe->slave, "EoE: the master assigns the address %u.%u.%u.%u/%d",
+			  address[3], address[2], address[1], address[0],
+			  __builtin_popcount(get_unaligned_le32(ip.field[IP_MASK])));
 	return EOE_SUCCESS;
 }
 
@@ -264,16 +265,16 @@ static u16 set_filter(struct eoe *eoe, const u8 *data, u32 len)
 	return EOE_SUCCESS;
 }
 
-static void eoe_receive(struct node *node, const struct softesc_mail *mail)
+static void eoe_receive(struct fw_slave *slave, const struct softesc_mail *mail)
 {
-	struct eoe *eoe = node->protocol_state[SOFTESC_MAIL_EOE];
+	struct eoe *eoe = slave->protocol_state[SOFTESC_MAIL_EOE];
 	u8 reply[EOE_HEADER + FILTER_MAX];
 	u16 head, result = EOE_SUCCESS;
 	const u8 *data = mail->data;
 	u32 len, reply_len = 0;
 
 	if (mail->len < EOE_HEADER) {
-		node_refuse(node, SOFTESC_MBXERR_SIZE_TOO_SHORT);
+		slave_refuse(slave, SOFTESC_MBXERR_SIZE_TOO_SHORT);
 		return;
 	}
 	head = get_unaligned_le16(data);
@@ -296,12 +297,12 @@ static void eoe_receive(struct node *node, const struct softesc_mail *mail)
 		memcpy(reply + EOE_HEADER, eoe->filter, reply_len);
 		break;
 	default:
-		node_refuse(node, SOFTESC_MBXERR_SERVICE_NOT_SUPPORTED);
+		slave_refuse(slave, SOFTESC_MBXERR_SERVICE_NOT_SUPPORTED);
 		return;
 	}
 	head = ((head & EOE_TYPE) + 1) | (head & EOE_PORT) | EOE_LAST;
-	if (send_message(node, reply, head, result, reply_len) == -EMSGSIZE)
-		node_refuse(node, SOFTESC_MBXERR_NO_MORE_MEMORY);
+	if (send_message(slave, reply, head, result, reply_len) == -EMSGSIZE)
+		slave_refuse(slave, SOFTESC_MBXERR_NO_MORE_MEMORY);
 }
 
 static int open_tap(struct eoe *eoe, const char *pattern, struct problem *why)
@@ -311,7 +312,7 @@ static int open_tap(struct eoe *eoe, const char *pattern, struct problem *why)
 	int len, err;
 
 	len = mark ? snprintf(name, IFNAMSIZ, "%.*s%u%s", (int)(mark - pattern), pattern,
-			      eoe->node->position, mark + 2) :
+			      eoe->slave->position, mark + 2) :
 		     snprintf(name, IFNAMSIZ, "%s", pattern);
 	if (!len || len >= IFNAMSIZ || strchr(name, '%'))
 		return fail(why, -EINVAL,
@@ -321,45 +322,45 @@ static int open_tap(struct eoe *eoe, const char *pattern, struct problem *why)
 	eoe->tap.fd = tap_open(name, why);
 	if (eoe->tap.fd < 0)
 		return eoe->tap.fd;
-	err = server_watch(eoe->node->server, &eoe->tap, EPOLLIN);
+	err = server_watch(eoe->slave->server, &eoe->tap, EPOLLIN);
 	return err ? fail(why, err, "cannot watch %s: %s", name, strerror(-err)) : 0;
 }
 
-static void eoe_close(struct node *node)
+static void eoe_close(struct fw_slave *slave)
 {
-	struct eoe *eoe = node->protocol_state[SOFTESC_MAIL_EOE];
+	struct eoe *eoe = slave->protocol_state[SOFTESC_MAIL_EOE];
 
 	if (eoe)
 		close_tap(eoe);
 	free(eoe);
-	node->protocol_state[SOFTESC_MAIL_EOE] = NULL;
+	slave->protocol_state[SOFTESC_MAIL_EOE] = NULL;
 }
 
-static int eoe_open(struct node *node, struct problem *why)
+static int eoe_open(struct fw_slave *slave, struct problem *why)
 {
-	const char *tap = node->kind->dev.firmware.tap;
+	const char *tap = slave->shared->dev.firmware.tap;
 	struct eoe *eoe = calloc(1, sizeof(*eoe));
 	int err;
 
 	if (!eoe)
 		return fail_memory(why);
-	eoe->node = node;
+	eoe->slave = slave;
 	eoe->tap = (struct server_watch){ .ready = tap_ready, .fd = -1 };
-	node->protocol_state[SOFTESC_MAIL_EOE] = eoe;
+	slave->protocol_state[SOFTESC_MAIL_EOE] = eoe;
 	err = tap ? open_tap(eoe, tap, why) : 0;
 	if (err)
-		eoe_close(node);
+		eoe_close(slave);
 	return err;
 }
 
-static void eoe_resume(struct node *node)
+static void eoe_resume(struct fw_slave *slave)
 {
-	pump(node->protocol_state[SOFTESC_MAIL_EOE], 0);
+	pump(slave->protocol_state[SOFTESC_MAIL_EOE], 0);
 }
 
-static void eoe_reset(struct node *node)
+static void eoe_reset(struct fw_slave *slave)
 {
-	struct eoe *eoe = node->protocol_state[SOFTESC_MAIL_EOE];
+	struct eoe *eoe = slave->protocol_state[SOFTESC_MAIL_EOE];
 
 	eoe->in.size = 0;
 	eoe->out.size = 0;

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "node.h"
+#include "slave.h"
 
 #define FOE_FILE_MAX		(64 << 20)
 /* An opcode, a spare byte, and a password, a packet number or an error code. */
@@ -64,54 +64,54 @@ static void end_transfer(struct foe *foe)
 }
 
 /* @packet has its @len bytes of data already. */
-static void send_packet(struct node *node, u8 *packet, u8 opcode, u32 number, u32 len)
+static void send_packet(struct fw_slave *slave, u8 *packet, u8 opcode, u32 number, u32 len)
 {
 	put_unaligned_le16(opcode, packet);
 	put_unaligned_le32(number, packet + FOE_NUMBER);
-	node_send(node, SOFTESC_MAIL_FOE, packet, min(FOE_HEADER + len, node_send_max(node)));
+	slave_send(slave, SOFTESC_MAIL_FOE, packet, min(FOE_HEADER + len, slave_send_max(slave)));
 }
 
-static void send_ack(struct node *node, const struct foe *foe)
+static void send_ack(struct fw_slave *slave, const struct foe *foe)
 {
 	u8 packet[FOE_HEADER];
 
-	send_packet(node, packet, FOE_ACK, foe->packet, 0);
+	send_packet(slave, packet, FOE_ACK, foe->packet, 0);
 }
 
-static void refuse(struct node *node, struct foe *foe, u32 code, const char *text)
+static void refuse(struct fw_slave *slave, struct foe *foe, u32 code, const char *text)
 {
 	char packet[FOE_HEADER + 80];
 
-	node_log(node, "FoE: '%s': %s", foe->name, text);
+	slave_log(slave, "FoE: '%s': %s", foe->name, text);
 	end_transfer(foe);
 	strscpy(packet + FOE_HEADER, text, sizeof(packet) - FOE_HEADER);
 	/* With its terminator, since some masters print it as it comes. */
-	send_packet(node, (u8 *)packet, FOE_ERROR, code, strlen(packet + FOE_HEADER) + 1);
+	send_packet(slave, (u8 *)packet, FOE_ERROR, code, strlen(packet + FOE_HEADER) + 1);
 }
 
-static void refuse_errno(struct node *node, struct foe *foe, int err)
+static void refuse_errno(struct fw_slave *slave, struct foe *foe, int err)
 {
 	switch (err) {
 	case -ENOENT:
-		refuse(node, foe, FOE_NOT_FOUND, strerror(-err));
+		refuse(slave, foe, FOE_NOT_FOUND, strerror(-err));
 		break;
 	case -ELOOP:
-		refuse(node, foe, FOE_ACCESS_DENIED, "not a plain file");
+		refuse(slave, foe, FOE_ACCESS_DENIED, "not a plain file");
 		break;
 	case -EACCES:
 	case -EPERM:
 	case -EROFS:
-		refuse(node, foe, FOE_ACCESS_DENIED, strerror(-err));
+		refuse(slave, foe, FOE_ACCESS_DENIED, strerror(-err));
 		break;
 	case -EFBIG:
-		refuse(node, foe, FOE_DISK_FULL, "a file may have 64 MiB at most");
+		refuse(slave, foe, FOE_DISK_FULL, "a file may have 64 MiB at most");
 		break;
 	case -ENOSPC:
 	case -EDQUOT:
-		refuse(node, foe, FOE_DISK_FULL, strerror(-err));
+		refuse(slave, foe, FOE_DISK_FULL, strerror(-err));
 		break;
 	default:
-		refuse(node, foe, FOE_NOT_DEFINED, strerror(-err));
+		refuse(slave, foe, FOE_NOT_DEFINED, strerror(-err));
 	}
 }
 
@@ -138,9 +138,9 @@ static int stat_plain(const struct foe *foe, struct stat *st)
 }
 
 /* Sends packet @foe->packet, which begins @foe->bytes into the file. */
-static int send_data(struct node *node, struct foe *foe)
+static int send_data(struct fw_slave *slave, struct foe *foe)
 {
-	u32 room = node_send_max(node) - FOE_HEADER;
+	u32 room = slave_send_max(slave) - FOE_HEADER;
 	u8 *packet = malloc(FOE_HEADER + room);
 	ssize_t len;
 	int err = 0;
@@ -154,13 +154,13 @@ static int send_data(struct node *node, struct foe *foe)
 		err = -EFBIG;
 	} else {
 		foe->chunk = len;
-		send_packet(node, packet, FOE_DATA, foe->packet, len);
+		send_packet(slave, packet, FOE_DATA, foe->packet, len);
 	}
 	free(packet);
 	return err;
 }
 
-static int begin_read(struct node *node, struct foe *foe)
+static int begin_read(struct fw_slave *slave, struct foe *foe)
 {
 	struct stat st;
 	int err;
@@ -178,7 +178,7 @@ static int begin_read(struct node *node, struct foe *foe)
 		return -EFBIG;
 	foe->phase = FOE_READING;
 	foe->packet = 1;
-	return send_data(node, foe);
+	return send_data(slave, foe);
 }
 
 /* Gives the open file a hidden name, or makes a file of such a name if none is open. */
@@ -204,7 +204,7 @@ static int name_temporary(struct foe *foe)
 	return 0;
 }
 
-static int begin_write(struct node *node, struct foe *foe)
+static int begin_write(struct fw_slave *slave, struct foe *foe)
 {
 	struct stat st = {};
 	int err;
@@ -223,13 +223,13 @@ static int begin_write(struct node *node, struct foe *foe)
 	if (st.st_mode && fchmod(foe->file, st.st_mode & 0777) && errno != EPERM)
 		return -errno;
 	foe->phase = FOE_WRITING;
-	send_ack(node, foe);
+	send_ack(slave, foe);
 	return 0;
 }
 
-static int begin(struct node *node, struct foe *foe, u8 opcode, const u8 *name, u32 len)
+static int begin(struct fw_slave *slave, struct foe *foe, u8 opcode, const u8 *name, u32 len)
 {
-	const char *folder = node->kind->dev.firmware.foe_folder;
+	const char *folder = slave->shared->dev.firmware.foe_folder;
 	bool named;
 
 	end_transfer(foe);
@@ -237,22 +237,22 @@ static int begin(struct node *node, struct foe *foe, u8 opcode, const u8 *name, 
 	foe->bytes = 0;
 	named = take_name(foe, (const char *)name, len);
 	if (!folder) {
-		refuse(node, foe, opcode == FOE_READ ? FOE_NOT_FOUND : FOE_ACCESS_DENIED,
+		refuse(slave, foe, opcode == FOE_READ ? FOE_NOT_FOUND : FOE_ACCESS_DENIED,
 		       "the device has no files: give it foe=FOLDER");
 		return 0;
 	}
 	if (!named) {
-		refuse(node, foe, FOE_ACCESS_DENIED, "not a plain file name");
+		refuse(slave, foe, FOE_ACCESS_DENIED, "not a plain file name");
 		return 0;
 	}
 	foe->folder = open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
 	if (foe->folder < 0)
 		return -errno;
-	return opcode == FOE_READ ? begin_read(node, foe) : begin_write(node, foe);
+	return opcode == FOE_READ ? begin_read(slave, foe) : begin_write(slave, foe);
 }
 
 /* There is no fsync(), which would hold up the cycle of every slave. */
-static int finish_write(struct node *node, struct foe *foe)
+static int finish_write(struct fw_slave *slave, struct foe *foe)
 {
 	struct stat st;
 	int err;
@@ -271,11 +271,11 @@ static int finish_write(struct node *node, struct foe *foe)
 	foe->temporary[0] = 0;
 	end_transfer(foe);
 	foe->phase = FOE_WRITTEN;
-	node_log(node, "FoE: '%s': written, %u bytes", foe->name, foe->bytes);
+	slave_log(slave, "FoE: '%s': written, %u bytes", foe->name, foe->bytes);
 	return 0;
 }
 
-static int take_data(struct node *node, struct foe *foe, const u8 *data, u32 len)
+static int take_data(struct fw_slave *slave, struct foe *foe, const u8 *data, u32 len)
 {
 	ssize_t written;
 	u32 done;
@@ -291,58 +291,58 @@ static int take_data(struct node *node, struct foe *foe, const u8 *data, u32 len
 	foe->bytes += len;
 	foe->packet++;
 	/* A packet that does not fill the mailbox is the last. */
-	err = FOE_HEADER + len < node_receive_max(node) ? finish_write(node, foe) : 0;
+	err = FOE_HEADER + len < slave_receive_max(slave) ? finish_write(slave, foe) : 0;
 	if (!err)
-		send_ack(node, foe);
+		send_ack(slave, foe);
 	return err;
 }
 
-static int take_ack(struct node *node, struct foe *foe)
+static int take_ack(struct fw_slave *slave, struct foe *foe)
 {
 	foe->bytes += foe->chunk;
-	if (FOE_HEADER + foe->chunk < node_send_max(node)) {
-		node_log(node, "FoE: '%s': read, %u bytes", foe->name, foe->bytes);
+	if (FOE_HEADER + foe->chunk < slave_send_max(slave)) {
+		slave_log(slave, "FoE: '%s': read, %u bytes", foe->name, foe->bytes);
 		end_transfer(foe);
 		return 0;
 	}
 	foe->packet++;
-	return send_data(node, foe);
+	return send_data(slave, foe);
 }
 
 /* A master that has missed a reply asks again, and gets it again. */
-static int go_on(struct node *node, struct foe *foe, u8 opcode, u32 number, const u8 *data,
+static int go_on(struct fw_slave *slave, struct foe *foe, u8 opcode, u32 number, const u8 *data,
 		 u32 len)
 {
 	if (opcode == FOE_DATA && foe->phase >= FOE_WRITING) {
 		if (foe->phase == FOE_WRITING && number == foe->packet + 1)
-			return take_data(node, foe, data, len);
+			return take_data(slave, foe, data, len);
 		if (number && number == foe->packet) {
-			send_ack(node, foe);
+			send_ack(slave, foe);
 			return 0;
 		}
 	} else if (opcode != FOE_DATA && foe->phase == FOE_READING) {
 		if (opcode == FOE_BUSY || number == foe->packet - 1)
-			return send_data(node, foe);
+			return send_data(slave, foe);
 		if (number == foe->packet)
-			return take_ack(node, foe);
+			return take_ack(slave, foe);
 	} else {
-		refuse(node, foe, FOE_ILLEGAL, "no such transfer is under way");
+		refuse(slave, foe, FOE_ILLEGAL, "no such transfer is under way");
 		return 0;
 	}
-	refuse(node, foe, FOE_PACKET_NUMBER, "wrong packet number");
+	refuse(slave, foe, FOE_PACKET_NUMBER, "wrong packet number");
 	return 0;
 }
 
-static void foe_receive(struct node *node, const struct softesc_mail *mail)
+static void foe_receive(struct fw_slave *slave, const struct softesc_mail *mail)
 {
-	struct foe *foe = node->protocol_state[SOFTESC_MAIL_FOE];
+	struct foe *foe = slave->protocol_state[SOFTESC_MAIL_FOE];
 	const u8 *packet = mail->data;
 	u32 number, len;
 	int err = 0;
 
 	/* Without room for a byte of data, no transfer would ever end. */
-	if (mail->len < FOE_HEADER || node_send_max(node) <= FOE_HEADER) {
-		node_refuse(node, SOFTESC_MBXERR_SIZE_TOO_SHORT);
+	if (mail->len < FOE_HEADER || slave_send_max(slave) <= FOE_HEADER) {
+		slave_refuse(slave, SOFTESC_MBXERR_SIZE_TOO_SHORT);
 		return;
 	}
 	number = get_unaligned_le32(packet + FOE_NUMBER);
@@ -350,27 +350,27 @@ static void foe_receive(struct node *node, const struct softesc_mail *mail)
 	switch (packet[0]) {
 	case FOE_READ:
 	case FOE_WRITE:
-		err = begin(node, foe, packet[0], packet + FOE_HEADER, len);
+		err = begin(slave, foe, packet[0], packet + FOE_HEADER, len);
 		break;
 	case FOE_DATA:
 	case FOE_ACK:
 	case FOE_BUSY:
-		err = go_on(node, foe, packet[0], number, packet + FOE_HEADER, len);
+		err = go_on(slave, foe, packet[0], number, packet + FOE_HEADER, len);
 		break;
 	case FOE_ERROR:
-		node_log(node, "FoE: '%s': the master gave up with 0x%04x", foe->name, number);
+		slave_log(slave, "FoE: '%s': the master gave up with 0x%04x", foe->name, number);
 		end_transfer(foe);
 		break;
 	default:
-		refuse(node, foe, FOE_ILLEGAL, "unknown opcode");
+		refuse(slave, foe, FOE_ILLEGAL, "unknown opcode");
 	}
 	if (err)
-		refuse_errno(node, foe, err);
+		refuse_errno(slave, foe, err);
 }
 
-static int foe_open(struct node *node, struct problem *why)
+static int foe_open(struct fw_slave *slave, struct problem *why)
 {
-	const char *folder = node->kind->dev.firmware.foe_folder;
+	const char *folder = slave->shared->dev.firmware.foe_folder;
 	struct foe *foe;
 	int fd;
 
@@ -384,21 +384,21 @@ static int foe_open(struct node *node, struct problem *why)
 	if (!foe)
 		return fail_memory(why);
 	*foe = (struct foe){ .folder = -1, .file = -1 };
-	node->protocol_state[SOFTESC_MAIL_FOE] = foe;
+	slave->protocol_state[SOFTESC_MAIL_FOE] = foe;
 	return 0;
 }
 
-static void foe_reset(struct node *node)
+static void foe_reset(struct fw_slave *slave)
 {
-	if (node->protocol_state[SOFTESC_MAIL_FOE])
-		end_transfer(node->protocol_state[SOFTESC_MAIL_FOE]);
+	if (slave->protocol_state[SOFTESC_MAIL_FOE])
+		end_transfer(slave->protocol_state[SOFTESC_MAIL_FOE]);
 }
 
-static void foe_close(struct node *node)
+static void foe_close(struct fw_slave *slave)
 {
-	foe_reset(node);
-	free(node->protocol_state[SOFTESC_MAIL_FOE]);
-	node->protocol_state[SOFTESC_MAIL_FOE] = NULL;
+	foe_reset(slave);
+	free(slave->protocol_state[SOFTESC_MAIL_FOE]);
+	slave->protocol_state[SOFTESC_MAIL_FOE] = NULL;
 }
 
 const struct protocol foe_protocol = {

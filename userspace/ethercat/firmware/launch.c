@@ -23,7 +23,7 @@ static struct softesc_profile library_profile(const struct esc_profile *profile)
 	};
 }
 
-static int plan_device(struct plan *plan, const struct device *dev, launch_label_fn label)
+static int plan_device(struct plan *plan, const struct device_desc *dev, launch_label_fn label)
 {
 	/* Slaves whose aliases differ each need an image. */
 	u32 entries = dev->alias_counts ? dev->count : 1, n = plan->device_count++, i;
@@ -31,11 +31,11 @@ static int plan_device(struct plan *plan, const struct device *dev, launch_label
 	plan->profiles[n] = library_profile(&dev->profile);
 	plan->labels[n] = label ? label(dev) : strdup("");
 	plan->images[n] = calloc(entries, dev->sii_len);
-	plan->quirks[n] = calloc(dev->traits.quirk_count + 1, sizeof(**plan->quirks));
+	plan->quirks[n] = calloc(dev->overrides.quirk_count + 1, sizeof(**plan->quirks));
 	if (!plan->images[n] || !plan->quirks[n] || !plan->labels[n])
 		return -ENOMEM;
-	for (i = 0; i < dev->traits.quirk_count; i++) {
-		const struct esc_quirk *q = &dev->traits.quirks[i];
+	for (i = 0; i < dev->overrides.quirk_count; i++) {
+		const struct esc_quirk *q = &dev->overrides.quirks[i];
 
 		plan->quirks[n][i] = (struct softesc_quirk){ q->kind, q->addr, q->len, q->value };
 	}
@@ -56,7 +56,7 @@ static int plan_device(struct plan *plan, const struct device *dev, launch_label
 			.parent = i ? 0 : dev->parent,
 			.parent_port = i ? 0 : dev->parent_port,
 			.quirks = plan->quirks[n],
-			.nr_quirks = dev->traits.quirk_count,
+			.nr_quirks = dev->overrides.quirk_count,
 		};
 	}
 	return 0;

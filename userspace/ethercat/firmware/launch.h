@@ -17,7 +17,7 @@
 	.sii_recover_ns = (p)->sii_recover_ns
 
 /* Returns the label of a device's slaves, for the caller to free; NULL if memory is short. */
-typedef char *(*launch_label_fn)(const struct device *dev);
+typedef char *(*launch_label_fn)(const struct device_desc *dev);
 
 /* softesc_up() with @conf, and the devices of @net as its slaves. @label may be NULL. */
 int launch(struct softesc **seg, struct softesc_conf conf, const struct network *net,

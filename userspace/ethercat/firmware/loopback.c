@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A device whose inputs follow its outputs, bit for bit, however they are mapped. */
-#include "node.h"
+#include "slave.h"
 
-static void loopback_cycle(struct node *node, u64 elapsed_ns)
+static void loopback_cycle(struct fw_slave *slave, u64 elapsed_ns)
 {
-	pdo_loop_back(node->map);
+	pdo_loop_back(slave->map);
 }
 
 const struct model loopback_model = {

@@ -67,16 +67,16 @@ static bool put_complete(struct dictionary *dict, const struct object_value *v)
 	return true;
 }
 
-bool od_put_clones(struct dictionary *dict, const struct traits *traits)
+bool od_put_clones(struct dictionary *dict, const struct device_overrides *overrides)
 {
-	const struct object_value *v = traits->objects;
+	const struct object_value *v = overrides->objects;
 	u32 i;
 
 	/* A value that was uploaded alone says more about its entry, so it comes last. */
-	for (i = 0; i < traits->object_count; i++)
+	for (i = 0; i < overrides->object_count; i++)
 		if (v[i].complete && v[i].len && !put_complete(dict, &v[i]))
 			return false;
-	for (i = 0; i < traits->object_count; i++)
+	for (i = 0; i < overrides->object_count; i++)
 		if (!v[i].complete && !put_plain(dict, &v[i]))
 			return false;
 	return true;

@@ -21,7 +21,7 @@ static_assert(SII_SM_OUTPUTS == OD_SM_OUTPUTS && SII_SM_INPUTS == OD_SM_INPUTS);
 struct work {
 	struct od_layout *layout;
 	struct dictionary *dict;
-	const struct device *dev;
+	const struct device_desc *dev;
 	struct sii_info sii;
 	/* The PDOs of each sync manager. */
 	u16 assigned[ESC_SMS_MAX][U8_MAX];
@@ -306,8 +306,8 @@ static bool put_cloned_entries(struct work *w)
 {
 	u32 i, n;
 
-	for (i = 0; i < w->dev->traits.object_count; i++) {
-		const struct object_value *v = &w->dev->traits.objects[i];
+	for (i = 0; i < w->dev->overrides.object_count; i++) {
+		const struct object_value *v = &w->dev->overrides.objects[i];
 		u32 last = v->complete ? U8_MAX : v->subindex;
 
 		if (v->complete)
@@ -438,7 +438,7 @@ static int complete(struct work *w, struct problem *why)
 	if (err)
 		return err;
 	if (!put_sms(w) || !put_sii_entries(w) || !put_identity(w) || !mend_objects(w) ||
-	    !od_put_clones(w->dict, &w->dev->traits) || !put_cloned_entries(w) ||
+	    !od_put_clones(w->dict, &w->dev->overrides) || !put_cloned_entries(w) ||
 	    !mend_lists(w) || !put_raw_data(w) || !put_identity(w) || !mend_objects(w))
 		return fail_memory(why);
 	return 0;
@@ -446,7 +446,7 @@ static int complete(struct work *w, struct problem *why)
 
 static int fill(struct od_layout *layout, const void *source, struct problem *why)
 {
-	const struct device *dev = source;
+	const struct device_desc *dev = source;
 	struct work w = { .layout = layout, .dict = &layout->dict, .dev = dev };
 	int err = sii_decode(&w.sii, dev->sii, dev->sii_len, why);
 
@@ -457,7 +457,7 @@ static int fill(struct od_layout *layout, const void *source, struct problem *wh
 	return err;
 }
 
-int od_layout_new(struct od_layout **layout, const struct device *dev, struct problem *why)
+int od_layout_new(struct od_layout **layout, const struct device_desc *dev, struct problem *why)
 {
 	return od_layout_build(layout, fill, dev, why);
 }

@@ -10,9 +10,9 @@
  * Completes @dev's dictionary from its SII and its cloned values, so that even a
  * device with no CoE has objects for its process data. @dev may then be freed.
  */
-int od_layout_new(struct od_layout **layout, const struct device *dev, struct problem *why);
+int od_layout_new(struct od_layout **layout, const struct device_desc *dev, struct problem *why);
 
 /* od_clone.c. Returns false only if memory is short. */
-bool od_put_clones(struct dictionary *dict, const struct traits *traits);
+bool od_put_clones(struct dictionary *dict, const struct device_overrides *overrides);
 
 #endif /* _FIRMWARE_OD_COMPLETE_H */

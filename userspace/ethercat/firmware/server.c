@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The event loop. A pass over the nodes is two batches, however many they are:
+ * The event loop. A pass over the slaves is two batches, however many they are:
  * one fetches events and outputs, the other gives inputs and AL status.
  */
 #include <sys/epoll.h>
@@ -8,7 +8,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "node_priv.h"
+#include "slave_priv.h"
 #include "util/array.h"
 
 static u64 monotonic_ns(void)
@@ -73,12 +73,12 @@ static void run_batch(struct server *server, struct batch *batch)
 static void set_timer(struct server *server)
 {
 	u64 when = server->pass_due;
-	struct itimerspec spec = { .it_value = { when / NSEC_PER_SEC, when % NSEC_PER_SEC } };
+	struct itimerspec opts = { .it_value = { when / NSEC_PER_SEC, when % NSEC_PER_SEC } };
 
 	if (when >= server->timer_at)
 		return;
 	server->timer_at = when;
-	if (timerfd_settime(server->timer_watch.fd, TFD_TIMER_ABSTIME, &spec, NULL) && !server->err)
+	if (timerfd_settime(server->timer_watch.fd, TFD_TIMER_ABSTIME, &opts, NULL) && !server->err)
 		server->err = fail_errno(&server->why, "cannot set a timer");
 }
 
@@ -89,22 +89,22 @@ void server_wake_by(struct server *server, u64 when)
 		set_timer(server);
 }
 
-static struct node_priv *served(const struct server *server, u32 position)
+static struct slave_priv *served(const struct server *server, u32 position)
 {
-	struct node_priv *np = position < server->slaves ? server->nodes[position] : NULL;
+	struct slave_priv *np = position < server->slave_count ? server->slaves[position] : NULL;
 
 	return np && np->is_open ? np : NULL;
 }
 
 static void pass(struct server *server)
 {
-	struct node_priv *np;
+	struct slave_priv *np;
 	u32 i;
 
 	server->busy = true;
 	server->now = monotonic_ns();
 	server->pass_due = NEVER;
-	for (i = 0; i < server->slaves; i++) {
+	for (i = 0; i < server->slave_count; i++) {
 		np = served(server, i);
 		if (np)
 			data_fetch(np, &server->fetch);
@@ -114,28 +114,28 @@ static void pass(struct server *server)
 		server_check(server, softesc_pdi_wait(server->pdi, 0));
 	run_batch(server, &server->fetch);
 
-	for (i = 0; i < server->slaves && !server->err; i++) {
+	for (i = 0; i < server->slave_count && !server->err; i++) {
 		np = served(server, i);
 		if (!np)
 			continue;
-		node_serve(np);
+		slave_serve(np);
 		data_give(np, &server->give);
-		server_wake_by(server, node_next_due(np));
+		server_wake_by(server, slave_next_due(np));
 	}
 	run_batch(server, &server->give);
 	server->busy = false;
 	set_timer(server);
 }
 
-void server_flush(struct node_priv *np)
+void server_flush(struct slave_priv *np)
 {
-	struct server *server = np->node.server;
+	struct server *server = np->slave.server;
 
 	if (server->busy || !np->is_open)
 		return;
 	data_give(np, &server->give);
 	run_batch(server, &server->give);
-	server_wake_by(server, node_next_due(np));
+	server_wake_by(server, slave_next_due(np));
 }
 
 static void pdi_ready(struct server_watch *watch)
@@ -236,39 +236,40 @@ int server_new(struct server **opened, const char *name, struct problem *why)
 	if (err)
 		return fail(why, err, "%s", softesc_error());
 	strscpy(server->name, info->name, sizeof(server->name));
-	server->nodes = calloc(info->slaves, sizeof(struct node_priv *));
-	if (!server->nodes)
+	server->slaves = calloc(info->slaves, sizeof(struct slave_priv *));
+	if (!server->slaves)
 		return fail_memory(why);
-	server->slaves = info->slaves;
+	server->slave_count = info->slaves;
 	return open_loop(server, why);
 }
 
-static int add_kind(struct server *server, const struct device *dev, struct kind **out,
-		    struct problem *why)
+static int add_shared(struct server *server, const struct device_desc *dev, struct fw_shared **out,
+		      struct problem *why)
 {
-	struct kind **kinds = array_grow(server->kinds, server->kind_count, sizeof(struct kind *));
-	struct kind *kind;
+	struct fw_shared **shared_list = array_grow(server->shared_list, server->shared_count,
+						    sizeof(struct fw_shared *));
+	struct fw_shared *shared;
 	int err;
 
-	if (!kinds)
+	if (!shared_list)
 		return fail_memory(why);
-	server->kinds = kinds;
-	kind = calloc(1, sizeof(*kind));
-	if (!kind)
+	server->shared_list = shared_list;
+	shared = calloc(1, sizeof(*shared));
+	if (!shared)
 		return fail_memory(why);
-	err = device_copy(&kind->dev, dev, why);
+	err = device_copy(&shared->dev, dev, why);
 	if (err) {
-		free(kind);
+		free(shared);
 		return err;
 	}
-	kinds[server->kind_count++] = kind;
-	*out = kind;
+	shared_list[server->shared_count++] = shared;
+	*out = shared;
 	/* What comes before a fault in the categories is enough to go by. */
-	err = sii_decode(&kind->sii, kind->dev.sii, kind->dev.sii_len, why);
-	return err == -ENOMEM ? err : od_layout_new(&kind->layout, dev, why);
+	err = sii_decode(&shared->sii, shared->dev.sii, shared->dev.sii_len, why);
+	return err == -ENOMEM ? err : od_layout_new(&shared->layout, dev, why);
 }
 
-static const struct model *model_of(const struct device *dev)
+static const struct model *model_of(const struct device_desc *dev)
 {
 	static const struct model plain_model;
 
@@ -277,33 +278,33 @@ static const struct model *model_of(const struct device *dev)
 	return dev->firmware.model == FIRMWARE_CIA402 ? &cia402_model : &plain_model;
 }
 
-int server_add(struct server *server, const struct device *dev, u32 first,
+int server_add(struct server *server, const struct device_desc *dev, u32 first,
 	       const struct model *model, void *owner, struct problem *why)
 {
-	struct node_priv *np;
-	struct kind *kind;
+	struct slave_priv *np;
+	struct fw_shared *shared;
 	u32 position;
 	int err;
 
-	if ((u64)first + dev->count > server->slaves)
+	if ((u64)first + dev->count > server->slave_count)
 		return fail(why, -ENXIO, "there is no slave %u: %s has %u",
-			    first + dev->count - 1, server->name, server->slaves);
-	err = add_kind(server, dev, &kind, why);
+			    first + dev->count - 1, server->name, server->slave_count);
+	err = add_shared(server, dev, &shared, why);
 	if (err)
 		return fail_at(why, err, "slave %u", first);
 	for (position = first; position < first + dev->count; position++) {
 		np = calloc(1, sizeof(*np));
 		if (!np)
 			return fail_memory(why);
-		server->nodes[position] = np;
+		server->slaves[position] = np;
 		np->owner = owner;
-		np->node = (struct node){
+		np->slave = (struct fw_slave){
 			.server = server,
-			.kind = kind,
+			.shared = shared,
 			.model = model ?: model_of(dev),
 			.position = position,
 		};
-		err = node_init(np, why);
+		err = slave_init(np, why);
 		if (err)
 			return err;
 	}
@@ -316,13 +317,13 @@ int server_start(struct server *server, struct problem *why)
 
 	if (err)
 		return err;
-	for (u32 i = 0; i < server->slaves; i++) {
-		if (!server->nodes[i])
+	for (u32 i = 0; i < server->slave_count; i++) {
+		if (!server->slaves[i])
 			continue;
-		err = node_open(server->nodes[i], why);
+		err = slave_open(server->slaves[i], why);
 		if (err)
 			return fail_at(why, err, "slave %u", i);
-		node_restart(server->nodes[i]);
+		slave_restart(server->slaves[i]);
 	}
 	server_wake_by(server, server->now);
 	return server->err ? fail(why, server->err, "%s", server->why.text) : 0;
@@ -336,7 +337,7 @@ int server_open(struct server **opened, const char *name, const struct network *
 	u32 i, position = 0;
 
 	for (i = 0; i < net->device_count && !err; i++) {
-		const struct device *dev = &net->devices[i];
+		const struct device_desc *dev = &net->devices[i];
 
 		if (dev->firmware.model != FIRMWARE_NONE)
 			err = server_add(server, dev, position, NULL, NULL, why);
@@ -355,10 +356,10 @@ int server_open(struct server **opened, const char *name, const struct network *
 
 void server_release(struct server *server, u32 position)
 {
-	struct node_priv *np = served(server, position);
+	struct slave_priv *np = served(server, position);
 
 	if (np)
-		node_close(np);
+		slave_close(np);
 }
 
 void server_close(struct server *server)
@@ -371,16 +372,16 @@ void server_close(struct server *server)
 	server->store = NULL;
 	control_close(server->control);
 	server->control = NULL;
-	for (i = 0; i < server->slaves; i++) {
+	for (i = 0; i < server->slave_count; i++) {
 		server_release(server, i);
-		node_free(server->nodes[i]);
+		slave_free(server->slaves[i]);
 	}
-	for (i = 0; i < server->kind_count; i++) {
-		if (server->kinds[i]->layout)
-			od_layout_free(server->kinds[i]->layout);
-		sii_free(&server->kinds[i]->sii);
-		device_free(&server->kinds[i]->dev);
-		free(server->kinds[i]);
+	for (i = 0; i < server->shared_count; i++) {
+		if (server->shared_list[i]->layout)
+			od_layout_free(server->shared_list[i]->layout);
+		sii_free(&server->shared_list[i]->sii);
+		device_free(&server->shared_list[i]->dev);
+		free(server->shared_list[i]);
 	}
 	if (server->epoll >= 0)
 		close(server->epoll);
@@ -392,8 +393,8 @@ void server_close(struct server *server)
 	free(server->fetch.data);
 	free(server->give.ops);
 	free(server->give.data);
-	free(server->kinds);
-	free(server->nodes);
+	free(server->shared_list);
+	free(server->slaves);
 	free(server);
 }
 
@@ -404,12 +405,12 @@ const char *server_segment(const struct server *server)
 
 u32 server_slaves(const struct server *server)
 {
-	return server->slaves;
+	return server->slave_count;
 }
 
-struct node *server_node(const struct server *server, u32 position)
+struct fw_slave *server_slave(const struct server *server, u32 position)
 {
-	struct node_priv *np = served(server, position);
+	struct slave_priv *np = served(server, position);
 
-	return np ? &np->node : NULL;
+	return np ? &np->slave : NULL;
 }

@@ -2,7 +2,7 @@
 /* What outlasts a segment: its slaves' EEPROMs and stored parameters. */
 #include <sys/epoll.h>
 
-#include "node_priv.h"
+#include "slave_priv.h"
 #include "util/store_file.h"
 
 /* Enough to gather a burst of words into one write of the file. */
@@ -23,11 +23,11 @@ struct store {
 	struct eeprom *eeproms;	/* by position; NULL if they are another's to keep */
 };
 
-static struct store_file parameter_file(const struct store *store, const struct node *node)
+static struct store_file parameter_file(const struct store *store, const struct fw_slave *slave)
 {
 	return (struct store_file){
-		&store->folder, node->kind->dev.sii + SII_VENDOR, node->position, STORE_PARAMETERS,
-		NULL,
+		&store->folder, slave->shared->dev.sii + SII_VENDOR, slave->position,
+		STORE_PARAMETERS, NULL,
 	};
 }
 
@@ -39,20 +39,20 @@ static struct store_file eeprom_file(const struct store *store, u32 position)
 }
 
 /* Without a folder they still outlast a power cycle. */
-u32 store_parameters(struct node_priv *np, bool save)
+u32 store_parameters(struct slave_priv *np, bool save)
 {
-	struct store *store = np->node.server->store;
+	struct store *store = np->slave.server->store;
 	struct store_file file;
 	struct problem why;
 	u8 *saved = NULL;
 	u32 len = 0;
 
-	if (save && od_save(np->node.od, &saved, &len))
+	if (save && od_save(np->slave.od, &saved, &len))
 		return SOFTESC_ABORT_MEMORY;
 	if (store) {
-		file = parameter_file(store, &np->node);
+		file = parameter_file(store, &np->slave);
 		if (store_write(&file, saved, len, &why)) {
-			node_log(&np->node, "parameters not stored: %s", why.text);
+			slave_log(&np->slave, "parameters not stored: %s", why.text);
 			free(saved);
 			return SOFTESC_ABORT_HARDWARE;
 		}
@@ -63,14 +63,14 @@ u32 store_parameters(struct node_priv *np, bool save)
 	return 0;
 }
 
-static int load_parameters(struct store *store, struct node_priv *np, struct problem *why)
+static int load_parameters(struct store *store, struct slave_priv *np, struct problem *why)
 {
-	struct store_file file = parameter_file(store, &np->node);
+	struct store_file file = parameter_file(store, &np->slave);
 	int err = store_read(&file, &np->saved, &np->saved_len, why);
 
 	if (err || !np->saved)
 		return err;
-	err = od_restore(np->node.od, np->saved, np->saved_len, why);
+	err = od_restore(np->slave.od, np->saved, np->saved_len, why);
 	return err ? store_blame(&file, err, why) : 0;
 }
 
@@ -107,7 +107,7 @@ static int save_eeprom(struct store *store, u32 position, struct problem *why)
 static void note(struct store *store, const struct softesc_event *event)
 {
 	bool ours = event->type == SOFTESC_EVENT_SLAVE && !strcmp(event->name, store->server->name);
-	u32 slaves = store->server->slaves;
+	u32 slaves = store->server->slave_count;
 
 	if (event->type == SOFTESC_EVENT_OVERRUN || (ours && event->notice == SOFTESC_NOTICE_LOST))
 		for (u32 i = 0; i < slaves; i++)
@@ -120,7 +120,7 @@ static void save_written(struct store *store)
 {
 	struct problem why;
 
-	for (u32 i = 0; i < store->server->slaves; i++) {
+	for (u32 i = 0; i < store->server->slave_count; i++) {
 		if (!store->eeproms[i].written)
 			continue;
 		store->eeproms[i].written = false;
@@ -154,12 +154,12 @@ void server_save(struct server *server)
 	if (!store || !store->watch.events)
 		return;
 	/* A notice may still be on its way. */
-	for (u32 i = 0; i < server->slaves; i++)
+	for (u32 i = 0; i < server->slave_count; i++)
 		store->eeproms[i].written = true;
 	save_written(store);
 }
 
-static int load_eeprom(struct store *store, const struct device *dev, u32 index, u32 position,
+static int load_eeprom(struct store *store, const struct device_desc *dev, u32 index, u32 position,
 		       struct problem *why)
 {
 	struct store_file file = eeprom_file(store, position);
@@ -199,10 +199,10 @@ static int keep_eeproms(struct store *store, const struct network *net, struct p
 	u32 position = 0;
 	int err;
 
-	if (net->slave_count != server->slaves)
+	if (net->slave_count != server->slave_count)
 		return fail(why, -EINVAL, "%s has %u slaves, and its description %u",
-			    server->name, server->slaves, net->slave_count);
-	store->eeproms = calloc(server->slaves, sizeof(*store->eeproms));
+			    server->name, server->slave_count, net->slave_count);
+	store->eeproms = calloc(server->slave_count, sizeof(*store->eeproms));
 	if (!store->eeproms)
 		return fail_memory(why);
 	err = fail_library(why, softesc_monitor_open(&store->monitor));
@@ -227,9 +227,9 @@ int store_open(struct server *server, const char *folder, const struct network *
 	server->store = store;
 	store->server = server;
 	err = store_folder_open(&store->folder, folder, why);
-	for (u32 i = 0; i < server->slaves && !err; i++)
-		if (server->nodes[i])
-			err = load_parameters(store, server->nodes[i], why);
+	for (u32 i = 0; i < server->slave_count && !err; i++)
+		if (server->slaves[i])
+			err = load_parameters(store, server->slaves[i], why);
 	return err || !net ? err : keep_eeproms(store, net, why);
 }
 

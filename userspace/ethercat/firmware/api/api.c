@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A user's device: a server of one node, whose model is the program's callbacks. */
+/* A user's device: a server of one slave, whose model is the program's callbacks. */
 #include <search.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
@@ -22,38 +22,38 @@ const char *softesc_device_error(void)
 	return api_problem()->text;
 }
 
-static struct softesc_device *owner_of(const struct node *node)
+static struct softesc_device *owner_of(const struct fw_slave *slave)
 {
-	return node_priv(node)->owner;
+	return slave_priv(slave)->owner;
 }
 
-static void on_reset(struct node *node)
+static void on_reset(struct fw_slave *slave)
 {
-	struct softesc_device *dev = owner_of(node);
+	struct softesc_device *dev = owner_of(slave);
 
 	if (dev->running && dev->conf.reset)
 		dev->conf.reset(dev, dev->conf.arg);
 }
 
-static u16 on_state(struct node *node, u8 from, u8 to)
+static u16 on_state(struct fw_slave *slave, u8 from, u8 to)
 {
-	struct softesc_device *dev = owner_of(node);
+	struct softesc_device *dev = owner_of(slave);
 
 	return dev->conf.state ? dev->conf.state(dev, from, to, dev->conf.arg) : 0;
 }
 
-static void on_cycle(struct node *node, u64 elapsed_ns)
+static void on_cycle(struct fw_slave *slave, u64 elapsed_ns)
 {
-	struct softesc_device *dev = owner_of(node);
+	struct softesc_device *dev = owner_of(slave);
 
 	if (dev->conf.cycle)
 		dev->conf.cycle(dev, elapsed_ns, dev->conf.arg);
 }
 
 /* The value is only lent: the download is stored once all its entries have been accepted. */
-static u32 on_check(struct node *node, const struct od_ref *ref, const u8 *data, u32 len)
+static u32 on_check(struct fw_slave *slave, const struct od_ref *ref, const u8 *data, u32 len)
 {
-	struct softesc_device *dev = owner_of(node);
+	struct softesc_device *dev = owner_of(slave);
 	struct softesc_entry *entry;
 	u32 code;
 	u8 *old;
@@ -76,41 +76,41 @@ static const struct model callbacks = {
 	.reset = on_reset, .state = on_state, .cycle = on_cycle, .check = on_check,
 };
 
-static int from_string(struct device *dev, const char *text, struct problem *why)
+static int from_string(struct device_desc *dev, const char *text, struct problem *why)
 {
-	struct spec spec = {};
-	int err = spec_parse(&spec, text, why) ?: device_from_spec(dev, &spec, NULL, why);
+	struct device_options opts = {};
+	int err = options_parse(&opts, text, why) ?: device_from_options(dev, &opts, NULL, why);
 
-	spec_free(&spec);
+	options_free(&opts);
 	return err;
 }
 
-static int from_eeprom(struct device *dev, struct softesc *seg, u32 position, bool *claimed,
+static int from_eeprom(struct device_desc *dev, struct softesc *seg, u32 position, bool *claimed,
 		       struct problem *why)
 {
-	const struct softesc_slave *slave;
-	int err = softesc_slave_get(seg, position, &slave);
+	const struct softesc_slave *info;
+	int err = softesc_slave_get(seg, position, &info);
 	u8 *image;
 
 	if (err)
 		return fail(why, err, "%s", softesc_error());
-	*claimed = slave->claimed;
+	*claimed = info->claimed;
 	dev->count = 1;
 	/* All that firmware asks of its controller. */
 	dev->profile = esc_default_profile;
-	dev->profile.ram_kib = slave->profile->ram_kib;
-	dev->profile.features = slave->profile->features;
-	image = malloc(slave->sii_size);
+	dev->profile.ram_kib = info->profile->ram_kib;
+	dev->profile.features = info->profile->features;
+	image = malloc(info->sii_size);
 	if (!image)
 		return fail_memory(why);
-	err = fail_library(why, softesc_sii_read(seg, position, 0, image, slave->sii_size)) ?:
-	      device_set_sii(dev, image, slave->sii_size, why);
+	err = fail_library(why, softesc_sii_read(seg, position, 0, image, info->sii_size)) ?:
+	      device_set_sii(dev, image, info->sii_size, why);
 	free(image);
 	return err;
 }
 
-static int check_identity(const struct device *want, const struct device *is, u32 position,
-			  struct problem *why)
+static int check_identity(const struct device_desc *want, const struct device_desc *is,
+			  u32 position, struct problem *why)
 {
 	if (!memcmp(want->sii + SII_VENDOR, is->sii + SII_VENDOR, SII_REVISION - SII_VENDOR))
 		return 0;
@@ -121,7 +121,7 @@ static int check_identity(const struct device *want, const struct device *is, u3
 		    get_unaligned_le32(want->sii + SII_PRODUCT));
 }
 
-static int from_firmware(struct device *dev, struct softesc *seg, u32 position,
+static int from_firmware(struct device_desc *dev, struct softesc *seg, u32 position,
 			 struct problem *why)
 {
 	struct control_links links = {};
@@ -139,10 +139,10 @@ static int from_firmware(struct device *dev, struct softesc *seg, u32 position,
 }
 
 /* The best description wins: the program's, then the firmware's, and last the EEPROM. */
-static int study(struct softesc_device *dev, struct device *what, bool *claimed,
-		 struct problem *why)
+static int analysis(struct softesc_device *dev, struct device_desc *what, bool *claimed,
+		    struct problem *why)
 {
-	struct device eeprom = {}, served = {};
+	struct device_desc eeprom = {}, served = {};
 	u32 position = dev->conf.position;
 	int err;
 
@@ -152,7 +152,7 @@ static int study(struct softesc_device *dev, struct device *what, bool *claimed,
 	if (!err && what->sii) {
 		err = check_identity(what, &eeprom, position, why);
 	} else if (!err) {
-		struct device *best = *claimed ? &served : &eeprom;
+		struct device_desc *best = *claimed ? &served : &eeprom;
 
 		swap(*what, *best);
 		err = api_add_table(&what->firmware.dictionary, &dev->conf, why);
@@ -164,7 +164,7 @@ static int study(struct softesc_device *dev, struct device *what, bool *claimed,
 
 static int take_over(const struct softesc_device *dev, struct problem *why)
 {
-	struct device served;
+	struct device_desc served;
 	int err = control_take_over(dev->server->name, dev->conf.position, &served, why);
 
 	if (!err)
@@ -172,7 +172,7 @@ static int take_over(const struct softesc_device *dev, struct problem *why)
 	return err;
 }
 
-static int bring_up(struct softesc_device *dev, struct device *what, struct problem *why)
+static int bring_up(struct softesc_device *dev, struct device_desc *what, struct problem *why)
 {
 	const struct network net = { .devices = what, .device_count = 1, .slave_count = 1 };
 	struct softesc_conf conf = {
@@ -192,7 +192,7 @@ static int bring_up(struct softesc_device *dev, struct device *what, struct prob
 		     server_new(&dev->server, info->name, why);
 }
 
-static int describe(struct device *what, const struct softesc_device_conf *conf,
+static int describe(struct device_desc *what, const struct softesc_device_conf *conf,
 		    struct problem *why)
 {
 	bool own = conf->port0 || conf->veth;
@@ -224,7 +224,7 @@ static void on_stop(struct server_watch *watch)
 		container_of(watch, struct softesc_device, stopper)->stopped = true;
 }
 
-static int start(struct softesc_device *dev, struct device *what, struct problem *why)
+static int start(struct softesc_device *dev, struct device_desc *what, struct problem *why)
 {
 	const struct softesc_device_conf *conf = &dev->conf;
 	struct network net = { .devices = what, .device_count = 1, .slave_count = 1 };
@@ -235,11 +235,11 @@ static int start(struct softesc_device *dev, struct device *what, struct problem
 		err = bring_up(dev, what, why);
 	else
 		err = server_new(&dev->server, conf->segment, why) ?:
-		      study(dev, what, &claimed, why);
+		      analysis(dev, what, &claimed, why);
 	err = err ?: server_add(dev->server, what, conf->position, &callbacks, dev, why);
 	if (err)
 		return err;
-	dev->node = &dev->server->nodes[conf->position]->node;
+	dev->slave = &dev->server->slaves[conf->position]->slave;
 	dev->stopper.ready = on_stop;
 	dev->stopper.fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	if (dev->stopper.fd < 0 || server_watch(dev->server, &dev->stopper, EPOLLIN))
@@ -258,7 +258,7 @@ int softesc_device_open(struct softesc_device **opened, const struct softesc_dev
 	struct softesc_object *rows = NULL;
 	struct softesc_device_conf copy;
 	struct softesc_device *dev;
-	struct device what = {};
+	struct device_desc what = {};
 	int err;
 
 	*opened = NULL;
@@ -338,7 +338,7 @@ void softesc_device_stop(struct softesc_device *dev)
 
 unsigned int softesc_device_state(const struct softesc_device *dev)
 {
-	return dev->node->state | (dev->node->error ? ESC_AL_ERROR : 0);
+	return dev->slave->state | (dev->slave->error ? ESC_AL_ERROR : 0);
 }
 
 int softesc_device_fail(struct softesc_device *dev, unsigned int state, unsigned int code)
@@ -347,7 +347,7 @@ int softesc_device_fail(struct softesc_device *dev, unsigned int state, unsigned
 		return fail(api_problem(), -EINVAL, "an error is shown in INIT, PREOP or SAFEOP");
 	if (!code || code > U16_MAX)
 		return fail(api_problem(), -EINVAL, "an AL status code is from 1 to 0xffff");
-	node_fail(dev->node, state, code);
+	slave_fail(dev->slave, state, code);
 	return 0;
 }
 
@@ -359,7 +359,7 @@ int softesc_device_emergency(struct softesc_device *dev, unsigned int code,
 
 	if (code > U16_MAX || error_register > U8_MAX)
 		return fail(api_problem(), -EINVAL, "a code has 16 bits, and the error register 8");
-	err = coe_emergency(dev->node, code, error_register, data ?: none);
+	err = coe_emergency(dev->slave, code, error_register, data ?: none);
 	if (!err)
 		return 0;
 	return fail(api_problem(), err, "no emergency was sent: %s",

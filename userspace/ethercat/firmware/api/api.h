@@ -5,7 +5,7 @@
 
 #include <softesc/device.h>
 
-#include "ethercat/firmware/node_priv.h"
+#include "ethercat/firmware/slave_priv.h"
 
 struct softesc_entry {
 	struct softesc_device *dev;
@@ -16,7 +16,7 @@ struct softesc_device {
 	struct softesc_device_conf conf;	/* only its callbacks stay valid */
 	struct softesc *own;	/* the segment, if it was made for this */
 	struct server *server;
-	struct node *node;
+	struct fw_slave *slave;
 	struct server_watch stopper;
 	void *entries;		/* a tree of those that were found */
 	bool running;		/* since the first step */
@@ -44,7 +44,7 @@ int api_check_table(const struct softesc_device_conf *conf, struct problem *why)
 /* These two take a table that has been checked. */
 int api_add_table(struct dictionary *dict, const struct softesc_device_conf *conf,
 		  struct problem *why);
-int api_table_device(struct device *dev, const struct softesc_device_conf *conf,
+int api_table_device(struct device_desc *dev, const struct softesc_device_conf *conf,
 		     struct problem *why);
 
 #endif /* _FIRMWARE_API_API_H */

@@ -37,7 +37,7 @@ struct softesc_entry *softesc_device_find(struct softesc_device *dev, unsigned i
 	struct od_ref ref;
 
 	if (index <= U16_MAX && subindex <= U8_MAX &&
-	    !od_find(dev->node->od, index, subindex, &ref))
+	    !od_find(dev->slave->od, index, subindex, &ref))
 		return api_entry(dev, &ref);
 	problem_set(api_problem(), "there is no object 0x%04x:%02x", index, subindex);
 	return NULL;
@@ -47,7 +47,8 @@ struct softesc_entry *softesc_device_find_name(struct softesc_device *dev, const
 {
 	struct od_ref ref;
 
-	return od_find_name(dev->node->od, name, &ref, api_problem()) ? NULL : api_entry(dev, &ref);
+	return od_find_name(dev->slave->od, name, &ref, api_problem()) ? NULL : api_entry(dev,
+											  &ref);
 }
 
 unsigned int softesc_entry_index(const struct softesc_entry *entry)
@@ -88,11 +89,11 @@ size_t softesc_entry_read(const struct softesc_entry *entry, void *buf, size_t l
 	return len;
 }
 
-/* Unlike node_changed(), this waits for a step, so that values set together go together. */
+/* Unlike slave_changed(), this waits for a step, so that values set together go together. */
 static void note_change(struct softesc_device *dev)
 {
-	node_priv(dev->node)->inputs_due = true;
-	node_priv(dev->node)->objects_due = true;
+	slave_priv(dev->slave)->inputs_due = true;
+	slave_priv(dev->slave)->objects_due = true;
 	if (!dev->server->busy)
 		server_wake_by(dev->server, dev->server->now);
 }

@@ -204,8 +204,8 @@ static void map_direction(struct mapping *m, const struct softesc_device_conf *c
 	pad_to_byte(m, rx);
 }
 
-static int build(struct device *made, const struct softesc_device_conf *conf,
-		 const struct spec *spec, struct problem *why)
+static int build(struct device_desc *made, const struct softesc_device_conf *conf,
+		 const struct device_options *opts, struct problem *why)
 {
 	struct builtin_desc what = {
 		.name = program_invocation_short_name,
@@ -226,17 +226,17 @@ static int build(struct device *made, const struct softesc_device_conf *conf,
 		err = fail(why, -E2BIG, "the table needs more than %u PDOs", U8_MAX);
 	else
 		err = api_add_table(&made->firmware.dictionary, conf, why) ?:
-		      builtin_finish(made, &what, spec, why);
+		      builtin_finish(made, &what, opts, why);
 	free(mapping);
 	return err;
 }
 
 /* The image goes the way of any other, to get its identity, controller and folders. */
-int api_table_device(struct device *dev, const struct softesc_device_conf *conf,
+int api_table_device(struct device_desc *dev, const struct softesc_device_conf *conf,
 		     struct problem *why)
 {
-	struct device made = {};
-	struct spec spec = {};
+	struct device_desc made = {};
+	struct device_options opts = {};
 	char *text;
 	int err;
 
@@ -245,11 +245,11 @@ int api_table_device(struct device *dev, const struct softesc_device_conf *conf,
 	if (asprintf(&text, "%s%s%s", DEVICE_INLINE, conf->options ? "," : "",
 		     conf->options ?: "") < 0)
 		return fail_memory(why);
-	err = spec_parse(&spec, text, why) ?: build(&made, conf, &spec, why);
+	err = options_parse(&opts, text, why) ?: build(&made, conf, &opts, why);
 	if (!err) {
-		swap(spec.sii, made.sii);
-		spec.sii_len = made.sii_len;
-		err = device_from_spec(dev, &spec, NULL, why);
+		swap(opts.sii, made.sii);
+		opts.sii_len = made.sii_len;
+		err = device_from_options(dev, &opts, NULL, why);
 	}
 	if (!err) {
 		swap(dev->firmware.dictionary, made.firmware.dictionary);
@@ -258,7 +258,7 @@ int api_table_device(struct device *dev, const struct softesc_device_conf *conf,
 		dev->firmware.dc_mode_count = made.firmware.dc_mode_count;
 	}
 	device_free(&made);
-	spec_free(&spec);
+	options_free(&opts);
 	free(text);
 	return err;
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* The evidence that the clone_*.c files gather, and share. */
-#ifndef _CLONE_CLONE_STUDY_H
-#define _CLONE_CLONE_STUDY_H
+#ifndef _CLONE_ANALYSIS_H
+#define _CLONE_ANALYSIS_H
 
 #include "clone.h"
 
@@ -25,7 +25,7 @@ struct reach {
 };
 
 /* A message on its way out of a mailbox, and an upload that spans several. */
-struct mailbox_study {
+struct mailbox_analysis {
 	u8 message[ESC_FRAME_MAX];
 	u32 start;
 	u32 have;
@@ -45,8 +45,8 @@ struct mailbox_study {
  * @has_ceiling: for each byte, whether there was one
  * @reaches: accesses that counted
  * @reach_count: how many
- * @wealth: how many bytes have rights
- * @stale: @rights, @wealth and the profile do not follow from the marks yet
+ * @accessible: how many bytes have rights
+ * @stale: @rights, @accessible and the profile do not follow from the marks yet
  * @ram_end: of the highest access to process RAM
  * @sii: the EEPROM, as read before any write
  * @sii_marks: SII_* for each byte
@@ -72,7 +72,7 @@ struct evidence {
 	bool has_ceiling[IDENTITY_SIZE];
 	struct reach *reaches;
 	u32 reach_count;
-	u32 wealth;
+	u32 accessible;
 	bool stale;
 	u32 ram_end;
 	u8 *sii;
@@ -89,11 +89,11 @@ struct evidence {
 	bool departs;
 	u8 sms[ESC_SMS_MAX][ESC_SM_SIZE];
 	u8 fmmu_types[ESC_FMMUS_MAX];
-	struct mailbox_study *mailbox;
+	struct mailbox_analysis *mailbox;
 };
 
 /**
- * struct study - a clone in the making
+ * struct analysis - a clone in the making
  * @clone: the result
  * @cap: the source
  * @slaves: in wire order
@@ -104,7 +104,7 @@ struct evidence {
  * @work: done on them so far, which is bounded
  * @no_memory: an allocation failed somewhere
  */
-struct study {
+struct analysis {
 	struct clone *clone;
 	const struct capture *cap;
 	struct evidence *slaves;
@@ -116,27 +116,27 @@ struct study {
 	bool no_memory;
 };
 
-typedef void observer_t(struct study *st, const struct exchange *x);
+typedef void observer_t(struct analysis *st, const struct exchange *x);
 
 /* clone.c */
 
 /* Shows @observe every datagram whose slaves are known. */
-void study_pass(struct study *st, observer_t *observe);
-__printf(4, 5) void study_guess(struct study *st, u32 position, enum clone_topic topic,
-				const char *fmt, ...);
+void analysis_pass(struct analysis *st, observer_t *observe);
+__printf(4, 5) void analysis_guess(struct analysis *st, u32 position, enum clone_topic topic,
+				   const char *fmt, ...);
 /* As array_grow(), and notes a failure. */
-void *study_grow(struct study *st, void *array, size_t count, size_t size);
+void *analysis_grow(struct analysis *st, void *array, size_t count, size_t size);
 
-static inline bool study_reads_one(const struct study *st, const struct exchange *x)
+static inline bool analysis_reads_one(const struct analysis *st, const struct exchange *x)
 {
 	return datagram_is(&x->got, CMD_READ | CMD_READ_WRITE) && (x->got.wkc & 1) &&
 	       st->track.hit_count == 1;
 }
 
 /* The one slave that a datagram read, or NULL. */
-static inline struct evidence *study_source(struct study *st, const struct exchange *x)
+static inline struct evidence *analysis_source(struct analysis *st, const struct exchange *x)
 {
-	return study_reads_one(st, x) ? &st->slaves[st->track.hits[0]] : NULL;
+	return analysis_reads_one(st, x) ? &st->slaves[st->track.hits[0]] : NULL;
 }
 
 static inline bool has_seen(const struct evidence *e, u32 addr)
@@ -146,25 +146,25 @@ static inline bool has_seen(const struct evidence *e, u32 addr)
 
 /* clone_wire.c */
 
-u32 wire_count(struct study *st);
-void wire_find_stations(struct study *st);
-void wire_find_tree(struct study *st);
+u32 wire_count(struct analysis *st);
+void wire_find_stations(struct analysis *st);
+void wire_find_tree(struct analysis *st);
 observer_t wire_observe_times;
-void wire_describe(struct study *st);
+void wire_describe(struct analysis *st);
 
 /* clone_regs.c */
 
 observer_t regs_observe;
-void regs_describe(struct study *st);
-void regs_free(struct study *st);
+void regs_describe(struct analysis *st);
+void regs_free(struct analysis *st);
 
 /* clone_sii.c */
 
 observer_t sii_observe;
-void sii_describe(struct study *st, u32 position);
+void sii_describe(struct analysis *st, u32 position);
 
 /* clone_mailbox.c */
 
 observer_t mailbox_observe;
 
-#endif /* _CLONE_CLONE_STUDY_H */
+#endif /* _CLONE_ANALYSIS_H */

@@ -124,7 +124,7 @@ TEST(options_reach_the_image_and_the_controller)
 		"sii-read-time=700us,sii-write-time=2,sii-recover-time=3ms",
 	};
 	struct network net = {};
-	const struct device *dev;
+	const struct device_desc *dev;
 	struct problem why;
 	u8 image[2048];
 	char arg[256];

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Register quirks and mailbox values, and their keys. */
-#include "spec.h"
+#include "options.h"
 #include "util/array.h"
 #include "util/inifile.h"
 #include "util/text.h"
@@ -15,29 +15,29 @@ static const struct word quirk_kinds[] = {
 
 static const char *const object_kinds[] = { "object", "complete" };
 
-void traits_free(struct traits *traits)
+void overrides_free(struct device_overrides *overrides)
 {
 	u32 i;
 
-	for (i = 0; i < traits->object_count; i++)
-		free(traits->objects[i].bytes);
-	free(traits->objects);
-	free(traits->quirks);
-	*traits = (struct traits){};
+	for (i = 0; i < overrides->object_count; i++)
+		free(overrides->objects[i].bytes);
+	free(overrides->objects);
+	free(overrides->quirks);
+	*overrides = (struct device_overrides){};
 }
 
-int traits_add_quirk(struct traits *traits, const struct esc_quirk *quirk,
-		     struct problem *why)
+int overrides_add_quirk(struct device_overrides *overrides, const struct esc_quirk *quirk,
+			struct problem *why)
 {
 	struct esc_quirk *quirks;
 
-	if (traits->quirk_count == ESC_QUIRKS_MAX)
+	if (overrides->quirk_count == ESC_QUIRKS_MAX)
 		return fail(why, -E2BIG, "a slave has at most %u quirks", ESC_QUIRKS_MAX);
-	quirks = array_grow(traits->quirks, traits->quirk_count, sizeof(*quirks));
+	quirks = array_grow(overrides->quirks, overrides->quirk_count, sizeof(*quirks));
 	if (!quirks)
 		return fail_memory(why);
-	traits->quirks = quirks;
-	quirks[traits->quirk_count++] = *quirk;
+	overrides->quirks = quirks;
+	quirks[overrides->quirk_count++] = *quirk;
 	return 0;
 }
 
@@ -62,43 +62,44 @@ static int extend_object(struct object_value *object, const u8 *more, u32 len,
 	return 0;
 }
 
-int traits_add_object(struct traits *traits, const struct object_value *object,
-		      struct problem *why)
+int overrides_add_object(struct device_overrides *overrides, const struct object_value *object,
+			 struct problem *why)
 {
 	struct object_value *objects, copy = *object;
 	int err;
 	u32 i;
 
-	for (i = 0; i < traits->object_count; i++)
-		if (same_object(&traits->objects[i], object))
+	for (i = 0; i < overrides->object_count; i++)
+		if (same_object(&overrides->objects[i], object))
 			return fail(why, -EEXIST, "given twice");
-	if (traits->object_count == OBJECTS_MAX)
+	if (overrides->object_count == OBJECTS_MAX)
 		return fail(why, -E2BIG, "a slave has at most %u values", OBJECTS_MAX);
-	objects = array_grow(traits->objects, traits->object_count, sizeof(*objects));
+	objects = array_grow(overrides->objects, overrides->object_count, sizeof(*objects));
 	if (!objects)
 		return fail_memory(why);
-	traits->objects = objects;
+	overrides->objects = objects;
 	copy.bytes = NULL;
 	copy.len = 0;
 	err = extend_object(&copy, object->bytes, object->len, why);
 	if (!err)
-		objects[traits->object_count++] = copy;
+		objects[overrides->object_count++] = copy;
 	return err;
 }
 
-int traits_copy(struct traits *to, const struct traits *from, struct problem *why)
+int overrides_copy(struct device_overrides *to, const struct device_overrides *from,
+		   struct problem *why)
 {
 	int err = 0;
 	u32 i;
 
 	for (i = 0; i < from->quirk_count && !err; i++)
-		err = traits_add_quirk(to, &from->quirks[i], why);
+		err = overrides_add_quirk(to, &from->quirks[i], why);
 	for (i = 0; i < from->object_count && !err; i++)
-		err = traits_add_object(to, &from->objects[i], why);
+		err = overrides_add_object(to, &from->objects[i], why);
 	return err;
 }
 
-bool traits_equal(const struct traits *a, const struct traits *b)
+bool overrides_equal(const struct device_overrides *a, const struct device_overrides *b)
 {
 	u32 i;
 
@@ -132,7 +133,7 @@ static int parse_quirk_value(struct esc_quirk *quirk, const char *text, struct p
 	return err;
 }
 
-static int set_quirk(struct traits *traits, u32 kind, char **fields, const char *value,
+static int set_quirk(struct device_overrides *overrides, u32 kind, char **fields, const char *value,
 		     struct problem *why)
 {
 	struct esc_quirk quirk = { .kind = kind };
@@ -150,14 +151,14 @@ static int set_quirk(struct traits *traits, u32 kind, char **fields, const char 
 		return err;
 	if (quirk.addr + quirk.len > ESC_MEM_RAM)
 		return fail(why, -EINVAL, "quirks end below 0x%04x", ESC_MEM_RAM);
-	for (i = 0; i < traits->quirk_count; i++)
-		if (traits->quirks[i].kind == kind && traits->quirks[i].addr == quirk.addr)
+	for (i = 0; i < overrides->quirk_count; i++)
+		if (overrides->quirks[i].kind == kind && overrides->quirks[i].addr == quirk.addr)
 			return fail(why, -EINVAL, "given twice");
-	return traits_add_quirk(traits, &quirk, why);
+	return overrides_add_quirk(overrides, &quirk, why);
 }
 
-static int set_object(struct traits *traits, bool complete, char **fields, const char *value,
-		      struct problem *why)
+static int set_object(struct device_overrides *overrides, bool complete, char **fields,
+		      const char *value, struct problem *why)
 {
 	struct object_value object = { .complete = complete }, *last;
 	u32 index, subindex, offset = 0;
@@ -174,9 +175,9 @@ static int set_object(struct traits *traits, bool complete, char **fields, const
 	err = parse_hex(value, &object.bytes, &object.len, why);
 	if (err)
 		return err;
-	last = traits->object_count ? &traits->objects[traits->object_count - 1] : NULL;
+	last = overrides->object_count ? &overrides->objects[overrides->object_count - 1] : NULL;
 	if (!offset)
-		err = traits_add_object(traits, &object, why);
+		err = overrides_add_object(overrides, &object, why);
 	else if (last && same_object(last, &object) && last->len == offset)
 		err = extend_object(last, object.bytes, object.len, why);
 	else
@@ -185,8 +186,8 @@ static int set_object(struct traits *traits, bool complete, char **fields, const
 	return err;
 }
 
-int traits_set(struct traits *traits, const char *key, const char *value,
-	       struct problem *why)
+int overrides_set(struct device_overrides *overrides, const char *key, const char *value,
+		  struct problem *why)
 {
 	char copy[64], *rest = copy, *fields[KEY_FIELDS];
 	const struct word *kind;
@@ -199,34 +200,34 @@ int traits_set(struct traits *traits, const char *key, const char *value,
 		fields[i] = strsep(&rest, i + 1 < KEY_FIELDS ? "." : "");
 	for (kind = quirk_kinds; kind->name; kind++)
 		if (inifile_key_is(copy, kind->name))
-			return set_quirk(traits, kind->value, fields, value ?: "", why);
+			return set_quirk(overrides, kind->value, fields, value ?: "", why);
 	for (i = 0; i < ARRAY_SIZE(object_kinds); i++)
 		if (inifile_key_is(copy, object_kinds[i]))
-			return set_object(traits, i, fields, value ?: "", why);
+			return set_object(overrides, i, fields, value ?: "", why);
 	return -ENOENT;
 }
 
-static void visit_quirk(const struct esc_quirk *quirk, spec_visit_t *visit, void *data)
+static void visit_quirk(const struct esc_quirk *quirk, setting_visit_t *visit, void *data)
 {
 	char key[32], text[16];
-	struct spec_item item = { SPEC_ITEM_NUMBER, key, text, quirk->len };
+	struct setting item = { SETTING_NUMBER, key, text, quirk->len };
 	u8 bytes[sizeof(quirk->value)];
 
 	snprintf(key, sizeof(key), "%s.0x%04x", word_name(quirk_kinds, quirk->kind) ?: "unknown",
 		 quirk->addr);
 	snprintf(text, sizeof(text), "%u", quirk->len);
 	if (quirk->kind == ESC_QUIRK_VALUE) {
-		item.type = SPEC_ITEM_TEXT;
+		item.type = SETTING_TEXT;
 		put_unaligned_le32(quirk->value, bytes);
-		spec_format_hex(text, sizeof(text), bytes, min_t(u32, quirk->len, sizeof(bytes)));
+		text_format_hex(text, sizeof(text), bytes, min_t(u32, quirk->len, sizeof(bytes)));
 	}
 	visit(&item, data);
 }
 
-static void visit_object(const struct object_value *object, spec_visit_t *visit, void *data)
+static void visit_object(const struct object_value *object, setting_visit_t *visit, void *data)
 {
 	char key[48], text[3 * LINE_BYTES];
-	struct spec_item item = { SPEC_ITEM_TEXT, key, text, 0 };
+	struct setting item = { SETTING_TEXT, key, text, 0 };
 	u32 at, used;
 
 	used = snprintf(key, sizeof(key), "%s.0x%04x.%u", object_kinds[object->complete],
@@ -234,18 +235,19 @@ static void visit_object(const struct object_value *object, spec_visit_t *visit,
 	for (at = 0; !at || at < object->len; at += LINE_BYTES) {
 		if (at)
 			snprintf(key + used, sizeof(key) - used, ".%u", at);
-		spec_format_hex(text, sizeof(text), object->bytes + at,
+		text_format_hex(text, sizeof(text), object->bytes + at,
 				min_t(u32, object->len - at, LINE_BYTES));
 		visit(&item, data);
 	}
 }
 
-void traits_for_each(const struct traits *traits, spec_visit_t *visit, void *data)
+void overrides_for_each(const struct device_overrides *overrides, setting_visit_t *visit,
+			void *data)
 {
 	u32 i;
 
-	for (i = 0; i < traits->quirk_count; i++)
-		visit_quirk(&traits->quirks[i], visit, data);
-	for (i = 0; i < traits->object_count; i++)
-		visit_object(&traits->objects[i], visit, data);
+	for (i = 0; i < overrides->quirk_count; i++)
+		visit_quirk(&overrides->quirks[i], visit, data);
+	for (i = 0; i < overrides->object_count; i++)
+		visit_object(&overrides->objects[i], visit, data);
 }

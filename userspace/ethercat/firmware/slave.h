@@ -1,64 +1,64 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
  * The firmware of a segment's slaves. A server is one thread's event loop, and
- * has a node for each slave that it serves. So there are no locks, and nothing
+ * has a slave for each slave that it serves. So there are no locks, and nothing
  * may wait.
  */
-#ifndef _FIRMWARE_NODE_H
-#define _FIRMWARE_NODE_H
+#ifndef _FIRMWARE_SLAVE_H
+#define _FIRMWARE_SLAVE_H
 
 #include <softesc/mailbox.h>
 
 #include "ethercat/config/network.h"
 #include "od_complete.h"
 
-struct node;
+struct fw_slave;
 struct server;
 
 /* What the slaves of a run share. */
-struct kind {
-	struct device dev;
+struct fw_shared {
+	struct device_desc dev;
 	struct sii_info sii;
 	struct od_layout *layout;
 };
 
 /* What makes a device more than its dictionary. Each may be NULL. */
 struct model {
-	/* Sets @node->model_state, which close() frees. */
-	int (*open)(struct node *node, struct problem *why);
-	void (*close)(struct node *node);
+	/* Sets @slave->model_state, which close() frees. */
+	int (*open)(struct fw_slave *slave, struct problem *why);
+	void (*close)(struct fw_slave *slave);
 	/* Power has come on, and the objects are as after a start. */
-	void (*reset)(struct node *node);
+	void (*reset)(struct fw_slave *slave);
 	/* Returns 0, or the AL status code that refuses a step up. */
-	u16 (*state)(struct node *node, u8 from, u8 to);
+	u16 (*state)(struct fw_slave *slave, u8 from, u8 to);
 	/*
 	 * In SAFEOP and OP, once a cycle: the outputs are in their objects, safe
 	 * unless in OP, and the inputs are then taken from theirs.
 	 */
-	void (*cycle)(struct node *node, u64 elapsed_ns);
-	u32 (*check)(struct node *node, const struct od_ref *ref, const u8 *data, u32 len);
+	void (*cycle)(struct fw_slave *slave, u64 elapsed_ns);
+	u32 (*check)(struct fw_slave *slave, const struct od_ref *ref, const u8 *data, u32 len);
 };
 
 extern const struct model loopback_model, cia402_model;
 
-/* A mailbox protocol. It keeps what it needs in node->protocol_state[@type]. */
+/* A mailbox protocol. It keeps what it needs in slave->protocol_state[@type]. */
 struct protocol {
 	u8 type;		/* enum softesc_mail_type */
 	/* May be NULL. If it fails, so does the server's start. */
-	int (*open)(struct node *node, struct problem *why);
+	int (*open)(struct fw_slave *slave, struct problem *why);
 	/* There is room for one reply. */
-	void (*receive)(struct node *node, const struct softesc_mail *mail);
+	void (*receive)(struct fw_slave *slave, const struct softesc_mail *mail);
 	/* The queue may have room again. May be NULL. */
-	void (*resume)(struct node *node);
+	void (*resume)(struct fw_slave *slave);
 	/* The mailbox has stopped or begun afresh: transfers are abandoned. */
-	void (*reset)(struct node *node);
-	void (*close)(struct node *node);
+	void (*reset)(struct fw_slave *slave);
+	void (*close)(struct fw_slave *slave);
 };
 
 extern const struct protocol coe_protocol, eoe_protocol, foe_protocol;
 
 /* Faults that lie in wait. A count of U32_MAX lasts until it is cleared. */
-struct node_faults {
+struct slave_faults {
 	u32 abort_code;
 	u32 abort_count;
 	s32 abort_index;	/* or -1 for any */
@@ -68,15 +68,15 @@ struct node_faults {
 	u64 delay_ns;
 };
 
-struct node {
+struct fw_slave {
 	struct server *server;
-	const struct kind *kind;
+	const struct fw_shared *shared;
 	const struct model *model;
 	void *model_state;
 	void *protocol_state[SOFTESC_MAIL_FOE + 1];
 	struct od *od;
 	struct pdo_map *map;	/* in SAFEOP and OP */
-	struct node_faults faults;
+	struct slave_faults faults;
 	u32 position;
 	u8 state;		/* ESC_AL_*, without the error bit */
 	bool error;
@@ -84,24 +84,24 @@ struct node {
 };
 
 /* One line of the segment's log. @format may quote the wire. */
-__printf(2, 3) void node_log(struct node *node, const char *format, ...);
+__printf(2, 3) void slave_log(struct fw_slave *slave, const char *format, ...);
 
 /* Both in bytes of service data, and 0 unless the mailbox runs. */
-u32 node_send_max(const struct node *node);
-u32 node_receive_max(const struct node *node);
+u32 slave_send_max(const struct fw_slave *slave);
+u32 slave_receive_max(const struct fw_slave *slave);
 /* Whether a message that nobody has asked for can be queued, and leave room for a reply. */
-bool node_has_room(const struct node *node);
-int node_send(struct node *node, u8 type, const void *data, u32 len);
+bool slave_has_room(const struct fw_slave *slave);
+int slave_send(struct fw_slave *slave, u8 type, const void *data, u32 len);
 /* Sends an error reply, an enum softesc_mail_error. */
-void node_refuse(struct node *node, u32 detail);
+void slave_refuse(struct fw_slave *slave, u32 detail);
 
 /* Falls to @state, or stays if that is no lower, and shows @code as an AL error. */
-void node_fail(struct node *node, u8 state, u16 code);
+void slave_fail(struct fw_slave *slave, u8 state, u16 code);
 /* Objects were changed outside a cycle, so the inputs are to be given anew. */
-void node_changed(struct node *node);
+void slave_changed(struct fw_slave *slave);
 
 /* coe.c. Returns -EOPNOTSUPP without CoE, -ENOTCONN in INIT, -EAGAIN if too many wait. */
-int coe_emergency(struct node *node, u16 code, u8 error_register, const u8 data[5]);
+int coe_emergency(struct fw_slave *slave, u16 code, u8 error_register, const u8 data[5]);
 
 /* server.c */
 
@@ -131,11 +131,11 @@ void server_save(struct server *server);
 const char *server_segment(const struct server *server);
 u32 server_slaves(const struct server *server);
 /* NULL unless it serves that slave. */
-struct node *server_node(const struct server *server, u32 position);
+struct fw_slave *server_slave(const struct server *server, u32 position);
 /* Gives a slave up, for another program to claim. */
 void server_release(struct server *server, u32 position);
 
-/* control.c: the socket through which escctl reaches a server's nodes */
+/* control.c: the socket through which escctl reaches a server's slaves */
 
 struct control;
 
@@ -143,13 +143,13 @@ int control_open(struct control **control, struct server *server, struct problem
 void control_close(struct control *control);
 /* Keeps a line for `escctl log`. */
 void control_log(struct control *control, u32 position, const char *line);
-/* After anything that may have changed the node's objects; cheap if nobody watches. */
-void control_objects_changed(struct control *control, struct node *node);
+/* After anything that may have changed the slave's objects; cheap if nobody watches. */
+void control_objects_changed(struct control *control, struct fw_slave *slave);
 /*
  * As a client: has whichever server holds the slave give it up, and returns the
  * slave's description in @dev. -ESRCH if there is no such server.
  */
-int control_take_over(const char *segment, u32 position, struct device *dev,
+int control_take_over(const char *segment, u32 position, struct device_desc *dev,
 		      struct problem *why);
 
-#endif /* _FIRMWARE_NODE_H */
+#endif /* _FIRMWARE_SLAVE_H */

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A node's life, and the order in which it deals with events. */
+/* A slave's life, and the order in which it deals with events. */
 #include <stdarg.h>
 
-#include "node_priv.h"
+#include "slave_priv.h"
 
-void node_log(struct node *node, const char *format, ...)
+void slave_log(struct fw_slave *slave, const char *format, ...)
 {
 	char line[512];
 	va_list args;
@@ -12,33 +12,33 @@ void node_log(struct node *node, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(line, sizeof(line), format, args);
 	va_end(args);
-	control_log(node->server->control, node->position, line);
+	control_log(slave->server->control, slave->position, line);
 }
 
-static void access_now(struct node_priv *np, u8 code, u32 address, void *buf, u32 len)
+static void access_now(struct slave_priv *np, u8 code, u32 address, void *buf, u32 len)
 {
-	struct server *server = np->node.server;
+	struct server *server = np->slave.server;
 	struct softesc_op op = {
-		.code = code, .position = np->node.position, .address = address, .len = len,
+		.code = code, .position = np->slave.position, .address = address, .len = len,
 	};
 
 	memset(buf, 0, len);
 	server_check(server, softesc_pdi_batch(server->pdi, &op, 1, buf, len));
 }
 
-void node_peek(struct node_priv *np, u32 address, void *buf, u32 len)
+void slave_peek(struct slave_priv *np, u32 address, void *buf, u32 len)
 {
 	access_now(np, SOFTESC_OP_PEEK, address, buf, len);
 }
 
-void node_read(struct node_priv *np, u32 address, void *buf, u32 len)
+void slave_read(struct slave_priv *np, u32 address, void *buf, u32 len)
 {
 	access_now(np, SOFTESC_OP_READ, address, buf, len);
 }
 
 static u32 intercept(void *arg, u16 index, u8 subindex, bool download)
 {
-	struct node_faults *faults = &((struct node *)arg)->faults;
+	struct slave_faults *faults = &((struct fw_slave *)arg)->faults;
 
 	if (!faults->abort_count ||
 	    (faults->abort_index >= 0 && faults->abort_index != index) ||
@@ -50,87 +50,87 @@ static u32 intercept(void *arg, u16 index, u8 subindex, bool download)
 
 static u32 check(void *arg, const struct od_ref *ref, const u8 *data, u32 len)
 {
-	struct node *node = arg;
+	struct fw_slave *slave = arg;
 
-	return node->model->check ? node->model->check(node, ref, data, len) : 0;
+	return slave->model->check ? slave->model->check(slave, ref, data, len) : 0;
 }
 
 static u32 store(void *arg, bool save)
 {
-	return store_parameters(node_priv(arg), save);
+	return store_parameters(slave_priv(arg), save);
 }
 
-int node_init(struct node_priv *np, struct problem *why)
+int slave_init(struct slave_priv *np, struct problem *why)
 {
 	static const struct od_hooks hooks = {
 		.intercept = intercept, .check = check, .store = store,
 	};
-	struct node *node = &np->node;
+	struct fw_slave *slave = &np->slave;
 
-	node->state = ESC_AL_INIT;
-	node->faults.abort_index = -1;
-	node->faults.abort_subindex = -1;
+	slave->state = ESC_AL_INIT;
+	slave->faults.abort_index = -1;
+	slave->faults.abort_subindex = -1;
 	np->feed_ns = NEVER;
-	node->od = od_new(node->kind->layout, &hooks, node);
-	return node->od ? 0 : fail_memory(why);
+	slave->od = od_new(slave->shared->layout, &hooks, slave);
+	return slave->od ? 0 : fail_memory(why);
 }
 
-int node_open(struct node_priv *np, struct problem *why)
+int slave_open(struct slave_priv *np, struct problem *why)
 {
 	int err = fail_library(why, data_claim(np)) ?: mail_open(np, why);
-	struct node *node = &np->node;
+	struct fw_slave *slave = &np->slave;
 
-	if (!err && node->model->open)
-		err = node->model->open(node, why);
+	if (!err && slave->model->open)
+		err = slave->model->open(slave, why);
 	if (err)
 		mail_close(np);
 	np->is_open = !err;
 	return err;
 }
 
-void node_close(struct node_priv *np)
+void slave_close(struct slave_priv *np)
 {
-	struct node *node = &np->node;
+	struct fw_slave *slave = &np->slave;
 
 	/* A master must not go on seeing OP where nothing runs. */
 	esm_reset(np);
 	np->cycle_due = false;
 	server_flush(np);
 	np->is_open = false;
-	if (node->model->close)
-		node->model->close(node);
+	if (slave->model->close)
+		slave->model->close(slave);
 	mail_close(np);
-	softesc_pdi_release(node->server->pdi, node->position, 1);
+	softesc_pdi_release(slave->server->pdi, slave->position, 1);
 }
 
-void node_free(struct node_priv *np)
+void slave_free(struct slave_priv *np)
 {
 	if (!np)
 		return;
-	if (np->node.od)
-		od_free(np->node.od);
+	if (np->slave.od)
+		od_free(np->slave.od);
 	free(np->saved);
 	free(np);
 }
 
-void node_restart(struct node_priv *np)
+void slave_restart(struct slave_priv *np)
 {
-	struct node *node = &np->node;
+	struct fw_slave *slave = &np->slave;
 	struct problem why;
 
 	esm_reset(np);
-	od_reset(node->od);
-	if (np->saved && od_restore(node->od, np->saved, np->saved_len, &why))
-		node_log(node, "stored parameters not used: %s", why.text);
-	if (node->model->reset)
-		node->model->reset(node);
+	od_reset(slave->od);
+	if (np->saved && od_restore(slave->od, np->saved, np->saved_len, &why))
+		slave_log(slave, "stored parameters not used: %s", why.text);
+	if (slave->model->reset)
+		slave->model->reset(slave);
 	np->objects_due = true;
 }
 
-void node_fail(struct node *node, u8 state, u16 code)
+void slave_fail(struct fw_slave *slave, u8 state, u16 code)
 {
-	struct node_priv *np = node_priv(node);
-	struct server *server = node->server;
+	struct slave_priv *np = slave_priv(slave);
+	struct server *server = slave->server;
 
 	if (!np->is_open)
 		return;
@@ -147,16 +147,16 @@ void node_fail(struct node *node, u8 state, u16 code)
 	server_flush(np);
 }
 
-void node_changed(struct node *node)
+void slave_changed(struct fw_slave *slave)
 {
-	struct node_priv *np = node_priv(node);
+	struct slave_priv *np = slave_priv(slave);
 
 	np->inputs_due = true;
 	np->objects_due = true;
 	server_flush(np);
 }
 
-static void take_failure(struct node_priv *np)
+static void take_failure(struct slave_priv *np)
 {
 	u8 state = np->fail_state;
 
@@ -165,21 +165,21 @@ static void take_failure(struct node_priv *np)
 		esm_fail(np, state, np->fail_code);
 }
 
-void node_serve(struct node_priv *np)
+void slave_serve(struct slave_priv *np)
 {
 	struct news news;
 	u8 bytes[4];
 
-	data_news(np, &np->node.server->fetch, &news);
+	data_news(np, &np->slave.server->fetch, &news);
 	if (np->mbx) {
 		mail_serve(np, &news.events);
 	} else if (news.events & (ESC_AL_EVENT_SM_CHANGE | ESC_AL_EVENT_RESET)) {
-		node_read(np, ESC_REG_AL_EVENT, bytes, sizeof(bytes));
+		slave_read(np, ESC_REG_AL_EVENT, bytes, sizeof(bytes));
 		news.events |= get_unaligned_le32(bytes);
 	}
 	if (news.events & ESC_AL_EVENT_RESET) {
 		/* If a request is left, it wakes us again. */
-		node_restart(np);
+		slave_restart(np);
 		return;
 	}
 
@@ -199,9 +199,9 @@ void node_serve(struct node_priv *np)
 		data_cycle(np, news.outputs);
 }
 
-u64 node_next_due(const struct node_priv *np)
+u64 slave_next_due(const struct slave_priv *np)
 {
-	u64 now = np->node.server->now, due = mail_next_due(np);
+	u64 now = np->slave.server->now, due = mail_next_due(np);
 
 	if (np->cycle_due)
 		return now;

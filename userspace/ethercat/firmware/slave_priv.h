@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the event loop, the nodes and the state machine keep from the protocols and models. */
-#ifndef _FIRMWARE_NODE_PRIV_H
-#define _FIRMWARE_NODE_PRIV_H
+/* What the event loop, the slaves and the state machine keep from the protocols and models. */
+#ifndef _FIRMWARE_SLAVE_PRIV_H
+#define _FIRMWARE_SLAVE_PRIV_H
 
-#include "node.h"
+#include "slave.h"
 
 #define NEVER		U64_MAX
 /* How often to look at what raises no event. */
@@ -65,8 +65,8 @@ struct batch {
 };
 
 /* Times are CLOCK_MONOTONIC. */
-struct node_priv {
-	struct node node;
+struct slave_priv {
+	struct fw_slave slave;
 	void *owner;		/* whoever brought the model */
 	bool is_open;
 
@@ -75,7 +75,7 @@ struct node_priv {
 	bool shows_id;
 	bool wants_op;		/* and waits for outputs or SYNC0, until @op_deadline */
 	u64 op_deadline;
-	u8 fail_state;		/* of a node_fail() that waits for its turn, or 0 */
+	u8 fail_state;		/* of a slave_fail() that waits for its turn, or 0 */
 	u16 fail_code;
 	u64 feed_ns;		/* how often the PDI's watchdog needs an access */
 	bool sm_watchdog;	/* it runs, and guards our outputs */
@@ -84,7 +84,7 @@ struct node_priv {
 	u32 sync_cycle_ns;
 	u64 sync_deadline;
 
-	/* node_data.c */
+	/* slave_data.c */
 	struct exchange exchange;
 	u32 first_op;		/* in the server's batch of fetches */
 	u32 event_mask;
@@ -97,7 +97,7 @@ struct node_priv {
 	bool objects_due;	/* those who watch them are to be told */
 	bool status_due;
 
-	/* node_mail.c */
+	/* slave_mail.c */
 	struct softesc_mailbox *mbx;	/* NULL if the device has none */
 	u32 protocols;		/* those that are open, a bit for each type */
 	u32 session;		/* 0 while the mailbox does not run */
@@ -111,9 +111,9 @@ struct node_priv {
 	u32 saved_len;
 };
 
-static inline struct node_priv *node_priv(const struct node *node)
+static inline struct slave_priv *slave_priv(const struct fw_slave *slave)
 {
-	return container_of(node, struct node_priv, node);
+	return container_of(slave, struct slave_priv, slave);
 }
 
 struct store;
@@ -124,17 +124,17 @@ struct server {
 	struct softesc_pdi *pdi;
 	struct control *control;
 	struct store *store;
-	struct kind **kinds;
-	u32 kind_count;
-	struct node_priv **nodes;	/* by position */
-	u32 slaves;
+	struct fw_shared **shared_list;
+	u32 shared_count;
+	struct slave_priv **slaves;	/* by position */
+	u32 slave_count;
 	struct batch fetch, give;
 	int epoll;
 	struct server_watch pdi_watch, timer_watch;
 	u64 now;		/* when the last fetch had not yet begun */
 	u64 timer_at;		/* NEVER if it is not set */
 	u64 pass_due;
-	bool busy;		/* in a pass over the nodes */
+	bool busy;		/* in a pass over the slaves */
 	bool stopped;
 	int err;		/* the first that ends the loop; -ENODEV with the segment */
 	struct problem why;
@@ -150,7 +150,7 @@ static inline int fail_library(struct problem *why, int err)
 /* The steps of server_open(). After an error the server is only fit to close. */
 int server_new(struct server **opened, const char *name, struct problem *why);
 /* Serves @dev's slaves from position @first on, with @model or else with their own. */
-int server_add(struct server *server, const struct device *dev, u32 first,
+int server_add(struct server *server, const struct device_desc *dev, u32 first,
 	       const struct model *model, void *owner, struct problem *why);
 /* Claims the slaves. */
 int server_start(struct server *server, struct problem *why);
@@ -158,31 +158,31 @@ int server_start(struct server *server, struct problem *why);
 int server_step(struct server *server, int timeout_ms, struct problem *why);
 /* Ends the loop if @err, from libsoftesc, is an error. Returns it. */
 int server_check(struct server *server, int err);
-/* Has the nodes looked at, no later than @when. */
+/* Has the slaves looked at, no later than @when. */
 void server_wake_by(struct server *server, u64 when);
-/* Outside a pass, gives what is due of one node at once. */
-void server_flush(struct node_priv *np);
+/* Outside a pass, gives what is due of one slave at once. */
+void server_flush(struct slave_priv *np);
 /* Returns room for its bytes, zeroed, until the next addition; or NULL. */
 u8 *batch_add(struct batch *batch, u8 code, u32 position, u32 address, u32 len);
 
-/* node.c */
+/* slave.c */
 
 /* Makes its objects, and does not touch the slave. */
-int node_init(struct node_priv *np, struct problem *why);
-int node_open(struct node_priv *np, struct problem *why);
-/* Leaves its objects, for node_free(). */
-void node_close(struct node_priv *np);
-void node_free(struct node_priv *np);
+int slave_init(struct slave_priv *np, struct problem *why);
+int slave_open(struct slave_priv *np, struct problem *why);
+/* Leaves its objects, for slave_free(). */
+void slave_close(struct slave_priv *np);
+void slave_free(struct slave_priv *np);
 /* As when power comes on. */
-void node_restart(struct node_priv *np);
+void slave_restart(struct slave_priv *np);
 /* Acts on what data_fetch() asked for. */
-void node_serve(struct node_priv *np);
-u64 node_next_due(const struct node_priv *np);
+void slave_serve(struct slave_priv *np);
+u64 slave_next_due(const struct slave_priv *np);
 /* Without side effects; and as the PDI. Both give zeros on failure. */
-void node_peek(struct node_priv *np, u32 address, void *buf, u32 len);
-void node_read(struct node_priv *np, u32 address, void *buf, u32 len);
+void slave_peek(struct slave_priv *np, u32 address, void *buf, u32 len);
+void slave_read(struct slave_priv *np, u32 address, void *buf, u32 len);
 
-/* node_data.c */
+/* slave_data.c */
 
 /* What a fetch brought. */
 struct news {
@@ -192,43 +192,43 @@ struct news {
 	bool pulse;
 };
 
-void data_fetch(struct node_priv *np, struct batch *batch);
-void data_news(struct node_priv *np, const struct batch *batch, struct news *news);
-void data_cycle(struct node_priv *np, const u8 *outputs);
-void data_give(struct node_priv *np, struct batch *batch);
+void data_fetch(struct slave_priv *np, struct batch *batch);
+void data_news(struct slave_priv *np, const struct batch *batch, struct news *news);
+void data_cycle(struct slave_priv *np, const u8 *outputs);
+void data_give(struct slave_priv *np, struct batch *batch);
 /* Claims the slave, with the events that its state calls for. */
-int data_claim(struct node_priv *np);
-bool data_needs_polling(const struct node_priv *np);
+int data_claim(struct slave_priv *np);
+bool data_needs_polling(const struct slave_priv *np);
 
-/* node_mail.c */
+/* slave_mail.c */
 
-int mail_open(struct node_priv *np, struct problem *why);
-void mail_close(struct node_priv *np);
-void mail_run(struct node_priv *np, bool run);
+int mail_open(struct slave_priv *np, struct problem *why);
+void mail_close(struct slave_priv *np);
+void mail_run(struct slave_priv *np, bool run);
 /* Adds to @events those that it had to clear. */
-void mail_serve(struct node_priv *np, u32 *events);
-u64 mail_next_due(const struct node_priv *np);
+void mail_serve(struct slave_priv *np, u32 *events);
+u64 mail_next_due(const struct slave_priv *np);
 
 /* al.c: the state machine */
 
-void esm_request(struct node_priv *np);
-void esm_sms_changed(struct node_priv *np);
-void esm_supervise(struct node_priv *np, const struct news *news);
-void esm_fail(struct node_priv *np, u8 state, u16 code);
+void esm_request(struct slave_priv *np);
+void esm_sms_changed(struct slave_priv *np);
+void esm_supervise(struct slave_priv *np, const struct news *news);
+void esm_fail(struct slave_priv *np, u8 state, u16 code);
 /* To INIT, with no error. */
-void esm_reset(struct node_priv *np);
+void esm_reset(struct slave_priv *np);
 
 /* al_check.c: the master's settings. Checks return 0, or log and return an AL status code. */
 
 bool esm_has_mailbox(const struct sii_info *sii);
-u16 esm_check_mailbox(struct node_priv *np, bool boot);
+u16 esm_check_mailbox(struct slave_priv *np, bool boot);
 /* Fills in @np->exchange. */
-u16 esm_check_data(struct node_priv *np);
+u16 esm_check_data(struct slave_priv *np);
 /* Sets @np->dc. */
-u16 esm_check_dc(struct node_priv *np);
+u16 esm_check_dc(struct slave_priv *np);
 /* How long until the next SYNC0, or NEVER. */
-u64 esm_next_sync(struct node_priv *np);
-void esm_read_watchdogs(struct node_priv *np);
+u64 esm_next_sync(struct slave_priv *np);
+void esm_read_watchdogs(struct slave_priv *np);
 
 /* store.c: the state folder */
 
@@ -237,6 +237,6 @@ int store_open(struct server *server, const char *folder, const struct network *
 	       struct problem *why);
 void store_close(struct store *store);
 /* Keeps the parameters as they are, or with !@save forgets them. Returns an abort code. */
-u32 store_parameters(struct node_priv *np, bool save);
+u32 store_parameters(struct slave_priv *np, bool save);
 
-#endif /* _FIRMWARE_NODE_PRIV_H */
+#endif /* _FIRMWARE_SLAVE_PRIV_H */
