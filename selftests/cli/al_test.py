@@ -14,6 +14,7 @@ sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import testlib
 from ecmaster import (BOOT, COE, ERROR, INIT, LRD, OP, PREOP, SAFEOP, SOE, MailboxError, Master,
                       wait)
+from tap import run_cases
 from testlib import escctl, segment
 
 MAILBOX = [(0x1000, 128, 0x26, 1, 1), (0x1080, 128, 0x22, 1, 2)]
@@ -402,12 +403,11 @@ def firmware_follows_a_copied_state():
 
 testlib.enter_namespace()
 os.environ["SOFTESC_HOOK"] = "user"
-testlib.run_cases(
-    every_change_of_state, errors_stay_until_acknowledged, the_id_is_the_alias, wrong_mailboxes,
-    protocols_follow_the_sii_and_the_state, a_mailbox_without_events_is_polled,
-    wrong_process_data, lengths_follow_the_mapping, a_change_while_running,
-    inputs_come_first_and_outputs_go_safe, bits_and_a_gap, eight_sync_managers_with_two_unused,
-    enabled_with_no_length, virtual_and_one_buffer_areas, the_watchdog, no_watchdog,
-    sync0_drives_the_cycle, wrong_dc, a_late_process_is_no_fault, idle, a_power_cycle,
-    a_default_size_with_no_pdo_may_be_left_off, a_mapping_that_cannot_work,
-    firmware_follows_a_copied_state)
+run_cases(every_change_of_state, errors_stay_until_acknowledged, the_id_is_the_alias,
+          wrong_mailboxes, protocols_follow_the_sii_and_the_state,
+          a_mailbox_without_events_is_polled, wrong_process_data, lengths_follow_the_mapping,
+          a_change_while_running, inputs_come_first_and_outputs_go_safe, bits_and_a_gap,
+          eight_sync_managers_with_two_unused, enabled_with_no_length, virtual_and_one_buffer_areas,
+          the_watchdog, no_watchdog, sync0_drives_the_cycle, wrong_dc, a_late_process_is_no_fault,
+          idle, a_power_cycle, a_default_size_with_no_pdo_may_be_left_off,
+          a_mapping_that_cannot_work, firmware_follows_a_copied_state)

@@ -18,6 +18,7 @@ from ctypes import (CDLL, CFUNCTYPE, POINTER, Structure, byref, c_char_p, c_doub
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import testlib
 from ecmaster import ERROR, INIT, OP, PREOP, SAFEOP, Abort, Master, wait
+from tap import run_cases
 from testlib import escctl, segment
 
 OUTPUT, INPUT, PARAMETER, READ_ONLY, RECORD = range(1, 6)
@@ -261,5 +262,5 @@ def refusals_name_their_cause():
 
 testlib.enter_namespace()
 os.environ["SOFTESC_HOOK"] = "user"
-testlib.run_cases(the_example, a_table_with_callbacks, values, a_loop_of_ones_own, taking_over,
-                  a_state_folder, refusals_name_their_cause)
+run_cases(the_example, a_table_with_callbacks, values, a_loop_of_ones_own, taking_over,
+          a_state_folder, refusals_name_their_cause)

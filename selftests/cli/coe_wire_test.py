@@ -11,6 +11,7 @@ import tempfile
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import testlib
 from ecmaster import COE, OP, PREOP, Abort, Master
+from tap import run_cases
 
 MANY = range(0x3000, 0x3000 + 500)
 
@@ -100,5 +101,5 @@ def an_abandoned_upload_blocks_nothing():
 
 os.environ["SOFTESC_HOOK"] = "user"
 testlib.enter_namespace()
-testlib.run_cases(the_sync_manager_follows_a_remap, replies_outgrow_the_mailbox,
-                  an_abandoned_upload_blocks_nothing)
+run_cases(the_sync_manager_follows_a_remap, replies_outgrow_the_mailbox,
+          an_abandoned_upload_blocks_nothing)

@@ -11,6 +11,7 @@ import sys
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import testlib
 from ecmaster import OP, SAFEOP, Master, wait
+from tap import run_cases
 from testlib import Wire, escctl, run
 
 BRD = 7
@@ -98,6 +99,5 @@ def firmware_and_timers_are_served():
 if __name__ == "__main__":
     os.environ["SOFTESC_HOOK"] = "user"
     testlib.enter_namespace()
-    testlib.run_cases(tags_and_sizes, bursts_go_round_the_ring,
-                      an_oversized_frame_is_not_cut_short, the_first_reply_after_a_flap_is_sent,
-                      firmware_and_timers_are_served)
+    run_cases(tags_and_sizes, bursts_go_round_the_ring, an_oversized_frame_is_not_cut_short,
+              the_first_reply_after_a_flap_is_sent, firmware_and_timers_are_served)

@@ -11,6 +11,7 @@ import sys
 
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import testlib
+from tap import Skip, run_cases
 
 FAMILY, ERROR, DONE = 0x11, 2, 3
 REQUEST_ACK, REQUEST_DUMP = 0x5, 0x301
@@ -113,7 +114,7 @@ def another_users_socket_is_not_believed():
         try:
             os.seteuid(65534)
         except OSError:
-            raise testlib.Skip("there is no second user") from None
+            raise Skip("there is no second user") from None
         impostor.listen()
         os.seteuid(0)
         assert [each["name"] for each in testlib.escctl("list")] == ["line"]
@@ -134,12 +135,10 @@ def main():
     testlib.enter_namespace()
     os.environ["SOFTESC_HOOK"] = "user"
     with testlib.segment("--veth", "ecat0", "-n", "line", f"io,count={SLAVES}"):
-        testlib.run_cases(answers_the_modules_messages,
-                          bad_messages_are_refused_with_their_cause,
-                          what_is_no_message_ends_only_its_connection,
-                          a_client_that_does_not_read_holds_up_nobody,
-                          another_users_socket_is_not_believed,
-                          a_full_queue_holds_up_no_client)
+        run_cases(answers_the_modules_messages, bad_messages_are_refused_with_their_cause,
+                  what_is_no_message_ends_only_its_connection,
+                  a_client_that_does_not_read_holds_up_nobody, another_users_socket_is_not_believed,
+                  a_full_queue_holds_up_no_client)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ import tempfile
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import testlib
 from ecmaster import BRD, COE, ERROR, LRD, OP, PREOP, SAFEOP, Abort, Master, wait
+from tap import run_cases
 from testlib import escctl, run, segment
 
 SAMPLE = pathlib.Path(__file__).with_name("esi_sample.xml").read_text("utf-8")
@@ -254,5 +255,5 @@ def empty_sync_manager():
 
 os.environ["SOFTESC_HOOK"] = "user"
 testlib.enter_namespace()
-testlib.run_cases(choice, numbers, encodings, limits, eeprom, dictionary, modules, dictionary_file,
-                  hundred_terminals, bits_and_gaps, unused_sync_managers, empty_sync_manager)
+run_cases(choice, numbers, encodings, limits, eeprom, dictionary, modules, dictionary_file,
+          hundred_terminals, bits_and_gaps, unused_sync_managers, empty_sync_manager)

@@ -16,6 +16,7 @@ import tempfile
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import testlib
 from ecmaster import PREOP, Master, wait
+from tap import Skip, run_cases
 from testlib import escctl, segment
 
 VETH = ("--veth", "ecat0")
@@ -224,7 +225,7 @@ def strangers_are_turned_away():
             try:
                 os.seteuid(65534)
             except OSError:
-                raise testlib.Skip("needs a second user")
+                raise Skip("needs a second user")
             try:
                 client.connect("\0" + address)
             finally:
@@ -234,7 +235,7 @@ def strangers_are_turned_away():
 
 testlib.enter_namespace()
 os.environ["SOFTESC_HOOK"] = "user"
-testlib.run_cases(lives_as_long_as_the_segment, a_failed_start_leaves_nothing,
-                  commands_tell_of_its_death, in_the_foreground, showconf_brings_up_the_same,
-                  down_saves_the_last_write, a_users_program_is_reached_too,
-                  bad_messages_do_no_harm, no_client_holds_it_up, strangers_are_turned_away)
+run_cases(lives_as_long_as_the_segment, a_failed_start_leaves_nothing, commands_tell_of_its_death,
+          in_the_foreground, showconf_brings_up_the_same, down_saves_the_last_write,
+          a_users_program_is_reached_too, bad_messages_do_no_harm, no_client_holds_it_up,
+          strangers_are_turned_away)

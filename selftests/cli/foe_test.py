@@ -13,6 +13,7 @@ import tempfile
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import testlib
 from ecmaster import BOOT, FOE, INIT, OP, PREOP, MailboxError, Master
+from tap import Skip, run_cases
 
 READ, WRITE, DATA, ACK, ERROR, BUSY = range(1, 7)
 NOT_FOUND, DENIED, DISK_FULL, ILLEGAL, PACKET_NUMBER = range(0x8001, 0x8006)
@@ -130,7 +131,7 @@ def broken_write_leaves_the_old_file():
 
 def full_disk_leaves_the_old_file():
     if ctypes.CDLL(None).unshare(CLONE_NEWNS):
-        raise testlib.Skip("no mount namespace")
+        raise Skip("no mount namespace")
     testlib.run("mount", "--make-rprivate", "/")
     with device() as (slave, folder):
         testlib.run("mount", "-t", "tmpfs", "-o", "nr_blocks=2", "small", str(folder))
@@ -171,6 +172,6 @@ def says_when_there_is_no_folder():
 
 os.environ["SOFTESC_HOOK"] = "user"
 testlib.enter_namespace()
-testlib.run_cases(every_size_comes_back, in_boot_and_op, stays_in_its_folder,
-                  minds_modes_and_sizes, broken_write_leaves_the_old_file, repeats_change_nothing,
-                  full_disk_leaves_the_old_file, says_when_there_is_no_folder)
+run_cases(every_size_comes_back, in_boot_and_op, stays_in_its_folder, minds_modes_and_sizes,
+          broken_write_leaves_the_old_file, repeats_change_nothing, full_disk_leaves_the_old_file,
+          says_when_there_is_no_folder)

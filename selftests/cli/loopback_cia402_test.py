@@ -10,6 +10,7 @@ import sys
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import testlib
 from ecmaster import OP, PREOP, SAFEOP, Abort, Master
+from tap import run_cases
 
 
 @contextlib.contextmanager
@@ -120,7 +121,7 @@ def drive_takes_its_largest_mapping_and_a_mode_by_sdo():
 
 os.environ["SOFTESC_HOOK"] = "user"
 testlib.enter_namespace()
-testlib.run_cases(inputs_follow_outputs, at_every_size, parameters_keep_what_is_written,
-                  eoe_is_not_offered_without_a_tap, options_need_their_protocols,
-                  drive_is_enabled_moves_and_faults_outside_op,
-                  drive_takes_its_largest_mapping_and_a_mode_by_sdo)
+run_cases(inputs_follow_outputs, at_every_size, parameters_keep_what_is_written,
+          eoe_is_not_offered_without_a_tap, options_need_their_protocols,
+          drive_is_enabled_moves_and_faults_outside_op,
+          drive_takes_its_largest_mapping_and_a_mode_by_sdo)

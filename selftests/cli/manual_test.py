@@ -9,12 +9,11 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import traceback
 
 TOP = pathlib.Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(TOP / "selftests/lib"))
 
-from testlib import report  # noqa: E402
+from tap import run_cases  # noqa: E402
 
 DOCS = TOP / "Documentation"
 PAGES = [TOP / "README.md", *sorted(DOCS.rglob("*.md"))]
@@ -159,18 +158,8 @@ def a_cause_is_given_once():
     assert "hook user" not in said or said.count("not xdp, tc or rx: ") == 2, said
 
 
-def main():
-    results = {}
-    for case in (groff_has_no_warning, man_pages_have_all_commands_and_options,
-                 man_page_has_all_options_of_a_device, man_pages_have_all_module_parameters,
-                 links_resolve, every_page_is_linked, troubleshooting_quotes_real_messages,
-                 examples_run, built_in_devices_have_no_vendor, a_cause_is_given_once):
-        try:
-            results[case.__name__] = list(case() or [])
-        except Exception:
-            results[case.__name__] = [traceback.format_exc()]
-    report(results)
-
-
 if __name__ == "__main__":
-    main()
+    run_cases(groff_has_no_warning, man_pages_have_all_commands_and_options,
+              man_page_has_all_options_of_a_device, man_pages_have_all_module_parameters,
+              links_resolve, every_page_is_linked, troubleshooting_quotes_real_messages,
+              examples_run, built_in_devices_have_no_vendor, a_cause_is_given_once)

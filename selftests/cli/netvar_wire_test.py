@@ -13,6 +13,7 @@ import sys
 
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import testlib
+from tap import Skip, run_cases
 
 OURS, THEIRS = "02:00:00:00:00:01", "02:00:00:00:00:02"
 PUBLISHER = bytes([1, 2, 3, 4, 5, 6])
@@ -187,7 +188,7 @@ def refuses():
 
 def tshark_decodes_ours():
     if not shutil.which("tshark"):
-        raise testlib.Skip("no tshark")
+        raise Skip("no tshark")
     same(9, len(sent))
     fields = sorted({name for _, wanted in sent for name in wanted})
     tshark = testlib.Tshark(fields + ["_ws.malformed"])
@@ -200,5 +201,5 @@ testlib.enter_namespace()
 testlib.run(*f"ip link add ours address {OURS} type veth peer theirs address {THEIRS}".split())
 for name in "lo", "ours", "theirs":
     testlib.run("ip", "link", "set", name, "up")
-testlib.run_cases(publishes, subscribes, asks, serves, two_servers_leave_each_other_alone,
-                  in_udp, refuses, tshark_decodes_ours)
+run_cases(publishes, subscribes, asks, serves, two_servers_leave_each_other_alone, in_udp, refuses,
+          tshark_decodes_ours)

@@ -12,6 +12,7 @@ import time
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import testlib
 from ecmaster import COE, ERROR, OP, PREOP, SAFEOP, Abort, Master, wait
+from tap import run_cases
 from testlib import escctl, segment
 
 VETH = ("--veth", "ecat0")
@@ -194,7 +195,6 @@ def replies_are_slow_or_lost():
 
 testlib.enter_namespace()
 os.environ["SOFTESC_HOOK"] = "user"
-testlib.run_cases(transfers_agree_with_the_wire, bad_requests_name_their_cause,
-                  pdos_follow_the_mapping, a_script_sets_inputs_and_watches_outputs,
-                  states_needs_no_master, names_stay_text, al_error_and_emergency,
-                  aborts_are_counted_and_cleared, replies_are_slow_or_lost)
+run_cases(transfers_agree_with_the_wire, bad_requests_name_their_cause, pdos_follow_the_mapping,
+          a_script_sets_inputs_and_watches_outputs, states_needs_no_master, names_stay_text,
+          al_error_and_emergency, aborts_are_counted_and_cleared, replies_are_slow_or_lost)

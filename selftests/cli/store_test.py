@@ -16,6 +16,7 @@ import zlib
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import testlib
 from ecmaster import COE, PREOP, Abort, Master, wait
+from tap import run_cases
 from testlib import escctl, segment
 
 NUMBER = 0x2007
@@ -163,8 +164,7 @@ def a_folder_has_one_segment():
 
 testlib.enter_namespace()
 os.environ["SOFTESC_HOOK"] = "user"
-testlib.run_cases(eeproms_survive, down_waits_for_a_late_firmware, a_wrong_checksum_survives,
-                  parameters_survive_until_restored,
-                  parameters_survive_a_power_cycle_without_a_folder, a_kill_loses_nothing,
-                  a_failed_write_is_an_abort, bad_files_are_reported_and_kept,
-                  a_folder_has_one_segment)
+run_cases(eeproms_survive, down_waits_for_a_late_firmware, a_wrong_checksum_survives,
+          parameters_survive_until_restored, parameters_survive_a_power_cycle_without_a_folder,
+          a_kill_loses_nothing, a_failed_write_is_an_abort, bad_files_are_reported_and_kept,
+          a_folder_has_one_segment)

@@ -10,6 +10,7 @@ import sys
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import testlib
 from t22lib import device, running, t22ctl, until
+from tap import run_cases
 
 OBJECTS = """[dictionary]
 dict.0x2000 = var 0x000f Recipe
@@ -135,4 +136,4 @@ def between_peers():
 testlib.enter_namespace()
 testlib.run(*"ip link add line0 up type veth peer name line1".split())
 testlib.run(*"ip link set line1 up".split())
-testlib.run_cases(on_a_line, between_peers)
+run_cases(on_a_line, between_peers)

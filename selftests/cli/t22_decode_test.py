@@ -15,6 +15,7 @@ import zlib
 HERE = os.path.dirname(os.path.abspath(__file__))
 sys.path.insert(0, os.path.join(HERE, "../lib"))
 import testlib
+from tap import Skip, run_cases
 
 DISSECTOR = os.path.join(HERE, "../../userspace/type22/decode/type22.lua")
 NOBODY = 65534
@@ -327,7 +328,7 @@ def a_pipe_is_decoded_as_it_fills():
 def dissected():
     """{frame: {field: text}} from one run of tshark, in two passes as Wireshark makes them."""
     if not shutil.which("tshark"):
-        raise testlib.Skip("needs tshark")
+        raise Skip("needs tshark")
     frames = WHOLE + BAD + CUT + SHORTENED + SEGMENTS
     names = sorted({name for _, _, fields in SOUND for name in fields} |
                    {"type", "malformed", "incomplete", "mtp.reassembled", "/_ws.col.Info",
@@ -384,9 +385,8 @@ def wireshark_puts_segments_together():
     assert rows[4]["sdo.data"] == rows[8]["sdo.data"] == b"save".hex()
 
 
-testlib.run_cases(all_twenty_types_are_here, every_type_over_ethernet_vlan_and_udp,
-                  malformed_frames_name_their_cause, every_truncation_is_malformed,
-                  a_snap_length_is_no_fault, segments_are_put_together, text_count_and_formats,
-                  a_name_cannot_steer_the_terminal, a_pipe_is_decoded_as_it_fills,
-                  wireshark_has_every_type, wireshark_marks_what_is_malformed,
-                  wireshark_puts_segments_together)
+run_cases(all_twenty_types_are_here, every_type_over_ethernet_vlan_and_udp,
+          malformed_frames_name_their_cause, every_truncation_is_malformed,
+          a_snap_length_is_no_fault, segments_are_put_together, text_count_and_formats,
+          a_name_cannot_steer_the_terminal, a_pipe_is_decoded_as_it_fills, wireshark_has_every_type,
+          wireshark_marks_what_is_malformed, wireshark_puts_segments_together)

@@ -14,6 +14,7 @@ import sys
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import testlib
 from t22lib import device, hung, running, t22ctl, until
+from tap import run_cases
 
 SLAVE = "--veth", "ecat0", "--name", "plc", "io,in=8,out=4"
 
@@ -294,8 +295,8 @@ testlib.enter_namespace()
 os.environ["SOFTESC_HOOK"] = os.environ.get("SOFTESC_HOOK", "user")
 testlib.run(*"ip link add line0 up type veth peer name line1".split())
 testlib.run(*"ip link set line1 up".split())
-testlib.run_cases(bad_files_are_refused, data_cross_both_ways,
-                  inputs_are_invalid_while_the_bus_is_silent, the_packet_stops_with_the_master,
-                  the_segment_comes_late_goes_and_returns, a_stopped_gateway_leaves_nothing_valid,
-                  a_killed_gateway_leaves_no_input_valid, a_hung_gateway_leaves_no_input_valid,
-                  unless_its_file_says_so, maps_that_do_not_fit_are_reported, rtfn_carries_them_too)
+run_cases(bad_files_are_refused, data_cross_both_ways, inputs_are_invalid_while_the_bus_is_silent,
+          the_packet_stops_with_the_master, the_segment_comes_late_goes_and_returns,
+          a_stopped_gateway_leaves_nothing_valid, a_killed_gateway_leaves_no_input_valid,
+          a_hung_gateway_leaves_no_input_valid, unless_its_file_says_so,
+          maps_that_do_not_fit_are_reported, rtfn_carries_them_too)

@@ -9,6 +9,7 @@ import sys
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import testlib
 from t22lib import device, t22ctl, until
+from tap import run_cases
 
 HEAD = """role = root
 port0 = a0
@@ -84,4 +85,4 @@ testlib.enter_namespace()
 for pair in "ab":
     testlib.run(*f"ip link add {pair}0 up type veth peer name {pair}1".split())
     testlib.run(*f"ip link set {pair}1 up".split())
-testlib.run_cases(scan_lists_the_line, stop_start_and_reset)
+run_cases(scan_lists_the_line, stop_start_and_reset)

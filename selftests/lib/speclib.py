@@ -6,6 +6,8 @@ import re
 import sys
 from pathlib import Path
 
+from tap import skip_all
+
 TOP = Path(__file__).resolve().parents[2]
 SPECS = TOP / "Documentation/netlink/specs"
 CACHE = Path(os.environ.get("SOFTESC_CACHE", Path.home() / ".cache/softesc"))
@@ -14,8 +16,7 @@ sys.path.insert(0, str(CACHE / "source/tools/net/ynl"))
 try:
     import lib as ynllib
 except ImportError as missing:
-    print(f"1..0 # SKIP no ynl: {missing}")
-    sys.exit(4)
+    skip_all(f"no ynl: {missing}")
 
 
 def connect(family):

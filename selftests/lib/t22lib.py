@@ -11,6 +11,7 @@ import tempfile
 import time
 
 import testlib
+from tap import skip_all
 
 PATIENCE = 30
 
@@ -21,7 +22,7 @@ def need_module():
         return
     module = os.environ.get("SOFTESC_MODULE", "").removesuffix(".ko") + "_type22.ko"
     if not os.path.isfile(module):
-        testlib.skip_all("no softesc_type22.ko beside SOFTESC_MODULE")
+        skip_all("no softesc_type22.ko beside SOFTESC_MODULE")
     testlib.run("insmod", module)
     atexit.register(testlib.run, "rmmod", "softesc_type22")
 

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""For tests in Python: KTAP, a segment in a namespace, and its wire."""
+"""Helpers for the Python tests, which start a segment in a network namespace of their own.
+
+Wire sends and receives raw frames, and Tshark decodes them.
+"""
 
 import contextlib
 import ctypes
@@ -9,9 +12,9 @@ import socket
 import struct
 import subprocess
 import sys
-import traceback
 
-KSFT_SKIP = 4
+from tap import skip_all
+
 CLONE_NEWNET = 0x40000000
 ETH_P_ALL = 3
 SOL_PACKET = 263
@@ -21,43 +24,6 @@ TIMEOUT = 10
 # In the guest of "vm.sh -N", the master and the segment are on its cards.
 CARD = os.environ.get("SOFTESC_CARD")
 MASTER, PORT = ("m0", ("--port0", "p0")) if CARD else ("ecat0", ("--veth", "ecat0"))
-
-
-def skip_all(reason):
-    print(f"KTAP version 1\n1..0 # SKIP {reason}")
-    sys.exit(KSFT_SKIP)
-
-
-def report(results):
-    """Prints {case: [complaint]} as KTAP, and exits."""
-    print(f"KTAP version 1\n1..{len(results)}")
-    for number, (name, complaints) in enumerate(results.items(), 1):
-        for line in "\n".join(complaints).splitlines():
-            print(f"# {line}")
-        print(f"{'not ok' if complaints else 'ok'} {number} {name}")
-    sys.exit(any(results.values()))
-
-
-class Skip(Exception):
-    pass
-
-
-def run_cases(*cases):
-    """Runs functions that fail by raising, prints KTAP, and exits."""
-    failed = False
-    print(f"KTAP version 1\n1..{len(cases)}")
-    for number, case in enumerate(cases, 1):
-        try:
-            case()
-            print(f"ok {number} {case.__name__}")
-        except Skip as why:
-            print(f"ok {number} {case.__name__} # SKIP {why}")
-        except Exception:
-            for line in traceback.format_exc().splitlines():
-                print(f"# {line}")
-            print(f"not ok {number} {case.__name__}")
-            failed = True
-    sys.exit(failed)
 
 
 def run(*command):

@@ -2,9 +2,14 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 """No way of going wrong may be counted as a pass."""
 
+import os
 import sys
+from functools import partial
+
+sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 
 from summary import causes, count
+from tap import run_named
 
 # The log, with | for a new line, and its passes, failures and skips.
 CASES = {
@@ -40,15 +45,17 @@ CASES = {
         ("1..2|# 1..1|# ok 1 a|ok 1 p|ok 2 q", (1, 1, 0)),
 }
 
-print(f"KTAP version 1\n1..{len(CASES) + 1}")
-status = 0
-for number, (name, (log, expected)) in enumerate(CASES.items(), 1):
+
+def check_tally(log, expected):
     tally = count(log.replace("|", "\n"))
-    if (tally.passed, len(tally.failures), tally.skipped) == expected:
-        print(f"ok {number} {name}")
-    else:
-        print(f"# expected {expected}, got {tally}\nnot ok {number} {name}")
-        status = 1
-said = causes("# fine\n# ok 1 a\n# # too slow\n# not ok 2 b\n# # Totals: 2\nnot ok 1 p")
-print(f"{'ok' if said == ['too slow'] else 'not ok'} {len(CASES) + 1} causes are shown")
-sys.exit(status or said != ["too slow"])
+    assert (tally.passed, len(tally.failures), tally.skipped) == expected, \
+        f"expected {expected}, got {tally}"
+
+
+def check_causes():
+    said = causes("# fine\n# ok 1 a\n# # too slow\n# not ok 2 b\n# # Totals: 2\nnot ok 1 p")
+    assert said == ["too slow"], said
+
+
+run_named([*((name, partial(check_tally, *case)) for name, case in CASES.items()),
+           ("causes are shown", check_causes)])

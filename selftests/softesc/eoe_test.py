@@ -18,6 +18,7 @@ sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 
 import testlib
 from ecmaster import EOE, INIT, PREOP, MailboxError, Master, wait
+from tap import run_cases, skip_all
 from testlib import run
 
 TUNSETIFF, IFF_TAP_NO_PI = 0x400454ca, 0x1002
@@ -173,6 +174,6 @@ def a_name_in_use_is_refused():
 
 testlib.enter_namespace()
 if lack := testlib.lack_of_tun():
-    testlib.skip_all(lack)
-testlib.run_cases(ping, frames_wait_for_the_master, bad_fragments_cost_only_their_frame,
-                  ip_parameters_in_both_layouts, address_filter, a_name_in_use_is_refused)
+    skip_all(lack)
+run_cases(ping, frames_wait_for_the_master, bad_fragments_cost_only_their_frame,
+          ip_parameters_in_both_layouts, address_filter, a_name_in_use_is_refused)

@@ -11,6 +11,7 @@ sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 
 import testlib
 from ecmaster import ERROR, INIT, OP, SAFEOP, Master, wait
+from tap import run_cases
 
 
 def echoes(slave, data):
@@ -41,4 +42,4 @@ def each_kind_of_event():
 
 
 testlib.enter_namespace()
-testlib.run_cases(each_kind_of_event)
+run_cases(each_kind_of_event)

@@ -10,12 +10,11 @@ import os
 import shutil
 import struct
 import sys
-import traceback
 
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 
-from testlib import (CARD, MASTER, PORT, Tshark, Wire, enter_namespace, escctl, report, run,
-                     segment, skip_all)
+from tap import complaints_of, run_named, skip_all
+from testlib import CARD, MASTER, PORT, Tshark, Wire, enter_namespace, escctl, run, segment
 
 try:
     from scapy.contrib import ethercat
@@ -290,15 +289,12 @@ def main():
     tshark = Tshark(list(FIELDS.values()))
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 
+    # One run of tshark decodes the replies of all cases, so no result is known until the end.
     results, replies = {}, []
     with segment(*PORT, SLAVES) as info, Wire(MASTER) as wire:
         for case in CASES:
             line = Line(info, wire, [])
-            complaints = results[case.__name__] = []
-            try:
-                case(line)
-            except Exception:
-                complaints.append(traceback.format_exc())
+            complaints = results[case.__name__] = complaints_of(lambda: case(line))
             replies += [(reply, expected, complaints) for reply, expected in line.replies]
 
     decoded = tshark.decode([reply for reply, _, _ in replies])
@@ -307,7 +303,7 @@ def main():
             if not matches(fields[FIELDS[key]], value):
                 complaints.append(f"{key} is {fields[FIELDS[key]]!r:.80}, not {value!r:.80}, "
                                   f"in {reply[:60].hex()}")
-    report(results)
+    run_named((name, complaints.copy) for name, complaints in results.items())
 
 
 if __name__ == "__main__":

@@ -5,16 +5,16 @@
 import ctypes
 import errno
 import os
-import re
 import subprocess
 import sys
 import time
-import traceback
+from functools import partial
 
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 
 import speclib
 from speclib import refusal
+from tap import run_named
 
 CLONE_NEWNET = 0x40000000
 
@@ -188,16 +188,11 @@ def test_notifications():
     assert new["msg"]["time-ns"] < state["msg"]["time-ns"] < time.monotonic_ns()
 
 
-def run(number, test):
-    verdict = "ok"
+def run_and_clean_up(test):
     try:
         test()
-    except Exception:
-        print(re.sub("(?m)^", "# ", traceback.format_exc().rstrip()))
-        verdict = "not ok"
-    refusal(ynl.do, "segment-del", {"name": "a"})
-    print(f"{verdict} {number} {test.__name__[5:]}", flush=True)
-    return verdict == "ok"
+    finally:
+        refusal(ynl.do, "segment-del", {"name": "a"})
 
 
 if ctypes.CDLL(None).unshare(CLONE_NEWNET):
@@ -207,6 +202,5 @@ subprocess.run(["ip", "-batch", "-"], check=True, text=True, input="""
     link set port up
     link add upper link wire type macvlan""")
 ynl = connect()
-tests = [value for name, value in list(globals().items()) if name.startswith("test_")]
-print(f"TAP version 13\n1..{len(tests)}")
-sys.exit(not all([run(number, test) for number, test in enumerate(tests, 1)]))
+run_named((name.removeprefix("test_"), partial(run_and_clean_up, test))
+          for name, test in list(globals().items()) if name.startswith("test_"))

@@ -10,6 +10,7 @@ sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 import speclib
 import t22lib
 import testlib
+from tap import run_cases
 
 MAIN = "softesc-t22"
 
@@ -42,5 +43,5 @@ def a_reply_has_all_that_the_spec_lists():
 t22lib.need_module()
 testlib.enter_namespace()
 ynl = speclib.connect("softesc_type22")
-testlib.run_cases(header_has_the_numbers_of_the_spec, policies_take_what_the_spec_lists_and_no_more,
-                  a_reply_has_all_that_the_spec_lists)
+run_cases(header_has_the_numbers_of_the_spec, policies_take_what_the_spec_lists_and_no_more,
+          a_reply_has_all_that_the_spec_lists)

@@ -16,6 +16,7 @@ sys.path.insert(0, os.path.join(os.path.dirname(__file__), "../lib"))
 
 import testlib
 from t22lib import device, hung, need_module, running, t22ctl, until
+from tap import Skip, run_cases
 
 EXPERIMENTAL = 0x88b5
 
@@ -107,7 +108,7 @@ def an_emergency_reaches_the_root():
 
 def the_tunnel_carries_whole_frames():
     if lack := testlib.lack_of_tun():
-        raise testlib.Skip(lack)
+        raise Skip(lack)
     with line("[tunnel]\ntap = tap0\n", "[tunnel]\ntap = tap1\n"):
         for tap in "tap0", "tap1":
             testlib.run("ip", "link", "set", tap, "up")
@@ -160,6 +161,5 @@ need_module()
 testlib.enter_namespace()
 os.environ["SOFTESC_HOOK"] = "rx"
 testlib.run(*"ip link add a0 up type veth peer name a1".split())
-testlib.run_cases(version_1_with_a_device_in_a_process, the_clock_is_shared,
-                  an_emergency_reaches_the_root, the_tunnel_carries_whole_frames,
-                  the_gateway_outlasts_no_program)
+run_cases(version_1_with_a_device_in_a_process, the_clock_is_shared, an_emergency_reaches_the_root,
+          the_tunnel_carries_whole_frames, the_gateway_outlasts_no_program)
