@@ -96,6 +96,7 @@ static int start_on(struct softesc_segment *seg, const char *ifname,
 	bool was_up;
 	int err;
 
+	ASSERT_RTNL();
 	if (!dev)
 		return softesc_refuse(extack, NULL, -ENODEV, "no such interface");
 	confs[0].dev = dev;

@@ -53,6 +53,7 @@ static int enlist(struct softesc_member *member, const char *name,
 	char chosen[sizeof(member->name)];
 	int id, end;
 
+	lockdep_assert_held(&bus->lock);
 	if (bus->closed)
 		return softesc_refuse(extack, NULL, -ESHUTDOWN, "the module is being unloaded");
 	if (name && by_name(bus, member->net, name))

@@ -29,6 +29,7 @@ int softesc_userns_admit(const struct softesc_member *member, struct netlink_ext
 	unsigned int count = 0;
 	int id;
 
+	lockdep_assert_held(&member->bus->lock);
 	if (!uid_valid(user))
 		return SOFTESC_MAX_MEMBERS;
 	idr_for_each_entry(&member->bus->members, other, id)

@@ -231,6 +231,7 @@ static int do_ioctl(struct file *file, unsigned int cmd, void __user *arg)
 	struct softesc_file *sf = file->private_data;
 	struct softesc_claim claim;
 
+	lockdep_assert_held(&sf->lock);
 	switch (cmd) {
 	case SOFTESC_IOC_INFO:
 		return ioctl_info(sf, arg);

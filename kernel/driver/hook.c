@@ -36,14 +36,14 @@ static __always_inline int execute(struct softesc_port *port, u8 *frame, u32 len
 	spin_lock(&seg->lock);
 	now = ktime_get_ns();
 	if (unlikely(now < port->rest_until)) {
-		verdict = esc_shed(seg->core.esc, frame, len);
+		verdict = esc_shed(softesc_esc(&seg->core), frame, len);
 		spin_unlock(&seg->lock);
 		return verdict;
 	}
-	verdict = esc_frame(seg->core.esc, port->binding.index, frame, len, now);
-	signals = esc_take_signals(seg->core.esc);
+	verdict = esc_frame(softesc_esc(&seg->core), port->binding.index, frame, len, now);
+	signals = esc_take_signals(softesc_esc(&seg->core));
 	if (unlikely(seg->mappings || (signals & ESC_SIGNAL_NOTICE) ||
-		     esc_deadline(seg->core.esc) < seg->armed))
+		     esc_deadline(softesc_esc(&seg->core)) < seg->armed))
 		signals = softesc_follow_up(seg, signals);
 	if (unlikely(jiffies - port->timed_at))
 		softesc_load_measure(port, now);

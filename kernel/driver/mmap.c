@@ -20,7 +20,7 @@ void softesc_mmap_refresh(struct softesc_segment *seg)
 
 	lockdep_assert_held(&seg->lock);
 	for_each_set_bitrange(first, end, seg->mapped, seg->core.slaves)
-		esc_refresh(seg->core.esc, first, end - first, now);
+		esc_refresh(softesc_esc(&seg->core), first, end - first, now);
 }
 
 /* A mapping holds its file, and the file holds the segment. */
@@ -55,9 +55,9 @@ static vm_fault_t mapping_fault(struct vm_fault *vmf)
 		return VM_FAULT_SIGBUS;
 
 	now = softesc_lock(&seg->core);
-	memory = esc_memory(seg->core.esc, pos, &size);
+	memory = esc_memory(softesc_esc(&seg->core), pos, &size);
 	if (addr < size && !__test_and_set_bit(pos, seg->mapped))
-		esc_refresh(seg->core.esc, pos, 1, now);
+		esc_refresh(softesc_esc(&seg->core), pos, 1, now);
 	softesc_unlock(&seg->core);
 
 	vmf->page = addr < size ? vmalloc_to_page(memory + addr) : zeros;

@@ -110,6 +110,7 @@ static int parse_port(struct softesc_port_conf *conf, const struct nlattr *nest,
 	const struct nlattr *name = nla_find_nested(nest, SOFTESC_A_IFACE_IFNAME);
 	int err = softesc_link_parse(&conf->asked, nest, info->extack);
 
+	ASSERT_RTNL();
 	if (err)
 		return err;
 	conf->dev = softesc_iface_find(info, index, name);

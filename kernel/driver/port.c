@@ -109,6 +109,7 @@ static void set_xdp_obstacle(struct softesc_port *port, u32 obstacle)
 	struct softesc_segment *seg = port->seg;
 	struct softesc_link *links = seg->core.links;
 
+	ASSERT_RTNL();
 	softesc_lock(&seg->core);
 	links[port->binding.index].xdp_obstacle = obstacle;
 	WRITE_ONCE(seg->xdp_suspended, IS_ENABLED(CONFIG_NETFILTER_INGRESS) &&
@@ -121,6 +122,7 @@ static void follow_device(struct softesc_binding *binding)
 	struct softesc_port *port = softesc_binding_port(binding);
 	struct net_device *dev = binding->dev;
 
+	ASSERT_RTNL();
 	softesc_link_update(&port->seg->core, binding->index, dev->name, softesc_has_carrier(dev),
 			    atomic_read(&dev->carrier_down_count));
 	if (port->native_xdp)
@@ -193,6 +195,7 @@ int softesc_ports_bind(struct softesc_segment *seg,
 {
 	int i, err = 0;
 
+	lockdep_assert_held(&seg->setup_lock);
 	ASSERT_RTNL();
 	seg->xdp_suspended = false;
 	for (i = 0; i < ESC_HOST_PORTS; i++)
@@ -251,6 +254,7 @@ static void lose_port(struct softesc_binding *binding)
 	struct softesc_port *port = softesc_binding_port(binding);
 	struct net_device *dev;
 
+	ASSERT_RTNL();
 	if (!binding->index) {
 		softesc_segment_stop(port->seg);
 		return;

@@ -6,6 +6,23 @@
 /* The wire can ask for any period. This leaves the CPU time for other things. */
 #define TIMER_MIN_NS	(20 * NSEC_PER_USEC)
 
+#ifdef CONFIG_LOCKDEP
+void softesc_assert_locked(const struct softesc_core *core)
+{
+	const struct softesc_segment *seg = container_of(core, struct softesc_segment, core);
+
+	lockdep_assert_held(&seg->lock);
+}
+
+/* Freeing a segment needs no setup_lock, because nobody else has a reference any more. */
+void softesc_assert_setup(const struct softesc_core *core)
+{
+	const struct softesc_segment *seg = container_of(core, struct softesc_segment, core);
+
+	lockdep_assert(lockdep_is_held(&seg->setup_lock) || !kref_read(&seg->member.ref));
+}
+#endif
+
 u64 softesc_lock(struct softesc_core *core)
 	__acquires(&seg->lock)
 {
@@ -16,7 +33,7 @@ u64 softesc_lock(struct softesc_core *core)
 /* A deadline that moves later is left to the timer, which finds nothing due. */
 static void arm_timer(struct softesc_segment *seg)
 {
-	u64 deadline = esc_deadline(seg->core.esc);
+	u64 deadline = esc_deadline(softesc_esc(&seg->core));
 
 	if (likely(deadline >= seg->armed))
 		return;
@@ -33,7 +50,7 @@ u32 softesc_follow_up(struct softesc_segment *seg, u32 signals)
 		return signals;
 	if (unlikely(seg->mappings))
 		softesc_mmap_refresh(seg);
-	signals |= esc_take_signals(seg->core.esc);
+	signals |= esc_take_signals(softesc_esc(&seg->core));
 	arm_timer(seg);
 	if (unlikely(signals & ESC_SIGNAL_NOTICE))
 		queue_work(system_dfl_wq, &seg->notice_work);
@@ -56,7 +73,7 @@ static enum hrtimer_restart on_timer(struct hrtimer *timer)
 	u64 now = softesc_lock(&seg->core);
 
 	seg->armed = ESC_NEVER;
-	esc_advance(seg->core.esc, now);
+	esc_advance(softesc_esc(&seg->core), now);
 	softesc_unlock(&seg->core);
 	return HRTIMER_NORESTART;
 }

@@ -25,7 +25,7 @@ static ssize_t name##_show(struct device *dev, struct device_attribute *attr,	\
 	ssize_t len;								\
 										\
 	softesc_lock(&seg->core);						\
-	esc_get_stats(seg->core.esc, &stats);					\
+	esc_get_stats(softesc_esc(&seg->core), &stats);				\
 	len = sysfs_emit(buf, format "\n", value);				\
 	softesc_unlock(&seg->core);						\
 	return len;								\
@@ -169,6 +169,7 @@ static int add_slaves(struct softesc_segment *seg)
 	int err = 0;
 	u32 pos;
 
+	ASSERT_RTNL();
 	seg->slaves_dir = kobject_create_and_add("slaves", &seg->member.device->kobj);
 	seg->slave_dirs = kvcalloc(seg->core.slaves, sizeof(*seg->slave_dirs),
 				   GFP_KERNEL_ACCOUNT);
@@ -211,6 +212,7 @@ void softesc_sysfs_del(struct softesc_segment *seg)
 {
 	u32 pos;
 
+	ASSERT_RTNL();
 	for (pos = 0; seg->slave_dirs && pos < seg->core.slaves; pos++) {
 		kobject_del(seg->slave_dirs[pos]);
 		kobject_put(seg->slave_dirs[pos]);

@@ -71,7 +71,7 @@ static int t22_close(struct inode *inode, struct file *file)
 	struct t22_file *tf = file->private_data;
 
 	t22_lock(tf->device);
-	t22_rtfl_forget(tf->device->rtfl);
+	t22_rtfl_forget(t22_locked_rtfl(tf->device));
 	tf->device->opened = false;
 	t22_unlock(tf->device);
 	free_file(tf);
@@ -86,7 +86,7 @@ static __poll_t readiness(struct t22_device *device)
 	spin_lock_bh(&device->lock);
 	if (!device->live)
 		mask = EPOLLHUP | EPOLLERR;
-	else if (t22_rtfl_has_events(device->rtfl))
+	else if (t22_rtfl_has_events(t22_locked_rtfl(device)))
 		mask |= EPOLLIN | EPOLLRDNORM;
 	spin_unlock_bh(&device->lock);
 	return mask;
@@ -110,7 +110,7 @@ static ssize_t read_events(struct t22_file *tf, char __user *to, u32 size)
 		return -ERESTARTSYS;
 	t22_lock(device);
 	if (device->live)
-		len = t22_rtfl_read(device->rtfl, tf->buffer, size);
+		len = t22_rtfl_read(t22_locked_rtfl(device), tf->buffer, size);
 	t22_unlock(device);
 	if (len > 0 && copy_to_user(to, tf->buffer, len))
 		len = -EFAULT;
@@ -140,7 +140,7 @@ static int command(struct t22_device *device, const struct softesc_t22_record *r
 	int ret;
 
 	t22_lock(device);
-	ret = device->live ? t22_rtfl_command(device->rtfl, record, len) : -ENODEV;
+	ret = device->live ? t22_rtfl_command(t22_locked_rtfl(device), record, len) : -ENODEV;
 	t22_unlock(device);
 	if (ret != T22_RTFL_SEND)
 		return ret;

@@ -12,9 +12,8 @@
 /* A deadline that moves later is left to the timer, which finds nothing due. */
 static void arm_timer(struct t22_device *device, u64 rest)
 {
-	u64 deadline = t22_rtfl_deadline(device->rtfl);
+	u64 deadline = t22_rtfl_deadline(t22_locked_rtfl(device));
 
-	lockdep_assert_held(&device->lock);
 	/* It starts under the lock, so it does not start after the end. */
 	if (likely(deadline >= device->armed) || !device->live)
 		return;
@@ -32,7 +31,7 @@ void t22_lock(struct t22_device *device)
 void t22_unlock(struct t22_device *device)
 	__releases(&device->lock)
 {
-	bool wake = t22_rtfl_has_events(device->rtfl);
+	bool wake = t22_rtfl_has_events(t22_locked_rtfl(device));
 
 	arm_timer(device, REST_MIN_NS);
 	spin_unlock_bh(&device->lock);
@@ -51,7 +50,7 @@ static enum hrtimer_restart on_timer(struct hrtimer *timer)
 	t22_lock(device);
 	now = ktime_get_ns();
 	device->armed = 0;
-	while ((len = t22_rtfl_advance(device->rtfl, now, device->frame, &port))) {
+	while ((len = t22_rtfl_advance(t22_locked_rtfl(device), now, device->frame, &port))) {
 		t22_unlock(device);
 		t22_send_copy(&device->ports[port], device->frame, len);
 		t22_lock(device);
@@ -69,9 +68,9 @@ int t22_device_run(struct t22_device *device, const struct t22_cycle_conf *conf,
 
 	t22_lock(device);
 	if (conf)
-		cause = t22_rtfl_run(device->rtfl, conf, ktime_get_ns());
+		cause = t22_rtfl_run(t22_locked_rtfl(device), conf, ktime_get_ns());
 	else
-		t22_rtfl_stop(device->rtfl);
+		t22_rtfl_stop(t22_locked_rtfl(device));
 	t22_unlock(device);
 	if (cause)
 		return softesc_refuse(extack, NULL, -EINVAL, cause);
@@ -92,6 +91,7 @@ bool t22_is_live(struct softesc_member *member)
 
 static void set_live(struct t22_device *device, bool live)
 {
+	ASSERT_RTNL();
 	t22_lock(device);
 	device->live = live;
 	t22_unlock(device);

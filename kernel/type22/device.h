@@ -59,6 +59,16 @@ static inline struct t22_device *t22_device_of(struct softesc_member *member)
 	return container_of(member, struct t22_device, member);
 }
 
+/*
+ * Every call into the RTFL cycle takes its argument from here, so that every call asserts the
+ * device's lock. Only t22_rtfl_route() and t22_rtfl_free() need no lock.
+ */
+static inline struct t22_rtfl *t22_locked_rtfl(const struct t22_device *device)
+{
+	lockdep_assert_held(&device->lock);
+	return device->rtfl;
+}
+
 static inline struct t22_port *t22_port_of(struct softesc_binding *binding)
 {
 	return container_of(binding, struct t22_port, binding);

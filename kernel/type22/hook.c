@@ -6,7 +6,7 @@
 static void count_host_error(struct t22_device *device)
 {
 	t22_lock(device);
-	t22_rtfl_counters(device->rtfl)[SOFTESC_T22_HOST_ERRORS]++;
+	t22_rtfl_counters(t22_locked_rtfl(device))[SOFTESC_T22_HOST_ERRORS]++;
 	t22_unlock(device);
 }
 
@@ -18,6 +18,7 @@ static void send_on(struct t22_port *port, struct sk_buff *skb)
 {
 	struct net_device *dev = READ_ONCE(port->binding.dev);
 
+	RCU_LOCKDEP_WARN(!rcu_read_lock_held(), "a port's interface is used outside RCU");
 	if (unlikely(!dev || !netif_running(dev))) {
 		/* As into a cable that is not plugged in. */
 		kfree_skb(skb);
@@ -83,7 +84,7 @@ static void execute(struct t22_port *port, struct sk_buff *skb)
 		return;
 	}
 	t22_lock(device);
-	out = t22_rtfl_frame(device->rtfl, port->binding.index, skb->data, skb->len,
+	out = t22_rtfl_frame(t22_locked_rtfl(device), port->binding.index, skb->data, skb->len,
 			     ktime_get_ns());
 	t22_unlock(device);
 	if (out < 0) {

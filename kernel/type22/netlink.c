@@ -84,8 +84,8 @@ static int fill_device(struct sk_buff *msg, struct t22_device *device, u32 porti
 	       nla_put(msg, SOFTESC_T22_A_MAC, ETH_ALEN, device->mac) ||
 	       put_port(msg, SOFTESC_T22_A_PORT0, &device->ports[0]) ||
 	       put_port(msg, SOFTESC_T22_A_PORT1, &device->ports[1]) ||
-	       put_cycle(msg, t22_rtfl_conf(device->rtfl)) ||
-	       put_stats(msg, t22_rtfl_counters(device->rtfl));
+	       put_cycle(msg, t22_rtfl_conf(t22_locked_rtfl(device))) ||
+	       put_stats(msg, t22_rtfl_counters(t22_locked_rtfl(device)));
 	t22_unlock(device);
 	if (full) {
 		genlmsg_cancel(msg, hdr);
@@ -149,6 +149,7 @@ static int make_device(struct genl_info *info, const char *name, struct sock *ow
 	struct t22_device *device;
 	int i, err;
 
+	ASSERT_RTNL();
 	for (i = 0; i < T22_PORTS; i++) {
 		devs[i] = parse_port(info, i);
 		if (IS_ERR(devs[i]))

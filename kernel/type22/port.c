@@ -11,9 +11,10 @@ static void follow_device(struct softesc_binding *binding)
 	const struct net_device *dev = binding->dev;
 	bool carrier = dev && softesc_has_carrier(dev);
 
+	ASSERT_RTNL();
 	t22_lock(device);
 	if (device->live && carrier != port->carrier)
-		t22_rtfl_carrier_changed(device->rtfl, binding->index);
+		t22_rtfl_carrier_changed(t22_locked_rtfl(device), binding->index);
 	port->carrier = carrier;
 	port->ifindex = dev ? dev->ifindex : 0;
 	strscpy(port->name, dev ? dev->name : "", sizeof(port->name));
@@ -25,6 +26,7 @@ static void follow_device(struct softesc_binding *binding)
 /* Without port 0 there is no device. Without port 1, a cable has gone for good. */
 static void lose_port(struct softesc_binding *binding)
 {
+	ASSERT_RTNL();
 	if (!binding->index) {
 		t22_device_end(t22_port_of(binding)->device);
 		return;
@@ -46,6 +48,7 @@ int t22_ports_check(struct net_device *const devs[T22_PORTS], struct netlink_ext
 {
 	int i, err = softesc_iface_check_pair(devs[0], devs[1], extack);
 
+	ASSERT_RTNL();
 	for (i = 0; i < T22_PORTS && devs[i] && !err; i++)
 		err = softesc_iface_check(devs[i], &port_ops, SOFTESC_HOOK_RX, extack);
 	return err;
@@ -56,6 +59,7 @@ int t22_ports_bind(struct t22_device *device, struct net_device *const devs[T22_
 {
 	int i, err = 0;
 
+	ASSERT_RTNL();
 	for (i = 0; i < T22_PORTS; i++) {
 		device->ports[i].device = device;
 		device->ports[i].binding = (struct softesc_binding){
@@ -77,6 +81,7 @@ void t22_ports_unbind(struct t22_device *device)
 {
 	int i;
 
+	ASSERT_RTNL();
 	for (i = 0; i < T22_PORTS; i++)
 		softesc_unbind(&device->ports[i].binding);
 	/* A frame may still be on its way out. */

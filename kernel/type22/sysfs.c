@@ -3,6 +3,14 @@
 
 #include "device.h"
 
+/* A device has no address until it has joined a cycle. */
+static u16 line_address(const struct t22_device *device)
+{
+	const struct t22_cycle_conf *conf = t22_rtfl_conf(t22_locked_rtfl(device));
+
+	return conf ? conf->address : 0;
+}
+
 #define T22_ATTR(name, format, value)						\
 static ssize_t name##_show(struct device *dev, struct device_attribute *attr,	\
 			   char *buf)						\
@@ -22,7 +30,7 @@ T22_ATTR(role, "%s", device->root ? "root" : "ordinary");
 T22_ATTR(mac, "%pM", device->mac);
 T22_ATTR(port0, "%s", device->ports[0].name);
 T22_ATTR(port1, "%s", device->ports[1].name);
-T22_ATTR(address, "%u", t22_rtfl_conf(device->rtfl) ? t22_rtfl_conf(device->rtfl)->address : 0);
+T22_ATTR(address, "%u", line_address(device));
 
 struct counter_attribute {
 	struct device_attribute attr;
@@ -36,7 +44,7 @@ static ssize_t counter_show(struct device *dev, struct device_attribute *attr, c
 	u64 value;
 
 	t22_lock(device);
-	value = t22_rtfl_counters(device->rtfl)[file->counter];
+	value = t22_rtfl_counters(t22_locked_rtfl(device))[file->counter];
 	t22_unlock(device);
 	return sysfs_emit(buf, "%llu\n", value);
 }

@@ -81,6 +81,35 @@ struct softesc_core {
 	char name[SOFTESC_NAME_MAX + 1];
 };
 
+/*
+ * With lockdep, the module checks that the caller holds the lock that a function needs. In
+ * any other kernel, and in the engine, which has one thread, these checks compile to nothing.
+ */
+#ifdef CONFIG_LOCKDEP
+void softesc_assert_locked(const struct softesc_core *core);
+void softesc_assert_setup(const struct softesc_core *core);
+#else
+static inline void softesc_assert_locked(const struct softesc_core *core) { }
+static inline void softesc_assert_setup(const struct softesc_core *core) { }
+#endif
+
+/**
+ * softesc_esc() - get a segment's controller, to call an esc_*() function
+ * @core: the segment
+ *
+ * Every call into the controller takes its argument from here, so that every call asserts the
+ * lock. The exceptions create, prepare and destroy the controller while no frame or reader
+ * can reach it, and use softesc_assert_setup() instead.
+ *
+ * Context: Under softesc_lock(). Do not use the result after unlocking.
+ * Return: the controller.
+ */
+static inline struct esc_segment *softesc_esc(const struct softesc_core *core)
+{
+	softesc_assert_locked(core);
+	return core->esc;
+}
+
 /* layout.c */
 
 /* Both append to a draft, to @limit slaves in all, or leave it as it was. */
@@ -211,7 +240,7 @@ static inline u16 softesc_reg16(struct softesc_core *core, u32 pos, u32 addr, u6
 {
 	u8 bytes[2] = {};
 
-	esc_peek(core->esc, pos, addr, bytes, sizeof(bytes), now);
+	esc_peek(softesc_esc(core), pos, addr, bytes, sizeof(bytes), now);
 	return get_unaligned_le16(bytes);
 }
 

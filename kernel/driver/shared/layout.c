@@ -146,6 +146,7 @@ int softesc_layout_add(struct softesc_core *core, const struct esc_slave_conf *c
 	const char *reason = esc_check_slave(conf);
 	int err = check_count(core, count, limit, extack);
 
+	softesc_assert_setup(core);
 	if (err)
 		return err;
 	if (reason)
@@ -248,6 +249,7 @@ int softesc_layout_parse(struct softesc_core *core, struct genl_info *info, u32 
 	u8 *image;
 	int err;
 
+	softesc_assert_setup(core);
 	err = check_count(core, count, limit, info->extack) ?:
 	      parse_parent(&conf, core->slaves, info);
 	if (!err && attrs[SOFTESC_A_PROFILE])
@@ -324,6 +326,7 @@ void softesc_layout_trim(struct softesc_core *core)
 {
 	u32 i;
 
+	softesc_assert_setup(core);
 	for (i = 0; i < core->layout.nr_runs; i++)
 		trim_run(&core->layout.runs[i]);
 }
@@ -360,6 +363,7 @@ int softesc_power_on(struct softesc_core *core, u64 now, struct netlink_ext_ack 
 	struct esc_slave_conf *confs;
 	int err = -ENOMEM;
 
+	softesc_assert_setup(core);
 	if (!core->slaves)
 		return softesc_refuse(extack, NULL, -EINVAL, "the segment has no slaves");
 
@@ -385,6 +389,7 @@ int softesc_power_on(struct softesc_core *core, u64 now, struct netlink_ext_ack 
 
 void softesc_power_off(struct softesc_core *core)
 {
+	softesc_assert_setup(core);
 	if (core->esc)
 		esc_destroy(core->esc);
 	kvfree(core->owners);

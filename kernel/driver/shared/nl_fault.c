@@ -30,7 +30,7 @@ int softesc_nl_fault_set(struct sk_buff *skb, struct genl_info *info)
 	fault.position = pos;
 
 	now = softesc_lock(core);
-	err = esc_inject(core->esc, &fault, now, &reason);
+	err = esc_inject(softesc_esc(core), &fault, now, &reason);
 	softesc_unlock(core);
 	return err ? softesc_refuse(info->extack, nest, err, reason) : 0;
 }
@@ -70,7 +70,7 @@ int softesc_nl_fault_dump(struct sk_buff *skb, struct netlink_callback *cb)
 	if (IS_ERR(core))
 		return PTR_ERR(core);
 	softesc_lock(core);
-	for (i = 0; !err && esc_get_fault(core->esc, i, &fault); i++)
+	for (i = 0; !err && esc_get_fault(softesc_esc(core), i, &fault); i++)
 		err = put_fault(skb, cb, &fault);
 	softesc_unlock(core);
 	softesc_put(core);

@@ -47,7 +47,7 @@ static u32 count_items(struct softesc_core *core, const struct softesc_item *ite
 	if (!item->count)
 		return 1;
 	softesc_lock(core);
-	esc_get_slave(core->esc, pos, &conf);
+	esc_get_slave(softesc_esc(core), pos, &conf);
 	softesc_unlock(core);
 	return item->count(&conf);
 }
@@ -239,7 +239,7 @@ bool softesc_nl_send_notices(struct softesc_core *core)
 
 	for (n = 0; n < NOTICES_AT_ONCE && more; n++) {
 		softesc_lock(core);
-		more = esc_next_notice(core->esc, &notice);
+		more = esc_next_notice(softesc_esc(core), &notice);
 		softesc_unlock(core);
 		if (more)
 			send_notice(core, &notice);

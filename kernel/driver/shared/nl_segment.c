@@ -7,6 +7,7 @@ int softesc_links_prepare(struct softesc_core *core, struct genl_info *info)
 {
 	const struct nlattr *port1 = info->attrs[SOFTESC_A_PORT1];
 
+	softesc_assert_setup(core);
 	if (!info->attrs[SOFTESC_A_PORT0])
 		return softesc_refuse(info->extack, NULL, -EINVAL, "port0 is missing");
 	if (port1 && !esc_has_host_port(core->esc, 1))
@@ -49,13 +50,13 @@ void softesc_link_update(struct softesc_core *core, u32 index, const char *name,
 	/* Linux reports a carrier once a second at most, but counts every loss. */
 	losses = *link->name ? min_t(u32, downs - link->carrier_downs, U8_MAX) : 0;
 	for (; losses; losses--) {
-		esc_host_link(core->esc, index, true, now);
-		esc_host_link(core->esc, index, false, now);
+		esc_host_link(softesc_esc(core), index, true, now);
+		esc_host_link(softesc_esc(core), index, false, now);
 	}
-	esc_host_link(core->esc, index, carrier, now);
+	esc_host_link(softesc_esc(core), index, carrier, now);
 	/* A cable that was never plugged in has not been lost. */
 	if (!index && !*link->name)
-		esc_master_write(core->esc, 0, ESC_REG_LOST_LINKS, &zero, 1, now);
+		esc_master_write(softesc_esc(core), 0, ESC_REG_LOST_LINKS, &zero, 1, now);
 	strscpy(link->name, name, sizeof(link->name));
 	link->carrier = carrier;
 	link->carrier_downs = downs;
@@ -66,7 +67,7 @@ void softesc_link_forget(struct softesc_core *core, u32 index)
 {
 	u64 now = softesc_lock(core);
 
-	esc_host_link(core->esc, index, false, now);
+	esc_host_link(softesc_esc(core), index, false, now);
 	core->links[index] = (struct softesc_link){};
 	softesc_unlock(core);
 }
@@ -99,7 +100,7 @@ static int put_stats(struct sk_buff *msg, struct softesc_core *core)
 	struct nlattr *nest = nla_nest_start(msg, SOFTESC_A_STATS);
 	struct esc_stats stats;
 
-	esc_get_stats(core->esc, &stats);
+	esc_get_stats(softesc_esc(core), &stats);
 	if (!nest || put_counter(msg, SOFTESC_A_STATS_FRAMES, stats.frames) ||
 	    put_counter(msg, SOFTESC_A_STATS_DATAGRAMS, stats.datagrams) ||
 	    put_counter(msg, SOFTESC_A_STATS_MALFORMED, stats.malformed) ||

@@ -37,8 +37,8 @@ static int put_slave(struct sk_buff *msg, const struct softesc_item *item,
 				  softesc_reg16(core, pos, slave_regs[i].addr, now));
 	if (!err && core->owners[pos])
 		err = nla_put_flag(msg, SOFTESC_A_CLAIMED);
-	esc_get_slave(core->esc, pos, &conf);
-	esc_get_damage(core->esc, pos, &damage);
+	esc_get_slave(softesc_esc(core), pos, &conf);
+	esc_get_damage(softesc_esc(core), pos, &damage);
 	softesc_unlock(core);
 	return err ?: put_damage(msg, &damage) ?: softesc_layout_put(msg, core, pos, &conf);
 }
@@ -98,6 +98,7 @@ static int get_bytes(struct genl_info *info, bool sii)
 {
 	struct softesc_core *core = info->user_ptr[0];
 	struct span span = {};
+	struct esc_segment *esc;
 	struct nlattr *data;
 	struct sk_buff *msg;
 	void *hdr;
@@ -115,9 +116,10 @@ static int get_bytes(struct genl_info *info, bool sii)
 		return softesc_nl_reply(info, msg, hdr, -EMSGSIZE);
 
 	now = softesc_lock(core);
+	esc = softesc_esc(core);
 	if (!sii)
-		err = esc_peek(core->esc, span.pos, span.addr, nla_data(data), span.len, now);
-	else if (esc_sii_read(core->esc, span.pos, span.addr, nla_data(data), span.len, now))
+		err = esc_peek(esc, span.pos, span.addr, nla_data(data), span.len, now);
+	else if (esc_sii_read(esc, span.pos, span.addr, nla_data(data), span.len, now))
 		err = beyond_sii(info);
 	softesc_unlock(core);
 	return softesc_nl_reply(info, msg, hdr, err);
@@ -168,7 +170,7 @@ int softesc_nl_mem_set(struct sk_buff *skb, struct genl_info *info)
 		store = esc_pdi_write;
 
 	now = softesc_lock(core);
-	err = store(core->esc, span.pos, span.addr, nla_data(data), span.len, now);
+	err = store(softesc_esc(core), span.pos, span.addr, nla_data(data), span.len, now);
 	softesc_unlock(core);
 	return softesc_nl_write_error(info->extack, err);
 }
@@ -180,6 +182,7 @@ int softesc_nl_sii_set(struct sk_buff *skb, struct genl_info *info)
 	struct softesc_core *core = info->user_ptr[0];
 	int pos = softesc_nl_position(info), err = 0;
 	struct span span = {};
+	struct esc_segment *esc;
 	u64 now;
 
 	if (pos < 0)
@@ -193,9 +196,10 @@ int softesc_nl_sii_set(struct sk_buff *skb, struct genl_info *info)
 		return err;
 
 	now = softesc_lock(core);
-	if (data && esc_sii_write(core->esc, pos, span.addr, nla_data(data), span.len, now))
+	esc = softesc_esc(core);
+	if (data && esc_sii_write(esc, pos, span.addr, nla_data(data), span.len, now))
 		err = beyond_sii(info);
-	else if (reload && esc_sii_reload(core->esc, pos, now))
+	else if (reload && esc_sii_reload(esc, pos, now))
 		err = softesc_refuse(info->extack, NULL, -EBADMSG,
 				     "not reloaded: the configuration area's checksum is wrong");
 	softesc_unlock(core);

@@ -41,14 +41,15 @@ struct unit {
 
 static void peek(const struct target *at, u32 addr, u8 *buf, u32 len)
 {
-	esc_peek(at->core->esc, at->pos, addr, buf, len, at->now);
+	esc_peek(softesc_esc(at->core), at->pos, addr, buf, len, at->now);
 }
 
 static int poke(const struct target *at, u32 addr, const u8 *buf, u32 len,
 		struct netlink_ext_ack *extack)
 {
-	return softesc_nl_write_error(extack, esc_master_write(at->core->esc, at->pos, addr,
-							       buf, len, at->now));
+	int err = esc_master_write(softesc_esc(at->core), at->pos, addr, buf, len, at->now);
+
+	return softesc_nl_write_error(extack, err);
 }
 
 static const struct field fmmu_fields[] = {

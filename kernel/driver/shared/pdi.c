@@ -72,10 +72,10 @@ int softesc_client_claim(struct softesc_client *client, const struct softesc_cla
 
 	for (pos = first; pos < end; pos++) {
 		spend(&hold, COST_ACCESS);
-		esc_pdi_watch(core->esc, pos, claim->event_mask,
+		esc_pdi_watch(softesc_esc(core), pos, claim->event_mask,
 			      claim->flags & SOFTESC_CLAIM_OUTPUTS, hold.now);
-		esc_pdi_expire_inputs(core->esc, pos, claim->flags & SOFTESC_CLAIM_WATCHDOG,
-				      hold.now);
+		esc_pdi_expire_inputs(softesc_esc(core), pos,
+				      claim->flags & SOFTESC_CLAIM_WATCHDOG, hold.now);
 	}
 	softesc_unlock(core);
 	return 0;
@@ -91,10 +91,10 @@ static void release(struct softesc_client *client, u32 first, u32 end)
 		spend(&hold, COST_ACCESS);
 		if (core->owners[pos] != client)
 			continue;
-		esc_pdi_detach(core->esc, pos, hold.now);
+		esc_pdi_detach(softesc_esc(core), pos, hold.now);
 		core->owners[pos] = NULL;
 		if (core->claim_flags[pos] & SOFTESC_CLAIM_CLEAR) {
-			esc_pdi_clear_inputs(core->esc, pos, hold.now);
+			esc_pdi_clear_inputs(softesc_esc(core), pos, hold.now);
 			/* They may fill the slave's memory. */
 			hold.spent += HOLD_BUDGET;
 		}
@@ -149,7 +149,7 @@ bool softesc_client_pending(struct softesc_client *client)
 		if (pos < client->first || pos >= client->end)
 			pos = client->first;
 		pending = core->owners[pos] == client &&
-			  esc_pdi_pending(core->esc, pos, hold.now);
+			  esc_pdi_pending(softesc_esc(core), pos, hold.now);
 		client->last_pending = pos;
 	}
 	softesc_unlock(core);
@@ -180,7 +180,7 @@ int softesc_batch_check(const struct softesc_op *ops, u32 nr_ops, u32 data_len)
 static int access_memory(struct softesc_core *core, const struct softesc_op *op, u8 *buf,
 			 struct esc_pdi_state *state, u64 now)
 {
-	struct esc_segment *esc = core->esc;
+	struct esc_segment *esc = softesc_esc(core);
 	u32 pos = op->position;
 	u8 bytes[4] = {};
 	int err;
@@ -205,6 +205,7 @@ static int access_memory(struct softesc_core *core, const struct softesc_op *op,
 static void run_op(struct softesc_client *client, struct softesc_op *op, u8 *buf, u64 now)
 {
 	struct softesc_core *core = client->core;
+	struct esc_segment *esc = softesc_esc(core);
 	struct esc_pdi_state state = {};
 	u32 pos = op->position;
 	bool owner = pos < core->slaves && core->owners[pos] == client;
@@ -214,9 +215,9 @@ static void run_op(struct softesc_client *client, struct softesc_op *op, u8 *buf
 	else if (!owner && op->code != SOFTESC_OP_PEEK)
 		op->result = -EPERM;
 	else if (op->code == SOFTESC_OP_OUTPUTS)
-		op->result = esc_pdi_outputs(core->esc, pos, buf, op->len, &state, now);
+		op->result = esc_pdi_outputs(esc, pos, buf, op->len, &state, now);
 	else if (op->code == SOFTESC_OP_INPUTS)
-		op->result = esc_pdi_inputs(core->esc, pos, buf, op->len, &state, now);
+		op->result = esc_pdi_inputs(esc, pos, buf, op->len, &state, now);
 	else
 		op->result = access_memory(core, op, buf, &state, now);
 
@@ -225,7 +226,7 @@ static void run_op(struct softesc_client *client, struct softesc_op *op, u8 *buf
 	op->al_status = state.al_status;
 	op->status = (state.fresh ? SOFTESC_STATUS_FRESH : 0) |
 		     (state.wd_expired ? SOFTESC_STATUS_WATCHDOG : 0);
-	if (owner && esc_pdi_pending(core->esc, pos, now))
+	if (owner && esc_pdi_pending(esc, pos, now))
 		op->status |= SOFTESC_STATUS_PENDING;
 }
 
