@@ -71,7 +71,7 @@ static int t22_close(struct inode *inode, struct file *file)
 	struct t22_file *tf = file->private_data;
 
 	t22_lock(tf->device);
-	t22_rtfl_forget(t22_locked_rtfl(tf->device));
+	t22_rtfl_detach(t22_locked_rtfl(tf->device));
 	tf->device->opened = false;
 	t22_unlock(tf->device);
 	free_file(tf);

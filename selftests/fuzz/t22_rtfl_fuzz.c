@@ -31,7 +31,7 @@ static void run_op(struct t22_rtfl *rtfl, struct input *in, u32 msc_area)
 		while (len-- && rtfl_event(rtfl, &event))
 			must(SOFTESC_T22_RECORD_SIZE(event.head.len) <= SOFTESC_T22_RECORD_MAX);
 	} else if (op == OP_FORGET) {
-		t22_rtfl_forget(rtfl);
+		t22_rtfl_detach(rtfl);
 		must(!t22_rtfl_has_events(rtfl));
 	} else {
 		bytes = take_copy(in, &len);

@@ -168,7 +168,7 @@ void t22_rtfl_carrier_changed(struct t22_rtfl *rtfl, u32 port)
 	rtfl->carriers |= BIT(port);
 }
 
-void t22_rtfl_forget(struct t22_rtfl *rtfl)
+void t22_rtfl_detach(struct t22_rtfl *rtfl)
 {
 	t22_table_clear(&rtfl->publications);
 	t22_table_clear(&rtfl->subscriptions);

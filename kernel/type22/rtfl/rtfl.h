@@ -97,6 +97,6 @@ bool t22_rtfl_has_events(const struct t22_rtfl *rtfl);
 u32 t22_rtfl_read(struct t22_rtfl *rtfl, void *buf, u32 size);
 void t22_rtfl_carrier_changed(struct t22_rtfl *rtfl, u32 port);
 /* The program has gone: drops its packets, messages, events and settings. The cycle goes on. */
-void t22_rtfl_forget(struct t22_rtfl *rtfl);
+void t22_rtfl_detach(struct t22_rtfl *rtfl);
 
 #endif /* _TYPE22_RTFL_H */

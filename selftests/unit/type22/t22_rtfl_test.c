@@ -264,7 +264,7 @@ TEST_F(line, packets_keep_their_schedule)
 	EXPECT_EQ(BIT(3) | BIT(7) | BIT(11), seen[1]);
 	EXPECT_EQ(BIT(1), seen[2]);
 
-	t22_rtfl_forget(self->dev[3]);
+	t22_rtfl_detach(self->dev[3]);
 	for (i = 0; i < 4; i++)
 		cycle(self);
 	EXPECT_EQ(0, drain(self, 2, SOFTESC_T22_EVENT_PACKET));
