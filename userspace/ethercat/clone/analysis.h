@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The evidence that the clone_*.c files gather, and share. */
+/*
+ * The evidence about each slave that the clone_*.c files gather from a capture. Each file has
+ * observers, which see every datagram, and a step that then turns the evidence into a description.
+ */
 #ifndef _CLONE_ANALYSIS_H
 #define _CLONE_ANALYSIS_H
 
@@ -17,14 +20,14 @@
 #define SII_KNOWN	0x01
 #define SII_OVERWRITTEN	0x02
 
-/* Some byte of these has the right. */
+/* At least one byte in this range is readable (or writable, as @right says) on a slave. */
 struct reach {
 	u16 addr;
 	u16 len;
 	u8 right;
 };
 
-/* A message on its way out of a mailbox, and an upload that spans several. */
+/* The mailbox message that the master is reading, and the SDO upload that it is a part of. */
 struct mailbox_analysis {
 	u8 message[ESC_FRAME_MAX];
 	u32 start;
@@ -39,29 +42,29 @@ struct mailbox_analysis {
 /**
  * struct evidence - what a capture shows of one slave
  * @first: registers, as read before any write
- * @marks: MARK_* for each
- * @rights: what the description lets the master do with each, so far
- * @ceiling: the bits that broadcast reads of the identity leave possible
- * @has_ceiling: for each byte, whether there was one
- * @reaches: accesses that counted
+ * @marks: MARK_* for each register byte
+ * @rights: the master's access to each register byte, in the description so far
+ * @ceiling: the bits that may be set in each identity byte, going by broadcast reads
+ * @has_ceiling: whether a broadcast read covered that byte
+ * @reaches: the accesses that raised a working counter
  * @reach_count: how many
  * @accessible: how many bytes have rights
  * @stale: @rights, @accessible and the profile do not follow from the marks yet
  * @ram_end: of the highest access to process RAM
  * @sii: the EEPROM, as read before any write
  * @sii_marks: SII_* for each byte
- * @sii_len: of both
+ * @sii_len: the size of @sii and of @sii_marks
  * @linked: the ports that had a link at some time
- * @open: those that were open too, while every slave was reached
+ * @open: the ports that were open too, while frames reached every slave
  * @has_linked: whether @linked was read
- * @has_open: likewise
- * @rx_time: receive times
+ * @has_open: whether @open was read
+ * @rx_time: the receive time at each port
  * @rx_latch: the latch that each is from, counted from 1; or 0
- * @latches: so far
+ * @latches: how often the master has latched the receive times
  * @mirrors: AL status has shown the acknowledge bit of AL control
- * @departs: it has differed from AL control, or a request was refused
+ * @departs: AL status has differed from AL control, or a request was refused
  * @sms: the last enabled set-up of each sync manager
- * @fmmu_types: likewise, the type of each FMMU
+ * @fmmu_types: the type of each FMMU when it was last enabled
  * @mailbox: NULL until one is used
  */
 struct evidence {
@@ -98,10 +101,10 @@ struct evidence {
  * @cap: the source
  * @slaves: in wire order
  * @track: the state of the pass under way
- * @facts: working counters of register accesses, each kind once
+ * @facts: the working counters of register accesses, without duplicates
  * @fact_tree: the same, for tsearch()
  * @fact_count: how many
- * @work: done on them so far, which is bounded
+ * @work: the effort spent on @facts so far, which is bounded
  * @no_memory: an allocation failed somewhere
  */
 struct analysis {

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* A recording of a master and its slaves, as pairs of request and reply. */
+/*
+ * Loads a capture of a master and its slaves as pairs of request and reply, and walks the datagrams
+ * of a frame. Both `escctl clone` and `escctl replay` start here.
+ */
 #ifndef _CLONE_CAPTURE_H
 #define _CLONE_CAPTURE_H
 
@@ -26,13 +29,13 @@ struct capture_pair {
 
 /**
  * struct capture - a capture in memory
- * @frames: those with sound datagrams; they own the bytes
+ * @frames: the frames with well-formed datagrams; they own the bytes
  * @pairs: in the order of the replies
  * @frame_count: how many
  * @pair_count: how many
  * @total: frames in the file, of any kind
  * @clipped: EtherCAT frames that the snap length cut short
- * @malformed: those whose datagrams do not lie inside them
+ * @malformed: EtherCAT frames whose datagrams overrun them
  * @unanswered: requests with no reply
  * @unasked: replies with no request
  * @replies_only: the requests were not recorded
@@ -56,11 +59,10 @@ struct capture {
 
 #define capture_note(cap, ...)	problem_set(&(cap)->notes[(cap)->note_count++], __VA_ARGS__)
 
-/* @path may be "-". An error leaves nothing to free; success, at least one pair. */
 int capture_load(struct capture *cap, const char *path, struct problem *why);
 void capture_free(struct capture *cap);
 
-/* Its two halves, in capture_file.c and capture_pair.c. */
+/* The two steps of capture_load(), in capture_file.c and capture_pair.c. */
 int capture_read(struct capture *cap, const char *path, struct problem *why);
 int capture_pair_up(struct capture *cap, struct problem *why);
 
@@ -78,13 +80,11 @@ struct datagram {
 	u8 index;
 };
 
-/* Steps @dg, which starts as all zeros, through a frame of @len bytes. */
 bool datagram_next(const u8 *frame, u32 len, struct datagram *dg);
 
 #define for_each_datagram(frame, dg) \
 	for (struct datagram dg = {}; datagram_next((frame)->bytes, (frame)->len, &(dg));)
 
-/* Whether two frames agree in all that slaves leave alone. */
 bool frames_match(const u8 *a, const u8 *b, u32 len);
 
 #define COMMANDS(a, b, c)	(BIT(ECAT_##a) | BIT(ECAT_##b) | BIT(ECAT_##c))
@@ -99,11 +99,26 @@ bool frames_match(const u8 *a, const u8 *b, u32 len);
 #define CMD_READ_WRITE		COMMANDS(APRW, FPRW, BRW)
 #define CMD_MULTIPLE		(BIT(ECAT_ARMW) | BIT(ECAT_FRMW))
 
+/**
+ * datagram_is() - test a datagram's command
+ * @dg: the datagram
+ * @commands: a set of commands, such as CMD_READ
+ *
+ * Return: true if the command is in the set.
+ */
 static inline bool datagram_is(const struct datagram *dg, u32 commands)
 {
 	return dg->command <= ECAT_FRMW && (commands & BIT(dg->command));
 }
 
+/**
+ * datagram_meets() - test whether a datagram overlaps a range of physical addresses
+ * @dg: the datagram
+ * @addr: the start of the range
+ * @len: its length
+ *
+ * Return: true if they share a byte.
+ */
 static inline bool datagram_meets(const struct datagram *dg, u32 addr, u32 len)
 {
 	return dg->len && len && dg->ado < addr + len && addr < dg->ado + dg->len;

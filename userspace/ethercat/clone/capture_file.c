@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* From a capture file to its EtherCAT frames. */
+/* Reads a capture file, and keeps each EtherCAT frame in it as plain Ethernet with no padding. */
 #include "capture.h"
 #include "util/array.h"
 #include "util/recording.h"

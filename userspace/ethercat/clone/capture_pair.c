@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Which frames are requests, and which reply belongs to which. */
+/*
+ * Decides which frames of a capture are requests, and pairs each reply with its request. A request
+ * that was not recorded is rebuilt from its reply.
+ */
 #include "capture.h"
 #include "util/array.h"
 
-#define IN_FLIGHT_MAX	128	/* less than a turn of the index */
+#define IN_FLIGHT_MAX	128	/* fewer than the values of a datagram's index */
 #define REPEAT_DISTANCE	8
 
 struct pairing {
@@ -13,6 +16,14 @@ struct pairing {
 	bool marked;		/* every frame that counted has MAC_REPLY_BIT */
 };
 
+/**
+ * datagram_next() - step through the datagrams of a well-formed frame
+ * @frame: the frame, from its Ethernet header
+ * @len: its length without padding
+ * @dg: receives the next datagram; start with all zeros
+ *
+ * Return: false after the last datagram.
+ */
 bool datagram_next(const u8 *frame, u32 len, struct datagram *dg)
 {
 	u32 at = dg->next ?: FRAME_DATAGRAMS_AT;
@@ -36,6 +47,14 @@ bool datagram_next(const u8 *frame, u32 len, struct datagram *dg)
 	return true;
 }
 
+/**
+ * frames_match() - test whether two frames could be a request and its reply
+ * @a: a well-formed frame
+ * @b: any frame
+ * @len: the length of @a; @b has at least as many bytes
+ *
+ * Return: true if the datagrams agree in the header fields that slaves do not change.
+ */
 bool frames_match(const u8 *a, const u8 *b, u32 len)
 {
 	struct datagram x = {}, y = {};
@@ -78,8 +97,8 @@ static bool has_counted(const struct capture_frame *frame)
 }
 
 /*
- * For a frame that no slave counted. The mark does not tell if the master's own
- * address has it, or if the slaves have forwarding rule 0.
+ * Whether @frame, whose working counters are all 0, is the reply to @request. MAC_REPLY_BIT does
+ * not tell if the master's own address has that bit, or if the slaves have forwarding rule 0.
  */
 static bool answers(const struct pairing *p, const struct capture_frame *request,
 		    const struct capture_frame *frame)
@@ -279,6 +298,14 @@ static int check_frames(struct capture *cap, struct problem *why)
 		    cap->total);
 }
 
+/**
+ * capture_load() - read a capture file, and pair its requests and replies
+ * @cap: receives at least one pair; an error leaves nothing to free
+ * @path: the file, or "-" for standard input
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno, which is -ENODATA if no frame is usable.
+ */
 int capture_load(struct capture *cap, const char *path, struct problem *why)
 {
 	int err;
@@ -297,6 +324,10 @@ int capture_load(struct capture *cap, const char *path, struct problem *why)
 	return err;
 }
 
+/**
+ * capture_free() - free what capture_load() allocated
+ * @cap: is left all zeros
+ */
 void capture_free(struct capture *cap)
 {
 	u32 i;

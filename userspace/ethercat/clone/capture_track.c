@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Addresses, loops and set-up, frame by frame. */
+/*
+ * Follows a capture frame by frame, keeping each slave's station address, closed ports and register
+ * writes, so that each datagram can be attributed to the slaves that it addressed.
+ */
 #include "capture_track.h"
 
 static bool is_closed(const struct tracked *s, u32 port)
@@ -23,6 +26,15 @@ static void trace(struct tracker *t, bool loops, u32 cut)
 	}
 }
 
+/**
+ * track_init() - start to follow a capture
+ * @t: the tracker; call track_free() even after an error
+ * @start: each slave before the first frame; it must outlast the tracker
+ * @count: the number of slaves
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or -ENOMEM.
+ */
 int track_init(struct tracker *t, const struct track_start *start, u32 count,
 	       struct problem *why)
 {
@@ -46,6 +58,10 @@ int track_init(struct tracker *t, const struct track_start *start, u32 count,
 	return 0;
 }
 
+/**
+ * track_free() - free what track_init() allocated
+ * @t: the tracker
+ */
 void track_free(struct tracker *t)
 {
 	free(t->slaves);
@@ -120,6 +136,13 @@ static void aim(struct tracker *t, const struct datagram *dg)
 	}
 }
 
+/**
+ * tracked_sm() - find a sync manager's settings
+ * @s: the slave
+ * @n: the number of the sync manager
+ *
+ * Return: its registers, or NULL unless the master has enabled it and given it a length.
+ */
 const u8 *tracked_sm(const struct tracked *s, u32 n)
 {
 	const u8 *sm = s->regs + ESC_REG_SM(n);
@@ -127,6 +150,13 @@ const u8 *tracked_sm(const struct tracked *s, u32 n)
 	return (sm[ESC_SM_ACTIVATE] & ESC_SM_ENABLE) && sm_area(sm).len ? sm : NULL;
 }
 
+/**
+ * tracked_fmmu() - find an FMMU's settings
+ * @s: the slave
+ * @n: the number of the FMMU
+ *
+ * Return: its registers, or NULL unless the master has enabled it.
+ */
 const u8 *tracked_fmmu(const struct tracked *s, u32 n)
 {
 	const u8 *fmmu = s->regs + ESC_REG_FMMU(n);
@@ -187,6 +217,14 @@ static void see_sii_status(struct tracker *t, const struct datagram *got)
 	}
 }
 
+/**
+ * track_next() - step to the next datagram of a pair, and set @t->hits to the slaves it addresses
+ * @t: the tracker
+ * @pair: a request and its reply
+ * @x: receives the datagram; start with all zeros
+ *
+ * Return: false after the last datagram. Only that call applies the frame's writes.
+ */
 bool track_next(struct tracker *t, const struct capture_pair *pair, struct exchange *x)
 {
 	if (!x->sent.next)

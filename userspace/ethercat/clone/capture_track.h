@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Follows a capture: whom each datagram reached, and what the master had set up by then. */
+/*
+ * Tracks which slaves each datagram of a capture reached, and what the master had set up by then.
+ */
 #ifndef _CLONE_CAPTURE_TRACK_H
 #define _CLONE_CAPTURE_TRACK_H
 
@@ -24,15 +26,15 @@ struct track_area {
 /**
  * struct tracked - a slave at some moment; writes show once their frame has ended
  * @regs: what the master last wrote
- * @written: whether it did
+ * @written: for each byte of @regs, whether the master wrote it
  * @mailboxes: where each sync manager was when it last was a mailbox
  * @station: its address, if @has_station
  * @sii_command: the last ESC_SII_CMD_*, or 0
  * @has_station: from the start, or since a write
  * @sii_busy: the last look at the status since that command showed it busy
- * @sii_failed: or showed an error
+ * @sii_failed: that look showed an error
  * @sii_written: some command was a write
- * @reached: frames get there
+ * @reached: frames get to this slave
  */
 struct tracked {
 	u8 regs[ESC_MEM_RAM];
@@ -51,8 +53,8 @@ struct tracked {
  * struct tracker - the machine at some moment
  * @start: for each slave; not owned
  * @slaves: in wire order
- * @route: the positions of those that frames reach
- * @hits: of those that the datagram last aimed at reads or writes
+ * @route: the positions of the slaves that frames reach
+ * @hits: the positions of the slaves that the current datagram reads or writes
  * @count: of @slaves
  * @route_count: of @route
  * @hit_count: of @hits
@@ -88,36 +90,58 @@ static inline bool exchange_next(const struct capture_pair *pair, struct exchang
 #define for_each_hit(t, i) \
 	for (const u32 *(i) = (t)->hits; (i) < (t)->hits + (t)->hit_count; (i)++)
 
-/* Free @t even after an error. */
 int track_init(struct tracker *t, const struct track_start *start, u32 count,
 	       struct problem *why);
 void track_free(struct tracker *t);
 
-/* Steps @x through a pair and sets the hits. Call it until it returns false. */
 bool track_next(struct tracker *t, const struct capture_pair *pair, struct exchange *x);
 
-/* The registers of a sync manager that the master has enabled, or NULL. */
 const u8 *tracked_sm(const struct tracked *s, u32 n);
 const u8 *tracked_fmmu(const struct tracked *s, u32 n);
 
+/**
+ * sm_is_mailbox() - test a sync manager's mode
+ * @sm: its registers
+ *
+ * Return: true for a mailbox in process RAM.
+ */
 static inline bool sm_is_mailbox(const u8 *sm)
 {
 	return (sm[ESC_SM_CONTROL] & ESC_SM_MODE_MASK) == ESC_SM_MODE_MAILBOX &&
 	       get_unaligned_le16(sm + ESC_SM_START) >= ESC_MEM_RAM;
 }
 
+/**
+ * sm_is_read() - test a sync manager's direction
+ * @sm: its registers
+ *
+ * Return: true if the master reads its data.
+ */
 static inline bool sm_is_read(const u8 *sm)
 {
 	return (sm[ESC_SM_CONTROL] & ESC_SM_DIR_MASK) == ESC_SM_DIR_READ;
 }
 
+/**
+ * sm_area() - find the memory of a sync manager
+ * @sm: its registers
+ *
+ * Return: its start and length.
+ */
 static inline struct track_area sm_area(const u8 *sm)
 {
 	return (struct track_area){ get_unaligned_le16(sm + ESC_SM_START),
 				    get_unaligned_le16(sm + ESC_SM_LENGTH) };
 }
 
-/* Whether the master has written any of these registers. */
+/**
+ * tracked_wrote() - test whether the master has written to a range of registers
+ * @s: the slave
+ * @addr: the start of the range
+ * @len: its length
+ *
+ * Return: true if it wrote at least one byte.
+ */
 static inline bool tracked_wrote(const struct tracked *s, u32 addr, u32 len)
 {
 	return memchr(s->written + addr, true, len);

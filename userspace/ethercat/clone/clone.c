@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The order of the work on a clone, and its network file. */
+/*
+ * Runs the steps that turn a capture into a description of each slave, and writes the result as a
+ * network file. The steps themselves are in the clone_*.c files.
+ */
 #include <stdarg.h>
 
 #include "analysis.h"
@@ -107,6 +110,14 @@ static void describe(struct analysis *st)
 		clone->devices[i].firmware.model = device_default_model(&clone->devices[i]);
 }
 
+/**
+ * clone_capture() - work out the slaves that answered in a capture
+ * @clone: receives the result; an error leaves nothing to free
+ * @cap: the capture
+ * @why: receives the cause of an error
+ *
+ * Return: 0, -E2BIG for more than CLONE_SLAVES_MAX slaves, or -ENOMEM.
+ */
 int clone_capture(struct clone *clone, const struct capture *cap, struct problem *why)
 {
 	struct analysis st = { .clone = clone, .cap = cap };
@@ -133,6 +144,10 @@ int clone_capture(struct clone *clone, const struct capture *cap, struct problem
 	return fail_memory(why);
 }
 
+/**
+ * clone_free() - free what clone_capture() allocated
+ * @clone: the clone
+ */
 void clone_free(struct clone *clone)
 {
 	u32 i;
@@ -147,6 +162,13 @@ void clone_free(struct clone *clone)
 	*clone = (struct clone){};
 }
 
+/**
+ * clone_has_firmware() - test whether a cloned slave needs firmware
+ * @clone: the clone
+ * @position: the slave
+ *
+ * Return: true unless the controller itself copies AL control to AL status.
+ */
 bool clone_has_firmware(const struct clone *clone, u32 position)
 {
 	const struct device_desc *dev = &clone->devices[position];
@@ -180,6 +202,14 @@ static void write_title(const struct device_desc *dev, u32 position, FILE *file)
 	sii_free(&info);
 }
 
+/**
+ * clone_write() - write a clone as a network file, with the guesses as comments
+ * @clone: the clone
+ * @file: where to write
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int clone_write(const struct clone *clone, FILE *file, struct problem *why)
 {
 	const struct network empty = {};

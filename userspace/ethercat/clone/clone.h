@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* From a capture to the description of the machine that answered in it. */
+/*
+ * A clone is the description of a machine's slaves, worked out from a capture of their traffic.
+ * Whatever the capture leaves open is guessed, and each guess is reported to the user.
+ */
 #ifndef _CLONE_CLONE_H
 #define _CLONE_CLONE_H
 
@@ -30,7 +33,7 @@ struct clone_guess {
 /**
  * struct clone - a machine, as far as a capture shows it
  * @devices: one for each slave, in wire order
- * @start: likewise
+ * @start: each slave's parent and addresses before the first frame
  * @guesses: what the capture left open
  * @count: of slaves
  * @guess_count: of @guesses
@@ -45,14 +48,11 @@ struct clone {
 	bool has_setup;
 };
 
-/* An error leaves nothing to free. */
 int clone_capture(struct clone *clone, const struct capture *cap, struct problem *why);
 void clone_free(struct clone *clone);
 
-/* Whether something other than the controller answers AL control. */
 bool clone_has_firmware(const struct clone *clone, u32 position);
 
-/* A network file, with the guesses as comments. */
 int clone_write(const struct clone *clone, FILE *file, struct problem *why);
 
 #endif /* _CLONE_CLONE_H */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The values of objects that were uploaded by CoE. */
+/* Collects the values that the master uploaded by CoE, so that the clone can serve them too. */
 #include "analysis.h"
 
 #define MAILBOX_HEAD	6

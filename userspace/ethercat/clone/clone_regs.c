@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Which registers each controller has. Every working counter is a fact: so many
- * of these slaves let at least one of these bytes through. Those that leave no
- * choice are settled first. Each description is then fitted to what is settled,
- * and a count that the descriptions still miss is put right by a guess.
+ * Works out which registers each controller has. Every working counter gives a fact: so many of the
+ * addressed slaves let at least one of the addressed bytes be accessed. The facts that leave no
+ * choice are applied first, and each slave's description is fitted to them. Where the descriptions
+ * still give a wrong count, a guess decides which slave to change.
  */
 #include <search.h>
 
@@ -11,7 +11,7 @@
 #include "esc/regtab.h"
 
 #define REACHES_MAX	1024
-/* In visits to a slave, of which a fit counts as FIT_COST. */
+/* Bounds on the work, counted in visits to a slave. One call of fit() counts as FIT_COST. */
 #define GATHER_WORK_MAX	BIT(20)
 #define WORK_MAX	BIT(24)
 #define FIT_COST	256
@@ -80,8 +80,8 @@ static void add_fact(struct analysis *st, const struct datagram *dg, u32 right, 
 }
 
 /*
- * Whether a slave that did not count may have the bytes all the same: they can
- * be locked, or no controller is without them and so the slave was away.
+ * Whether a slave may have these registers although it did not count the access. Either they can be
+ * locked, or every controller has them and so the slave must have been absent.
  */
 static bool refusal_says_nothing(const struct datagram *dg)
 {
@@ -98,7 +98,7 @@ static void observe_count(struct analysis *st, const struct datagram *got)
 {
 	const struct tracker *t = &st->track;
 
-	/* Feature bit 10 is another cause for these not to count. */
+	/* A read-write may also fail to count because of feature bit 10. */
 	if (datagram_is(got, CMD_READ_WRITE)) {
 		if (got->wkc == 3 * t->hit_count || (t->hit_count == 1 && got->wkc == 1))
 			add_fact(st, got, ESC_MASTER_R, t->hit_count);
@@ -199,7 +199,7 @@ static bool allows(const u8 *rights, const struct reach *reach)
 	return any(rights, reach->addr, reach->len, reach->right);
 }
 
-/* How many FMMUs, or sync managers, a controller has that was not asked. */
+/* Estimates the FMMUs or sync managers of a controller whose count was never read. */
 static u8 count_units(const struct evidence *e, u32 base, u32 size, u32 usual)
 {
 	u32 least = 0, n;
@@ -340,7 +340,10 @@ static bool may_count(const struct evidence *e, const struct reach *reach)
 	return false;
 }
 
-/* What has counted once is there, whatever kept it from counting another time. */
+/*
+ * Records whether a slave counts an access. A register that has counted once is taken to exist,
+ * whatever kept it from counting another time.
+ */
 static void settle(struct analysis *st, const struct fact *fact, u32 position, bool counts)
 {
 	struct evidence *e = &st->slaves[position];
@@ -369,9 +372,9 @@ static bool same_model(const struct evidence *a, const struct evidence *b)
 }
 
 /*
- * Which of the @count slaves in @open is best changed, when @needed must be.
- * Controllers of one model are alike, so a model with that many goes first.
- * Then the poorest controller is the one to lose, and the richest to gain.
+ * Picks one of the @count slaves in @open to change, when @needed of them must change. Controllers
+ * of one model are alike, so a model with exactly @needed slaves goes first. After that, the
+ * controller with the fewest registers loses the access, and the one with the most gains it.
  */
 static u32 choose(struct analysis *st, const u32 *open, u32 count, u32 needed, bool gain)
 {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Each slave's EEPROM: what was read of it, and a sound image around that. */
+/*
+ * Rebuilds each slave's SII from the words that the master read. The gaps are filled from equal
+ * slaves, from registers and from what the master set up, so that the image is valid.
+ */
 #include "analysis.h"
 
 #define USUAL_SIZE	2048	/* also the most that a one-byte address reaches */
@@ -178,7 +181,7 @@ static bool has_mailbox(const struct evidence *e)
 	       sm_is_mailbox(e->sms[0]);
 }
 
-/* Word 0, where neither it nor its registers were read. */
+/* Guesses word 0 of the SII, if neither the word nor the registers that it loads were read. */
 static void guess_pdi(struct analysis *st, u32 position)
 {
 	struct evidence *e = &st->slaves[position];
@@ -198,7 +201,7 @@ static void guess_pdi(struct analysis *st, u32 position)
 					"it has some, since it has a mailbox");
 }
 
-/* Where a register was seen not to be what the image would load. */
+/* Adds a quirk for a register whose recorded value differs from what the image would load. */
 static void keep_register(struct analysis *st, u32 position, u32 addr, u8 value)
 {
 	struct esc_quirk quirk = { ESC_QUIRK_VALUE, addr, 1, value };

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* How many slaves there are, where each hangs, and how far away. */
+/*
+ * Works out a machine's wiring from a capture: the number of slaves, their station addresses, the
+ * port that each is plugged into, and the delay of each link.
+ */
 #include "analysis.h"
 
 #define DELAY_MAX_NS	NSEC_PER_MSEC
 
 static const u8 port_order[] = { 3, 1, 2 };
 
-/* With no datagram that counts every slave, the most that any datagram needs. */
+/* The fewest slaves that explain the capture, for when no datagram counts them all. */
 static u32 least_count(const struct capture *cap)
 {
 	bool stations[U16_MAX + 1] = {};
@@ -245,7 +248,7 @@ static u32 port_before(u32 used, u32 port)
 	return last;
 }
 
-/* Half of what the parent waited, less what the slave spent on its own branches. */
+/* A link's delay is half of the parent's wait, less the time spent in the slave's branches. */
 static void find_delay(struct analysis *st, u32 position)
 {
 	const struct track_start *start = &st->clone->start[position];

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Names the AL states, and gives a text for each AL status code. */
 #include <linux/softesc_regs.h>
 
 #include "al_names.h"
@@ -51,11 +52,23 @@ static const struct word codes[] = {
 	{}
 };
 
+/**
+ * al_state_name() - name an AL state
+ * @status: an AL status or control word
+ *
+ * Return: a name such as "PREOP", or "???".
+ */
 const char *al_state_name(u16 status)
 {
 	return word_name(al_states, status & ESC_AL_STATE_MASK) ?: "???";
 }
 
+/**
+ * al_code_text() - explain an AL status code
+ * @code: the value of register 0x0134
+ *
+ * Return: a short text, for unknown codes too.
+ */
 const char *al_code_text(u16 code)
 {
 	return word_name(codes, code) ?:

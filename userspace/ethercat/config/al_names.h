@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Words for AL states and status codes. */
+/* The names of the application layer (AL) states, and the texts of its status codes. */
 #ifndef _CONFIG_AL_NAMES_H
 #define _CONFIG_AL_NAMES_H
 
@@ -7,7 +7,6 @@
 
 extern const struct word al_states[];
 
-/* The state in an AL status or control word, or "???". */
 const char *al_state_name(u16 status);
 const char *al_code_text(u16 code);
 

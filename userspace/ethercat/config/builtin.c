@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What the built-in devices with firmware share: mailboxes, clocks and the objects below 0x2000. */
+/*
+ * Builds what `loopback` and `cia402` have in common: the mailboxes, the clock modes, the objects
+ * below 0x2000, and the SII.
+ */
 #include <stdio.h>
 
 #include "builtin.h"
@@ -116,7 +119,9 @@ static bool add_row(struct dictionary *dict, const struct builtin_row *row)
 
 	if (object->code == DICT_ARRAY)
 		object->type = row->type;
-	/* A count that the master can write says how many are in use, and was given. */
+	/*
+	 * Subindex 0 follows the last entry, unless the master can write it: then the row gave it.
+	 */
 	head = &object->entries[0];
 	if (head->access == SOFTESC_RO) {
 		entry = (struct builtin_row)BUILTIN_ROW(row->index, 0, SOFTESC_UINT8, SOFTESC_RO,

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The built-in devices that have firmware. */
+/*
+ * Describes the built-in devices that have firmware, `loopback` and `cia402`, from tables of
+ * objects. Their behaviour is in ethercat/firmware/.
+ */
 #ifndef _CONFIG_BUILTIN_H
 #define _CONFIG_BUILTIN_H
 

@@ -75,7 +75,7 @@ static const struct builtin_row objects[] = {
 		    SUPPORTED_MODES),
 };
 
-/* The first of each direction is assigned. */
+/* The PDO mappings. The first of each direction is assigned by default. */
 static const struct {
 	const char *name;
 	u16 index;

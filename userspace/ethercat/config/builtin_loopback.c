@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The description of `loopback`: the process data of `io`, and parameters to try transfers on. */
+/*
+ * Describes `loopback`, which has the process data of `io`, and parameters of many types on which
+ * to try SDO transfers.
+ */
 #include <stdio.h>
 
 #include "builtin.h"
 #include "ethercat/sii/io.h"
 
-/* Set in the product code that `io` has at the same sizes. */
+/* The product code is that of an `io` of the same sizes, with this bit set. */
 #define PRODUCT_LOOPBACK	0x80000000
 #define OUTPUT_ROOM		128
 
@@ -77,7 +80,7 @@ static int describe(struct device_desc *dev, const struct device_options *opts, 
 	struct sii_pdo *pdo;
 	int err;
 
-	/* The name of an `io` goes on to give its sizes. */
+	/* Keep the sizes that follow "io" in the name. */
 	snprintf(name, sizeof(name), "loopback%s", io->name + strlen(DEVICE_IO));
 	for (pdo = io->pdos; pdo < io->pdos + io->pdo_count; pdo++) {
 		pdo->sm = pdo->rx ? BUILTIN_SM_OUTPUTS : BUILTIN_SM_INPUTS;

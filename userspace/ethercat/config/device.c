@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* From options to a device, and back. */
+/*
+ * Makes a struct device_desc from a user's options, by loading a built-in device, an ESI file or an
+ * SII image and then applying the other options. It also turns a description back into options, for
+ * writing a network file.
+ */
 #include <strings.h>
 
 #include "builtin.h"
@@ -234,7 +238,7 @@ static u32 mailbox_end(const struct sii_mailbox *mailbox)
 	return max(out, in);
 }
 
-/* An image that does not decode needs what could be read of it. */
+/* What the SII needs of a controller. A malformed image counts as far as it decodes. */
 static struct needs image_needs(const struct device_desc *dev)
 {
 	struct problem ignored;
@@ -334,6 +338,12 @@ static int set_profile(struct device_desc *dev, const struct device_options *opt
 	return check_needs(&dev->profile, &needs, why);
 }
 
+/**
+ * device_default_model() - choose the firmware for a device whose options name none
+ * @dev: the description
+ *
+ * Return: FIRMWARE_PLAIN if the SII is well formed and expects firmware, or else FIRMWARE_NONE.
+ */
 u32 device_default_model(const struct device_desc *dev)
 {
 	struct problem ignored;
@@ -359,6 +369,18 @@ static int set_firmware(struct device_desc *dev, const struct device_options *op
 	return firmware_from_options(&dev->firmware, opts, origin, why);
 }
 
+/**
+ * device_from_options() - make the description of a device from its options
+ * @dev: receives the description; an error leaves nothing to free
+ * @opts: the options
+ * @origin: the file that @opts came from, or NULL, or "" for text from memory
+ * @why: receives the cause of an error
+ *
+ * Files that @opts names are found from the folder of @origin, or else from the working folder.
+ * With "", the folders that @opts names need not exist. network_add_options() sets the parent.
+ *
+ * Return: 0 or a negative errno.
+ */
 int device_from_options(struct device_desc *dev, const struct device_options *opts,
 			const char *origin, struct problem *why)
 {
@@ -383,6 +405,10 @@ int device_from_options(struct device_desc *dev, const struct device_options *op
 	return err;
 }
 
+/**
+ * device_free() - free what a description holds
+ * @dev: is left all zeros
+ */
 void device_free(struct device_desc *dev)
 {
 	free(dev->sii);
@@ -392,6 +418,14 @@ void device_free(struct device_desc *dev)
 	*dev = (struct device_desc){};
 }
 
+/**
+ * device_copy() - make a deep copy of a description
+ * @to: receives the copy; an error leaves nothing to free
+ * @from: the original
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int device_copy(struct device_desc *to, const struct device_desc *from, struct problem *why)
 {
 	int err;
@@ -410,6 +444,12 @@ int device_copy(struct device_desc *to, const struct device_desc *from, struct p
 	return err;
 }
 
+/**
+ * device_sii() - get the SII of one slave of a run, with that slave's alias
+ * @dev: the description
+ * @index: the slave, counted within the run
+ * @image: receives @dev->sii_len bytes
+ */
 void device_sii(const struct device_desc *dev, u32 index, u8 *image)
 {
 	memcpy(image, dev->sii, dev->sii_len);
@@ -420,7 +460,7 @@ void device_sii(const struct device_desc *dev, u32 index, u8 *image)
 static u32 used_len(const u8 *image, u32 len)
 {
 	u32 extent = sii_extent(image, len);
-	/* Not into the categories, which may well end in 0xff. */
+	/* Do not trim into the categories, which may well end in 0xff. */
 	u32 least = extent <= len ? extent : len;
 
 	while (len > least && get_unaligned_le16(image + len - 2) == 0xffff)
@@ -428,6 +468,15 @@ static u32 used_len(const u8 *image, u32 len)
 	return len;
 }
 
+/**
+ * device_set_sii() - give a description a copy of an EEPROM, less the erased bytes at its end
+ * @dev: a description that has no SII yet
+ * @eeprom: the whole EEPROM
+ * @size: its size in bytes
+ * @why: receives the cause of an error
+ *
+ * Return: 0, -EINVAL for an impossible size, or -ENOMEM.
+ */
 int device_set_sii(struct device_desc *dev, const u8 *eeprom, u32 size,
 		   struct problem *why)
 {
@@ -466,7 +515,7 @@ bool device_absorb(struct device_desc *dev, const struct device_desc *next)
 	    !firmware_equal(&dev->firmware, &next->firmware))
 		return false;
 
-	/* Once written with `alias`, a run has no other way but to count. */
+	/* A run is written with the option `alias`, which counts up, so its aliases must too. */
 	memcpy(config, dev->sii, sizeof(config));
 	if (alias && sii_checksum_ok(config)) {
 		if (alias + dev->count > U16_MAX)
@@ -488,7 +537,10 @@ static void put_io_size(struct device_options *opts, enum device_option bytes, u
 		options_put(opts, bytes, bits / 8);
 }
 
-/* Adds to a built-in in @opts what its image lacks; true if that makes @dev's. */
+/*
+ * Adds @dev's identity and EEPROM size to the built-in device in @opts. Returns true if the options
+ * then make @dev.
+ */
 static bool complete_builtin(const struct device_desc *dev, struct device_options *opts,
 			     struct firmware *base)
 {
@@ -532,8 +584,8 @@ static void put_sizes(const struct sii_info *info, struct device_options *opts)
 }
 
 /*
- * Whether options for @kind give this very device. If so @base is its firmware,
- * and if not @opts is as it was.
+ * Whether options for a built-in device make exactly @dev. If so, @opts receives them and @base
+ * their firmware. If not, @opts is unchanged.
  */
 static bool recognise(const struct device_desc *dev, const struct builtin *kind,
 		      struct device_options *opts, struct firmware *base)
@@ -575,6 +627,14 @@ static int put_image(const struct device_desc *dev, struct device_options *opts,
 	       (dev->name ? options_put_text(opts, OPTION_NAME, dev->name, why) : 0);
 }
 
+/**
+ * device_to_options() - find the shortest options that make a device again, and need no file
+ * @dev: the description
+ * @opts: receives the options; an error leaves nothing to free
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int device_to_options(const struct device_desc *dev, struct device_options *opts,
 		      struct problem *why)
 {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* From options to a device's firmware, and back. */
+/* Converts between a device's options and its struct firmware, and copies and compares those. */
 #include <strings.h>
 #include <sys/stat.h>
 
@@ -19,6 +19,14 @@ void firmware_free(struct firmware *fw)
 	*fw = (struct firmware){};
 }
 
+/**
+ * firmware_copy() - make a deep copy of the firmware's settings
+ * @to: receives the copy; after an error it is only fit to free
+ * @from: the original
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or -ENOMEM.
+ */
 int firmware_copy(struct firmware *to, const struct firmware *from, struct problem *why)
 {
 	*to = *from;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What a device's firmware needs to know beside the SII. */
+/* The part of a device's description that its firmware needs beside the SII. */
 #ifndef _CONFIG_FIRMWARE_H
 #define _CONFIG_FIRMWARE_H
 
@@ -17,7 +17,7 @@ enum firmware_model {
 
 /**
  * struct firmware - all zeros is a device with none
- * @dictionary: as far as it was described; od.c adds what follows from the SII
+ * @dictionary: as far as it was described; od_complete.c adds what follows from the SII
  * @foe_folder: absolute; NULL if FoE has no files
  * @tap: the TAP interface for EoE, in which "%d" is the position; or NULL
  * @dc_modes: the values of registers 0x0980 and 0x0981 that the device takes
@@ -36,15 +36,14 @@ struct firmware {
 extern const struct word firmware_models[];
 
 void firmware_free(struct firmware *fw);
-/* After an error @to is only fit to free. */
 int firmware_copy(struct firmware *to, const struct firmware *from, struct problem *why);
 bool firmware_equal(const struct firmware *a, const struct firmware *b);
 
 struct device_options;
-/* Changes in @fw what @opts gives. */
+/* Applies to @fw the firmware options that @opts gives. */
 int firmware_from_options(struct firmware *fw, const struct device_options *opts,
 			  const char *origin, struct problem *why);
-/* Gives in @opts how @fw differs from @base, whose dictionary is empty or the same. */
+/* Adds to @opts the options in which @fw differs from @base, whose dictionary is empty or equal. */
 int firmware_to_options(const struct firmware *fw, const struct firmware *base,
 			struct device_options *opts, struct problem *why);
 

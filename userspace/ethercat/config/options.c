@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The table of a device's options, and their forms as text. */
+/* Holds the table of a device's options, and parses and prints them as text. */
 #include <net/if.h>
 #include <strings.h>
 #include <unistd.h>
@@ -88,6 +88,10 @@ _Static_assert(ESC_PART_ALL >> (ARRAY_SIZE(parts) - 1) == 0, "a part has no name
 _Static_assert(ESC_MODE_ALL == (ESC_MODE_AL_COPY | ESC_MODE_SII_EMULATED | ESC_MODE_UNPLUGGED),
 	       "a mode has no option");
 
+/**
+ * options_free() - free what a set of options holds
+ * @opts: is left all zeros
+ */
 void options_free(struct device_options *opts)
 {
 	int key;
@@ -230,6 +234,14 @@ static char *split_device(char *arg)
 	return arg;
 }
 
+/**
+ * options_parse() - parse a DEVICE argument of the command line
+ * @opts: starts as all zeros; call options_free() even after an error
+ * @arg: "DEVICE,key=value,..."
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int options_parse(struct device_options *opts, const char *arg, struct problem *why)
 {
 	char *copy = strdup(arg), *rest, *key, *value;
@@ -349,6 +361,12 @@ static void visit_option(const struct device_options *opts, enum device_option k
 	visit(&item, data);
 }
 
+/**
+ * options_for_each() - list the given options as keys and values, in the order of a network file
+ * @opts: the options
+ * @visit: is called for each key
+ * @data: is passed to @visit
+ */
 void options_for_each(const struct device_options *opts, setting_visit_t *visit, void *data)
 {
 	char key[32], text[3 * SII_LINE_BYTES];

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * What a user says about a device. A DEVICE argument and a network file's
- * [slave] section both fill one in, through one table of options.
+ * The options that a user gives for a device. A DEVICE argument and a network file's [slave]
+ * section both fill in a struct device_options, through one table.
  */
 #ifndef _CONFIG_OPTIONS_H
 #define _CONFIG_OPTIONS_H
@@ -61,11 +61,11 @@ enum device_option {
  * struct device_options - options as given; all zeros is empty
  * @given: a bit for each enum device_option
  * @number: the value of each option that is not text
- * @text: that of each which is
+ * @text: the value of each option that is text
  * @sii: the bytes of the sii.OFFSET keys
  * @sii_len: how many
  * @overrides: quirks and mailbox values
- * @dictionary: that of the dict.INDEX keys
+ * @dictionary: the objects of the dict.INDEX keys
  */
 struct device_options {
 	u64 given;
@@ -82,7 +82,6 @@ void options_free(struct device_options *opts);
 /* @value is NULL for a bare word, which turns a switch on. */
 int options_set(struct device_options *opts, const char *key, const char *value,
 		struct problem *why);
-/* Reads "DEVICE,key=value,...". */
 int options_parse(struct device_options *opts, const char *arg, struct problem *why);
 
 static inline bool options_has(const struct device_options *opts, enum device_option key)
@@ -106,9 +105,9 @@ int options_put_text(struct device_options *opts, enum device_option key, const 
 		     struct problem *why);
 const char *option_name(enum device_option key);
 
-/* Sets in @profile what @opts gives. */
+/* Applies to @profile the controller options that @opts gives. */
 void options_to_profile(const struct device_options *opts, struct esc_profile *profile);
-/* Gives in @opts the ways in which @profile differs from @base. */
+/* Adds to @opts the options in which @profile differs from @base. */
 void options_from_profile(struct device_options *opts, const struct esc_profile *profile,
 			  const struct esc_profile *base);
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* From the data types and objects of a device and its modules to one dictionary. */
+/*
+ * Builds one object dictionary from the data types and objects that an ESI file gives for a device
+ * and for the modules in its slots.
+ */
 #include <strings.h>
 
 #include "read.h"
@@ -28,7 +31,7 @@ static const struct {
 	{ "BITARR8", 0x2d, 8 }, { "BITARR16", 0x2e, 16 }, { "BITARR32", 0x2f, 32 },
 };
 
-/* By their sizes in bytes. */
+/* The integer types, indexed by their sizes in bytes. */
 static const u8 signed_types[] = {
 	0, SOFTESC_INT8, SOFTESC_INT16, SOFTESC_INT24, SOFTESC_INT32, SOFTESC_INT40,
 	SOFTESC_INT48, SOFTESC_INT56, SOFTESC_INT64
@@ -39,7 +42,7 @@ static const u8 unsigned_types[] = {
 	SOFTESC_UINT48, SOFTESC_UINT56, SOFTESC_UINT64
 };
 
-/* For a type of which only the size is known. */
+/* Chooses a type for a value of which only the size is known. */
 static u16 type_of_size(u32 bits)
 {
 	if (bits && bits < 8)
@@ -346,7 +349,7 @@ static void read_profile(struct esi *esi, const struct esi_part *part, const xml
 	read_objects(esi, part, root);
 }
 
-/* A master sends these as it starts, so they need somewhere to go. */
+/* A master downloads the InitCmd values as it starts, so their objects must exist. */
 static void read_init_commands(struct esi *esi, const struct esi_part *part)
 {
 	struct dictionary *dict = &esi->dev->dictionary;

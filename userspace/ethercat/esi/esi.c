@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The devices of an ESI file, and the choice among them. */
+/* Lists the devices of an ESI file, chooses the one that the user asked for, and has it read. */
 #include <ctype.h>
 #include <strings.h>
 #include <sys/stat.h>
@@ -7,6 +7,12 @@
 #include "read.h"
 #include "util/array.h"
 
+/**
+ * esi_is_file() - tell an ESI file from a binary SII image
+ * @path: the file
+ *
+ * Return: true if the file looks like XML, by its name or by its first bytes.
+ */
 bool esi_is_file(const char *path)
 {
 	static const char *const starts[] = { "<?xml", "<!--", "<!DOCTYPE", "<EtherCAT" };
@@ -33,6 +39,11 @@ bool esi_is_file(const char *path)
 	return false;
 }
 
+/**
+ * esi_forget() - free the parsed files that the calling thread has cached
+ *
+ * Each file is parsed once and kept until this call, as are the strings of esi_list().
+ */
 void esi_forget(void)
 {
 	xml_forget();
@@ -89,6 +100,15 @@ static void find_devices(struct xml_reader *r, const char *path, struct candidat
 		xml_fail(r, root, "this <%.60s> describes no EtherCAT device", root->name);
 }
 
+/**
+ * esi_list() - list the devices of an ESI file, in the file's order
+ * @path: the file
+ * @items: receives the array, which the caller frees
+ * @count: receives its length
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int esi_list(const char *path, struct esi_item **items, u32 *count, struct problem *why)
 {
 	struct xml_reader r = { .why = why };
@@ -127,7 +147,7 @@ static bool narrow(struct candidates *list, struct esi_choice choice)
 	return kept;
 }
 
-/* Several that no option could tell apart count as one. */
+/* Devices that no option could tell apart count as one. */
 static bool is_one(const struct candidates *list)
 {
 	const struct candidate *c, *first = list->all;
@@ -168,7 +188,7 @@ static int choose(struct candidates *list, const char *path, const struct esi_ch
 	product = narrow(list, (struct esi_choice){ .product = choice->product });
 	if (!narrow(list, (struct esi_choice){ .revision = choice->rev }))
 		return offer(list, path, "no such device has that rev", why);
-	/* These two only replace the identity, if the choice is clear without them. */
+	/* If the choice is clear without them, product and revision only set the identity. */
 	revision = narrow(list, (struct esi_choice){ .revision = choice->revision });
 	if (!product && !choice->type && choice->rev)
 		return offer(list, path, "no device has that product code", why);
@@ -199,6 +219,15 @@ static void read_device(struct xml_reader *r, struct esi_device *dev,
 	sii_free(&esi.sii);
 }
 
+/**
+ * esi_load() - read one device from an ESI file
+ * @dev: starts as all zeros; the caller frees what it holds, even after an error
+ * @path: the file
+ * @choice: which device, and which modules in its slots
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno. If @choice does not select one device, @why lists candidates.
+ */
 int esi_load(struct esi_device *dev, const char *path, const struct esi_choice *choice,
 	     struct problem *why)
 {

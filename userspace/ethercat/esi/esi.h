@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Vendors' descriptions of their devices: EtherCAT slave information (ESI) files. */
+/*
+ * Reads EtherCAT slave information (ESI) files, the XML in which vendors describe their devices.
+ * The result is an SII image, an object dictionary and the properties of the controller.
+ */
 #ifndef _ESI_ESI_H
 #define _ESI_ESI_H
 
@@ -8,7 +11,7 @@
 
 #define ESI_DC_MODES_MAX	16
 
-/* Its strings last until esi_forget(). */
+/* One device in the list of a file. Its strings last until esi_forget(). */
 struct esi_item {
 	const char *type;
 	const char *name;
@@ -39,8 +42,8 @@ struct esi_choice {
  * @dictionary: its objects
  * @sii: its EEPROM image
  * @sii_len: the size of @sii in bytes
- * @dc_modes: the values of registers 0x0980 and 0x0981 that it takes
- * @dc_mode_count: how many there are, or 0 if it takes any
+ * @dc_modes: the values of registers 0x0980 and 0x0981 that the device accepts
+ * @dc_mode_count: how many there are, or 0 if the device accepts any
  */
 struct esi_device {
 	struct esc_profile profile;
@@ -51,17 +54,13 @@ struct esi_device {
 	u32 dc_mode_count;
 };
 
-/* Whether a file looks like XML, by its name or by its start. */
 bool esi_is_file(const char *path);
 
-/* The devices of a file, in its order. The caller frees @items. */
 int esi_list(const char *path, struct esi_item **items, u32 *count, struct problem *why);
 
-/* Fills in @dev, which starts as zeros. Even after an error, the caller frees what it holds. */
 int esi_load(struct esi_device *dev, const char *path, const struct esi_choice *choice,
 	     struct problem *why);
 
-/* Files are parsed once and kept, for the calling thread, until this. */
 void esi_forget(void);
 
 #endif /* _ESI_ESI_H */

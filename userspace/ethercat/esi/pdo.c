@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The PDOs of a device and of its modules. */
+/* Reads the PDOs of a device and of its modules into the SII that is being built. */
 #include "read.h"
 #include "util/array.h"
 
@@ -26,7 +26,7 @@ static struct sii_pdo *add_pdo(struct esi *esi, const xmlNode *node, u16 index, 
 	return &pdos[sii->pdo_count++];
 }
 
-/* An entry's length has 8 bits, so a long one goes on in gaps. */
+/* An entry's length field has 8 bits, so gap entries carry the rest of a long entry. */
 static void add_entry(struct esi *esi, const xmlNode *node, struct sii_pdo *pdo,
 		      struct sii_entry entry, u32 bits)
 {
@@ -104,7 +104,7 @@ static void read_pdo(struct esi *esi, const struct esi_part *part, const xmlNode
 		read_entry(esi, part, entry, pdo);
 }
 
-/* A group ends on a multiple of its alignment, by a PDO that is all gap. */
+/* Pads a group of PDOs to a multiple of its alignment, with a PDO that holds only a gap. */
 static void align_group(struct esi *esi, const xmlNode *group, bool rx)
 {
 	u32 index = xml_number(esi->r, group, rx ? "@RxPdo" : "@TxPdo", U16_MAX, 0);

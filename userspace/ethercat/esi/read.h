@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the parts of the ESI reader share. */
+/* The state and the calls that the files of the ESI reader share. Other folders use esi.h. */
 #ifndef _ESI_READ_H
 #define _ESI_READ_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* From a Device element to its SII image and its controller. */
+/* Reads a Device element of an ESI file into an SII image and a profile of its controller. */
 #include <ctype.h>
 
 #include "read.h"
@@ -79,7 +79,10 @@ static void read_units(struct esi *esi)
 	}
 }
 
-/* The file's size stands, unless modules change it or a master has no other way to learn it. */
+/*
+ * Sizes the process data sync managers from their PDOs. The file's size is kept, unless modules
+ * change it, or it is 0 and the master cannot learn the size by CoE.
+ */
 static void size_sms(struct esi *esi)
 {
 	struct sii_info *sii = &esi->sii;
@@ -101,7 +104,7 @@ static void size_sms(struct esi *esi)
 
 static void read_mailbox(struct esi *esi)
 {
-	/* Both in the order of their bits. */
+	/* Both lists are in the order of their bits in the SII. */
 	static const char *const protocols[] = { "AoE", "EoE", "CoE", "FoE", "SoE", "VoE" };
 	static const char *const details[] = {
 		"@SdoInfo", "@PdoAssign", "@PdoConfig", "@PdoUpload", "@CompleteAccess"
@@ -228,7 +231,7 @@ static u8 *category_data(struct xml_reader *r, const xmlNode *node, u32 *len)
 	return data;
 }
 
-/* What the file says in elements goes before what it says again in bytes. */
+/* A category that is built from XML elements overrides a raw copy of it in the file. */
 static bool is_built(const struct sii_info *sii, u32 type)
 {
 	return type == SII_CAT_STRINGS || type == SII_CAT_GENERAL || type == SII_CAT_END ||
@@ -283,7 +286,7 @@ static void read_header(struct esi *esi, const xmlNode *eeprom)
 	esi->sii.size = DIV_ROUND_UP(min_t(u32, size, ESC_SII_MAX), SII_SIZE_UNIT) * SII_SIZE_UNIT;
 }
 
-/* A whole image is taken as it is, unless it lacks what the firmware must know. */
+/* Uses the file's own SII image, unless it lacks sync managers, PDOs or modules. */
 static bool take_image(struct esi *esi, const xmlNode *eeprom)
 {
 	struct problem cause;
@@ -301,7 +304,7 @@ static bool take_image(struct esi *esi, const xmlNode *eeprom)
 		free(image);
 		return false;
 	}
-	/* Tools work it out as they write the EEPROM, so files often leave it 0. */
+	/* Tools compute the checksum as they write the EEPROM, so files often leave it 0. */
 	image[SII_CHECKSUM] = sii_checksum(image);
 	esi->dev->sii = image;
 	esi->dev->sii_len = len;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Which module is in which slot of a modular device. */
+/*
+ * Decides which module goes into each slot of a modular device, from the user's option or the
+ * file's defaults, and how far the slot shifts the module's indices.
+ */
 #include <strings.h>
 
 #include "read.h"

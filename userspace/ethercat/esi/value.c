@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The defaults, limits and rights of a dictionary's entries. */
+/* Reads the default values, limits and access rights of dictionary entries from an ESI file. */
 #include <ctype.h>
 #include <strings.h>
 
@@ -105,7 +105,7 @@ static u8 *read_value(struct xml_reader *r, const xmlNode *info, const char *as_
 	return fits || !limit ? sized(r, entry, bytes, sizeof(bytes)) : NULL;
 }
 
-/* A number whose order is that of the values. */
+/* Maps a value of any numeric type to an unsigned number that sorts the same way. */
 static u64 rank(const struct dict_entry *entry, const u8 *value)
 {
 	u64 sign = BIT_ULL(entry->bits - 1), number;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* XML files from outside, and the values in them. Names match in either case. */
+/* Reads untrusted XML files, and the values in them. Names match without regard to case. */
 #ifndef _ESI_XML_H
 #define _ESI_XML_H
 
@@ -18,13 +18,13 @@ struct xml_reader {
 	int err;
 };
 
-/* These keep the files that they have read, for this thread, until xml_forget(). */
+/* The next two cache the files that they read, for this thread, until xml_forget(). */
 const xmlNode *xml_open(struct xml_reader *r, const char *path);
-/* The file that the text of @link names, in or below the folder of its own. */
+/* Opens the file that @link's text names, in or below the folder of @link's own file. */
 const xmlNode *xml_follow(struct xml_reader *r, const xmlNode *link);
 void xml_forget(void);
 
-/* Blames the file and line of @node. */
+/* Records an error, with the file and line of @node. */
 __printf(3, 4) void xml_fail(struct xml_reader *r, const xmlNode *node, const char *fmt, ...);
 void xml_no_memory(struct xml_reader *r);
 
@@ -55,7 +55,7 @@ s64 xml_signed(struct xml_reader *r, const xmlNode *node, const char *what, s64 
 	       s64 otherwise);
 u32 xml_number(struct xml_reader *r, const xmlNode *node, const char *what, u32 max,
 	       u32 otherwise);
-/* Likewise for one that must be there. */
+/* Like xml_number(), but a missing value is an error. */
 u32 xml_needed(struct xml_reader *r, const xmlNode *node, const char *what, u32 max);
 bool xml_flag(struct xml_reader *r, const xmlNode *node, const char *what, bool otherwise);
 /* The caller frees the result, which is NULL if there are no bytes. */

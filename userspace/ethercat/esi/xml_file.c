@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* From a path to a tree, with libxml2 kept from reading anything else. */
+/*
+ * Parses XML files with libxml2, and caches the trees. The files are untrusted, so their size and
+ * depth are limited, and libxml2 may not expand entities or read anything else.
+ */
 #include <dirent.h>
 #include <libxml/SAX2.h>
 #include <libxml/parserInternals.h>
@@ -66,13 +69,13 @@ static void on_element(void *data, const xmlChar *name, const xmlChar *prefix, c
 	} else {
 		xmlSAX2StartElementNs(ctxt, name, prefix, uri, space_count, spaces, count,
 				      defaulted, attributes);
-		/* The node's own field for this has 16 bits. */
+		/* Keep the line number in psvi, since the node's own field has only 16 bits. */
 		if (ctxt->node)
 			ctxt->node->psvi = (void *)(intptr_t)xmlSAX2GetLineNumber(ctxt);
 	}
 }
 
-/* libxml2 compares each attribute of an element, or of a DTD, with all the others. */
+/* Limits the attributes of elements and DTDs, for which libxml2 takes quadratic time. */
 static int check_attributes(const char *text, const char *path, struct problem *why)
 {
 	u32 count = 0, line = 1;
@@ -89,7 +92,10 @@ static int check_attributes(const char *text, const char *path, struct problem *
 	return 0;
 }
 
-/* It has served its purpose, and editors leave blank lines before it. */
+/*
+ * Blanks the XML declaration. The text is UTF-8 already, and editors leave blank lines before the
+ * declaration, which XML forbids.
+ */
 static void blank_declaration(char *text)
 {
 	char *end;
@@ -178,7 +184,7 @@ void xml_forget(void)
 	}
 }
 
-/* Appends to the folder @path its member whose name is, in some case, that at @name. */
+/* Appends to the folder @path its member called @name, matched without regard to case. */
 static bool descend(char path[PATH_MAX], const char *name, size_t len)
 {
 	size_t used = strlen(path);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The values in a tree. */
+/* Finds elements and attributes in an XML tree, and converts them to numbers, flags and bytes. */
 #include <ctype.h>
 #include <stdarg.h>
 #include <strings.h>
@@ -40,7 +40,7 @@ const xmlNode *xml_seek(const xmlNode *node, const char *name)
 	return node;
 }
 
-/* It cuts the tree's own copy. */
+/* Trims the blanks from both ends of a text, in place in the tree. */
 static const char *trimmed(const xmlNode *content)
 {
 	char *text, *end;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Configuring slaves from their SIIs, and trading process data. */
+/* Configures the slaves from their SIIs, takes them to OP, and exchanges their process data. */
 #include "master.h"
 
 #define STATION_FIRST		0x1001
@@ -40,7 +40,7 @@ static bool data_sm(const struct sii_info *sii, u32 sm, u8 *regs)
 	const struct sii_sm *conf = &sii->sms[sm];
 	u8 type = sii_sm_type(sii, sm);
 
-	/* Firmware refuses SAFEOP over an enabled one of no length. */
+	/* Firmware refuses SAFEOP if an enabled sync manager has no length. */
 	if ((type != SII_SM_OUTPUTS && type != SII_SM_INPUTS) ||
 	    !(conf->enable & SII_SM_ENABLE) || conf->enable & SII_SM_VIRTUAL ||
 	    !sii_sm_bits(sii, sm))
@@ -83,7 +83,10 @@ static int write_fmmus(struct master *m, struct problem *why)
 	return err;
 }
 
-/* Undoes what an earlier master set up. No slave has all of these. */
+/*
+ * Undoes what an earlier master set up. Working counters are ignored, since slaves lack some of
+ * these registers.
+ */
 static int clear_mappings(struct master *m, struct problem *why)
 {
 	struct transfer all[ESC_FMMUS_MAX + 2 * ESC_SMS_MAX + 1], *t = all;
@@ -127,6 +130,13 @@ static int lend_siis(struct master *m, struct problem *why)
 	return master_each(m, ECAT_APWR, ESC_REG_SII_CONFIG, 1, why);
 }
 
+/**
+ * master_start() - configure every slave and take it from INIT to OP
+ * @m: the master, after master_map()
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int master_start(struct master *m, struct problem *why)
 {
 	return master_set_state(m, ESC_AL_INIT, why) ?:
@@ -141,6 +151,14 @@ int master_start(struct master *m, struct problem *why)
 	       master_set_state(m, ESC_AL_OP, why);
 }
 
+/**
+ * master_cycle() - send @m->outputs and fetch @m->inputs once, with no retry
+ * @m: the master
+ * @result: receives the working counters; the inputs change only if these are right
+ * @why: receives the cause of an error
+ *
+ * Return: 0, -ETIMEDOUT for a lost frame, or another negative errno if the link fails.
+ */
 int master_cycle(struct master *m, struct master_result *result,
 		 struct problem *why)
 {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Reading every slave's SII at once, each at its own pace. */
+/*
+ * Reads the SIIs of all slaves in parallel. The slaves share frames, but each has its own state, so
+ * a slow EEPROM does not hold up the others.
+ */
 #include <stdio.h>
 
 #include "master.h"
@@ -7,7 +10,7 @@
 #define STALL_NS	(2 * NSEC_PER_SEC)
 #define POLL_NS		(100 * NSEC_PER_USEC)
 #define REFUSALS_MAX	5
-/* The size in an SII is too often wrong to be believed below this. */
+/* The size in an SII is often wrong, so reading may go at least this far. */
 #define READ_LEAST	4096
 
 /* Control, address and data, as one access sees them. */

@@ -1,21 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Datagrams into frames, and replies back into datagrams. */
+/* Packs the master's datagrams into frames, sends them with retries, and unpacks the replies. */
 #include "master.h"
 
 #define DATAGRAMS_AT	(ETH_HLEN + ECAT_HEADER_SIZE)
 #define OVERHEAD	(sizeof(struct ecat_datagram) + ECAT_WKC_SIZE)
 #define MAC_LOCAL	0x02
 
+/**
+ * master_init() - set up a master that knows no slaves yet
+ * @m: the master
+ * @link: its link, which the caller still owns
+ */
 void master_init(struct master *m, struct master_link *link)
 {
 	*m = (struct master){
 		.link = link,
 		.timeout_ns = MASTER_TIMEOUT_NS,
-		/* Not where an earlier run, with late replies, will have been. */
+		/* Vary the first index, so that late replies to an earlier run do not match. */
 		.index = link->now(link) / NSEC_PER_USEC,
 	};
 }
 
+/**
+ * master_free() - free all that a master holds, except its link
+ * @m: the master
+ */
 void master_free(struct master *m)
 {
 	for_each_slave(m, slave) {

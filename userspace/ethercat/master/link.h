@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The master's way to its slaves, and its clock. Tests bring their own. */
+/*
+ * The interface through which the master sends and receives frames and reads the time. packet.c
+ * implements it on a network interface, and tests supply their own.
+ */
 #ifndef _MASTER_LINK_H
 #define _MASTER_LINK_H
 

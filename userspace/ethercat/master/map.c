@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The logical address space: every slave's outputs from address 0, and then
- * every slave's inputs. Slaves with less than a byte share one.
+ * Lays out the logical address space, and derives the FMMUs and the cyclic datagrams from it. All
+ * outputs come first, from address 0, and then all inputs. Slaves with less than a byte share one.
  */
 #include "master.h"
 #include "util/array.h"
@@ -206,6 +206,13 @@ static int plan_cycle(struct master *m)
 	return 0;
 }
 
+/**
+ * master_map() - lay out the process data and allocate the images, without sending a frame
+ * @m: the master, after master_scan()
+ * @why: receives the cause of an error
+ *
+ * Return: 0, -EINVAL if a slave's SII cannot be used, -E2BIG or -ENOMEM.
+ */
 int master_map(struct master *m, struct problem *why)
 {
 	int err = lay_out(m, MASTER_OUT, why) ?: lay_out(m, MASTER_IN, why);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * A small EtherCAT master: enough to list slaves and to trade process data as
+ * A small EtherCAT master: enough to list slaves and to exchange process data as
  * their SIIs lay it out. It uses no mailbox and no distributed clock.
  */
 #ifndef _MASTER_MASTER_H
@@ -36,15 +36,15 @@ enum master_direction { MASTER_OUT, MASTER_IN, MASTER_DIRECTIONS };
  * @alias: register 0x0012, or 0 if it has none
  * @dl_status: register 0x0110
  * @al_status: register 0x0130, as last read
- * @al_code: register 0x0134, likewise
+ * @al_code: register 0x0134, as last read
  * @image: as much of the SII as could be read, up to its end marker
  * @image_len: bytes
  * @sii: what @image says
- * @sii_problem: why that is not all of it, or NULL
+ * @sii_problem: why @sii is incomplete, or NULL
  * @spans: its process data, by enum master_direction
- * @scratch: the data of its datagram, when each slave gets one
+ * @scratch: the data of its datagram in master_each()
  * @wkc: the working counter of that datagram
- * @selected: whether it gets one
+ * @selected: whether master_each() addresses this slave
  */
 struct master_slave {
 	u8 identity[ESC_REG_FEATURES + 2];
@@ -99,6 +99,13 @@ struct master {
 	for (struct master_slave *(slave) = (m)->slaves; \
 	     (slave) < (m)->slaves + (m)->slave_count; (slave)++)
 
+/**
+ * master_position() - find a slave's place in wire order
+ * @m: the master
+ * @slave: one of its slaves
+ *
+ * Return: the position, from 0.
+ */
 static inline u32 master_position(const struct master *m,
 				  const struct master_slave *slave)
 {
@@ -131,19 +138,16 @@ int master_each_must(struct master *m, u8 command, u16 reg, u16 len,
 
 /* scan.c, eeprom.c */
 
-/* Finds the slaves and reads their SIIs. It leaves states and addresses alone. */
 int master_scan(struct master *m, struct problem *why);
 int master_read_siis(struct master *m, struct problem *why);
 
 /* state.c */
 
 int master_read_states(struct master *m, struct problem *why);
-/* Takes every slave to @state, which must be a legal step from where it is. */
 int master_set_state(struct master *m, u16 state, struct problem *why);
 
 /* map.c */
 
-/* Lays out the process data and allocates the images. It sends nothing. */
 int master_map(struct master *m, struct problem *why);
 
 /* Fills @regs with a slave's FMMUs and returns how many there are. */
@@ -152,16 +156,14 @@ u32 master_fmmus(const struct master *m, const struct master_slave *slave,
 
 /* cycle.c */
 
-/* After master_map(): configures every slave and takes it from INIT to OP. */
 int master_start(struct master *m, struct problem *why);
 
 struct master_result {
 	u32 wkc;		/* summed over the cycle's datagrams */
 	u32 expected;
-	bool right;		/* every datagram's was */
+	bool right;		/* every datagram had the expected count */
 };
 
-/* One cycle, with no retry: -ETIMEDOUT is a lost frame. */
 int master_cycle(struct master *m, struct master_result *result,
 		 struct problem *why);
 

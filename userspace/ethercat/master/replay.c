@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The frames of a replay, one at a time, and the tally of their differences. */
+/*
+ * Sends a capture's requests one at a time, compares each reply with the recorded one, and tallies
+ * the differences. replay_rules.c decides the cause of each difference.
+ */
 #include "replay.h"
 #include "util/array.h"
 
@@ -250,6 +253,15 @@ static int send_all(struct run *run, const struct capture *cap, struct problem *
 	return run->no_memory ? fail_memory(why) : 0;
 }
 
+/**
+ * replay_run() - replay a capture
+ * @replay: the settings, and then the results; call replay_free() even after an error
+ * @cap: the capture
+ * @link: leads to the slaves under test
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno. Differences and lost frames are not errors.
+ */
 int replay_run(struct replay *replay, const struct capture *cap, struct master_link *link,
 	       struct problem *why)
 {
@@ -270,6 +282,10 @@ int replay_run(struct replay *replay, const struct capture *cap, struct master_l
 	return err;
 }
 
+/**
+ * replay_free() - free the groups of differences that replay_run() collected
+ * @replay: the results
+ */
 void replay_free(struct replay *replay)
 {
 	free(replay->groups);
@@ -277,6 +293,12 @@ void replay_free(struct replay *replay)
 	replay->group_count = 0;
 }
 
+/**
+ * replay_faults() - count what went wrong in a replay
+ * @replay: the results
+ *
+ * Return: the lost frames, plus the differing fields that no rule excuses.
+ */
 u64 replay_faults(const struct replay *replay)
 {
 	u64 faults = replay->lost;

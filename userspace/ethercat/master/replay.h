@@ -58,13 +58,13 @@ struct replay_group {
  * @timeout_ns: after which a frame is lost
  * @limit: the most frames to send, or 0 for all
  * @pace: keep the pauses of the recording
- * @visit: hears of every difference, or NULL
+ * @visit: is called for every difference, or NULL
  * @data: for @visit
  * @frames: sent
  * @lost: of those, how many did not come back
  * @first_lost: the number of the first such request's recorded reply
  * @gave_up: too many were lost in a row
- * @totals: datagrams, and for the header frames
+ * @totals: datagrams by field and cause; for REPLAY_HEADER, frames
  * @groups: in the order in which they came up
  * @group_count: how many
  */
@@ -83,12 +83,10 @@ struct replay {
 	u32 group_count;
 };
 
-/* Differences are no error. Free @replay in either case. */
 int replay_run(struct replay *replay, const struct capture *cap, struct master_link *link,
 	       struct problem *why);
 void replay_free(struct replay *replay);
 
-/* Lost frames, and fields that no rule excuses. */
 u64 replay_faults(const struct replay *replay);
 
 /* replay_rules.c */

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Which differences hang on time, on firmware or on the starting state. The rules
- * look at the recording, never at the description of the machine under test.
- * Documentation/clone.md lists them.
+ * Decides whether a difference in a replay is explained by timing, by firmware or by the state
+ * before the capture. The rules look at the recording, never at the description of the machine
+ * under test. Documentation/clone.md lists them.
  */
 #include "replay.h"
 
@@ -226,7 +226,7 @@ enum replay_cause rules_for_byte(const struct replay_rules *rules, const struct 
 		return for_logical(rules, ((u64)dg->ado << 16 | dg->adp) + offset, bits);
 	if (has_old_address(t, dg))
 		return REPLAY_START;
-	/* One slave's excuse is enough for the OR of several. */
+	/* The reply is the OR of several slaves' data, so one slave's excuse is enough. */
 	for_each_hit(t, hit) {
 		if (datagram_is(dg, CMD_MULTIPLE) && *hit != t->reader)
 			continue;

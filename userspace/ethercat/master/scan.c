@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Finding the slaves. */
+/* Counts the slaves, and reads each one's identity, addresses, state and SII. */
 #include "master.h"
 
 static int count_slaves(struct master *m, struct problem *why)
@@ -24,6 +24,13 @@ static int count_slaves(struct master *m, struct problem *why)
 	return 0;
 }
 
+/**
+ * master_scan() - find the slaves and read their SIIs, leaving states and addresses alone
+ * @m: the master
+ * @why: receives the cause of an error
+ *
+ * Return: 0, -ENODEV if no slave answers, or another negative errno.
+ */
 int master_scan(struct master *m, struct problem *why)
 {
 	int err = count_slaves(m, why);

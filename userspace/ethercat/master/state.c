@@ -1,11 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Taking slaves from one AL state to the next. */
+/* Reads the slaves' AL states, requests a new state, and waits until every slave has reached it. */
 #include "ethercat/config/al_names.h"
 #include "master.h"
 
 #define POLL_NS		NSEC_PER_MSEC
 #define AT_CODE		(ESC_REG_AL_CODE - ESC_REG_AL_STATUS)
 
+/**
+ * master_read_states() - update every slave's al_status and al_code
+ * @m: the master
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int master_read_states(struct master *m, struct problem *why)
 {
 	int err;
@@ -63,7 +70,7 @@ static int write_control(struct master *m, u16 control, bool *waiting,
 		put_unaligned_le16(control, slave->scratch);
 	}
 	err = master_each(m, ECAT_APWR, ESC_REG_AL_CONTROL, 2, why);
-	/* It does not count until the firmware has read the one before. */
+	/* The write does not count until the firmware has read the previous request. */
 	for_each_slave(m, slave)
 		if (slave->selected && slave->wkc)
 			waiting[master_position(m, slave)] = false;
@@ -109,6 +116,14 @@ static int request(struct master *m, u16 control, bool *waiting,
 	}
 }
 
+/**
+ * master_set_state() - take every slave to a state, and wait for it
+ * @m: the master
+ * @state: an ESC_AL_* state that is a legal step from the present one
+ * @why: receives the cause of an error
+ *
+ * Return: 0, -EPROTO if a slave refuses, -ETIME if one takes too long, or another negative errno.
+ */
 int master_set_state(struct master *m, u16 state, struct problem *why)
 {
 	bool *waiting = calloc(m->slave_count, sizeof(*waiting));

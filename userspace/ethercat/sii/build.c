@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* From what a device is to its SII image. */
+/* Builds an SII image from a struct sii_info. decode.c does the reverse. */
 #include "sii.h"
 
 #define STRINGS_MAX	255
@@ -52,7 +52,7 @@ static void close_category(struct builder *b, u8 pad)
 		put_unaligned_le16(words, b->image + b->category + 2);
 }
 
-/* When the table is full, what comes later goes without a name. */
+/* Returns the index of @text, which is added if new; 0 (no name) if the table is full. */
 static u8 string_index(struct builder *b, const char *text)
 {
 	u32 i;
@@ -251,6 +251,15 @@ static void put_categories(struct builder *b, const struct sii_info *info)
 	put_u16(b, SII_CAT_END);
 }
 
+/**
+ * sii_build() - build an SII image, which ends with its end marker
+ * @info: the contents
+ * @image: receives the image, which the caller frees
+ * @len: receives its size in bytes
+ * @why: receives the cause of an error
+ *
+ * Return: 0, -EFBIG if no EEPROM could hold the image, or -ENOMEM.
+ */
 int sii_build(const struct sii_info *info, u8 **image, u32 *len,
 	      struct problem *why)
 {

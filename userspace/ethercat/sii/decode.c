@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* From an SII image to what it says. */
+/* Decodes an SII image into a struct sii_info. build.c does the reverse. */
 #include "sii.h"
 #include "util/array.h"
 #include "util/text.h"
@@ -171,6 +171,16 @@ static int decode_category(struct sii_info *info, const struct sii_category *cat
 	}
 }
 
+/**
+ * sii_next_category() - step through the categories of an image
+ * @image: the SII image
+ * @len: its size in bytes
+ * @at: the offset of the next category, which is advanced; start with SII_CATEGORIES
+ * @cat: receives the category, which points into @image
+ * @why: receives the cause of an error
+ *
+ * Return: 1 for a category, 0 after the last, or -EINVAL if the category overruns the image.
+ */
 int sii_next_category(const u8 *image, u32 len, u32 *at,
 		      struct sii_category *cat, struct problem *why)
 {
@@ -192,6 +202,13 @@ int sii_next_category(const u8 *image, u32 len, u32 *at,
 	return 1;
 }
 
+/**
+ * sii_decode_dc() - decode one record of the distributed clock category
+ * @info: the decoded image, for its strings
+ * @p: the record's SII_DC_SIZE bytes
+ *
+ * Return: the clock mode.
+ */
 struct sii_dc sii_decode_dc(const struct sii_info *info, const u8 *p)
 {
 	return (struct sii_dc){
@@ -205,6 +222,12 @@ struct sii_dc sii_decode_dc(const struct sii_info *info, const u8 *p)
 	};
 }
 
+/**
+ * sii_decode_mailbox() - decode the addresses and sizes of a pair of mailboxes
+ * @p: the eight bytes at SII_MAILBOX or SII_BOOT_MAILBOX
+ *
+ * Return: the mailboxes.
+ */
 struct sii_mailbox sii_decode_mailbox(const u8 *p)
 {
 	return (struct sii_mailbox){
@@ -215,6 +238,17 @@ struct sii_mailbox sii_decode_mailbox(const u8 *p)
 	};
 }
 
+/**
+ * sii_decode() - decode an SII image
+ * @info: receives the contents; after an error, as much as came before the fault
+ * @image: the SII image
+ * @len: its size in bytes
+ * @why: receives the cause of an error
+ *
+ * Call sii_free() whether or not this succeeds.
+ *
+ * Return: 0, -EINVAL for a malformed image, or -ENOMEM.
+ */
 int sii_decode(struct sii_info *info, const u8 *image, u32 len,
 	       struct problem *why)
 {
@@ -246,6 +280,10 @@ int sii_decode(struct sii_info *info, const u8 *image, u32 len,
 	return err ?: more;
 }
 
+/**
+ * sii_free() - free the strings, PDOs and list of categories that an sii_info holds
+ * @info: is left all zeros
+ */
 void sii_free(struct sii_info *info)
 {
 	u32 i;
@@ -260,11 +298,24 @@ void sii_free(struct sii_info *info)
 	*info = (struct sii_info){};
 }
 
+/**
+ * sii_name() - find the best name for a device
+ * @info: a decoded image
+ *
+ * Return: the name, or else the order number, the first string or "".
+ */
 const char *sii_name(const struct sii_info *info)
 {
 	return info->name ?: info->order ?: string_at(info, 1) ?: "";
 }
 
+/**
+ * sii_sm_bits() - find the size of a sync manager's data
+ * @info: a decoded image
+ * @sm: the number of the sync manager
+ *
+ * Return: the bits of the PDOs assigned to it, or of its default length if there are none.
+ */
 u32 sii_sm_bits(const struct sii_info *info, u32 sm)
 {
 	const struct sii_pdo *pdo;
@@ -278,6 +329,13 @@ u32 sii_sm_bits(const struct sii_info *info, u32 sm)
 	return bits ?: info->sms[sm].length * 8;
 }
 
+/**
+ * sii_sm_type() - find what a sync manager is used for
+ * @info: a decoded image
+ * @sm: the number of the sync manager
+ *
+ * Return: an enum sii_sm_type. Old images give none, and it then follows from the control byte.
+ */
 u8 sii_sm_type(const struct sii_info *info, u32 sm)
 {
 	const struct sii_sm *conf = &info->sms[sm];

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The SII of the `io` device. */
+/* Generates the SII of the built-in `io` device, with PDOs for the sizes that the user chose. */
 #include <stdio.h>
 
 #include "io.h"
@@ -90,7 +90,7 @@ static void add_direction(struct io *io, const struct direction *dir, u32 bits)
 {
 	u32 bytes = DIV_ROUND_UP(bits, 8), start = ALIGN(io->ram_next, 16);
 
-	/* Masters differ over a sync manager of no length, so there is none. */
+	/* Masters disagree about an empty sync manager, so leave it out. */
 	if (!bits)
 		return;
 	if (start + 3 * bytes > U16_MAX + 1)
@@ -117,6 +117,15 @@ static void default_name(char *name, size_t size, const struct io_conf *conf)
 		 out % 8 ? "-bits" : "", out % 8 ? out : out / 8);
 }
 
+/**
+ * io_build() - build the SII image of an `io` device
+ * @conf: the device's name and sizes
+ * @image: receives the image, which the caller frees
+ * @len: receives its size in bytes
+ * @why: receives the cause of an error
+ *
+ * Return: 0, -EINVAL if the process data do not fit the RAM, or an error of sii_build().
+ */
 int io_build(const struct io_conf *conf, u8 **image, u32 *len,
 	     struct problem *why)
 {
@@ -151,6 +160,11 @@ int io_build(const struct io_conf *conf, u8 **image, u32 *len,
 	return sii_build(info, image, len, why);
 }
 
+/**
+ * io_measure() - find the sizes that io_build() would have made an image from
+ * @info: a decoded image
+ * @conf: receives the bits of inputs and outputs; its other members are cleared
+ */
 void io_measure(const struct sii_info *info, struct io_conf *conf)
 {
 	u32 sm;

@@ -6,21 +6,19 @@
 #include "sii.h"
 
 #define IO_DEFAULT_BYTES	4
-/* Both directions together: each byte takes three of RAM. */
+/* The limit on inputs plus outputs. Triple buffering takes three bytes of RAM for each. */
 #define IO_BYTES_MAX		(ESC_RAM_KIB_MAX * 1024 / 3)
 
 struct io_conf {
-	const char *name;	/* NULL for one that gives the sizes */
+	const char *name;	/* NULL for a name made from the sizes */
 	u32 in_bits;
 	u32 out_bits;
 	u32 sii_size;		/* 0 for the default */
 };
 
-/* The caller frees @image. */
 int io_build(const struct io_conf *conf, u8 **image, u32 *len,
 	     struct problem *why);
 
-/* The sizes that @info would have come from, if io_build() made it. */
 void io_measure(const struct sii_info *info, struct io_conf *conf);
 
 #endif /* _SII_IO_H */

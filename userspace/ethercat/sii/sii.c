@@ -1,9 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* SII images as a whole: checksum, extent and soundness. */
+/* Works on an SII image without keeping it decoded: its checksum, alias, length and validity. */
 #include <ctype.h>
 
 #include "sii.h"
 
+/**
+ * sii_checksum() - compute the CRC of an image's configuration area
+ * @image: the SII image
+ *
+ * Return: the byte that belongs at SII_CHECKSUM.
+ */
 u8 sii_checksum(const u8 *image)
 {
 	u8 crc = 0xff;
@@ -17,17 +23,36 @@ u8 sii_checksum(const u8 *image)
 	return crc;
 }
 
+/**
+ * sii_checksum_ok() - check the CRC of an image's configuration area
+ * @image: the SII image
+ *
+ * Return: true if the stored checksum is right.
+ */
 bool sii_checksum_ok(const u8 *image)
 {
 	return image[SII_CHECKSUM] == sii_checksum(image);
 }
 
+/**
+ * sii_set_alias() - store a station alias in an image, and update the checksum
+ * @image: the SII image
+ * @alias: the new alias
+ */
 void sii_set_alias(u8 *image, u16 alias)
 {
 	put_unaligned_le16(alias, image + SII_ALIAS);
 	image[SII_CHECKSUM] = sii_checksum(image);
 }
 
+/**
+ * sii_extent() - find where an image ends, as far as its first bytes tell
+ * @image: the start of the image
+ * @len: how many bytes are there
+ *
+ * Return: the size of the header, categories and end marker. A result above @len means that more
+ * bytes are needed to tell.
+ */
 u32 sii_extent(const u8 *image, u32 len)
 {
 	u32 at = SII_CATEGORIES;
@@ -40,11 +65,19 @@ u32 sii_extent(const u8 *image, u32 len)
 	return at + 2;
 }
 
+/**
+ * sii_eeprom_size() - find the size of the EEPROM that an image is meant for
+ * @image: the SII image
+ * @len: its size in bytes, at least ESC_SII_MIN
+ *
+ * Return: the size in bytes from the image's header, or @len rounded up to a power of two if that
+ * size is impossible.
+ */
 u32 sii_eeprom_size(const u8 *image, u32 len)
 {
 	u32 size = (get_unaligned_le16(image + SII_SIZE) + 1) * SII_SIZE_UNIT;
 
-	/* Images are found whose size word was never filled in. */
+	/* Some images have a size word that was never filled in. */
 	return size < len || size > ESC_SII_MAX ? roundup_pow_of_two(len) : size;
 }
 
@@ -57,13 +90,24 @@ static bool is_text(const u8 *image, u32 len)
 {
 	u32 i;
 
-	/* Past any byte-order mark. The header of a real image has zeros. */
+	/*
+	 * Skip any byte-order mark. The header of a real image contains zeros, and text does not.
+	 */
 	for (i = 3; i < min_t(u32, len, SII_CATEGORIES); i++)
 		if (image[i] < ' ' && !isspace(image[i]))
 			return false;
 	return len > 3;
 }
 
+/**
+ * sii_check() - check that an image is well formed and fits an EEPROM
+ * @image: the SII image
+ * @len: its size in bytes
+ * @size: of the EEPROM in bytes, or 0 to use sii_eeprom_size()
+ * @why: receives the cause of an error
+ *
+ * Return: 0, -EBADMSG if only the checksum is wrong, -EINVAL for any other fault, or -ENOMEM.
+ */
 int sii_check(const u8 *image, u32 len, u32 size, struct problem *why)
 {
 	struct sii_info info;
@@ -95,7 +139,7 @@ int sii_check(const u8 *image, u32 len, u32 size, struct problem *why)
 	sii_free(&info);
 	if (err)
 		return err;
-	/* The erased bytes after a shorter image are an end marker. */
+	/* If the image is shorter than the EEPROM, the erased bytes serve as the end marker. */
 	if (len > SII_CATEGORIES && sii_extent(image, len) > size)
 		return fail(why, -EINVAL,
 			    "the SII categories fill the EEPROM with no end marker");

@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The contents of a slave's EEPROM, its slave information interface (SII). */
+/*
+ * The slave information interface (SII) is the contents of a slave's EEPROM: a fixed header, and
+ * then a list of typed records called categories. This folder checks, decodes and builds SII
+ * images.
+ */
 #ifndef _SII_SII_H
 #define _SII_SII_H
 
@@ -114,7 +118,7 @@ struct sii_mailbox {
 	u16 in_size;
 };
 
-/* A way to use the distributed clock. Times are in ns. */
+/* One mode of the distributed clock that a device supports. Times are in ns. */
 struct sii_dc {
 	const char *name;
 	u32 cycle0;
@@ -132,17 +136,17 @@ struct sii_category {
 };
 
 /**
- * struct sii_info - what an image says
+ * struct sii_info - the contents of an SII image, decoded
  * @config: the configuration area, without its checksum
  * @vendor: vendor ID
  * @product: product code
  * @revision: revision number
  * @serial: serial number
  * @boot_mailbox: the mailboxes in BOOT
- * @mailbox: those of the other states
+ * @mailbox: the mailboxes in the other states
  * @protocols: the mailbox protocols, a bit each
- * @size: of the EEPROM in bytes; the builder takes it as the least
- * @name: like every string here, UTF-8 or NULL
+ * @size: of the EEPROM in bytes; sii_build() enlarges it if the image needs more
+ * @name: the device's name; like every string here, UTF-8 or NULL
  * @order: the order number
  * @group: the group of devices
  * @image: the name of an icon
@@ -153,11 +157,11 @@ struct sii_category {
  * @sm_count: how many
  * @pdos: both directions, assigned or not
  * @pdo_count: how many
- * @dcs: for the builder; the decoder leaves them among @others
+ * @dcs: the clock modes, for sii_build(); sii_decode() leaves their category in @others
  * @dc_count: how many
  * @others: categories of other types; the decoder points into the image
  * @other_count: how many
- * @strings: the decoder's, which the names point to
+ * @strings: the string table from sii_decode(), which the names point into
  * @string_count: how many
  */
 struct sii_info {
@@ -193,52 +197,32 @@ struct sii_info {
 
 u8 sii_checksum(const u8 *image);
 bool sii_checksum_ok(const u8 *image);
-/* Mends the checksum too. */
 void sii_set_alias(u8 *image, u16 alias);
 
-/*
- * How many bytes hold the header and the categories, end marker included, as
- * far as the first @len bytes tell. More than @len means that more are needed.
- */
 u32 sii_extent(const u8 *image, u32 len);
 
-/* The size of the EEPROM that an image of at least ESC_SII_MIN bytes is for. */
 u32 sii_eeprom_size(const u8 *image, u32 len);
 
-/*
- * Whether an image is fit for an EEPROM of @size bytes, or of its own size for
- * 0. Returns -EBADMSG if only the checksum is wrong, and otherwise -EINVAL.
- */
 int sii_check(const u8 *image, u32 len, u32 size, struct problem *why);
 
 /* decode.c */
 
-/* On an error @info has what came before the fault. Free it in either case. */
 int sii_decode(struct sii_info *info, const u8 *image, u32 len,
 	       struct problem *why);
 void sii_free(struct sii_info *info);
 struct sii_mailbox sii_decode_mailbox(const u8 *p);
-/* From the SII_DC_SIZE bytes at @p. */
 struct sii_dc sii_decode_dc(const struct sii_info *info, const u8 *p);
 
-/*
- * Returns 1 and steps *@at, which starts at SII_CATEGORIES, over the category
- * there; 0 at their end; or -EINVAL for one that overruns the image.
- */
 int sii_next_category(const u8 *image, u32 len, u32 *at,
 		      struct sii_category *cat, struct problem *why);
 
-/* The best name that the image gives, or "". */
 const char *sii_name(const struct sii_info *info);
 
-/* A sync manager's size: that of its PDOs, or its default if it has none. */
 u32 sii_sm_bits(const struct sii_info *info, u32 sm);
-/* An enum sii_sm_type, from the control byte where an old image has none. */
 u8 sii_sm_type(const struct sii_info *info, u32 sm);
 
 /* build.c */
 
-/* The image ends with its end marker. The caller frees it. */
 int sii_build(const struct sii_info *info, u8 **image, u32 *len,
 	      struct problem *why);
 
