@@ -36,7 +36,7 @@ static u64 time_frames(struct run *run)
 	fill(run, sent);
 	took = machine_batch(batch, BATCH);
 	machine_scramble(run->inputs, run->m.bytes);
-	machine_expect(!run->m.side->trade(outputs, run->inputs, run->m.bytes) &&
+	machine_expect(!run->m.side->exchange(outputs, run->inputs, run->m.bytes) &&
 		       !memcmp(outputs, sent, run->m.bytes), "outputs are wrong");
 	return took;
 }

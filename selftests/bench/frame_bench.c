@@ -17,7 +17,7 @@
 /* The sides take turns, so that both meet the same load on the machine. */
 #define TURNS		20
 #define TURN_MAX	1000
-/* These cycles of a turn refill the caches. The very first build the plan. */
+/* These cycles of a turn refill the caches. The very first build the windows. */
 #define WARM_UP		3
 
 struct run {
@@ -66,7 +66,7 @@ static u64 time_frames(struct run *run)
 	return took;
 }
 
-static u64 time_trade(struct run *run)
+static u64 time_exchange(struct run *run)
 {
 	u32 len = run->m.slaves * run->m.bytes;
 	u8 outputs[SLAVES_MAX];
@@ -75,7 +75,7 @@ static u64 time_trade(struct run *run)
 
 	machine_scramble(run->inputs, len);
 	start = timing_now();
-	err = run->m.side->trade(outputs, run->inputs, run->m.bytes);
+	err = run->m.side->exchange(outputs, run->inputs, run->m.bytes);
 	took = timing_since(start);
 	machine_expect(!err, "a slave's state is wrong");
 	machine_expect(!memcmp(outputs, run->sent, len), "outputs are wrong");
@@ -87,15 +87,15 @@ static void take_turn(struct run *run)
 	u32 i, cycles = min_t(u32, TURN_MAX, 20 + 200000 / run->m.slaves);
 
 	for (i = 0; i < WARM_UP + cycles; i++) {
-		u64 frames, trade;
+		u64 frames, exchange;
 
 		sim_now += NSEC_PER_MSEC / 2;
 		frames = time_frames(run);
 		sim_now += NSEC_PER_MSEC / 2;
-		trade = time_trade(run);
+		exchange = time_exchange(run);
 		if (i >= WARM_UP) {
 			run->frames[run->count] = frames;
-			run->cycles[run->count++] = frames + trade;
+			run->cycles[run->count++] = frames + exchange;
 		} else if (!run->count) {
 			run->start_up = max(run->start_up, frames);
 		}

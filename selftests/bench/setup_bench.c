@@ -22,7 +22,7 @@ static size_t allocated(void)
 	return info.uordblks + info.hblkhd;
 }
 
-/* Only esc_create() allocates, so this has the plan and the tables. */
+/* Only esc_create() allocates, so this includes the windows and the tables. */
 static void measure_memory(u32 slaves)
 {
 	size_t before = allocated();

@@ -66,7 +66,7 @@ static int frame(u32 len)
 	return port;
 }
 
-static int trade(u8 *outputs, const u8 *inputs, u32 bytes)
+static int exchange(u8 *outputs, const u8 *inputs, u32 bytes)
 {
 	struct esc_pdi_state state;
 	u32 pos, moved = 0;
@@ -81,8 +81,8 @@ static int trade(u8 *outputs, const u8 *inputs, u32 bytes)
 	return moved == 2 * slave_count * bytes && esc_deadline(sim_seg) != ESC_NEVER ? 0 : -1;
 }
 
-const struct side side_ours = { create_default, frame, trade };
-const struct side side_largest = { create_largest, frame, trade };
+const struct side side_ours = { create_default, frame, exchange };
+const struct side side_largest = { create_largest, frame, exchange };
 
 static void *find(void *library, const char *name)
 {
@@ -104,6 +104,6 @@ const struct side *side_peer(void)
 	library = dlopen(path, RTLD_NOW);
 	peer.create = find(library, "peer_create");
 	peer.frame = find(library, "peer_frame");
-	peer.trade = find(library, "peer_trade");
+	peer.exchange = find(library, "peer_trade");
 	return &peer;
 }

@@ -9,7 +9,7 @@
 struct side {
 	u8 *(*create)(u32 slaves);
 	int (*frame)(u32 len);
-	int (*trade)(u8 *outputs, const u8 *inputs, u32 bytes);
+	int (*exchange)(u8 *outputs, const u8 *inputs, u32 bytes);
 };
 
 /* Its slaves are the segment of the unit tests' sim. */

@@ -14,7 +14,7 @@
 #define BITS		2
 #define IMAGE_LEN	(TERMINALS * BITS / 8)
 #define CYCLES		5000
-/* The plan is built, and the clocks lock. */
+/* The windows are built, and the clocks lock. */
 #define FIRST_FRAMES	2000
 #define RAM		0x1000
 #define HEAD		sizeof(struct ecat_datagram)
@@ -62,7 +62,7 @@ static void terminals_up(const struct clocks *clocks)
 }
 
 /* Each input terminal gives the bits that its neighbour was sent last. */
-static void trade(const u8 *sent, u8 *inputs)
+static void exchange(const u8 *sent, u8 *inputs)
 {
 	struct esc_pdi_state state;
 	u32 pos;
@@ -131,7 +131,7 @@ static void measure(const struct clocks *clocks)
 		times[cycle] = timing_since(start);
 		machine_expect(port == 0, "a frame was lost");
 		check_reply(frame, sent, inputs);
-		trade(sent, inputs);
+		exchange(sent, inputs);
 	}
 	check_clocks();
 	took = timing_summarize(times + FIRST_FRAMES, CYCLES);

@@ -55,7 +55,7 @@ static void map_badly(const struct machine *m, u16 addr)
 	machine_send(m, SIM_DG(ECAT_BWR, 0, ESC_REG_SM(0) + 2, 2, longest), m->slaves);
 }
 
-/* The plan is built, so that undoing it is paid for too. */
+/* The windows are built, so that undoing them is paid for too. */
 static void prepare(const struct load *load, u32 slaves)
 {
 	struct machine m = { .side = load->side, .slaves = slaves, .bytes = 1, .overlapped = true };

@@ -28,21 +28,21 @@ static s64 slewed(const struct model_slave *s, u64 when)
 	return clamp_t(s64, s->clock.slew, -most, most);
 }
 
-static u64 course(const struct model_slave *s, u64 when)
+static u64 servo_time(const struct model_slave *s, u64 when)
 {
 	return s->clock.base + ticks(s, when) + slewed(s, when);
 }
 
 static s64 closed(const struct model_slave *s, u64 when)
 {
-	s64 most = (course(s, when) - s->clock.gap_since) / 512;
+	s64 most = (servo_time(s, when) - s->clock.gap_since) / 512;
 
 	return clamp_t(s64, s->clock.gap, -most, most);
 }
 
 static u64 local_time(const struct model_slave *s, u64 when)
 {
-	return course(s, when) + closed(s, when);
+	return servo_time(s, when) + closed(s, when);
 }
 
 u64 model_system_time(const struct model_slave *s, u64 when)
@@ -56,12 +56,12 @@ void model_clock_show(struct model_slave *s, u64 delay)
 	model_reg_load(s, ESC_REG_DC_SYSTEM_TIME, 8, s->unit_time + s->clock.offset);
 }
 
-/* Before anything changes the clock's course. */
+/* Before anything changes the clock's rate or slew. */
 void model_clock_rebase(struct model_slave *s)
 {
 	u64 now = s->model->now;
 
-	s->clock.base = course(s, now);
+	s->clock.base = servo_time(s, now);
 	s->clock.slew -= slewed(s, now);
 	s->clock.since = now;
 	s->clock.compared = false;

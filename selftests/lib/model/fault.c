@@ -47,7 +47,7 @@ void model_plug(struct model_slave *s, bool plugged)
 	power_branch(s, plugged);
 }
 
-static void strike(struct model *m, const struct esc_fault *f)
+static void apply(struct model *m, const struct esc_fault *f)
 {
 	struct model_slave *s = &m->slaves[f->position];
 	u32 kind = f->kind;
@@ -72,7 +72,7 @@ static void strike(struct model *m, const struct esc_fault *f)
 	if (kind == ESC_FAULT_LATCH)
 		model_latch_input(s, f->port, f->value);
 	if (kind == ESC_FAULT_CLEAR)
-		m->trap_count = 0;
+		m->armed_count = 0;
 }
 
 static bool lasts(const struct esc_fault *f)
@@ -97,9 +97,9 @@ int model_inject(struct model *m, const struct esc_fault *fault)
 	if (!is_possible(m, fault))
 		return -EINVAL;
 	if (!fault->after && !lasts(fault))
-		strike(m, fault);
-	else if (m->trap_count < ESC_FAULTS_MAX)
-		m->traps[m->trap_count++] = (struct model_trap){ .fault = *fault };
+		apply(m, fault);
+	else if (m->armed_count < ESC_FAULTS_MAX)
+		m->armed[m->armed_count++] = (struct model_armed_fault){ .fault = *fault };
 	else
 		return -ENOSPC;
 	return 0;
@@ -107,21 +107,21 @@ int model_inject(struct model *m, const struct esc_fault *fault)
 
 static void forget(struct model *m, u32 i)
 {
-	for (m->trap_count--; i < m->trap_count; i++)
-		m->traps[i] = m->traps[i + 1];
+	for (m->armed_count--; i < m->armed_count; i++)
+		m->armed[i] = m->armed[i + 1];
 }
 
 void model_count_frame(struct model *m)
 {
 	u32 i;
 
-	for (i = 0; i < m->trap_count; i++) {
-		struct esc_fault *f = &m->traps[i].fault, due = *f;
+	for (i = 0; i < m->armed_count; i++) {
+		struct esc_fault *f = &m->armed[i].fault, due = *f;
 
 		if (!f->after || --f->after || lasts(f))
 			continue;
 		forget(m, i--);
-		strike(m, &due);
+		apply(m, &due);
 	}
 }
 
@@ -155,8 +155,8 @@ bool model_catch(struct model *m, const struct model_way *way, u32 *reach)
 	u32 i;
 
 	for (hop = way->hops; hop < way->hops + way->hop_count; hop++) {
-		for (i = 0; i < m->trap_count; i++) {
-			struct model_trap *t = &m->traps[i];
+		for (i = 0; i < m->armed_count; i++) {
+			struct model_armed_fault *t = &m->armed[i];
 
 			if (!waits_at(&t->fault, hop) || t->seen + 1 < t->fault.every)
 				continue;
@@ -168,8 +168,8 @@ bool model_catch(struct model *m, const struct model_way *way, u32 *reach)
 			*reach = min(*reach, hop->passed);
 			return true;
 		}
-		for (i = 0; i < m->trap_count; i++)
-			m->traps[i].seen += waits_at(&m->traps[i].fault, hop);
+		for (i = 0; i < m->armed_count; i++)
+			m->armed[i].seen += waits_at(&m->armed[i].fault, hop);
 	}
 	return false;
 }

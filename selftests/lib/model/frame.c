@@ -225,8 +225,8 @@ int model_frame(struct model *m, u32 port, u8 *frame, u32 len)
 	}
 	if (m->destroyed)
 		way.verdict = ESC_DROP;
-	else if (way.knocked)
-		model_ports_knock(way.knocked, way.knocked_port);
+	else if (way.lost_at)
+		model_ports_lose_frame(way.lost_at, way.lost_at_port);
 	m->stats.dropped += way.verdict == ESC_DROP;
 	m->stats.frames += way.verdict != ESC_DROP;
 	for (dg = frame + first; dg; dg = next_datagram(dg))

@@ -89,7 +89,7 @@ struct model_signal {
 	u64 period;
 };
 
-struct model_trap {
+struct model_armed_fault {
 	struct esc_fault fault;
 	u32 seen;
 };
@@ -130,8 +130,8 @@ struct model {
 	bool causes[256];		/* by errno: what the last read or write met */
 	bool exclusive;
 	bool destroyed;			/* the last frame, so its bytes mean nothing */
-	struct model_trap traps[ESC_FAULTS_MAX];
-	u32 trap_count;
+	struct model_armed_fault armed[ESC_FAULTS_MAX];
+	u32 armed_count;
 	u32 count;
 	struct model_slave slaves[];
 };
@@ -183,8 +183,8 @@ struct model_way {
 	} hops[2 * MODEL_SLAVES_MAX];
 	u32 hop_count;
 	struct model_slave *turned;	/* at this one's closed port 0 */
-	struct model_slave *knocked;	/* lost at this one's closed port, */
-	u32 knocked_port;		/* which is this */
+	struct model_slave *lost_at;	/* the slave whose closed port loses the frame */
+	u32 lost_at_port;		/* that port */
 	int verdict;
 };
 
@@ -192,7 +192,7 @@ void model_ports_init(struct model *m);
 void model_ports_reset(struct model_slave *s);
 void model_ports_relink(struct model *m);
 void model_ports_walk(struct model *m, u32 host_port, struct model_way *way);
-void model_ports_knock(struct model_slave *s, u32 port);
+void model_ports_lose_frame(struct model_slave *s, u32 port);
 void model_ports_written(struct model_slave *s);
 void model_ports_tick(struct model_slave *s);
 void model_dl_status(struct model_slave *s);

@@ -74,7 +74,7 @@ void model_ports_tick(struct model_slave *s)
 	set_loops(s, true);
 }
 
-void model_ports_knock(struct model_slave *s, u32 port)
+void model_ports_lose_frame(struct model_slave *s, u32 port)
 {
 	if (loop_mode(s, port) == ESC_LOOP_AUTO_CLOSE && s->ports[port].link)
 		s->ports[port].open = true;
@@ -183,8 +183,8 @@ void model_ports_walk(struct model *m, u32 host_port, struct model_way *way)
 		struct model_port *p = &s->ports[port];
 
 		if (!p->open) {
-			way->knocked = s;
-			way->knocked_port = port;
+			way->lost_at = s;
+			way->lost_at_port = port;
 			return;
 		}
 		time += p->delay;

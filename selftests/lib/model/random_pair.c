@@ -79,7 +79,7 @@ static void note_pending(struct random_pair *p)
 }
 
 /*
- * What a host does after each call. None of it looks at a slave, so the plan
+ * What a host does after each call. None of it makes a slave catch up, so each
  * stays as far behind as it was. A signal may wait for a deadline that is due.
  */
 static void after_call(struct random_pair *p)
@@ -155,8 +155,8 @@ static void same_faults(struct random_pair *p)
 	u32 i;
 
 	for (i = 0; esc_get_fault(p->seg, i, &got); i++)
-		same_bytes(p, "fault", i, (u8 *)&got, (u8 *)&p->model->traps[i].fault, sizeof(got));
-	same(p, "the number of faults", i, p->model->trap_count);
+		same_bytes(p, "fault", i, (u8 *)&got, (u8 *)&p->model->armed[i].fault, sizeof(got));
+	same(p, "the number of faults", i, p->model->armed_count);
 }
 
 void random_pair_inject(struct random_pair *p, const struct esc_fault *fault)

@@ -241,7 +241,7 @@ static void step_mend(struct random_pair *p)
 {
 	u32 pos;
 
-	if (p->model->trap_count && random_one_in(p, 2))
+	if (p->model->armed_count && random_one_in(p, 2))
 		inject(p, ESC_FAULT_CLEAR, 0, 0);
 	for (pos = 0; pos < p->model->count; pos++)
 		mend_slave(p, pos);

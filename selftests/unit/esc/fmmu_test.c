@@ -4,7 +4,7 @@
 
 #include <kselftest_harness.h>
 
-/* A datagram that comes again runs from a plan, and must do the same. */
+/* A datagram that comes again runs through a window, and must do the same. */
 #define ROUNDS	5
 
 /* Figure 30: logical 0x14711.3 to 0x14712.0 is physical 0x0f01.1 to 0x0f01.6. */

@@ -174,7 +174,7 @@ TEST(inputs_can_expire_with_the_pdi_watchdog)
 	sim_wait(DEFAULT_NS);
 	EXPECT_REPLY(sim_logical(ECAT_LRD, 0, 2, 0), 1, 0x1234);
 
-	/* The first frames go slave by slave, and the later ones by the plan. */
+	/* The first frames go slave by slave, and the later ones through a window. */
 	EXPECT_EQ(0, esc_pdi_expire_inputs(sim_seg, 0, true, sim_now));
 	for (int i = 1; i <= 4; i++) {
 		EXPECT_EQ(0, sim_pdi_write(0, 0x1100, 2, i));

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Skipping followers that keep one course must not show. A quirk that changes
- * nothing keeps a segment from skipping, so the same random run is made with and
- * without one. The naive model judges the slow way.
+ * The clock broadcast skips the followers that share a servo, and no result may
+ * show that. A quirk that changes nothing keeps a segment on the slow path, so the
+ * same random run is made with and without one. The naive model judges the slow path.
  */
 #include "model/random.h"
 #include "sim.h"
@@ -99,7 +99,7 @@ static void run(u64 random, bool skips, u64 *digests)
 	bool steered = roll(&random, 2), pulsing = roll(&random, 2);
 
 	line_in_step(skips);
-	/* Enough rows to run out of them, and gaps of all sizes. */
+	/* Enough groups to run out of them, and gaps of all sizes. */
 	for (pos = roll(&random, 2 * SLAVES); pos < SLAVES; pos++) {
 		sim_write(pos, ESC_REG_DC_DELAY, 4, roll(&random, 100000));
 		if (pos != 2)
