@@ -122,9 +122,10 @@ TEST_F(rounds, agree)
 {
 	u64 seed;
 
-	for (seed = self->seed; self->count--; seed++)
+	for (seed = self->seed; self->count--; seed++) {
 		ASSERT_TRUE(random_round(seed, getenv("SOFTESC_TRACE")))
 			TH_LOG("repeat: SOFTESC_SEED=%llu SOFTESC_ROUNDS=1 SOFTESC_TRACE=1", seed);
+	}
 }
 
 TEST_HARNESS_MAIN
