@@ -88,9 +88,10 @@
  *    comes closer; one that recedes needs no call. While wd_in_window is set,
  *    the window's timer stands in for the slave's sync manager watchdog.
  *
- * In selftests/, esc_broken_invariant() checks what these rules leave behind
- * after every step of the comparison with the naive model, and fastpath_test.c
- * fails if a steady cycle visits slaves.
+ * selftests/lib/model/invariants.c checks the state that these rules must leave,
+ * after every call in the comparison with the naive model and in the frame fuzzer.
+ * Extend it when you add a summary. selftests/unit/esc/fastpath_test.c fails if a
+ * steady cycle visits slaves.
  */
 #ifndef _ESC_FASTPATH_H
 #define _ESC_FASTPATH_H

@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "invariants.h"
 #include "random.h"
 
 static void __printf(2, 3) fail(struct random_pair *p, const char *format, ...)
@@ -79,14 +80,18 @@ static void note_pending(struct random_pair *p)
 }
 
 /*
- * What a host does after each call. None of it makes a slave catch up, so each
- * stays as far behind as it was. A signal may wait for a deadline that is due.
+ * Checks the controller's invariants, and does what a host does after each call.
+ * None of this makes a slave catch up, so each stays as far behind as it was.
+ * A signal may wait for a deadline that is due.
  */
 static void after_call(struct random_pair *p)
 {
 	u64 deadline = esc_deadline(p->seg), expiry = model_deadline(p->model);
+	const char *broken = esc_broken_invariant(p->seg);
 	u32 pos;
 
+	if (broken)
+		fail(p, "the controller has broken %s", broken);
 	note_pending(p);
 	if (esc_take_signals(p->seg) & ESC_SIGNAL_PDI)
 		memset(p->owed, 0, sizeof(p->owed));
