@@ -1,1 +1,1 @@
-../../../unit/esi_sample.xml
+../../../cli/esi_sample.xml
