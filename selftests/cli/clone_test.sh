@@ -3,8 +3,8 @@
 #
 # clone, replay and the network files that they need, as commands.
 
-# shellcheck source=selftests/lib/lib.sh
-. "${0%/*}/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${0%/*}/../lib/testlib.sh"
 HOOK=user
 enter_namespace
 

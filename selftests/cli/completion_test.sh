@@ -3,8 +3,8 @@
 #
 # escctl's bash completion.
 
-# shellcheck source=selftests/lib/lib.sh
-. "${0%/*}/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${0%/*}/../lib/testlib.sh"
 HOOK=user
 enter_namespace
 COMPLETION=$TOP/userspace/packaging/completion/escctl

@@ -3,8 +3,8 @@
 #
 # crc, graph and top, which read the same registers on every hook.
 
-# shellcheck source=selftests/lib/lib.sh
-. "${0%/*}/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${0%/*}/../lib/testlib.sh"
 HOOK=user
 enter_namespace
 

@@ -4,8 +4,8 @@
 # What only the user hook has: a process. How its slaves behave is tested with
 # the other hooks', in selftests/softesc.
 
-# shellcheck source=selftests/lib/lib.sh
-. "${0%/*}/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${0%/*}/../lib/testlib.sh"
 HOOK=user
 enter_namespace
 

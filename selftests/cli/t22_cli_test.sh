@@ -4,8 +4,8 @@
 # A device's life under t22ctl, and the section [device] of its file.
 
 SOFTESC_HOOK=user
-# shellcheck source=selftests/lib/lib.sh
-. "$(dirname "$0")/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "$(dirname "$0")/../lib/testlib.sh"
 enter_namespace
 
 # Each case makes its own cable, and ends the devices with it.

@@ -3,8 +3,8 @@
 #
 # libsoftesc-type8.so as a program outside the tree meets it.
 
-# shellcheck source=selftests/lib/lib.sh
-. "${0%/*}/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${0%/*}/../lib/testlib.sh"
 LIB=$(realpath "$(dirname "$(command -v softesc-ring)")/../lib")
 
 it_exports_what_the_header_declares() {

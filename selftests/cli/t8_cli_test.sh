@@ -4,8 +4,8 @@
 # t8ctl, and the gateway between a ring and an EtherCAT slave. Codes are from table 60.
 
 export SOFTESC_HOOK=user
-# shellcheck source=selftests/lib/lib.sh
-. "$(dirname "$0")/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "$(dirname "$0")/../lib/testlib.sh"
 enter_namespace
 
 end_rings()

@@ -3,8 +3,8 @@
 #
 # What escctl does with a line before it needs a segment.
 
-# shellcheck source=selftests/lib/lib.sh
-. "${0%/*}/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${0%/*}/../lib/testlib.sh"
 
 help_comes_from_the_table() {
 	[[ $(escctl help) = *reg_read*"master cycle"* ]]

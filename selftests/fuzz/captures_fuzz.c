@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A capture: read, paired, cloned, and replayed on its clone. */
-#include "bench_link.h"
+#include "direct_link.h"
 #include "ethercat/clone/analysis.h"
 #include "fuzz.h"
 
@@ -18,7 +18,7 @@ static void send_one(struct master *m, u8 command, u16 reg, const char *data, u1
 	must_work(master_exchange(m, &transfer, 1, 1, &why), &why);
 }
 
-static void talk_to_io(struct master *m, struct bench *bench)
+static void talk_to_io(struct master *m, struct direct_link *direct)
 {
 	struct master_result result;
 	struct problem why;
@@ -28,7 +28,7 @@ static void talk_to_io(struct master *m, struct bench *bench)
 }
 
 /* Clocks, and an SDO upload with its reply. */
-static void talk_to_mailbox(struct master *m, struct bench *bench)
+static void talk_to_mailbox(struct master *m, struct direct_link *direct)
 {
 	u8 reply[128] = "\x0a\0\0\0\0\x13\0\x30\x43\0\x10\0\x92\x01\x02";
 
@@ -38,30 +38,30 @@ static void talk_to_mailbox(struct master *m, struct bench *bench)
 	send_one(m, ECAT_APWR, ESC_REG_SM(0),
 		 "\0\x10\x80\0\x26\0\x01\0\x80\x10\x80\0\x22\0\x01", 16);
 	send_one(m, ECAT_APWR, 0x1000, "\x0a\0\0\0\0\x13\0\x20\x40\0\x10", 12);
-	must(!esc_pdi_write(bench->seg, 0, 0x1080, reply, sizeof(reply), bench->now));
+	must(!esc_pdi_write(direct->seg, 0, 0x1080, reply, sizeof(reply), direct->now));
 	send_one(m, ECAT_APRD, 0x1080, "", 0);
 }
 
-static void record(const char *device, void (*talk)(struct master *m, struct bench *bench))
+static void record(const char *device, void (*talk)(struct master *m, struct direct_link *direct))
 {
 	struct network net = {};
 	struct problem why;
-	struct bench bench;
+	struct direct_link direct;
 	struct master m;
 	int byte;
 
-	must_work(fuzz_add_device(&net, device, &why) ?: bench_start(&bench, &net, &why), &why);
-	bench.tape = tape_new(PCAP_ETHERNET);
-	master_init(&m, &bench.link);
-	talk(&m, &bench);
-	if (fseek(bench.tape, 0, SEEK_SET))
+	must_work(fuzz_add_device(&net, device, &why) ?: direct_start(&direct, &net, &why), &why);
+	direct.tape = tape_new(PCAP_ETHERNET);
+	master_init(&m, &direct.link);
+	talk(&m, &direct);
+	if (fseek(direct.tape, 0, SEEK_SET))
 		abort();
-	while ((byte = fgetc(bench.tape)) != EOF)
+	while ((byte = fgetc(direct.tape)) != EOF)
 		seed_number(byte, 1);
 	seed_end();
-	fclose(bench.tape);
+	fclose(direct.tape);
 	master_free(&m);
-	esc_destroy(bench.seg);
+	esc_destroy(direct.seg);
 	network_free(&net);
 }
 

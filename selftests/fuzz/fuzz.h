@@ -56,7 +56,7 @@ void seed_bytes(const void *data, size_t len);
 void seed_number(u64 value, u32 size);
 void seed_end(void);
 
-/* described.c */
+/* network_checks.c */
 
 struct network;
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* An SII image: decoded, built again, loaded as a device, and read by our master. */
-#include "bench_link.h"
+#include "direct_link.h"
 #include "fuzz.h"
 
 void fuzz_init(void)
@@ -40,15 +40,15 @@ static void cycle(const struct network *net)
 {
 	struct master_result result;
 	struct problem why;
-	struct bench bench;
+	struct direct_link direct;
 	struct master m;
 
-	must_work(bench_start(&bench, net, &why), &why);
-	master_init(&m, &bench.link);
+	must_work(direct_start(&direct, net, &why), &why);
+	master_init(&m, &direct.link);
 	if (!refused(master_scan(&m, &why) ?: master_map(&m, &why) ?: master_start(&m, &why), &why))
 		must_work(master_cycle(&m, &result, &why), &why);
 	master_free(&m);
-	esc_destroy(bench.seg);
+	esc_destroy(direct.seg);
 }
 
 void fuzz_one(struct input *in)

@@ -4,7 +4,7 @@
  * device. Whatever they have heard, defaults and a reset must make the device work again.
  */
 #include "fuzz.h"
-#include "t22_app_test.h"
+#include "t22_app_helpers.h"
 #include "type22/app/pdu.h"
 
 #define STEPS_MAX	48

@@ -4,7 +4,7 @@
  * ordinary devices. Whatever they have heard, a reset must bring the line back.
  */
 #include "fuzz.h"
-#include "t22_line_test.h"
+#include "t22_line_helpers.h"
 #include "type22/clock/clock.h"
 #include "type22/line/pdu.h"
 

@@ -4,8 +4,8 @@
 # What the tests against SOEM and IgH share. They set CYCLIC to the command for
 # their master's cyclic program, which Documentation/testing.md describes.
 
-# shellcheck source=selftests/lib/lib.sh
-. "${BASH_SOURCE[0]%/*}/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${BASH_SOURCE[0]%/*}/testlib.sh"
 
 ESI=${SII%/*}/esi
 # shellcheck disable=SC2034 # for the tests

@@ -7,8 +7,8 @@
 #	{deb,clone}/root/	their files, and a module that modprobe -d finds
 #	{deb,clone}/bin/	the examples, built against those files
 
-# shellcheck source=selftests/lib/lib.sh
-. "$(dirname "$0")/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "$(dirname "$0")/../lib/testlib.sh"
 
 unset MAKEFLAGS MAKELEVEL
 work=$SOFTESC_WORK

@@ -6,8 +6,8 @@
 # The guest's half of run.sh: hides the folders, then uses what build.sh left.
 # What it writes to the root stays in the guest's memory. The cases run in order.
 
-# shellcheck source=selftests/lib/lib.sh
-. ./lib.sh
+# shellcheck source=selftests/lib/testlib.sh
+. ./testlib.sh
 
 [[ $HOSTNAME = guest && -e /run/job ]] || skip_all "it is only for vm.sh's guest"
 

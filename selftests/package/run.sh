@@ -17,7 +17,7 @@ build_part()
 
 guest_part()
 {
-	cp "$top"/selftests/{demo/{ethercat,show},package/guest,lib/lib}.sh "$SOFTESC_WORK" &&
+	cp "$top"/selftests/{demo/{ethercat,show},package/guest,lib/testlib}.sh "$SOFTESC_WORK" &&
 		cd "$SOFTESC_WORK" &&
 		SOFTESC_MODULE='' "$top/selftests/vm.sh" -n -k $KERNEL ./guest.sh "$top" "$O"
 }

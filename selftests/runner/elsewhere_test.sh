@@ -4,8 +4,8 @@
 # The demo and the checks on a distribution that has no guest kernels for us. A
 # mount namespace gives this machine another /etc/os-release, and the cache is empty.
 
-# shellcheck source=selftests/lib/lib.sh
-. "${0%/*}/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${0%/*}/../lib/testlib.sh"
 
 unshare -rm true 2>/dev/null || skip_all "cannot make a mount namespace"
 command -v escctl >/dev/null || skip_all "the tools are not built"

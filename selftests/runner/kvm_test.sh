@@ -3,8 +3,8 @@
 #
 # The trial boot under KVM, against stand-ins for QEMU.
 
-# shellcheck source=selftests/lib/lib.sh
-. "${0%/*}/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${0%/*}/../lib/testlib.sh"
 
 KVM=$TOP/selftests/runner/kvm.sh
 

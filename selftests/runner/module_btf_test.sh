@@ -4,8 +4,8 @@
 # Where kernel/build.sh finds a kernel's BTF, with stand-ins for the headers and
 # for make. The 6.1 guest shows that a module built this way has working hooks.
 
-# shellcheck source=selftests/lib/lib.sh
-. "${0%/*}/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${0%/*}/../lib/testlib.sh"
 
 unset BTF_BASE
 

@@ -5,8 +5,8 @@
 #
 #	master  m0 ---- p0  segment  p1 ---- d0  a second segment
 
-# shellcheck source=selftests/lib/lib.sh
-. "${0%/*}/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${0%/*}/../lib/testlib.sh"
 
 [ -n "$CARD" ] || skip_all "needs the cards of vm.sh -N"
 

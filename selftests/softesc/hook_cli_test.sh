@@ -4,8 +4,8 @@
 # escctl on a running segment. Starting a process is slow under emulation, so
 # most cases put their commands in one batch.
 
-# shellcheck source=selftests/lib/lib.sh
-. "${0%/*}/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${0%/*}/../lib/testlib.sh"
 enter_namespace
 
 batch() {

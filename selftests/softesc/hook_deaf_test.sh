@@ -4,8 +4,8 @@
 # Set-ups that can keep frames from a hook, or its replies from the wire. In each,
 # the slaves go on answering, or "escctl list" shows why they do not.
 
-# shellcheck source=selftests/lib/lib.sh
-. "${0%/*}/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${0%/*}/../lib/testlib.sh"
 enter_namespace
 
 pair() {

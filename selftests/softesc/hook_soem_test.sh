@@ -4,8 +4,8 @@
 # An independent master: SOEM 2's sample programs, unmodified. SOFTESC_SOEM is
 # its build folder.
 
-# shellcheck source=selftests/lib/lib.sh
-. "${0%/*}/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${0%/*}/../lib/testlib.sh"
 
 [ -n "${SOFTESC_SOEM:-}" ] || skip_all "SOFTESC_SOEM does not name a build of SOEM"
 enter_namespace

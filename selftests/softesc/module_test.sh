@@ -3,8 +3,8 @@
 #
 # Loading and unloading, and the parameters. It ends every segment there is.
 
-# shellcheck source=selftests/lib/lib.sh
-. "${0%/*}/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${0%/*}/../lib/testlib.sh"
 
 [ -f "${SOFTESC_MODULE:-}" ] || skip_all "SOFTESC_MODULE does not name the module"
 enter_namespace

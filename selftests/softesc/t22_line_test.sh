@@ -3,8 +3,8 @@
 #
 # t22ctl on the module:  root --- a --- b --- c
 
-# shellcheck source=selftests/lib/lib.sh
-. "${0%/*}/../lib/lib.sh"
+# shellcheck source=selftests/lib/testlib.sh
+. "${0%/*}/../lib/testlib.sh"
 
 module=${SOFTESC_MODULE:+${SOFTESC_MODULE%.ko}_type22.ko}
 [ -d /sys/module/softesc_type22 ] || [ -f "$module" ] ||

@@ -3,7 +3,7 @@
 #include <glob.h>
 
 #include "ethercat/esi/esi.h"
-#include "od_test.h"
+#include "od_helpers.h"
 
 static u32 upload(struct __test_metadata *_metadata, struct od *od, u16 index, u8 subindex)
 {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Completing a dictionary, the rules of transfers, and the mapping. */
-#include "od_test.h"
+#include "od_helpers.h"
 
 static struct {
 	struct od_layout *layout;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* One conversation in every form that it might be recorded in, and files that are bad. */
-#include "replay_test.h"
+#include "capture_helpers.h"
 
 #define PCAP_COOKED	113
 #define PCAP_COOKED_2	276
@@ -21,22 +21,22 @@ FIXTURE_SETUP(talk)
 	struct master_result result;
 	struct network net = {};
 	struct problem why;
-	struct bench bench;
+	struct direct_link direct;
 	struct master m;
 
 	OK(add_device(&net, "io,in=1,out=1", &why) ?: add_device(&net, "io,in=0,out=70", &why));
-	OK(bench_start(&bench, &net, &why));
-	bench.tape = tape_new(PCAP_ETHERNET);
-	master_init(&m, &bench.link);
+	OK(direct_start(&direct, &net, &why));
+	direct.tape = tape_new(PCAP_ETHERNET);
+	master_init(&m, &direct.link);
 	OK(master_scan(&m, &why) ?: master_map(&m, &why) ?: master_start(&m, &why));
 	OK(master_exchange(&m, unheard + 1, 1, 1, &why));
 	master_exchange(&m, unheard, 1, 1, &why);
 	for (int i = 0; i < 10; i++)
 		OK(master_cycle(&m, &result, &why));
-	OK(tape_load(&self->cap, bench.tape, &why));
+	OK(tape_load(&self->cap, direct.tape, &why));
 	ASSERT_EQ(m.frames, self->cap.pair_count);
 	master_free(&m);
-	esc_destroy(bench.seg);
+	esc_destroy(direct.seg);
 	network_free(&net);
 }
 

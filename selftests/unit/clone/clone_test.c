@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* What a clone says of recorded hardware, and of machines that we know in full. */
-#include "replay_test.h"
+#include "capture_helpers.h"
 
 static void clone_corpus(struct __test_metadata *_metadata, struct clone *clone, const char *name)
 {
@@ -93,7 +93,7 @@ TEST(delays_firmware_and_the_sii_before_a_write)
 
 FIXTURE(lab) {
 	struct network net;
-	struct bench bench;
+	struct direct_link direct;
 	struct master m;
 	struct capture cap;
 	struct clone clone;
@@ -109,8 +109,8 @@ FIXTURE_TEARDOWN(lab)
 	clone_free(&self->clone);
 	capture_free(&self->cap);
 	master_free(&self->m);
-	if (self->bench.seg)
-		esc_destroy(self->bench.seg);
+	if (self->direct.seg)
+		esc_destroy(self->direct.seg);
 	network_free(&self->net);
 }
 
@@ -122,9 +122,9 @@ static void build(struct __test_metadata *_metadata, LAB *lab, const char *const
 
 	for (; *devices; devices++)
 		OK(add_device(&lab->net, *devices, &why));
-	OK(bench_start(&lab->bench, &lab->net, &why));
-	lab->bench.tape = tape_new(PCAP_ETHERNET);
-	master_init(&lab->m, &lab->bench.link);
+	OK(direct_start(&lab->direct, &lab->net, &why));
+	lab->direct.tape = tape_new(PCAP_ETHERNET);
+	master_init(&lab->m, &lab->direct.link);
 }
 
 static void ask(LAB *lab, u8 command, u16 adp, u16 ado, u16 len, u64 value)
@@ -141,7 +141,7 @@ static void finish(struct __test_metadata *_metadata, LAB *lab)
 {
 	struct problem why;
 
-	OK(tape_load(&lab->cap, lab->bench.tape, &why));
+	OK(tape_load(&lab->cap, lab->direct.tape, &why));
 	OK(clone_capture(&lab->clone, &lab->cap, &why));
 	ASSERT_EQ(lab->net.slave_count, lab->clone.count);
 	expect_faithful(_metadata, &lab->cap);
@@ -247,7 +247,7 @@ static void respond(LAB *lab, const char *sdo, u32 len)
 	u8 box[BOX_SIZE] = { len + 2, [5] = 3, [7] = 0x30 };
 
 	memcpy(box + 8, sdo, len);
-	esc_pdi_write(lab->bench.seg, 0, BOX_IN, box, sizeof(box), lab->bench.now);
+	esc_pdi_write(lab->direct.seg, 0, BOX_IN, box, sizeof(box), lab->direct.now);
 	ask(lab, ECAT_APRD, 0, BOX_IN, 6, 0);
 	ask(lab, ECAT_APRD, 0, BOX_IN + 6, BOX_SIZE - 6, 0);
 }

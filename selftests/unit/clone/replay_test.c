@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Recorded hardware against its clone, and against machines that are wrong. */
-#include "replay_test.h"
+#include "capture_helpers.h"
 
 TEST(every_capture_replays_on_its_clone)
 {
@@ -137,26 +137,26 @@ TEST(count_pace_and_silence)
 	struct capture cap;
 	struct network net;
 	struct problem why;
-	struct bench bench;
+	struct direct_link direct;
 
 	if (!have_captures())
 		SKIP(return, NO_CAPTURES);
 	OK(capture_load(&cap, corpus_capture("soem-lan9252.pcapng"), &why));
 	OK(clone_network(&net, &cap, &why));
-	OK(bench_start(&bench, &net, &why));
-	OK(replay_run(&replay, &cap, &bench.link, &why));
+	OK(direct_start(&direct, &net, &why));
+	OK(replay_run(&replay, &cap, &direct.link, &why));
 	EXPECT_EQ(100, replay.frames);
-	EXPECT_GE(bench.now, cap.pairs[99].request.time - cap.pairs[0].request.time);
-	EXPECT_GT(bench.now, 10 * NSEC_PER_MSEC);
+	EXPECT_GE(direct.now, cap.pairs[99].request.time - cap.pairs[0].request.time);
+	EXPECT_GT(direct.now, 10 * NSEC_PER_MSEC);
 	replay_free(&replay);
 
 	replay = (struct replay){};
-	esc_host_link(bench.seg, 0, false, bench.now);
-	OK(replay_run(&replay, &cap, &bench.link, &why));
+	esc_host_link(direct.seg, 0, false, direct.now);
+	OK(replay_run(&replay, &cap, &direct.link, &why));
 	EXPECT_TRUE(replay.gave_up);
 	EXPECT_EQ(5, replay_faults(&replay));
 	EXPECT_EQ(2, replay.first_lost);
-	esc_destroy(bench.seg);
+	esc_destroy(direct.seg);
 	network_free(&net);
 	capture_free(&cap);
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* DEVICE arguments, the values in them, and the `io` device. */
-#include "described.h"
+#include "config_helpers.h"
 #include "ethercat/sii/io.h"
 
 TEST(numbers_are_decimal_unless_marked)

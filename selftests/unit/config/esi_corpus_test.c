@@ -5,7 +5,7 @@
 #include "ethercat/esi/esi.h"
 #include "util/text.h"
 #include "ethercat/firmware/od_complete.h"
-#include "described.h"
+#include "config_helpers.h"
 
 static const char *corpus_esi(const char *name)
 {

@@ -2,7 +2,7 @@
 /* Network files: as people save them, as they go wrong, and written back. */
 #include <iconv.h>
 
-#include "described.h"
+#include "config_helpers.h"
 
 static const char clean[] =
 	"[segment]\nformat = 1\nveth = ecat0\nhook = xdp\n\n"

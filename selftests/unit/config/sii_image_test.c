@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The SII decoder and builder, on vendors' images and on damaged ones. */
-#include "described.h"
+#include "config_helpers.h"
 #include "util/text.h"
 
 /* Identities as the vendors publish them. */

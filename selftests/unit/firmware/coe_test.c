@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* CoE byte for byte, with a queue in place of the slave's mailbox. */
 #include "ethercat/firmware/slave.h"
-#include "od_test.h"
+#include "od_helpers.h"
 
 #define QUEUE_MAX	4
 #define MAIL_MAX	(128 - SOFTESC_MAIL_HEADER_SIZE)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The small master, straight against the controller, on a clock of its own. */
-#include "described.h"
+#include "config_helpers.h"
 #include "ethercat/master/master.h"
 
 #define QUEUE	8

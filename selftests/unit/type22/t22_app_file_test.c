@@ -3,7 +3,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "t22_app_test.h"
+#include "t22_app_helpers.h"
 #include "kselftest_harness.h"
 
 #define SAVE	"73617665"

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Process data (tables 51 to 55, 69 and 70 of IEC 61158-6-22), and the timers of 0x100c. */
-#include "t22_app_test.h"
+#include "t22_app_helpers.h"
 #include "kselftest_harness.h"
 
 #define SENDS(more)	OBJECTS "[transmit speed]\npid = 0x102\nmap = Speed\n" more

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* SDO, as server and as client. The octets are from tables 56 to 68 of IEC 61158-6-22. */
-#include "t22_app_test.h"
+#include "t22_app_helpers.h"
 #include "kselftest_harness.h"
 
 #define ANSWERS(request, response)	EXPECT_STREQ("2>1 " response ";", answer_to(request))

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The state machine (tables 76, 82 and 83 of IEC 61158-6-22), heartbeats and emergencies. */
-#include "t22_app_test.h"
+#include "t22_app_helpers.h"
 #include "kselftest_harness.h"
 
 #define PRE		"pre-operational"

@@ -2,7 +2,7 @@
 /* Clock synchronization, judged by the net's own time. */
 #include <time.h>
 
-#include "t22_line_test.h"
+#include "t22_line_helpers.h"
 #include "type22/clock/clock.h"
 #include "kselftest_harness.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Tables 11 to 14, 17, 18, 27 to 31 and 47 to 51, with another value in each field. */
-#include "t22_line_test.h"
+#include "t22_line_helpers.h"
 #include "type22/clock/clock.h"
 #include "type22/line/pdu.h"
 #include "kselftest_harness.h"

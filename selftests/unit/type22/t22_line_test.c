@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Lines that form, lose devices and take them back. */
-#include "t22_line_test.h"
+#include "t22_line_helpers.h"
 #include "kselftest_harness.h"
 
 #define QUICK		"[line]\nwatchdog = 20ms\n"

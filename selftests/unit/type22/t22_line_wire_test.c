@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* What a root and an ordinary device send, and each transition of their management. */
-#include "t22_line_test.h"
+#include "t22_line_helpers.h"
 #include "kselftest_harness.h"
 
 #define PREPARE(seq)	ETHER(EVERYONE, MAC(01)) "10 00 " seq " 01" MAC(01)

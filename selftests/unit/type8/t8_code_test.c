@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Type 8: the checksum, strings of bits, device codes and slots. */
-#include "t8_slave_test.h"
+#include "t8_slave_helpers.h"
 
 #include <kselftest_harness.h>
 

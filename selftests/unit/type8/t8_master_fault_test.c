@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Faults on a running ring: what they cost, where the master finds them, and its way back. */
-#include "t8_master_test.h"
+#include "t8_master_helpers.h"
 
 #define ONCE(...)	((struct t8_fault){ .cycles = BIT(T8_DATA_CYCLE), .count = 1, __VA_ARGS__ })
 /* Of a data sequence of the nested ring: 188 bits of slots, the pad and the loopback word. */

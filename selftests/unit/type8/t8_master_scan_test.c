@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Annex A: discovery and comparison. SOFTESC_ROUNDS and SOFTESC_SEED choose the random trees. */
 #include "type8/core/mac_slave.h"
-#include "t8_master_test.h"
+#include "t8_master_helpers.h"
 
 static struct t8_configuration ring;
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The master on a sound ring: its vectors, its timers, its locking and its services. */
 #include "type8/core/mac_master.h"
-#include "t8_master_test.h"
+#include "t8_master_helpers.h"
 
 #define V3_SENT		"50 9a 00 0c 00 0c 00 00 00 04"
 #define V4_SENT		"f0 a5 d9 bc 3a fe 51 34 12"

@@ -3,7 +3,7 @@
  * Every single-bit error on every hop of a running Type 8 ring. The master must count
  * each as an error, but for a flip in status bits 4 to 7, which nobody reads.
  */
-#include "t8_slave_test.h"
+#include "t8_slave_helpers.h"
 
 #include <kselftest_harness.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The in-process Type 8 ring: its switching, resets, remote parts and faults. */
-#include "t8_slave_test.h"
+#include "t8_slave_helpers.h"
 
 #include <kselftest_harness.h>
 

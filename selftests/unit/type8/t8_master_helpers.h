@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* What the tests of the master share. */
-#ifndef _SELFTESTS_T8_MASTER_TEST_H
-#define _SELFTESTS_T8_MASTER_TEST_H
+#ifndef _SELFTESTS_T8_MASTER_HELPERS_H
+#define _SELFTESTS_T8_MASTER_HELPERS_H
 
 #include "t8_sim.h"
-#include "t8_slave_test.h"
+#include "t8_slave_helpers.h"
 #include "kselftest_harness.h"
 
 #define MS		((u64)NSEC_PER_MSEC)
@@ -124,4 +124,4 @@ static inline bool flows(void)
 	return data_flow(&state);
 }
 
-#endif /* _SELFTESTS_T8_MASTER_TEST_H */
+#endif /* _SELFTESTS_T8_MASTER_HELPERS_H */

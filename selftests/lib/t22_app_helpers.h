@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* For tests of the application layer: a root and two devices, and what their line carries. */
-#ifndef _SELFTESTS_T22_APP_TEST_H
-#define _SELFTESTS_T22_APP_TEST_H
+#ifndef _SELFTESTS_T22_APP_HELPERS_H
+#define _SELFTESTS_T22_APP_HELPERS_H
 
-#include "t22_line_test.h"
+#include "t22_line_helpers.h"
 
 #define VAR(index, type, bits, access, name)					\
 	"dict." #index " = var " #type " " name "\n"				\
@@ -204,4 +204,4 @@ static inline const char *listed(u32 device, const char *command, const char *ar
 		TH_LOG("'%s' is not in '%s'", part, _text);		\
 } while (0)
 
-#endif /* _SELFTESTS_T22_APP_TEST_H */
+#endif /* _SELFTESTS_T22_APP_HELPERS_H */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* For tests that describe devices as a user would. */
-#ifndef _SELFTESTS_DESCRIBED_H
-#define _SELFTESTS_DESCRIBED_H
+#ifndef _SELFTESTS_CONFIG_HELPERS_H
+#define _SELFTESTS_CONFIG_HELPERS_H
 
 #include <limits.h>
 #include <unistd.h>
@@ -67,4 +67,4 @@ static inline bool have_images(void)
 		       _refused ? _why->text : "success");		\
 } while (0)
 
-#endif /* _SELFTESTS_DESCRIBED_H */
+#endif /* _SELFTESTS_CONFIG_HELPERS_H */

@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* A segment behind a master's link, which records what passes. */
-#ifndef _SELFTESTS_BENCH_LINK_H
-#define _SELFTESTS_BENCH_LINK_H
+#ifndef _SELFTESTS_DIRECT_LINK_H
+#define _SELFTESTS_DIRECT_LINK_H
 
 #include "ethercat/master/master.h"
 #include "ethercat/master/replay.h"
 
 #define PCAP_ETHERNET	1
 
-struct bench {
+struct direct_link {
 	struct master_link link;
 	struct esc_segment *seg;
 	FILE *tape;		/* or NULL */
@@ -40,48 +40,49 @@ static inline void tape_put(FILE *tape, const u8 *frame, u32 len, u32 wire_len)
 	fwrite(frame, 1, len, tape);
 }
 
-static inline struct bench *bench_of(struct master_link *link)
+static inline struct direct_link *direct_of(struct master_link *link)
 {
-	return container_of(link, struct bench, link);
+	return container_of(link, struct direct_link, link);
 }
 
-static inline int bench_send(struct master_link *link, const u8 *frame, u32 len)
+static inline int direct_send(struct master_link *link, const u8 *frame, u32 len)
 {
-	struct bench *b = bench_of(link);
+	struct direct_link *d = direct_of(link);
 
-	b->now += 20 * NSEC_PER_USEC;
-	esc_advance(b->seg, b->now);
-	memcpy(b->reply, frame, len);
-	b->reply_len = esc_frame(b->seg, 0, b->reply, len, b->now) ? 0 : len;
-	if (b->tape)
-		tape_put(b->tape, frame, len, len);
-	if (b->tape && b->reply_len)
-		tape_put(b->tape, b->reply, len, len);
+	d->now += 20 * NSEC_PER_USEC;
+	esc_advance(d->seg, d->now);
+	memcpy(d->reply, frame, len);
+	d->reply_len = esc_frame(d->seg, 0, d->reply, len, d->now) ? 0 : len;
+	if (d->tape)
+		tape_put(d->tape, frame, len, len);
+	if (d->tape && d->reply_len)
+		tape_put(d->tape, d->reply, len, len);
 	return 0;
 }
 
-static inline int bench_receive(struct master_link *link, u8 *frame, u32 size, u64 deadline)
+static inline int direct_receive(struct master_link *link, u8 *frame, u32 size, u64 deadline)
 {
-	struct bench *b = bench_of(link);
-	u32 len = min(b->reply_len, size);
+	struct direct_link *d = direct_of(link);
+	u32 len = min(d->reply_len, size);
 
-	memcpy(frame, b->reply, len);
-	b->reply_len = 0;
+	memcpy(frame, d->reply, len);
+	d->reply_len = 0;
 	return (int)len;
 }
 
-static inline u64 bench_now(struct master_link *link)
+static inline u64 direct_now(struct master_link *link)
 {
-	return bench_of(link)->now;
+	return direct_of(link)->now;
 }
 
-static inline void bench_sleep_until(struct master_link *link, u64 time)
+static inline void direct_sleep_until(struct master_link *link, u64 time)
 {
-	bench_of(link)->now = max(bench_of(link)->now, time);
+	direct_of(link)->now = max(direct_of(link)->now, time);
 }
 
 /* End it with esc_destroy(). */
-static inline int bench_start(struct bench *b, const struct network *net, struct problem *why)
+static inline int direct_start(struct direct_link *d, const struct network *net,
+			       struct problem *why)
 {
 	struct esc_slave_conf *confs = calloc(net->slave_count, sizeof(*confs));
 	const struct device_desc *dev = net->devices;
@@ -89,9 +90,9 @@ static inline int bench_start(struct bench *b, const struct network *net, struct
 	u32 count = 0, i;
 	int err;
 
-	*b = (struct bench){
-		.link = { .send = bench_send, .receive = bench_receive, .now = bench_now,
-			  .sleep_until = bench_sleep_until, .mtu = ETH_DATA_LEN },
+	*d = (struct direct_link){
+		.link = { .send = direct_send, .receive = direct_receive, .now = direct_now,
+			  .sleep_until = direct_sleep_until, .mtu = ETH_DATA_LEN },
 	};
 	if (!confs)
 		abort();
@@ -101,7 +102,7 @@ static inline int bench_start(struct bench *b, const struct network *net, struct
 			confs[count++].parent_port = i ? 0 : dev->parent_port;
 		}
 	}
-	err = esc_create(&b->seg, confs, count, 0, &refusal);
+	err = esc_create(&d->seg, confs, count, 0, &refusal);
 	free(confs);
 	return err ? fail(why, err, "slave %u: %s", refusal.position, refusal.reason) : 0;
 }
@@ -109,15 +110,15 @@ static inline int bench_start(struct bench *b, const struct network *net, struct
 static inline int replay_on(struct replay *replay, const struct capture *cap,
 			    const struct network *net, struct problem *why)
 {
-	struct bench bench;
-	int err = bench_start(&bench, net, why);
+	struct direct_link direct;
+	int err = direct_start(&direct, net, why);
 
 	*replay = (struct replay){};
 	if (err)
 		return err;
-	err = replay_run(replay, cap, &bench.link, why);
-	esc_destroy(bench.seg);
+	err = replay_run(replay, cap, &direct.link, why);
+	esc_destroy(direct.seg);
 	return err;
 }
 
-#endif /* _SELFTESTS_BENCH_LINK_H */
+#endif /* _SELFTESTS_DIRECT_LINK_H */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* What the tests of the line and of its clock share. */
-#ifndef _SELFTESTS_T22_LINE_TEST_H
-#define _SELFTESTS_T22_LINE_TEST_H
+#ifndef _SELFTESTS_T22_LINE_HELPERS_H
+#define _SELFTESTS_T22_LINE_HELPERS_H
 
 #include "t22_net.h"
 
@@ -86,4 +86,4 @@ static inline bool is_hex(const u8 *bytes, u32 len, const char *hex)
 	return hex_bytes(expected, hex) == len && !memcmp(bytes, expected, len);
 }
 
-#endif /* _SELFTESTS_T22_LINE_TEST_H */
+#endif /* _SELFTESTS_T22_LINE_HELPERS_H */

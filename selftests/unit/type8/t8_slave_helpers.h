@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* What the tests of slaves and trees share: sequences in hex, and the vectors' ring. */
-#ifndef _SELFTESTS_T8_SLAVE_TEST_H
-#define _SELFTESTS_T8_SLAVE_TEST_H
+#ifndef _SELFTESTS_T8_SLAVE_HELPERS_H
+#define _SELFTESTS_T8_SLAVE_HELPERS_H
 
 #include <stdio.h>
 
@@ -91,4 +91,4 @@ static inline void check_for(struct t8_sequence *check, const struct t8_sequence
 	t8_check_put(check, t8_crc(data->octets, data->bits), T8_STATUS_GOOD);
 }
 
-#endif /* _SELFTESTS_T8_SLAVE_TEST_H */
+#endif /* _SELFTESTS_T8_SLAVE_HELPERS_H */

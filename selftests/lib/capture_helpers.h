@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* For tests of captures. */
-#ifndef _SELFTESTS_REPLAY_TEST_H
-#define _SELFTESTS_REPLAY_TEST_H
+#ifndef _SELFTESTS_CAPTURE_HELPERS_H
+#define _SELFTESTS_CAPTURE_HELPERS_H
 
-#include "bench_link.h"
-#include "described.h"
+#include "direct_link.h"
+#include "config_helpers.h"
 
 #define NO_CAPTURES	"no captures in SOFTESC_CORPUS"
 
@@ -83,4 +83,4 @@ static inline u32 expect_faithful(struct __test_metadata *_metadata, const struc
 	return replay.frames;
 }
 
-#endif /* _SELFTESTS_REPLAY_TEST_H */
+#endif /* _SELFTESTS_CAPTURE_HELPERS_H */

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /* For tests of objects and of CoE: a device with one of everything, sloppily described. */
-#ifndef _SELFTESTS_OD_TEST_H
-#define _SELFTESTS_OD_TEST_H
+#ifndef _SELFTESTS_OD_HELPERS_H
+#define _SELFTESTS_OD_HELPERS_H
 
 #include <ctype.h>
 
 #include "ethercat/firmware/od_complete.h"
-#include "replay_test.h"
+#include "capture_helpers.h"
 #include "util/text.h"
 
 #define ALL_DETAILS	0x2f
@@ -137,4 +137,4 @@ static inline int sample_device(struct device_desc *dev, u8 details, struct prob
 	return sii_build(&info, &dev->sii, &dev->sii_len, why);
 }
 
-#endif /* _SELFTESTS_OD_TEST_H */
+#endif /* _SELFTESTS_OD_HELPERS_H */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Whatever a description was read from, it must print, read back, power up and be served. */
-#include "bench_link.h"
+#include "direct_link.h"
 #include "ethercat/firmware/od_complete.h"
 #include "fuzz.h"
 
@@ -128,13 +128,13 @@ static void serve(const struct device_desc *dev)
 void fuzz_check_network(const struct network *net)
 {
 	struct problem why;
-	struct bench bench;
+	struct direct_link direct;
 
 	reads_back(net);
 	if (!net->slave_count || net->slave_count > SLAVES_MAX)
 		return;
-	must_work(bench_start(&bench, net, &why), &why);
-	esc_destroy(bench.seg);
+	must_work(direct_start(&direct, net, &why), &why);
+	esc_destroy(direct.seg);
 	for (u32 i = 0; i < net->device_count; i++)
 		if (net->devices[i].firmware.model != FIRMWARE_NONE)
 			serve(&net->devices[i]);
