@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Moving the bits of a sequence. */
+/* Shifts a sequence through a slave's register, and drops or repeats bits to simulate faults. */
 #include "bits.h"
 
 void t8_bits_trim(struct t8_sequence *seq)

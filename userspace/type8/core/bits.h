@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Strings of bits in the order of the line: bit n is bit n % 8 of octet n / 8. */
+/* Operations on the bit strings that cross a hop. Bit n is bit n % 8 of octet n / 8. */
 #ifndef _TYPE8_CORE_BITS_H
 #define _TYPE8_CORE_BITS_H
 

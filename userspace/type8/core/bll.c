@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Tables 35 and 36 as one machine: the image is read when a cycle starts, so nothing queues. */
+/*
+ * Implements the BLL's state machines (IEC 61158-4-8, tables 35 and 36) as one. The process
+ * image is read when a cycle starts, so nothing needs a queue.
+ */
 #include "bll.h"
 
 /* Reading 18: it starts locked, and a cycle that runs when it is locked is completed. */

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The BLL of the master (4.4): when a data cycle may start, and how long none may be good. */
+/*
+ * The master's basic link layer (BLL; IEC 61158-4-8, 4.4). It decides when a data cycle may
+ * start. Timer T1 is the bus timeout, and timer T2 the update time.
+ */
 #ifndef _TYPE8_CORE_BLL_H
 #define _TYPE8_CORE_BLL_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Device codes (4.7.3), and the slots that they describe. */
+/* Decodes device codes (IEC 61158-4-8, 4.7.3), and reads and writes the slots they describe. */
 #include "bits.h"
 
 #define WIDTH_SHIFT	8
@@ -48,11 +48,24 @@ static const struct class *class_of(u8 id)
 	return &other;
 }
 
+/**
+ * t8_code_class() - name the class of a slave
+ * @code: its device code
+ *
+ * Return: a constant text, such as "local bus digital".
+ */
 const char *t8_code_class(u16 code)
 {
 	return class_of((u8)code)->name;
 }
 
+/**
+ * t8_code_shape() - work out a slave's slot from its device code
+ * @code: the device code, within T8_CODE_MASK
+ * @shape: receives the result
+ *
+ * Return: NULL, or why no slave can have that code.
+ */
 const char *t8_code_shape(u16 code, struct t8_shape *shape)
 {
 	bool has_channel = (code & ID_CHANNEL) == ID_CHANNEL;
@@ -79,6 +92,13 @@ const char *t8_code_shape(u16 code, struct t8_shape *shape)
 	return NULL;
 }
 
+/**
+ * t8_code_make() - compose a device code
+ * @id: the ID code
+ * @bits: the width of the slot
+ *
+ * Return: the code, or -EINVAL if the standard has no such width.
+ */
 int t8_code_make(u8 id, u32 bits)
 {
 	int width;

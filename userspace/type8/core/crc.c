@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The checksum, eight octets at a time: a ring computes two for each slave and cycle. */
+/* Computes the checksum eight octets at a time, since a ring needs two per slave and cycle. */
 #include "crc.h"
 
 /*

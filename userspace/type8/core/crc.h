@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The checksum (4.5.3.3), and the check sequence that carries it over one hop. */
+/* The checksum (IEC 61158-4-8, 4.5.3.3), and the check sequence that carries it over one hop. */
 #ifndef _TYPE8_CORE_CRC_H
 #define _TYPE8_CORE_CRC_H
 

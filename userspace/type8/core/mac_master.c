@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The sender and the receiver of 4.5.3.5, taken a sequence at a time. */
+/* Implements the master's sender and receiver (IEC 61158-4-8, 4.5.3.5) on whole sequences. */
 #include "bits.h"
 #include "crc.h"
 #include "mac_master.h"

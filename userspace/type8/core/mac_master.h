@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The MAC of the master (4.5.3): one cycle at a time, of which it is both ends. */
+/*
+ * The master's medium access control (MAC; IEC 61158-4-8, 4.5.3). It runs one cycle at a time:
+ * it sends a data sequence and then a check sequence, and judges both when they return. The
+ * loopback word (LBW) leads each data sequence.
+ */
 #ifndef _TYPE8_CORE_MAC_MASTER_H
 #define _TYPE8_CORE_MAC_MASTER_H
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The states of 4.5.4.4, taken a sequence at a time. A bit goes out for each that comes in. */
+/*
+ * Implements the states of a slave's MAC (IEC 61158-4-8, 4.5.4.4) on whole sequences. One bit
+ * goes out for each bit that comes in.
+ */
 #include "bits.h"
 #include "crc.h"
 #include "mac_slave.h"

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The MAC of a slave (4.5.4): a shift register between two checksums. */
+/*
+ * A slave's medium access control (MAC; IEC 61158-4-8, 4.5.4). It is a shift register, with one
+ * checksum over the bits that come in and another over the bits that go out.
+ */
 #ifndef _TYPE8_CORE_MAC_SLAVE_H
 #define _TYPE8_CORE_MAC_SLAVE_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The DLI (4.2), and the master's layers joined to one another. */
+/* Joins the master's layers (MAC, BLL, PDL and PNM2) and offers them as the calls of master.h. */
 #include "pnm.h"
 
 #define UPDATE_MAX_NS		(32768 * 100 * NSEC_PER_USEC)
@@ -24,6 +24,12 @@ const struct t8_master_conf t8_master_defaults = {
 	.pdl = T8_PDL_DEFAULTS,
 };
 
+/**
+ * t8_master_conf_check() - check the ranges of a master's variables
+ * @conf: the variables
+ *
+ * Return: NULL, or a sentence that names the bad variable.
+ */
 const char *t8_master_conf_check(const struct t8_master_conf *conf)
 {
 	if (conf->update_ns > UPDATE_MAX_NS)
@@ -39,6 +45,11 @@ const char *t8_master_conf_check(const struct t8_master_conf *conf)
 	return t8_pdl_conf_check(&conf->pdl);
 }
 
+/**
+ * t8_master_new() - make a stopped master that has no configuration
+ *
+ * Return: the master, or NULL if memory is short.
+ */
 struct t8_master *t8_master_new(void)
 {
 	struct t8_master *master = kvzalloc(sizeof(*master), GFP_KERNEL);
@@ -53,6 +64,10 @@ struct t8_master *t8_master_new(void)
 	return master;
 }
 
+/**
+ * t8_master_free() - free a master
+ * @master: the master, or NULL
+ */
 void t8_master_free(struct t8_master *master)
 {
 	if (!master)
@@ -62,6 +77,13 @@ void t8_master_free(struct t8_master *master)
 	kvfree(master);
 }
 
+/**
+ * t8_master_set() - change the master's variables
+ * @master: the master
+ * @conf: the variables
+ *
+ * Return: 0, or -EINVAL if t8_master_conf_check() refuses them.
+ */
 int t8_master_set(struct t8_master *master, const struct t8_master_conf *conf)
 {
 	if (t8_master_conf_check(conf))
@@ -76,11 +98,21 @@ int t8_master_set(struct t8_master *master, const struct t8_master_conf *conf)
 	return 0;
 }
 
+/**
+ * t8_master_get() - read the master's variables
+ * @master: the master
+ *
+ * Return: the master's own copy.
+ */
 const struct t8_master_conf *t8_master_get(const struct t8_master *master)
 {
 	return &master->conf;
 }
 
+/**
+ * t8_master_reset() - reset the master and the ring, keeping only the master's variables
+ * @master: the master
+ */
 void t8_master_reset(struct t8_master *master)
 {
 	t8_bll_set_started(&master->bll, false);
@@ -128,6 +160,14 @@ static void dispatch(struct t8_master *master, enum t8_outcome outcome, u64 now)
 	}
 }
 
+/**
+ * t8_master_transmit() - do the work that is due
+ * @master: the master
+ * @seq: receives the next sequence
+ * @now: the time
+ *
+ * Return: true if @seq was filled, and must be sent round the ring.
+ */
 bool t8_master_transmit(struct t8_master *master, struct t8_sequence *seq, u64 now)
 {
 	struct t8_mac_master *mac = &master->mac;
@@ -153,12 +193,24 @@ bool t8_master_transmit(struct t8_master *master, struct t8_sequence *seq, u64 n
 	return true;
 }
 
+/**
+ * t8_master_receive() - give the master a sequence from the ring, awaited or not
+ * @master: the master
+ * @seq: the sequence
+ * @now: the time
+ */
 void t8_master_receive(struct t8_master *master, const struct t8_sequence *seq, u64 now)
 {
 	if (!master->reset_due)
 		dispatch(master, t8_mac_master_receive(&master->mac, seq), now);
 }
 
+/**
+ * t8_master_deadline() - tell when t8_master_transmit() is next due
+ * @master: the master
+ *
+ * Return: a time, which may have passed, or T8_NEVER.
+ */
 u64 t8_master_deadline(const struct t8_master *master)
 {
 	u64 due = master->mac.expiry;
@@ -170,6 +222,15 @@ u64 t8_master_deadline(const struct t8_master *master)
 	return min(due, t8_bll_watch_deadline(&master->bll, master->pnm.asked));
 }
 
+/**
+ * t8_master_scan() - begin a scan (Get_Current_Configuration), which ends with T8_EVENT_SCANNED
+ * @master: the master
+ * @open: whether to leave the interfaces open if no configuration is active
+ *
+ * Data cycles pause, and then go on if the ring still has the active configuration.
+ *
+ * Return: 0, or -EBUSY while another service runs.
+ */
 int t8_master_scan(struct t8_master *master, bool open)
 {
 	if (!t8_pnm_is_free(&master->pnm))
@@ -178,6 +239,12 @@ int t8_master_scan(struct t8_master *master, bool open)
 	return 0;
 }
 
+/**
+ * t8_master_found() - get the slaves that the last scan or check found
+ * @master: the master
+ *
+ * Return: the master's own list.
+ */
 const struct t8_configuration *t8_master_found(const struct t8_master *master)
 {
 	return &master->pnm.found;
@@ -201,38 +268,79 @@ static int activate(struct t8_master *master, const struct t8_configuration *con
 	return 0;
 }
 
+/**
+ * t8_master_activate() - begin Set_Active_Configuration, which ends with T8_EVENT_ACTIVATED
+ * @master: the master
+ * @configuration: the slaves to expect; the master copies it
+ *
+ * If the service fails, the old configuration stays active.
+ *
+ * Return: 0, -EBUSY while another service runs, -EINVAL if t8_configuration_check() refuses
+ * @configuration, or -ENOMEM.
+ */
 int t8_master_activate(struct t8_master *master, const struct t8_configuration *configuration)
 {
 	return activate(master, configuration, false);
 }
 
+/**
+ * t8_master_activate_part() - activate part of a ring, and switch off the unused interfaces
+ * @master: the master
+ * @configuration: the slaves to expect; the master copies it
+ *
+ * Return: as t8_master_activate().
+ */
 int t8_master_activate_part(struct t8_master *master,
 			    const struct t8_configuration *configuration)
 {
 	return activate(master, configuration, true);
 }
 
+/**
+ * t8_master_active() - get the active configuration (Get_Active_Configuration)
+ * @master: the master
+ *
+ * Return: the configuration, or NULL if none is active.
+ */
 const struct t8_configuration *t8_master_active(const struct t8_master *master)
 {
 	return master->bll.valid ? &master->pnm.image->configuration : NULL;
 }
 
+/**
+ * t8_master_start() - run data cycles whenever the ring has the active configuration
+ * @master: the master
+ */
 void t8_master_start(struct t8_master *master)
 {
 	t8_bll_set_started(&master->bll, true);
 	t8_pnm_hurry(&master->pnm);
 }
 
+/**
+ * t8_master_stop() - start no more data cycles
+ * @master: the master
+ */
 void t8_master_stop(struct t8_master *master)
 {
 	t8_bll_set_started(&master->bll, false);
 }
 
+/**
+ * t8_master_trigger() - allow one data cycle of a triggered master
+ * @master: the master
+ */
 void t8_master_trigger(struct t8_master *master)
 {
 	master->bll.triggered = true;
 }
 
+/**
+ * t8_master_state() - tell what the master is doing
+ * @master: the master
+ *
+ * Return: the state.
+ */
 enum t8_state t8_master_state(const struct t8_master *master)
 {
 	if (master->pnm.asked)
@@ -244,6 +352,12 @@ enum t8_state t8_master_state(const struct t8_master *master)
 	return master->bll.started ? T8_RUNNING : T8_STOPPED;
 }
 
+/**
+ * t8_state_name() - name a state of the master
+ * @state: the state
+ *
+ * Return: a stable word, such as "running".
+ */
 const char *t8_state_name(enum t8_state state)
 {
 	static const char *const names[] = {
@@ -274,6 +388,13 @@ static int check_range(const struct t8_slot *slot, u32 offset, u32 len)
 	return (u64)offset + len > DIV_ROUND_UP(slot->shape.data_bits, 8U) ? -ERANGE : 0;
 }
 
+/**
+ * t8_master_shape() - get the layout of a slave's slot
+ * @master: the master
+ * @position: the slave, in the active configuration
+ *
+ * Return: the layout, or NULL if there is no such slave.
+ */
 const struct t8_shape *t8_master_shape(const struct t8_master *master, u32 position)
 {
 	const struct t8_slot *slot = find_slot(master, position);
@@ -281,6 +402,16 @@ const struct t8_shape *t8_master_shape(const struct t8_master *master, u32 posit
 	return slot ? &slot->shape : NULL;
 }
 
+/**
+ * t8_master_put() - set a slave's outputs for the next data cycle
+ * @master: the master
+ * @position: the slave, in the active configuration
+ * @offset: the first octet, counted as t8_slot_put() lays the data out
+ * @data: the new octets
+ * @len: the number of octets
+ *
+ * Return: 0, -ENOENT if there is no such slave, or -ERANGE beyond the end of its data.
+ */
 int t8_master_put(struct t8_master *master, u32 position, u32 offset, const u8 *data, u32 len)
 {
 	struct t8_slot *slot = find_slot(master, position);
@@ -303,18 +434,46 @@ static int get(const struct t8_slot *slot, bool outputs, u32 offset, u8 *data, u
 	return err;
 }
 
+/**
+ * t8_master_get_inputs() - read a slave's inputs from the last good data cycle
+ * @master: the master
+ * @position: the slave, in the active configuration
+ * @offset: the first octet, counted as t8_slot_put() lays the data out
+ * @data: receives the octets
+ * @len: the number of octets
+ *
+ * Return: as t8_master_put().
+ */
 int t8_master_get_inputs(const struct t8_master *master, u32 position, u32 offset, u8 *data,
 			 u32 len)
 {
 	return get(find_slot(master, position), false, offset, data, len);
 }
 
+/**
+ * t8_master_get_outputs() - read back a slave's outputs
+ * @master: the master
+ * @position: the slave, in the active configuration
+ * @offset: the first octet, counted as t8_slot_put() lays the data out
+ * @data: receives the octets
+ * @len: the number of octets
+ *
+ * Return: as t8_master_put().
+ */
 int t8_master_get_outputs(const struct t8_master *master, u32 position, u32 offset, u8 *data,
 			  u32 len)
 {
 	return get(find_slot(master, position), true, offset, data, len);
 }
 
+/**
+ * t8_master_pdl() - get the master's end of the message connection to a slave
+ * @master: the master
+ * @position: the slave, in the active configuration
+ *
+ * Return: the connection, which lasts until another configuration is active. NULL if there is
+ * no such slave, or it has no parameter channel.
+ */
 struct t8_pdl *t8_master_pdl(struct t8_master *master, u32 position)
 {
 	const struct t8_slot *slot = find_slot(master, position);
@@ -322,11 +481,26 @@ struct t8_pdl *t8_master_pdl(struct t8_master *master, u32 position)
 	return slot ? slot->pdl : NULL;
 }
 
+/**
+ * t8_master_event() - take the oldest event
+ * @master: the master
+ * @event: receives the event
+ *
+ * A full queue drops events, but never T8_EVENT_SCANNED or T8_EVENT_ACTIVATED.
+ *
+ * Return: false if there is no event.
+ */
 bool t8_master_event(struct t8_master *master, struct t8_event *event)
 {
 	return t8_events_take(&master->events, event);
 }
 
+/**
+ * t8_master_stats() - get the master's counters
+ * @master: the master
+ *
+ * Return: the live counters.
+ */
 const struct t8_master_stats *t8_master_stats(const struct t8_master *master)
 {
 	return &master->events.stats;

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * The master, as its user sees it: the DLI (4.2) and PNM2 (4.6) above the PDL, the
- * BLL and the MAC. Slaves are named by position, from 1. What takes bus cycles is
- * begun by a call, and ends with an event.
+ * The interface of a Type 8 master: the data-link interface (DLI; IEC 61158-4-8, 4.2) and the
+ * management services (4.6). Slaves are named by position, from 1. A call only begins a service
+ * that takes bus cycles, and an event reports the result.
  */
 #ifndef _TYPE8_CORE_MASTER_H
 #define _TYPE8_CORE_MASTER_H
@@ -20,10 +20,9 @@ struct t8_configuration {
 	} slaves[T8_SLAVES_MAX];
 };
 
-/* Returns NULL, or why no ring can run with it, and then the @position to blame or 0. */
 const char *t8_configuration_check(const struct t8_configuration *configuration, u32 *position);
 
-/* The outcomes of annex A.2. */
+/* The results of comparing two configurations (IEC 61158-4-8, annex A.2). */
 enum t8_difference {
 	T8_SAME,
 	T8_NO_CONFIGURATION,
@@ -34,10 +33,8 @@ enum t8_difference {
 	T8_WRONG_SLAVE,
 };
 
-/* Finds the first difference, and its @position. */
 enum t8_difference t8_compare(const struct t8_configuration *stored,
 			      const struct t8_configuration *found, u32 *position);
-/* One lasting word, as in "wrong-slave". */
 const char *t8_difference_name(enum t8_difference difference);
 
 /**
@@ -62,50 +59,34 @@ struct t8_master_conf {
 
 extern const struct t8_master_conf t8_master_defaults;
 
-/* Returns NULL, or which variable is out of its range. */
 const char *t8_master_conf_check(const struct t8_master_conf *conf);
 
-/* It is stopped, and has no configuration. Returns NULL if memory is short. */
 struct t8_master *t8_master_new(void);
 void t8_master_free(struct t8_master *master);
 int t8_master_set(struct t8_master *master, const struct t8_master_conf *conf);
 const struct t8_master_conf *t8_master_get(const struct t8_master *master);
-/* As new, but for its variables. It resets the ring too. */
 void t8_master_reset(struct t8_master *master);
 
 /* Towards the carrier */
 
-/* Does what is due. Returns true if it has filled @seq, which must then go round the ring. */
 bool t8_master_transmit(struct t8_master *master, struct t8_sequence *seq, u64 now);
-/* Whatever comes from the ring, awaited or not. */
 void t8_master_receive(struct t8_master *master, const struct t8_sequence *seq, u64 now);
-/* When to call t8_master_transmit() again: T8_NEVER, or a time that may have passed. */
 u64 t8_master_deadline(const struct t8_master *master);
 
 /*
- * Configurations. A service gives -EBUSY while another runs, and -EINVAL for what
- * t8_configuration_check() refuses. Its event may have, with a @cause and a @position:
- * -EIO for a lasting fault on a hop, -E2BIG for too many slaves or levels, -EPROTO for
- * a reserved code or a ring that does not obey, and -ECANCELED after a reset.
+ * Configurations. A scan or an activation ends with an event. If the service failed, the event
+ * has a @cause, a @position and one of these errors: -EIO for a lasting fault on a hop, -E2BIG
+ * for too many slaves or levels, -EPROTO for a reserved code or a ring that does not obey, and
+ * -ECANCELED after a reset.
  */
 
-/*
- * Get_Current_Configuration: ends with T8_EVENT_SCANNED. Data cycles pause, and then go
- * on if the ring still has the active configuration. Without one, it leaves the
- * interfaces @open or closed.
- */
 int t8_master_scan(struct t8_master *master, bool open);
-/* What the last scan or check has found. */
 const struct t8_configuration *t8_master_found(const struct t8_master *master);
-/* Set_Active_Configuration: ends with T8_EVENT_ACTIVATED. A failure keeps the old one. */
 int t8_master_activate(struct t8_master *master, const struct t8_configuration *configuration);
-/* As that, but what lies behind the interfaces that it does not use is switched off. */
 int t8_master_activate_part(struct t8_master *master,
 			    const struct t8_configuration *configuration);
-/* Get_Active_Configuration, or NULL. */
 const struct t8_configuration *t8_master_active(const struct t8_master *master);
 
-/* Data cycles run while it is started and the ring has the active configuration. */
 void t8_master_start(struct t8_master *master);
 void t8_master_stop(struct t8_master *master);
 void t8_master_trigger(struct t8_master *master);
@@ -115,16 +96,14 @@ enum t8_state { T8_UNCONFIGURED, T8_SCANNING, T8_STOPPED, T8_RUNNING, T8_FAULTED
 enum t8_state t8_master_state(const struct t8_master *master);
 const char *t8_state_name(enum t8_state state);
 
-/* The slaves of the active configuration. These give NULL or -ENOENT for any other. */
+/* The slaves of the active configuration */
 
 const struct t8_shape *t8_master_shape(const struct t8_master *master, u32 position);
-/* Octets of a slave's process data, as t8_slot_put() has them; -ERANGE beyond their end. */
 int t8_master_put(struct t8_master *master, u32 position, u32 offset, const u8 *data, u32 len);
 int t8_master_get_inputs(const struct t8_master *master, u32 position, u32 offset, u8 *data,
 			 u32 len);
 int t8_master_get_outputs(const struct t8_master *master, u32 position, u32 offset, u8 *data,
 			  u32 len);
-/* NULL too without a parameter channel. It lasts until another configuration is active. */
 struct t8_pdl *t8_master_pdl(struct t8_master *master, u32 position);
 
 enum t8_event_type {
@@ -149,9 +128,7 @@ struct t8_event {
 	const char *cause;	/* a constant; or NULL */
 };
 
-/* Returns false once there is none. The first two types are never lost. */
 bool t8_master_event(struct t8_master *master, struct t8_event *event);
-/* One lasting word, as in "cycle-error". */
 const char *t8_event_name(enum t8_event_type type);
 
 struct t8_master_stats {

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/*
+ * Queues the master's events. Events that can come with every cycle are merged. When the queue
+ * is full, the result of a scan or an activation displaces another event.
+ */
 #include "master_events.h"
 
 static bool ends_service(u32 type)
@@ -73,6 +77,12 @@ void t8_events_clear(struct t8_events *events)
 	events->stats = (struct t8_master_stats){};
 }
 
+/**
+ * t8_event_name() - name a type of event
+ * @type: the type
+ *
+ * Return: a stable word, such as "cycle-error".
+ */
 const char *t8_event_name(enum t8_event_type type)
 {
 	static const char *const names[] = {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the layers of the master have to tell its user. */
+/* The queue of events that the master's layers raise for its user, and the master's counters. */
 #ifndef _TYPE8_CORE_MASTER_EVENTS_H
 #define _TYPE8_CORE_MASTER_EVENTS_H
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Builds the process image of a configuration, and copies it to and from data sequences. */
 #include "master_image.h"
 #include "tree.h"
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The PDL's base machine (4.3.6.1): the process image, and a connection for each channel. */
+/*
+ * The master's process image: each slave's inputs and outputs, and a message connection for
+ * each parameter channel. This is the base machine of the PDL (IEC 61158-4-8, 4.3.6.1).
+ */
 #ifndef _TYPE8_CORE_MASTER_IMAGE_H
 #define _TYPE8_CORE_MASTER_IMAGE_H
 

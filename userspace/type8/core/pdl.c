@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The PDL protocol machine (table 24): synchronization, and what runs in a cycle. */
+/*
+ * Implements the PDL protocol machine (IEC 61158-4-8, table 24). It synchronizes the two ends
+ * of a connection, and then runs the RECEIVE and TRANSMIT machines once in each data cycle.
+ */
 #include "pdl_machines.h"
 
 #define RETRY_SHIFT	5
@@ -134,6 +137,12 @@ void t8_pdl_cycle(struct t8_pdl *pdl, const u8 *segment)
 	}
 }
 
+/**
+ * t8_pdl_is_ready() - tell whether a connection is synchronized
+ * @pdl: one end of a connection
+ *
+ * Return: true if messages can be sent.
+ */
 bool t8_pdl_is_ready(const struct t8_pdl *pdl)
 {
 	return pdl->ready;

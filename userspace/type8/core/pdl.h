@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * One end of a PDL connection (4.3.5, 4.3.6): confirmed messages over a slave's
- * parameter channel, one segment each way in each data cycle.
+ * One end of a connection of the peripherals data link (PDL; IEC 61158-4-8, 4.3.5 and 4.3.6).
+ * It carries confirmed messages over a slave's parameter channel, one segment each way in each
+ * data cycle.
  */
 #ifndef _TYPE8_CORE_PDL_H
 #define _TYPE8_CORE_PDL_H
@@ -42,9 +43,7 @@ struct t8_pdl_conf {
 
 extern const struct t8_pdl_conf t8_pdl_defaults;
 
-/* Returns NULL, or which variable is out of its range. */
 const char *t8_pdl_conf_check(const struct t8_pdl_conf *conf);
-/* As in "RR", and as in "the other end had no room". */
 const char *t8_result_name(u32 result);
 const char *t8_result_text(u32 result);
 
@@ -53,7 +52,6 @@ struct t8_pdl *t8_pdl_new(bool master, u32 channel, const struct t8_pdl_conf *co
 void t8_pdl_free(struct t8_pdl *pdl);
 /* PDL_Reset. It forgets what was received; each request that waits is confirmed with T8_NA. */
 void t8_pdl_reset(struct t8_pdl *pdl);
-/* -EINVAL for a variable out of range. The master synchronizes again if the slave must know. */
 int t8_pdl_set(struct t8_pdl *pdl, const struct t8_pdl_conf *conf);
 const struct t8_pdl_conf *t8_pdl_get(const struct t8_pdl *pdl);
 
@@ -71,15 +69,8 @@ void t8_pdl_cycle(struct t8_pdl *pdl, const u8 *segment);
 
 bool t8_pdl_is_ready(const struct t8_pdl *pdl);
 
-/*
- * Copies @message. With T8_OK it is queued, and gets one confirmation that bears
- * @tag: T8_OK, T8_RR or T8_NA. It can arrive twice only if the connection is
- * synchronized anew between its last segment and its confirmation.
- */
 enum t8_result t8_pdl_send(struct t8_pdl *pdl, const u8 *message, u32 len, u64 tag);
-/* Takes the oldest confirmation. Until then, its request counts against the queue. */
 bool t8_pdl_confirm(struct t8_pdl *pdl, u64 *tag, enum t8_result *result);
-/* Takes the oldest message, into T8_MESSAGE_MAX octets. Returns its length, or 0. */
 u32 t8_pdl_receive(struct t8_pdl *pdl, u8 *message);
 
 struct t8_pdl_stats {

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * What the three machines of a PDL connection share. "#n" is a transition of the
- * table that the file implements.
+ * The state that the three machines of a PDL connection share: pdl.c, pdl_transmit.c and
+ * pdl_receive.c. In those files, "#n" is a transition in the table of IEC 61158-4-8 that the
+ * file implements.
  *
- * Confirmations and rewinds do not say which message they are about. They can be
- * trusted because segments keep their order, an attempt draws at most one
- * confirmation, and no wait ends while its answer can still come.
+ * Confirmations and rewinds do not say which message they are about. They can be trusted
+ * because segments keep their order, an attempt draws at most one confirmation, and no wait
+ * ends while its answer can still come.
  */
 #ifndef _TYPE8_CORE_PDL_MACHINES_H
 #define _TYPE8_CORE_PDL_MACHINES_H

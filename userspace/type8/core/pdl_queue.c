@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A connection as its user sees it: queues (4.3.3) and variables (4.3.4). */
+/* The user's side of a PDL connection: its queues (IEC 61158-4-8, 4.3.3) and variables (4.3.4). */
 #include "pdl_machines.h"
 
 const struct t8_pdl_conf t8_pdl_defaults = T8_PDL_DEFAULTS;
@@ -16,16 +16,34 @@ static const struct {
 	[T8_IV] = { "IV", "the message is empty or too long" },
 };
 
+/**
+ * t8_result_name() - name the result of a message
+ * @result: an enum t8_result
+ *
+ * Return: the standard's abbreviation, such as "RR".
+ */
 const char *t8_result_name(u32 result)
 {
 	return result < ARRAY_SIZE(results) ? results[result].name : "unknown";
 }
 
+/**
+ * t8_result_text() - explain the result of a message
+ * @result: an enum t8_result
+ *
+ * Return: a phrase, such as "the other end had no room".
+ */
 const char *t8_result_text(u32 result)
 {
 	return result < ARRAY_SIZE(results) ? results[result].text : "unknown result";
 }
 
+/**
+ * t8_pdl_conf_check() - check the ranges of a connection's variables
+ * @conf: the variables
+ *
+ * Return: NULL, or a sentence that names the bad variable.
+ */
 const char *t8_pdl_conf_check(const struct t8_pdl_conf *conf)
 {
 	if (conf->max_spa_retry > 14 || conf->max_spa_retry % 2)
@@ -96,6 +114,15 @@ void t8_pdl_reset(struct t8_pdl *pdl)
 	pdl->nr_messages = 0;
 }
 
+/**
+ * t8_pdl_set() - change a connection's variables
+ * @pdl: one end of a connection
+ * @conf: the variables
+ *
+ * The master synchronizes the connection again if the slave must learn a new value.
+ *
+ * Return: 0, or -EINVAL for a variable out of range.
+ */
 int t8_pdl_set(struct t8_pdl *pdl, const struct t8_pdl_conf *conf)
 {
 	struct t8_pdl_conf old = pdl->conf;
@@ -114,16 +141,40 @@ int t8_pdl_set(struct t8_pdl *pdl, const struct t8_pdl_conf *conf)
 	return 0;
 }
 
+/**
+ * t8_pdl_get() - read a connection's variables
+ * @pdl: one end of a connection
+ *
+ * Return: the connection's own copy.
+ */
 const struct t8_pdl_conf *t8_pdl_get(const struct t8_pdl *pdl)
 {
 	return &pdl->conf;
 }
 
+/**
+ * t8_pdl_stats() - get a connection's counters
+ * @pdl: one end of a connection
+ *
+ * Return: the live counters.
+ */
 const struct t8_pdl_stats *t8_pdl_stats(const struct t8_pdl *pdl)
 {
 	return &pdl->stats;
 }
 
+/**
+ * t8_pdl_send() - queue a copy of a message
+ * @pdl: one end of a connection
+ * @message: the octets
+ * @len: the number of octets
+ * @tag: returned with the confirmation
+ *
+ * A queued message gets one confirmation: T8_OK, T8_RR or T8_NA. It can arrive twice only if
+ * the connection is synchronized anew between its last segment and its confirmation.
+ *
+ * Return: T8_OK if the message is queued, and else T8_IV, T8_DS or T8_LR.
+ */
 enum t8_result t8_pdl_send(struct t8_pdl *pdl, const u8 *message, u32 len, u64 tag)
 {
 	struct pdl_request *request;
@@ -160,6 +211,14 @@ void t8_pdl_finish(struct t8_pdl *pdl, enum t8_result result)
 	pdl->current = request->next;
 }
 
+/**
+ * t8_pdl_confirm() - take the oldest confirmation, which frees a place in the send queue
+ * @pdl: one end of a connection
+ * @tag: receives the tag of t8_pdl_send()
+ * @result: receives the result
+ *
+ * Return: false if there is no confirmation.
+ */
 bool t8_pdl_confirm(struct t8_pdl *pdl, u64 *tag, enum t8_result *result)
 {
 	if (pdl->requests == pdl->current)
@@ -184,6 +243,13 @@ bool t8_pdl_deliver(struct t8_pdl *pdl, const u8 *message, u32 len)
 	return true;
 }
 
+/**
+ * t8_pdl_receive() - take the oldest received message
+ * @pdl: one end of a connection
+ * @message: has room for T8_MESSAGE_MAX octets
+ *
+ * Return: the message's length, or 0 if there is none.
+ */
 u32 t8_pdl_receive(struct t8_pdl *pdl, u8 *message)
 {
 	const struct pdl_message *slot = &pdl->messages[pdl->first_message];

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The RECEIVE machine (table 26). */
+/* Implements the RECEIVE machine (IEC 61158-4-8, table 26), which joins segments into messages. */
 #include "pdl_machines.h"
 
 static void put_status(enum pdl_status status, struct pdl_segment *out)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The TRANSMIT machine (table 25). */
+/* Implements the TRANSMIT machine (IEC 61158-4-8, table 25), which sends messages in segments. */
 #include "pdl_machines.h"
 
 /* Fills @out from its data octet @skip on. */

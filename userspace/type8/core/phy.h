@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * Type 8 (IEC 61158-4-8) at the boundary to its physical layer, and the device
- * codes that give a ring its shape.
+ * Defines what Type 8 (INTERBUS; IEC 61158-4-8) exchanges with its physical layer, and the
+ * device codes that describe a slave.
  *
- * The core is the files that include this one and no header of the system's: it
- * does no I/O, reads no clock, and allocates nothing while it cycles. Its times
- * are nanoseconds, and its calls return 0 or a negative errno.
+ * The files of this folder include no system header. They do no I/O, read no clock, and
+ * allocate nothing while the ring cycles. Times are nanoseconds, and calls return 0 or a
+ * negative errno.
  */
 #ifndef _TYPE8_CORE_PHY_H
 #define _TYPE8_CORE_PHY_H
@@ -46,7 +46,7 @@ struct t8_sequence {
 
 enum t8_interface { T8_W1 /* the branch */, T8_W2 /* the line goes on */, T8_INTERFACES };
 
-/* An ID cycle trades a device code for a control code (table 61). */
+/* An ID cycle reads each slave's device code and writes its control code (table 61). */
 #define T8_CODE_BITS			16
 #define T8_CONTROL_RESET(interface)	(0x0100 << (interface))
 #define T8_CONTROL_DISABLE(interface)	(0x0400 << (interface))
@@ -65,11 +65,8 @@ struct t8_shape {
 
 /* code.c */
 
-/* Returns NULL, or why no slave can have that code. It must be within T8_CODE_MASK. */
 const char *t8_code_shape(u16 code, struct t8_shape *shape);
-/* The code of a slave with that ID code and slot, or -EINVAL if there is no such width. */
 int t8_code_make(u8 id, u32 bits);
-/* Its class in words, as in "local bus digital". */
 const char *t8_code_class(u16 code);
 
 /*

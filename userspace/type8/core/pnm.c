@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Only a check unlocks the BLL: a good identification cycle with the active codes. It is
- * all that a passing error costs. If the check fails, a walk finds out why.
+ * Runs the master's scans, activations and error recovery. After an error, data cycles stay
+ * locked until a check passes: a good identification cycle that shows the active device codes.
+ * A transient error costs only that check. If the check fails, a walk (pnm_walk.c) finds out
+ * why.
  */
 #include "pnm.h"
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* PNM2 of the master (4.6): its configurations, and what it does after an error. */
+/*
+ * The master's management of layer 2, which the standard calls PNM2 (IEC 61158-4-8, 4.6). It
+ * scans the ring, activates configurations, and gets the ring back after an error.
+ */
 #ifndef _TYPE8_CORE_PNM_H
 #define _TYPE8_CORE_PNM_H
 

@@ -1,9 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Configurations as such: which can be, and how two differ (annex A.2). */
+/* Checks that a configuration is possible, and compares two (IEC 61158-4-8, annex A.2). */
 #include "mac_master.h"
 #include "master.h"
 #include "tree.h"
 
+/**
+ * t8_configuration_check() - check that a ring can run with a configuration
+ * @configuration: the slaves
+ * @position: receives the position of the slave at fault, or 0
+ *
+ * Return: NULL, or what is wrong.
+ */
 const char *t8_configuration_check(const struct t8_configuration *configuration, u32 *position)
 {
 	u32 i, bits = T8_LBW_BITS, level = 0;
@@ -33,6 +40,14 @@ const char *t8_configuration_check(const struct t8_configuration *configuration,
 	return NULL;
 }
 
+/**
+ * t8_compare() - find the first difference between two configurations
+ * @stored: the expected slaves
+ * @found: the slaves that a scan found
+ * @position: receives the position of the difference, or 0
+ *
+ * Return: the kind of difference, or T8_SAME.
+ */
 enum t8_difference t8_compare(const struct t8_configuration *stored,
 			      const struct t8_configuration *found, u32 *position)
 {
@@ -56,6 +71,12 @@ enum t8_difference t8_compare(const struct t8_configuration *stored,
 	return found->count < stored->count ? T8_SHORTER : T8_LONGER;
 }
 
+/**
+ * t8_difference_name() - name a kind of difference
+ * @difference: the kind
+ *
+ * Return: a stable word, such as "wrong-slave".
+ */
 const char *t8_difference_name(enum t8_difference difference)
 {
 	static const char *const names[] = {

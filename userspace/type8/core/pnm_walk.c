@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * A probe shows whether the interface that was opened last has added a slave. An
- * identification cycle then proves its code, and opens the next interface. A cycle that
- * fails may or may not have been obeyed, so a probe follows it.
+ * Discovers the slaves of a ring. A probe, which is a cycle that only counts slaves, shows
+ * whether the interface that was opened last has added a slave. An identification cycle then
+ * confirms that slave's code, and opens the next interface. The slaves may or may not have
+ * obeyed a cycle that fails, so a probe follows it.
  */
 #include "pnm_walk.h"
 #include "tree.h"

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Acquire_Configuration (annex A.1): opens the ring one interface at a time. */
+/*
+ * A walk discovers the slaves by opening the ring one interface at a time. The standard calls
+ * this Acquire_Configuration (IEC 61158-4-8, annex A.1).
+ */
 #ifndef _TYPE8_CORE_PNM_WALK_H
 #define _TYPE8_CORE_PNM_WALK_H
 

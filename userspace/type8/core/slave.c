@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What a slave loads into its shift register, and what it does with a cycle that was good. */
+/*
+ * Implements a slave. It loads its inputs or its device code into its shift register, and after
+ * a good cycle takes its outputs or its control code from there.
+ */
 #include "mac_slave.h"
 #include "slave.h"
 
@@ -212,32 +215,71 @@ bool t8_slave_is_open(const struct t8_slave *slave, enum t8_interface interface)
 	       !(slave->control & T8_CONTROL_DISABLE(interface));
 }
 
+/**
+ * t8_slave_conf() - get the settings that a slave was made with
+ * @slave: the slave
+ *
+ * Return: the slave's own copy.
+ */
 const struct t8_slave_conf *t8_slave_conf(const struct t8_slave *slave)
 {
 	return &slave->conf;
 }
 
+/**
+ * t8_slave_shape() - get the layout of a slave's slot
+ * @slave: the slave
+ *
+ * Return: the layout.
+ */
 const struct t8_shape *t8_slave_shape(const struct t8_slave *slave)
 {
 	return &slave->shape;
 }
 
+/**
+ * t8_slave_stats() - get a slave's counters
+ * @slave: the slave
+ *
+ * Return: the live counters.
+ */
 const struct t8_slave_stats *t8_slave_stats(const struct t8_slave *slave)
 {
 	return &slave->stats;
 }
 
+/**
+ * t8_slave_inputs() - get a slave's inputs, which the caller may write
+ * @slave: the slave
+ *
+ * Return: the data, laid out as for t8_slot_put(). If the ID code has no inputs, the slave
+ * sends zeros instead.
+ */
 u8 *t8_slave_inputs(struct t8_slave *slave)
 {
 	return slave->inputs;
 }
 
+/**
+ * t8_slave_outputs() - get a slave's outputs
+ * @slave: the slave
+ * @now: the time, for the watchdog
+ *
+ * Return: the data, laid out as for t8_slot_put(). They stay zero if the ID code has no
+ * outputs.
+ */
 const u8 *t8_slave_outputs(struct t8_slave *slave, u64 now)
 {
 	watch(slave, now);
 	return slave->outputs;
 }
 
+/**
+ * t8_slave_pdl() - get a slave's end of its message connection
+ * @slave: the slave
+ *
+ * Return: the connection, or NULL if the slave has no parameter channel.
+ */
 struct t8_pdl *t8_slave_pdl(struct t8_slave *slave)
 {
 	return slave->pdl;

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* A slave or a bus coupler: its MAC (4.5.4), its process data and its end of a connection. */
+/*
+ * A slave or a bus coupler: its shift register (IEC 61158-4-8, 4.5.4), its process data, and
+ * its end of a message connection.
+ */
 #ifndef _TYPE8_CORE_SLAVE_H
 #define _TYPE8_CORE_SLAVE_H
 
@@ -39,13 +42,8 @@ const struct t8_shape *t8_slave_shape(const struct t8_slave *slave);
 const struct t8_slave_stats *t8_slave_stats(const struct t8_slave *slave);
 bool t8_slave_is_open(const struct t8_slave *slave, enum t8_interface interface);
 
-/*
- * Process data, as t8_slot_put() has them. The caller may write the inputs. Where the
- * ID code has no inputs zeros are sent, and where it has no outputs these stay zero.
- */
 u8 *t8_slave_inputs(struct t8_slave *slave);
 const u8 *t8_slave_outputs(struct t8_slave *slave, u64 now);
-/* NULL if it has no parameter channel. */
 struct t8_pdl *t8_slave_pdl(struct t8_slave *slave);
 
 #endif /* _TYPE8_CORE_SLAVE_H */

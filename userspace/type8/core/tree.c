@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The way of a sequence through the slaves of one host. */
+/* Builds the tree of this host's slaves, and passes sequences and resets through it. */
 #include "tree_fault.h"
 
 #define NOWHERE		U32_MAX
@@ -53,6 +53,11 @@ struct t8_tree {
 	struct place places[T8_SLAVES_MAX];
 };
 
+/**
+ * t8_tree_new() - make an empty tree, which gives each sequence back as it came
+ *
+ * Return: the tree, or NULL if memory is short.
+ */
 struct t8_tree *t8_tree_new(void)
 {
 	struct t8_tree *tree = kvzalloc(sizeof(*tree), GFP_KERNEL);
@@ -62,6 +67,10 @@ struct t8_tree *t8_tree_new(void)
 	return tree;
 }
 
+/**
+ * t8_tree_free() - free a tree and its slaves
+ * @tree: the tree, or NULL
+ */
 void t8_tree_free(struct t8_tree *tree)
 {
 	while (tree && tree->count)
@@ -113,6 +122,16 @@ static u32 slot_bits(const struct t8_slave *slave)
 	return slave ? t8_slave_shape(slave)->bits : 0;
 }
 
+/**
+ * t8_tree_add() - append a slave or a remote part
+ * @tree: the tree
+ * @level: one above the last place's level, to hang on that place's W1. Any lower value hangs
+ *  on W2 of the last place at that level.
+ * @conf: the slave's settings, or NULL for a remote part, which ends its line
+ * @cause: receives the reason for an error
+ *
+ * Return: the new place, -EINVAL, -ENOSPC or -ENOMEM.
+ */
 int t8_tree_add(struct t8_tree *tree, u32 level, const struct t8_slave_conf *conf,
 		const char **cause)
 {
@@ -140,7 +159,18 @@ int t8_tree_add(struct t8_tree *tree, u32 level, const struct t8_slave_conf *con
 	return (int)tree->count++;
 }
 
-/* The wrong device may make the ring too long: that is for the master to find. */
+/**
+ * t8_tree_swap() - replace a slave with a new one, as at power-on
+ * @tree: the tree
+ * @place: the number of a place
+ * @conf: the new slave's settings
+ * @cause: receives the reason for an error
+ *
+ * The next sequence is lost if it comes that way. The new slave may make the ring too long,
+ * which is left for the master to find. A failure changes nothing.
+ *
+ * Return: 0, -ENOENT, -EINVAL or -ENOMEM.
+ */
 int t8_tree_swap(struct t8_tree *tree, u32 place, const struct t8_slave_conf *conf,
 		 const char **cause)
 {
@@ -166,16 +196,36 @@ int t8_tree_swap(struct t8_tree *tree, u32 place, const struct t8_slave_conf *co
 	return 0;
 }
 
+/**
+ * t8_tree_count() - count the places
+ * @tree: the tree
+ *
+ * Return: the number of slaves and remote parts.
+ */
 u32 t8_tree_count(const struct t8_tree *tree)
 {
 	return tree->count;
 }
 
+/**
+ * t8_tree_level() - tell how many branches deep a place lies
+ * @tree: the tree
+ * @place: the number of a place
+ *
+ * Return: the level, or 0 if there is no such place.
+ */
 u32 t8_tree_level(const struct t8_tree *tree, u32 place)
 {
 	return place < tree->count ? tree->places[place].level : 0;
 }
 
+/**
+ * t8_tree_slave() - get the slave at a place
+ * @tree: the tree
+ * @place: the number of a place
+ *
+ * Return: the slave, which lasts until it is swapped. NULL for a remote part or no such place.
+ */
 struct t8_slave *t8_tree_slave(const struct t8_tree *tree, u32 place)
 {
 	return place < tree->count ? tree->places[place].slave : NULL;
@@ -271,6 +321,18 @@ static enum t8_way go_on(struct t8_tree *tree, struct t8_sequence *seq, u64 now,
 	return finish(tree, cross(tree, T8_RETURN_HOP, seq) ? T8_RETURNED : T8_LOST);
 }
 
+/**
+ * t8_tree_pass() - take a sequence round the tree, and forget any that is at a remote part
+ * @tree: the tree
+ * @seq: the sequence, which is changed in place
+ * @now: the time
+ * @place: receives the remote part, with T8_AWAY
+ *
+ * A T8_RESET never gives T8_AWAY. It spreads at once, through disabled interfaces too, to every
+ * place that is not behind a cut.
+ *
+ * Return: what became of the sequence.
+ */
 enum t8_way t8_tree_pass(struct t8_tree *tree, struct t8_sequence *seq, u64 now, u32 *place)
 {
 	u32 first = tree->count ? 0 : NOWHERE;
@@ -284,6 +346,15 @@ enum t8_way t8_tree_pass(struct t8_tree *tree, struct t8_sequence *seq, u64 now,
 	return go_on(tree, seq, now, place);
 }
 
+/**
+ * t8_tree_resume() - go on with a sequence that has come back from a remote part
+ * @tree: the tree
+ * @seq: the sequence, which is changed in place
+ * @now: the time
+ * @place: that remote part; with T8_AWAY it receives the next one
+ *
+ * Return: as t8_tree_pass(), and T8_LOST if no sequence was away at @place.
+ */
 enum t8_way t8_tree_resume(struct t8_tree *tree, struct t8_sequence *seq, u64 now, u32 *place)
 {
 	if (tree->away == NOWHERE || *place != tree->away || seq->kind == T8_RESET)
@@ -291,6 +362,16 @@ enum t8_way t8_tree_resume(struct t8_tree *tree, struct t8_sequence *seq, u64 no
 	return go_on(tree, seq, now, place);
 }
 
+/**
+ * t8_tree_take_reset() - take a remote part that must be sent a T8_RESET
+ * @tree: the tree
+ * @place: receives the remote part
+ *
+ * After t8_tree_pass() or t8_tree_resume(), send all these resets before passing the sequence
+ * on. A reset need not come back.
+ *
+ * Return: false if no reset is owed.
+ */
 bool t8_tree_take_reset(struct t8_tree *tree, u32 *place)
 {
 	u32 at = 0;
@@ -305,6 +386,13 @@ bool t8_tree_take_reset(struct t8_tree *tree, u32 *place)
 	return true;
 }
 
+/**
+ * t8_tree_add_fault() - inject a fault
+ * @tree: the tree
+ * @fault: the fault, which is copied
+ *
+ * Return: 0, -ENOENT for no such place, -EINVAL, or -ENOSPC.
+ */
 int t8_tree_add_fault(struct t8_tree *tree, const struct t8_fault *fault)
 {
 	if (fault->place >= tree->count && fault->place != T8_RETURN_HOP)
@@ -312,11 +400,22 @@ int t8_tree_add_fault(struct t8_tree *tree, const struct t8_fault *fault)
 	return t8_faults_add(&tree->faults, fault);
 }
 
+/**
+ * t8_tree_fault() - list the faults that are in force
+ * @tree: the tree
+ * @index: counts from 0
+ *
+ * Return: the fault, or NULL after the last.
+ */
 const struct t8_fault *t8_tree_fault(const struct t8_tree *tree, u32 index)
 {
 	return index < tree->faults.count ? &tree->faults.armed[index].fault : NULL;
 }
 
+/**
+ * t8_tree_clear_faults() - end all faults
+ * @tree: the tree
+ */
 void t8_tree_clear_faults(struct t8_tree *tree)
 {
 	tree->faults.count = 0;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* When a fault strikes, and what it does to a sequence. */
+/* Decides when an injected fault strikes, and damages or loses the sequence. */
 #include "bits.h"
 #include "tree_fault.h"
 

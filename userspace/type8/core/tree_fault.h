@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The faults that are in force on the hops of a tree. */
+/* The list of the faults that are injected on the hops of a tree. */
 #ifndef _TYPE8_CORE_TREE_FAULT_H
 #define _TYPE8_CORE_TREE_FAULT_H
 
