@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A device file: the section [device], and the way of the others to their units. */
+/* Reads a device file: the section [device] here, and each other section through its unit. */
 #include <net/if.h>
 
 #include "node_priv.h"

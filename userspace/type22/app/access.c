@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What Type 22 adds to the rules that it shares with CoE, and what a download sets going. */
+/*
+ * Reads and writes the dictionary for SDO transfers. It adds Type 22's access checks to the
+ * ones shared with CoE, and puts a downloaded communication parameter into effect.
+ */
 #include "app.h"
 #include "type22/clock/clock.h"
 #include "util/text.h"

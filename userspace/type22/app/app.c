@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The application layer as a unit: its life, and the way of each event to its parts. */
+/*
+ * The application layer's unit. It creates, starts and stops the layer, and hands each message,
+ * packet and cycle to the file that deals with it.
+ */
 #include "app.h"
 
 static int app_create(struct t22_node *node)

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * The inside of the application layer (IEC 61158-6-22). The dictionary is the
- * only record of its settings: a device file merely gives the defaults. Calls that
- * return u32 return 0 or an abort code.
+ * The state and the calls that the files of the Type 22 application layer (IEC 61158-6-22)
+ * share. The object dictionary is the only record of the layer's settings: a device file gives
+ * only their defaults. Calls that return u32 return 0 or an SDO abort code.
  */
 #ifndef _TYPE22_APP_APP_H
 #define _TYPE22_APP_APP_H

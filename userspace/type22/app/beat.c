@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Heartbeats: this device's own (object 0x1017), and those that it watches (0x1016). */
+/* Sends this device's heartbeat (object 0x1017), and watches other devices' (0x1016). */
 #include "app.h"
 
 u8 app_beat_state(const struct t22_app *app)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The SDO client, and the same requests for this device's own objects. */
+/*
+ * The SDO client, which serves upload and download requests. A request for this device's own
+ * objects goes straight to the dictionary.
+ */
 #include "app.h"
 
 #define EXPEDITED_HEAD	7

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Emergencies: the error register, the event log, and messages to and from other devices. */
+/* Sends and receives emergency (EMCY) messages, and keeps the error register and the event log. */
 #include "app.h"
 
 #define ERROR_GENERIC		0x01

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The application layer's sections of a device file. */
+/* Reads the application layer's sections of a device file. */
 #include <arpa/inet.h>
 #include <limits.h>
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * When a PDO or a heartbeat is sent, and when one is missed. Time goes in ticks: the
- * line's cycles on RTFL, so that a late root makes nobody late, and base cycles on RTFN.
+ * A flow is one PDO or heartbeat in one direction. This file decides when a flow is sent, and
+ * when a received flow has timed out. Time is counted in ticks. On RTFL a tick is a cycle of
+ * the line, so that a late root makes no device late; on RTFN it is a base cycle.
  */
 #include "app.h"
 #include "type22/clock/clock.h"

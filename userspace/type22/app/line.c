@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What a root does for its line unasked: it watches each device, and starts it once. */
+/* The root's supervision of its line: it watches each device's heartbeat, and starts it once. */
 #include "app.h"
 #include "type22/line/ident.h"
 

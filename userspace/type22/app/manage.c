@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The states of other devices, and commands to them. */
+/* Serves the requests that list devices' states and send them management commands. */
 #include "app.h"
 
 int app_send_command(struct t22_app *app, const struct t22_address *to, u8 command,

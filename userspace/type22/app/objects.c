@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The dictionary: the communication objects (IEC 61158-6-22, 5.3.1.5) with the
- * defaults that the device file gives them, and the user's own.
- * Reading 30: where table 10 and an object's own table differ, the latter holds,
- * except that 0x1002 has 32 bits.
+ * Builds the object dictionary from the device file: the communication objects (IEC 61158-6-22,
+ * 5.3.1.5) with their defaults, and the user's own objects.
+ *
+ * Reading 30: where table 10 and an object's own table differ, the latter holds, except that
+ * 0x1002 has 32 bits.
+ *
  * Reading 29: transmitted PDOs are mapped from 0x1a00 on, and a mapping may count 0.
  */
 #include <stdio.h>

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * How addresses and parameters lie in the communication objects.
+ * Encodes and decodes the addresses and parameters that the communication objects hold.
+ *
  * Reading 23: a PID in an object is little-endian, like any other number there.
- * Reading 32: so is an IP address of a numeric type. In a table of octets it is in
- * network order, and where there is one field for both, IPv4 comes first and zeros follow.
+ *
+ * Reading 32: so is an IP address of a numeric type. In a table of octets it is in network
+ * order, and where there is one field for both, IPv4 comes first and zeros follow.
  */
 #include "app.h"
 #include "type22/clock/clock.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Process data: each PDO's way between its objects and its flow. */
+/* Checks PDO mappings, and copies process data between the dictionary and each PDO's flow. */
 #include "app.h"
 
 u32 app_pdo_check_item(void *arg, u16 list, u32 item)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The application layer's messages as octets, and its numbers as words. */
+/* Encodes and decodes the application layer's messages, and names their commands and codes. */
 #include "canopen/od.h"
 #include "pdu.h"
 
@@ -103,11 +103,23 @@ static const struct word emergencies[] = {
 	{}
 };
 
+/**
+ * t22_abort_text() - explain an SDO abort code
+ * @code: the code
+ *
+ * Return: a phrase, never NULL.
+ */
 const char *t22_abort_text(u32 code)
 {
 	return word_name(aborts, code) ?: sdo_abort_text(code);
 }
 
+/**
+ * t22_emcy_text() - explain an emergency code
+ * @code: the code
+ *
+ * Return: a phrase for the code or else for its class, never NULL.
+ */
 const char *t22_emcy_text(u16 code)
 {
 	return word_name(emergencies, code) ?: word_name(emergencies, code & 0xff00) ?:
@@ -144,7 +156,15 @@ void t22_reverse(u8 *octets, u32 len)
 		swap(octets[i], octets[len - 1 - i]);
 }
 
-/* Reading 25: reals and times are big-endian, as their own clauses draw them. */
+/**
+ * t22_value_convert() - convert a value in place between the dictionary's form and the wire's
+ * @type: its data type
+ * @value: the octets, which are little-endian in the dictionary
+ * @len: the number of octets
+ * @to_wire: the direction
+ *
+ * Reading 25: reals and times are big-endian, as their own clauses draw them.
+ */
 void t22_value_convert(u16 type, u8 *value, u32 len, bool to_wire)
 {
 	if (type == SOFTESC_BOOL && len == 1 && *value) {
@@ -157,6 +177,12 @@ void t22_value_convert(u16 type, u8 *value, u32 len, bool to_wire)
 	}
 }
 
+/**
+ * t22_sdo_fields() - tell which fields an SDO command has
+ * @command: an enum t22_sdo_command
+ *
+ * Return: a set of T22_SDO_HAS_*, which may be empty.
+ */
 u32 t22_sdo_fields(u8 command)
 {
 	switch (command) {
@@ -192,6 +218,15 @@ static u32 sdo_head_size(u32 fields)
 	       (fields & T22_SDO_HAS_SIZE ? 2 : 0) + (fields & T22_SDO_HAS_CODE ? 4 : 0);
 }
 
+/**
+ * t22_sdo_decode() - decode an SDO message
+ * @sdo: receives the fields; its data point into @message
+ * @message: the message, from its service type on
+ * @len: the number of octets
+ *
+ * Return: 0, -EBADMSG for a wrong length, or -EOPNOTSUPP for an unknown command. Even after an
+ * error the command and the job are set, if @len reaches T22_SDO_HEAD.
+ */
 int t22_sdo_decode(struct t22_sdo *sdo, const u8 *message, u32 len)
 {
 	u32 fields, head;
@@ -241,7 +276,16 @@ u32 t22_sdo_encode(const struct t22_sdo *sdo, u8 *message)
 	return head + sdo->len;
 }
 
-/* Reading 33: the time and the length come together or not at all; the time is table 15's. */
+/**
+ * t22_emcy_decode() - decode an emergency message
+ * @emcy: receives the fields; its extra octets point into @message
+ * @message: the message, from its service type on
+ * @len: the number of octets
+ *
+ * Reading 33: the time and the length come together or not at all; the time is table 15's.
+ *
+ * Return: 0, or -EBADMSG for a wrong length.
+ */
 int t22_emcy_decode(struct t22_emcy *emcy, const u8 *message, u32 len)
 {
 	*emcy = (struct t22_emcy){ .extended = len >= T22_EMCY_EXTENDED_SIZE };
@@ -275,9 +319,16 @@ u32 t22_emcy_encode(const struct t22_emcy *emcy, u8 *message)
 	return T22_EMCY_EXTENDED_SIZE + emcy->extra_len;
 }
 
-/*
- * Reading 28: a heartbeat in a message has no length octet, and is told by its
- * size, since no PDO is empty. The PID is big-endian, as in any packet.
+/**
+ * t22_pdo_decode() - decode a PDO or a heartbeat that came as a message
+ * @pdo: receives the fields; its data point into @message
+ * @message: the message, from its service type on
+ * @len: the number of octets
+ *
+ * Reading 28: a heartbeat in a message has no length octet, and is told by its size, since no
+ * PDO is empty. The PID is big-endian, as in any packet.
+ *
+ * Return: 0, or -EBADMSG for a wrong length.
  */
 int t22_pdo_decode(struct t22_pdo *pdo, const u8 *message, u32 len)
 {

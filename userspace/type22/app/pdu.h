@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * The messages of the application layer (IEC 61158-6-22, 5.3 and 5.5), from their
- * service type on, and their names. Nothing here has state. Fields are little-endian.
+ * The messages of the application layer (IEC 61158-6-22, 5.3 and 5.5): management, service data
+ * (SDO), emergencies (EMCY), process data (PDO) and heartbeats. A message begins with its
+ * service type, and its fields are little-endian. Nothing here has state.
  */
 #ifndef _TYPE22_APP_PDU_H
 #define _TYPE22_APP_PDU_H
@@ -96,13 +97,8 @@ struct t22_sdo {
 	u32 len;
 };
 
-/* T22_SDO_HAS_*, or 0. */
 u32 t22_sdo_fields(u8 command);
 bool t22_sdo_is_from_client(u8 command);
-/*
- * -EBADMSG for a wrong length, -EOPNOTSUPP for an unknown command. Even then the
- * command and the job are set, if @len reaches T22_SDO_HEAD.
- */
 int t22_sdo_decode(struct t22_sdo *sdo, const u8 *message, u32 len);
 /* Takes at most T22_SDO_HEAD_MAX octets and the data. Returns how many. */
 u32 t22_sdo_encode(const struct t22_sdo *sdo, u8 *message);
@@ -146,7 +142,6 @@ u32 t22_pdo_encode(const struct t22_pdo *pdo, u8 *message);
 #define T22_UINT128		0x1c
 #define T22_UINT256		0x1d
 
-/* In place, between a value in a dictionary, which is little-endian, and its octets on the wire. */
 void t22_value_convert(u16 type, u8 *value, u32 len, bool to_wire);
 /* The code of table 68 for a SOFTESC_ABORT_*. Its own codes, and 0, stay as they are. */
 u32 t22_abort_of(u32 code);
@@ -154,7 +149,6 @@ void t22_reverse(u8 *octets, u32 len);
 
 /* For word_name(), which gives NULL for what the standard does not have. */
 extern const struct word t22_management_names[], t22_beat_names[], t22_sdo_names[];
-/* These two never return NULL. */
 const char *t22_abort_text(u32 code);
 const char *t22_emcy_text(u16 code);
 

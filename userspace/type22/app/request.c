@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The requests of the application layer, and those among them that only touch the dictionary. */
+/* Lists the application layer's requests, and serves those that only touch the dictionary. */
 #include "app.h"
 
 /* For one answer, which is one packet. */

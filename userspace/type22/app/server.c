@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The SDO server. Reading 27: the standard has the messages and no procedure. A job
- * has one request outstanding, and ends when as many octets have passed as were announced.
+ * The SDO server, which lets other devices read and write this device's dictionary.
+ *
+ * Reading 27: the standard defines the messages but no procedure. A job has one request
+ * outstanding, and ends when as many octets have passed as were announced.
  */
 #include "app.h"
 

@@ -22,11 +22,24 @@ static bool allows(enum app_state state, enum t22_app_service service)
 	return state >= APP_PRE_OPERATIONAL;
 }
 
+/**
+ * t22_app_allows() - tell whether the application's state permits a service
+ * @node: the device
+ * @service: the service
+ *
+ * Return: what table 83 of IEC 61158-6-22 says.
+ */
 bool t22_app_allows(const struct t22_node *node, enum t22_app_service service)
 {
 	return allows(node->app->state, service);
 }
 
+/**
+ * t22_is_operational() - tell whether process data are valid
+ * @node: the device
+ *
+ * Return: true if the application is in the operational state.
+ */
 bool t22_is_operational(const struct t22_node *node)
 {
 	return node->app->state == APP_OPERATIONAL;

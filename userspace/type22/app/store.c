@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Store and restore (objects 0x1010 and 0x1011): the values that a reset brings back. */
+/* Stores and restores the values that a reset brings back (objects 0x1010 and 0x1011). */
 #include "app.h"
 
 #define PART_COMMUNICATION	2

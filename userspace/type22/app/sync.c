@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The timers of object 0x100c. An entry whose cycle is 0 is unused. */
+/*
+ * Checks the entries of object 0x100c, and runs a sync timer (clock/sync.c) for each. An entry
+ * whose cycle is 0 is unused.
+ */
 #include "app.h"
 #include "type22/clock/clock.h"
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The clock unit: each device's part in precise clock synchronization (IEC
- * 61158-4-22, 6.2.1). The system time is computed from the monotonic clock, and
- * no clock of the host is ever set.
+ * The clock unit: each device's part in precise clock synchronization (PCS; IEC 61158-4-22,
+ * 6.2.1). The system time is computed from the monotonic clock, and no clock of the host is
+ * ever set.
  */
 #include <sys/timex.h>
 #include <time.h>
@@ -46,6 +46,13 @@ static bool host_is_synchronized(void)
 	return adjtimex(&state) >= 0 && !(state.status & STA_UNSYNC);
 }
 
+/**
+ * t22_system_time() - read the line's time, or the host's TAI where the line has none
+ * @node: the device
+ * @ns: receives the time as of @node->now
+ *
+ * Return: whether that time is synchronized.
+ */
 bool t22_system_time(const struct t22_node *node, u64 *ns)
 {
 	const struct t22_pcs *pcs = &node->clock->pcs;
@@ -59,6 +66,13 @@ bool t22_system_time(const struct t22_node *node, u64 *ns)
 	return node->role == T22_ROLE_PEER ? host_is_synchronized() : pcs->synchronized;
 }
 
+/**
+ * t22_clock_master() - tell which device the root's file makes the master clock
+ * @node: the root
+ * @first: the address of the first ordinary device
+ *
+ * Return: the master clock's address, or 0 if the line has none.
+ */
 u16 t22_clock_master(const struct t22_node *node, u16 first)
 {
 	u32 master = node->clock->conf.master;
@@ -68,6 +82,12 @@ u16 t22_clock_master(const struct t22_node *node, u16 first)
 	return master == MASTER_ROOT ? T22_ROOT_ADDRESS : 0;
 }
 
+/**
+ * t22_clock_is_pending() - tell whether the first measurement of delays is under way
+ * @node: the device
+ *
+ * Return: true until that measurement has ended.
+ */
 bool t22_clock_is_pending(const struct t22_node *node)
 {
 	const struct t22_clock *clock = node->clock;

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The line's clock, its messages (IEC 61158-4-22, 5.10) and the timers that devices share. */
+/*
+ * What other folders use of a line's clock: its messages (IEC 61158-4-22, 5.10), and the sync
+ * timers, which tick together on several devices.
+ */
 #ifndef _TYPE22_CLOCK_CLOCK_H
 #define _TYPE22_CLOCK_CLOCK_H
 
@@ -48,24 +51,15 @@ struct t22_sync_conf {
 	struct t22_address peer;
 };
 
-/*
- * Asks until it has an answer, and again when the line has been formed anew. -EEXIST
- * if the ID is in use here, -EINVAL for a period of 0, -ENOSPC beyond 255 timers.
- */
 int t22_sync_start(struct t22_node *node, const struct t22_sync_conf *conf);
 void t22_sync_stop(struct t22_node *node, u16 id);
-/* For object 0x100d: its start is known, and the system time is synchronized. */
 bool t22_sync_is_synchronized(const struct t22_node *node, u16 id);
-/* Its first tick after @node->now, on that clock, or T22_NEVER while its start is unknown. */
 u64 t22_sync_next(const struct t22_node *node, u16 id);
 
 /* clock.c, for the line unit */
 
-/* The root's choice: the master clock's address, given the first device's, or 0 for none. */
 u16 t22_clock_master(const struct t22_node *node, u16 first);
-/* Whether the delays are still being measured for the first time. */
 bool t22_clock_is_pending(const struct t22_node *node);
-/* The running line has got other devices. */
 void t22_clock_remeasure(struct t22_node *node);
 
 #endif /* _TYPE22_CLOCK_CLOCK_H */

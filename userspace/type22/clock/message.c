@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The time messages of tables 47 to 51. */
+/* Encodes and decodes the clock and sync timer messages (IEC 61158-4-22, tables 47 to 51). */
 #include "clock.h"
 #include "type22/line/walk.h"
 
@@ -36,6 +36,15 @@ u32 t22_time_encode(const struct t22_time_message *message, u8 *to)
 	return walk.at;
 }
 
+/**
+ * t22_time_decode() - decode a clock or sync timer message
+ * @message: receives the fields
+ * @from: the message, from its service type on
+ * @len: the number of octets
+ * @why: receives the reason for an error
+ *
+ * Return: the length, or -EBADMSG.
+ */
 int t22_time_decode(struct t22_time_message *message, const u8 *from, u32 len, struct problem *why)
 {
 	struct t22_walk walk = { .from = from, .len = len };

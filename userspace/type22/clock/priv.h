@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the clock's files share. */
+/*
+ * The state and the calls that the clock's files share. A survey is the root's measurement of
+ * each device's delay, and the servo is the filter that follows the master clock.
+ */
 #ifndef _TYPE22_CLOCK_PRIV_H
 #define _TYPE22_CLOCK_PRIV_H
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Estimates from time stamps that software took. Most are good and a few very
- * late, so only the middle of each sorted window counts.
+ * Estimates the master clock's offset and drift, and a frame's round trip, from software time
+ * stamps. Most stamps are good and a few are very late, so each window of samples is sorted,
+ * and only its middle counts.
  */
 #include "priv.h"
 

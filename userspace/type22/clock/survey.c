@@ -9,6 +9,10 @@
 #define PATIENCE_NS	(2 * NSEC_PER_SEC)
 #define AGAIN_NS	(2 * NSEC_PER_SEC)
 
+/**
+ * t22_clock_remeasure() - measure the delays again, because the running line has other devices
+ * @node: the root
+ */
 void t22_clock_remeasure(struct t22_node *node)
 {
 	struct t22_survey *survey = &node->clock->survey;

@@ -23,6 +23,17 @@ static struct t22_sync *find(const struct t22_node *node, u32 id)
 	return NULL;
 }
 
+/**
+ * t22_sync_start() - start a sync timer
+ * @node: the device
+ * @conf: its settings, which are copied
+ *
+ * A device that is not the timer's master asks for the start time until it has an answer, and
+ * asks again when the line has been formed anew.
+ *
+ * Return: 0, -EEXIST if the ID is in use here, -EINVAL for a period of 0, or -ENOSPC beyond 255
+ * timers.
+ */
 int t22_sync_start(struct t22_node *node, const struct t22_sync_conf *conf)
 {
 	struct t22_clock *clock = node->clock;
@@ -41,6 +52,11 @@ int t22_sync_start(struct t22_node *node, const struct t22_sync_conf *conf)
 	return 0;
 }
 
+/**
+ * t22_sync_stop() - stop a sync timer, if it exists
+ * @node: the device
+ * @id: the timer's sync ID
+ */
 void t22_sync_stop(struct t22_node *node, u16 id)
 {
 	struct t22_sync *sync = find(node, id);
@@ -49,6 +65,13 @@ void t22_sync_stop(struct t22_node *node, u16 id)
 		*sync = node->clock->syncs[--node->clock->sync_count];
 }
 
+/**
+ * t22_sync_is_synchronized() - give a sync timer's state for object 0x100d
+ * @node: the device
+ * @id: the timer's sync ID
+ *
+ * Return: true if the timer's start is known and the system time is synchronized.
+ */
 bool t22_sync_is_synchronized(const struct t22_node *node, u16 id)
 {
 	const struct t22_sync *sync = find(node, id);
@@ -63,6 +86,13 @@ static u64 until_tick(u64 now, u64 start, u32 cycle_ns)
 	return start > now ? start - now : cycle_ns - (now - start) % cycle_ns;
 }
 
+/**
+ * t22_sync_next() - find a sync timer's first tick after @node->now
+ * @node: the device
+ * @id: the timer's sync ID
+ *
+ * Return: the monotonic time of the tick, or T22_NEVER while the timer's start is unknown.
+ */
 u64 t22_sync_next(const struct t22_node *node, u16 id)
 {
 	const struct t22_sync *sync = find(node, id);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The decoder: DLPDUs, read with the devices' own parsers. */
+/* Decodes each type of captured frame, with the same parsers that the devices use. */
 #include <arpa/inet.h>
 
 #include "decode.h"
@@ -241,6 +241,13 @@ static void put_ends(struct t22_decoding *d, struct json_object *to, const struc
 	js_uint(to, "destination_port", payload->destination_port);
 }
 
+/**
+ * t22_decode() - decode the next frame of a capture
+ * @decoder: the capture's state; it must be given every frame in turn
+ * @frame: the frame
+ *
+ * Return: a JSON object, which the caller puts, or NULL if the frame is not Type 22.
+ */
 struct json_object *t22_decode(struct t22_decoder *decoder, const struct recorded *frame)
 {
 	struct t22_decoding d = { .decoder = decoder };

@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The decoder: MSC-MTP frames, and messages put together from their segments. */
+/* Decodes captured MSC-MTP frames, and joins their segments into messages. */
 #include "decode.h"
 #include "type22/mtp/frame.h"
 
 /* Twice the longest SDO. */
 #define MESSAGE_MAX	0x20000
 
+/**
+ * t22_decoder_clear() - free a decoder's memory, and make it ready for another capture
+ * @decoder: the decoder
+ */
 void t22_decoder_clear(struct t22_decoder *decoder)
 {
 	u32 i;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The decoder: whole messages. */
+/* Decodes a captured message by its service: management, PDO, SDO, EMCY, tunnel or clock. */
 #include "decode.h"
 #include "type22/app/pdu.h"
 #include "type22/clock/clock.h"

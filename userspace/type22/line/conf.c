@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The section [line], and what is sound in a configuration from there or from the wire. */
+/* Reads the section [line], and checks a line's settings, whether from the file or the root. */
 #include "line.h"
 #include "type22/rtfl/rtfl.h"
 
@@ -152,6 +152,16 @@ static int settle_root(struct t22_line_conf *conf, const struct ini_section *sec
 	return t22_line_check(&line, 2, why);
 }
 
+/**
+ * t22_line_refuse_keys() - refuse, on an ordinary device, the keys that only the root may set
+ * @node: the device
+ * @section: a section of the device file
+ * @key: a table that begins with the root's keys
+ * @count: the number of those keys
+ * @why: receives the reason for an error
+ *
+ * Return: 0, or -EINVAL.
+ */
 int t22_line_refuse_keys(const struct t22_node *node, const struct ini_section *section,
 			 const struct ini_key *key, u32 count, struct problem *why)
 {

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Identification data (IEC 61158-4-22, 5.5.3), for network verification and the RTFN scan. */
+/*
+ * Identification data (IEC 61158-4-22, 5.5.3) are what a device reports about itself in a
+ * line's verification and in an RTFN scan. This header also has the helpers for MAC addresses.
+ */
 #ifndef _TYPE22_LINE_IDENT_H
 #define _TYPE22_LINE_IDENT_H
 
@@ -96,23 +99,15 @@ struct t22_ident {
 
 /* ident.c, which needs no node */
 
-/* @to has room for T22_IDENT_MAX. Returns the length, which @ident->version decides. */
 u32 t22_ident_encode(const struct t22_ident *ident, u8 *to);
-/* Octets may follow it. Returns its length, or -EBADMSG with the cause. */
 int t22_ident_decode(struct t22_ident *ident, const u8 *from, u32 len, struct problem *why);
-/* These add members to the object @to. */
 void t22_ident_json(const struct t22_ident *ident, struct json_object *to);
 void t22_line_settings_json(const struct t22_line_settings *line, struct json_object *to);
 void t22_ip_settings_json(const struct t22_ip_settings *ip, struct json_object *to);
 
 /* ident_fill.c */
 
-/*
- * The device's identity, and its RTFN address, and its ports and place on the line
- * if it has one. For a mere peer, @mac and @ports are left to the caller.
- */
 void t22_ident_fill(struct t22_ident *ident, const struct t22_node *node, u16 version);
-/* T22_PHY_* of an interface, or with a NULL @name of a wire that has none. */
 u8 t22_ident_port(const char *name, bool carrier);
 
 /* Addresses */
@@ -125,17 +120,35 @@ struct t22_mac_text t22_mac_format(const u8 *mac);
 /* Lasts to the end of the full expression. */
 #define t22_mac_text(mac)	(t22_mac_format(mac).text)
 
+/**
+ * t22_mac_equal() - compare two MAC addresses
+ * @a: one address
+ * @b: the other
+ *
+ * Return: true if they are the same.
+ */
 static inline bool t22_mac_equal(const u8 *a, const u8 *b)
 {
 	return !memcmp(a, b, ETH_ALEN);
 }
 
+/**
+ * t22_mac_is_zero() - test for an unset MAC address
+ * @mac: the address
+ *
+ * Return: true if all its octets are 0.
+ */
 static inline bool t22_mac_is_zero(const u8 *mac)
 {
 	return !(get_unaligned_be32(mac) | get_unaligned_be16(mac + 4));
 }
 
-/* Whether a device could have it. */
+/**
+ * t22_mac_is_valid() - tell whether a device could have a MAC address
+ * @mac: the address
+ *
+ * Return: true unless the address is zero or a group's.
+ */
 static inline bool t22_mac_is_valid(const u8 *mac)
 {
 	return !(mac[0] & 1) && !t22_mac_is_zero(mac);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What a device says of itself. */
+/* Collects this device's identification data from its file, its ports and its line. */
 #include <linux/ethtool.h>
 #include <linux/sockios.h>
 #include <net/if.h>
@@ -32,6 +32,13 @@ static u8 link_mode(const char *name)
 	       (settings.autoneg ? T22_PHY_AUTONEG : 0);
 }
 
+/**
+ * t22_ident_port() - describe a port for identification data
+ * @name: the interface, or NULL for a simulated wire
+ * @carrier: whether the link is up
+ *
+ * Return: a set of T22_PHY_*.
+ */
 u8 t22_ident_port(const char *name, bool carrier)
 {
 	return T22_PHY_PRESENT | (carrier ? T22_PHY_LINK | link_mode(name) : 0);
@@ -61,7 +68,15 @@ static void fill_line(struct t22_ident *ident, const struct t22_node *node)
 	ident->line = line->config.line;
 }
 
-/* Reading 21: the scanner, the relayed device, the interrupts and "PAA" are left at 0. */
+/**
+ * t22_ident_fill() - collect this device's identification data
+ * @ident: receives the data. For a device on no line, the caller fills in the MAC address and
+ *  the ports.
+ * @node: the device
+ * @version: 1 or 2
+ *
+ * Reading 21: the scanner, the relayed device, the interrupts and "PAA" are left at 0.
+ */
 void t22_ident_fill(struct t22_ident *ident, const struct t22_node *node, u16 version)
 {
 	*ident = (struct t22_ident){

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The line unit: its states and its requests, for the root and the other devices alike. */
+/*
+ * The line unit: the states and requests that the root and the ordinary devices have in common.
+ * root.c and ordinary.c supply what differs.
+ */
 #include <stdarg.h>
 
 #include "line.h"

@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The management of a line (IEC 61158-4-22, 7.1.7): what its files share. */
+/*
+ * The management of a real-time frame line (RTFL; IEC 61158-4-22, 7.1.7). The root finds the
+ * ordinary devices by a network verification, configures them, and begins the cycle. This
+ * header has the state and the calls that the folder's files share.
+ */
 #ifndef _TYPE22_LINE_LINE_H
 #define _TYPE22_LINE_LINE_H
 
@@ -209,7 +213,6 @@ static inline bool t22_retry_take(struct t22_retry *retry, const struct t22_node
 
 void t22_line_defaults(struct t22_line_conf *conf);
 int t22_line_read(struct t22_node *node, const struct ini_section *section, struct problem *why);
-/* Refuses the first @count of a table's keys on an ordinary device. */
 int t22_line_refuse_keys(const struct t22_node *node, const struct ini_section *section,
 			 const struct ini_key *key, u32 count, struct problem *why);
 struct t22_line_settings t22_line_settings(const struct t22_line_conf *conf);

@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * An ordinary device in the management of a line.
+ * An ordinary device's part in forming a line: it answers the root's verification, passes it
+ * on, and takes the root's configuration.
  *
- * Reading 6: the root broadcasts "prepare". A device acknowledges that or an
- * "environment", sends the root its "information", and broadcasts an "environment"
- * from its other port, naming itself as predecessor. Each is repeated until it
- * is acknowledged.
+ * Reading 6: the root broadcasts "prepare". A device acknowledges that or an "environment",
+ * sends the root its "information", and broadcasts an "environment" from its other port, naming
+ * itself as predecessor. Each is repeated until it is acknowledged.
  *
- * Reading 45: all these frames carry the root's sequence number. A new number
- * takes a device out of the cycle. One that comes again is only passed on, which
- * is how the root looks for more devices while the line runs.
+ * Reading 45: all these frames carry the root's sequence number. A new number takes a device
+ * out of the cycle. One that comes again is only passed on, which is how the root looks for
+ * more devices while the line runs.
  */
 #include "line.h"
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Encodes and decodes the frames that verify, configure and reset a line. */
 #include "pdu.h"
 #include "walk.h"
 
@@ -60,6 +61,15 @@ u32 t22_line_pdu_encode(const struct t22_line_pdu *pdu, u8 *to)
 	return walk.at;
 }
 
+/**
+ * t22_line_pdu_decode() - decode a line management frame, checking its layout but not its values
+ * @pdu: receives the fields
+ * @from: the frame, from its type octet on
+ * @len: the number of octets
+ * @why: receives the reason for an error
+ *
+ * Return: the length without padding, or -EBADMSG.
+ */
 int t22_line_pdu_decode(struct t22_line_pdu *pdu, const u8 *from, u32 len, struct problem *why)
 {
 	struct t22_walk walk = { .from = from, .len = len };

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The DLPDUs that manage a line, types 0x10 to 0x30 (IEC 61158-4-22, 5.5.1 and 5.5.6 to 5.5.8). */
+/*
+ * The frames (DLPDUs) of types 0x10 to 0x30, which verify, configure and reset a line (IEC
+ * 61158-4-22, 5.5.1 and 5.5.6 to 5.5.8). NV stands for network verification.
+ */
 #ifndef _TYPE22_LINE_PDU_H
 #define _TYPE22_LINE_PDU_H
 
@@ -32,7 +35,6 @@ struct t22_line_pdu {
 
 /* From the type octet on. @to has room for T22_LINE_PDU_MAX. Returns the length. */
 u32 t22_line_pdu_encode(const struct t22_line_pdu *pdu, u8 *to);
-/* Checks the layout, not the values. Returns the length without padding, or -EBADMSG. */
 int t22_line_pdu_decode(struct t22_line_pdu *pdu, const u8 *from, u32 len, struct problem *why);
 
 #endif /* _TYPE22_LINE_PDU_H */

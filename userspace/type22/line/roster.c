@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The root's list of devices: their order, their addresses, and whether they are as expected. */
+/*
+ * The roster is the root's list of devices. This file puts them in order, gives them addresses,
+ * and compares them with the line that the root's file expects.
+ */
 #include "line.h"
 
 #define FIRST_ADDRESS	(T22_ROOT_ADDRESS + 1)
@@ -161,6 +164,13 @@ void t22_roster_assign(struct t22_roster *roster, const struct t22_line_conf *co
 			assign(roster, &conf->order, roster->order[i]);
 }
 
+/**
+ * t22_line_addresses() - list the other devices of a root's line, in their order
+ * @node: the device
+ * @addresses: has room for T22_ADDRESS_MAX
+ *
+ * Return: the number of devices, which is 0 unless @node is a root whose line runs.
+ */
 u32 t22_line_addresses(const struct t22_node *node, u16 *addresses)
 {
 	const struct t22_roster *roster = node->line->roster;
@@ -172,6 +182,13 @@ u32 t22_line_addresses(const struct t22_node *node, u16 *addresses)
 	return count;
 }
 
+/**
+ * t22_line_mac() - look up a device of a root's line
+ * @node: the root
+ * @address: the device's address on the line
+ *
+ * Return: its MAC address, or NULL.
+ */
 const u8 *t22_line_mac(const struct t22_node *node, u16 address)
 {
 	const struct t22_roster *roster = node->line->roster;

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* A walk over big-endian fields, so that one function both writes and reads a table's layout. */
+/*
+ * A cursor over big-endian fields. It either writes or reads them, so that one function can
+ * describe a layout for both encoding and decoding.
+ */
 #ifndef _TYPE22_LINE_WALK_H
 #define _TYPE22_LINE_WALK_H
 
@@ -24,7 +27,14 @@ static inline void walk_bytes(struct t22_walk *walk, void *field, u32 len)
 	walk->at += len;
 }
 
-/* Returns the field's value, which is @value unless it is read. */
+/**
+ * walk_value() - write or read a number
+ * @walk: the cursor
+ * @value: the number to write
+ * @len: its size in octets
+ *
+ * Return: the number that was read, and else @value.
+ */
 static inline u64 walk_value(struct t22_walk *walk, u64 value, u32 len)
 {
 	u8 bytes[sizeof(value)];
@@ -51,7 +61,14 @@ static inline void walk_settings(struct t22_walk *walk, struct t22_line_settings
 	walk_number(walk, line->message_max);
 }
 
-/* Ends a reading of @what. Returns its length. */
+/**
+ * walk_end() - finish a decoding
+ * @walk: the cursor
+ * @what: names the data in an error
+ * @why: receives the reason for an error
+ *
+ * Return: the length that was read, or -EBADMSG if the input was too short.
+ */
 static inline int walk_end(const struct t22_walk *walk, const char *what, struct problem *why)
 {
 	if (walk->at > walk->len)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The module as the host of the cycle. Its device lasts as long as our netlink socket. */
+/* Runs the cycle in the kernel module, whose device lasts as long as our netlink socket. */
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * A device's place in an RTFL line. The cycle runs in the module or in this
- * process, and nothing above this file can tell which. Times are monotonic
- * nanoseconds; calls return 0 or a negative errno.
+ * The link is a device's attachment to an RTFL line. The cycle runs either in the kernel module
+ * or in this process, and the users of this header cannot tell which. Times are monotonic
+ * nanoseconds, and calls return 0 or a negative errno.
  */
 #ifndef _TYPE22_LINK_LINK_H
 #define _TYPE22_LINK_LINK_H
@@ -47,7 +47,6 @@ struct t22_link_event {
 	u64 back_ns;		/* when it came back; at the end, the same */
 };
 
-/* The cycle in the module, or on packet sockets. T22_HOOK_AUTO takes the first that works. */
 int t22_link_open(struct t22_link **link, const struct t22_link_conf *conf, struct problem *why);
 
 /* The cycle in this process, on wires of the caller's. Only whether @conf has a port counts. */
@@ -58,39 +57,23 @@ void t22_link_input(struct t22_link *link, u32 port, const u8 *frame, u32 len, u
 
 void t22_link_close(struct t22_link *link);
 
-/* Readable when t22_link_step() has work. Negative on the caller's wires. */
 int t22_link_fd(const struct t22_link *link);
-/* Does what is due, without waiting. */
 void t22_link_step(struct t22_link *link, u64 now);
-/* When to step again at the latest: T22_NEVER, or a time that may have passed. */
 u64 t22_link_deadline(struct t22_link *link);
-/* Returns false once there is none. */
 bool t22_link_next(struct t22_link *link, struct t22_link_event *event);
 
 const u8 *t22_link_mac(const struct t22_link *link);
 bool t22_link_has_port(const struct t22_link *link, u32 port);
 bool t22_link_carrier(struct t22_link *link, u32 port);
-/* Adds "hook", "mac", the ports and the counters. */
 void t22_link_status(struct t22_link *link, struct json_object *status);
 
-/* Joins the cycle; the root begins it. Both drop the messages that wait, and keep packets. */
 int t22_link_run(struct t22_link *link, const struct t22_cycle_conf *conf, struct problem *why);
 void t22_link_stop(struct t22_link *link);
-/*
- * A master clock writes its monotonic time plus @offset into each MSCL frame on
- * its way out, and sets the T22_MSCL_* of @control there.
- */
 int t22_link_set_clock(struct t22_link *link, bool master, s64 offset, u8 control);
 
-/* A whole Ethernet frame, which is padded. */
 int t22_link_send_frame(struct t22_link *link, u32 port, const u8 *frame, u32 len);
-/*
- * Queues an MSC-MTP frame at the priority in its header. -ENOBUFS if that queue
- * is full, -EMSGSIZE if it is above the line's limit, -ENETDOWN outside the cycle.
- */
 int t22_link_send_message(struct t22_link *link, const u8 *frame, u32 len);
 
-/* The packet goes out in each cycle whose number modulo @multiplier is @offset; with 0, once. */
 int t22_link_publish(struct t22_link *link, u32 pid, const u8 *data, u32 len, u32 multiplier,
 		     u32 offset);
 void t22_link_unpublish(struct t22_link *link, u32 pid);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* This process as the host of the cycle, whatever its wires are. */
+/* Runs the cycle in this process, on packet sockets (socket.c) or on a caller's simulated wires. */
 #include "priv.h"
 
 static struct t22_local *local_of(struct t22_link *link)

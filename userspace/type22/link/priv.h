@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Between link.c and its hosts of the cycle. */
+/*
+ * The interface between link.c and the two hosts that can run the cycle: the kernel module
+ * (kernel.c) and this process (local.c, with socket.c).
+ */
 #ifndef _TYPE22_LINK_PRIV_H
 #define _TYPE22_LINK_PRIV_H
 

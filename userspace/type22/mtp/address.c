@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The far ends of messages, as people type them. */
+/* Parses, prints and compares the addresses of messages, such as "3" or "3@192.0.2.1". */
 #include <arpa/inet.h>
 #include <stdio.h>
 #include <strings.h>
@@ -47,6 +47,14 @@ static int parse_parts(const char *device, const char *ip, u32 channel,
 	return 0;
 }
 
+/**
+ * t22_address_parse() - read an address such as "3", "192.0.2.7", "3@192.0.2.1" or "all"
+ * @text: the text; "192.0.2.7@1" is a peer behind the gateway that is device 1
+ * @address: a struct t22_address, which receives the result
+ * @why: receives the reason for an error
+ *
+ * Return: 0, or -EINVAL.
+ */
 int t22_address_parse(const char *text, void *address, struct problem *why)
 {
 	char target[T22_ADDRESS_TEXT], *gateway;
@@ -67,6 +75,15 @@ static const char *text_of(const struct request *request, const char *key)
 	return json_object_get_string(js_get(request->args, key));
 }
 
+/**
+ * t22_address_of_request() - read the address that a request is aimed at
+ * @node: the device
+ * @request: has it in the members "address" and "peer"
+ * @address: receives the result, which is all zeros if neither member is there
+ * @why: receives the reason for an error
+ *
+ * Return: 0, -EINVAL, or -ENETUNREACH if the device is not on that channel.
+ */
 int t22_address_of_request(const struct t22_node *node, const struct request *request,
 			   struct t22_address *address, struct problem *why)
 {
@@ -96,6 +113,13 @@ int t22_address_of_request(const struct t22_node *node, const struct request *re
 	return 0;
 }
 
+/**
+ * t22_address_format() - write an address as a user would type it
+ * @address: the address
+ * @text: has room for T22_ADDRESS_TEXT characters
+ *
+ * Return: @text.
+ */
 const char *t22_address_format(const struct t22_address *address, char *text)
 {
 	char ip[INET6_ADDRSTRLEN] = "", device[8] = "all";
@@ -116,6 +140,13 @@ const char *t22_address_format(const struct t22_address *address, char *text)
 	return text;
 }
 
+/**
+ * t22_address_equal() - compare two addresses
+ * @a: one address
+ * @b: the other
+ *
+ * Return: true if they are the same. Port 0 equals the standard's port.
+ */
 bool t22_address_equal(const struct t22_address *a, const struct t22_address *b)
 {
 	return a->channel == b->channel && a->device == b->device && a->ip_len == b->ip_len &&
@@ -149,6 +180,13 @@ void t22_address_shorten(const struct t22_node *node, struct t22_address *addres
 	}
 }
 
+/**
+ * t22_address_is_own() - tell whether an address means this device
+ * @node: the device
+ * @address: the address
+ *
+ * Return: true if it does, by either channel.
+ */
 bool t22_address_is_own(const struct t22_node *node, const struct t22_address *address)
 {
 	struct t22_address near = *address;

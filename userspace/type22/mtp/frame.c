@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* MSC-MTP frames, to bytes and back. */
+/* Encodes and decodes MSC-MTP frames, and names their commands and reasons for an Abort. */
 #include "frame.h"
 
 /* Reading 1: fields fill an octet from the top, so WithAck comes last, in bit 0. */
@@ -20,11 +20,23 @@ static const struct {
 	[T22_MTP_ACK]		= { "Ack", 8, false },
 };
 
+/**
+ * t22_mtp_command_name() - name an MSC-MTP command
+ * @command: an enum t22_mtp_command
+ *
+ * Return: the name, or NULL if the standard does not list the number.
+ */
 const char *t22_mtp_command_name(u32 command)
 {
 	return command < ARRAY_SIZE(commands) ? commands[command].name : NULL;
 }
 
+/**
+ * t22_mtp_reason_name() - name the reason for an Abort
+ * @reason: an enum t22_mtp_reason
+ *
+ * Return: the name, or NULL if the standard does not list the number.
+ */
 const char *t22_mtp_reason_name(u32 reason)
 {
 	static const char *const names[] = {
@@ -38,6 +50,13 @@ const char *t22_mtp_reason_name(u32 reason)
 	return reason < ARRAY_SIZE(names) ? names[reason] : NULL;
 }
 
+/**
+ * t22_mtp_overhead() - give the size of a frame's headers
+ * @command: an enum t22_mtp_command
+ * @ip_len: the length of the IP address in the header: 0, 4 or 16
+ *
+ * Return: the number of octets ahead of the data.
+ */
 u32 t22_mtp_overhead(u32 command, u32 ip_len)
 {
 	return T22_MTP_HEAD + ip_len + commands[command].size;
@@ -73,6 +92,14 @@ static bool parse_command(struct t22_mtp_frame *frame, const u8 *at)
 	}
 }
 
+/**
+ * t22_mtp_parse() - decode an MSC-MTP frame
+ * @frame: receives the fields
+ * @bytes: the frame
+ * @len: the number of octets
+ *
+ * Return: the frame's length, which may be less than @len, or -EBADMSG.
+ */
 int t22_mtp_parse(struct t22_mtp_frame *frame, const u8 *bytes, u32 len)
 {
 	u32 total, head;

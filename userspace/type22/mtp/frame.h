@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* MSC-MTP frames (IEC 61158-4-22, 5.9), to bytes and back. */
+/* The frames of the message transfer protocol (MSC-MTP; IEC 61158-4-22, 5.9). */
 #ifndef _TYPE22_MTP_FRAME_H
 #define _TYPE22_MTP_FRAME_H
 
@@ -68,14 +68,11 @@ struct t22_mtp_frame {
 	u32 len;
 };
 
-/* Returns the frame's length, which may be less than @len, or -EBADMSG. */
 int t22_mtp_parse(struct t22_mtp_frame *frame, const u8 *bytes, u32 len);
-/* The octets of a frame ahead of its data. */
 u32 t22_mtp_overhead(u32 command, u32 ip_len);
 /* Returns the length, for which @bytes must have room. */
 u32 t22_mtp_build(u8 *bytes, const struct t22_mtp_frame *frame);
 
-/* Both give NULL for a number that the standard does not list. */
 const char *t22_mtp_command_name(u32 command);
 const char *t22_mtp_reason_name(u32 reason);
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The message unit: its settings, and the way of frames to and from either channel. */
+/*
+ * The MSC-MTP unit. It reads the section [messages], sends frames on either channel, and hands
+ * each incoming frame to the gateway, the sender (send.c) or the receiver (receive.c).
+ */
 #include "mtp.h"
 #include "relay.h"
 #include "type22/rtfn/rtfn.h"
@@ -106,6 +109,13 @@ static bool is_from_receiver(const struct t22_mtp_frame *frame)
 	return frame->last_command != T22_MTP_ACK && frame->last_command != T22_MTP_ABORT;
 }
 
+/**
+ * t22_mtp_input() - handle an MSC-MTP frame from either channel
+ * @node: the device
+ * @from: the channel and, on RTFN, the peer; the device address is taken from the frame
+ * @bytes: the frame
+ * @len: the number of octets
+ */
 void t22_mtp_input(struct t22_node *node, const struct t22_address *from, const u8 *bytes, u32 len)
 {
 	struct mtp_route route = { .peer = *from };

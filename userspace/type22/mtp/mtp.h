@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The message transfer protocol (IEC 61158-4-22, 7.3): what its files share. */
+/*
+ * The message transfer protocol of the message channel (MSC-MTP; IEC 61158-4-22, 7.3) segments,
+ * acknowledges and repeats messages, on a line or over UDP. This header has the state and the
+ * calls that the protocol's files share.
+ */
 #ifndef _TYPE22_MTP_MTP_H
 #define _TYPE22_MTP_MTP_H
 
@@ -80,6 +84,12 @@ static inline bool mtp_is_remote(const struct mtp_route *route)
 	return route->peer.ip_len;
 }
 
+/**
+ * mtp_is_group() - tell whether a device address is a broadcast address
+ * @device: the address
+ *
+ * Return: true for T22_ADDRESS_TUNNEL and T22_ADDRESS_ALL.
+ */
 static inline bool mtp_is_group(u32 device)
 {
 	return device >= T22_ADDRESS_TUNNEL;
@@ -117,7 +127,6 @@ void t22_mtp_answer(struct t22_node *node, const struct mtp_route *route,
 		    const struct t22_mtp_frame *frame, struct t22_mtp_frame *answer);
 void t22_mtp_abort(struct t22_node *node, const struct mtp_route *route,
 		   const struct t22_mtp_frame *frame, u32 reason);
-/* A frame from either channel. Of @from, the device is not yet known. */
 void t22_mtp_input(struct t22_node *node, const struct t22_address *from, const u8 *bytes,
 		   u32 len);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Incoming messages: putting them together, and knowing one that comes again. */
+/* Receives messages: joins their segments, acknowledges them, and recognizes duplicates. */
 #include "mtp.h"
 
 /* A message that has been delivered. @size is 0 in a free place. */

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The gateway unit, and its rules for packets. Reading 20: the file translates the PIDs. */
+/*
+ * The relay unit, which passes packets between RTFL and RTFN by the [relay] sections.
+ *
+ * Reading 20: the device file translates the PIDs.
+ */
 #include "relay.h"
 #include "type22/rtfn/rtfn.h"
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The gateway between RTFL and RTFN (IEC 61158-4-22, 4.6): what its files share. */
+/*
+ * The relay unit makes a device a gateway between RTFL and RTFN (IEC 61158-4-22, 4.6). relay.c
+ * passes packets on, and relay_message.c messages.
+ */
 #ifndef _TYPE22_MTP_RELAY_H
 #define _TYPE22_MTP_RELAY_H
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The MSC gateway. It passes frames on and keeps no transfer, so an Ack comes from
- * the device that has the message.
+ * Passes messages between RTFL and RTFN. The gateway forwards each frame and keeps no transfer
+ * of its own, so an Ack comes from the device that has the message.
  *
  * Reading 20: on the line, a device addresses the gateway and names the peer as the
- * destination; the gateway names the peer as the source. On RTFN the frames are in
- * normal mode, with the line address of the device.
+ * destination; the gateway names the peer as the source. On RTFN the frames are in normal mode,
+ * with the line address of the device.
  */
 #include "relay.h"
 #include "type22/rtfn/rtfn.h"

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Outgoing messages. Each priority of each destination is a lane with one transfer
- * at a time, which keeps their order.
+ * Sends messages. Each destination has one queue, called a lane, for each priority. A lane has
+ * one transfer under way at a time, which keeps its messages in order.
  *
- * Only a handle of five bits tells a new message from a repeated one. A receiver
- * remembers the last MTP_HISTORY messages of a lane, so the lane keeps the set of
- * handles that may be among those. Any other is safe for Init_Fast. With none safe,
- * as after our own restart, the transfer opens with Init: if the Ack to that counts
- * data that we never sent, it speaks of an older message, and we try the next handle.
+ * Only a five-bit handle tells a new message from a repeated one. A receiver remembers the last
+ * MTP_HISTORY messages of a lane, so the lane tracks the handles that those messages may have
+ * had. Any other handle is safe for Init_Fast, which carries data at once. If none is safe, as
+ * after our own restart, the transfer opens with Init. An Ack to Init that counts data we never
+ * sent belongs to an older message, and we then try the next handle.
  */
 #include "mtp.h"
 #include "type22/rtfn/packet.h"
@@ -122,6 +122,12 @@ static int errno_of(u32 reason)
 	}
 }
 
+/**
+ * t22_send_strerror() - explain why a message failed
+ * @err: the negative errno from t22_send() or its callback
+ *
+ * Return: a phrase.
+ */
 const char *t22_send_strerror(int err)
 {
 	static const struct word causes[] = {
@@ -636,6 +642,19 @@ static int submit(struct t22_node *node, const struct mtp_message *head, const u
 	return err;
 }
 
+/**
+ * t22_send() - queue a copy of a message, to be sent until it is acknowledged
+ * @node: the device
+ * @to: the destination; a broadcast is sent once and not acknowledged
+ * @message: the message, from its service type on
+ * @len: the number of octets
+ * @sent: called once with the outcome, unless this call fails; may be NULL
+ * @arg: passed to @sent
+ *
+ * Messages to one peer at one priority keep their order.
+ *
+ * Return: 0, or a negative errno for t22_send_strerror().
+ */
 int t22_send(struct t22_node *node, const struct t22_address *to, const u8 *message, u32 len,
 	     t22_sent_fn sent, void *arg)
 {
@@ -646,6 +665,17 @@ int t22_send(struct t22_node *node, const struct t22_address *to, const u8 *mess
 	return submit(node, &head, message);
 }
 
+/**
+ * t22_send_unconfirmed() - queue a copy of a message, to be sent once and not acknowledged
+ * @node: the device
+ * @to: the destination
+ * @message: the message, from its service type on
+ * @len: the number of octets
+ * @sent: as for t22_send()
+ * @arg: passed to @sent
+ *
+ * Return: as t22_send().
+ */
 int t22_send_unconfirmed(struct t22_node *node, const struct t22_address *to, const u8 *message,
 			 u32 len, t22_sent_fn sent, void *arg)
 {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* An Ethernet frame as a message (IEC 61158-6-22, 5.4). */
+/* The message that carries one Ethernet frame through the tunnel (IEC 61158-6-22, 5.4). */
 #ifndef _TYPE22_MTP_TUNNEL_FRAME_H
 #define _TYPE22_MTP_TUNNEL_FRAME_H
 
@@ -11,7 +11,6 @@
 
 /* Completes a message whose frame of @len octets is at @message + 1. Returns its length. */
 u32 t22_tunnel_wrap(u8 *message, u32 len);
-/* Returns the length of the frame at @message + 1; -EILSEQ for a wrong FCS; or -EBADMSG. */
 int t22_tunnel_unwrap(const u8 *message, u32 len, struct problem *why);
 
 #endif /* _TYPE22_MTP_TUNNEL_FRAME_H */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The section [rtfn] of a device file. */
+/* Reads and checks the section [rtfn] of a device file. */
 #include <arpa/inet.h>
 #include <net/if.h>
 

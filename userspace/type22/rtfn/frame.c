@@ -1,11 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* CDCN DLPDUs, to bytes and back. */
+/* Encodes and decodes the frames of CDCN. */
 #include "frame.h"
 #include "type22/rtfl/frame.h"
 
 /* Reading 18: in a data DLPDU this field counts the octets of the packets, and no others. */
 #define AT_COUNT	2
 
+/**
+ * t22_cdcn_next_packet() - take the next packet of a T22_CDCN_DATA frame
+ * @cdcn: the frame, which is advanced
+ * @packet: receives the packet, whose data point into the frame
+ *
+ * Return: false at the end, or at a malformed packet.
+ */
 bool t22_cdcn_next_packet(struct t22_cdcn *cdcn, struct t22_cdcn_packet *packet)
 {
 	u32 size = cdcn->len < T22_PACKET_HEAD ? 0 : t22_packet_size(cdcn->body);
@@ -20,6 +27,13 @@ bool t22_cdcn_next_packet(struct t22_cdcn *cdcn, struct t22_cdcn_packet *packet)
 	return true;
 }
 
+/**
+ * t22_cdcn_next_id() - take the next PID of any CDCN frame but T22_CDCN_DATA
+ * @cdcn: the frame, which is advanced
+ * @id: receives the entry
+ *
+ * Return: false at the end.
+ */
 bool t22_cdcn_next_id(struct t22_cdcn *cdcn, struct t22_cdcn_id *id)
 {
 	if (cdcn->len < T22_CDCN_ID_SIZE)
@@ -33,6 +47,14 @@ bool t22_cdcn_next_id(struct t22_cdcn *cdcn, struct t22_cdcn_id *id)
 	return true;
 }
 
+/**
+ * t22_cdcn_parse() - check a whole CDCN frame, of type 0x40 to 0x44 or 0x60
+ * @cdcn: receives its header and body
+ * @dlpdu: the frame
+ * @len: the number of octets
+ *
+ * Return: 0, or -EBADMSG.
+ */
 int t22_cdcn_parse(struct t22_cdcn *cdcn, const u8 *dlpdu, u32 len)
 {
 	u32 size;

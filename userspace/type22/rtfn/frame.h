@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* CDCN DLPDUs (IEC 61158-4-22, 5.5.4 and 5.6.2), from their type octet on. */
+/*
+ * The frames (DLPDUs) of CDCN, the cyclic data channel on RTFN (IEC 61158-4-22, 5.5.4 and
+ * 5.6.2). They carry packets, or subscriptions to packet IDs (PIDs). Each begins with its type
+ * octet.
+ */
 #ifndef _TYPE22_RTFN_FRAME_H
 #define _TYPE22_RTFN_FRAME_H
 
@@ -30,9 +34,7 @@ struct t22_cdcn_packet {
 	u32 len;
 };
 
-/* Checks the whole of a DLPDU of type 0x40 to 0x44 or 0x60. Returns 0 or -EBADMSG. */
 int t22_cdcn_parse(struct t22_cdcn *cdcn, const u8 *dlpdu, u32 len);
-/* For T22_CDCN_DATA, and for the other types. Both return false at the end. */
 bool t22_cdcn_next_packet(struct t22_cdcn *cdcn, struct t22_cdcn_packet *packet);
 bool t22_cdcn_next_id(struct t22_cdcn *cdcn, struct t22_cdcn_id *id);
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Cyclic data, by either channel. */
+/*
+ * The packet unit, through which the other units publish and subscribe to cyclic data on either
+ * channel. It counts the subscriptions to each PID, so that several units can share one.
+ */
 #include "packet.h"
 
 struct t22_packet *t22_packet_find(const struct t22_node *node, u32 channel, u32 pid)
@@ -45,6 +48,20 @@ static void put_packet(struct t22_packet *packet)
 	free(packet);
 }
 
+/**
+ * t22_publish() - set a packet's data
+ * @node: the device
+ * @channel: an enum t22_channel
+ * @pid: the packet ID
+ * @data: the octets, which are copied
+ * @len: the number of octets
+ * @multiplier: on RTFL, the packet goes out once in so many cycles; with 0, just once
+ * @offset: the number of those cycles, modulo @multiplier
+ *
+ * On RTFN the packet goes to its subscribers at once.
+ *
+ * Return: 0, or a negative errno.
+ */
 int t22_publish(struct t22_node *node, u32 channel, u32 pid, const u8 *data, u32 len,
 		u32 multiplier, u32 offset)
 {
@@ -71,6 +88,12 @@ int t22_publish(struct t22_node *node, u32 channel, u32 pid, const u8 *data, u32
 	return err;
 }
 
+/**
+ * t22_unpublish() - stop sending a packet
+ * @node: the device
+ * @channel: an enum t22_channel
+ * @pid: the packet ID
+ */
 void t22_unpublish(struct t22_node *node, u32 channel, u32 pid)
 {
 	struct t22_packet *packet = t22_packet_find(node, channel, pid);
@@ -85,6 +108,15 @@ void t22_unpublish(struct t22_node *node, u32 channel, u32 pid)
 	put_packet(packet);
 }
 
+/**
+ * t22_subscribe() - have a packet delivered to this device's units
+ * @node: the device
+ * @channel: an enum t22_channel
+ * @pid: the packet ID
+ * @publisher: whom to ask on RTFN; NULL on RTFL
+ *
+ * Return: 0, or a negative errno.
+ */
 int t22_subscribe(struct t22_node *node, u32 channel, u32 pid,
 		  const struct t22_address *publisher)
 {
@@ -102,6 +134,12 @@ int t22_subscribe(struct t22_node *node, u32 channel, u32 pid,
 	return err;
 }
 
+/**
+ * t22_unsubscribe() - undo one t22_subscribe()
+ * @node: the device
+ * @channel: an enum t22_channel
+ * @pid: the packet ID
+ */
 void t22_unsubscribe(struct t22_node *node, u32 channel, u32 pid)
 {
 	struct t22_packet *packet = t22_packet_find(node, channel, pid);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The PIDs that a device uses: what packet.c shares with the RTFN unit. */
+/* The table of the packet IDs (PIDs) that a device uses. packet.c shares it with the RTFN unit. */
 #ifndef _TYPE22_RTFN_PACKET_H
 #define _TYPE22_RTFN_PACKET_H
 
@@ -45,7 +45,11 @@ struct t22_packets {
 #define for_each_rtfn_packet(packet, node) \
 	list_for_each_entry(packet, &(node)->packets->all[T22_RTFN], list)
 
-/* Makes @to a list of all that @from had. */
+/**
+ * t22_list_take() - move all the entries of a list to a new one
+ * @to: the new head, which need not be initialized
+ * @from: the list, which is left empty
+ */
 static inline void t22_list_take(struct list_head *to, struct list_head *from)
 {
 	INIT_LIST_HEAD(to);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The publisher's side of CDCN: who takes our packets, and for how long. */
+/* The publisher's side of CDCN: accepts subscribers, sends them packets, and drops silent ones. */
 #include "packet.h"
 
 #define FOLLOWS_NS	(50 * NSEC_PER_MSEC)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The RTFN unit: its life, who may speak to it, and the way of each DLPDU. */
+/*
+ * The RTFN unit. It starts and stops RTFN, checks the sender of each incoming frame, and hands
+ * the frame to the file that deals with its type.
+ */
 #include <arpa/inet.h>
 
 #include "packet.h"
@@ -8,16 +11,36 @@
 /* An address may come, or change, at any time. */
 #define LOOK_NS	(100 * NSEC_PER_MSEC)
 
+/**
+ * t22_has_rtfn() - tell whether a device is on RTFN
+ * @node: the device
+ *
+ * Return: true if its file names an RTFN interface.
+ */
 bool t22_has_rtfn(const struct t22_node *node)
 {
 	return node->rtfn && node->rtfn->conf.interface;
 }
 
+/**
+ * t22_is_gateway() - tell whether a device is a gateway
+ * @node: the device
+ *
+ * Return: true if it passes messages between its line and RTFN.
+ */
 bool t22_is_gateway(const struct t22_node *node)
 {
 	return t22_has_rtfn(node) && node->role != T22_ROLE_PEER && node->rtfn->conf.gateway;
 }
 
+/**
+ * t22_rtfn_ipv4() - get the IPv4 address of the RTFN interface
+ * @node: the device
+ * @ip: receives the address, 4 octets
+ * @mask: receives the subnet mask, 4 octets
+ *
+ * Return: false if there is no address; both are then zero.
+ */
 bool t22_rtfn_ipv4(const struct t22_node *node, u8 *ip, u8 *mask)
 {
 	const struct rtfn_subnet *subnet = &node->rtfn->interface.subnet;
@@ -84,6 +107,14 @@ int t22_rtfn_send(struct t22_node *node, const struct rtfn_end *to, const u8 *dl
 	return err;
 }
 
+/**
+ * t22_rtfn_reaches() - tell whether this device may send to an RTFN peer
+ * @node: the device
+ * @to: the peer
+ *
+ * Return: 0, -ENETUNREACH without RTFN, -EAFNOSUPPORT unless @to is IPv4, or -EACCES if the key
+ * `allow` excludes it.
+ */
 int t22_rtfn_reaches(const struct t22_node *node, const struct t22_address *to)
 {
 	if (!t22_has_rtfn(node))
@@ -96,6 +127,15 @@ int t22_rtfn_reaches(const struct t22_node *node, const struct t22_address *to)
 	return -EACCES;
 }
 
+/**
+ * t22_rtfn_send_to() - send a frame to a peer by UDP
+ * @node: the device
+ * @to: the peer
+ * @dlpdu: the frame, from its type octet on
+ * @len: the number of octets
+ *
+ * Return: 0, or a negative errno, which is -ENOBUFS if a later try may work.
+ */
 int t22_rtfn_send_to(struct t22_node *node, const struct t22_address *to, const u8 *dlpdu, u32 len)
 {
 	struct rtfn_end end = t22_rtfn_end_of(to);

@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* RTFN (IEC 61158-4-22, 7.2): what its files share, with each other and with their users. */
+/*
+ * On a real-time frame network (RTFN; IEC 61158-4-22, 7.2), peers exchange packets and messages
+ * over ordinary Ethernet and UDP, with no root. This header has the state and the calls that
+ * the RTFN unit's files share with each other and with MSC-MTP.
+ */
 #ifndef _TYPE22_RTFN_RTFN_H
 #define _TYPE22_RTFN_RTFN_H
 
@@ -160,7 +164,6 @@ void t22_rtfn_neighbour(const struct t22_node *node, struct rtfn_end *end);
 
 void t22_rtfn_input(struct t22_node *node, const struct rtfn_end *from, const u8 *dlpdu, u32 len);
 int t22_rtfn_send(struct t22_node *node, const struct rtfn_end *to, const u8 *dlpdu, u32 len);
-/* Returns 0, or why nothing can go there. */
 int t22_rtfn_reaches(const struct t22_node *node, const struct t22_address *to);
 int t22_rtfn_send_to(struct t22_node *node, const struct t22_address *to, const u8 *dlpdu,
 		     u32 len);
@@ -197,7 +200,6 @@ void t22_rtfn_publish_status(struct t22_node *node, struct json_object *to);
 int t22_rtfn_subscribe(struct t22_node *node, struct t22_packet *packet,
 		       const struct t22_address *publisher);
 void t22_rtfn_unsubscribe(struct t22_node *node, struct t22_packet *packet);
-/* Whether the PID has a publisher, which may be this device. */
 bool t22_rtfn_has_publisher(const struct t22_node *node, u32 pid);
 /* For an acknowledgment, "unpublished", or data. */
 void t22_rtfn_from_publisher(struct t22_node *node, const struct rtfn_end *from,

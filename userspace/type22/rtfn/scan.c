@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The RTFN scan (IEC 61158-4-22, 7.2.5.2), from both sides. */
+/* Scans an RTFN for devices, and answers other devices' scans (IEC 61158-4-22, 7.2.5.2). */
 #include <arpa/inet.h>
 
 #include "rtfn.h"

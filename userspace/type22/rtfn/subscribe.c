@@ -63,6 +63,13 @@ void t22_rtfn_unsubscribe(struct t22_node *node, struct t22_packet *packet)
 	packet->source.agreed = false;
 }
 
+/**
+ * t22_rtfn_has_publisher() - tell whether a PID has a publisher on RTFN
+ * @node: the device
+ * @pid: the packet ID
+ *
+ * Return: true if this device publishes it, or a peer has accepted our subscription.
+ */
 bool t22_rtfn_has_publisher(const struct t22_node *node, u32 pid)
 {
 	const struct t22_packet *packet = t22_packet_find(node, T22_RTFN, pid);

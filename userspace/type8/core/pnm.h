@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * The master's management of layer 2, which the standard calls PNM2 (IEC 61158-4-8, 4.6). It
- * scans the ring, activates configurations, and gets the ring back after an error.
+ * The master's peripherals network management for layer 2 (PNM2; IEC 61158-4-8, 4.6). It scans
+ * the ring, activates configurations, and gets the ring back after an error.
  */
 #ifndef _TYPE8_CORE_PNM_H
 #define _TYPE8_CORE_PNM_H
