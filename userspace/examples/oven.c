@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* softesc-oven [VETH]: a device of one's own. The master sets a heater, and reads a sensor. */
+/*
+ * softesc-oven [VETH]: an EtherCAT slave written with libsoftesc-device. The master sets the power
+ * of a heater, and reads its temperature.
+ */
 #include <err.h>
 #include <signal.h>
 #include <softesc/device.h>

@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/*
- * Tracks which slaves each datagram of a capture reached, and what the master had set up by then.
- */
+/* Tracks which slaves each datagram of a capture reached, and what the master had set up. */
 #ifndef _CLONE_CAPTURE_TRACK_H
 #define _CLONE_CAPTURE_TRACK_H
 

@@ -119,9 +119,7 @@ static bool add_row(struct dictionary *dict, const struct builtin_row *row)
 
 	if (object->code == DICT_ARRAY)
 		object->type = row->type;
-	/*
-	 * Subindex 0 follows the last entry, unless the master can write it: then the row gave it.
-	 */
+	/* Keep the count in subindex 0 up to date, unless it is writable and so was given. */
 	head = &object->entries[0];
 	if (head->access == SOFTESC_RO) {
 		entry = (struct builtin_row)BUILTIN_ROW(row->index, 0, SOFTESC_UINT8, SOFTESC_RO,
@@ -131,6 +129,15 @@ static bool add_row(struct dictionary *dict, const struct builtin_row *row)
 	return true;
 }
 
+/**
+ * builtin_add() - add a table of objects to a dictionary
+ * @dict: the dictionary
+ * @rows: the table; the head of a record or an array comes before its entries
+ * @count: the number of rows
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or -ENOMEM.
+ */
 int builtin_add(struct dictionary *dict, const struct builtin_row *rows, u32 count,
 		struct problem *why)
 {
@@ -262,6 +269,15 @@ static void set_dc_modes(struct firmware *firmware, u8 *record)
 	firmware->dc_mode_count = i;
 }
 
+/**
+ * builtin_finish() - add the communication objects to a device, and build its SII
+ * @dev: the description
+ * @what: the device's name, identity and PDOs
+ * @opts: the user's options
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int builtin_finish(struct device_desc *dev, const struct builtin_desc *what,
 		   const struct device_options *opts, struct problem *why)
 {

@@ -69,7 +69,6 @@ struct builtin_desc {
 
 int builtin_add(struct dictionary *dict, const struct builtin_row *rows, u32 count,
 		struct problem *why);
-/* Adds the communication objects, and makes the SII. */
 int builtin_finish(struct device_desc *dev, const struct builtin_desc *what,
 		   const struct device_options *opts, struct problem *why);
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* A segment's description, and the network file that holds one. */
+/* The description of a segment: its settings and its devices. A network file is its text form. */
 #ifndef _CONFIG_NETWORK_H
 #define _CONFIG_NETWORK_H
 
@@ -49,7 +49,12 @@ struct network {
 	u32 tag_count;
 };
 
-/* A switch's setting is "yes" or NULL. */
+/**
+ * network_is_switch() - test whether a key of [segment] is a switch
+ * @key: the key
+ *
+ * Return: true if its setting is either "yes" or NULL.
+ */
 static inline bool network_is_switch(enum network_key key)
 {
 	return key == NETWORK_BUSY_POLL || key == NETWORK_EXCLUSIVE;

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The two lists that a device may have: register quirks and mailbox values. */
+/*
+ * Overrides make a device answer as a particular real one does. Quirks change single registers of
+ * the controller, and object values give the replies to CoE uploads.
+ */
 #ifndef _CONFIG_OVERRIDES_H
 #define _CONFIG_OVERRIDES_H
 
@@ -37,7 +40,7 @@ int overrides_add_quirk(struct device_overrides *overrides, const struct esc_qui
 int overrides_add_object(struct device_overrides *overrides, const struct object_value *object,
 			 struct problem *why);
 
-/* Returns -ENOENT, with no cause, if @key is not one of theirs. */
+/* Sets a quirk or a value. Returns -ENOENT, and leaves @why alone, if @key names neither. */
 int overrides_set(struct device_overrides *overrides, const char *key, const char *value,
 		  struct problem *why);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* clone. */
+/* `escctl clone` prints a network file for the slaves that answered in a capture. */
 #include "clone.h"
 
 int open_capture(struct capture *cap, const struct cli_args *args, struct problem *why)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What clone shares with replay, and with up and showconf. */
+/* Loading a capture, for clone and replay; and printing a network, for clone, up and showconf. */
 #ifndef _ESCCTL_CLONE_H
 #define _ESCCTL_CLONE_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* crc. */
+/* `escctl crc` shows or clears the error counters of the slaves' ports. */
 #include "health.h"
 
 static int clear_counters(const struct selection *sel, struct problem *why)

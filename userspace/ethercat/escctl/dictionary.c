@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* sdos and pdos: a slave's dictionary, and what it has mapped. */
+/* `escctl sdos` lists a slave's object dictionary, and `escctl pdos` what it has mapped. */
 #include "firmware.h"
 
 #define SM_ASSIGNMENT	0x1c10

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* sii_read, sii_write and alias. */
+/* `escctl sii_read`, `sii_write` and `alias` read, decode and write the slaves' EEPROMs. */
 #include <unistd.h>
 
 #include "escctl.h"

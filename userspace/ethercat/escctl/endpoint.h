@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What netvar and mailbox share: IF and its keywords, and their two kinds of loop. */
+/*
+ * An endpoint sends or receives EtherCAT frames on an interface, with no segment. `escctl netvar`
+ * and `escctl mailbox` each supply their own keywords and one step of work.
+ */
 #ifndef _ESCCTL_ENDPOINT_H
 #define _ESCCTL_ENDPOINT_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What escctl's commands share. */
+/* The options, the selection of slaves and the helpers that escctl's commands share. */
 #ifndef _ESCCTL_ESCCTL_H
 #define _ESCCTL_ESCCTL_H
 
@@ -106,7 +106,7 @@ struct selection {
 	struct slave *slaves;	/* the chosen, in order */
 	u32 count;
 	u32 total;		/* chosen or not */
-	u16 alias_max;		/* likewise */
+	u16 alias_max;		/* of all slaves, chosen or not */
 };
 
 #define for_each_chosen(sel, each) \
@@ -117,7 +117,7 @@ struct selection {
 enum select_rule {
 	SELECT_ALL,
 	SELECT_NAMED,	/* an error, unless there is only one slave */
-	SELECT_ONE,	/* likewise, and so is choosing several */
+	SELECT_ONE,	/* the same, and choosing several is an error */
 };
 
 /* Opens the segment that --name, or else @name, gives; or the only one. */
@@ -127,7 +127,7 @@ int open_segment(const struct cli_args *args, const char *name,
 /* Free @sel even after an error. */
 int select_slaves(struct selection *sel, const struct cli_args *args,
 		  enum select_rule rule, struct problem *why);
-/* Its two halves: every slave of @sel->seg, and those that -p and -a leave. */
+/* The steps of select_slaves(): load every slave of @sel->seg, then apply -p and -a. */
 int selection_load(struct selection *sel, struct problem *why);
 int selection_narrow(struct selection *sel, const struct cli_args *args,
 		     enum select_rule rule, struct problem *why);
@@ -145,7 +145,7 @@ static inline int about_slave(const struct slave *slave, int err,
 int slave_eeprom(const struct selection *sel, const struct slave *slave,
 		 u8 **eeprom, struct problem *why);
 
-/* What the kernel keeps for us of a slave. @name may be NULL. The caller frees it. */
+/* Makes the label that a segment keeps for a slave. @name may be NULL. The caller frees it. */
 char *label_make(const char *name, bool resident);
 bool label_has_resident(const char *label);
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* esi list and sii build, which need no segment. */
+/*
+ * `escctl esi list` lists the devices of an ESI file, and `escctl sii build` writes a device's SII
+ * image. Neither needs a segment.
+ */
 #include <stdio.h>
 #include <unistd.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the commands that deal with firmware share. */
+/* How escctl starts and stops the resident firmware process, and talks to any firmware server. */
 #ifndef _ESCCTL_FIRMWARE_H
 #define _ESCCTL_FIRMWARE_H
 
@@ -11,7 +11,7 @@
 
 /* resident.c: the process that runs a segment's firmware */
 
-/* A hold on it. */
+/* A handle by which to wait for that process to end. */
 struct resident {
 	pid_t pid;
 	int socket;		/* negative if there is none */
@@ -21,22 +21,22 @@ struct resident {
 #define RESIDENT_NONE	{ .socket = -1, .process = -1 }
 
 bool resident_needed(const struct network *net);
-/* Returns once it serves. After an error it is gone. */
+/* Returns once the process serves the slaves. After an error the process is gone. */
 int resident_start(const char *segment, const struct network *net, struct problem *why);
 void resident_hold(struct resident *resident, const struct softesc_info *info);
 /* Takes the segment down, and returns once the process has saved its state and gone. */
 int resident_down(const struct resident *resident, struct softesc *seg, struct problem *why);
 void resident_let_go(struct resident *resident);
 
-/* firmware.c: reaching it, and users' programs */
+/* firmware.c: requests to that process, and to users' programs */
 
 /* As select_slaves(), and fills in @sel->links. */
 int select_firmware(struct selection *sel, const struct cli_args *args,
 		    enum select_rule rule, struct problem *why);
 int selection_connect(struct selection *sel, struct problem *why);
-/* NULL unless a server has it. */
+/* The connection to the server of @slave, or NULL. */
 struct control_link *slave_link(const struct selection *sel, const struct slave *slave);
-/* Says why it has none. */
+/* Fails, with the reason, if no server has @slave. */
 int need_link(const struct selection *sel, const struct slave *slave, struct problem *why);
 /* control_call() about @slave. */
 int slave_call(const struct selection *sel, const struct slave *slave,
@@ -44,7 +44,7 @@ int slave_call(const struct selection *sel, const struct slave *slave,
 
 /* Whether the segment was given firmware, and its process is gone. */
 bool firmware_has_died(const struct softesc_info *info);
-/* Returns an error if that leaves one of the chosen slaves without. */
+/* Fails if the firmware has died, and one of the chosen slaves needs it. */
 int check_firmware(const struct selection *sel, struct problem *why);
 
 /* Returns 0 to go on, 1 to stop, or an error. */
@@ -53,7 +53,7 @@ typedef int item_fn(const struct control_item *item, void *arg, struct problem *
 int each_item(struct control_message *message, item_fn *fn, void *arg, struct problem *why);
 /* Passes on what has come, without waiting. */
 int link_drain(struct control_link *link, item_fn *fn, void *arg, struct problem *why);
-/* And what comes from any server, until a signal. -ENODEV if the segment ends. */
+/* Passes on what comes from any server, until a signal. -ENODEV if the segment ends. */
 int selection_follow(struct selection *sel, item_fn *fn, void *arg, struct problem *why);
 
 void print_time(u64 ns);

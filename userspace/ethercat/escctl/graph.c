@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* graph: the topology in DOT, or as nodes and links in JSON. */
+/* `escctl graph` prints the topology in Graphviz's DOT, or as nodes and links in JSON. */
 #include "ethercat/config/al_names.h"
 #include "health.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* See health.h. */
+/* Reads a slave's state, error counters and name, for `escctl crc`, `graph` and `top`. */
 #include "ethercat/config/device.h"
 #include "health.h"
 #include "util/text.h"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* How a slave is doing, for crc, graph and top. */
+/* A slave's health is its AL state, the state of its links, and its error counters. */
 #ifndef _ESCCTL_HEALTH_H
 #define _ESCCTL_HEALTH_H
 

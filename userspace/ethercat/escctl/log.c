@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* log: what the firmware has to say. */
+/* `escctl log` prints or follows the log of a segment's firmware. */
 #include "firmware.h"
 
 struct reader {

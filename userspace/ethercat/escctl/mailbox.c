@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* mailbox send and mailbox serve. */
+/* `escctl mailbox send` and `mailbox serve` exchange mailbox messages on an interface. */
 #include <softesc/mailbox.h>
 
 #include "endpoint.h"

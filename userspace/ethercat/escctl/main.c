@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* escctl: its commands and its options. */
+/* The tables of escctl's commands and options, from which cli/ parses the line and makes help. */
 #include "escctl.h"
 #include "release.h"
 

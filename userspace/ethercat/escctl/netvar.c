@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* netvar publish and netvar subscribe. */
+/* `escctl netvar publish` and `netvar subscribe` send and receive network variables. */
 #include <softesc/netvar.h>
 
 #include "endpoint.h"

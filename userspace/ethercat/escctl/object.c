@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* upload, download and object: a slave's values, as its master and its firmware see them. */
+/*
+ * `escctl upload` and `download` access a slave's objects with a master's rights. `escctl object`
+ * gets, sets and watches them with the firmware's rights.
+ */
 #include "canopen/od.h"
 #include "firmware.h"
 
@@ -151,7 +154,7 @@ static int download(const struct selection *sel, const struct slave *slave,
 	return err;
 }
 
-/* Objects, with the firmware's */
+/* Objects, with the firmware's rights */
 
 static int get_entry(const struct selection *sel, const struct slave *slave,
 		     const struct target *target, struct control_item *entry, struct type *type,

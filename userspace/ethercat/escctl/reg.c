@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* reg_read and reg_write. */
+/* `escctl reg_read` and `reg_write` access a controller's registers, by name or by address. */
 #include <ctype.h>
 #include <fnmatch.h>
 

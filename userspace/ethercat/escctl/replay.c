@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* replay. */
+/* `escctl replay` sends a capture's requests again, and prints how the replies differ. */
 #include "clone.h"
 #include "ethercat/master/master.h"
 #include "ethercat/master/replay.h"

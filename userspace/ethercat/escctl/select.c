@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Finding the segment, and the slaves that -p and -a choose. */
+/*
+ * Opens the segment that a command is about, and selects its slaves by -p and -a. It also makes and
+ * reads the labels in which a segment keeps each slave's name.
+ */
 #include <stdio.h>
 
 #include "escctl.h"
@@ -7,7 +10,7 @@
 
 /* A label is lines of key=value, so that it can come to hold more. */
 #define LABEL_NAME	"name="
-/* It comes first. Nothing else outlives the firmware, to tell that there was one. */
+/* This line comes first. It is the only sign, after the firmware has died, that there was one. */
 #define LABEL_RESIDENT	"firmware=yes\n"
 
 char *label_make(const char *name, bool resident)
@@ -187,7 +190,7 @@ int select_slaves(struct selection *sel, const struct cli_args *args,
 	struct choice choice = {};
 
 	*sel = (struct selection){};
-	/* A list that is malformed is so whether there is a segment or not. */
+	/* Check the lists first, so that a malformed one is reported even with no segment. */
 	return read_choice(&choice, args, ESC_SLAVES_MAX, why) ?:
 	       open_segment(args, NULL, &sel->seg, why) ?:
 	       selection_load(sel, why) ?:

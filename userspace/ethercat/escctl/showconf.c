@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* showconf, and printing any network. */
+/* `escctl showconf` prints a running segment as a network file. up and clone use its printer. */
 #include "clone.h"
 #include "firmware.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* slaves and states. */
+/* `escctl slaves` lists the slaves, and `escctl states` shows or requests their AL states. */
 #include <stdio.h>
 
 #include "ethercat/config/al_names.h"

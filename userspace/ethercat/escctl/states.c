@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Taking slaves to an AL state, with no master. */
+/* Takes slaves to an AL state with no master, by writing the registers that a master would. */
 #include <unistd.h>
 
 #include "ethercat/config/al_names.h"
 #include "firmware.h"
 
-/* For one step. The firmware itself waits up to 3 s for what OP needs. */
+/* The wait for one step of state. The firmware itself waits up to 3 s for what OP needs. */
 #define NAP_US		200
 #define NAPS_MAX	25000
 
-/* A slave on its way. */
+/* A slave on its way to the requested state. */
 struct walk {
 	const struct selection *sel;
 	const struct slave *slave;
@@ -132,7 +132,7 @@ static int set_process_data(const struct walk *walk, struct problem *why)
 
 		if (sii_sm_type(sii, i) < SII_SM_OUTPUTS || sii->sms[i].enable & SII_SM_VIRTUAL)
 			continue;
-		/* One that has outgrown its place pushes the next along. */
+		/* A sync manager that has outgrown its place pushes the next along. */
 		if (start >= from && start < end)
 			start = end;
 		if (start != sii->sms[i].start || bytes[i] > DIV_ROUND_UP(sii_sm_bits(sii, i), 8)) {

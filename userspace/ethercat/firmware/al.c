@@ -1,19 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The AL state machine.
- *
- * This process can be late by any time, and that is not the master's fault. So
- * nothing is judged missing unless a fetch that began after its deadline did
- * not find it: the controller keeps outputs and pulses until they are read.
+ * The application layer (AL) state machine: it answers the master's requests for a state, and
+ * leaves OP when outputs or SYNC0 stop. This process can be late by any time, which is not the
+ * master's fault. So nothing is judged missing unless a fetch that began after its deadline did not
+ * find it: the controller keeps outputs and pulses until they are read.
  */
 #include "ethercat/config/al_names.h"
 #include "slave_priv.h"
 
-/* For outputs and SYNC0, once OP has been asked for. */
+/* How long to wait for outputs and SYNC0, once OP has been asked for. */
 #define OP_WAIT_NS		(3 * NSEC_PER_SEC)
-/* Beyond the time at which a pulse is due. */
+/* How late a pulse may be. */
 #define SYNC_SLACK_NS		(100 * NSEC_PER_MSEC)
-/* Of pulses without outputs, where no watchdog would tell. */
+/* How long pulses may come without outputs, where no watchdog would tell. */
 #define OUTPUTS_MISSED_NS	NSEC_PER_SEC
 #define OUTPUTS_MISSED_CYCLES	8ULL
 
@@ -176,7 +175,7 @@ static void conclude(struct slave_priv *np, u16 code)
 		show(np, 0);
 }
 
-/* The controller has already answered, so the firmware can only keep up. */
+/* The controller copies AL control to AL status itself, so the firmware can only keep up. */
 static void follow(struct slave_priv *np, u8 to)
 {
 	static const u8 way_up[] = { ESC_AL_PREOP, ESC_AL_SAFEOP, ESC_AL_OP };
@@ -280,7 +279,7 @@ void esm_sms_changed(struct slave_priv *np)
 		esm_fail(np, ESC_AL_PREOP, code);
 		return;
 	}
-	/* One that was restarted has no inputs. */
+	/* A sync manager that was restarted has no inputs. */
 	np->inputs_due = true;
 	esm_read_watchdogs(np);
 	server_check(slave->server, data_claim(np));

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Whether the master has set the controller up as the device needs it. */
+/*
+ * Checks that the master has set up the mailboxes, process data and clock as the device needs,
+ * before a step up in state. A mismatch is logged, and gives an AL status code.
+ */
 #include "slave_priv.h"
 
 #define SM_KIND		(ESC_SM_MODE_MASK | ESC_SM_DIR_MASK)
@@ -96,7 +99,7 @@ u16 esm_check_mailbox(struct slave_priv *np, bool boot)
 	if (!boot && !sii->protocols && !set[0].enable && !set[1].enable)
 		return 0;
 	for (u32 n = 0; n < 2; n++) {
-		/* An SII says it twice, and masters differ in which they believe. */
+		/* An SII gives the mailbox twice, and masters differ in which they believe. */
 		if (!boot && lists_mailbox(sii) && matches(&set[n], &sii->sms[n]))
 			continue;
 		want = mailbox_sm(boot ? &sii->boot_mailbox : &sii->mailbox, n);
@@ -163,7 +166,7 @@ static void plan_layout(struct slave_priv *np, struct layout *layout)
 			layout->as_shipped &= !bytes ||
 					      bytes == DIV_ROUND_UP(sii_sm_bits(sii, n), 8);
 		} else if (bytes) {
-			/* Only the dictionary knows of it. */
+			/* Only the dictionary knows of this sync manager. */
 			want->type = is_written(want) ? SII_SM_OUTPUTS : SII_SM_INPUTS;
 		}
 		if (!has_data(want))

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The state machine of a CiA 402 drive, for each axis that a dictionary has. */
+/* Runs the state machine of a CiA 402 drive, for each axis that a dictionary has. */
 #include <math.h>
 
 #include "cia402.h"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* One axis of the simulated CiA 402 drive. */
+/* The state of one axis of the simulated CiA 402 drive, which the cia402*.c files share. */
 #ifndef _FIRMWARE_CIA402_H
 #define _FIRMWARE_CIA402_H
 
@@ -29,7 +29,7 @@
 #define SW_FOLLOWING_ERROR	0x2000
 #define SW_HOMING_ERROR		0x2000
 
-/* Each is its bits in the statusword. */
+/* The value of each state is its pattern of bits in the statusword. */
 enum drive_state {
 	DRIVE_SWITCH_ON_DISABLED = 0x40,
 	DRIVE_READY = 0x21,

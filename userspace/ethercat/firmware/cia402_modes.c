@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The drive's modes of operation. */
+/*
+ * Runs the drive's modes of operation: profile position and velocity, homing, and cyclic
+ * synchronous position, velocity and torque.
+ */
 #include <math.h>
 
 #include "cia402.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The drive's view of a dictionary, which may be any vendor's. */
+/*
+ * Finds an axis's objects in a dictionary, which may be any vendor's, and reads and writes them.
+ * Defaults stand in for the objects that are missing.
+ */
 #include <math.h>
 
 #include "cia402.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* CANopen over EtherCAT: SDOs and emergencies as they are on the wire. */
+/*
+ * Serves SDO transfers and sends emergencies by CANopen over EtherCAT (CoE). This file has the wire
+ * format; canopen/ has the dictionary and its rules.
+ */
 #include "canopen/od_layout.h"
 #include "coe.h"
 
@@ -213,6 +216,15 @@ static void coe_receive(struct fw_slave *slave, const struct softesc_mail *mail)
 	coe_info_resume(slave, &coe->info);
 }
 
+/**
+ * coe_emergency() - queue an emergency message for the master
+ * @slave: the slave
+ * @code: the error code
+ * @error_register: the value of object 0x1001
+ * @data: the manufacturer's bytes
+ *
+ * Return: 0, -EOPNOTSUPP without CoE, -ENOTCONN in INIT or BOOT, or -EAGAIN if too many wait.
+ */
 int coe_emergency(struct fw_slave *slave, u16 code, u8 error_register, const u8 data[5])
 {
 	struct coe *coe = slave->protocol_state[SOFTESC_MAIL_COE];

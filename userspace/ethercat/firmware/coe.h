@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the files of CANopen over EtherCAT share. */
+/* What coe.c and coe_info.c share of CANopen over EtherCAT (CoE). */
 #ifndef _FIRMWARE_COE_H
 #define _FIRMWARE_COE_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* CoE's SDO information service: lists of objects, and descriptions. */
+/* Serves CoE's SDO information service, by which a master lists and describes the objects. */
 #include "canopen/od_layout.h"
 #include "coe.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* File access over EtherCAT, to the plain files of one folder. */
+/* File access over EtherCAT (FoE): lets the master read and write the plain files of a folder. */
 #include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
@@ -31,7 +31,7 @@ enum foe_phase { FOE_IDLE, FOE_READING, FOE_WRITING, FOE_WRITTEN };
  * struct foe - the one transfer that a slave has at a time
  * @phase: FOE_WRITTEN lets the master repeat its last packet
  * @folder: open only during a transfer, or else -1
- * @file: likewise
+ * @file: open only during a transfer, or else -1
  * @packet: the last one that was sent, or taken
  * @bytes: in the packets so far
  * @chunk: the data in the last packet that was sent

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* See launch.h. */
+/* Converts a struct network to the structures that libsoftesc takes, and brings the segment up. */
 #include "launch.h"
 
 /* A network as the library takes it. */
@@ -98,6 +98,16 @@ static void plan_free(struct plan *plan)
 	free(plan->images);
 }
 
+/**
+ * launch() - call softesc_up() with the devices of a description as the slaves
+ * @seg: receives the segment
+ * @conf: its settings, apart from the slaves
+ * @net: the description
+ * @label: makes each device's label; may be NULL
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int launch(struct softesc **seg, struct softesc_conf conf, const struct network *net,
 	   launch_label_fn label, struct problem *why)
 {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* From a description to a running segment. */
+/* Brings up a segment from its description, for `escctl up` and libsoftesc-device. */
 #ifndef _FIRMWARE_LAUNCH_H
 #define _FIRMWARE_LAUNCH_H
 
@@ -19,7 +19,6 @@
 /* Returns the label of a device's slaves, for the caller to free; NULL if memory is short. */
 typedef char *(*launch_label_fn)(const struct device_desc *dev);
 
-/* softesc_up() with @conf, and the devices of @net as its slaves. @label may be NULL. */
 int launch(struct softesc **seg, struct softesc_conf conf, const struct network *net,
 	   launch_label_fn label, struct problem *why);
 

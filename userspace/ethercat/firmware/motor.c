@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The mechanics of the simulated drive. */
+/* Simulates the drive's motor and its control loops, and generates its motion profiles. */
 #include <math.h>
 
 #include "motor.h"

@@ -24,7 +24,7 @@ static bool put_plain(struct dictionary *dict, const struct object_value *v)
 	return true;
 }
 
-/* Into entries whose places are known. */
+/* Spreads the bytes of a complete access over the entries, whose offsets are known. */
 static bool put_members(struct dictionary *dict, const struct dict_object *object,
 			const u8 *bytes, u32 len)
 {

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * From a described dictionary to a whole one. Vendors' files contradict themselves,
- * and where they do the SII is right, since that is what every master reads first.
+ * Completes the dictionary of a device's description with the objects that follow from its SII.
+ * Vendors' files contradict themselves. Where they do, the SII wins, since every master reads it
+ * first.
  */
 #include <stdio.h>
 
@@ -208,7 +209,7 @@ static int put_pdos(struct work *w, struct problem *why)
 	u32 pass, i;
 	int err = 0;
 
-	/* Of two with one number, it is the assigned one that keeps it. */
+	/* If two PDOs have the same index, the assigned one keeps it. */
 	for (pass = 0; pass < 2; pass++)
 		for (i = 0; i < w->sii.pdo_count && !err; i++)
 			if (carries_data(w, w->sii.pdos[i].sm) == !pass)
@@ -301,7 +302,10 @@ static u32 default_number(const struct work *w, u16 index, u8 subindex)
 	return entry ? od_number(entry->value, entry->bits) : 0;
 }
 
-/* What the lists of a clone name. Those of a file alone are too often wrong to go by. */
+/*
+ * Adds the entries that a clone's recorded mappings name. The mappings in a vendor's file alone are
+ * too often wrong to go by.
+ */
 static bool put_cloned_entries(struct work *w)
 {
 	u32 i, n;
@@ -327,7 +331,7 @@ static bool put_cloned_entries(struct work *w)
 	return true;
 }
 
-/* Those that the SII does not have, and those that a clone has changed. */
+/* Rebuilds the mapping and assignment lists that the SII lacks, or that a clone has changed. */
 static bool mend_lists(struct work *w)
 {
 	for_each_object(w->dict, object) {
@@ -382,7 +386,7 @@ static bool put_raw_data(struct work *w)
 	return true;
 }
 
-/* A count that is missing, has no default, or leaves out an entry that was added. */
+/* Mends a subindex 0 that is missing, has no default, or leaves out an entry that was added. */
 static bool mend_count(struct work *w, const struct dict_object *object)
 {
 	const struct dict_object *described = dict_find(&w->dev->firmware.dictionary,
@@ -450,7 +454,7 @@ static int fill(struct od_layout *layout, const void *source, struct problem *wh
 	struct work w = { .layout = layout, .dict = &layout->dict, .dev = dev };
 	int err = sii_decode(&w.sii, dev->sii, dev->sii_len, why);
 
-	/* A damaged SII still has a slave behind it, which is what came before the fault. */
+	/* A damaged SII still gives a slave, made of what came before the fault. */
 	if (err != -ENOMEM)
 		err = complete(&w, why);
 	sii_free(&w.sii);

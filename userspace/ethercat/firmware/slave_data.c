@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A slave's share of the server's two batches, and its cycle. */
+/*
+ * Moves a slave's process data and runs its cycle. Its accesses go into the server's two batches:
+ * one fetches events and outputs, and the other gives inputs and AL status.
+ */
 #include "slave_priv.h"
 
 static bool reads_drive_cycle(const struct slave_priv *np)
@@ -87,7 +90,7 @@ void data_news(struct slave_priv *np, const struct batch *batch, struct news *ne
 	};
 	if (news->events & ESC_AL_EVENT_WATCHDOG) {
 		slave_read(np, ESC_REG_WD_SM_STATUS, &watchdog, 1);
-		/* In OP it counts even if outputs have come since. */
+		/* In OP an expiry counts even if outputs have come since. */
 		news->expired |= np->slave.state == ESC_AL_OP || !(watchdog & ESC_WD_OK);
 	}
 	if (!np->slave.map)

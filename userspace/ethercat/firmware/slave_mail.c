@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A slave's mailbox: requests go to their protocols, unless a fault lies in wait. */
+/*
+ * Passes a slave's mailbox requests to CoE, EoE or FoE, and their replies back. Injected faults can
+ * delay or lose a reply.
+ */
 #include "slave_priv.h"
 
 /* So that a master that never pauses cannot starve the other slaves. */

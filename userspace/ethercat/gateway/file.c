@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The sections [ethercat] and [map NAME]. */
+/*
+ * Creates a gateway from the sections [ethercat] and [map NAME] of a Type 22 device file or a Type
+ * 8 ring file, and checks that the maps do not collide.
+ */
 #include <stdio.h>
 #include <linux/softesc.h>
 
@@ -68,6 +71,13 @@ static const struct ini_key map_keys[] = {
 	{ MAP_KEY("invalid", WORD, hold), .words = reactions },
 };
 
+/**
+ * gateway_new() - create a gateway with no maps
+ * @bus: the keys and calls of the other bus
+ * @arg: is passed to those calls
+ *
+ * Return: the gateway, or NULL if memory is short.
+ */
 struct gateway *gateway_new(const struct gateway_bus *bus, void *arg)
 {
 	struct gateway *gw = calloc(1, sizeof(*gw));
@@ -82,6 +92,10 @@ struct gateway *gateway_new(const struct gateway_bus *bus, void *arg)
 	return gw;
 }
 
+/**
+ * gateway_free() - free a gateway
+ * @gw: a gateway that is stopped or never ran, or NULL
+ */
 void gateway_free(struct gateway *gw)
 {
 	if (!gw)
@@ -100,6 +114,13 @@ void gateway_free(struct gateway *gw)
 	free(gw);
 }
 
+/**
+ * gateway_place() - list the places on the other bus that the maps name
+ * @gw: the gateway
+ * @n: the index of a place, from 0
+ *
+ * Return: the place, or NULL after the last.
+ */
 const struct gateway_place *gateway_place(const struct gateway *gw, u32 n)
 {
 	return n < gw->place_count ? &gw->places[n].bus : NULL;
@@ -270,6 +291,14 @@ static int read_map(struct gateway *gw, const struct ini_section *section, struc
 	return err;
 }
 
+/**
+ * gateway_configure() - read one section of the kinds in gateway_sections
+ * @gw: the gateway
+ * @section: the section; its path must outlast the gateway
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int gateway_configure(struct gateway *gw, const struct ini_section *section, struct problem *why)
 {
 	gw->path = section->path;
@@ -304,7 +333,7 @@ static int make_images(struct gateway *gw, struct problem *why)
 	gw->outputs.bytes = gw->inputs.bytes + gw->inputs.len;
 	gw->scratch = gw->outputs.bytes + gw->outputs.len;
 
-	/* The second half is for comparing. */
+	/* The second half keeps the data that were sent last, to detect a change. */
 	for_each_place(gw, place) {
 		place->data = calloc(2, DIV_ROUND_UP(place->bus.bits, 8));
 		if (!place->data)
@@ -313,6 +342,13 @@ static int make_images(struct gateway *gw, struct problem *why)
 	return 0;
 }
 
+/**
+ * gateway_check() - check the maps as a whole and allocate their buffers, once all are read
+ * @gw: the gateway
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int gateway_check(struct gateway *gw, struct problem *why)
 {
 	u32 counter = gw->conf.counter;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The trade of data with the slave, and the judgment of which are valid. */
+/*
+ * Moves data between the EtherCAT slave and the other bus, and decides which maps are valid. The
+ * calls here do nothing for a gateway that has no map.
+ */
 #include <softesc/pdi.h>
 
 #include "canopen/od_layout.h"
@@ -12,6 +15,14 @@
 #define EVENTS		(ESC_AL_EVENT_CONTROL | ESC_AL_EVENT_SM_CHANGE | \
 			 ESC_AL_EVENT_WATCHDOG | ESC_AL_EVENT_RESET)
 
+/**
+ * gateway_receive() - store data from the other bus, for the next step to pass on
+ * @gw: the gateway
+ * @name: the bus's structure that names the place
+ * @data: the place's data
+ * @bits: their length
+ * @now: the present time
+ */
 void gateway_receive(struct gateway *gw, const void *name, const u8 *data, u32 bits, u64 now)
 {
 	struct place *place = gateway_find_place(gw, GATEWAY_TO_ETHERCAT, name);
@@ -83,8 +94,9 @@ static int run(struct gateway *gw, struct softesc_op *ops, u32 count)
 	.offset = (gw)->scratch - (gw)->inputs.bytes }
 
 /*
- * The events are acknowledged first, so that one that comes meanwhile wakes us again.
- * Returns 1 if outputs have come, and sets @restart if the sync managers may have lost ours.
+ * Reads the slave's state and outputs. The events are acknowledged first, so that one that comes
+ * meanwhile wakes us again. Returns 1 if outputs have come, and sets @restart if the sync managers
+ * may have lost our inputs.
  */
 static int fetch(struct gateway *gw, bool *restart, u64 now)
 {
@@ -253,6 +265,15 @@ static u64 next_due(const struct gateway *gw, u64 now)
 	return due;
 }
 
+/**
+ * gateway_step() - look for the segment if need be, and exchange data with the slave
+ * @gw: the gateway
+ * @now: the present time
+ *
+ * Call it after anything that may change the bus's is_up(). It costs little if nothing has.
+ *
+ * Return: the time by which to call it again.
+ */
 u64 gateway_step(struct gateway *gw, u64 now)
 {
 	bool tick = now >= gw->tick_at, resupply = tick;
@@ -289,6 +310,11 @@ u64 gateway_step(struct gateway *gw, u64 now)
 	return next_due(gw, now);
 }
 
+/**
+ * gateway_ready() - take a step, because the descriptor given to the bus's watch() is readable
+ * @gw: the gateway
+ * @now: the present time
+ */
 void gateway_ready(struct gateway *gw, u64 now)
 {
 	/* A segment that has gone shows in the fetch. */
@@ -297,6 +323,10 @@ void gateway_ready(struct gateway *gw, u64 now)
 	gateway_step(gw, now);
 }
 
+/**
+ * gateway_stop() - mark all data invalid on both sides, and release the slave
+ * @gw: the gateway
+ */
 void gateway_stop(struct gateway *gw)
 {
 	if (!gw->map_count)

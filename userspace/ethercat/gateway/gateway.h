@@ -33,13 +33,14 @@ struct gateway_place {
  * struct gateway_bus - the other side; each call gets the gateway's @arg
  * @keys: of a [map] section, for a structure that owns no memory
  * @conf_size: of that structure
- * @name_size: its first so many bytes name a place; maps of one place agree in the rest
- * @check: one map as it is read, with @bits up to its own end; it may fill in defaults
+ * @name_size: how many bytes at the start of that structure name a place; the maps of one
+ *	place must agree in the other bytes
+ * @check: checks a map as it is read, with @bits at the map's end; it may fill in defaults
  * @is_up: whether data can pass through the place now
- * @send: outputs have come; @changed is false if the last call had the same data
- * @withdraw: what was sent is no longer valid
+ * @send: passes on new outputs; @changed is false if the last call had the same data
+ * @withdraw: tells the bus that what was sent is no longer valid
  * @watch: call gateway_ready() whenever @fd is readable; -1 ends that
- * @report: a change, in one line
+ * @report: logs one line about a change
  */
 struct gateway_bus {
 	const struct ini_key *keys;
@@ -54,33 +55,18 @@ struct gateway_bus {
 	void (*report)(void *arg, const char *text);
 };
 
-/* file.c */
-
-/* The first words of the sections that it reads, ended by NULL. */
+/* The first words of the sections that gateway_configure() reads, ended by NULL. */
 extern const char *const gateway_sections[];
 
-/* Returns NULL for want of memory. */
 struct gateway *gateway_new(const struct gateway_bus *bus, void *arg);
-/* @section->path must last. */
 int gateway_configure(struct gateway *gw, const struct ini_section *section, struct problem *why);
-/* Once all is read. */
 int gateway_check(struct gateway *gw, struct problem *why);
-/* Returns NULL after the last. */
 const struct gateway_place *gateway_place(const struct gateway *gw, u32 n);
-/* Stop it first. */
 void gateway_free(struct gateway *gw);
 
-/* gateway.c: without a map, these do nothing */
-
-/* Data of the place that @name, a bus's structure, names. The next step passes them on. */
 void gateway_receive(struct gateway *gw, const void *name, const u8 *data, u32 bits, u64 now);
-/*
- * Looks for the segment if need be, and trades data. Call it after whatever may
- * change @is_up; it costs little if nothing has. Returns when to come again.
- */
 u64 gateway_step(struct gateway *gw, u64 now);
 void gateway_ready(struct gateway *gw, u64 now);
-/* Marks all data invalid on both sides, and lets go of the slave. */
 void gateway_stop(struct gateway *gw);
 /* Adds the member "ethercat". */
 void gateway_status(const struct gateway *gw, struct json_object *status);

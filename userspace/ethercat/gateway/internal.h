@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the gateway's files share. Offsets and lengths are in bits. */
+/*
+ * The state that the gateway's files share. A map copies a range of bits between the slave and a
+ * place, which is a packet or a slave of the other bus. Offsets and lengths are in bits.
+ */
 #ifndef _GATEWAY_INTERNAL_H
 #define _GATEWAY_INTERNAL_H
 
@@ -30,10 +33,10 @@ struct place {
 	/* Towards EtherCAT. */
 	u64 came_at;
 	u32 came_bits;		/* 0 until data have come with the bus up */
-	/* From it. */
+	/* From EtherCAT. */
 	int refusal;		/* the bus's error for the last data */
-	bool offered;		/* it has to be withdrawn */
-	bool sound;		/* all its maps are */
+	bool offered;		/* the bus has data that are not withdrawn */
+	bool sound;		/* the bus is up, and all its maps are valid */
 };
 
 struct map {
@@ -48,7 +51,7 @@ struct map {
 	u32 valid_bit;		/* in the inputs, or NO_BIT */
 	u32 hold;
 	u32 cause;
-	u32 reported;		/* the last cause that was */
+	u32 reported;		/* the last cause that was logged */
 };
 
 struct slave_conf {
@@ -59,7 +62,7 @@ struct slave_conf {
 	bool watchdog;
 };
 
-/* As far as the maps reach, in bytes. */
+/* The slave's inputs or outputs, as far as the maps reach. Sizes are in bytes. */
 struct image {
 	u8 *bytes;
 	u32 len;

@@ -90,9 +90,7 @@ static bool is_text(const u8 *image, u32 len)
 {
 	u32 i;
 
-	/*
-	 * Skip any byte-order mark. The header of a real image contains zeros, and text does not.
-	 */
+	/* Skip any byte-order mark. The header of a real image contains zeros. */
 	for (i = 3; i < min_t(u32, len, SII_CATEGORIES); i++)
 		if (image[i] < ' ' && !isspace(image[i]))
 			return false;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A user's handles on the values of objects. */
+/* Finds a device's dictionary entries for a user's program, and reads and writes their values. */
 #include <math.h>
 #include <search.h>
 

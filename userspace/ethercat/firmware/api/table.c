@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* From a user's table of objects to a dictionary, and to a whole device. */
+/* Checks a program's table of objects, and makes a dictionary or a whole device from it. */
 #include "api.h"
 #include "ethercat/config/builtin.h"
 #include "lib/internal.h"
@@ -157,8 +157,8 @@ struct mapping {
 	struct sii_entry entries[2 * ROWS_MAX + 2];
 	u32 pdo_count;
 	u32 entry_count;
-	u32 first_pdo;		/* of the direction in hand */
-	u32 bits;		/* likewise */
+	u32 first_pdo;		/* of the direction being mapped */
+	u32 bits;		/* mapped so far in that direction */
 };
 
 static void map_entry(struct mapping *m, bool rx, struct sii_entry entry)
@@ -231,7 +231,7 @@ static int build(struct device_desc *made, const struct softesc_device_conf *con
 	return err;
 }
 
-/* The image goes the way of any other, to get its identity, controller and folders. */
+/* The SII passes through device_from_options(), which adds identity, controller and folders. */
 int api_table_device(struct device_desc *dev, const struct softesc_device_conf *conf,
 		     struct problem *why)
 {
