@@ -119,27 +119,27 @@ struct analysis {
 	bool no_memory;
 };
 
-typedef void observer_t(struct analysis *st, const struct exchange *x);
+typedef void observer_t(struct analysis *an, const struct exchange *x);
 
 /* clone.c */
 
 /* Shows @observe every datagram whose slaves are known. */
-void analysis_pass(struct analysis *st, observer_t *observe);
-__printf(4, 5) void analysis_guess(struct analysis *st, u32 position, enum clone_topic topic,
+void analysis_pass(struct analysis *an, observer_t *observe);
+__printf(4, 5) void analysis_guess(struct analysis *an, u32 position, enum clone_topic topic,
 				   const char *fmt, ...);
 /* As array_grow(), and notes a failure. */
-void *analysis_grow(struct analysis *st, void *array, size_t count, size_t size);
+void *analysis_grow(struct analysis *an, void *array, size_t count, size_t size);
 
-static inline bool analysis_reads_one(const struct analysis *st, const struct exchange *x)
+static inline bool analysis_reads_one(const struct analysis *an, const struct exchange *x)
 {
 	return datagram_is(&x->got, CMD_READ | CMD_READ_WRITE) && (x->got.wkc & 1) &&
-	       st->track.hit_count == 1;
+	       an->track.hit_count == 1;
 }
 
 /* The one slave that a datagram read, or NULL. */
-static inline struct evidence *analysis_source(struct analysis *st, const struct exchange *x)
+static inline struct evidence *analysis_source(struct analysis *an, const struct exchange *x)
 {
-	return analysis_reads_one(st, x) ? &st->slaves[st->track.hits[0]] : NULL;
+	return analysis_reads_one(an, x) ? &an->slaves[an->track.hits[0]] : NULL;
 }
 
 static inline bool has_seen(const struct evidence *e, u32 addr)
@@ -149,22 +149,22 @@ static inline bool has_seen(const struct evidence *e, u32 addr)
 
 /* clone_wire.c */
 
-u32 wire_count(struct analysis *st);
-void wire_find_stations(struct analysis *st);
-void wire_find_tree(struct analysis *st);
+u32 wire_count(struct analysis *an);
+void wire_find_stations(struct analysis *an);
+void wire_find_tree(struct analysis *an);
 observer_t wire_observe_times;
-void wire_describe(struct analysis *st);
+void wire_describe(struct analysis *an);
 
 /* clone_regs.c */
 
 observer_t regs_observe;
-void regs_describe(struct analysis *st);
-void regs_free(struct analysis *st);
+void regs_describe(struct analysis *an);
+void regs_free(struct analysis *an);
 
 /* clone_sii.c */
 
 observer_t sii_observe;
-void sii_describe(struct analysis *st, u32 position);
+void sii_describe(struct analysis *an, u32 position);
 
 /* clone_mailbox.c */
 

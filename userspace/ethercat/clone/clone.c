@@ -20,23 +20,23 @@ const char *const clone_topics[GUESS_TOPICS] = {
 	[GUESS_FIRMWARE] = "firmware",
 };
 
-void *analysis_grow(struct analysis *st, void *array, size_t count, size_t size)
+void *analysis_grow(struct analysis *an, void *array, size_t count, size_t size)
 {
 	void *grown = array_grow(array, count, size);
 
-	st->no_memory |= !grown;
+	an->no_memory |= !grown;
 	return grown;
 }
 
-void analysis_guess(struct analysis *st, u32 position, enum clone_topic topic, const char *fmt, ...)
+void analysis_guess(struct analysis *an, u32 position, enum clone_topic topic, const char *fmt, ...)
 {
-	struct clone *clone = st->clone;
+	struct clone *clone = an->clone;
 	struct clone_guess *guess;
 	va_list args;
 
 	if (clone->guess_count == GUESSES_MAX)
 		return;
-	guess = analysis_grow(st, clone->guesses, clone->guess_count, sizeof(*guess));
+	guess = analysis_grow(an, clone->guesses, clone->guess_count, sizeof(*guess));
 	if (!guess)
 		return;
 	clone->guesses = guess;
@@ -44,39 +44,39 @@ void analysis_guess(struct analysis *st, u32 position, enum clone_topic topic, c
 	*guess = (struct clone_guess){ .position = position, .topic = topic };
 	va_start(args, fmt);
 	if (vasprintf(&guess->text, fmt, args) < 0)
-		st->no_memory = true;
+		an->no_memory = true;
 	else
 		clone->guess_count++;
 	va_end(args);
 }
 
-void analysis_pass(struct analysis *st, observer_t *observe)
+void analysis_pass(struct analysis *an, observer_t *observe)
 {
 	struct problem ignored;
 	u32 i;
 
-	st->no_memory |= !!track_init(&st->track, st->clone->start, st->clone->count, &ignored);
-	for (i = 0; i < st->cap->pair_count && !st->no_memory; i++)
-		for (struct exchange x = {}; track_next(&st->track, &st->cap->pairs[i], &x);)
-			if (st->track.sure && x.sent.len && datagram_is(&x.sent, CMD_PHYSICAL))
-				observe(st, &x);
-	track_free(&st->track);
+	an->no_memory |= !!track_init(&an->track, an->clone->start, an->clone->count, &ignored);
+	for (i = 0; i < an->cap->pair_count && !an->no_memory; i++)
+		for (struct exchange x = {}; track_next(&an->track, &an->cap->pairs[i], &x);)
+			if (an->track.sure && x.sent.len && datagram_is(&x.sent, CMD_PHYSICAL))
+				observe(an, &x);
+	track_free(&an->track);
 }
 
-static void observe_all(struct analysis *st, const struct exchange *x)
+static void observe_all(struct analysis *an, const struct exchange *x)
 {
-	regs_observe(st, x);
-	wire_observe_times(st, x);
-	sii_observe(st, x);
-	mailbox_observe(st, x);
+	regs_observe(an, x);
+	wire_observe_times(an, x);
+	sii_observe(an, x);
+	mailbox_observe(an, x);
 }
 
-static void analysis_free(struct analysis *st)
+static void analysis_free(struct analysis *an)
 {
 	u32 i;
 
-	for (i = 0; st->slaves && i < st->clone->count; i++) {
-		struct evidence *e = &st->slaves[i];
+	for (i = 0; an->slaves && i < an->clone->count; i++) {
+		struct evidence *e = &an->slaves[i];
 
 		free(e->reaches);
 		free(e->sii);
@@ -85,28 +85,28 @@ static void analysis_free(struct analysis *st)
 			free(e->mailbox->upload.bytes);
 		free(e->mailbox);
 	}
-	free(st->slaves);
-	regs_free(st);
+	free(an->slaves);
+	regs_free(an);
 }
 
-static void describe(struct analysis *st)
+static void describe(struct analysis *an)
 {
-	struct clone *clone = st->clone;
+	struct clone *clone = an->clone;
 	u32 i;
 
 	for (i = 1; i < clone->count; i++)
 		clone->start[i] = (struct track_start){ .parent = i - 1, .parent_port = 1 };
-	wire_find_stations(st);
-	wire_find_tree(st);
-	analysis_pass(st, observe_all);
+	wire_find_stations(an);
+	wire_find_tree(an);
+	analysis_pass(an, observe_all);
 	if (!clone->has_setup)
-		analysis_guess(st, NOBODY, GUESS_SETUP,
+		analysis_guess(an, NOBODY, GUESS_SETUP,
 			       "the capture has no set-up, so most of the machine is unknown; record from before the master starts");
-	regs_describe(st);
-	wire_describe(st);
-	for (i = 0; i < clone->count && !st->no_memory; i++)
-		sii_describe(st, i);
-	for (i = 0; i < clone->count && !st->no_memory; i++)
+	regs_describe(an);
+	wire_describe(an);
+	for (i = 0; i < clone->count && !an->no_memory; i++)
+		sii_describe(an, i);
+	for (i = 0; i < clone->count && !an->no_memory; i++)
 		clone->devices[i].firmware.model = device_default_model(&clone->devices[i]);
 }
 
@@ -120,11 +120,11 @@ static void describe(struct analysis *st)
  */
 int clone_capture(struct clone *clone, const struct capture *cap, struct problem *why)
 {
-	struct analysis st = { .clone = clone, .cap = cap };
+	struct analysis an = { .clone = clone, .cap = cap };
 	u32 count;
 
 	*clone = (struct clone){};
-	count = wire_count(&st);
+	count = wire_count(&an);
 	if (count > CLONE_SLAVES_MAX) {
 		clone_free(clone);
 		return fail(why, -E2BIG, "the capture shows %u slaves, and a clone has at most %u",
@@ -132,13 +132,13 @@ int clone_capture(struct clone *clone, const struct capture *cap, struct problem
 	}
 	clone->devices = calloc(count, sizeof(*clone->devices));
 	clone->start = calloc(count, sizeof(*clone->start));
-	st.slaves = calloc(count, sizeof(*st.slaves));
-	if (clone->devices && clone->start && st.slaves) {
+	an.slaves = calloc(count, sizeof(*an.slaves));
+	if (clone->devices && clone->start && an.slaves) {
 		clone->count = count;
-		describe(&st);
+		describe(&an);
 	}
-	analysis_free(&st);
-	if (clone->count && !st.no_memory)
+	analysis_free(&an);
+	if (clone->count && !an.no_memory)
 		return 0;
 	clone_free(clone);
 	return fail_memory(why);

@@ -55,9 +55,9 @@ static void drop_upload(struct mailbox_analysis *m)
 }
 
 /* The first value is kept, and none that the master may have put there. */
-static void add_bytes(struct analysis *st, u32 position, const u8 *bytes, u32 len, bool last)
+static void add_bytes(struct analysis *an, u32 position, const u8 *bytes, u32 len, bool last)
 {
-	struct mailbox_analysis *m = st->slaves[position].mailbox;
+	struct mailbox_analysis *m = an->slaves[position].mailbox;
 	struct object_value *upload = &m->upload;
 	struct problem ignored;
 
@@ -68,14 +68,14 @@ static void add_bytes(struct analysis *st, u32 position, const u8 *bytes, u32 le
 		return;
 	if (upload->len == m->upload_size &&
 	    !(m->downloaded[upload->index / 8] & BIT(upload->index % 8)))
-		st->no_memory |= overrides_add_object(&st->clone->devices[position].overrides,
+		an->no_memory |= overrides_add_object(&an->clone->devices[position].overrides,
 						      upload, &ignored) == -ENOMEM;
 	drop_upload(m);
 }
 
-static void observe_response(struct analysis *st, u32 position, const u8 *sdo, u32 len)
+static void observe_response(struct analysis *an, u32 position, const u8 *sdo, u32 len)
 {
-	struct mailbox_analysis *m = st->slaves[position].mailbox;
+	struct mailbox_analysis *m = an->slaves[position].mailbox;
 	bool expedited = sdo[0] & SDO_EXPEDITED;
 
 	if (sdo[0] >> 5 == UPLOAD_SEGMENT) {
@@ -83,7 +83,7 @@ static void observe_response(struct analysis *st, u32 position, const u8 *sdo, u
 		if (!m->upload.bytes || !!(sdo[0] & SEGMENT_TOGGLE) != m->toggle)
 			return;
 		m->toggle = !m->toggle;
-		add_bytes(st, position, sdo + 1,
+		add_bytes(an, position, sdo + 1,
 			  len > SDO_SIZE ? len - 1 : SEGMENT_LEAST - (sdo[0] >> 1 & 7U),
 			  sdo[0] & SEGMENT_LAST);
 		return;
@@ -101,11 +101,11 @@ static void observe_response(struct analysis *st, u32 position, const u8 *sdo, u
 		.complete = m->asked_complete || (sdo[0] & SDO_COMPLETE),
 	};
 	if (!m->upload.bytes)
-		st->no_memory = true;
+		an->no_memory = true;
 	else if (expedited)
-		add_bytes(st, position, sdo + SDO_DATA, 4, true);
+		add_bytes(an, position, sdo + SDO_DATA, 4, true);
 	else
-		add_bytes(st, position, sdo + SDO_SIZE, len - SDO_SIZE, false);
+		add_bytes(an, position, sdo + SDO_SIZE, len - SDO_SIZE, false);
 }
 
 /* Where the set-up was not recorded, any address may be a mailbox. */
@@ -119,7 +119,7 @@ static bool starts_mailbox(const struct tracked *s, u32 addr)
 	return !tracked_wrote(s, ESC_REG_SM(0), ESC_SM_SIZE);
 }
 
-void mailbox_observe(struct analysis *st, const struct exchange *x)
+void mailbox_observe(struct analysis *an, const struct exchange *x)
 {
 	const struct datagram *got = &x->got;
 	struct mailbox_analysis *m;
@@ -127,15 +127,15 @@ void mailbox_observe(struct analysis *st, const struct exchange *x)
 	const u8 *sdo;
 	bool starts;
 
-	if (got->ado < ESC_MEM_RAM || got->wkc != 1 || st->track.hit_count != 1)
+	if (got->ado < ESC_MEM_RAM || got->wkc != 1 || an->track.hit_count != 1)
 		return;
-	position = st->track.hits[0];
-	starts = starts_mailbox(&st->track.slaves[position], got->ado);
-	m = st->slaves[position].mailbox;
+	position = an->track.hits[0];
+	starts = starts_mailbox(&an->track.slaves[position], got->ado);
+	m = an->slaves[position].mailbox;
 	if (!m && starts) {
 		m = calloc(1, sizeof(*m));
-		st->slaves[position].mailbox = m;
-		st->no_memory |= !m;
+		an->slaves[position].mailbox = m;
+		an->no_memory |= !m;
 	}
 	if (!m)
 		return;
@@ -159,6 +159,6 @@ void mailbox_observe(struct analysis *st, const struct exchange *x)
 	sdo = find_sdo(m->message, m->have, COE_RESPONSE, &len);
 	if (sdo) {
 		m->have = 0;
-		observe_response(st, position, sdo, len);
+		observe_response(an, position, sdo, len);
 	}
 }

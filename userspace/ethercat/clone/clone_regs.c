@@ -48,20 +48,20 @@ static int compare_fact_pointers(const void *a, const void *b)
 	return compare_facts(*(struct fact *const *)a, *(struct fact *const *)b);
 }
 
-static void add_fact(struct analysis *st, const struct datagram *dg, u32 right, u32 wkc)
+static void add_fact(struct analysis *an, const struct datagram *dg, u32 right, u32 wkc)
 {
-	const struct tracker *t = &st->track;
+	const struct tracker *t = &an->track;
 	struct fact *fact, **facts, **node;
 
-	if (wkc > t->hit_count || st->work > GATHER_WORK_MAX)
+	if (wkc > t->hit_count || an->work > GATHER_WORK_MAX)
 		return;
-	facts = analysis_grow(st, (void *)st->facts, st->fact_count, sizeof(struct fact *));
+	facts = analysis_grow(an, (void *)an->facts, an->fact_count, sizeof(struct fact *));
 	if (!facts)
 		return;
-	st->facts = facts;
+	an->facts = facts;
 	fact = malloc(sizeof(*fact) + t->hit_count * sizeof(u32));
 	if (!fact) {
-		st->no_memory = true;
+		an->no_memory = true;
 		return;
 	}
 	*fact = (struct fact){
@@ -69,14 +69,14 @@ static void add_fact(struct analysis *st, const struct datagram *dg, u32 right, 
 		.right = right, .reader = t->reader, .wkc = wkc, .count = t->hit_count,
 	};
 	memcpy(fact->slaves, t->hits, t->hit_count * sizeof(u32));
-	node = (struct fact **)tsearch(fact, &st->fact_tree, compare_facts);
-	st->no_memory |= !node;
+	node = (struct fact **)tsearch(fact, &an->fact_tree, compare_facts);
+	an->no_memory |= !node;
 	if (!node || *node != fact) {
 		free(fact);
 		return;
 	}
-	facts[st->fact_count++] = fact;
-	st->work += fact->count;
+	facts[an->fact_count++] = fact;
+	an->work += fact->count;
 }
 
 /*
@@ -94,20 +94,20 @@ static bool refusal_says_nothing(const struct datagram *dg)
 					      datagram_meets(dg, ESC_REG_AL_STATUS, 2)));
 }
 
-static void observe_count(struct analysis *st, const struct datagram *got)
+static void observe_count(struct analysis *an, const struct datagram *got)
 {
-	const struct tracker *t = &st->track;
+	const struct tracker *t = &an->track;
 
 	/* A read-write may also fail to count because of feature bit 10. */
 	if (datagram_is(got, CMD_READ_WRITE)) {
 		if (got->wkc == 3 * t->hit_count || (t->hit_count == 1 && got->wkc == 1))
-			add_fact(st, got, ESC_MASTER_R, t->hit_count);
+			add_fact(an, got, ESC_MASTER_R, t->hit_count);
 		if (got->wkc == 3 * t->hit_count)
-			add_fact(st, got, ESC_MASTER_W, t->hit_count);
+			add_fact(an, got, ESC_MASTER_W, t->hit_count);
 		return;
 	}
 	if (got->wkc == t->hit_count || !refusal_says_nothing(got))
-		add_fact(st, got, datagram_is(got, CMD_READ) ? ESC_MASTER_R : ESC_MASTER_W,
+		add_fact(an, got, datagram_is(got, CMD_READ) ? ESC_MASTER_R : ESC_MASTER_W,
 			 got->wkc);
 }
 
@@ -138,17 +138,17 @@ static void observe_ceiling(struct evidence *e, const struct datagram *got)
 	}
 }
 
-void regs_observe(struct analysis *st, const struct exchange *x)
+void regs_observe(struct analysis *an, const struct exchange *x)
 {
-	struct evidence *e = analysis_source(st, x);
+	struct evidence *e = analysis_source(an, x);
 	const struct datagram *got = &x->got;
-	const struct tracker *t = &st->track;
+	const struct tracker *t = &an->track;
 
 	if (!t->hit_count)
 		return;
 	if (got->ado + got->len > ESC_MEM_RAM && got->wkc == t->hit_count)
 		for_each_hit(t, hit)
-			st->slaves[*hit].ram_end = max_t(u32, st->slaves[*hit].ram_end,
+			an->slaves[*hit].ram_end = max_t(u32, an->slaves[*hit].ram_end,
 							 got->ado + got->len);
 	if (got->ado >= ESC_MEM_RAM)
 		return;
@@ -156,14 +156,14 @@ void regs_observe(struct analysis *st, const struct exchange *x)
 	    (datagram_meets(got, ESC_REG_STATION, 2) ||
 	     datagram_meets(got, ESC_REG_SII_CONTROL, 2) ||
 	     datagram_meets(got, ESC_REG_FMMU(0), ESC_FMMU_SIZE)))
-		st->clone->has_setup = true;
+		an->clone->has_setup = true;
 	if (got->ado + got->len <= ESC_MEM_RAM)
-		observe_count(st, got);
+		observe_count(an, got);
 	if (e)
 		observe_values(e, &t->slaves[t->hits[0]], x);
 	else if (got->command == ECAT_BRD && got->wkc == t->hit_count)
 		for_each_hit(t, hit)
-			observe_ceiling(&st->slaves[*hit], got);
+			observe_ceiling(&an->slaves[*hit], got);
 }
 
 static void table_rights(const struct esc_profile *profile, u8 *rights)
@@ -277,17 +277,17 @@ static void try_without(struct evidence *e, struct esc_profile *profile, u32 par
 }
 
 /* Makes the profile and the rights follow from the evidence. */
-static void fit(struct analysis *st, u32 position)
+static void fit(struct analysis *an, u32 position)
 {
-	struct esc_profile *profile = &st->clone->devices[position].profile;
-	struct evidence *e = &st->slaves[position];
+	struct esc_profile *profile = &an->clone->devices[position].profile;
+	struct evidence *e = &an->slaves[position];
 	const struct reach *reach;
 	u32 part, i;
 
 	if (!e->stale)
 		return;
 	e->stale = false;
-	st->work += FIT_COST;
+	an->work += FIT_COST;
 	*profile = read_profile(e);
 	table_rights(profile, e->rights);
 	for (part = 1; part & ESC_PART_ALL; part <<= 1)
@@ -344,9 +344,9 @@ static bool may_count(const struct evidence *e, const struct reach *reach)
  * Records whether a slave counts an access. A register that has counted once is taken to exist,
  * whatever kept it from counting another time.
  */
-static void settle(struct analysis *st, const struct fact *fact, u32 position, bool counts)
+static void record_access(struct analysis *an, const struct fact *fact, u32 position, bool counts)
 {
-	struct evidence *e = &st->slaves[position];
+	struct evidence *e = &an->slaves[position];
 	struct reach reach = reach_of(fact, position), *reaches;
 	u32 i;
 
@@ -357,7 +357,7 @@ static void settle(struct analysis *st, const struct fact *fact, u32 position, b
 		for (i = 0; i < reach.len; i++)
 			e->marks[reach.addr + i] |= reach.right;
 	} else if (e->reach_count < REACHES_MAX) {
-		reaches = analysis_grow(st, e->reaches, e->reach_count, sizeof(*reaches));
+		reaches = analysis_grow(an, e->reaches, e->reach_count, sizeof(*reaches));
 		if (!reaches)
 			return;
 		e->reaches = reaches;
@@ -376,16 +376,16 @@ static bool same_model(const struct evidence *a, const struct evidence *b)
  * of one model are alike, so a model with exactly @needed slaves goes first. After that, the
  * controller with the fewest registers loses the access, and the one with the most gains it.
  */
-static u32 choose(struct analysis *st, const u32 *open, u32 count, u32 needed, bool gain)
+static u32 choose(struct analysis *an, const u32 *open, u32 count, u32 needed, bool gain)
 {
 	s64 best_score = INT64_MIN, score;
 	u32 best = 0, alike, i, j;
 
 	for (i = 0; i < count; i++) {
-		const struct evidence *e = &st->slaves[open[i]];
+		const struct evidence *e = &an->slaves[open[i]];
 
 		for (alike = 0, j = 0; j < count && count <= FIT_COST; j++)
-			alike += same_model(e, &st->slaves[open[j]]);
+			alike += same_model(e, &an->slaves[open[j]]);
 		score = (alike == needed ? ESC_MEM_RAM : 0) +
 			(gain ? e->accessible : -(s64)e->accessible);
 		if (score > best_score || (score == best_score && !gain)) {
@@ -393,32 +393,32 @@ static u32 choose(struct analysis *st, const u32 *open, u32 count, u32 needed, b
 			best = i;
 		}
 	}
-	st->work += count / 16;
+	an->work += count / 16;
 	return best;
 }
 
-static bool is_described_to_count(struct analysis *st, const struct fact *fact, u32 position)
+static bool is_described_to_count(struct analysis *an, const struct fact *fact, u32 position)
 {
 	struct reach reach = reach_of(fact, position);
 
-	fit(st, position);
-	return allows(st->slaves[position].rights, &reach);
+	fit(an, position);
+	return allows(an->slaves[position].rights, &reach);
 }
 
 /* Makes the descriptions give a fact's count; without @guess, only if there is one way. */
-static void reconcile(struct analysis *st, const struct fact *fact, u32 *open, bool guess)
+static void reconcile(struct analysis *an, const struct fact *fact, u32 *open, bool guess)
 {
 	u32 given = 0, count = 0, needed, i;
 	struct reach reach;
 	bool gain;
 
-	st->work += fact->count;
+	an->work += fact->count;
 	for (i = 0; i < fact->count; i++)
-		given += is_described_to_count(st, fact, fact->slaves[i]);
+		given += is_described_to_count(an, fact, fact->slaves[i]);
 	gain = given < fact->wkc;
 	needed = gain ? fact->wkc - given : given - fact->wkc;
 	for (i = 0; i < fact->count; i++) {
-		const struct evidence *e = &st->slaves[fact->slaves[i]];
+		const struct evidence *e = &an->slaves[fact->slaves[i]];
 
 		reach = reach_of(fact, fact->slaves[i]);
 		if (allows(e->rights, &reach) != gain &&
@@ -428,10 +428,10 @@ static void reconcile(struct analysis *st, const struct fact *fact, u32 *open, b
 	if (needed > count || (needed < count && !guess))
 		return;
 	for (guess = needed < count; needed; needed--) {
-		i = guess ? choose(st, open, count, needed, gain) : 0;
-		settle(st, fact, open[i], gain);
+		i = guess ? choose(an, open, count, needed, gain) : 0;
+		record_access(an, fact, open[i], gain);
 		if (guess)
-			analysis_guess(st, open[i], GUESS_REGISTERS,
+			analysis_guess(an, open[i], GUESS_REGISTERS,
 				       "%u of %u slaves count a %s of 0x%04x; this one is taken %s",
 				       fact->wkc, fact->count,
 				       fact->right == ESC_MASTER_R ? "read" : "write", fact->addr,
@@ -440,29 +440,30 @@ static void reconcile(struct analysis *st, const struct fact *fact, u32 *open, b
 	}
 	/* So that no later guess undoes this count. */
 	for (i = 0; i < fact->count; i++)
-		settle(st, fact, fact->slaves[i], is_described_to_count(st, fact, fact->slaves[i]));
+		record_access(an, fact, fact->slaves[i],
+			      is_described_to_count(an, fact, fact->slaves[i]));
 }
 
-static void solve(struct analysis *st, u32 *open)
+static void solve(struct analysis *an, u32 *open)
 {
 	const struct fact *fact;
 	u32 round, i, j;
 
 	for (round = 0; round < 4; round++) {
-		for (i = 0; i < st->fact_count && st->work < WORK_MAX; i++) {
-			fact = st->facts[i];
+		for (i = 0; i < an->fact_count && an->work < WORK_MAX; i++) {
+			fact = an->facts[i];
 			if (round >= 2 && fact->wkc && fact->wkc < fact->count)
-				reconcile(st, fact, open, round == 3);
+				reconcile(an, fact, open, round == 3);
 			else if (round < 2 && fact->wkc == (round ? 0 : fact->count))
 				for (j = 0; j < fact->count; j++)
-					settle(st, fact, fact->slaves[j], !round);
+					record_access(an, fact, fact->slaves[j], !round);
 		}
 	}
 }
 
-static void add_quirk(struct analysis *st, u32 position, struct esc_quirk quirk)
+static void add_quirk(struct analysis *an, u32 position, struct esc_quirk quirk)
 {
-	struct device_overrides *overrides = &st->clone->devices[position].overrides;
+	struct device_overrides *overrides = &an->clone->devices[position].overrides;
 	struct esc_quirk *last =
 		overrides->quirk_count ? &overrides->quirks[overrides->quirk_count - 1] : NULL;
 	struct problem ignored;
@@ -473,14 +474,14 @@ static void add_quirk(struct analysis *st, u32 position, struct esc_quirk quirk)
 			last->value |= quirk.value << 8 * last->len;
 		last->len++;
 	} else if (overrides->quirk_count < ESC_QUIRKS_MAX) {
-		st->no_memory |= !!overrides_add_quirk(overrides, &quirk, &ignored);
+		an->no_memory |= !!overrides_add_quirk(overrides, &quirk, &ignored);
 		if (overrides->quirk_count == ESC_QUIRKS_MAX)
-			analysis_guess(st, position, GUESS_REGISTERS,
+			analysis_guess(an, position, GUESS_REGISTERS,
 				       "there is no room for quirks after 0x%04x", quirk.addr);
 	}
 }
 
-static void describe_quirks(struct analysis *st, u32 position)
+static void describe_quirks(struct analysis *an, u32 position)
 {
 	static const u8 kinds[] = {
 		[0] = ESC_QUIRK_ABSENT,
@@ -490,26 +491,26 @@ static void describe_quirks(struct analysis *st, u32 position)
 	const struct esc_profile full = {
 		.fmmus = ESC_FMMUS_MAX, .sms = ESC_SMS_MAX, .features = ESC_FEATURE_DC_64,
 	};
-	const struct evidence *e = &st->slaves[position];
+	const struct evidence *e = &an->slaves[position];
 	u8 table[ESC_MEM_RAM];
 	u32 i;
 
-	table_rights(&st->clone->devices[position].profile, table);
+	table_rights(&an->clone->devices[position].profile, table);
 	for (i = 0; i < ESC_MEM_RAM; i++)
 		if (e->rights[i] != table[i])
-			add_quirk(st, position, (struct esc_quirk){ kinds[e->rights[i]], i, 1, 0 });
+			add_quirk(an, position, (struct esc_quirk){ kinds[e->rights[i]], i, 1, 0 });
 	/* Of a register that the table does not have, all that is known is its value. */
 	table_rights(&full, table);
 	for (i = 0; i < ESC_MEM_RAM; i++)
 		if (!table[i] && e->rights[i] && has_seen(e, i) && e->first[i] &&
 		    (e->marks[i] & MARK_THERE))
-			add_quirk(st, position,
+			add_quirk(an, position,
 				  (struct esc_quirk){ ESC_QUIRK_VALUE, i, 1, e->first[i] });
 }
 
-static void note_unread(struct analysis *st, u32 position)
+static void note_unread(struct analysis *an, u32 position)
 {
-	const struct evidence *e = &st->slaves[position];
+	const struct evidence *e = &an->slaves[position];
 	const struct esc_reg *reg;
 	char names[128];
 	size_t used = 0;
@@ -519,36 +520,36 @@ static void note_unread(struct analysis *st, u32 position)
 			used += snprintf(names + used, sizeof(names) - used, "%s%s",
 					 used ? ", " : "", reg->name);
 	if (used)
-		analysis_guess(st, position, GUESS_IDENTITY, "not read: %s", names);
+		analysis_guess(an, position, GUESS_IDENTITY, "not read: %s", names);
 }
 
-void regs_describe(struct analysis *st)
+void regs_describe(struct analysis *an)
 {
-	u32 count = st->clone->count, *open = calloc(count, sizeof(*open)), i;
-	bool all_gathered = st->work <= GATHER_WORK_MAX;
+	u32 count = an->clone->count, *open = calloc(count, sizeof(*open)), i;
+	bool all_gathered = an->work <= GATHER_WORK_MAX;
 
-	st->no_memory |= !open;
+	an->no_memory |= !open;
 	for (i = 0; i < count; i++)
-		st->slaves[i].stale = true;
-	if (open && st->fact_count) {
-		qsort((void *)st->facts, st->fact_count, sizeof(struct fact *),
+		an->slaves[i].stale = true;
+	if (open && an->fact_count) {
+		qsort((void *)an->facts, an->fact_count, sizeof(struct fact *),
 		      compare_fact_pointers);
-		solve(st, open);
+		solve(an, open);
 	}
 	free(open);
-	if (!all_gathered || st->work >= WORK_MAX)
-		analysis_guess(st, NOBODY, GUESS_REGISTERS,
+	if (!all_gathered || an->work >= WORK_MAX)
+		analysis_guess(an, NOBODY, GUESS_REGISTERS,
 			       "there are too many kinds of access to weigh them all");
 	for (i = 0; i < count; i++) {
-		st->slaves[i].stale = true;
-		fit(st, i);
-		describe_quirks(st, i);
-		note_unread(st, i);
+		an->slaves[i].stale = true;
+		fit(an, i);
+		describe_quirks(an, i);
+		note_unread(an, i);
 	}
 }
 
-void regs_free(struct analysis *st)
+void regs_free(struct analysis *an)
 {
-	tdestroy(st->fact_tree, free);
-	free((void *)st->facts);
+	tdestroy(an->fact_tree, free);
+	free((void *)an->facts);
 }

@@ -22,7 +22,7 @@ static const struct {
 	{ 10, ESC_REG_ESC_CONFIG_EXT },
 };
 
-static bool make_room(struct analysis *st, struct evidence *e, u32 len)
+static bool make_room(struct analysis *an, struct evidence *e, u32 len)
 {
 	u8 *sii, *marks;
 
@@ -34,7 +34,7 @@ static bool make_room(struct analysis *st, struct evidence *e, u32 len)
 	marks = realloc(e->sii_marks, len);
 	e->sii_marks = marks ?: e->sii_marks;
 	if (!sii || !marks) {
-		st->no_memory = true;
+		an->no_memory = true;
 		return false;
 	}
 	memset(sii + e->sii_len, 0, len - e->sii_len);
@@ -60,7 +60,7 @@ static u32 command_offset(const struct tracked *s)
 }
 
 /* The last read wins, in case an earlier one came before the data were there. */
-static void observe_data(struct analysis *st, struct evidence *e, const struct tracked *s,
+static void observe_data(struct analysis *an, struct evidence *e, const struct tracked *s,
 			 const struct datagram *got)
 {
 	u32 size = e->first[ESC_REG_SII_CONTROL] & ESC_SII_READ_8 ? 8 : 4;
@@ -68,7 +68,7 @@ static void observe_data(struct analysis *st, struct evidence *e, const struct t
 
 	if (!datagram_meets(got, ESC_REG_SII_DATA, size) || s->sii_command != ESC_SII_CMD_READ ||
 	    s->sii_busy || s->sii_failed || !s->written[ESC_REG_SII_ADDRESS] ||
-	    !make_room(st, e, min_t(u32, offset + size, ESC_SII_MAX)))
+	    !make_room(an, e, min_t(u32, offset + size, ESC_SII_MAX)))
 		return;
 	for (i = 0; i < size && offset + i < ESC_SII_MAX; i++)
 		if (datagram_meets(got, ESC_REG_SII_DATA + i, 1) &&
@@ -115,21 +115,21 @@ static void observe_units(struct evidence *e, const struct datagram *dg)
 	}
 }
 
-void sii_observe(struct analysis *st, const struct exchange *x)
+void sii_observe(struct analysis *an, const struct exchange *x)
 {
-	bool read = analysis_reads_one(st, x);
+	bool read = analysis_reads_one(an, x);
 
-	for_each_hit(&st->track, hit) {
-		const struct tracked *s = &st->track.slaves[*hit];
-		struct evidence *e = &st->slaves[*hit];
+	for_each_hit(&an->track, hit) {
+		const struct tracked *s = &an->track.slaves[*hit];
+		struct evidence *e = &an->slaves[*hit];
 
 		if (s->sii_command == ESC_SII_CMD_WRITE &&
-		    make_room(st, e, command_offset(s) + 2)) {
+		    make_room(an, e, command_offset(s) + 2)) {
 			e->sii_marks[command_offset(s)] |= SII_OVERWRITTEN;
 			e->sii_marks[command_offset(s) + 1] |= SII_OVERWRITTEN;
 		}
 		if (read) {
-			observe_data(st, e, s, &x->got);
+			observe_data(an, e, s, &x->got);
 			observe_al(e, s, &x->got);
 		} else if (datagram_is(&x->got, CMD_WRITE) && x->got.wkc) {
 			observe_units(e, &x->sent);
@@ -146,19 +146,19 @@ static bool knows_all(const struct evidence *e, u32 offset, u32 len)
 }
 
 /* Masters read the categories of only one of several equal devices. */
-static void borrow(struct analysis *st, u32 position)
+static void borrow(struct analysis *an, u32 position)
 {
 	const u32 identity = SII_SERIAL - SII_VENDOR;
-	struct evidence *e = &st->slaves[position], *twin;
+	struct evidence *e = &an->slaves[position], *twin;
 	u32 taken = 0, other, i;
 
 	if (!knows_all(e, SII_VENDOR, identity))
 		return;
-	for (other = 0; other < st->clone->count && !taken; other++) {
-		twin = &st->slaves[other];
+	for (other = 0; other < an->clone->count && !taken; other++) {
+		twin = &an->slaves[other];
 		if (!knows_all(twin, SII_VENDOR, identity) ||
 		    memcmp(twin->sii + SII_VENDOR, e->sii + SII_VENDOR, identity) != 0 ||
-		    !make_room(st, e, twin->sii_len))
+		    !make_room(an, e, twin->sii_len))
 			continue;
 		for (i = SII_SERIAL + 4; i < twin->sii_len; i++) {
 			if (is_known(twin, i) && !is_known(e, i)) {
@@ -167,7 +167,7 @@ static void borrow(struct analysis *st, u32 position)
 			}
 		}
 		if (taken)
-			analysis_guess(st, position, GUESS_SII,
+			analysis_guess(an, position, GUESS_SII,
 				       "%u bytes are from slave %u, which has the same identity",
 				       taken, other);
 		if (knows_all(e, SII_VENDOR, e->sii_len - SII_VENDOR))
@@ -182,9 +182,9 @@ static bool has_mailbox(const struct evidence *e)
 }
 
 /* Guesses word 0 of the SII, if neither the word nor the registers that it loads were read. */
-static void guess_pdi(struct analysis *st, u32 position)
+static void guess_pdi(struct analysis *an, u32 position)
 {
-	struct evidence *e = &st->slaves[position];
+	struct evidence *e = &an->slaves[position];
 	bool copies = !e->departs && (e->mirrors || !has_mailbox(e));
 	u8 status = has_seen(e, ESC_REG_DL_STATUS) ? e->first[ESC_REG_DL_STATUS] :
 						     ESC_DL_PDI_WD_OK;
@@ -196,16 +196,16 @@ static void guess_pdi(struct analysis *st, u32 position)
 	e->sii[ESC_CONFIG] = (copies ? ESC_CONFIG_AL_COPY : 0) |
 			     (status & ESC_DL_ENHANCED_LINK ? ESC_CONFIG_ENHANCED_LINK : 0);
 	if (!e->departs && !e->mirrors)
-		analysis_guess(st, position, GUESS_FIRMWARE, "%s",
+		analysis_guess(an, position, GUESS_FIRMWARE, "%s",
 			       copies ? "none, since it shows no mailbox" :
 					"it has some, since it has a mailbox");
 }
 
 /* Adds a quirk for a register whose recorded value differs from what the image would load. */
-static void keep_register(struct analysis *st, u32 position, u32 addr, u8 value)
+static void keep_register(struct analysis *an, u32 position, u32 addr, u8 value)
 {
 	struct esc_quirk quirk = { ESC_QUIRK_VALUE, addr, 1, value };
-	struct device_desc *dev = &st->clone->devices[position];
+	struct device_desc *dev = &an->clone->devices[position];
 	struct esc_slave_conf trial = {
 		.profile = dev->profile, .sii_size = ESC_SII_MIN,
 		.quirks = &quirk, .quirk_count = 1,
@@ -213,12 +213,12 @@ static void keep_register(struct analysis *st, u32 position, u32 addr, u8 value)
 	struct problem ignored;
 
 	if (!esc_check_slave(&trial))
-		st->no_memory |= overrides_add_quirk(&dev->overrides, &quirk, &ignored) == -ENOMEM;
+		an->no_memory |= overrides_add_quirk(&dev->overrides, &quirk, &ignored) == -ENOMEM;
 }
 
-static void complete_config(struct analysis *st, u32 position)
+static void complete_config(struct analysis *an, u32 position)
 {
-	struct evidence *e = &st->slaves[position];
+	struct evidence *e = &an->slaves[position];
 	u32 spare = SII_CHECKSUM, offset, addr, i;
 
 	for (i = 0; i < 2 * ARRAY_SIZE(loaded); i++) {
@@ -230,18 +230,18 @@ static void complete_config(struct analysis *st, u32 position)
 			learn(e, offset, e->first[addr]);
 		else if (e->sii[offset] != e->first[addr] && loaded[i / 2].addr != ESC_REG_ALIAS &&
 			 addr != ESC_REG_ESC_CONFIG)
-			keep_register(st, position, addr, e->first[addr]);
+			keep_register(an, position, addr, e->first[addr]);
 	}
-	guess_pdi(st, position);
+	guess_pdi(an, position);
 	if ((e->first[ESC_REG_ESC_CONFIG] & ~e->sii[ESC_CONFIG]) & ESC_CONFIG_AL_COPY ||
 	    (e->mirrors && !e->departs && !(e->sii[ESC_CONFIG] & ESC_CONFIG_AL_COPY)))
-		st->clone->devices[position].profile.modes |= ESC_MODE_AL_COPY;
+		an->clone->devices[position].profile.modes |= ESC_MODE_AL_COPY;
 
 	for (i = ESC_CONFIG + 1; i < SII_CHECKSUM; i++)
 		if (!is_known(e, i))
 			spare = i;
 	if (spare < SII_CHECKSUM)
-		analysis_guess(st, position, GUESS_SII,
+		analysis_guess(an, position, GUESS_SII,
 			       "the configuration area is completed from registers, and with zeros");
 	/* Any one byte can make the area fit a checksum that was read. */
 	if (!is_known(e, SII_CHECKSUM))
@@ -250,15 +250,15 @@ static void complete_config(struct analysis *st, u32 position)
 		e->sii[spare]++;
 }
 
-static void complete_mailbox(struct analysis *st, u32 position)
+static void complete_mailbox(struct analysis *an, u32 position)
 {
-	struct evidence *e = &st->slaves[position];
+	struct evidence *e = &an->slaves[position];
 	u32 i;
 
 	for (i = 0; i < 8; i++)
 		if (!is_known(e, SII_MAILBOX + i) && sm_is_mailbox(e->sms[i / 4]))
 			e->sii[SII_MAILBOX + i] = e->sms[i / 4][i % 4];
-	if (!is_known(e, SII_PROTOCOLS) && st->clone->devices[position].overrides.object_count)
+	if (!is_known(e, SII_PROTOCOLS) && an->clone->devices[position].overrides.object_count)
 		e->sii[SII_PROTOCOLS] = PROTOCOL_COE;
 }
 
@@ -270,9 +270,9 @@ static u8 *put_head(u8 *at, u16 type, u32 len)
 }
 
 /* Categories for the FMMUs and sync managers that the master set up. Returns their end. */
-static u32 invent_categories(struct analysis *st, u32 position)
+static u32 invent_categories(struct analysis *an, u32 position)
 {
-	struct evidence *e = &st->slaves[position];
+	struct evidence *e = &an->slaves[position];
 	u8 *at = e->sii + SII_CATEGORIES;
 	u32 fmmus = 0, sms = 0, n;
 
@@ -294,7 +294,7 @@ static u32 invent_categories(struct analysis *st, u32 position)
 		at[7] = (sm_is_mailbox(sm) ? SII_SM_MAILBOX_OUT : SII_SM_OUTPUTS) + sm_is_read(sm);
 	}
 	if (fmmus || sms)
-		analysis_guess(st, position, GUESS_SII,
+		analysis_guess(an, position, GUESS_SII,
 			       "its FMMU and sync manager categories are what the master set up");
 	return at - e->sii;
 }
@@ -332,32 +332,32 @@ static u32 choose_size(struct evidence *e, u32 used)
 	return size;
 }
 
-void sii_describe(struct analysis *st, u32 position)
+void sii_describe(struct analysis *an, u32 position)
 {
-	struct evidence *e = &st->slaves[position];
+	struct evidence *e = &an->slaves[position];
 	u32 read = 0, used = 0, end, size, i;
 	struct problem ignored;
 
-	if (!make_room(st, e, USUAL_SIZE))
+	if (!make_room(an, e, USUAL_SIZE))
 		return;
 	for (i = 0; i < e->sii_len; i++)
 		read += is_known(e, i);
-	borrow(st, position);
+	borrow(an, position);
 	for (i = 0; i < e->sii_len; i++)
 		used = is_known(e, i) ? i + 1 : used;
-	end = used > SII_CATEGORIES ? chain_end(e) : invent_categories(st, position);
+	end = used > SII_CATEGORIES ? chain_end(e) : invent_categories(an, position);
 	if (!knows_all(e, SII_VENDOR, end + 2 - SII_VENDOR))
-		analysis_guess(st, position, GUESS_SII,
+		analysis_guess(an, position, GUESS_SII,
 			       "%u bytes were read; gaps are zeros, and the categories end at 0x%04x",
 			       read, end);
-	complete_mailbox(st, position);
-	complete_config(st, position);
+	complete_mailbox(an, position);
+	complete_config(an, position);
 
 	size = choose_size(e, max(used, end + 2));
-	if (!make_room(st, e, size))
+	if (!make_room(an, e, size))
 		return;
 	for (i = end; i < size; i++)
 		if (!is_known(e, i))
 			e->sii[i] = 0xff;
-	st->no_memory |= !!device_set_sii(&st->clone->devices[position], e->sii, size, &ignored);
+	an->no_memory |= !!device_set_sii(&an->clone->devices[position], e->sii, size, &ignored);
 }

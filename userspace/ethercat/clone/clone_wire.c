@@ -29,13 +29,13 @@ static u32 least_count(const struct capture *cap)
 	return max(most, distinct);
 }
 
-u32 wire_count(struct analysis *st)
+u32 wire_count(struct analysis *an)
 {
 	u32 moved = 0, counted = 0, i;
 	u16 count;
 
-	for (i = 0; i < st->cap->pair_count; i++) {
-		for (struct exchange x = {}; exchange_next(&st->cap->pairs[i], &x);) {
+	for (i = 0; i < an->cap->pair_count; i++) {
+		for (struct exchange x = {}; exchange_next(&an->cap->pairs[i], &x);) {
 			if (!x.got.wkc || !datagram_is(&x.sent, CMD_MOVES_ADP))
 				continue;
 			count = x.got.adp - x.sent.adp;
@@ -47,21 +47,21 @@ u32 wire_count(struct analysis *st)
 	}
 	if (moved)
 		return counted ?: moved;
-	analysis_guess(st, NOBODY, GUESS_TOPOLOGY,
+	analysis_guess(an, NOBODY, GUESS_TOPOLOGY,
 		       "no datagram counts the slaves; there may be more than these");
-	return least_count(st->cap);
+	return least_count(an->cap);
 }
 
-static void observe_addresses(struct analysis *st, const struct exchange *x)
+static void observe_addresses(struct analysis *an, const struct exchange *x)
 {
 	const struct datagram *got = &x->got;
 	struct track_start *start;
 	struct tracked *s;
 
-	if (!analysis_reads_one(st, x) || !datagram_is(got, CMD_READ))
+	if (!analysis_reads_one(an, x) || !datagram_is(got, CMD_READ))
 		return;
-	start = &st->clone->start[st->track.hits[0]];
-	s = &st->track.slaves[st->track.hits[0]];
+	start = &an->clone->start[an->track.hits[0]];
+	s = &an->track.slaves[an->track.hits[0]];
 	if (got->ado <= ESC_REG_STATION && datagram_meets(got, ESC_REG_STATION + 1, 1) &&
 	    !s->has_station) {
 		start->station = get_unaligned_le16(got->data + (ESC_REG_STATION - got->ado));
@@ -74,15 +74,15 @@ static void observe_addresses(struct analysis *st, const struct exchange *x)
 }
 
 /* Station addresses that were answered, though no slave is known to have had them. */
-static u32 find_strays(struct analysis *st, bool *strays)
+static u32 find_strays(struct analysis *an, bool *strays)
 {
-	struct tracker *t = &st->track;
+	struct tracker *t = &an->track;
 	struct problem ignored;
 	u32 count = 0, i;
 
-	st->no_memory |= !!track_init(t, st->clone->start, st->clone->count, &ignored);
-	for (i = 0; i < st->cap->pair_count && !st->no_memory; i++) {
-		for (struct exchange x = {}; track_next(t, &st->cap->pairs[i], &x);) {
+	an->no_memory |= !!track_init(t, an->clone->start, an->clone->count, &ignored);
+	for (i = 0; i < an->cap->pair_count && !an->no_memory; i++) {
+		for (struct exchange x = {}; track_next(t, &an->cap->pairs[i], &x);) {
 			if (!x.got.wkc || t->hit_count || strays[x.got.adp] ||
 			    !datagram_is(&x.got, CMD_BY_STATION))
 				continue;
@@ -109,14 +109,14 @@ static u32 usual_base(const bool *strays, u32 stray_count, u32 count)
 	return 0;
 }
 
-void wire_find_stations(struct analysis *st)
+void wire_find_stations(struct analysis *an)
 {
-	struct clone *clone = st->clone;
+	struct clone *clone = an->clone;
 	bool strays[U16_MAX + 1] = {};
 	u32 count, base, address, i = 0;
 
-	analysis_pass(st, observe_addresses);
-	count = find_strays(st, strays);
+	analysis_pass(an, observe_addresses);
+	count = find_strays(an, strays);
 	if (!count)
 		return;
 	base = usual_base(strays, count, clone->count);
@@ -131,14 +131,14 @@ void wire_find_stations(struct analysis *st)
 			continue;
 		clone->start[i].station = address;
 		clone->start[i].has_station = true;
-		analysis_guess(st, i, GUESS_SETUP, "it is the one with station address 0x%04x",
+		analysis_guess(an, i, GUESS_SETUP, "it is the one with station address 0x%04x",
 			       address);
 	}
 }
 
-static void observe_ports(struct analysis *st, const struct exchange *x)
+static void observe_ports(struct analysis *an, const struct exchange *x)
 {
-	struct evidence *e = analysis_source(st, x);
+	struct evidence *e = analysis_source(an, x);
 	const struct datagram *got = &x->got;
 	u16 status;
 	u32 port;
@@ -151,12 +151,12 @@ static void observe_ports(struct analysis *st, const struct exchange *x)
 		return;
 	}
 	status = got->data[ESC_REG_DL_STATUS + 1 - got->ado] << 8;
-	e->has_open |= st->track.route_count == st->track.count;
+	e->has_open |= an->track.route_count == an->track.count;
 	for (port = 0; port < ESC_PORTS; port++) {
 		if (!(status & ESC_DL_SIGNAL(port)))
 			continue;
 		e->linked |= BIT(port);
-		if (st->track.route_count == st->track.count && !(status & ESC_DL_CLOSED(port)))
+		if (an->track.route_count == an->track.count && !(status & ESC_DL_CLOSED(port)))
 			e->open |= BIT(port);
 	}
 }
@@ -175,48 +175,48 @@ static u32 take_port(struct evidence *e)
 	return 0;
 }
 
-void wire_find_tree(struct analysis *st)
+void wire_find_tree(struct analysis *an)
 {
-	struct track_start *start = st->clone->start;
-	u32 count = st->clone->count, parent, port, i;
+	struct track_start *start = an->clone->start;
+	u32 count = an->clone->count, parent, port, i;
 
-	analysis_pass(st, observe_ports);
+	analysis_pass(an, observe_ports);
 	for (i = 0; i < count; i++) {
-		struct evidence *e = &st->slaves[i];
+		struct evidence *e = &an->slaves[i];
 
 		if (!e->has_open)
 			e->open = e->has_linked ? e->linked : i + 1 < count ? BIT(1) : 0;
 		if (!e->has_linked && i + 1 < count)
-			analysis_guess(st, i, GUESS_TOPOLOGY,
+			analysis_guess(an, i, GUESS_TOPOLOGY,
 				       "DL status was not read; the next slave is put on port 1");
 	}
 	for (i = 1; i < count; i++) {
-		for (parent = i - 1; !(port = take_port(&st->slaves[parent])) && parent;)
+		for (parent = i - 1; !(port = take_port(&an->slaves[parent])) && parent;)
 			parent = start[parent].parent;
 		if (!port)
-			analysis_guess(st, i, GUESS_TOPOLOGY,
+			analysis_guess(an, i, GUESS_TOPOLOGY,
 				       "no slave before it shows a port for it; it is put on port 1");
 		start[i].parent = port ? parent : i - 1;
 		start[i].parent_port = port ?: 1;
 	}
 	for (i = 0; i < count; i++)
-		while ((port = take_port(&st->slaves[i])))
-			analysis_guess(st, i, GUESS_TOPOLOGY,
+		while ((port = take_port(&an->slaves[i])))
+			analysis_guess(an, i, GUESS_TOPOLOGY,
 				       "port %u has a link but no slave, and is left empty", port);
 }
 
-void wire_observe_times(struct analysis *st, const struct exchange *x)
+void wire_observe_times(struct analysis *an, const struct exchange *x)
 {
-	struct evidence *e = analysis_source(st, x);
+	struct evidence *e = analysis_source(an, x);
 	const struct datagram *got = &x->got;
 	u32 port, addr;
 
 	if (datagram_is(got, CMD_WRITE) && got->wkc &&
 	    datagram_meets(got, ESC_REG_DC_RX_TIME(0), 4))
-		for_each_hit(&st->track, hit)
-			st->slaves[*hit].latches++;
+		for_each_hit(&an->track, hit)
+			an->slaves[*hit].latches++;
 	/* Times from a frame that met only some slaves are of no use. */
-	if (!e || st->track.route_count != st->track.count)
+	if (!e || an->track.route_count != an->track.count)
 		return;
 	for (port = 0; port < ESC_PORTS; port++) {
 		addr = ESC_REG_DC_RX_TIME(port);
@@ -249,35 +249,35 @@ static u32 port_before(u32 used, u32 port)
 }
 
 /* A link's delay is half of the parent's wait, less the time spent in the slave's branches. */
-static void find_delay(struct analysis *st, u32 position)
+static void find_delay(struct analysis *an, u32 position)
 {
-	const struct track_start *start = &st->clone->start[position];
-	const struct evidence *e = &st->slaves[position], *parent = &st->slaves[start->parent];
+	const struct track_start *start = &an->clone->start[position];
+	const struct evidence *e = &an->slaves[position], *parent = &an->slaves[start->parent];
 	s64 around = time_between(parent, port_before(parent->open, start->parent_port),
 				  start->parent_port);
 	s64 within = time_between(e, 0, port_before(e->open, 0));
 
 	if (within >= 0 && around > within && around - within <= 2 * DELAY_MAX_NS)
-		st->clone->devices[position].delay_ns = (around - within + 1) / 2;
+		an->clone->devices[position].delay_ns = (around - within + 1) / 2;
 	else
-		analysis_guess(st, position, GUESS_DELAY, "no receive times give it");
+		analysis_guess(an, position, GUESS_DELAY, "no receive times give it");
 }
 
-static void need_port(struct analysis *st, u32 position, u32 port)
+static void need_port(struct analysis *an, u32 position, u32 port)
 {
-	struct esc_profile *profile = &st->clone->devices[position].profile;
+	struct esc_profile *profile = &an->clone->devices[position].profile;
 
-	st->slaves[position].open |= BIT(port);
+	an->slaves[position].open |= BIT(port);
 	if (profile_has_port(profile, port))
 		return;
 	profile->ports |= ESC_PORT_MII << 2 * port;
-	analysis_guess(st, position, GUESS_TOPOLOGY, "port %u is added, since frames pass it",
+	analysis_guess(an, position, GUESS_TOPOLOGY, "port %u is added, since frames pass it",
 		       port);
 }
 
-void wire_describe(struct analysis *st)
+void wire_describe(struct analysis *an)
 {
-	struct clone *clone = st->clone;
+	struct clone *clone = an->clone;
 	u32 i;
 
 	for (i = 0; i < clone->count; i++) {
@@ -286,15 +286,15 @@ void wire_describe(struct analysis *st)
 
 		dev->count = 1;
 		dev->delay_ns = ESC_DEFAULT_DELAY_NS;
-		need_port(st, i, 0);
+		need_port(an, i, 0);
 		if (!i)
 			continue;
-		need_port(st, start->parent, start->parent_port);
+		need_port(an, start->parent, start->parent_port);
 		if (start->parent != i - 1 || start->parent_port != 1) {
 			dev->parent = start->parent;
 			dev->parent_port = start->parent_port;
 		}
 	}
 	for (i = 1; i < clone->count; i++)
-		find_delay(st, i);
+		find_delay(an, i);
 }

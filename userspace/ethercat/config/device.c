@@ -27,9 +27,9 @@ static u16 alias_of(const struct device_desc *dev)
 	return get_unaligned_le16(dev->sii + SII_ALIAS);
 }
 
-static bool is_kind(const struct device_options *opts, const char *kind)
+static bool is_device(const struct device_options *opts, const char *name)
 {
-	return !strcasecmp(opts->text[OPTION_DEVICE], kind);
+	return !strcasecmp(opts->text[OPTION_DEVICE], name);
 }
 
 /* @bytes is OPTION_IN or OPTION_OUT, each of which has its key for bits next. */
@@ -154,23 +154,23 @@ static int load_file(struct device_desc *dev, const struct device_options *opts,
 static int load_image(struct device_desc *dev, const struct device_options *opts,
 		      const char *origin, struct problem *why)
 {
-	const struct builtin *kind = builtins;
+	const struct builtin *builtin = builtins;
 	int key;
 
 	if (!options_has(opts, OPTION_DEVICE))
 		return fail(why, -EINVAL, "device is missing");
-	if (is_kind(opts, DEVICE_INLINE) != !!opts->sii_len)
+	if (is_device(opts, DEVICE_INLINE) != !!opts->sii_len)
 		return fail(why, -EINVAL,
 			    "sii.OFFSET keys and the device '%s' go together",
 			    DEVICE_INLINE);
-	while (kind->name && !is_kind(opts, kind->name))
-		kind++;
+	while (builtin->name && !is_device(opts, builtin->name))
+		builtin++;
 	for (key = OPTION_IN; key <= OPTION_OUT_BITS; key++)
-		if (options_has(opts, key) && !kind->sized)
+		if (options_has(opts, key) && !builtin->sized)
 			return fail(why, -EINVAL, "%s is only for %s and %s",
 				    option_name(key), DEVICE_IO, DEVICE_LOOPBACK);
-	if (kind->name)
-		return no_choice(opts, why) ?: kind->load(dev, opts, why);
+	if (builtin->name)
+		return no_choice(opts, why) ?: builtin->load(dev, opts, why);
 
 	if (opts->text[OPTION_NAME]) {
 		dev->name = strdup(opts->text[OPTION_NAME]);
@@ -587,7 +587,7 @@ static void put_sizes(const struct sii_info *info, struct device_options *opts)
  * Whether options for a built-in device make exactly @dev. If so, @opts receives them and @base
  * their firmware. If not, @opts is unchanged.
  */
-static bool recognise(const struct device_desc *dev, const struct builtin *kind,
+static bool recognise(const struct device_desc *dev, const struct builtin *builtin,
 		      struct device_options *opts, struct firmware *base)
 {
 	struct problem ignored;
@@ -596,15 +596,15 @@ static bool recognise(const struct device_desc *dev, const struct builtin *kind,
 	bool found = false;
 	int named;
 
-	if (dev->name || !kind->mailbox != !get_unaligned_le16(dev->sii + SII_PROTOCOLS))
+	if (dev->name || !builtin->mailbox != !get_unaligned_le16(dev->sii + SII_PROTOCOLS))
 		return false;
 	sii_decode(&info, dev->sii, dev->sii_len, &ignored);
 	for (named = 0; named < 2 && !found; named++) {
 		options_free(&attempt);
 		attempt = *opts;
-		if (kind->sized)
+		if (builtin->sized)
 			put_sizes(&info, &attempt);
-		found = !options_put_text(&attempt, OPTION_DEVICE, kind->name, &ignored) &&
+		found = !options_put_text(&attempt, OPTION_DEVICE, builtin->name, &ignored) &&
 			!(named && options_set(&attempt, option_name(OPTION_NAME),
 					       sii_name(&info), &ignored)) &&
 			complete_builtin(dev, &attempt, base);
@@ -641,7 +641,7 @@ int device_to_options(const struct device_desc *dev, struct device_options *opts
 	struct needs needs = image_needs(dev);
 	struct esc_profile base = default_profile(&needs);
 	struct firmware usual = { .model = device_default_model(dev) };
-	const struct builtin *kind = builtins;
+	const struct builtin *builtin = builtins;
 	int err;
 
 	*opts = (struct device_options){};
@@ -663,9 +663,9 @@ int device_to_options(const struct device_desc *dev, struct device_options *opts
 		options_put(opts, OPTION_RAW, true);
 	else if (err || check_needs(&dev->profile, &needs, why))
 		options_put(opts, OPTION_FORCE, true);
-	while (kind->name && !recognise(dev, kind, opts, &usual))
-		kind++;
-	err = (kind->name ? 0 : put_image(dev, opts, why)) ?:
+	while (builtin->name && !recognise(dev, builtin, opts, &usual))
+		builtin++;
+	err = (builtin->name ? 0 : put_image(dev, opts, why)) ?:
 	      overrides_copy(&opts->overrides, &dev->overrides, why) ?:
 	      firmware_to_options(&dev->firmware, &usual, opts, why);
 	firmware_free(&usual);
