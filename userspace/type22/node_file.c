@@ -76,7 +76,7 @@ static int read_section(void *arg, const struct ini_section *section, struct pro
 		    section->line, section->kind, known.text);
 }
 
-static int settle_device(struct t22_host *host, struct problem *why)
+static int complete_device(struct t22_host *host, struct problem *why)
 {
 	struct t22_node *node = &host->node;
 
@@ -104,7 +104,7 @@ int t22_node_read(struct t22_node *node, const struct inifile *ini, struct probl
 	/* [device] comes first wherever it stands, since the units go by the role. */
 	err = ini_check_format(ini, node->path, "device", T22_FORMAT, why) ?:
 	      ini_for_each_section(ini, node->path, read_device, host, why) ?:
-	      settle_device(host, why);
+	      complete_device(host, why);
 	if (err)
 		return err;
 	for (; host->created < T22_UNITS; host->created++)

@@ -16,7 +16,7 @@ static void show_diagnosis(struct t22_app *app)
 {
 	const struct t22_node *node = app->node;
 
-	*app_value(app, APP_DIAGNOSIS, APP_DIAG_STATE) = app_beat_state(app);
+	*app_value(app, APP_DIAGNOSIS, APP_DIAG_STATE) = app_heartbeat_state(app);
 	*app_value(app, APP_DIAGNOSIS, APP_DIAG_RTFL) = node->running;
 	*app_value(app, APP_DIAGNOSIS, APP_DIAG_RTFN) = t22_has_rtfn(node);
 	put_unaligned_le16(min_t(u64, app->delayed, U16_MAX),

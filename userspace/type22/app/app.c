@@ -184,7 +184,7 @@ static u64 app_advance(struct t22_node *node)
 	    app->delayed_rate.exceeded)
 		due = app->second_end;
 
-	app_beat_advance(app, &due);
+	app_heartbeat_advance(app, &due);
 	app_pdo_advance(app, &due);
 	app_emcy_advance(app, &due);
 	app_server_advance(app, &due);
@@ -215,7 +215,7 @@ static int take_pdo(struct t22_app *app, const struct t22_address *from, const u
 	int err = t22_pdo_decode(&pdo, message, len);
 
 	if (!err && pdo.heartbeat)
-		app_beat_take(app, from->channel, &pdo, from);
+		app_heartbeat_take(app, from->channel, &pdo, from);
 	else if (!err)
 		app_pdo_take(app, from->channel, &pdo, from);
 	return err;
@@ -245,7 +245,7 @@ static void app_packet(struct t22_node *node, u32 channel, u32 pid, const u8 *da
 {
 	struct t22_pdo pdo = { .pid = pid, .data = data, .len = len };
 
-	app_beat_take(node->app, channel, &pdo, NULL);
+	app_heartbeat_take(node->app, channel, &pdo, NULL);
 	app_pdo_take(node->app, channel, &pdo, NULL);
 }
 

@@ -74,9 +74,9 @@
 #define APP_INHIBIT_UNIT	(100 * NSEC_PER_USEC)
 
 /* Reading 56: a heartbeat whose RTFL PID is 0 takes this plus its device's address. */
-#define APP_BEAT_PID		0xff0000
-#define APP_BEAT_MULTIPLIER	8
-#define APP_BEAT_TIMEOUT	64
+#define APP_HEARTBEAT_PID		0xff0000
+#define APP_HEARTBEAT_MULTIPLIER	8
+#define APP_HEARTBEAT_TIMEOUT		64
 
 #define APP_EMCY_COMMUNICATION	0x8100
 #define APP_EMCY_PDO_SHORT	0x8210
@@ -104,7 +104,7 @@ enum app_transmission {
 	APP_ON_SYNC,
 };
 
-/* What is known of a device that is watched, beside an enum t22_beat. */
+/* What is known of a device that is watched, beside an enum t22_heartbeat. */
 #define APP_UNKNOWN		0x100
 #define APP_LOST		0x101
 
@@ -429,20 +429,20 @@ void app_pdo_take(struct t22_app *app, u32 channel, const struct t22_pdo *in,
 void app_pdo_advance(struct t22_app *app, u64 *due);
 int app_request_data(struct t22_node *node, struct request *request, struct problem *why);
 
-/* beat.c */
+/* heartbeat.c */
 
 /* The state as a heartbeat gives it. */
-u8 app_beat_state(const struct t22_app *app);
-const char *app_beat_name(u32 state);
+u8 app_heartbeat_state(const struct t22_app *app);
+const char *app_heartbeat_name(u32 state);
 void app_producer_params(const struct t22_app *app, struct app_params *p);
 /* Each of these starts it anew, or stops it if the state has no heartbeats. */
 void app_producer_restart(struct t22_app *app);
 void app_consumer_restart(struct t22_app *app, u8 subindex);
-/* An enum t22_beat, APP_UNKNOWN or APP_LOST. */
+/* An enum t22_heartbeat, APP_UNKNOWN or APP_LOST. */
 u32 app_consumer_state(const struct app_flow *flow);
-void app_beat_take(struct t22_app *app, u32 channel, const struct t22_pdo *in,
-		   const struct t22_address *from);
-void app_beat_advance(struct t22_app *app, u64 *due);
+void app_heartbeat_take(struct t22_app *app, u32 channel, const struct t22_pdo *in,
+			const struct t22_address *from);
+void app_heartbeat_advance(struct t22_app *app, u64 *due);
 
 /* line.c: a root and the other devices of its line */
 

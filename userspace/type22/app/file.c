@@ -13,7 +13,7 @@
 void app_conf_init(struct app_conf *conf, u32 role)
 {
 	conf->producer.p.type = APP_CYCLIC;
-	conf->producer.p.multiplier = APP_BEAT_MULTIPLIER;
+	conf->producer.p.multiplier = APP_HEARTBEAT_MULTIPLIER;
 	conf->rtfn_cycle_ns = 10 * NSEC_PER_MSEC;
 	conf->sdo_timeout_ns = 5 * NSEC_PER_SEC;
 	conf->spare = 4;
@@ -231,7 +231,7 @@ static const struct {
 } kinds[APP_KINDS] = {
 	[APP_TRANSMIT] = { "transmit", OD_PDOS, 1, 0 },
 	[APP_RECEIVE] = { "receive", OD_PDOS, 1, PDO_TIMEOUT },
-	[APP_WATCH] = { "watch", APP_LIST_MAX, APP_BEAT_MULTIPLIER, APP_BEAT_TIMEOUT },
+	[APP_WATCH] = { "watch", APP_LIST_MAX, APP_HEARTBEAT_MULTIPLIER, APP_HEARTBEAT_TIMEOUT },
 	[APP_TIMER] = { "sync", APP_LIST_MAX, 1, 0 },
 };
 
@@ -268,7 +268,7 @@ static int read_part(struct app_conf *conf, u32 kind, const struct ini_section *
 		p->timeout = clamp_t(u32, PERIODS_MISSED * p->multiplier, kinds[kind].timeout,
 				     U16_MAX);
 	if (kind == APP_WATCH && p->device && !p->pid[T22_RTFL] && !p->pid[T22_RTFN])
-		p->pid[T22_RTFL] = APP_BEAT_PID + p->device;
+		p->pid[T22_RTFL] = APP_HEARTBEAT_PID + p->device;
 	return err;
 }
 

@@ -30,7 +30,7 @@ static void set_state(struct t22_app *app, u32 address, u32 state)
 
 	if (member->state != state && !consumer_of(app, address))
 		t22_report(app->node, "heartbeat", "device %u is %s", address,
-			   app_beat_name(state));
+			   app_heartbeat_name(state));
 	member->state = state;
 }
 
@@ -47,7 +47,7 @@ static void join(struct t22_app *app, u32 address)
 	const u8 *mac = t22_line_mac(app->node, address);
 	struct app_member *member = &app->members[address];
 
-	if (!mac || t22_subscribe(app->node, T22_RTFL, APP_BEAT_PID + address, NULL))
+	if (!mac || t22_subscribe(app->node, T22_RTFL, APP_HEARTBEAT_PID + address, NULL))
 		return;
 	*member = (struct app_member){
 		.heard = app->cycles, .state = APP_UNKNOWN, .known = true, .present = true,
@@ -63,7 +63,7 @@ static void leave(struct t22_app *app, u32 address)
 {
 	if (!app->members[address].present)
 		return;
-	t22_unsubscribe(app->node, T22_RTFL, APP_BEAT_PID + address);
+	t22_unsubscribe(app->node, T22_RTFL, APP_HEARTBEAT_PID + address);
 	app->members[address].present = false;
 	set_state(app, address, APP_LOST);
 }
@@ -87,8 +87,8 @@ static void follow(struct app_member *member, u32 state)
 {
 	if (state == member->surveyed)
 		return;
-	if (state == T22_BEAT_OPERATIONAL || state == T22_BEAT_STOPPED)
-		member->held = state == T22_BEAT_STOPPED;
+	if (state == T22_HEARTBEAT_OPERATIONAL || state == T22_HEARTBEAT_STOPPED)
+		member->held = state == T22_HEARTBEAT_STOPPED;
 	member->surveyed = state;
 }
 
@@ -109,10 +109,10 @@ static bool wants_start(struct t22_app *app, u32 address, bool late)
 	follow(member, state);
 	if (state == APP_LOST)
 		member->started = false;
-	else if (state == T22_BEAT_OPERATIONAL || state == T22_BEAT_STOPPED)
+	else if (state == T22_HEARTBEAT_OPERATIONAL || state == T22_HEARTBEAT_STOPPED)
 		member->started = true;
 	return !member->started && !member->starting && !member->held &&
-	       (state == T22_BEAT_PRE_OPERATIONAL || (state == APP_UNKNOWN && late));
+	       (state == T22_HEARTBEAT_PRE_OPERATIONAL || (state == APP_UNKNOWN && late));
 }
 
 void app_line_survey(struct t22_app *app)
@@ -131,7 +131,7 @@ void app_line_survey(struct t22_app *app)
 	}
 	for (u32 address = 1; address < app->members_end; address++) {
 		struct app_member *member = &app->members[address];
-		bool late = app->cycles - member->heard > APP_BEAT_TIMEOUT;
+		bool late = app->cycles - member->heard > APP_HEARTBEAT_TIMEOUT;
 
 		to.device = address;
 		if (!listed[to.device])

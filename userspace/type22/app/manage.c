@@ -49,7 +49,7 @@ static void list_states(const struct t22_app *app, const struct t22_address *to,
 			continue;
 		item = js_object(list, NULL);
 		js_uint(item, "address", address);
-		js_string(item, "state", app_beat_name(app_line_state(app, address)));
+		js_string(item, "state", app_heartbeat_name(app_line_state(app, address)));
 	}
 	app_for_each(flow, app->consumers, app->consumer_count) {
 		if (!flow->p.type || !names_consumer(to, flow) ||
@@ -58,7 +58,7 @@ static void list_states(const struct t22_app *app, const struct t22_address *to,
 			continue;
 		item = js_object(list, NULL);
 		app_flow_json(&flow->p, item);
-		js_string(item, "state", app_beat_name(app_consumer_state(flow)));
+		js_string(item, "state", app_heartbeat_name(app_consumer_state(flow)));
 	}
 }
 
@@ -120,7 +120,7 @@ int app_request_manage(struct t22_node *node, struct request *request, struct pr
 		.request = request, .to = to, .deadline = app_sdo_deadline(app), .unsent = true,
 		/* The commands for these two have the numbers of their states. */
 		.awaited = command == T22_MANAGE_START || command == T22_MANAGE_STOP ?
-			   command : T22_BEAT_PRE_OPERATIONAL,
+			   command : T22_HEARTBEAT_PRE_OPERATIONAL,
 	};
 	for (u32 address = 1; address < app->members_end; address++)
 		if (names_member(&to, address))
@@ -142,12 +142,12 @@ static int check_effect(const struct t22_app *app, const struct app_order *order
 	for (u32 address = 1; address < app->members_end; address++)
 		if (names_member(&order->to, address) && lags(order, app_line_state(app, address)))
 			return fail(why, -ETIMEDOUT, "device %u is still %s", address,
-				    app_beat_name(app_line_state(app, address)));
+				    app_heartbeat_name(app_line_state(app, address)));
 	app_for_each(flow, app->consumers, app->consumer_count)
 		if (names_consumer(&order->to, flow) && lags(order, app_consumer_state(flow)))
 			return fail(why, -ETIMEDOUT, "the device with heartbeat 0x%06x is still %s",
 				    flow->p.pid[flow->heard_channel],
-				    app_beat_name(app_consumer_state(flow)));
+				    app_heartbeat_name(app_consumer_state(flow)));
 	return 0;
 }
 

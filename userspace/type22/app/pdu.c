@@ -3,7 +3,7 @@
 #include "canopen/od.h"
 #include "pdu.h"
 
-#define BEAT_SIZE	5
+#define HEARTBEAT_SIZE	5
 
 const struct word t22_management_names[] = {
 	{ "init", T22_MANAGE_INIT },
@@ -15,12 +15,12 @@ const struct word t22_management_names[] = {
 	{}
 };
 
-const struct word t22_beat_names[] = {
-	{ "boot-up", T22_BEAT_BOOT_UP },
-	{ "stopped", T22_BEAT_STOPPED },
-	{ "operational", T22_BEAT_OPERATIONAL },
-	{ "pre-operational", T22_BEAT_PRE_OPERATIONAL },
-	{ "system-error", T22_BEAT_SYSTEM_ERROR },
+const struct word t22_heartbeat_names[] = {
+	{ "boot-up", T22_HEARTBEAT_BOOT_UP },
+	{ "stopped", T22_HEARTBEAT_STOPPED },
+	{ "operational", T22_HEARTBEAT_OPERATIONAL },
+	{ "pre-operational", T22_HEARTBEAT_PRE_OPERATIONAL },
+	{ "system-error", T22_HEARTBEAT_SYSTEM_ERROR },
 	{}
 };
 
@@ -332,8 +332,8 @@ u32 t22_emcy_encode(const struct t22_emcy *emcy, u8 *message)
  */
 int t22_pdo_decode(struct t22_pdo *pdo, const u8 *message, u32 len)
 {
-	*pdo = (struct t22_pdo){ .heartbeat = len == BEAT_SIZE };
-	if (len < BEAT_SIZE || (!pdo->heartbeat && message[4] != len - 1))
+	*pdo = (struct t22_pdo){ .heartbeat = len == HEARTBEAT_SIZE };
+	if (len < HEARTBEAT_SIZE || (!pdo->heartbeat && message[4] != len - 1))
 		return -EBADMSG;
 	pdo->pid = get_unaligned_be24(message + 1);
 	pdo->data = message + T22_PACKET_HEAD + !pdo->heartbeat;

@@ -22,12 +22,12 @@ enum t22_management {
 #define T22_MANAGEMENT_SIZE	2
 
 /* What a heartbeat says. */
-enum t22_beat {
-	T22_BEAT_BOOT_UP		= 0x00,
-	T22_BEAT_STOPPED		= 0x04,
-	T22_BEAT_OPERATIONAL		= 0x05,
-	T22_BEAT_PRE_OPERATIONAL	= 0x7f,
-	T22_BEAT_SYSTEM_ERROR		= 0xfa,
+enum t22_heartbeat {
+	T22_HEARTBEAT_BOOT_UP		= 0x00,
+	T22_HEARTBEAT_STOPPED		= 0x04,
+	T22_HEARTBEAT_OPERATIONAL	= 0x05,
+	T22_HEARTBEAT_PRE_OPERATIONAL	= 0x7f,
+	T22_HEARTBEAT_SYSTEM_ERROR	= 0xfa,
 };
 
 enum t22_sdo_command {
@@ -148,7 +148,7 @@ u32 t22_abort_of(u32 code);
 void t22_reverse(u8 *octets, u32 len);
 
 /* For word_name(), which gives NULL for what the standard does not have. */
-extern const struct word t22_management_names[], t22_beat_names[], t22_sdo_names[];
+extern const struct word t22_management_names[], t22_heartbeat_names[], t22_sdo_names[];
 const char *t22_abort_text(u32 code);
 const char *t22_emcy_text(u16 code);
 

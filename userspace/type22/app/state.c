@@ -83,7 +83,7 @@ static void enter(struct t22_app *app, enum app_state state)
 	}
 	if (allows(old, T22_APP_HEARTBEAT) != allows(state, T22_APP_HEARTBEAT))
 		switch_monitoring(app, allows(state, T22_APP_HEARTBEAT));
-	app_beat_advance(app, &due);
+	app_heartbeat_advance(app, &due);
 }
 
 static void reset_communication(struct t22_app *app)

@@ -46,7 +46,7 @@ static int decode_pdo(struct t22_decoding *d, struct json_object *to, struct mes
 	if (pdo.heartbeat) {
 		js_string(to, "service", "heartbeat");
 		decode_say(d, "heartbeat 0x%06x", pdo.pid);
-		put_code(d, to, "state", pdo.data[0], t22_beat_names);
+		put_code(d, to, "state", pdo.data[0], t22_heartbeat_names);
 	} else {
 		decode_say(d, "PDO 0x%06x[%u]", pdo.pid, pdo.len);
 		js_hex(to, "data", pdo.data, pdo.len);

@@ -129,8 +129,8 @@ int t22_line_check(const struct t22_line_settings *line, u8 version, struct prob
 	return 0;
 }
 
-static int settle_root(struct t22_line_conf *conf, const struct ini_section *section,
-		       struct problem *why)
+static int complete_root_conf(struct t22_line_conf *conf, const struct ini_section *section,
+			      struct problem *why)
 {
 	struct t22_line_settings line;
 
@@ -188,6 +188,6 @@ int t22_line_read(struct t22_node *node, const struct ini_section *section, stru
 	else if (node->role == T22_ROLE_PEER)
 		err = fail(why, -EINVAL, "a peer is on no line");
 	else if (node->role == T22_ROLE_ROOT)
-		err = settle_root(&node->line->conf, section, why);
+		err = complete_root_conf(&node->line->conf, section, why);
 	return err ? ini_fail_at(why, err, section->path, section->line) : 0;
 }

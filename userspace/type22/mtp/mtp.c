@@ -142,7 +142,7 @@ void t22_mtp_input(struct t22_node *node, const struct t22_address *from, const 
 		t22_mtp_answered(node, &route, &frame);
 	else
 		t22_mtp_receive(node, &route, &frame);
-	t22_mtp_send_settle(node);
+	t22_mtp_run_callbacks(node);
 }
 
 static void mtp_link_event(struct t22_node *node, const struct t22_link_event *event)
@@ -179,7 +179,7 @@ static u64 mtp_advance(struct t22_node *node)
 		t22_mtp_send_advance(node);
 		t22_mtp_receive_advance(node);
 	}
-	t22_mtp_send_settle(node);
+	t22_mtp_run_callbacks(node);
 	return list_empty(&mtp->local) && list_empty(&mtp->ended) ? mtp->due : node->now;
 }
 
@@ -256,7 +256,7 @@ static void mtp_stop(struct t22_node *node)
 	node->mtp->open = false;
 	t22_mtp_send_drop(node, true);
 	t22_mtp_receive_drop(node, true);
-	t22_mtp_send_settle(node);
+	t22_mtp_run_callbacks(node);
 }
 
 static void mtp_destroy(struct t22_node *node)

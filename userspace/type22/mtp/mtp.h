@@ -144,7 +144,7 @@ void t22_mtp_answered(struct t22_node *node, const struct mtp_route *route,
 		      const struct t22_mtp_frame *frame);
 void t22_mtp_send_advance(struct t22_node *node);
 /* Delivers the local messages, and tells the owners of those that have ended. */
-void t22_mtp_send_settle(struct t22_node *node);
+void t22_mtp_run_callbacks(struct t22_node *node);
 /* Fails what is to go by the line or, with @all, everything. */
 void t22_mtp_send_drop(struct t22_node *node, bool all);
 

@@ -328,7 +328,7 @@ static void take_stray(struct t22_node *node, const struct mtp_route *route,
 		t22_mtp_abort(node, route, frame, T22_MTP_UNEXPECTED);
 }
 
-static struct mtp_receiver *touch(struct t22_node *node, struct mtp_receiver *receiver)
+static struct mtp_receiver *mark_heard(struct t22_node *node, struct mtp_receiver *receiver)
 {
 	if (receiver) {
 		receiver->heard_ns = node->now;
@@ -351,7 +351,7 @@ static void admit(struct t22_node *node, const struct mtp_route *route,
 		return;
 	}
 	if (!receiver)
-		receiver = touch(node, new_receiver(node, route));
+		receiver = mark_heard(node, new_receiver(node, route));
 	if (!receiver || frame.count > node->mtp->conf.size) {
 		refuse(node, route, &frame, frame.with_ack, T22_MTP_NO_MEMORY);
 		return;
@@ -363,7 +363,7 @@ static void admit(struct t22_node *node, const struct mtp_route *route,
 void t22_mtp_receive(struct t22_node *node, const struct mtp_route *route,
 		     const struct t22_mtp_frame *frame)
 {
-	struct mtp_receiver *receiver = touch(node, find_receiver(node->mtp, route));
+	struct mtp_receiver *receiver = mark_heard(node, find_receiver(node->mtp, route));
 	bool begun = receiver && receiver->assemblies[frame->handle];
 
 	if (frame->command == T22_MTP_INIT || frame->command == T22_MTP_INIT_FAST) {

@@ -483,7 +483,7 @@ void t22_mtp_send_advance(struct t22_node *node)
 }
 
 /* Each list is taken first, since those who are told may send again, and without end. */
-void t22_mtp_send_settle(struct t22_node *node)
+void t22_mtp_run_callbacks(struct t22_node *node)
 {
 	struct mtp_message *message, *next;
 	struct t22_mtp *mtp = node->mtp;

@@ -85,7 +85,7 @@ static int ask_device(const struct cli_args *args, struct json_object *list, str
 		js_uint(device, "address", address);
 	js_string(device, "peer", args->options[OPT_PEER]);
 	js_string(device, "state",
-		  (len == 1 ? word_name(t22_beat_names, *state) : NULL) ?: "unknown");
+		  (len == 1 ? word_name(t22_heartbeat_names, *state) : NULL) ?: "unknown");
 	free(state);
 	return 0;
 }

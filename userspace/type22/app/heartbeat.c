@@ -2,18 +2,19 @@
 /* Sends this device's heartbeat (object 0x1017), and watches other devices' (0x1016). */
 #include "app.h"
 
-u8 app_beat_state(const struct t22_app *app)
+u8 app_heartbeat_state(const struct t22_app *app)
 {
 	if (app->state == APP_OPERATIONAL)
-		return T22_BEAT_OPERATIONAL;
+		return T22_HEARTBEAT_OPERATIONAL;
 	if (app->state == APP_STOPPED)
-		return T22_BEAT_STOPPED;
-	return app->state == APP_PRE_OPERATIONAL ? T22_BEAT_PRE_OPERATIONAL : T22_BEAT_BOOT_UP;
+		return T22_HEARTBEAT_STOPPED;
+	return app->state == APP_PRE_OPERATIONAL ? T22_HEARTBEAT_PRE_OPERATIONAL :
+						   T22_HEARTBEAT_BOOT_UP;
 }
 
-const char *app_beat_name(u32 state)
+const char *app_heartbeat_name(u32 state)
 {
-	return word_name(t22_beat_names, state) ?: state == APP_LOST ? "lost" : "unknown";
+	return word_name(t22_heartbeat_names, state) ?: state == APP_LOST ? "lost" : "unknown";
 }
 
 void app_producer_params(const struct t22_app *app, struct app_params *p)
@@ -23,7 +24,7 @@ void app_producer_params(const struct t22_app *app, struct app_params *p)
 	app_params_get(app, APP_PRODUCER, p);
 	if (p->pid[T22_RTFL] || !address)
 		return;
-	p->pid[T22_RTFL] = APP_BEAT_PID + address;
+	p->pid[T22_RTFL] = APP_HEARTBEAT_PID + address;
 	/* So that a line's heartbeats do not all want room in one cycle. */
 	if (p->multiplier && !p->offset)
 		p->offset = address % p->multiplier;
@@ -68,7 +69,7 @@ u32 app_consumer_state(const struct app_flow *flow)
 
 static void report(struct t22_app *app, const struct app_flow *flow)
 {
-	const char *state = app_beat_name(app_consumer_state(flow));
+	const char *state = app_heartbeat_name(app_consumer_state(flow));
 
 	if (flow->p.device)
 		t22_report(app->node, "heartbeat", "device %u is %s", flow->p.device, state);
@@ -77,11 +78,11 @@ static void report(struct t22_app *app, const struct app_flow *flow)
 			   flow->p.pid[flow->heard_channel], state);
 }
 
-void app_beat_take(struct t22_app *app, u32 channel, const struct t22_pdo *in,
-		   const struct t22_address *from)
+void app_heartbeat_take(struct t22_app *app, u32 channel, const struct t22_pdo *in,
+			const struct t22_address *from)
 {
-	bool sound = in->len == 1 && word_name(t22_beat_names, *in->data);
-	u32 address = in->pid - APP_BEAT_PID, before;
+	bool sound = in->len == 1 && word_name(t22_heartbeat_names, *in->data);
+	u32 address = in->pid - APP_HEARTBEAT_PID, before;
 	bool wanted = channel == T22_RTFL && address < app->members_end &&
 		      app->members[address].present;
 
@@ -102,9 +103,9 @@ void app_beat_take(struct t22_app *app, u32 channel, const struct t22_pdo *in,
 	app->node->malformed += !sound && (wanted || from);
 }
 
-void app_beat_advance(struct t22_app *app, u64 *due)
+void app_heartbeat_advance(struct t22_app *app, u64 *due)
 {
-	u8 state = app_beat_state(app);
+	u8 state = app_heartbeat_state(app);
 
 	if (app->producer.active) {
 		app_flow_set(&app->producer, &state, sizeof(state));
