@@ -250,6 +250,12 @@ lint_netlink_spec()
 		"$linux/Documentation/netlink"
 }
 
+lint_layers()
+{
+	pick '^(kernel|userspace)/' || return $NOTHING_TO_DO
+	"$python" "$runner/layers.py" "$top"
+}
+
 # Prints what a linter needs and this machine lacks. Debian 12 and 13 have it all.
 lacks()
 {
@@ -258,6 +264,7 @@ lacks()
 	checkpatch | netlink_spec) can_get source || echo "kernel source in SOFTESC_LINUX" ;;
 	module_6_12_sparse) can_get 6.12 || echo "Debian's kernel headers" ;;
 	module_6_1) can_get 6.1 || echo "Debian's kernel headers" ;;
+	layers) command -v "$python" >/dev/null || echo Python ;;
 	pyflakes | mypy) "$python" -c "import $1" 2>/dev/null || echo "$1" ;;
 	*) command -v "${1/_/-}" >/dev/null || echo "${1/_/-}" ;;
 	esac
@@ -276,7 +283,7 @@ cd "$top" || exit
 context=$(digest '^$')
 
 linters=(checkpatch clang_tidy module_6_12_sparse module_6_1 shellcheck pyflakes mypy
-	 luacheck netlink_spec)
+	 luacheck netlink_spec layers)
 verdict=ok
 printf '%s\n' "TAP version 13" "1..1" "# 1..${#linters[@]}"
 for i in "${!linters[@]}"; do
