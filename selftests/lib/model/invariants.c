@@ -336,12 +336,13 @@ static const char *check_clock_broadcast(const struct esc_route *route)
 		return NULL;
 	for (u32 rank = 0; rank < route->count; rank++) {
 		const struct esc_slave *s = route->slaves[rank];
+		bool is_reference = s == bc->reference;
 		const char *broken;
 
-		if (esc_is_read_target(s, bc->command, bc->adp) != (s == bc->reference) ||
-		    (s == bc->reference && (followers || s->group)))
+		if (esc_is_read_target(s, bc->command, bc->adp) != is_reference ||
+		    (is_reference && (followers || s->group)))
 			return "rule 5: the broadcast has the wrong reference clock";
-		if (s == bc->reference || !(s->parts & ESC_PART_DC_CLOCK))
+		if (is_reference || !(s->parts & ESC_PART_DC_CLOCK))
 			continue;
 		followers++;
 		for (u32 i = 0; i < ESC_CLOCK_GROUPS; i++)
