@@ -135,9 +135,9 @@ struct app_params {
  * @fresh: @data has yet to leave by that channel
  * @sending: a message of its is on its way there
  * @failed: an error has been reported, and none is until something succeeds
- * @heard: something has come, last at @heard_tick of @heard_channel
- * @heard_channel: see @heard
- * @heard_tick: see @heard
+ * @heard: data have been received
+ * @heard_channel: the channel that they last came by
+ * @heard_tick: that channel's tick at the time
  * @fault: the code of the emergency that stands for it, or 0
  * @next: the tick of each channel before which nothing more is sent
  * @sync_due: the next tick of its timer

@@ -20,7 +20,7 @@
  * @updates: windows that the line rests on
  * @error: by how much the last of them missed it
  * @errors: of each stamp in the window that is filling
- * @count: of those
+ * @count: the number of @errors
  * @middle: the local time of the middle one
  */
 struct t22_servo {
@@ -37,10 +37,10 @@ struct t22_servo {
 /**
  * struct t22_trips - how long MSCL frames take from here to the end of the line and back
  * @ns: the latest
- * @count: of those
+ * @count: the number of samples in @ns
  * @wanted: for a measurement that is under way, or 0
  * @measured: its result
- * @usual: likewise, but it follows the line afterwards
+ * @usual: the average round trip, which keeps following the line after the measurement
  * @known: there has been a result
  */
 struct t22_trips {
@@ -60,14 +60,14 @@ enum t22_survey_step { SURVEY_IDLE, SURVEY_START, SURVEY_READ, SURVEY_CONFIGURE 
  * @step: enum t22_survey_step
  * @due: when to begin or, in a step, to give up on a device
  * @devices: in the order of the line; one that fails gets the address 0
- * @count: of those
- * @done: with so many, in this step
+ * @count: the number of @devices
+ * @done: the number of devices that have finished this step
  * @handle: of the last message
  * @asked: the device that is next has had its message
  * @sending: MSC-MTP has yet to say what became of one
  * @faulty: a device has failed this time
- * @complained: of one, since the line began to run
- * @finished: once, likewise
+ * @complained: a failed device has been reported since the line began to run
+ * @finished: a survey has ended since the line began to run
  */
 struct t22_survey {
 	u32 step;
@@ -116,12 +116,12 @@ struct t22_clock_conf {
  * @pcs.configured: it has its @pcs.compensation
  * @pcs.compensation: from the master clock to here
  * @pcs.synchronized: the system time is good
- * @pcs.trips: see there
- * @pcs.servo: likewise
+ * @pcs.trips: the measured round trips
+ * @pcs.servo: the estimate of the master clock
  * @outliers: time stamps that were ignored
  * @survey: for the root
  * @syncs: the timers
- * @sync_count: of those
+ * @sync_count: the number of @syncs
  * @sync_handle: of the last request for one
  */
 struct t22_clock {

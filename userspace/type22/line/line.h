@@ -58,18 +58,18 @@ struct t22_retry {
 
 /**
  * struct t22_ordinary - an ordinary device's part in a verification
- * @root: whose it is
- * @predecessor: who passed it on
- * @sequence: its number
- * @version: likewise
+ * @root: the MAC address of the root that began the verification
+ * @predecessor: the device that passed the verification on to this one
+ * @sequence: the verification's sequence number
+ * @version: the verification's version
  * @upstream: the port where it came in
  * @has_follower: a device has answered on the other port
- * @has_config: one has come, sound or not, whose number is @config_sequence
- * @config_sequence: see above
- * @config_taken: and it was sound
- * @inform: the root
+ * @has_config: a configuration has come, valid or not
+ * @config_sequence: that configuration's sequence number
+ * @config_taken: that configuration was valid
+ * @inform: the retries of the information frame to the root
  * @informed_at: when that began
- * @pass_on: to the other port
+ * @pass_on: the retries of the verification on the other port
  * @passed_at: when that was last done, and for a reset
  */
 struct t22_ordinary {
@@ -159,9 +159,9 @@ struct t22_line_role {
  * @waiting: how many
  * @losses: how often the watchdog has expired
  * @other_versions: verification frames of a version that we do not know
- * @ordinary: for that role
- * @root: for the other; root.c's own
- * @roster: likewise, and else NULL
+ * @ordinary: the state of an ordinary device
+ * @root: the state of a root, private to root.c
+ * @roster: a root's list of devices; NULL on an ordinary device
  */
 struct t22_line {
 	struct t22_line_conf conf;

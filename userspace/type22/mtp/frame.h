@@ -35,7 +35,7 @@ enum t22_mtp_reason {
  * @ip_len: 4 or 16 in an extended mode, and else 0
  * @ip: the far end, beyond a gateway
  * @destination: a device address
- * @source: likewise
+ * @source: a device address
  * @command: enum t22_mtp_command
  * @handle: of the transfer
  * @version: in Init, Init_Fast and Ack
@@ -44,7 +44,7 @@ enum t22_mtp_reason {
  * @mss: in Ack
  * @reason: in Abort, like the next two
  * @last_command: of the last frame that the aborting side had
- * @last_handle: likewise
+ * @last_handle: the handle of that frame
  * @data: in Init_Fast, Send and Send_Last; it points into the parsed bytes
  * @len: of @data
  */

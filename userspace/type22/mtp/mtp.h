@@ -53,8 +53,8 @@ struct mtp_route {
  * @local: messages to this device, yet to be delivered
  * @ended: messages whose owners are yet to be told
  * @sender_count: by mtp_is_remote(), so that neither kind can crowd out the other
- * @receiver_count: likewise
- * @assembling: octets set aside for incoming messages; likewise
+ * @receiver_count: also indexed by mtp_is_remote()
+ * @assembling: octets set aside for incoming messages, indexed by mtp_is_remote()
  * @queued: octets of outgoing ones
  * @due: no timer runs out sooner
  * @amnesia_ns: until then, a remote peer may remember handles that we do not

@@ -12,19 +12,19 @@
 /**
  * struct relay_rule - a [relay NAME] section
  * @list: in t22_relay.rules
- * @name: from its head
- * @line: likewise
+ * @name: NAME
+ * @line: the section's line in the device file
  * @from: the channel that it listens to
  * @pids: on each channel
  * @publisher: on RTFN
  * @timeout_ns: of the source, or 0
- * @multiplier: on RTFL
- * @offset: likewise
+ * @multiplier: on RTFL, as for t22_publish()
+ * @offset: on RTFL, as for t22_publish()
  * @subscribed: to the source
  * @active: it publishes
  * @heard_ns: when the source last spoke
- * @packets: passed on
- * @dropped: and not
+ * @packets: the number of packets passed on
+ * @dropped: the number that could not be passed on
  */
 struct relay_rule {
 	struct list_head list;

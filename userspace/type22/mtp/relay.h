@@ -15,9 +15,9 @@
  * @rules: for packets, in the order of the file
  * @callers: peers that have sent to the line, the latest first. An MSC-MTP frame
  *	there has no room for a peer's port, nor for the device address it gave itself.
- * @caller_count: of those
+ * @caller_count: the number of @callers
  * @frames: MSC-MTP frames passed on, by the channel that they left on
- * @dropped: and those that could not be
+ * @dropped: MSC-MTP frames that could not be passed on
  */
 struct t22_relay {
 	struct list_head rules;

@@ -31,16 +31,16 @@ struct mtp_message {
  * @active: it has a handle
  * @fast: it opens with Init_Fast
  * @announced: that frame, or Init, has gone
- * @agreed: and segments may follow
+ * @agreed: segments may be sent
  * @handle: its own
- * @mss: as last told
- * @acked: likewise
+ * @mss: the maximum segment size in the last Ack
+ * @acked: the count of octets in the last Ack
  * @next: the offset of the next segment
  * @high: the most octets ever sent
  * @best: the most ever acknowledged
  * @recover: a repeated count below this may be the echo of our own resending
  * @tries: timeouts since @best last grew
- * @excused: and those that did not count
+ * @excused: timeouts during which the transfer was @overtaken
  * @overtaken: since the last, the peer has been heard at a higher priority
  * @timeout: when the next is due
  */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* data: process data and objects, as the device's own application sees them. */
+/* t22ctl data: reads and writes objects and process data as the device's own application. */
 #include "t22ctl.h"
 
 static int print_entry(struct json_object *entry, const struct type *type, bool named,

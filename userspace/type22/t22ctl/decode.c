@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* decode: the Type 22 frames of a capture. */
+/* t22ctl decode: prints the Type 22 frames of a capture. */
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* t22ctl line: a device's part in its line. */
+/* t22ctl line: stops, starts or resets a line, or one device's part in it. */
 #include "t22ctl.h"
 
 static int line_stop(const struct cli_args *args, struct problem *why)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* t22ctl: its commands and its options. */
+/* The entry point of t22ctl, with its tables of commands and options. */
 #include "release.h"
 #include "t22ctl.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* t22ctl scan: the devices of the line, or of the RTFN network. */
+/* t22ctl scan: lists the devices of a line or of an RTFN network. */
 #include "t22ctl.h"
 
 #define RTFN_WAIT_NS	(500 * NSEC_PER_MSEC)

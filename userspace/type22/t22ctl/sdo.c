@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* upload, download and sdos: objects, as an SDO client sees them. */
+/* t22ctl upload, download and sdos: read, write and list objects as an SDO client. */
 #include <stdio.h>
 
 #include "t22ctl.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* states: the application states of this device and of those that it watches. */
+/* t22ctl states: shows or changes the application states of this device and of others. */
 #include "t22ctl.h"
 #include "type22/app/pdu.h"
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* t22ctl: what its files share. */
+/* The commands of t22ctl, and the helpers that its files share. */
 #ifndef _TYPE22_T22CTL_T22CTL_H
 #define _TYPE22_T22CTL_T22CTL_H
 

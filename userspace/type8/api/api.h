@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Shared by the files of libsoftesc-type8. */
+/* The state and the calls that the files of libsoftesc-type8 share. */
 #ifndef _TYPE8_API_API_H
 #define _TYPE8_API_API_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The library's process data and messages, at either end. */
+/* Implements the library's calls for process data and messages, as the master or as a slave. */
 #include "api.h"
 
 /* @local is NULL at the master's end. */

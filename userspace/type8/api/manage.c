@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The library's management: configurations, places, variables, faults and statistics. */
+/* Implements the library's calls for configurations, places, variables, faults and statistics. */
 #include "api.h"
 
 #define IN_CYCLES	(SOFTESC_T8_IN_ID_CYCLES | SOFTESC_T8_IN_DATA_CYCLES)

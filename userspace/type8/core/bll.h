@@ -19,7 +19,7 @@
  * @watching: T1 runs
  * @pacing: T2 runs, or has run out and is not yet overdue
  * @good_at: when T1 was started
- * @cycle_at: and T2
+ * @cycle_at: when T2 was started
  */
 struct t8_bll {
 	const struct t8_master_conf *conf;

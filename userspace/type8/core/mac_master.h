@@ -36,8 +36,8 @@ enum t8_mac_state { T8_MAC_IDLE, T8_MAC_AWAIT_DATA, T8_MAC_CHECK_DUE, T8_MAC_AWA
  * @lbw: of this cycle
  * @late: BIT() of the counter of each data sequence that was given up
  * @sent: the checksum of the data sequence as it went out
- * @heard: and as it came back
- * @bits: its length
+ * @heard: the checksum of the data sequence as it came back
+ * @bits: the length of the data sequence
  * @length: the slaves that a good probe has counted
  * @expiry: of the wait
  * @in: the data sequence that came back; to be trusted after a good cycle only

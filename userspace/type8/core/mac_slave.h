@@ -13,7 +13,7 @@
  * @filled: @reg holds the end of a data sequence, which waits for its check sequence
  * @cycle: of that data sequence
  * @heard: its checksum as it came in
- * @sent: and as it went out
+ * @sent: its checksum as it went out
  * @reg: the user loads it before a data sequence, and reads it after a good check
  */
 struct t8_mac_slave {

@@ -30,8 +30,8 @@ enum t8_walk_phase { T8_WALK_RESET, T8_WALK_CLOSE, T8_WALK_GROW, T8_WALK_SHUT, T
  * @attempts: that have come to nothing
  * @way_back: some of that trouble was a checksum on the last hop
  * @result: @err, @position and @cause, once it is done
- * @found: so far
- * @controls: for each of those
+ * @found: the slaves found so far
+ * @controls: the control code for each of @found
  */
 struct t8_walk {
 	const struct t8_image *guide;

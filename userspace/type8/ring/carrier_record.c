@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Sequences as records, and records on a serial line. */
+/* Encodes sequences as records and back, and frames records for a serial line as in SLIP. */
 #include "carrier.h"
 
 #define MAGIC		0x5438	/* "T8" */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Records on a serial port or a pseudo-terminal. */
+/* The serial carrier, which sends records over a serial port or a pseudo-terminal. */
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Ring files, and configurations that are stored as such. */
+/* Reads a ring file into a ring, and reads and writes configurations in the same format. */
 #include <limits.h>
 #include <net/if.h>
 #include <unistd.h>
@@ -459,6 +459,17 @@ static int read_file(struct reader *reader, const struct inifile *ini, const cha
 	return err;
 }
 
+/**
+ * t8_ring_new() - make a ring from its file, without opening anything
+ * @ring: receives the ring, or NULL after an error
+ * @ini: the parsed ring file
+ * @path: the file's name
+ * @more: reads the sections that are not the ring's own; may be NULL
+ * @arg: passed to @more
+ * @why: receives the reason for an error
+ *
+ * Return: 0, or a negative errno.
+ */
 int t8_ring_new(struct t8_ring **ring, const struct inifile *ini, const char *path,
 		t8_section_fn more, void *arg, struct problem *why)
 {
@@ -475,6 +486,15 @@ static int skip_gateway(void *arg, const struct ini_section *section, struct pro
 	return strcmp(section->kind, "ethercat") && strcmp(section->kind, "map");
 }
 
+/**
+ * t8_configuration_read() - take a configuration from the slaves of a parsed ring file
+ * @configuration: receives the slaves
+ * @ini: the parsed ring file
+ * @path: the file's name, for errors
+ * @why: receives the reason for an error
+ *
+ * Return: 0, or a negative errno.
+ */
 int t8_configuration_read(struct t8_configuration *configuration, const struct inifile *ini,
 			  const char *path, struct problem *why)
 {
@@ -495,6 +515,14 @@ int t8_configuration_read(struct t8_configuration *configuration, const struct i
 	return 0;
 }
 
+/**
+ * t8_configuration_load() - read a configuration from a ring file
+ * @configuration: receives the slaves
+ * @path: the file
+ * @why: receives the reason for an error
+ *
+ * Return: 0, or a negative errno.
+ */
 int t8_configuration_load(struct t8_configuration *configuration, const char *path,
 			  struct problem *why)
 {
@@ -507,6 +535,11 @@ int t8_configuration_load(struct t8_configuration *configuration, const char *pa
 	return err;
 }
 
+/**
+ * t8_configuration_write() - write a configuration as a ring file
+ * @file: the stream, which the caller checks for errors
+ * @configuration: the slaves
+ */
 void t8_configuration_write(FILE *file, const struct t8_configuration *configuration)
 {
 	u32 i;

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * The part of a ring that one host runs, as a ring file describes it: the master
- * or a carrier towards it, a tree of slaves, and carriers to parts on other hosts.
- * This is where the core meets I/O. It has one thread; times are monotonic.
+ * A struct t8_ring is the part of a ring that one host runs, as a ring file describes it: the
+ * master or a carrier towards it, a tree of slaves, and carriers to parts on other hosts. It
+ * adds I/O to type8/core. It has one thread, and its times are monotonic nanoseconds.
  */
 #ifndef _TYPE8_RING_RING_H
 #define _TYPE8_RING_RING_H
@@ -29,32 +29,19 @@ struct t8_ring {
 /* Gets the sections that are not the ring's own. Returns 1 for one that it does not know. */
 typedef int (*t8_section_fn)(void *arg, const struct ini_section *section, struct problem *why);
 
-/* Reads a ring file, and touches nothing. @more may be NULL. */
 int t8_ring_new(struct t8_ring **ring, const struct inifile *ini, const char *path,
 		t8_section_fn more, void *arg, struct problem *why);
 void t8_ring_free(struct t8_ring *ring);
 
-/*
- * Opens the carriers. A master then scans until it finds a ring, makes that or the
- * file's own configuration the active one, and starts, unless the file says not to.
- */
 int t8_ring_start(struct t8_ring *ring, u64 now, struct problem *why);
-/* Readable when there is work. */
 int t8_ring_fd(const struct t8_ring *ring);
-/* Does a bounded share of what is due, without waiting. Returns when to come again. */
 u64 t8_ring_step(struct t8_ring *ring, u64 now);
-/* Whether that start still goes on; scans and activations are its own until then. */
 bool t8_ring_is_starting(const struct t8_ring *ring);
-/* It makes no further attempt. One that has begun still ends, in a later step. */
 void t8_ring_give_up(struct t8_ring *ring);
-/* The master's events. Take them from here, since the start follows them too. */
 bool t8_ring_event(struct t8_ring *ring, struct t8_event *event);
 
-/* The tag of the place's section, or "". */
 const char *t8_ring_tag(const struct t8_ring *ring, u32 place);
-/* A place by its tag, or by its number counted from 1. */
 int t8_ring_find(const struct t8_ring *ring, const char *text, u32 *place, struct problem *why);
-/* The position of a place in the whole ring, or 0 if that is not known here. */
 u32 t8_ring_position(const struct t8_ring *ring, u32 place);
 
 struct t8_carrier_info {
@@ -69,17 +56,15 @@ struct t8_carrier_info {
 	u32 ring_id;
 };
 
-/* Returns false after the last. */
 bool t8_ring_carrier(const struct t8_ring *ring, u32 index, struct t8_carrier_info *info);
 
-/* file.c: a stored configuration is a ring file, of which only the slaves count. */
+/* file.c. A stored configuration is a ring file, of which only the slaves count. */
 
 int t8_configuration_read(struct t8_configuration *configuration, const struct inifile *ini,
 			  const char *path, struct problem *why);
 int t8_configuration_load(struct t8_configuration *configuration, const char *path,
 			  struct problem *why);
 void t8_configuration_write(FILE *file, const struct t8_configuration *configuration);
-/* A slave as the command line gives it: the keys of a [slave], as in "code=0x0103,loopback=yes". */
 int t8_slave_parse(struct t8_slave_conf *conf, const char *text, struct problem *why);
 
 #endif /* _TYPE8_RING_RING_H */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The section [slave]: from what a user says of a slave to its device code. */
+/* Reads a [slave] section, and works out the slave's device code from its keys. */
 #include "priv.h"
 
 #define SLOT_BITS		(8 * T8_SLOT_MAX)
@@ -173,6 +173,14 @@ static int read_alone(void *conf, const struct ini_section *section, struct prob
 	return err;
 }
 
+/**
+ * t8_slave_parse() - read a slave as the command line gives it
+ * @conf: receives the slave's settings
+ * @text: the keys of a [slave] section, as in "code=0x0103,loopback=yes"
+ * @why: receives the reason for an error
+ *
+ * Return: 0, or a negative errno.
+ */
 int t8_slave_parse(struct t8_slave_conf *conf, const char *text, struct problem *why)
 {
 	struct inifile ini = {};

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Process data and messages: data, send and receive. */
+/* t8ctl data, send and receive: read and write process data, and exchange messages. */
 #include <unistd.h>
 
 #include "cli/object.h"

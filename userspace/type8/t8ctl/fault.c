@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* fault: damage to the hops and slaves of this host. */
+/* t8ctl fault: injects, lists and clears faults on this host's hops, and swaps slaves. */
 #include "fault.h"
 #include "t8ctl.h"
 #include "type8/core/tree.h"

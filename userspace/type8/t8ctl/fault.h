@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The words for faults, on both sides of the daemon's socket. */
+/* The keywords for faults, which the command and the daemon share. */
 #ifndef _TYPE8_T8CTL_FAULT_H
 #define _TYPE8_T8CTL_FAULT_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The daemon's requests on the ring as a whole: its status, its configurations, and its cycles. */
+/* Serves the daemon's requests for the ring's status, for scans, and to start and stop cycles. */
 #include "ethercat/gateway/gateway.h"
 #include "host.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The daemon's requests on process data and messages, as the master or as a slave of this host. */
+/* Serves the daemon's requests for process data and messages, as the master or as a slave. */
 #include "host.h"
 
 static bool as_slave(const struct host *host, const struct job *job)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The daemon's requests on the faults of this host's hops. */
+/* Serves the daemon's requests to inject, list and clear faults, and to swap slaves. */
 #include "fault.h"
 #include "host.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* t8ctl: its commands and its options. */
+/* The entry point of t8ctl, with its tables of commands and options. */
 #include "release.h"
 #include "t8ctl.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Configurations: scan, slaves, showconf and check. */
+/* t8ctl scan, slaves, showconf and check: find, list, print and compare configurations. */
 #include "t8ctl.h"
 #include "type8/ring/ring.h"
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* t8ctl: what the files of its command line share. Those named host* are its daemon. */
+/*
+ * The commands of t8ctl, and the helpers that they share. The files named host* are the daemon
+ * that the commands talk to.
+ */
 #ifndef _TYPE8_T8CTL_T8CTL_H
 #define _TYPE8_T8CTL_T8CTL_H
 
