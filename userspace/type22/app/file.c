@@ -79,7 +79,10 @@ static int check_entry(struct dict_entry *entry, struct problem *why)
 		    entry->bits);
 }
 
-/* What a key that dict_set() has taken is about. */
+/*
+ * Checks the index and the entry of a key that dict_set() has accepted. Reading 31: the indexes
+ * below 0x1000 only number the types, so no object may lie there.
+ */
 static int check_key(struct dictionary *dict, const char *key, struct problem *why)
 {
 	char *copy = strdup(strchr(key, '.') + 1), *rest = copy;

@@ -99,8 +99,9 @@ void t22_mtp_abort(struct t22_node *node, const struct mtp_route *route,
 }
 
 /*
- * Each side picks its handles, so an Abort may be of either side's transfer. What its
- * sender last had tells them apart: only a transfer's sender has Acks, or has nothing.
+ * Reading 11: each side picks its own handles, so an Abort may belong to either side's
+ * transfer. The Abort's last command tells which: only a transfer's sender last had an Ack, or
+ * nothing.
  */
 static bool is_from_receiver(const struct t22_mtp_frame *frame)
 {
