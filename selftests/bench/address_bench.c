@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A datagram for one slave, among few and among many. */
+/* Times a datagram that addresses one slave, in a short line and in a long one. */
 #include "machine.h"
 #include "model/random.h"
 #include "report.h"

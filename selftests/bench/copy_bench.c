@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What a longer datagram adds to one slave's frame, beside what it adds to memcpy(). */
+/*
+ * Measures how much time a longer datagram adds to one slave's frame, and compares that with
+ * the time that the same bytes add to memcpy().
+ */
 #include "machine.h"
 #include "report.h"
 #include "timing.h"

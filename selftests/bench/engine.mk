@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# Benchmarks of whole programs on the user hook. Included by tests.mk.
+# Builds and runs the benchmarks of whole programs on the user hook. tests.mk includes it.
 
 .PHONY: bench-engine
 

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""Whole programs on the user hook: round trip, start-up, memory and CPU time.
+"""Measures whole programs on the user hook: round trip, start-up, memory and CPU time.
 
 It needs escctl and roundtrip on PATH, and makes a network namespace of its own.
 The exit status is 1 if a target is missed.

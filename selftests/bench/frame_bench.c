@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The controller's time for cyclic LRW frames, beside their time on the wire
- * and a peer's. Our slaves catch up with the frames when they are next looked
- * at, so the whole cycle is timed too: the frames, and every slave's
- * application taking its outputs and giving inputs.
+ * Times the controller on cyclic LRW frames, and compares that with the frames' time on the
+ * wire and with another simulator. The controller puts off some work until a slave is next
+ * accessed, so the whole cycle is timed too: the frames, and every slave's application taking
+ * its outputs and giving its inputs.
  */
 #include <err.h>
 

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# The benchmarks that need the module, and so a guest. Included by tests.mk.
+# Builds and runs the benchmarks that need the module, and so a guest. tests.mk includes it.
 
 .PHONY: bench-guest bench-guest-programs
 

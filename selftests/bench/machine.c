@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Implements the benchmarks' master, which sets up a line of slaves and checks every reply. */
+
 #include <err.h>
 
 #include "machine.h"

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* A line of like slaves, and a master that takes it to OP and checks its replies. */
+/*
+ * A machine is the benchmarks' workload: a line of identical slaves, and a master that takes
+ * them to OP and checks their replies.
+ */
 #ifndef _MACHINE_H
 #define _MACHINE_H
 

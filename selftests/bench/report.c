@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Prints the benchmarks' tables, and remembers whether a target was missed. */
+
 #include <stdlib.h>
 
 #include "compat/kernel.h"

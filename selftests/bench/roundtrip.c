@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The round trip of an LRW frame, from a master that polls and never sleeps.
- * The other end may be any slaves whose SIIs describe their process data, or a
- * bare echo, which this program can also be.
+ * Measures the round trip of an LRW frame, as a master that polls and never sleeps. The other
+ * end may be any slaves whose SIIs describe their process data, or a bare echo. This program
+ * can also act as that echo.
  */
 #include <getopt.h>
 #include <linux/if_packet.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* How the memory for a line of slaves grows with it, and the time to configure it. */
+/*
+ * Measures how the memory for a line of slaves, and the time to configure it, grow with the
+ * number of slaves.
+ */
 #include <malloc.h>
 #include <math.h>
 

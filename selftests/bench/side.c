@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Wraps our controller in the interface of side.h, and loads the simulator to compare it with. */
+
 #include <dlfcn.h>
 #include <err.h>
 #include <unistd.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The two sides of a comparison: our controller, and somebody else's. */
+/* A side is one of the two simulators in a comparison: our controller, or somebody else's. */
 #ifndef _SIDE_H
 #define _SIDE_H
 

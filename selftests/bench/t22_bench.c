@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A Type 22 ordinary device's time for a frame, beside the frame's time on the wire. */
+/*
+ * Times a Type 22 ordinary device on a frame, and compares that with the frame's time on the
+ * wire.
+ */
 #include "report.h"
 #include "t22_rtfl_sim.h"
 #include "timing.h"

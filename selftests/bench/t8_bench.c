@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A data cycle of a Type 8 master and 512 slaves, beside the time that its bits take on a line. */
+/*
+ * Times a data cycle of a Type 8 master and 512 slaves, and compares that with the time that
+ * the cycle's bits take on a line.
+ */
 #include "report.h"
 #include "t8_sim.h"
 #include "timing.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The controller's time for the whole cyclic frame of 1000 two-bit terminals
- * that share bytes: an FRMW of system time, an LRW, and a BRD of AL status.
+ * Times the controller on the whole cyclic frame of 1000 two-bit terminals that share bytes.
+ * The frame holds an FRMW of the system time, an LRW, and a BRD of AL status.
  */
 #include <stdio.h>
 

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Computes the benchmarks' statistics, the cost of reading the clock, and times on the wire. */
+
 #include "timing.h"
 
 #define PREAMBLE	8	/* bytes, with the start delimiter */

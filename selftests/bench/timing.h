@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Stopwatch and statistics for the benchmarks. */
+/* Provides the benchmarks' stopwatch and statistics. */
 #ifndef _TIMING_H
 #define _TIMING_H
 

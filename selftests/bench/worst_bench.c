@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The costliest single frames: as many datagrams of one kind as fit, sent to
- * slaves in OP. Some kinds are named. Others are found by trying every register
- * with several lengths and contents on a short line.
+ * Times the costliest single frames, which hold as many datagrams of one kind as fit and go to
+ * slaves in OP. Some kinds are listed here. Others are found by trying every register, with
+ * several lengths and contents, on a short line.
  */
 #include "machine.h"
 #include "report.h"

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""The firmware's state machine, its checks of the master's settings, and its cycle."""
+"""Tests the firmware's AL state machine, its checks of the master's settings, and its cycle."""
 
 import contextlib
 import os

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""<softesc/device.h>, through the shared library and through the example."""
+"""Tests <softesc/device.h>, by calling the shared library and by running the example."""
 
 import contextlib
 import errno

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""CoE through a real mailbox, on a device from an ESI file that the test wrote."""
+"""Tests CoE through a real mailbox, on a device from an ESI file that the test writes."""
 
 import contextlib
 import os

@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-# Every test that Documentation/conformance.md names exists.
+#
+# Checks that every test named in Documentation/conformance.md exists.
 
 cd "$(dirname "$0")/.." || exit 1
 named=$(grep -oE '[a-z_./]+_test\.[a-z]+[a-z0-9_:, ]*' ../Documentation/conformance.md)

@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# crc, graph and top, which read the same registers on every hook.
+# Tests escctl's commands crc, graph and top, which show where a segment is damaged. They read
+# the same registers on every hook, so only the user hook is tried.
 
 # shellcheck source=selftests/lib/testlib.sh
 . "${0%/*}/../lib/testlib.sh"

@@ -1,6 +1,9 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""An engine that polls takes its frames from a ring, and must behave as one that sleeps."""
+"""Tests a busy-polling engine, which takes its frames from a ring buffer.
+
+It must behave like an engine that sleeps between frames.
+"""
 
 import contextlib
 import os

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""The engine's Unix socket, spoken to without the library."""
+"""Tests the engine's Unix socket with messages that are built without the library."""
 
 import errno
 import os

@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# What only the user hook has: a process. How its slaves behave is tested with
-# the other hooks', in selftests/softesc.
+# Tests the life of the engine, the process that serves a segment on the user hook. The
+# behaviour of its slaves is tested with that of the other hooks, in selftests/softesc.
 
 # shellcheck source=selftests/lib/testlib.sh
 . "${0%/*}/../lib/testlib.sh"

@@ -1,6 +1,10 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""ESI files: the choice of device, files as people save them, and the slaves that they give."""
+"""Tests devices from ESI files.
+
+The cases cover the choice of a device in a file, the encodings in which files are saved, and
+how the resulting slaves behave under a master.
+"""
 
 import os
 import pathlib

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# escctl fault, which is the same on every hook.
+# Tests "escctl fault". The command is the same on every hook, so only the user hook is tried.
 
 # shellcheck source=selftests/lib/testlib.sh
 . "${0%/*}/../lib/testlib.sh"

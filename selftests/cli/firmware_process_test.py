@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""The process that `escctl up` leaves behind: its start, its end and its socket."""
+"""Tests the firmware process that `escctl up` leaves running: its start, end and socket."""
 
 import contextlib
 import errno

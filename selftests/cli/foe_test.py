@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""FoE against a folder that the test made."""
+"""Tests FoE file transfers to and from a folder that the test makes."""
 
 import contextlib
 import ctypes

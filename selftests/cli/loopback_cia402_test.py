@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""The built-in devices on the wire: field cases 1 and 2, and what their descriptions promise."""
+"""Tests the built-in loopback and cia402 devices under a master, over a veth pair."""
 
 import contextlib
 import os

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""The manual agrees with itself and with the programs. Its ```sh blocks are run."""
+"""Checks that the manual agrees with itself and with the programs, and runs its examples."""
 
 import json
 import pathlib

@@ -1,6 +1,10 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""Frame types 4 and 5 on a veth pair: ours as tshark reads them, theirs from the tables."""
+"""Tests network variables and mailbox frames (frame types 4 and 5) on a veth pair.
+
+tshark decodes the frames that softesc sends. The frames that softesc receives are built from
+the standard's tables.
+"""
 
 import contextlib
 import json

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""escctl's view of objects, and the firmware's faults, against what a master sees."""
+"""Tests escctl's commands for objects and for firmware faults against what a master sees."""
 
 import json
 import os

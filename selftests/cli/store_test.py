@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""The state folder."""
+"""Tests the state folder, in which EEPROM contents and stored parameters outlast a segment."""
 
 import contextlib
 import os

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""t22ctl's commands for the application layer, on a line and between RTFN peers."""
+"""Tests t22ctl's commands for the application layer, on a line and between RTFN peers."""
 
 import json
 import os

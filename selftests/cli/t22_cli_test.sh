@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# A device's life under t22ctl, and the section [device] of its file.
+# Tests how t22ctl starts, monitors and stops a Type 22 device, and the [device] section of the
+# device's file.
 
 SOFTESC_HOOK=user
 # shellcheck source=selftests/lib/testlib.sh

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""`t22ctl decode` and the Wireshark dissector, on frames written out from the tables."""
+"""Tests `t22ctl decode` and the Wireshark dissector on frames from the standard's tables."""
 
 import functools
 import json

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""The gateway to EtherCAT, between real processes:
+"""Tests the gateway between Type 22 and EtherCAT, with each part in a real process:
 
     ordinary device -- line1 == line0 -- root and gateway -- io slave == ecat0 -- master
 """

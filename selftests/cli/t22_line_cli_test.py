@@ -1,6 +1,9 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""t22ctl scan and t22ctl line, on real processes: head == middle (cabled backwards) == tail"""
+"""Tests `t22ctl scan` and `t22ctl line` on three devices, each in a process of its own.
+
+The line is head == middle == tail, and the middle device is cabled backwards.
+"""
 
 import contextlib
 import os

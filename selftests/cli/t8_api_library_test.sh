@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# libsoftesc-type8.so as a program outside the tree meets it.
+# Tests libsoftesc-type8.so as a program outside the tree sees it: its exported names, its
+# example and its manual.
 
 # shellcheck source=selftests/lib/testlib.sh
 . "${0%/*}/../lib/testlib.sh"

@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# t8ctl, and the gateway between a ring and an EtherCAT slave. Codes are from table 60.
+# Tests t8ctl, and the gateway between a Type 8 ring and an EtherCAT slave. The device codes
+# come from IEC 61158-4-8, table 60.
 
 export SOFTESC_HOOK=user
 # shellcheck source=selftests/lib/testlib.sh

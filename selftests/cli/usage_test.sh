@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# What escctl does with a line before it needs a segment.
+# Tests the parts of escctl that need no segment: help, the parsing of the command line, exit
+# statuses and batches.
 
 # shellcheck source=selftests/lib/testlib.sh
 . "${0%/*}/../lib/testlib.sh"

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# make check-cross: the portable cores on other byte orders and word sizes.
+# Builds the portable cores and their unit tests for other byte orders and word sizes, for "make
+# check-cross".
 
 .PHONY: cross-programs
 

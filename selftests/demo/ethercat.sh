@@ -1,9 +1,9 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# Three slaves on the XDP hook, a master that takes them to OP, and a program
-# that is their firmware. "make demo" runs this in a guest, where a cable
-# joins the master's card to the slaves'.
+# Shows three slaves on the XDP hook, a master that takes them to OP, and a program that is
+# their firmware. "make demo" runs this in a guest, where a cable joins the master's card to the
+# slaves' card.
 
 set -euo pipefail
 # shellcheck source=selftests/demo/show.sh

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 # shellcheck shell=bash
 #
-# For the demos, which show each command and check what it printed.
+# Provides the functions with which the demos show each command and check what it printed.
 
 # Shows a command and runs it. What it printed is left in $printed.
 show() {

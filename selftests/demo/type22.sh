@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# A Type 22 line with a gateway at its root. "make demo-type22" runs this in a guest.
+# Shows a Type 22 line with a gateway at its root. "make demo-type22" runs this in a guest.
 #
 #                       EtherCAT master
 #                             |

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# A Type 8 ring with a gateway to EtherCAT. "make demo-type8" runs this in a guest.
+# Shows a Type 8 ring with a gateway to EtherCAT. "make demo-type8" runs this in a guest.
 
 set -euo pipefail
 # shellcheck source=selftests/demo/show.sh

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A capture: read, paired, cloned, and replayed on its clone. */
+/*
+ * Fuzzes capture files. Each input is read, its requests are paired with their replies, and it
+ * is cloned and replayed on its clone.
+ */
 #include "direct_link.h"
 #include "ethercat/clone/analysis.h"
 #include "fuzz.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* An ESI file: listed, and its first and last devices loaded. */
+/* Fuzzes ESI files. The devices of each input are listed, and the first and last are loaded. */
 #include "ethercat/config/network.h"
 #include "ethercat/esi/esi.h"
 #include "fuzz.h"

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Frames, with PDI accesses, faults and time in between, given to the controller
- * and to the naive model. The first two bytes choose a mapped segment, and the
- * rest are steps.
+ * Fuzzes the controller against the naive model. Both get the same frames, with PDI accesses,
+ * faults and waits in between. The input's first two bytes choose a segment with mapped process
+ * data, and the rest is a list of steps.
  */
 #include "fuzz.h"
 #include "model/random.h"

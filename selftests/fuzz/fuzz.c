@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* libFuzzer's entry points, and the small world that the code under test sees. */
+/*
+ * Provides libFuzzer's entry points, the calls that take an input apart, and the clock and
+ * scratch folder to which the code under test is confined.
+ */
 #include <dirent.h>
 #include <fcntl.h>
 #include <limits.h>

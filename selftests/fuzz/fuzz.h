@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What fuzz targets have in common. Documentation/fuzzing.md says how to add one. */
+/* Declares what all fuzz targets share. Documentation/fuzzing.md says how to add a target. */
 #ifndef _FUZZ_H
 #define _FUZZ_H
 

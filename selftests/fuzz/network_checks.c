@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Whatever a description was read from, it must print, read back, power up and be served. */
+/*
+ * Checks a network that a fuzz target has loaded, from whatever kind of file. The network must
+ * print as a network file and read back the same, its slaves must power up, and their object
+ * dictionaries must work.
+ */
 #include "direct_link.h"
 #include "ethercat/firmware/od_complete.h"
 #include "fuzz.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A network file; or, with no line end, DEVICE arguments with blanks between them. */
+/*
+ * Fuzzes network files. An input with no line end is read instead as DEVICE arguments,
+ * separated by blanks.
+ */
 #include "ethercat/config/network.h"
 #include "fuzz.h"
 #include "util/text.h"

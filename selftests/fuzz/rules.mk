@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# Fuzz targets, and the controller's coverage. Included by tests.mk.
+# Builds and runs the fuzz targets, and measures the controller's coverage. tests.mk includes
+# it.
 
 .PHONY: fuzz fuzz-programs coverage coverage-programs
 

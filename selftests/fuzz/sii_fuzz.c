@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* An SII image: decoded, built again, loaded as a device, and read by our master. */
+/*
+ * Fuzzes SII images. Each input is decoded, built again, loaded as a device, and read by the
+ * built-in master.
+ */
 #include "direct_link.h"
 #include "fuzz.h"
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Messages, packets and downloads, to the application layer of a root and of an ordinary
- * device. Whatever they have heard, defaults and a reset must make the device work again.
+ * Fuzzes the Type 22 application layer of a root and of an ordinary device, with messages,
+ * packets and downloads. After any input, restoring the defaults and a reset must make the
+ * device work again.
  */
 #include "fuzz.h"
 #include "t22_app_helpers.h"

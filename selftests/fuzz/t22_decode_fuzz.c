@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Frames through the Type 22 decoder. Each has a length, a manner and its bytes. */
+/*
+ * Fuzzes the Type 22 decoder. The input is a list of frames, each given as its length, the
+ * flags RAW and CLIPPED, and its bytes.
+ */
 #include "fuzz.h"
 #include "t22_net.h"
 #include "type22/decode/decode.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A Type 22 device file. */
+/* Fuzzes the reader of Type 22 device files. */
 #include "fuzz.h"
 #include "type22/node.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Management frames, time messages, time stamps and requests, to a root and two
- * ordinary devices. Whatever they have heard, a reset must bring the line back.
+ * Fuzzes a Type 22 root and two ordinary devices with management frames, time messages, time
+ * stamps and requests. After any input, a reset must bring the line back.
  */
 #include "fuzz.h"
 #include "t22_line_helpers.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The RTFL core: frames, commands and time, in any order. */
+/* Fuzzes the RTFL core with frames, commands and waits, in any order. */
 #include "fuzz.h"
 #include "t22_rtfl_sim.h"
 

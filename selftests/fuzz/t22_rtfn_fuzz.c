@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * RTFN DLPDUs and MSC-MTP frames, to a gateway and the device behind it, among
- * their own sending and the passing of time. No socket is opened. Afterwards all
- * memory for messages must be given back, and a new peer must get through.
+ * Fuzzes an RTFN gateway and the device behind it with RTFN DLPDUs and MSC-MTP frames, while
+ * the devices send messages of their own and time passes. No socket is opened. After any input,
+ * all memory for messages must be freed, and a new peer must get through.
  */
 #include "fuzz.h"
 #include "t22_lan.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What comes to either end of a Type 8 carrier, as frames and as a serial line's octets. */
+/* Fuzzes what either end of a Type 8 carrier receives, as frames and as a serial line's octets. */
 #include "fuzz.h"
 #include "type8/ring/carrier.h"
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A Type 8 ring file, which is also read as a stored configuration and as a slave's keys. */
+/*
+ * Fuzzes Type 8 ring files. Each input is also read as a stored configuration and as the keys
+ * of one slave.
+ */
 #include "fuzz.h"
 #include "type8/ring/ring.h"
 

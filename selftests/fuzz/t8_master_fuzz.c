@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Any sequences, faults, times and calls, to a master and to its slaves. Whatever they
- * have been through, an activation must bring the ring back.
+ * Fuzzes a Type 8 master and its slaves with sequences, faults, waits and calls. After any
+ * input, an activation must bring the ring back.
  */
 #include "fuzz.h"
 #include "t8_sim.h"

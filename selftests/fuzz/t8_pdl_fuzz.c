@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Any segments to both ends of a PDL connection. Each request must still get its
- * one confirmation, and the two must find each other again. An input that forges no
- * segment is held to all that the unit tests promise.
+ * Fuzzes both ends of a Type 8 PDL connection with forged segments. Each request must still get
+ * exactly one confirmation, and the ends must synchronize again. An input that forges no
+ * segment must also pass every check of the unit tests.
  */
 #include "fuzz.h"
 #include "t8_pdl_pair.h"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* For tests of captures. */
+/* Helps tests to load a capture, clone it, and replay it on the clone. */
 #ifndef _SELFTESTS_CAPTURE_HELPERS_H
 #define _SELFTESTS_CAPTURE_HELPERS_H
 
@@ -24,7 +24,7 @@ static inline bool have_captures(void)
 	return !access(corpus_capture("soem-akd.pcapng"), R_OK);
 }
 
-/* Closes the file. */
+/* Loads a recorded tape as a capture, and closes the tape. */
 static inline int tape_load(struct capture *cap, FILE *tape, struct problem *why)
 {
 	char path[32];
@@ -37,7 +37,7 @@ static inline int tape_load(struct capture *cap, FILE *tape, struct problem *why
 	return err;
 }
 
-/* By way of the network file, as a user gets it. */
+/* Clones a capture as a user would, by writing the network file and loading that. */
 static inline int clone_network(struct network *net, const struct capture *cap,
 				struct problem *why)
 {

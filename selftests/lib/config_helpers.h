@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* For tests that describe devices as a user would. */
+/*
+ * Helps tests to describe devices as a user would: by DEVICE arguments, by network files, and
+ * by the SII images of the corpus.
+ */
 #ifndef _SELFTESTS_CONFIG_HELPERS_H
 #define _SELFTESTS_CONFIG_HELPERS_H
 
@@ -7,10 +10,10 @@
 #include <unistd.h>
 
 #include "ethercat/config/network.h"
-/* Last, since it defines what the project has not. */
+/* The harness comes last, since it defines some macros only if the project has not. */
 #include <kselftest_harness.h>
 
-/* Appends what a DEVICE argument says. */
+/* Appends the slaves that a DEVICE argument describes. */
 static inline int add_device(struct network *net, const char *arg, struct problem *why)
 {
 	struct device_options opts = {};
@@ -39,7 +42,7 @@ static inline int load_bytes(struct network *net, const void *bytes, size_t len,
 	return err;
 }
 
-/* The path of a recorded SII image, and then @options. Valid until the next call. */
+/* Returns the path of a corpus SII image with @options appended, valid until the next call. */
 static inline const char *corpus_image(const char *name, const char *options)
 {
 	static char path[PATH_MAX];

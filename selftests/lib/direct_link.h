@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* A segment behind a master's link, which records what passes. */
+/*
+ * Connects the built-in master directly to a controller in this process, in simulated time. The
+ * link can record the frames that pass in a pcap file, which these helpers call a tape.
+ */
 #ifndef _SELFTESTS_DIRECT_LINK_H
 #define _SELFTESTS_DIRECT_LINK_H
 
@@ -11,13 +14,13 @@
 struct direct_link {
 	struct master_link link;
 	struct esc_segment *seg;
-	FILE *tape;		/* or NULL */
+	FILE *tape;		/* where frames are recorded, or NULL */
 	u8 reply[ESC_FRAME_MAX];
 	u32 reply_len;
 	u64 now;
 };
 
-/* A pcap file in the host's byte order. */
+/* Starts a temporary pcap file, in the host's byte order. */
 static inline FILE *tape_new(u32 link_type)
 {
 	const u16 version[] = { 2, 4 };
@@ -80,7 +83,7 @@ static inline void direct_sleep_until(struct master_link *link, u64 time)
 	direct_of(link)->now = max(direct_of(link)->now, time);
 }
 
-/* End it with esc_destroy(). */
+/* Powers up the slaves of @net behind the link. Free them with esc_destroy(d->seg). */
 static inline int direct_start(struct direct_link *d, const struct network *net,
 			       struct problem *why)
 {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* See dut.h. */
+/* Starts the kselftests' segment and exchanges frames with it. dut.h describes the calls. */
 
 #include <arpa/inet.h>
 #include <net/if.h>
@@ -151,7 +151,7 @@ int dut_waiter(struct softesc_pdi *pdi)
 
 	if (!pid)
 		_exit(abs(softesc_pdi_wait(pdi, DUT_PATIENCE_MS)));
-	/* Lets it fall asleep. The outcome is the same if it has not. */
+	/* Lets the child fall asleep. The outcome is the same if it has not. */
 	usleep(100000);
 	return pid;
 }
@@ -180,7 +180,7 @@ size_t dut_frame(u8 *frame, u8 command, u32 address, const void *data, u16 len)
 		.length = cpu_to_le16(len),
 	};
 
-	/* To an address that is not the port's. */
+	/* The destination is not the port's own address. */
 	memcpy(frame, "\x02\x11\x22\x33\x44\x55\x04\x01\x01\x01\x01\x01", 2 * ETH_ALEN);
 	put_unaligned_be16(ECAT_ETHERTYPE, frame + 2 * ETH_ALEN);
 	put_unaligned_le16(ECAT_TYPE_DATAGRAMS << ECAT_TYPE_SHIFT |

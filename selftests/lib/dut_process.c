@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What a test does to its own process: another user, and allocations that fail. See dut.h. */
+/*
+ * Lets a test change its own process: become another user, enter new namespaces, or have the
+ * kernel's allocations fail. dut.h describes the calls.
+ */
 
 #include <grp.h>
 #include <sched.h>
@@ -36,7 +39,7 @@ int dut_enter_own_namespaces(void)
 
 static int fail_nth;
 
-/* The kernel's checkers do without their own objects, so those are spared. */
+/* The caches of kmemleak and debugobjects are spared, since those checkers need their objects. */
 bool dut_can_fail_allocations(void)
 {
 	fail_nth = open("/proc/thread-self/fail-nth", O_RDWR | O_CLOEXEC);

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""A small master for tests. It shares no code with the product.
+"""Provides a small EtherCAT master for the Python tests. It shares no code with the product.
 
     with segment("--veth", "ecat0", "cia402"), Master("ecat0") as master:
         drive = master.slaves[0]
@@ -158,7 +158,7 @@ class Slave:
         expect(not self.register(0x502) & 0x6000, f"SII error at word {word:#x}")
 
     def sii(self, word, size):
-        """@size bytes, from a word address."""
+        """Reads @size bytes of the SII, from a word address."""
         self.write(0x500, b"\2")
         self.write(0x500, b"\0")
         data = b""
@@ -191,7 +191,7 @@ class Slave:
     # States
 
     def status(self):
-        """(AL status, AL status code)"""
+        """Returns (AL status, AL status code)."""
         status, code = struct.unpack("<H2xH", self.read(0x130, 6))
         return status & 0x1f, code
 
@@ -264,13 +264,16 @@ class Slave:
                 for pdo in array(0x1c10 + sm, "H") for word in array(pdo, "I")]
 
     def mapping(self, sm, coe=None):
-        """The entries in a sync manager: by CoE if @coe, which by default the SII decides."""
+        """Returns the entries mapped to a sync manager.
+
+        They are read by CoE if @coe is true, which by default it is if the SII offers CoE.
+        """
         if coe is None:
             coe = self.sii(0x1c, 2)[0] & 4
         return self.coe_mapping(sm) if coe else self.sii_mapping(sm)
 
     def logical(self):
-        """Each slave has its outputs and then its inputs, so set them up in order."""
+        """Returns the slave's logical address, once the slaves before it are set up."""
         return sum(len(s.outputs) + len(s.inputs) for s in self.master.slaves[:self.position])
 
     def setup_process_data(self, sizes=None, coe=None):
@@ -316,7 +319,7 @@ class Slave:
         return bool(self.register(0x80d, 1) & 8)
 
     def receive(self, timeout=TIMEOUT):
-        """The next Mail of any type, or TimeoutError."""
+        """Returns the next Mail of any type, or raises TimeoutError."""
         wait(self.has_mail, "mail", timeout)
         mail = self.read(*self.mailbox[2:])
         length, kind = struct.unpack_from("<H3xB", mail)
@@ -344,7 +347,7 @@ class Slave:
         return self.emergencies.pop(0)
 
     def reply(self, kind, timeout=TIMEOUT):
-        """The data of the next mail that is no emergency, which has to be of type @kind."""
+        """Returns the data of the next mail that is no emergency. Its type must be @kind."""
         while self.collect(mail := self.receive(timeout)):
             pass
         if mail.type == MBX_ERROR:
@@ -359,7 +362,7 @@ class Slave:
     # CoE
 
     def sdo(self, request, timeout=TIMEOUT):
-        """One SDO request and its response, both from the command byte on."""
+        """Sends an SDO request and returns its response. Both begin at the command byte."""
         data = self.exchange(COE, struct.pack("<H", SDO_REQUEST << 12) + request.ljust(8, b"\0"),
                              timeout)
         expect(len(data) >= 10, f"a short SDO: {data.hex()}")

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Test vectors as they are printed. */
+/* Reads test vectors that are written as hexadecimal bytes. */
 #ifndef _SELFTESTS_HEX_H
 #define _SELFTESTS_HEX_H
 

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * The kernel's harness, without its limit of 30 seconds for a case: in emulation
- * or beside other load, that would time the machine. Each program has a limit.
+ * Includes the kernel's test harness, and lifts its limit of 30 seconds for each case. Under
+ * emulation or load, that limit would test the machine's speed. Each whole program still has a
+ * time limit.
  */
 #ifndef _SELFTESTS_KSELFTEST_HARNESS_H
 #define _SELFTESTS_KSELFTEST_HARNESS_H

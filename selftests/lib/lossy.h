@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * A mailbox master, after 7.2 and 8.2.4, on a wire that loses a tenth of the
- * frames each way. It sends numbered messages to slave 0, which is to echo them.
+ * Implements a master's side of the mailbox (IEC 61158-4-12, 7.2 and 8.2.4) on a wire that
+ * loses a tenth of the frames each way. It sends numbered messages to slave 0, which must echo
+ * them.
  */
 #ifndef _SELFTESTS_LOSSY_H
 #define _SELFTESTS_LOSSY_H
@@ -52,7 +53,10 @@ static inline int lossy_send(struct lossy *m, u8 command, u16 address, u8 *data,
 	return lossy_loses(m) ? -1 : wkc;
 }
 
-/* Message @n either way (table 29), since both counters start at 1. Returns its size. */
+/*
+ * Builds message @n (table 29), and returns its size. The request and its echo are the same
+ * bytes, since the mailbox counters of both directions start at 1.
+ */
 static inline u32 lossy_compose(u8 *pdu, u32 n)
 {
 	u32 len = 4 + n % (LOSSY_SIZE - 9);
@@ -92,7 +96,7 @@ static inline void lossy_read(struct lossy *m)
 	}
 }
 
-/* Each step is one frame. */
+/* Sends the master's next frame: a write, a read, or a step of the repeat handshake. */
 static inline void lossy_step(struct lossy *m)
 {
 	u8 data[LOSSY_SIZE] = {};

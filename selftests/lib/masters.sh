@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 # shellcheck shell=bash
 #
-# What the tests against SOEM and IgH share. They set CYCLIC to the command for
-# their master's cyclic program, which Documentation/testing.md describes.
+# Provides the checks that the tests against SOEM and IgH share. Each test sets CYCLIC to the
+# command for its master's cyclic program, which Documentation/testing.md describes.
 
 # shellcheck source=selftests/lib/testlib.sh
 . "${BASH_SOURCE[0]%/*}/testlib.sh"
@@ -24,7 +24,7 @@ need_cyclic() {
 	[ -x "${CYCLIC[0]}" ] || skip "there is no ${CYCLIC[0]}"
 }
 
-# has FILE LINE...: each begins a line of the file, whatever the spacing.
+# has FILE LINE...: fails unless each LINE begins a line of FILE, whatever the spacing.
 has() {
 	local text line
 
@@ -38,7 +38,7 @@ settled() {
 	grep -q '^running\|^error' cyclic.log
 }
 
-# start_cyclic [TARGET]: it goes on in the background.
+# start_cyclic [TARGET]: starts the cyclic program in the background, and waits until it runs.
 start_cyclic() {
 	"${CYCLIC[@]}" "$@" >cyclic.log &
 	cyclic_pid=$!
@@ -46,7 +46,8 @@ start_cyclic() {
 	has cyclic.log running
 }
 
-# stop_cyclic WKC: all slaves are in OP, and no cycle there had another counter.
+# stop_cyclic WKC: stops the cyclic program. It fails unless all slaves are in OP and every cycle
+# in OP had the working counter WKC.
 stop_cyclic() {
 	holds '.[0] | all(.state == "OP")' escctl -j slaves
 	kill "$cyclic_pid"
@@ -54,13 +55,14 @@ stop_cyclic() {
 	same "wkc $1" "$(grep '^wkc\|^error' cyclic.log)"
 }
 
-# The first slave has SYNC0 running, with the cyclic program's 4 ms.
+# Fails unless the first slave has SYNC0 running, with the cyclic program's period of 4 ms.
 sync0_runs() {
 	same "0x03 3" "$(escctl reg_read -p 0 -t uint8 0x981)"
 	same "0x003d0900 4000000" "$(escctl reg_read -p 0 -t uint32 0x9a0)"
 }
 
-# The states are CiA 402's: ready to switch on, switched on, operation enabled.
+# Enables the drive and moves it to TARGET. The status words are those of CiA 402's states
+# "ready to switch on", "switched on" and "operation enabled".
 drive_moves() {
 	start_cyclic $TARGET
 	same "0x21 0x23 0x27" "$(sed -n 's/^statusword //p' cyclic.log | xargs)"

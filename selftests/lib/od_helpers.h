@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* For tests of objects and of CoE: a device with one of everything, sloppily described. */
+/*
+ * Gives the tests of the object dictionary and of CoE a sample device, which has every kind of
+ * object. Its description is incomplete and disagrees with its SII on purpose.
+ */
 #ifndef _SELFTESTS_OD_HELPERS_H
 #define _SELFTESTS_OD_HELPERS_H
 
@@ -14,7 +17,7 @@
 #define BIG		1000
 #define HEX_MAX		2048
 
-/* Pairs of digits, and spaces. */
+/* Reads pairs of hex digits, with any spaces between them. Returns the number of bytes. */
 static inline u32 unhex(u8 *bytes, const char *text)
 {
 	u32 len = 0;
@@ -83,11 +86,11 @@ static inline void sample_dictionary(struct dictionary *dict)
 		{ 0x2004, DICT_VAR, "Gain",
 		  { "", 0, 0, 0, 8, 0, SOFTESC_UINT8, SOFTESC_RO | SOFTESC_WRITE_PREOP, 0 } },
 		{ 0x2005, DICT_VAR, "Key", { "", 0, 0, 0, 8, 0, SOFTESC_UINT8, 0x38, 0 } },
-		/* From -1.0 to 2.0 */
+		/* The limits are -1.0 and 2.0. */
 		{ 0x2006, DICT_VAR, "Ratio",
 		  { "", 0, V("\0\0\x80\xbf"), V("\0\0\0\x40"), 32, 0, SOFTESC_FLOAT,
 		    SOFTESC_RW, 0 } },
-		/* Its PDO gives it 32 bits. */
+		/* This entry has 16 bits here, but 32 in the PDO that maps it. */
 		{ 0x7000, DICT_RECORD, "Axis",
 		  { "Torque", V("\7\0"), 0, 0, 16, 32, SOFTESC_UINT16, SOFTESC_RW, 2 } },
 	};

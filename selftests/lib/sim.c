@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Offsets are spelt out, so that a mistake in the product's headers shows. */
+/*
+ * Implements the simulation of sim.h. Offsets are spelt out as numbers, so that a mistake in
+ * the product's headers shows.
+ */
+
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -15,7 +19,7 @@
 struct esc_segment *sim_seg;
 u64 sim_now = 5 * NSEC_PER_SEC;
 
-/* What no capture shows of a device is taken from the most similar one. */
+/* Where no capture shows a value of a device, it is taken from the most similar device. */
 static const struct {
 	u16 config;	/* SII word 0 */
 	struct esc_profile profile;
@@ -225,7 +229,7 @@ int sim_frame(u32 port, struct sim_dg *dgs, u32 count)
 		else
 			require(dg->len <= 8, "a read of over 8 bytes needs a buffer");
 	}
-	/* All that was not taken from the reply, writes' data too, is as it was sent. */
+	/* Every field not copied from the reply above must be unchanged, as must written data. */
 	sim_build(expected, dgs, count);
 	expected[6] |= frame[6] & 0x02;
 	require(!memcmp(frame, expected, len), "the reply changed a field that it must keep");

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * A simulation of one segment, its master and its clock, for directed tests of
- * the controller. The harness gives each test a process, so all three are global.
+ * Simulates one segment, its master and its clock, for tests of the controller. The harness
+ * gives each test a process of its own, so all three are global.
  *
  * Include this before the harness, which defines some of the same macros.
  * Values are little endian and up to 8 bytes long: 0x0201 is 01 02 on the wire.
@@ -46,7 +46,7 @@ void sim_devices(const enum sim_device *devices, u32 count);
 	const enum sim_device devices_[] = { __VA_ARGS__ };	\
 	sim_devices(devices_, ARRAY_SIZE(devices_)); })
 
-/* The recorded chains, by the names of their captures. */
+/* These start the lines of real devices that were recorded, named after their captures. */
 #define sim_line_ek()	sim_line(SIM_EK1100, SIM_EL1004)
 #define sim_line_dc()	sim_line(SIM_EK1100, SIM_EL2828, SIM_EL2889)
 #define sim_line_coe()	sim_line(SIM_EK1914, SIM_EL3004)
@@ -65,7 +65,8 @@ void sim_wait(u64 ns);
 void sim_inject(const struct esc_fault *fault);
 
 /*
- * Seven SIM_IO, by position. The link into each takes 100 ns * (position + 1).
+ * sim_tree() starts seven SIM_IO slaves, drawn here by position. The link into each takes
+ * 100 ns * (position + 1).
  *
  *   0 -port 3- 1 -port 3- 2
  *              1 -port 2- 3
@@ -77,17 +78,17 @@ void sim_tree(void);
 
 /* Frames */
 
-/* The working counter of a broadcast read, or ESC_DROP. */
+/* Counts the slaves with a broadcast read from host port @port. Returns ESC_DROP if it is lost. */
 int sim_count(u32 port);
 
-/* A request, and after the exchange its reply. */
+/* One datagram. It holds the request, and after the exchange it holds the reply. */
 struct sim_dg {
 	u8 cmd;
 	u16 adp;
 	u16 ado;
 	u16 len;
 	u64 value;	/* the first 8 bytes of the data; the rest are zero */
-	u8 *data;	/* or, if set, all of them */
+	u8 *data;	/* if not NULL, all of the data, in place of @value */
 	u16 irq;
 	u16 wkc;
 	bool circulated;
@@ -96,11 +97,14 @@ struct sim_dg {
 #define SIM_DG(c, p, o, l, v) \
 	((struct sim_dg){ .cmd = (c), .adp = (u16)(p), .ado = (o), .len = (l), .value = (v) })
 
-/* Returns the frame's length, without padding. Its source is 10:10:10:10:10:10. */
+/* Builds a frame from the address 10:10:10:10:10:10, and returns its length without padding. */
 u32 sim_build(u8 *frame, const struct sim_dg *dgs, u32 count);
-/* esc_frame() on a copy of exactly @len bytes, so that ASan sees any overrun. */
+/* Calls esc_frame() on a copy of exactly @len bytes, so that ASan sees any overrun. */
 int sim_raw(u32 port, u8 *frame, u32 len);
-/* Returns as esc_frame(). Aborts if a field changed that no slave may change. */
+/*
+ * Sends the datagrams in one frame, and puts the replies in their place. Returns what
+ * esc_frame() returns. Aborts if a field changed that no slave may change.
+ */
 int sim_frame(u32 port, struct sim_dg *dgs, u32 count);
 
 /* These send a frame with one datagram to host port 0. */
@@ -113,9 +117,9 @@ struct sim_dg sim_logical(u8 cmd, u32 addr, u16 len, u64 value);
 	EXPECT_EQ((u64)(want_value), reply_.value);	\
 } while (0)
 
-/* Accesses to one slave. Writes return 0 and reads the value, or else an error. */
+/* These access one slave. A write returns 0 and a read returns the value, or else an error. */
 
-/* The master's only error: the working counter stayed 0. */
+/* The error of sim_read() and sim_write(), which means that the working counter stayed 0. */
 #define SIM_REFUSED	(-1)
 
 s64 sim_read(u32 pos, u16 addr, u16 len);
@@ -124,7 +128,7 @@ s64 sim_pdi_read(u32 pos, u16 addr, u16 len);
 int sim_pdi_write(u32 pos, u16 addr, u16 len, u64 value);
 s64 sim_peek(u32 pos, u16 addr, u16 len);
 
-/* Set-up by the master, which aborts if it is refused. */
+/* These set a slave up as a master would, and abort if the slave refuses. */
 
 void sim_set(u32 pos, u16 addr, u16 len, u64 value);
 void sim_sm(u32 pos, u32 n, u16 start, u16 len, u8 control);
@@ -134,11 +138,11 @@ void sim_fmmu(u32 pos, u32 n, u32 logical, u16 len, u16 physical, u8 type);
 
 #define SIM_BIT(addr, bit)	(8ULL * (addr) + (bit))
 
-/* Table 56 */
+/* FMMU types (table 56) */
 #define SIM_FMMU_READ		1
 #define SIM_FMMU_WRITE		2
 
-/* Table 58: control bytes, with the AL event enabled */
+/* Sync manager control bytes with the AL event enabled, and two flags to add (table 58) */
 #define SIM_INPUTS		0x20
 #define SIM_MAILBOX_IN		0x22
 #define SIM_OUTPUTS		0x24

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""The kernel's own ynl, and a family's header against its YAML spec."""
+"""Checks a netlink family's header and policies against its YAML spec.
+
+It talks to the family through the kernel's own ynl library, and skips the test without it.
+"""
 
 import os
 import re

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* See stress.h. */
+/* Implements the helpers of the stress tests. stress.h describes the calls. */
 
 #include <sched.h>
 #include <signal.h>

@@ -1,13 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* For tests that have no time to start tools. Calls return 0 on success. */
+/*
+ * Gives the stress tests random numbers, child processes and veth pairs. Interfaces are changed
+ * through netlink, since starting ip(8) would be too slow. Unless a comment says otherwise,
+ * calls that return an int return 0 on success.
+ */
 #ifndef _SELFTESTS_STRESS_H
 #define _SELFTESTS_STRESS_H
 
 #include "dut.h"
 
-/* The number in an environment variable, or @fallback. */
+/* Returns the number in the environment variable @name, or @fallback if that is not set. */
 u32 stress_setting(const char *name, u32 fallback);
-/* The same sequence in every run. */
+/* Returns a pseudo-random number below @sides. The sequence is the same in every run. */
 u32 stress_roll(u32 sides);
 u64 stress_now_ms(void);
 /* Keeps the calling thread on one CPU, if the machine has it. */

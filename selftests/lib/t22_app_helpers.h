@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* For tests of the application layer: a root and two devices, and what their line carries. */
+/*
+ * Gives the tests of the Type 22 application layer a line of a root and two devices, sample
+ * objects, and a record of the messages and packets that the line carries.
+ */
 #ifndef _SELFTESTS_T22_APP_HELPERS_H
 #define _SELFTESTS_T22_APP_HELPERS_H
 
@@ -30,15 +33,18 @@
 	VAR(0x7000, 0x06, 16, 0x7f, "Target")					\
 	"dict.0x7000.0.default = 0700\n"
 
-/* One frame then holds a message of 18 octets. */
+/* With these settings, one frame holds a message of at most 18 octets. */
 #define NARROW		"[line]\nmsc-size = 256\nmessage-max = 32\ncdc-size = 300\nwatchdog = 20ms\n"
 #define MANUAL		"[application]\nstart = no\n"
 #define ZEROS		"00000000000000000000"
 #define PACKETS_MAX	16
 
-/* It is read from the frames that return to the root, and not from our own decoders. */
+/*
+ * What the line has carried. listen_in() reads it from the frames that return to the root,
+ * without the product's decoders.
+ */
 static struct {
-	struct problem messages;	/* "2>1 03 08 ...;" for each that took one frame */
+	struct problem messages;	/* "2>1 03 08 ...;" for each one-frame message */
 	struct seen_packet {
 		u32 pid;
 		u32 count;
@@ -101,7 +107,7 @@ static inline void forget(void)
 	forget_reports();
 }
 
-/* The messages of the next @ms cycles. */
+/* Runs the line for @ms milliseconds, and returns the messages that it carried. */
 static inline const char *traffic(u32 ms)
 {
 	seen.messages.text[0] = '\0';
@@ -109,7 +115,7 @@ static inline const char *traffic(u32 ms)
 	return seen.messages.text;
 }
 
-/* Devices 1 to 3, each with the sections that it is given, once they have settled. */
+/* Starts devices 1 to 3, each with the given sections in its file, and lets the line settle. */
 static inline void trio(const char *root, const char *second, const char *third)
 {
 	added(net_add(&net, ROOT "%s", root));
@@ -122,7 +128,7 @@ static inline void trio(const char *root, const char *second, const char *third)
 	net_run(&net, 30 * MS);
 }
 
-/* As if device @from had sent it. */
+/* Delivers a message to device @to, as if device @from had sent it. */
 static inline void deliver(u32 from, u32 to, const char *hex)
 {
 	struct t22_address sender = { .channel = T22_RTFL, .device = from };
@@ -131,7 +137,7 @@ static inline void deliver(u32 from, u32 to, const char *hex)
 	t22_deliver(DEV(to)->node, &sender, message, hex_bytes(message, hex));
 }
 
-/* What device 2 sends when the root has sent it that. */
+/* Delivers a message from the root to device 2, and returns the messages that follow. */
 static inline const char *answer_to(const char *hex)
 {
 	deliver(1, 2, hex);
@@ -143,7 +149,7 @@ static inline const char *state_of(u32 device)
 	return shown(DEV(device), "application", "state");
 }
 
-/* The "data" of a reply, which it puts; or the cause of the error. */
+/* Returns the "data" of a reply, or the cause of the error, and frees the reply. */
 static inline const char *outcome(int err, struct json_object **reply)
 {
 	static char text[2 * U16_MAX + 1];
@@ -165,7 +171,7 @@ static inline const char *outcome(int err, struct json_object **reply)
 
 #define SDO_AT	"{'command': '%s', 'address': '%u', 'index': %u, 'subindex': %u"
 
-/* These three are the root's. */
+/* These three requests are made by the root. */
 #define upload(device, index, subindex) \
 	ask(1, SDO_AT "}", "upload", device, index, subindex)
 #define download(device, index, subindex, hex) \
@@ -178,7 +184,7 @@ static inline const char *outcome(int err, struct json_object **reply)
 #define set(device, object, hex) \
 	ask(device, "{'command': 'set', 'object': '%s', 'data': '%s'}", object, hex)
 
-/* The member @key of each item of a reply's array, joined by blanks. */
+/* Runs @command, and returns the member @key of each item of @array, joined by blanks. */
 static inline const char *listed(u32 device, const char *command, const char *array,
 				 const char *key)
 {

@@ -13,7 +13,7 @@
 #define T22_DUT_KSFT_SKIP	4
 #define T22_DUT_MODULE		"\"${SOFTESC_MODULE%.ko}_type22.ko\""
 
-/* Two pairs: wire0 to port0, which has device 2's address, and wire1 to port1. */
+/* Makes two veth pairs: wire0 to port0, which has device 2's address, and wire1 to port1. */
 static inline int t22_dut_wire(void)
 {
 	/* Otherwise each interface sends frames of its own. */
@@ -32,7 +32,10 @@ static inline int t22_dut_enter(void)
 	return dut_enter() ?: t22_dut_wire();
 }
 
-/* Leaves the module as it found it, since softesc.ko cannot be unloaded under it. */
+/*
+ * Runs the tests with softesc_type22.ko loaded. A module that this call loads is unloaded
+ * again, since softesc.ko cannot be unloaded while softesc_type22.ko uses it.
+ */
 static inline int t22_dut_main(int (*run)(int argc, char **argv), int argc, char **argv)
 {
 	int status;

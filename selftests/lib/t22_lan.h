@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * An RTFN switch for the devices of t22_net.h, in virtual time and with no socket,
- * and a unit that notes what a device is given. These take the places of
- * rtfn/socket.c and of the EtherCAT gateway, so only one file of a program includes this.
+ * Simulates an RTFN switch for the devices of t22_net.h, in virtual time and without sockets.
+ * It also adds to each device a unit that records the messages and packets delivered to it.
+ * These replace rtfn/socket.c and the EtherCAT gateway at link time, so only one file of a
+ * program may include this header.
  *
- * The interface "N" has the addresses 192.0.2.N/24 and 02:00:00:00:01:N. What is
- * sent to any other host, or to all, is kept for the test, which plays those hosts.
+ * The interface "N" has the addresses 192.0.2.N/24 and 02:00:00:00:01:N. Whatever is broadcast,
+ * or sent to any other host, is queued for the test, which acts as those hosts.
  */
 #ifndef _SELFTESTS_T22_LAN_H
 #define _SELFTESTS_T22_LAN_H
@@ -32,7 +33,7 @@ struct rtfn_sockets {
 	u8 host;
 };
 
-/* The last of each kind that a device was given, and how many. */
+/* The last message and the last packet delivered to a device, and how many there have been. */
 struct lan_seen {
 	u32 messages;
 	struct t22_address from;
@@ -229,13 +230,13 @@ static inline struct net_device *lan_must(struct net_device *dev)
 	abort();
 }
 
-/* @more follows the keys of [rtfn]. */
+/* Starts an RTFN peer on the interface @host. @more is appended to its [rtfn] section. */
 static inline struct net_device *lan_peer(u8 host, const char *more)
 {
 	return lan_must(net_add(&net, LAN_PEER, host, more));
 }
 
-/* As if its power had failed, and come back. */
+/* Restarts a peer as if its power had failed and come back. */
 static inline void lan_restart_peer(struct net_device *dev, u8 host, const char *more)
 {
 	u32 loss = lan.loss_percent;
@@ -284,7 +285,7 @@ static inline struct t22_address lan_address(const char *text)
 	return address;
 }
 
-/* The test sends a DLPDU, written as for hex_bytes(). */
+/* Sends a DLPDU from the test to a device. @hex is written as for hex_bytes(). */
 static inline void lan_say(struct net_device *to, struct rtfn_end from, const char *hex)
 {
 	u8 bytes[2048];
@@ -293,7 +294,7 @@ static inline void lan_say(struct net_device *to, struct rtfn_end from, const ch
 	net_run(&net, 10ULL * NET_HOP_NS);
 }
 
-/* Whether @len bytes are @hex. If not, it prints them. */
+/* Returns whether the @len bytes equal @hex, and prints both if they do not. */
 static inline bool lan_same(const u8 *bytes, u32 len, const char *hex)
 {
 	u8 wanted[2048];
@@ -308,7 +309,10 @@ static inline bool lan_same(const u8 *bytes, u32 len, const char *hex)
 	return false;
 }
 
-/* Whether the next DLPDU for the test is @hex; "" is none. It is then lan.taken. */
+/*
+ * Moves the next DLPDU that is queued for the test to lan.taken, and returns whether it equals
+ * @hex. An empty @hex expects an empty queue.
+ */
 static inline bool lan_hears(const char *hex)
 {
 	free(lan.taken);
@@ -319,7 +323,7 @@ static inline bool lan_hears(const char *hex)
 
 #define LAN_PENDING	1
 
-/* A t22_sent_fn, for an int that is LAN_PENDING until then. */
+/* This t22_sent_fn stores the outcome in the int at @result, which must be LAN_PENDING. */
 static inline void lan_sent(struct t22_node *node, void *result, int err)
 {
 	if (*(int *)result != LAN_PENDING)
@@ -337,7 +341,7 @@ static inline int lan_send(struct net_device *dev, const char *to, const char *h
 	return t22_send(dev->node, &address, bytes, hex_bytes(bytes, hex), lan_sent, result);
 }
 
-/* Returns how the message ended. */
+/* Sends a message and waits for its outcome. Returns 0 or the error. */
 static inline int lan_transfer(struct net_device *dev, const char *to, const char *hex)
 {
 	int result, err = lan_send(dev, to, hex, &result);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the tests of the line and of its clock share. */
+/* Helps the Type 22 tests to build a line with t22_net.h, and to read its devices' status. */
 #ifndef _SELFTESTS_T22_LINE_HELPERS_H
 #define _SELFTESTS_T22_LINE_HELPERS_H
 
@@ -13,7 +13,7 @@
 #define EVERYONE	" ff*6 "
 #define ETHER(to, from)	to from "9c 40 "
 
-/* Each case has a process, and so a net, of its own. */
+/* Each case runs in a process of its own, so it has its own copy of this network. */
 static struct net net;
 
 #define DEV(n)		(&net.devices[(n) - 1])
@@ -27,7 +27,7 @@ static inline struct net_device *added(struct net_device *dev)
 	return dev;
 }
 
-/* A root, with @sections in its file, and @count devices behind it. */
+/* Starts a root with @sections in its file, and @count devices in a line behind it. */
 static inline void chain(const char *sections, u32 count)
 {
 	added(net_add(&net, ROOT "%s", sections));
@@ -36,7 +36,7 @@ static inline void chain(const char *sections, u32 count)
 	net_chain(&net);
 }
 
-/* A member of a unit's status, as text that lasts until the next call. */
+/* Returns the member @key of a unit's status, as text that lasts until the next call. */
 static inline const char *shown(struct net_device *dev, const char *unit, const char *key)
 {
 	static char text[512];
@@ -73,7 +73,7 @@ static inline u32 count_running(void)
 	return count;
 }
 
-/* Whether @count devices, with the root, come to run. */
+/* Returns whether @count devices, the root included, are running within 5 virtual seconds. */
 static inline bool runs_with(u32 count)
 {
 	return net_until(&net, 5000 * MS, count_running() == count);

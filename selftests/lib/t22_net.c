@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Implements the simulated Type 22 network. t22_net.h describes the calls. */
+
 #include <stdarg.h>
 
 #include "t22_net.h"
@@ -7,7 +9,7 @@
 #define EPOCH_NS	(1000 * NSEC_PER_SEC)
 #define PATIENCE_NS	(120 * NSEC_PER_SEC)
 
-/* In the order of their arrival. */
+/* A frame on a wire. The list is sorted by time of arrival. */
 struct net_frame {
 	struct net_frame *next;
 	struct net_device *to;

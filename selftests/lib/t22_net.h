@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Type 22 devices in one process, on wires that a test controls, in virtual time. */
+/*
+ * Simulates a network of Type 22 devices in one process and in virtual time. The test controls
+ * the wires between them.
+ */
 #ifndef _SELFTESTS_T22_NET_H
 #define _SELFTESTS_T22_NET_H
 
@@ -28,14 +31,14 @@ struct net_device {
 	bool on_switch;		/* port 0 reaches each other such device */
 };
 
-/* All zeros is empty. */
+/* A zeroed structure is an empty network. */
 struct net {
 	struct net_device devices[NET_DEVICES_MAX];
 	u32 count;
 	u64 now;
 	u32 seed;
 	struct net_frame *frames;
-	/* Sees each frame that is sent, may change it, and loses it by returning false. */
+	/* Is called for each frame sent. It may change the frame, or return false to drop it. */
 	bool (*tap)(struct net_device *from, u32 port, u8 *frame, u32 len);
 	void *arg;
 	struct problem why;	/* of the last call that failed */
@@ -47,20 +50,26 @@ struct net {
  */
 __printf(2, 3) struct net_device *net_add(struct net *net, const char *format, ...);
 void net_wire(struct net_device *a, u32 a_port, struct net_device *b, u32 b_port);
-/* Wires them in their order: the root's port 0, or another's port 1, to the next port 0. */
+/*
+ * Wires the devices into a line, in the order in which they were added. The root's port 0, or
+ * another device's port 1, goes to the next device's port 0.
+ */
 void net_chain(struct net *net);
-/* As if its power had failed. */
+/* Stops a device as if its power had failed, so that it sends no last frame. */
 void net_remove(struct net_device *dev);
-/* Starts it afresh, with its address and its wires. */
+/* Starts a device afresh from a new file. It keeps its address and its wires. */
 __printf(2, 3) struct net_device *net_revive(struct net_device *dev, const char *format, ...);
 void net_free(struct net *net);
 
-/* A frame arrives at once. */
+/* Delivers a frame to a device's port at once. */
 void net_inject(struct net_device *dev, u32 port, const u8 *frame, u32 len);
-/* Steps each device first, since the test may have called it, and so may real sockets. */
+/*
+ * Runs the network for @ns. Each device is stepped first, since a call by the test or input on
+ * a real socket may have given it work.
+ */
 void net_run(struct net *net, u64 ns);
 
-/* Yields whether @condition came true within @limit_ns. */
+/* Runs the network until @condition holds. Evaluates to whether it did within @limit_ns. */
 #define net_until(net, limit_ns, condition) ({				\
 	u64 _end = (net)->now + (limit_ns);				\
 	bool _met;							\
@@ -71,8 +80,8 @@ void net_run(struct net *net, u64 ns);
 })
 
 /*
- * Runs the net until a request, written in JSON with either kind of quote, is
- * answered. @reply may be NULL; else the caller puts it.
+ * Gives a device a request, written in JSON with either kind of quote, and runs the network
+ * until it is answered. Unless @reply is NULL, the caller frees it with json_object_put().
  */
 __printf(3, 4) int net_ask(struct net_device *dev, struct json_object **reply,
 			   const char *format, ...);

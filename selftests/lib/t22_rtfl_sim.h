@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* RTFL cores in a line, without the layers above. Device n has 02:00:00:00:00:n; 1 is the root. */
+/*
+ * Helps tests to run bare RTFL cores in a line, without the layers above them. Device n has the
+ * address 02:00:00:00:00:n, and device 1 is the root.
+ */
 #ifndef _SELFTESTS_T22_RTFL_SIM_H
 #define _SELFTESTS_T22_RTFL_SIM_H
 
@@ -14,7 +17,7 @@ struct rtfl_record {
 	u8 data[SOFTESC_T22_RECORD_MAX];
 } __attribute__((aligned(8)));
 
-/* Of device @n among @count. */
+/* Returns the cycle configuration of device @n in a line of @count devices. */
 static inline struct t22_cycle_conf rtfl_conf(u8 n, u8 count, u16 msc_area, u16 cdc_area)
 {
 	return (struct t22_cycle_conf){
@@ -56,7 +59,7 @@ static inline int rtfl_publish(struct t22_rtfl *rtfl, u32 pid, u32 multiplier, u
 	return rtfl_command(rtfl, SOFTESC_T22_PUBLISH, pid, &packet, sizeof(packet.schedule) + len);
 }
 
-/* Takes one event. Returns its type, or 0. */
+/* Takes one event. Returns its type, or 0 if there is none. */
 static inline u32 rtfl_event(struct t22_rtfl *rtfl, struct rtfl_record *event)
 {
 	return t22_rtfl_read(rtfl, event, SOFTESC_T22_RECORD_MAX) ? event->head.type : 0;

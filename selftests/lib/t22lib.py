@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""For tests in Python: Type 22 devices as processes."""
+"""Helps the Python tests to run Type 22 devices, each in a t22ctl process of its own."""
 
 import atexit
 import contextlib
@@ -17,7 +17,7 @@ PATIENCE = 30
 
 
 def need_module():
-    """It is unloaded at the end if it was not there before."""
+    """Loads softesc_type22.ko until the test ends, unless it is loaded already."""
     if os.path.isdir("/sys/module/softesc_type22"):
         return
     module = os.environ.get("SOFTESC_MODULE", "").removesuffix(".ko") + "_type22.ko"
@@ -49,7 +49,10 @@ def running(*command):
 
 @contextlib.contextmanager
 def device(text, *prefix):
-    """Yields the process of a device with that file. A prefix can put it in another namespace."""
+    """Runs a device whose file holds @text, and yields its process.
+
+    @prefix is a command that runs t22ctl, for instance in another namespace.
+    """
     with tempfile.NamedTemporaryFile("w", suffix=".ini") as file:
         file.write(text)
         file.flush()

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * Both ends of a PDL connection, users that keep them busy, and a judge of what
- * those users are told. A script has a letter for each thing that happens:
+ * Simulates both ends of a Type 8 PDL connection, keeps them supplied with messages, and checks
+ * every delivery and confirmation. A script drives the pair, with one letter for each event:
  *
  *   .  a good cycle          M  the master is reset      V  the master's variables change
  *   u  a failed cycle        S  the slave is reset       F  both ends begin or cease to
@@ -21,7 +21,7 @@ enum { MASTER, SLAVE, ENDS };
 struct pair_end {
 	struct t8_pdl *pdl;
 	u32 wanted, queued, confirmed;
-	u32 newest;		/* of its messages that arrived */
+	u32 newest;		/* the number of its latest message to arrive */
 	u64 epoch;		/* its synchronizations before the oldest request's turn */
 	struct {
 		u16 len;
@@ -36,7 +36,7 @@ struct pair {
 	u32 cycles;
 	u32 results[T8_IV + 1];
 	u32 duplicates;
-	const char *wrong;	/* the first promise that was broken */
+	const char *wrong;	/* the first check that failed, or NULL */
 };
 
 static inline void pair_check(struct pair *p, bool holds, const char *otherwise)
@@ -209,7 +209,7 @@ static inline bool pair_is_done(const struct pair *p)
 	       p->ends[SLAVE].confirmed == p->ends[SLAVE].wanted;
 }
 
-/* Good cycles, until each request has its confirmation. */
+/* Runs good cycles until each request has its confirmation. */
 static inline void pair_finish(struct pair *p)
 {
 	u32 i;
@@ -220,8 +220,8 @@ static inline void pair_finish(struct pair *p)
 }
 
 /*
- * Once errors end, all gets through again. The first message each way may still be
- * the one that finds out that the other end was reset.
+ * Checks that messages get through again once the errors end. The first message each way may
+ * still fail, since it may be the one that discovers that the other end was reset.
  */
 static inline void pair_recover(struct pair *p)
 {

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* A master and a tree of slaves, on a virtual clock. A sequence takes no time. */
+/*
+ * Simulates a Type 8 master and a tree of slaves in virtual time. A sequence takes no time to
+ * go round the ring.
+ */
 #ifndef _SELFTESTS_T8_SIM_H
 #define _SELFTESTS_T8_SIM_H
 
@@ -29,7 +32,7 @@ static inline struct t8_slave_conf t8_sim_conf(u16 code)
 	return (struct t8_slave_conf){ .code = code, .pdl = t8_pdl_defaults };
 }
 
-/* Puts new slaves in place of all there were. */
+/* Replaces all the slaves with new ones. */
 static inline bool t8_sim_wire(struct t8_sim *sim, const struct t8_entry *slaves, u32 count)
 {
 	const char *cause;
@@ -60,7 +63,10 @@ static inline void t8_sim_free(struct t8_sim *sim)
 	sim->tree = NULL;
 }
 
-/* Waits for the master and takes one sequence round. Returns false once it is @until. */
+/*
+ * Advances to the master's deadline, and takes one sequence round the ring. Returns false, and
+ * sends nothing, once the time has reached @until.
+ */
 static inline bool t8_sim_step(struct t8_sim *sim, u64 until)
 {
 	u64 due = t8_master_deadline(sim->master);
@@ -87,7 +93,10 @@ static inline bool t8_sim_step(struct t8_sim *sim, u64 until)
 	return true;
 }
 
-/* Needs an update time above 0, as does a wait for an event that never comes. */
+/*
+ * Runs the ring for @ns. The master's update time must be above 0, or virtual time stands
+ * still. The same holds when t8_sim_until() waits for an event that never comes.
+ */
 static inline void t8_sim_run(struct t8_sim *sim, u64 ns)
 {
 	u64 until = sim->now + ns;
@@ -96,7 +105,7 @@ static inline void t8_sim_run(struct t8_sim *sim, u64 ns)
 		;
 }
 
-/* Runs until the next event of @type, and returns it; or NULL. */
+/* Runs until the next event of @type, and returns it. Returns NULL after SIM_PATIENCE_NS. */
 static inline const struct t8_event *t8_sim_until(struct t8_sim *sim, enum t8_event_type type)
 {
 	u64 until = sim->now + SIM_PATIENCE_NS;
@@ -117,7 +126,10 @@ static inline bool t8_sim_cycles(struct t8_sim *sim, u32 count)
 	return true;
 }
 
-/* Returns the error of a service: of its call, or else of its event. */
+/*
+ * Returns @err if a service's call failed. Otherwise waits for its event, and returns that
+ * error.
+ */
 static inline int t8_sim_serve(struct t8_sim *sim, int err, enum t8_event_type type)
 {
 	if (err)

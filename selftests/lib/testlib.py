@@ -54,7 +54,7 @@ def enter_namespace():
 
 
 def lack_of_tun():
-    """Why no TAP interface can be made, or None."""
+    """Returns the reason why no TAP interface can be made, or None if one can."""
     if not os.path.exists("/dev/net/tun"):
         subprocess.run("modprobe tun", shell=True, capture_output=True)
     try:
@@ -87,7 +87,7 @@ class Wire(socket.socket):
         self.settimeout(TIMEOUT)
 
     def receive(self):
-        """The next incoming frame, with the VLAN tag that Linux took out of it."""
+        """Returns the next incoming frame, with the VLAN tag that Linux took out of it."""
         while True:
             frame, control, _, address = self.recvmsg(4096, 256)
             if address[2] != socket.PACKET_OUTGOING:

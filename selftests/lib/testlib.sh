@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 # shellcheck shell=bash
 #
-# For tests in shell. A case is a function: it runs in a subshell, in an empty
-# folder, and fails at the first command that does. run_cases prints KTAP.
+# Provides the checks and the TAP loop of the shell tests, which end by calling run_cases. A
+# case is a function. It runs in a subshell in an empty folder, and fails at the first command
+# that fails.
 
 KSFT_SKIP=4
 CASE_SKIPPED=77
@@ -20,7 +21,7 @@ skip_all() {
 	exit $KSFT_SKIP
 }
 
-# Within a case. Not kselftest's own status, with which jq can fail.
+# Skips the current case. The status is not kselftest's 4, since jq can fail with that.
 skip() {
 	echo "$*"
 	exit $CASE_SKIPPED
@@ -47,17 +48,18 @@ enter_namespace() {
 	SOFTESC_TEST_PID=$$ exec unshare $flags "$0"
 }
 
-# up ARGUMENT...: a segment for a master on $MASTER.
+# up ARGUMENT...: starts a segment for a master on $MASTER.
 up() {
 	escctl up -q "${PORT[@]}" --hook "$HOOK" "$@"
 }
 
-# same WANTED GOT
+# same WANTED GOT: fails unless the two strings are equal.
 same() {
 	[ "$1" = "$2" ] || fail "wanted '$1', got '$2'"
 }
 
-# holds FILTER COMMAND...: jq finds FILTER true of the array of all its documents.
+# holds FILTER COMMAND...: fails unless jq's FILTER is true of the command's output. The
+# filter gets an array of all the JSON documents that the command printed.
 holds() {
 	local filter=$1 json
 
@@ -66,7 +68,8 @@ holds() {
 	jq -es "$filter" <<<"$json" >/dev/null || fail "not $filter: ${json:0:2000}"
 }
 
-# refused STATUS WORDS COMMAND...: it exits so, and says WORDS on standard error.
+# refused STATUS WORDS COMMAND...: fails unless the command exits with STATUS and says WORDS on
+# standard error. Its standard output is left in the file "stdout".
 refused() {
 	local wanted=$1 words=$2 status=0 said
 
@@ -76,7 +79,7 @@ refused() {
 		fail "$*: wanted status $wanted and '$words', got $status and '$said'"
 }
 
-# eventually COMMAND...: it succeeds within 20 seconds.
+# eventually COMMAND...: repeats the command until it succeeds, and fails after 20 seconds.
 eventually() {
 	local end=$((SECONDS + 20))
 
@@ -86,22 +89,22 @@ eventually() {
 	done
 }
 
-# answers INTERFACE COUNT: a master there takes so many slaves to OP, and cycles.
+# answers INTERFACE COUNT: fails unless a master on INTERFACE takes COUNT slaves to OP and cycles.
 answers() {
 	holds ".[0].slaves_in_op == $2" escctl -j master cycle "$1" --count 3
 }
 
-# lists FILTER: whether jq finds it true of the first segment in "escctl list".
+# lists FILTER: succeeds if jq's FILTER is true of the first segment in "escctl list".
 lists() {
 	escctl -j list | jq -e ".[0] | $1" >/dev/null
 }
 
-# warns WORDS: "escctl list" has a warning with them.
+# warns WORDS: fails unless "escctl list" shows a warning that contains WORDS.
 warns() {
 	holds ".[0][0].warnings | any(.text | contains(\"$1\"))" escctl -j list
 }
 
-# has_said FILE PATTERN
+# has_said FILE PATTERN: succeeds if FILE exists and a line of it matches PATTERN.
 has_said() {
 	grep -qs "$2" "$1"
 }
@@ -115,7 +118,7 @@ end_case() {
 	wait
 	# A script may define this, to undo what its cases leave.
 	[ "$(type -t clean_up)" != function ] || clean_up
-	# Only where every segment is the test's own.
+	# The segment is ended only in a namespace or guest where it must be the test's own.
 	[[ ${SOFTESC_TEST_PID:-} != "$$" && -z $CARD ]] || escctl down 2>/dev/null || :
 }
 

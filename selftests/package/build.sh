@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# The native half of run.sh. It leaves in SOFTESC_WORK, for the guest:
+# Builds and checks the packages and an installed clone. This is the half of run.sh that needs
+# no guest, and it leaves these in SOFTESC_WORK for the other half:
 #
 #	debs/			the packages
 #	{deb,clone}/root/	their files, and a module that modprobe -d finds

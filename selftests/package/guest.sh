@@ -3,8 +3,9 @@
 #
 # guest.sh FOLDER...
 #
-# The guest's half of run.sh: hides the folders, then uses what build.sh left.
-# What it writes to the root stays in the guest's memory. The cases run in order.
+# Installs and tries what build.sh made. This is the half of run.sh that runs in a guest. It
+# first hides the FOLDERs, so that nothing is taken from the source or build tree. What it
+# writes to the root file system stays in the guest's memory. The cases run in order.
 
 # shellcheck source=selftests/lib/testlib.sh
 . ./testlib.sh

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 # shellcheck shell=bash
 #
-# Sourced by the scripts that build, lint and run the tests. The defaults match paths.mk.
+# Holds the settings and functions that the build, lint and test scripts source. The defaults
+# match those of paths.mk.
 
 top=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
 runner=$top/selftests/runner

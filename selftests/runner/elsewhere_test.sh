@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# The demo and the checks on a distribution that has no guest kernels for us. A
-# mount namespace gives this machine another /etc/os-release, and the cache is empty.
+# Tests the demo and the checks on a distribution for which there are no guest kernels. A mount
+# namespace gives this machine another /etc/os-release, and the cache is empty.
 
 # shellcheck source=selftests/lib/testlib.sh
 . "${0%/*}/../lib/testlib.sh"

@@ -2,9 +2,9 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 # shellcheck shell=dash
 #
-# The guest's first process. It stays in the initramfs, where busybox is quick,
-# and runs the job that vm.sh wrote inside the host's tree. Its own output goes
-# to the console. Powering off without a status tells vm.sh that it failed.
+# This is the guest's first process. It stays in the initramfs, where busybox is quick, and runs
+# the job that vm.sh wrote inside the host's tree. Its own output goes to the console. Powering
+# off without a status tells vm.sh that it failed.
 
 set -eu
 /bin/busybox --install -s /bin

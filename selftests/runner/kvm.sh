@@ -3,9 +3,9 @@
 #
 # kvm.sh SECONDS QEMU-OPTION...
 #
-# Succeeds if KVM takes that guest to busybox and off again in time; if not, says
-# why. Inside another virtual machine /dev/kvm may open, and yet run a stock
-# kernel slower than QEMU emulates it, or stop at an instruction that it lacks.
+# Tries whether KVM works. It succeeds if that guest boots to busybox and powers off within
+# SECONDS, and otherwise says why not. Inside another virtual machine /dev/kvm may open, and yet
+# run a stock kernel slower than QEMU emulates it, or stop at an instruction that it lacks.
 
 set -uo pipefail
 # shellcheck source=selftests/runner/common.sh

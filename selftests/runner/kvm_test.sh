@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# The trial boot under KVM, against stand-ins for QEMU.
+# Tests kvm.sh's trial boot, with scripts that stand in for QEMU.
 
 # shellcheck source=selftests/lib/testlib.sh
 . "${0%/*}/../lib/testlib.sh"

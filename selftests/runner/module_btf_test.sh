@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# Where kernel/build.sh finds a kernel's BTF, with stand-ins for the headers and
-# for make. The 6.1 guest shows that a module built this way has working hooks.
+# Tests where kernel/build.sh finds a kernel's BTF, with stand-ins for the headers and for make.
+# The 6.1 guest shows that a module built this way has working hooks.
 
 # shellcheck source=selftests/lib/testlib.sh
 . "${0%/*}/../lib/testlib.sh"

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# What the top Makefile and the kselftests' Makefile must agree on. The shell
-# scripts have the same defaults in common.sh.
+# Defines the paths and settings on which the top Makefile and the kselftests' Makefile must
+# agree. The shell scripts have the same defaults in common.sh.
 
 TOP := $(abspath $(dir $(lastword $(MAKEFILE_LIST)))../..)
 ifneq ($(words $(CURDIR)),1)

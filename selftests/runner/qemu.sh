@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 # shellcheck shell=bash disable=SC2034,SC2154
 #
-# The guest's hardware: which QEMU, its CPUs, and its network cards. Sourced by
-# vm.sh, whose options are in $kernel, $card and $cpus, and its files in $run.
+# Chooses the guest's hardware: the QEMU to run, its CPUs and its network cards. vm.sh sources
+# this file, with its options in $kernel, $card and $cpus, and its files in $run.
 
 # Emulation boots in less, so a slower KVM gains nothing.
 readonly KVM_BOOT_SECONDS=10

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""No way of going wrong may be counted as a pass."""
+"""Tests that summary.py counts TAP logs correctly, and never counts a failure as a pass."""
 
 import os
 import sys

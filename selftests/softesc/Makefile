@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# "make run_tests", as root, tests the running kernel. The top Makefile does
-# the compiling, since it knows how to build the library and the module.
+# Runs the kselftests: "make run_tests", as root, tests the running kernel. The top Makefile
+# does the compiling, since it knows how to build the library and the module.
 
 include ../runner/paths.mk
 

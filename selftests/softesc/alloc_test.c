@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Fails the first allocation of a call, then the second, and so on until there
- * is none left to fail. The call must succeed or blame memory, and must work
- * afterwards. What it leaks is found by the guest's last scan. The last case
- * ends every segment there is.
+ * Tests the module's handling of failed allocations. Each case fails the first allocation of a
+ * call, then the second, and so on until none is left. The call must succeed or report a lack
+ * of memory, and must work afterwards. The guest's final kmemleak scan finds any leak.
+ *
+ * The last case ends every segment on the machine.
  */
 
 #include <net/if.h>

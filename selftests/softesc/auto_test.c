@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Choosing a hook, and segments of the module and of engines side by side. */
+/*
+ * Tests the automatic choice of a hook, and that segments in the module and segments in engines
+ * can run side by side.
+ */
 
 #include <bpf/bpf.h>
 #include <bpf/libbpf.h>

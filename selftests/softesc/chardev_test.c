@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* /dev/softescN, without the library's help. */
+/* Tests the character device /dev/softescN through system calls, without the library. */
 
 #include <poll.h>
 #include <sys/ioctl.h>

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * What a frame costs, counted with the kernel's tracer between its entry into
- * the module and its exit: allocations, locks and wake-ups. The hook is xdp if
- * the module has BTF, and else rx.
+ * Uses the kernel's tracer to count the allocations, locks and wake-ups that a frame causes
+ * inside the module. The hook is xdp if the module has BTF, and otherwise rx.
  */
 
 #include <sched.h>

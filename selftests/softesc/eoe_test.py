@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""EoE, between the slave's TAP and a master that has one of its own.
+"""Tests EoE between the slave's TAP interface and a master with a TAP interface of its own.
 
     ping -- mtap -- master == mailbox == slave -- eoe0
     192.0.2.1, another namespace                 192.0.2.2

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# A hook behind a real driver, in the guest of "vm.sh -N CARD".
+# Tests a hook on the driver of a real network card, in the guest of "vm.sh -N CARD".
 #
 #	master  m0 ---- p0  segment  p1 ---- d0  a second segment
 

@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# escctl on a running segment. Starting a process is slow under emulation, so
-# most cases put their commands in one batch.
+# Tests escctl on a running segment. Starting a process is slow under emulation, so most cases
+# put their commands in one batch.
 
 # shellcheck source=selftests/lib/testlib.sh
 . "${0%/*}/../lib/testlib.sh"

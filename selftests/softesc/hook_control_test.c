@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The control half of the library. */
+/* Tests the library's calls that start, inspect and stop segments, on each hook. */
 
 #include "dut.h"
 #include "kselftest_harness.h"

@@ -1,8 +1,9 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# Set-ups that can keep frames from a hook, or its replies from the wire. In each,
-# the slaves go on answering, or "escctl list" shows why they do not.
+# Tests host settings that can keep frames from reaching a hook, or its replies from reaching
+# the wire. With each setting, either the slaves go on answering or "escctl list" shows why they
+# do not.
 
 # shellcheck source=selftests/lib/testlib.sh
 . "${0%/*}/../lib/testlib.sh"

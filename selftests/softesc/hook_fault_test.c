@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Faults and quirks through the library, and the clock's events as a program sees them. */
+/*
+ * Tests faults and quirks that are set through the library, and the distributed clock's events
+ * as a program receives them.
+ */
 
 #include "dut.h"
 #include "kselftest_harness.h"

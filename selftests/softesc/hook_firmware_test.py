@@ -1,6 +1,9 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""The events by which a hook wakes the firmware. Its rules are in the unit tests."""
+"""Tests that a hook wakes the firmware for each kind of event.
+
+What the firmware then does is tested in selftests/unit and selftests/cli.
+"""
 
 import os
 import struct

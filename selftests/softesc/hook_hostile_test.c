@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Wiring and frames that might hang a CPU, or bring back memory that is not theirs. */
+/*
+ * Tests that no wiring and no frame can hang a CPU, or make a reply carry memory that does not
+ * belong to it.
+ */
 
 #include <sys/socket.h>
 

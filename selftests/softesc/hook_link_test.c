@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The host interface: frames of every shape, and ports that come and go. */
+/*
+ * Tests a hook on its host interface, with frames of every shape and with ports that come and
+ * go.
+ */
 
 #include <net/if.h>
 #include <sched.h>

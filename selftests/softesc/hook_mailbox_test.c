@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The resilient mailbox against a master on the wire, and frame types 4 and 5 on a port. */
+/*
+ * Tests the library's resilient mailbox against a master on the wire, and that frames of types
+ * 4 and 5 reach the host of a port.
+ */
 
 #include <softesc/mailbox.h>
 #include <softesc/netvar.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A slave's firmware, through the library, against a master on the wire. */
+/*
+ * Tests the library's PDI calls. The test acts as a slave's firmware, and as the master on the
+ * wire.
+ */
 
 #include <sys/epoll.h>
 

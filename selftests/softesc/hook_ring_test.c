@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Segments with two host interfaces, exclusive ports, and EtherCAT in UDP. */
+/* Tests segments with two host interfaces, exclusive ports, and EtherCAT in UDP. */
 
 #include <arpa/inet.h>
 #include <net/if.h>

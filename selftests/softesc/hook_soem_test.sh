@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# An independent master: SOEM 2's sample programs, unmodified. SOFTESC_SOEM is
-# its build folder.
+# Runs an independent master, SOEM 2's unmodified sample programs, against each hook.
+# SOFTESC_SOEM names SOEM's build folder.
 
 # shellcheck source=selftests/lib/testlib.sh
 . "${0%/*}/../lib/testlib.sh"

@@ -1,9 +1,9 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""Frames on a veth pair or a cable, through the hook in SOFTESC_HOOK.
+"""Tests the replies to frames on a veth pair or a cable, through the hook in SOFTESC_HOOK.
 
-scapy builds the requests and tshark decodes the replies, so that no code of
-ours judges either. Tables are those of IEC 61158-4-12.
+scapy builds the requests and tshark decodes the replies, so that the product's code judges
+neither. Table numbers refer to IEC 61158-4-12.
 """
 
 import os

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Settings that might hang a CPU, and memory that might show what it held before. */
+/*
+ * Tests that no register setting can hang a CPU, and that a new slave's memory shows nothing of
+ * what it held before.
+ */
 
 #include <sys/ioctl.h>
 #include <sys/mman.h>

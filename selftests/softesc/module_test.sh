@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# Loading and unloading, and the parameters. It ends every segment there is.
+# Tests the loading and unloading of softesc.ko, and its parameters. It ends every segment on
+# the machine.
 
 # shellcheck source=selftests/lib/testlib.sh
 . "${0%/*}/../lib/testlib.sh"

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""The module and its header against the YAML spec, through the kernel's own ynl."""
+"""Checks softesc.ko and its header against the netlink spec, using the kernel's own ynl."""
 
 import ctypes
 import errno

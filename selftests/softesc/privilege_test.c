@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What an ordinary user can do, in the host's namespaces and in their own. */
+/*
+ * Tests what an ordinary user can and cannot do with the module, in the host's namespaces and
+ * in namespaces of their own.
+ */
 
 #include <sched.h>
 #include <signal.h>

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# The stress tests at full length, each in a guest of its own; and what one test links.
+# Provides "make stress", which runs the stress tests at full length, each in a guest of its
+# own. It also holds the link options of single kselftests.
 
 .PHONY: stress
 

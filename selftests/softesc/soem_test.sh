@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# Devices with firmware under SOEM 2, unmodified. What is expected of a vendor's
-# device is what its ESI file says.
+# Tests devices with firmware under unmodified SOEM 2. The expected values for a vendor's device
+# come from its ESI file.
 
 # shellcheck source=selftests/lib/masters.sh
 . "${0%/*}/../lib/masters.sh"

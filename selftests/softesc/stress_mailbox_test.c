@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The resilient mailbox through the module, for SOFTESC_STRESS_MESSAGES messages. */
+/*
+ * Sends messages through the resilient mailbox and the module while a tenth of the frames are
+ * lost. SOFTESC_STRESS_MESSAGES is the number of messages.
+ */
 
 #include "lossy.h"
 #include "stress.h"

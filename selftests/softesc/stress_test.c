@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Segments that come and go under a flood from two CPUs, while a program trades
- * process data. Every buffer, either way, is one byte repeated, so a torn one shows.
+ * Starts and stops segments under a flood of frames from two CPUs, while a program exchanges
+ * process data. Every buffer is one byte repeated, so that a torn buffer shows.
  * SOFTESC_STRESS_ROUNDS is the number of segments.
  */
 

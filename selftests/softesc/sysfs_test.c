@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* /sys/class/softesc. */
+/* Tests the files in /sys/class/softesc. */
 
 #include <sched.h>
 #include <sys/mount.h>

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# t22ctl on the module:  root --- a --- b --- c
+# Tests t22ctl on a Type 22 line that runs in the module:  root --- a --- b --- c
 
 # shellcheck source=selftests/lib/testlib.sh
 . "${0%/*}/../lib/testlib.sh"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Messages both ways between two devices in the module, over a wire that loses a
- * tenth of its frames each way. Each must arrive whole, once, and in its order.
+ * Sends messages both ways between two Type 22 devices in the module, over a wire that loses a
+ * tenth of its frames each way. Each message must arrive whole, once and in order.
  *
  *	root: port0 --- wire0  (this program)  wire1 --- port1 :ordinary device
  */

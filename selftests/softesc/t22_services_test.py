@@ -1,6 +1,9 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-"""What user space builds on the module's cycle. The times are for an emulated machine.
+"""Tests the Type 22 services that user space runs on top of the module's cycle.
+
+These are the clock, emergencies, the tunnel and the gateway. The times suit an emulated
+machine.
 
     root and gateway -- a0 == a1 -- pump
         |

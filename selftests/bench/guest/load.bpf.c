@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Both ends of the wire for the frame rate benchmark: a master, and bare reflectors. */
+/*
+ * Holds the BPF programs of the frame rate benchmark. Two act as the master, which writes
+ * requests and checks replies. The others are bare reflectors, with which the hooks are
+ * compared.
+ */
 
 #include <linux/bpf.h>
 #include <linux/pkt_cls.h>

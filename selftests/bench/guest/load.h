@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the frame rate benchmark shares with its BPF programs. */
+/* Defines the data that the frame rate benchmark shares with its BPF programs. */
 #ifndef _BENCH_LOAD_H
 #define _BENCH_LOAD_H
 

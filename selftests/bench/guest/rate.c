@@ -2,8 +2,8 @@
 /*
  * rate FOLDER [ROUNDS]
  *
- * The frame rate of each hook under pktgen, beside a bare reflector at the same
- * layer. FOLDER has load.bpf.o and the reflector module. It is for a guest: it
+ * Measures the frame rate of each hook under pktgen, and that of a bare reflector at the same
+ * layer. FOLDER holds load.bpf.o and the reflector module. Run it only in a guest, since it
  * leaves its interfaces behind.
  */
 

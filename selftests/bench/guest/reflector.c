@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The least that an rx handler can do to answer: the yardstick of the rx hook. */
+/*
+ * This module sends each frame back from an rx handler, with the least possible work. The rx
+ * hook's frame rate is compared with this module's.
+ */
 
 #include <linux/module.h>
 #include <linux/netdevice.h>

@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 #
-# The round trip through each hook, beside that through another simulator. It is
-# for "vm.sh -c parallel". SOFTESC_PEER_SIM is run as PROGRAM INTERFACE SLAVES MODE,
+# Measures the round trip through each hook, and through another simulator. Run it in "vm.sh -c
+# parallel". SOFTESC_PEER_SIM names that simulator. It is run as PROGRAM INTERFACE SLAVES MODE,
 # with a MODE of "shipped" or "busy", and serves slaves with the SII of "io".
 
 set -euo pipefail

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Every vendor's device shows a master the same process data by CoE as by its SII. */
+/*
+ * Checks that every vendor's device in the corpus describes the same process data to a master
+ * through CoE as through its SII.
+ */
 #include <glob.h>
 
 #include "ethercat/esi/esi.h"

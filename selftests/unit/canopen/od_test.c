@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Completing a dictionary, the rules of transfers, and the mapping. */
+/*
+ * Tests the object dictionary: how it is completed from the SII, the access rights and limits
+ * that transfers obey, PDO mapping, and stored parameters.
+ */
 #include "od_helpers.h"
 
 static struct {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* One conversation in every form that it might be recorded in, and files that are bad. */
+/*
+ * Tests the reader of capture files. One exchange of frames must load the same however it was
+ * recorded, and a damaged file must load in part or be refused with its cause.
+ */
 #include "capture_helpers.h"
 
 #define PCAP_COOKED	113

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What a clone says of recorded hardware, and of machines that we know in full. */
+/*
+ * Tests what cloning infers from a capture. The captures are of real hardware, and of simulated
+ * segments whose every setting the test knows.
+ */
 #include "capture_helpers.h"
 
 static void clone_corpus(struct __test_metadata *_metadata, struct clone *clone, const char *name)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Recorded hardware against its clone, and against machines that are wrong. */
+/*
+ * Tests replay. Each capture of real hardware must replay on its clone without a difference,
+ * and a segment that differs from the hardware must be noticed.
+ */
 #include "capture_helpers.h"
 
 TEST(every_capture_replays_on_its_clone)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* DEVICE arguments, the values in them, and the `io` device. */
+/* Tests the parsing of DEVICE arguments and their values, and the built-in `io` device. */
 #include "config_helpers.h"
 #include "ethercat/sii/io.h"
 

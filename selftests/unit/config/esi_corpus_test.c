@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Vendors' ESI files: every device loads, and gives what the vendor's own image has. */
+/*
+ * Loads every device in the vendors' ESI files of the corpus. Where the corpus has the vendor's
+ * own SII image, the image built from the ESI file must agree with it.
+ */
 #include <glob.h>
 
 #include "ethercat/esi/esi.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Network files: as people save them, as they go wrong, and written back. */
+/*
+ * Tests the reading and writing of network files: the encodings and layouts that editors
+ * produce, errors that name their line, and a written file that reads back the same.
+ */
 #include <iconv.h>
 
 #include "config_helpers.h"

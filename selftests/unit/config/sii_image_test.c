@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The SII decoder and builder, on vendors' images and on damaged ones. */
+/* Tests the SII decoder and builder, on vendors' images and on damaged ones. */
 #include "config_helpers.h"
 #include "util/text.h"
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The drive in simulated time. Expected values are from CiA 402, or from mechanics. */
+/*
+ * Tests the CiA 402 drive's state machine and modes of operation in simulated time. Expected
+ * values come from CiA 402 or from the laws of motion.
+ */
 #include <math.h>
 
 #include "ethercat/config/builtin.h"

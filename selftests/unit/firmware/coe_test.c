@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* CoE byte for byte, with a queue in place of the slave's mailbox. */
+/* Tests the CoE server's replies byte for byte. A queue stands in for the slave's mailbox. */
 #include "ethercat/firmware/slave.h"
 #include "od_helpers.h"
 

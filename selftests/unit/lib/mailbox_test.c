@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The resilient mailbox (5.6, 8.2.4 and table A.17), straight on the controller. */
+/*
+ * Tests the library's resilient mailbox, which recovers from lost frames (IEC 61158-4-12, 5.6,
+ * 8.2.4 and table A.17). It runs directly on the controller, with no hook in between.
+ */
 #include "sim.h"
 
 #include <softesc/mailbox.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Both libraries, called as by programs whose structures are shorter or longer than theirs. */
+/*
+ * Calls libsoftesc and libsoftesc-device as older and newer programs would, with structures
+ * that are shorter or longer than the libraries' own.
+ */
 #include <assert.h>
 #include <sched.h>
 #include <softesc/device.h>

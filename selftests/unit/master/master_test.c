@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The small master, straight against the controller, on a clock of its own. */
+/* Tests escctl's built-in master directly against the controller, in simulated time. */
 #include "config_helpers.h"
 #include "ethercat/master/master.h"
 

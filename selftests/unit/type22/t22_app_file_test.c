@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What a device file puts into the dictionary, and parameters that are stored. */
+/*
+ * Tests the objects that a Type 22 device file puts into the dictionary, and the storing and
+ * restoring of parameters.
+ */
 #include <sys/stat.h>
 #include <unistd.h>
 

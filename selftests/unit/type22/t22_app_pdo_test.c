@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Process data (tables 51 to 55, 69 and 70 of IEC 61158-6-22), and the timers of 0x100c. */
+/*
+ * Tests Type 22 process data (IEC 61158-6-22, tables 51 to 55, 69 and 70), and the timers of
+ * object 0x100c.
+ */
 #include "t22_app_helpers.h"
 #include "kselftest_harness.h"
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* SDO, as server and as client. The octets are from tables 56 to 68 of IEC 61158-6-22. */
+/*
+ * Tests the Type 22 SDO server and client. The expected octets come from IEC 61158-6-22, tables
+ * 56 to 68.
+ */
 #include "t22_app_helpers.h"
 #include "kselftest_harness.h"
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The state machine (tables 76, 82 and 83 of IEC 61158-6-22), heartbeats and emergencies. */
+/*
+ * Tests the state machine of the Type 22 application layer (IEC 61158-6-22, tables 76, 82 and
+ * 83), its heartbeats and its emergencies.
+ */
 #include "t22_app_helpers.h"
 #include "kselftest_harness.h"
 

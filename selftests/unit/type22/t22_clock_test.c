@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Clock synchronization, judged by the net's own time. */
+/* Tests Type 22 clock synchronization, with the virtual time of t22_net.h as the reference. */
 #include <time.h>
 
 #include "t22_line_helpers.h"

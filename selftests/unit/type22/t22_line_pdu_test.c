@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Tables 11 to 14, 17, 18, 27 to 31 and 47 to 51, with another value in each field. */
+/*
+ * Tests the encoding of Type 22 line management and time messages (IEC 61158-4-22, tables 11 to
+ * 14, 17, 18, 27 to 31 and 47 to 51). The fields have different values, so that a mix-up shows.
+ */
 #include "t22_line_helpers.h"
 #include "type22/clock/clock.h"
 #include "type22/line/pdu.h"

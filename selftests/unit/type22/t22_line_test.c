@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Lines that form, lose devices and take them back. */
+/* Tests that Type 22 devices form a line, and that the line loses devices and takes them back. */
 #include "t22_line_helpers.h"
 #include "kselftest_harness.h"
 

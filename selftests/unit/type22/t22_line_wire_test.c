@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What a root and an ordinary device send, and each transition of their management. */
+/*
+ * Tests the management frames that a Type 22 root and an ordinary device send, and each
+ * transition of their state machines.
+ */
 #include "t22_line_helpers.h"
 #include "kselftest_harness.h"
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Messages of mixed sizes and priorities, both ways at once, where frames are lost.
- * Each must arrive whole, once, and in its order, and its sender must be told so.
+ * Sends Type 22 messages of mixed sizes and priorities both ways at once, while frames are
+ * lost. Each message must arrive whole, once and in order, and its sender must get a
+ * confirmation.
  */
 #include "t22_lan.h"
 #include "type22/mtp/mtp.h"

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * MSC-MTP, procedure by procedure, against bytes worked out from Tables 38 to 45.
- * The device under test is 192.0.2.2, and the test plays 192.0.2.1.
+ * Tests each procedure of MSC-MTP, Type 22's message transfer protocol, against bytes worked
+ * out from IEC 61158-4-22, tables 38 to 45. The device under test is 192.0.2.2, and the test
+ * acts as 192.0.2.1.
  */
 #include "t22_lan.h"
 #include "type22/mtp/mtp.h"

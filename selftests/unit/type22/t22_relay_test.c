@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The gateway between a line and RTFN, with the devices' own application layer. */
+/*
+ * Tests the gateway that relays messages and packets between a Type 22 line and RTFN. The
+ * devices run their real application layer.
+ */
 #define LAN_WITH_APPLICATION
 #include "t22_lan.h"
 #include "kselftest_harness.h"

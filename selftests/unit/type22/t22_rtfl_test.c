@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The RTFL core. Expected frames come from tables 32 to 37 of IEC 61158-4-22. */
+/*
+ * Tests the RTFL core, which handles the cyclic frames of a Type 22 line. Expected frames come
+ * from IEC 61158-4-22, tables 32 to 37.
+ */
 #include "t22_rtfl_sim.h"
 
 #include <kselftest_harness.h>

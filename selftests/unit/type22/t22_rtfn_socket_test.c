@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * RTFN on real sockets, between two namespaces that each test makes for itself:
+ * Tests RTFN on real sockets, between two network namespaces that each case makes for itself:
  *
  *	near					far
  *	a0 192.0.2.1    02:00:00:00:00:01 ----- b0 192.0.2.2    02:00:00:00:00:02

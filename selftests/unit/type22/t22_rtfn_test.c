@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * CDCN and the scan, against bytes worked out from Tables 15, 16, 24 to 26 and 33.
- * As in the vectors, the publisher is 192.0.2.1 and the subscriber 192.0.2.2.
+ * Tests RTFN's cyclic data channel (CDCN) and its scan, against bytes worked out from IEC
+ * 61158-4-22, tables 15, 16, 24 to 26 and 33. The publisher is 192.0.2.1 and the subscriber is
+ * 192.0.2.2.
  */
 #include "t22_lan.h"
 #include "kselftest_harness.h"

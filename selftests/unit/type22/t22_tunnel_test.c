@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The Ethernet tunnel: real TAP interfaces, on a line of three in virtual time. */
+/*
+ * Tests the Type 22 Ethernet tunnel with real TAP interfaces, on a line of three devices in
+ * virtual time.
+ */
 #include <arpa/inet.h>
 #include <net/if.h>
 #include <sched.h>

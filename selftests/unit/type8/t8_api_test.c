@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* <softesc/type8.h>, and nothing else of ours. */
+/* Tests the public Type 8 library, using only <softesc/type8.h>. */
 #include <fcntl.h>
 #include <poll.h>
 #include <softesc/type8.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The carriers' records, octet for octet as softesc-type8(5) gives them. */
+/*
+ * Tests the records in which a carrier takes a Type 8 ring from host to host. Every octet must
+ * be as softesc-type8(5) describes it.
+ */
 #include "hex.h"
 #include "type8/ring/carrier.h"
 

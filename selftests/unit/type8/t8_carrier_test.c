@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Rings of several hosts, all in this process and on a clock of its own. Line N has the
- * ends aN and bN: a veth pair, or two pseudo-terminals between which the test copies.
+ * Tests Type 8 rings that span several hosts. All the hosts run in this process, in simulated
+ * time. Line N has the ends aN and bN, which are a veth pair or two pseudo-terminals between
+ * which the test copies.
  */
 #include <arpa/inet.h>
 #include <fcntl.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Type 8: the checksum, strings of bits, device codes and slots. */
+/* Tests the building blocks of Type 8: the checksum, bit strings, device codes and slots. */
 #include "t8_slave_helpers.h"
 
 #include <kselftest_harness.h>

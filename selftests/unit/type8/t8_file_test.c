@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Ring files, stored configurations, and the start that a file asks for. */
+/* Tests Type 8 ring files and stored configurations, and that a ring starts as its file asks. */
 #include <unistd.h>
 
 #include "t8_hosts.h"

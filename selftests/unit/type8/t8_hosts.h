@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Rings from text, for the tests of ring files and carriers. */
+/*
+ * Builds a Type 8 ring from the text of a ring file, and prints a configuration as text. The
+ * tests of ring files and of carriers share it.
+ */
 #ifndef _SELFTESTS_T8_HOSTS_H
 #define _SELFTESTS_T8_HOSTS_H
 

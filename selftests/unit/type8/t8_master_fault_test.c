@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Faults on a running ring: what they cost, where the master finds them, and its way back. */
+/*
+ * Injects faults into a running Type 8 ring. The tests check which cycles are lost, where the
+ * master locates each fault, and how the master recovers.
+ */
 #include "t8_master_helpers.h"
 
 #define ONCE(...)	((struct t8_fault){ .cycles = BIT(T8_DATA_CYCLE), .count = 1, __VA_ARGS__ })

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the tests of the master share. */
+/*
+ * Gives the tests of the Type 8 master a simulated ring, sample configurations, and short ways
+ * to reach the master's state and events.
+ */
 #ifndef _SELFTESTS_T8_MASTER_HELPERS_H
 #define _SELFTESTS_T8_MASTER_HELPERS_H
 

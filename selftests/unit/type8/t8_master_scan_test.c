@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Annex A: discovery and comparison. SOFTESC_ROUNDS and SOFTESC_SEED choose the random trees. */
+/*
+ * Tests how the Type 8 master discovers a ring and compares it with the expected one (IEC
+ * 61158-4-8, annex A). SOFTESC_ROUNDS and SOFTESC_SEED choose the random trees.
+ */
 #include "type8/core/mac_slave.h"
 #include "t8_master_helpers.h"
 

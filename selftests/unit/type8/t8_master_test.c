@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The master on a sound ring: its vectors, its timers, its locking and its services. */
+/*
+ * Tests the Type 8 master on a ring without faults: the sequences that it sends, its timers,
+ * its locking and its services.
+ */
 #include "type8/core/mac_master.h"
 #include "t8_master_helpers.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Messages both ways at once through failed cycles and resets: every placement of
- * a few, and many at random.
+ * Sends Type 8 PDL messages both ways at once, through failed cycles and resets. A few faults
+ * are tried in every possible place, and many faults at random.
  *
  *   SOFTESC_ROUNDS  multiplies the random runs; from 10 on, the search goes deeper
  *   SOFTESC_SEED    of the random runs

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * One end of a PDL connection against tables 24 to 26, segment for segment. The
- * words of a dialogue:
+ * Tests one end of a Type 8 PDL connection, segment by segment, against IEC 61158-4-8, tables
+ * 24 to 26. Each case is a dialogue, written in these words:
  *
  *   IN>OUT  a run of the machines. Nothing is an idle segment, "x" is a failed
  *           cycle, and zeros at the end are left out. "N*" in front repeats it.

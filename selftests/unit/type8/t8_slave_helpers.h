@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the tests of slaves and trees share: sequences in hex, and the vectors' ring. */
+/*
+ * Gives the Type 8 tests sequences written in hex, random data, and the ring of four slaves for
+ * which the test vectors were worked out.
+ */
 #ifndef _SELFTESTS_T8_SLAVE_HELPERS_H
 #define _SELFTESTS_T8_SLAVE_HELPERS_H
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A Type 8 slave: the vectors on each hop, and a model that is clocked one bit at a time. */
+/*
+ * Tests a Type 8 slave against test vectors for each hop of a ring, and against a model that is
+ * clocked one bit at a time.
+ */
 #include "t8_slave_helpers.h"
 
 #include <kselftest_harness.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Every single-bit error on every hop of a running Type 8 ring. The master must count
- * each as an error, but for a flip in status bits 4 to 7, which nobody reads.
+ * Tries every single-bit error on every hop of a running Type 8 ring. The master must count
+ * each as an error, except a flip in status bits 4 to 7, which nothing reads.
  */
 #include "t8_slave_helpers.h"
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The in-process Type 8 ring: its switching, resets, remote parts and faults. */
+/*
+ * Tests the tree of Type 8 slaves that one process simulates: the switching of interfaces,
+ * resets, remote parts and injected faults.
+ */
 #include "t8_slave_helpers.h"
 
 #include <kselftest_harness.h>
