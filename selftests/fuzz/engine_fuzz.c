@@ -145,7 +145,7 @@ static void seed_request(u8 cmd, u8 flags, const u32 *pairs)
 
 void fuzz_init(void)
 {
-	must(!loop_init() && !segment_init());
+	must(!loop_open(&engine.loop) && !segment_init());
 	must(!socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK, 0, pdi_socket));
 
 	seed_number(ENGINE_EMPTY, 1);

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "client.h"
+#include "ipc/loop.h"
 #include "ipc/stream.h"
 #include "lib/internal.h"
 
@@ -15,34 +16,47 @@
 
 /* It has one request at a time. Its place is free once it has neither that nor a socket. */
 struct client {
+	struct daemon *daemon;
+	struct watch watch;
 	struct stream stream;
 	struct request request;
 	u64 missed;
 	bool monitor;
 };
 
-enum { POLL_WORK, POLL_STOP, POLL_LISTENER, POLL_CLIENTS };
-
 struct daemon {
 	const struct daemon_conf *conf;
 	bool foreground;
 	bool quiet;
 	struct client clients[CLIENTS_MAX];
-	int listener;
+	struct loop loop;
+	struct watch listener;
+	struct watch stop;
 	int work;
-	int stop;
 	bool ending;
 };
+
+/* Closes the client after an error. Otherwise chooses what to wait for on its socket. */
+static void update(struct client *client, int err)
+{
+	/* While its request is being served, only the client's end is of interest. */
+	u32 events = stream_queued(&client->stream) ? EPOLLOUT :
+		     client->request.args ? EPOLLHUP : EPOLLIN;
+	struct loop *loop = &client->daemon->loop;
+
+	if (client->stream.fd < 0 ||
+	    ((!err || err == -EAGAIN) && !loop_watch(loop, &client->watch, events)))
+		return;
+	loop_watch(loop, &client->watch, 0);
+	stream_close(&client->stream);
+}
 
 /* Consumes @message. */
 static void send_to(struct client *client, struct json_object *message)
 {
-	int err = 0;
-
 	if (client->stream.fd >= 0)
-		err = stream_put(&client->stream, message) ?: stream_flush(&client->stream);
-	if (err && err != -EAGAIN)
-		stream_close(&client->stream);
+		update(client, stream_put(&client->stream, message) ?:
+			       stream_flush(&client->stream));
 	json_object_put(message);
 }
 
@@ -117,34 +131,40 @@ static void serve(struct daemon *daemon, struct client *client, struct json_obje
 	answer(request, 0, NULL);
 }
 
-static void tend(struct daemon *daemon, struct client *client, short events)
+static void client_ready(struct watch *watch)
 {
+	struct client *client = container_of(watch, struct client, watch);
 	struct json_object *args;
-	int err = events & (POLLHUP | POLLERR) ? -ECONNRESET : stream_flush(&client->stream);
+	int err = -ECONNRESET;
 
+	if (!(watch->revents & (EPOLLHUP | EPOLLERR)))
+		err = stream_flush(&client->stream);
 	if (!err && !client->request.args) {
 		err = stream_get(&client->stream, REQUEST_MAX, &args);
 		if (!err)
-			serve(daemon, client, args);
+			serve(client->daemon, client, args);
 	}
-	if (err && err != -EAGAIN)
-		stream_close(&client->stream);
-	else
-		tell_missed(client);
+	update(client, err);
+	tell_missed(client);
 }
 
 static void refuse(int fd, int err, const char *cause)
 {
-	struct client client = { .stream.fd = fd, .request.reply = js_new() };
-	struct problem why;
+	struct json_object *reply = js_new();
+	struct stream stream = { .fd = fd };
 
-	answer(&client.request, fail(&why, err, "%s", cause), &why);
-	stream_close(&client.stream);
+	js_uint(reply, "errno", -err);
+	js_string(reply, "cause", cause);
+	if (!stream_put(&stream, reply))
+		stream_flush(&stream);
+	stream_close(&stream);
+	json_object_put(reply);
 }
 
-static void admit(struct daemon *daemon)
+static void admit(struct watch *watch)
 {
-	int fd = accept4(daemon->listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+	struct daemon *daemon = container_of(watch, struct daemon, listener);
+	int fd = accept4(watch->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
 	struct client *client;
 
 	if (fd < 0)
@@ -155,50 +175,37 @@ static void admit(struct daemon *daemon)
 	}
 	for (client = daemon->clients; client < daemon->clients + CLIENTS_MAX; client++) {
 		if (client->stream.fd < 0 && !client->request.args) {
-			*client = (struct client){ .stream.fd = fd };
+			*client = (struct client){ .daemon = daemon, .stream.fd = fd };
+			client->watch = (struct watch){ .ready = client_ready, .fd = fd };
+			update(client, 0);
 			return;
 		}
 	}
 	refuse(fd, -EBUSY, "it has too many clients");
 }
 
-static struct pollfd poll_client(const struct client *client)
+static void stop_ready(struct watch *watch)
 {
-	struct pollfd watch = { .fd = client->stream.fd };
-
-	if (stream_queued(&client->stream))
-		watch.events = POLLOUT;
-	else if (!client->request.args)
-		watch.events = POLLIN;
-	return watch;
+	if (cli_stop_requested(watch->fd))
+		container_of(watch, struct daemon, stop)->ending = true;
 }
 
+/* The work stays outside the loop, so that a cycle costs only this one system call here. */
 static int wait_and_serve(struct daemon *daemon, u64 due, struct problem *why)
 {
-	struct pollfd fds[POLL_CLIENTS + CLIENTS_MAX] = {
-		[POLL_WORK] = { .fd = daemon->work, .events = POLLIN },
-		[POLL_STOP] = { .fd = daemon->stop, .events = POLLIN },
-		[POLL_LISTENER] = { .fd = daemon->listener, .events = POLLIN },
+	struct pollfd fds[] = {
+		{ .fd = daemon->loop.fd, .events = POLLIN },
+		{ .fd = daemon->work, .events = POLLIN },
 	};
 	u64 left = min_t(u64, due - min(due, sesc_now_ns()), 3600 * NSEC_PER_SEC);
 	struct timespec timeout = {
 		.tv_sec = (time_t)(left / NSEC_PER_SEC),
 		.tv_nsec = (long)(left % NSEC_PER_SEC),
 	};
-	u32 i;
 
-	for (i = 0; i < CLIENTS_MAX; i++)
-		fds[POLL_CLIENTS + i] = poll_client(&daemon->clients[i]);
-	if (ppoll(fds, ARRAY_SIZE(fds), &timeout, NULL) < 0)
+	if (ppoll(fds, ARRAY_SIZE(fds), &timeout, NULL) < 0 ||
+	    (fds[0].revents && loop_step(&daemon->loop, LOOP_BATCH_MAX, 0) < 0))
 		return errno == EINTR ? 0 : fail_errno(why, "poll");
-
-	for (i = 0; i < CLIENTS_MAX; i++)
-		if (fds[POLL_CLIENTS + i].revents && daemon->clients[i].stream.fd >= 0)
-			tend(daemon, &daemon->clients[i], fds[POLL_CLIENTS + i].revents);
-	if (fds[POLL_LISTENER].revents)
-		admit(daemon);
-	if (fds[POLL_STOP].revents && cli_stop_requested(daemon->stop))
-		daemon->ending = true;
 	return 0;
 }
 
@@ -206,21 +213,25 @@ static int begin(struct daemon *daemon, struct problem *why)
 {
 	const struct daemon_conf *conf = daemon->conf;
 
-	daemon->stop = cli_stop_open(why);
-	if (daemon->stop < 0)
-		return daemon->stop;
-	daemon->listener = sesc_unix_bind(conf->kind->prefix, conf->name);
-	if (daemon->listener == -EADDRINUSE)
+	daemon->stop.fd = cli_stop_open(why);
+	if (daemon->stop.fd < 0)
+		return daemon->stop.fd;
+	daemon->listener.fd = sesc_unix_bind(conf->kind->prefix, conf->name);
+	if (daemon->listener.fd == -EADDRINUSE)
 		return fail(why, -EEXIST, "a %s named %s is already up", conf->kind->noun,
 			    conf->name);
-	if (daemon->listener < 0)
-		return fail(why, daemon->listener, "%s", softesc_error());
+	if (daemon->listener.fd < 0)
+		return fail(why, daemon->listener.fd, "%s", softesc_error());
 	/* By default Linux wakes a process up to 50 us late, which is much of a cycle. */
 	prctl(PR_SET_TIMERSLACK, 1UL);
 	daemon->work = conf->ops->start(conf->arg, daemon, sesc_now_ns(), why);
 	if (daemon->work < 0)
 		return daemon->work;
-	return listen(daemon->listener, CLIENTS_MAX) ? fail_errno(why, "listen") : 0;
+	if (loop_open(&daemon->loop) || loop_watch(&daemon->loop, &daemon->stop, EPOLLIN) ||
+	    listen(daemon->listener.fd, CLIENTS_MAX) ||
+	    loop_watch(&daemon->loop, &daemon->listener, EPOLLIN))
+		return fail_errno(why, "listen");
+	return 0;
 }
 
 /* The clients go last, so that whoever waits for the end finds all undone. */
@@ -230,12 +241,13 @@ static void end(struct daemon *daemon, const char *cause)
 
 	daemon->conf->ops->stop(daemon->conf->arg);
 	daemon_report(daemon, "down", cause);
-	if (daemon->listener >= 0)
-		close(daemon->listener);
+	if (daemon->listener.fd >= 0)
+		close(daemon->listener.fd);
 	for (i = 0; i < CLIENTS_MAX; i++)
 		stream_close(&daemon->clients[i].stream);
-	if (daemon->stop >= 0)
-		cli_stop_close(daemon->stop);
+	loop_close(&daemon->loop);
+	if (daemon->stop.fd >= 0)
+		cli_stop_close(daemon->stop.fd);
 }
 
 static void keep_reply(struct request *request, int err, const struct problem *why)
@@ -310,7 +322,9 @@ int daemon_up(const struct daemon_conf *conf, const struct cli_args *args, struc
 		.conf = conf,
 		.foreground = args->options[OPT_FOREGROUND],
 		.quiet = args->options[OPT_QUIET],
-		.listener = -1,
+		.loop.fd = -1,
+		.listener = { .ready = admit, .fd = -1 },
+		.stop.ready = stop_ready,
 	};
 	int err = 0;
 

@@ -4,7 +4,8 @@
 #include "node.h"
 
 struct t22_ethercat {
-	struct t22_watch watch;
+	struct watch watch;
+	struct t22_node *node;
 	struct gateway *gateway;
 	u32 subscribed;		/* of the gateway's places, the first so many */
 };
@@ -92,20 +93,21 @@ static void unpublish(void *arg, const struct gateway_place *place)
 	t22_unpublish(arg, packet->channel, packet->pid);
 }
 
-static void slave_ready(struct t22_node *node, struct t22_watch *watch)
+static void slave_ready(struct watch *watch)
 {
-	gateway_ready(node->ethercat->gateway, node->now);
+	struct t22_ethercat *ethercat = container_of(watch, struct t22_ethercat, watch);
+
+	gateway_ready(ethercat->gateway, ethercat->node->now);
 }
 
 static int watch_slave(void *arg, int fd)
 {
 	struct t22_node *node = arg;
-	struct t22_watch *watch = &node->ethercat->watch;
+	struct watch *watch = &node->ethercat->watch;
 
-	if (watch->fd >= 0)
-		t22_unwatch(node, watch);
+	loop_watch(&node->loop, watch, 0);
 	watch->fd = fd;
-	return fd >= 0 ? t22_watch(node, watch) : 0;
+	return fd >= 0 ? loop_watch(&node->loop, watch, EPOLLIN) : 0;
 }
 
 static void report(void *arg, const char *text)
@@ -131,7 +133,8 @@ static int ethercat_create(struct t22_node *node)
 
 	if (!ethercat)
 		return -ENOMEM;
-	ethercat->watch = (struct t22_watch){ .ready = slave_ready, .fd = -1 };
+	ethercat->watch.ready = slave_ready;
+	ethercat->node = node;
 	ethercat->gateway = gateway_new(&bus, node);
 	if (!ethercat->gateway) {
 		free(ethercat);

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A device's life, and the way of each event to its units. */
 #include <stdarg.h>
-#include <sys/epoll.h>
-#include <unistd.h>
 
 #include "node_priv.h"
 
@@ -31,7 +29,7 @@ int t22_node_new(struct t22_node **node, const struct inifile *ini, const char *
 		return fail_memory(why);
 	host->node.host = host;
 	host->node.path = path;
-	host->epoll = -1;
+	host->node.loop.fd = -1;
 	err = t22_node_read(&host->node, ini, why);
 	if (err)
 		t22_node_free(&host->node);
@@ -45,21 +43,9 @@ const struct t22_link_conf *t22_node_link_conf(const struct t22_node *node)
 	return &node->host->link;
 }
 
-static int poll_for(struct t22_node *node, int fd, struct t22_watch *watch)
+static void link_ready(struct watch *watch)
 {
-	struct epoll_event event = { .events = EPOLLIN, .data.ptr = watch };
-
-	return epoll_ctl(node->host->epoll, EPOLL_CTL_ADD, fd, &event) ? -errno : 0;
-}
-
-int t22_watch(struct t22_node *node, struct t22_watch *watch)
-{
-	return poll_for(node, watch->fd, watch);
-}
-
-void t22_unwatch(struct t22_node *node, struct t22_watch *watch)
-{
-	epoll_ctl(node->host->epoll, EPOLL_CTL_DEL, watch->fd, NULL);
+	container_of(watch, struct t22_host, link_watch)->link_ready = true;
 }
 
 int t22_node_start(struct t22_node *node, struct t22_link *link, u64 now, struct problem *why)
@@ -70,15 +56,15 @@ int t22_node_start(struct t22_node *node, struct t22_link *link, u64 now, struct
 
 	node->now = now;
 	node->link = link;
-	host->epoll = epoll_create1(EPOLL_CLOEXEC);
-	if (host->epoll < 0)
+	if (loop_open(&node->loop))
 		return fail_errno(why, "epoll");
 	if (!link && node->role != T22_ROLE_PEER)
 		err = t22_link_open(&node->link, &host->link, why);
 	if (err)
 		return err;
-	if (node->link && t22_link_fd(node->link) >= 0 &&
-	    poll_for(node, t22_link_fd(node->link), NULL))
+	host->link_watch.ready = link_ready;
+	host->link_watch.fd = node->link ? t22_link_fd(node->link) : -1;
+	if (host->link_watch.fd >= 0 && loop_watch(&node->loop, &host->link_watch, EPOLLIN))
 		return fail_errno(why, "epoll");
 
 	for (; host->started < T22_UNITS; host->started++) {
@@ -105,8 +91,7 @@ void t22_node_free(struct t22_node *node)
 			t22_units[host->created]->destroy(node);
 	if (node->link)
 		t22_link_close(node->link);
-	if (host->epoll >= 0)
-		close(host->epoll);
+	loop_close(&node->loop);
 	free(node->identity.name);
 	free(host->ports[0]);
 	free(host->ports[1]);
@@ -115,7 +100,7 @@ void t22_node_free(struct t22_node *node)
 
 int t22_node_fd(const struct t22_node *node)
 {
-	return node->host->epoll;
+	return node->loop.fd;
 }
 
 bool t22_node_has_ended(const struct t22_node *node)
@@ -140,22 +125,16 @@ static bool take_link_events(struct t22_node *node)
 	return !left;
 }
 
-/* One at a time, since one watch may end another. */
 static void serve_watches(struct t22_node *node)
 {
-	struct epoll_event event;
 	u32 left, idle = 0;
 
 	for (left = WATCHES_MAX; left && idle < 2; left--) {
-		struct t22_watch *watch;
-
-		if (epoll_wait(node->host->epoll, &event, 1, 0) != 1)
+		node->host->link_ready = false;
+		if (loop_step(&node->loop, 1, 0) != 1)
 			return;
-		watch = event.data.ptr;
-		/* The link has none. Epoll takes turns, so twice running means that it is alone. */
-		idle = watch ? 0 : idle + 1;
-		if (watch)
-			watch->ready(node, watch);
+		/* Ready watches take turns, so if the link comes twice, no other is ready. */
+		idle = node->host->link_ready ? idle + 1 : 0;
 	}
 }
 

@@ -8,6 +8,7 @@
 #ifndef _TYPE22_NODE_H
 #define _TYPE22_NODE_H
 
+#include "ipc/loop.h"
 #include "type22/link/link.h"
 #include "util/inisection.h"
 #include "util/request.h"
@@ -96,6 +97,7 @@ struct t22_identity {
  * @path: of the device file, for errors
  * @role: enum t22_role
  * @identity: from the file
+ * @loop: watches the link and the descriptors of the units; closed until the start
  * @link: NULL for T22_ROLE_PEER
  * @running: the line is cycling; kept by the line unit, like the next three
  * @address: on the line, or 0
@@ -112,6 +114,7 @@ struct t22_node {
 	const char *path;
 	u32 role;
 	struct t22_identity identity;
+	struct loop loop;
 	struct t22_link *link;
 	bool running;
 	u16 address;
@@ -153,14 +156,6 @@ void t22_node_request(struct t22_node *node, struct request *request, u64 now);
 typedef void (*t22_report_fn)(void *arg, const char *kind, const char *text);
 void t22_node_listen(struct t22_node *node, t22_report_fn fn, void *arg);
 
-struct t22_watch {
-	void (*ready)(struct t22_node *node, struct t22_watch *watch);
-	int fd;
-};
-
-/* Calls @watch->ready while its descriptor is readable. */
-int t22_watch(struct t22_node *node, struct t22_watch *watch);
-void t22_unwatch(struct t22_node *node, struct t22_watch *watch);
 /* A line for `t22ctl monitor`. @kind is one lasting word, such as "state" or "emcy". */
 __printf(3, 4) void t22_report(struct t22_node *node, const char *kind, const char *fmt, ...);
 

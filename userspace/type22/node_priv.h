@@ -16,7 +16,8 @@ extern const struct t22_unit *const t22_units[T22_UNITS];
  * @ports: their names
  * @created: how many units are, from the start of the table
  * @started: likewise
- * @epoll: of the link and the watches; negative until the start
+ * @link_watch: wakes the loop when the link has work
+ * @link_ready: the last step of the loop chose @link_watch
  * @ended: the link has gone
  * @stirred: one unit has called on others, which may have more to do
  * @report: the listener, or NULL
@@ -28,7 +29,8 @@ struct t22_host {
 	char *ports[T22_PORTS];
 	u32 created;
 	u32 started;
-	int epoll;
+	struct watch link_watch;
+	bool link_ready;
 	bool ended;
 	bool stirred;
 	t22_report_fn report;

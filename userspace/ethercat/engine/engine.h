@@ -6,24 +6,9 @@
 #ifndef _ENGINE_ENGINE_H
 #define _ENGINE_ENGINE_H
 
-#include <sys/epoll.h>
-
 #include "driver/shared/core.h"
+#include "ipc/loop.h"
 #include "lib/engine_protocol.h"
-
-/* loop.c */
-
-struct watch {
-	void (*ready)(struct watch *watch);
-	int fd;
-	u32 events;
-};
-
-int loop_init(void);
-/* Changes what @watch waits for; 0 is nothing. Returns 0 or -errno. */
-int loop_watch(struct watch *watch, u32 events);
-/* Serves one watch that is ready. Returns whether there was one. */
-bool loop_step(int timeout_ms);
 
 /* peer.c: connections */
 
@@ -102,6 +87,7 @@ enum engine_state { ENGINE_EMPTY, ENGINE_DRAFT, ENGINE_LIVE, ENGINE_ENDED };
 
 struct engine {
 	struct softesc_core core;
+	struct loop loop;
 	enum engine_state state;
 	u64 host_errors;
 };

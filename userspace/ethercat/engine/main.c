@@ -30,7 +30,7 @@ static int watch_signals(void)
 	sigaddset(&set, SIGHUP);
 	sigprocmask(SIG_SETMASK, &set, NULL);
 	watch.fd = signalfd(-1, &set, SFD_CLOEXEC);
-	return watch.fd < 0 ? -errno : loop_watch(&watch, EPOLLIN);
+	return watch.fd < 0 ? -errno : loop_watch(&engine.loop, &watch, EPOLLIN);
 }
 
 static int greet_parent(void)
@@ -50,9 +50,9 @@ static void run(void)
 
 	while (engine.state != ENGINE_ENDED) {
 		if (!engine.core.busy_poll)
-			loop_step(-1);
+			loop_step(&engine.loop, 1, -1);
 		else if (ports_poll() || ++turn % BUSY_TURNS == 0)
-			loop_step(0);
+			loop_step(&engine.loop, 1, 0);
 		segment_catch_up();
 	}
 }
@@ -71,7 +71,8 @@ int main(int argc, char **argv)
 	pid = fork();
 	if (pid)
 		return pid < 0;
-	if (chdir("/") || loop_init() || watch_signals() || segment_init() || greet_parent())
+	if (chdir("/") || loop_open(&engine.loop) || watch_signals() || segment_init() ||
+	    greet_parent())
 		return 1;
 	run();
 	peers_close();

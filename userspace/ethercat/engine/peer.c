@@ -37,7 +37,7 @@ static void flush(struct peer *peer)
 		drop_first(peer);
 	}
 	/* Its next request waits until it has taken the last answer. */
-	loop_watch(&peer->watch, peer->queued || peer->dump ? EPOLLOUT : EPOLLIN);
+	loop_watch(&engine.loop, &peer->watch, peer->queued || peer->dump ? EPOLLOUT : EPOLLIN);
 }
 
 void peer_send(struct peer *peer, struct sk_buff *msg)
@@ -54,7 +54,7 @@ static void peer_remove(struct peer *peer)
 		pdi_user_close(peer->pdi);
 	while (peer->queued)
 		drop_first(peer);
-	loop_watch(&peer->watch, 0);
+	loop_watch(&engine.loop, &peer->watch, 0);
 	close(peer->watch.fd);
 	free(peer->monitor);
 	free(peer->dump);
@@ -103,7 +103,7 @@ struct peer *peer_add(int fd)
 	}
 	if (!peer || (!admin && onlookers >= ONLOOKERS_MAX) ||
 	    (fd_limit && (rlim_t)fd + FDS_RESERVED > fd_limit) ||
-	    loop_watch(&peer->watch, EPOLLIN)) {
+	    loop_watch(&engine.loop, &peer->watch, EPOLLIN)) {
 		free(peer);
 		close(fd);
 		return NULL;
@@ -134,14 +134,14 @@ int peers_listen(int fd)
 	listener = (struct watch){ .fd = fd, .ready = accept_peer };
 	if (fcntl(fd, F_SETFL, O_NONBLOCK) || listen(fd, SOMAXCONN))
 		return -errno;
-	return loop_watch(&listener, EPOLLIN);
+	return loop_watch(&engine.loop, &listener, EPOLLIN);
 }
 
 void peers_stop_listening(void)
 {
 	if (listener.fd < 0)
 		return;
-	loop_watch(&listener, 0);
+	loop_watch(&engine.loop, &listener, 0);
 	close(listener.fd);
 	listener.fd = -1;
 }

@@ -132,7 +132,7 @@ static void close_port(struct port *port)
 {
 	if (!port->open)
 		return;
-	loop_watch(&port->watch, 0);
+	loop_watch(&engine.loop, &port->watch, 0);
 	if (port->ring)
 		munmap(port->ring, RING_BYTES);
 	if (port->watch.fd >= 0)
@@ -160,7 +160,7 @@ static int watch_links(void)
 		return 0;
 	link_watch.ready = links_changed;
 	link_watch.fd = sesc_link_news_open();
-	return link_watch.fd < 0 ? link_watch.fd : loop_watch(&link_watch, EPOLLIN);
+	return link_watch.fd < 0 ? link_watch.fd : loop_watch(&engine.loop, &link_watch, EPOLLIN);
 }
 
 /* Keeps our replies out of this process and, unless exclusive, the host's own traffic. */
@@ -224,7 +224,7 @@ static int open_socket(struct port *port)
 	err = sesc_raw_bind_all(fd, port->link.ifindex);
 	if (err)
 		return err;
-	return engine.core.busy_poll ? 0 : loop_watch(&port->watch, EPOLLIN);
+	return engine.core.busy_poll ? 0 : loop_watch(&engine.loop, &port->watch, EPOLLIN);
 }
 
 static int claim(struct port *port)

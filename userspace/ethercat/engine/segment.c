@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The one segment of this process, as the host that kernel/driver/shared/core.h asks for. */
 #include <stdio.h>
-#include <sys/timerfd.h>
 #include <unistd.h>
 
 #include "engine.h"
@@ -12,8 +11,6 @@
 
 struct engine engine;
 
-static struct watch timer;
-static u64 armed = ESC_NEVER;
 static u32 signals;
 /* Bound from the draft on; it listens once the segment is live. */
 static int name_socket = -1;
@@ -37,36 +34,16 @@ u64 softesc_host_errors(struct softesc_core *core)
 	return engine.host_errors;
 }
 
-static void on_timer(struct watch *watch)
+static void on_timer(struct timer *timer)
 {
-	u64 ticks;
-
-	if (read(watch->fd, &ticks, sizeof(ticks)) < 0)
-		return;
-	armed = ESC_NEVER;
 	esc_advance(engine.core.esc, sesc_now_ns());
 }
 
-/* A deadline that moves later is left to the timer, which finds nothing due. */
-static void arm_timer(void)
-{
-	u64 deadline = esc_deadline(engine.core.esc);
-	struct itimerspec when = {};
-
-	if (deadline >= armed)
-		return;
-	armed = deadline;
-	deadline = max_t(u64, deadline, sesc_now_ns() + TIMER_MIN_NS);
-	when.it_value.tv_sec = deadline / NSEC_PER_SEC;
-	when.it_value.tv_nsec = deadline % NSEC_PER_SEC;
-	timerfd_settime(timer.fd, TFD_TIMER_ABSTIME, &when, NULL);
-}
+static struct timer timer = { .expired = on_timer, .min_ns = TIMER_MIN_NS };
 
 int segment_init(void)
 {
-	timer.ready = on_timer;
-	timer.fd = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC);
-	return timer.fd < 0 ? -errno : loop_watch(&timer, EPOLLIN);
+	return timer_open(&engine.loop, &timer);
 }
 
 void segment_wake_users(void)
@@ -85,7 +62,7 @@ void segment_catch_up(void)
 	while ((signals & ESC_SIGNAL_NOTICE) && softesc_nl_send_notices(&engine.core))
 		;
 	signals = 0;
-	arm_timer();
+	timer_expire_by(&timer, esc_deadline(engine.core.esc));
 }
 
 /* Its name and its ports are free before anyone hears of the end. */

@@ -2,7 +2,6 @@
 /* The process that `up` leaves behind, to be the firmware of a segment's slaves. */
 #include <poll.h>
 #include <signal.h>
-#include <sys/epoll.h>
 #include <sys/signalfd.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -19,7 +18,7 @@ struct firmware_job {
 };
 
 struct stopper {
-	struct server_watch watch;
+	struct watch watch;
 	struct server *server;
 };
 
@@ -33,7 +32,7 @@ bool resident_needed(const struct network *net)
 	return net->settings[NETWORK_STATE];
 }
 
-static void stop(struct server_watch *watch)
+static void stop(struct watch *watch)
 {
 	server_close(container_of(watch, struct stopper, watch)->server);
 	_exit(EXIT_SUCCESS);
@@ -50,7 +49,8 @@ static int stop_on_signals(struct stopper *stopper, struct problem *why)
 	sigprocmask(SIG_BLOCK, &set, NULL);
 	stopper->watch.ready = stop;
 	stopper->watch.fd = signalfd(-1, &set, SFD_NONBLOCK | SFD_CLOEXEC);
-	if (stopper->watch.fd < 0 || server_watch(stopper->server, &stopper->watch, EPOLLIN))
+	if (stopper->watch.fd < 0 ||
+	    loop_watch(server_loop(stopper->server), &stopper->watch, EPOLLIN))
 		return fail_errno(why, "signalfd");
 	return 0;
 }

@@ -5,7 +5,6 @@
  * handler frees it.
  */
 #include <fcntl.h>
-#include <sys/epoll.h>
 #include <unistd.h>
 
 #include "control_request.h"
@@ -19,7 +18,7 @@
 #define WATCHED_MAX	(16 * 1024 * 1024UL)
 
 struct client {
-	struct server_watch watch;
+	struct watch watch;
 	struct control *control;
 	struct control_buffer in;
 	struct control_buffer out;
@@ -44,8 +43,9 @@ struct line {
 };
 
 struct control {
-	struct server_watch listener;
+	struct watch listener;
 	struct server *server;
+	struct loop *loop;
 	struct client *clients[CLIENTS_MAX];
 	struct object_watch **watches;	/* a list for each position */
 	struct line lines[LOG_LINES];
@@ -65,7 +65,7 @@ void control_make_resident(const char *state_folder)
 
 static void wait_for(struct client *client, u32 events)
 {
-	if (server_watch(client->control->server, &client->watch, events))
+	if (loop_watch(client->control->loop, &client->watch, events))
 		shutdown(client->watch.fd, SHUT_RDWR);
 }
 
@@ -290,7 +290,7 @@ static int flush(struct client *client)
 static void drop(struct client *client)
 {
 	remove_watches(client);
-	server_watch(client->control->server, &client->watch, 0);
+	loop_watch(client->control->loop, &client->watch, 0);
 	close(client->watch.fd);
 	client->control->clients[client->slot] = NULL;
 	free(client->in.bytes);
@@ -298,14 +298,14 @@ static void drop(struct client *client)
 	free(client);
 }
 
-static void client_ready(struct server_watch *watch)
+static void client_ready(struct watch *watch)
 {
 	struct client *client = container_of(watch, struct client, watch);
 	int err = client->out.at == client->out.len ? receive(client) : 0;
 
 	err = err ?: flush(client);
 	if ((err && err != -EAGAIN) ||
-	    server_watch(client->control->server, watch, err ? EPOLLOUT : EPOLLIN))
+	    loop_watch(client->control->loop, watch, err ? EPOLLOUT : EPOLLIN))
 		drop(client);
 }
 
@@ -354,7 +354,7 @@ static int admit(struct control *control, int fd, struct problem *why)
 	return 0;
 }
 
-static void listener_ready(struct server_watch *watch)
+static void listener_ready(struct watch *watch)
 {
 	struct control *control = container_of(watch, struct control, listener);
 	int fd = accept4(watch->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC), err;
@@ -413,13 +413,14 @@ int control_open(struct control **control, struct server *server, struct problem
 		close(fd);
 		return fail_memory(why);
 	}
-	ctl->listener = (struct server_watch){ .ready = listener_ready, .fd = fd };
+	ctl->listener = (struct watch){ .ready = listener_ready, .fd = fd };
 	ctl->server = server;
+	ctl->loop = server_loop(server);
 	ctl->spare = fcntl(fd, F_DUPFD_CLOEXEC, 0);
 	ctl->slaves = server_slaves(server);
 	ctl->watches = calloc(ctl->slaves, sizeof(struct object_watch *));
 	if (!ctl->watches || ctl->spare < 0 || fcntl(fd, F_SETFL, O_NONBLOCK) ||
-	    listen(fd, SOMAXCONN) || server_watch(server, &ctl->listener, EPOLLIN))
+	    listen(fd, SOMAXCONN) || loop_watch(ctl->loop, &ctl->listener, EPOLLIN))
 		err = fail_errno(why, "the control socket");
 	if (err)
 		control_close(ctl);
@@ -434,7 +435,7 @@ void control_close(struct control *control)
 
 	if (!control)
 		return;
-	server_watch(control->server, &control->listener, 0);
+	loop_watch(control->loop, &control->listener, 0);
 	close(control->listener.fd);
 	if (control->spare >= 0)
 		close(control->spare);

@@ -2,7 +2,6 @@
 /* Ethernet over EtherCAT, between the mailbox and a TAP interface. */
 #include <net/if.h>
 #include <stdio.h>
-#include <sys/epoll.h>
 #include <unistd.h>
 
 #include "slave.h"
@@ -63,7 +62,7 @@ struct crossing {
 };
 
 struct eoe {
-	struct server_watch tap;
+	struct watch tap;
 	struct fw_slave *slave;
 	struct ip_parameters ip;
 	u8 filter[FILTER_MAX];
@@ -83,7 +82,7 @@ static void close_tap(struct eoe *eoe)
 {
 	if (eoe->tap.fd < 0)
 		return;
-	server_watch(eoe->slave->server, &eoe->tap, 0);
+	loop_watch(server_loop(eoe->slave->server), &eoe->tap, 0);
 	close(eoe->tap.fd);
 	eoe->tap.fd = -1;
 }
@@ -158,10 +157,10 @@ static void pump(struct eoe *eoe, u32 budget)
 			send_fragment(slave, &eoe->out);
 	} while (!eoe->out.size && budget-- && read_frame(eoe));
 	if (eoe->tap.fd >= 0 && eoe->tap.events != (eoe->out.size ? 0 : EPOLLIN))
-		server_watch(slave->server, &eoe->tap, eoe->out.size ? 0 : EPOLLIN);
+		loop_watch(server_loop(slave->server), &eoe->tap, eoe->out.size ? 0 : EPOLLIN);
 }
 
-static void tap_ready(struct server_watch *watch)
+static void tap_ready(struct watch *watch)
 {
 	pump(container_of(watch, struct eoe, tap), TAP_BUDGET);
 }
@@ -322,7 +321,7 @@ static int open_tap(struct eoe *eoe, const char *pattern, struct problem *why)
 	eoe->tap.fd = tap_open(name, why);
 	if (eoe->tap.fd < 0)
 		return eoe->tap.fd;
-	err = server_watch(eoe->slave->server, &eoe->tap, EPOLLIN);
+	err = loop_watch(server_loop(eoe->slave->server), &eoe->tap, EPOLLIN);
 	return err ? fail(why, err, "cannot watch %s: %s", name, strerror(-err)) : 0;
 }
 
@@ -345,7 +344,7 @@ static int eoe_open(struct fw_slave *slave, struct problem *why)
 	if (!eoe)
 		return fail_memory(why);
 	eoe->slave = slave;
-	eoe->tap = (struct server_watch){ .ready = tap_ready, .fd = -1 };
+	eoe->tap = (struct watch){ .ready = tap_ready, .fd = -1 };
 	slave->protocol_state[SOFTESC_MAIL_EOE] = eoe;
 	err = tap ? open_tap(eoe, tap, why) : 0;
 	if (err)

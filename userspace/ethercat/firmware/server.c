@@ -3,8 +3,6 @@
  * The event loop. A pass over the slaves is two batches, however many they are:
  * one fetches events and outputs, the other gives inputs and AL status.
  */
-#include <sys/epoll.h>
-#include <sys/timerfd.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -69,16 +67,9 @@ static void run_batch(struct server *server, struct batch *batch)
 	batch->len = 0;
 }
 
-/* A timer that is too early is left alone: setting it would cost a call in each cycle. */
 static void set_timer(struct server *server)
 {
-	u64 when = server->pass_due;
-	struct itimerspec opts = { .it_value = { when / NSEC_PER_SEC, when % NSEC_PER_SEC } };
-
-	if (when >= server->timer_at)
-		return;
-	server->timer_at = when;
-	if (timerfd_settime(server->timer_watch.fd, TFD_TIMER_ABSTIME, &opts, NULL) && !server->err)
+	if (timer_expire_by(&server->timer, server->pass_due) && !server->err)
 		server->err = fail_errno(&server->why, "cannot set a timer");
 }
 
@@ -138,51 +129,32 @@ void server_flush(struct slave_priv *np)
 	server_wake_by(server, slave_next_due(np));
 }
 
-static void pdi_ready(struct server_watch *watch)
+static void pdi_ready(struct watch *watch)
 {
 	pass(container_of(watch, struct server, pdi_watch));
 }
 
-static void timer_ready(struct server_watch *watch)
+static void timer_expired(struct timer *timer)
 {
-	struct server *server = container_of(watch, struct server, timer_watch);
-	u64 expiries;
+	struct server *server = container_of(timer, struct server, timer);
 
-	if (read(watch->fd, &expiries, sizeof(expiries)) < 0)
-		return;
-	server->timer_at = NEVER;
 	if (server->pass_due <= monotonic_ns())
 		pass(server);
 	else
 		set_timer(server);
 }
 
-int server_watch(struct server *server, struct server_watch *watch, u32 events)
+struct loop *server_loop(struct server *server)
 {
-	struct epoll_event event = { .events = events, .data.ptr = watch };
-	int op = !events ? EPOLL_CTL_DEL : watch->events ? EPOLL_CTL_MOD : EPOLL_CTL_ADD;
-
-	if (events != watch->events && epoll_ctl(server->epoll, op, watch->fd, &event))
-		return -errno;
-	watch->events = events;
-	return 0;
+	return &server->loop;
 }
 
-/* One event at a time, so that none is left over that names a watch which has been freed. */
 int server_step(struct server *server, int timeout_ms, struct problem *why)
 {
-	struct server_watch *watch;
-	struct epoll_event event;
-	int ready = 0;
+	int ready = server->err ? 0 : loop_step(&server->loop, 1, timeout_ms);
 
-	if (!server->err)
-		ready = epoll_wait(server->epoll, &event, 1, timeout_ms);
 	if (ready < 0)
 		return fail_errno(why, "cannot wait");
-	if (ready) {
-		watch = event.data.ptr;
-		watch->ready(watch);
-	}
 	return server->err ? fail(why, server->err, "%s", server->why.text) : ready;
 }
 
@@ -204,12 +176,9 @@ void server_stop(struct server *server)
 
 static int open_loop(struct server *server, struct problem *why)
 {
-	server->epoll = epoll_create1(EPOLL_CLOEXEC);
-	server->timer_watch.fd = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK);
 	server->pdi_watch.fd = softesc_pdi_fd(server->pdi);
-	if (server->epoll < 0 || server->timer_watch.fd < 0 ||
-	    server_watch(server, &server->timer_watch, EPOLLIN) ||
-	    server_watch(server, &server->pdi_watch, EPOLLIN))
+	if (loop_open(&server->loop) || timer_open(&server->loop, &server->timer) ||
+	    loop_watch(&server->loop, &server->pdi_watch, EPOLLIN))
 		return fail_errno(why, "cannot make the firmware's event loop");
 	return 0;
 }
@@ -224,11 +193,10 @@ int server_new(struct server **opened, const char *name, struct problem *why)
 	if (!server)
 		return fail_memory(why);
 	*server = (struct server){
-		.epoll = -1,
+		.loop.fd = -1,
 		.pdi_watch = { .ready = pdi_ready },
-		.timer_watch = { .ready = timer_ready, .fd = -1 },
+		.timer = { .expired = timer_expired, .watch.fd = -1 },
 		.now = monotonic_ns(),
-		.timer_at = NEVER,
 		.pass_due = NEVER,
 	};
 	err = softesc_open(&server->seg, name) ?: softesc_info(server->seg, &info) ?:
@@ -383,10 +351,9 @@ void server_close(struct server *server)
 		device_free(&server->shared_list[i]->dev);
 		free(server->shared_list[i]);
 	}
-	if (server->epoll >= 0)
-		close(server->epoll);
-	if (server->timer_watch.fd >= 0)
-		close(server->timer_watch.fd);
+	loop_close(&server->loop);
+	if (server->timer.watch.fd >= 0)
+		close(server->timer.watch.fd);
 	softesc_pdi_close(server->pdi);
 	softesc_close(server->seg);
 	free(server->fetch.ops);

@@ -10,6 +10,7 @@
 #include <softesc/mailbox.h>
 
 #include "ethercat/config/network.h"
+#include "ipc/loop.h"
 #include "od_complete.h"
 
 struct fw_slave;
@@ -105,14 +106,7 @@ int coe_emergency(struct fw_slave *slave, u16 code, u8 error_register, const u8 
 
 /* server.c */
 
-struct server_watch {
-	void (*ready)(struct server_watch *watch);
-	int fd;
-	u32 events;
-};
-
-/* Changes what @watch waits for, in EPOLL*; 0 is nothing. A handler may free any watch. */
-int server_watch(struct server *server, struct server_watch *watch, u32 events);
+struct loop *server_loop(struct server *server);
 
 /*
  * Claims each slave of the running segment @name for which @net has firmware.

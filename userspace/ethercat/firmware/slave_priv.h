@@ -129,10 +129,10 @@ struct server {
 	struct slave_priv **slaves;	/* by position */
 	u32 slave_count;
 	struct batch fetch, give;
-	int epoll;
-	struct server_watch pdi_watch, timer_watch;
+	struct loop loop;
+	struct watch pdi_watch;
+	struct timer timer;
 	u64 now;		/* when the last fetch had not yet begun */
-	u64 timer_at;		/* NEVER if it is not set */
 	u64 pass_due;
 	bool busy;		/* in a pass over the slaves */
 	bool stopped;

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* What outlasts a segment: its slaves' EEPROMs and stored parameters. */
-#include <sys/epoll.h>
 
 #include "slave_priv.h"
 #include "util/store_file.h"
@@ -19,7 +18,7 @@ struct store {
 	struct server *server;
 	struct store_folder folder;
 	struct softesc_monitor *monitor;
-	struct server_watch watch;
+	struct watch watch;
 	struct eeprom *eeproms;	/* by position; NULL if they are another's to keep */
 };
 
@@ -131,7 +130,7 @@ static void save_written(struct store *store)
 	}
 }
 
-static void hear(struct server_watch *watch)
+static void hear(struct watch *watch)
 {
 	struct store *store = container_of(watch, struct store, watch);
 	const struct softesc_event *event;
@@ -213,7 +212,7 @@ static int keep_eeproms(struct store *store, const struct network *net, struct p
 		return err;
 	store->watch.ready = hear;
 	store->watch.fd = softesc_monitor_fd(store->monitor);
-	return server_watch(server, &store->watch, EPOLLIN) ? fail_errno(why, "epoll") : 0;
+	return loop_watch(&server->loop, &store->watch, EPOLLIN) ? fail_errno(why, "epoll") : 0;
 }
 
 int store_open(struct server *server, const char *folder, const struct network *net,
@@ -239,7 +238,7 @@ void store_close(struct store *store)
 		return;
 	if (!store->server->err)
 		server_save(store->server);
-	server_watch(store->server, &store->watch, 0);
+	loop_watch(&store->server->loop, &store->watch, 0);
 	softesc_monitor_close(store->monitor);
 	store_folder_close(&store->folder);
 	free(store->eeproms);

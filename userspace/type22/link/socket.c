@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The cycle in this process, on host interfaces. */
-#include <sys/epoll.h>
 #include <unistd.h>
 
+#include "ipc/loop.h"
 #include "lib/raw.h"
 #include "priv.h"
 
@@ -10,13 +10,13 @@
 #define FRAMES_AT_ONCE	64
 /* A frame of any other protocol passes through, up to this length. */
 #define SNAP_LEN	(16 * 1024)
-#define NEWS		T22_PORTS
 
 struct socket_port {
 	struct sesc_link link;
 	bool found;
 	int claim;
-	int fd;
+	struct watch watch;
+	struct sockets *all;
 };
 
 /* The local link comes first, since it frees the whole. */
@@ -24,7 +24,8 @@ struct sockets {
 	struct t22_local local;
 	struct t22_link_ops ops;
 	struct socket_port ports[T22_PORTS];
-	int news;
+	struct loop loop;
+	struct watch news;
 	u8 buffer[VLAN_TAG_SIZE + SNAP_LEN];
 };
 
@@ -42,38 +43,40 @@ static void send_own(void *arg, u32 port, const u8 *frame, u32 len)
 {
 	struct sockets *all = arg;
 
-	if (!sesc_raw_send(all->ports[port].fd, frame, len))
+	if (!sesc_raw_send(all->ports[port].watch.fd, frame, len))
 		count_error(all);
 }
 
-static void take_frames(struct sockets *all, u32 port)
+static void take_frames(struct watch *watch)
 {
+	struct socket_port *from = container_of(watch, struct socket_port, watch);
+	struct sockets *all = from->all;
 	u8 *frame = all->buffer + VLAN_TAG_SIZE;
 	struct tpacket_auxdata aux;
 	u32 left, to;
 	ssize_t len;
 
 	for (left = FRAMES_AT_ONCE; left; left--) {
-		len = sesc_raw_receive(all->ports[port].fd, frame, SNAP_LEN, &aux);
+		len = sesc_raw_receive(watch->fd, frame, SNAP_LEN, &aux);
 		if (len < 0)
 			return;
 		all->local.now = sesc_now_ns();
-		to = t22_local_take(&all->local, port, frame, len);
+		to = t22_local_take(&all->local, from - all->ports, frame, len);
 		if (to && (len == SNAP_LEN ||
-			   !sesc_raw_forward(all->ports[__ffs(to)].fd, frame, len, &aux)))
+			   !sesc_raw_forward(all->ports[__ffs(to)].watch.fd, frame, len, &aux)))
 			count_error(all);
 	}
 }
 
 static void close_port(struct socket_port *port)
 {
-	if (port->fd >= 0)
-		close(port->fd);
+	if (port->watch.fd >= 0)
+		close(port->watch.fd);
 	if (port->claim >= 0)
 		close(port->claim);
 	if (port->found)
 		sesc_link_close(&port->link);
-	*port = (struct socket_port){ .claim = -1, .fd = -1 };
+	*port = (struct socket_port){ .claim = -1, .watch.fd = -1 };
 }
 
 static void follow(struct sockets *all, u32 index)
@@ -82,11 +85,12 @@ static void follow(struct sockets *all, u32 index)
 	struct socket_port *port = &all->ports[index];
 	bool before = shown->carrier;
 
-	if (port->fd < 0)
+	if (port->watch.fd < 0)
 		return;
-	if (sesc_raw_is_bound(port->fd, port->link.ifindex)) {
+	if (sesc_raw_is_bound(port->watch.fd, port->link.ifindex)) {
 		sesc_link_state(&port->link, shown->name, &shown->carrier);
 	} else {
+		loop_watch(&all->loop, &port->watch, 0);
 		close_port(port);
 		*shown = (struct t22_link_port){};
 	}
@@ -94,21 +98,18 @@ static void follow(struct sockets *all, u32 index)
 		t22_rtfl_carrier_changed(all->local.rtfl, index);
 }
 
+static void links_changed(struct watch *watch)
+{
+	struct sockets *all = container_of(watch, struct sockets, news);
+
+	sesc_link_news_take(watch->fd);
+	follow(all, 0);
+	follow(all, 1);
+}
+
 static void step(struct t22_link *link, u64 now)
 {
-	struct epoll_event ready[T22_PORTS + 1];
-	struct sockets *all = sockets_of(link);
-	int count = epoll_wait(link->fd, ready, ARRAY_SIZE(ready), 0);
-
-	while (count-- > 0) {
-		if (ready[count].data.u32 != NEWS) {
-			take_frames(all, ready[count].data.u32);
-			continue;
-		}
-		sesc_link_news_take(all->news);
-		follow(all, 0);
-		follow(all, 1);
-	}
+	loop_step(&sockets_of(link)->loop, T22_PORTS + 1, 0);
 	/* Time stamps need the time as it is, and not as it was when the step began. */
 	t22_local_ops.step(link, sesc_now_ns());
 }
@@ -119,22 +120,18 @@ static void close_all(struct t22_link *link)
 
 	close_port(&all->ports[0]);
 	close_port(&all->ports[1]);
-	if (all->news >= 0)
-		close(all->news);
-	if (link->fd >= 0)
-		close(link->fd);
+	if (all->news.fd >= 0)
+		close(all->news.fd);
+	loop_close(&all->loop);
 	t22_local_ops.close(link);
 }
 
-static int poll_for(struct sockets *all, int fd, u32 which)
+/* Passes on the error if @watch holds one in place of a descriptor. */
+static int poll_for(struct sockets *all, struct watch *watch)
 {
-	struct epoll_event event = { .events = EPOLLIN, .data.u32 = which };
-
-	if (fd < 0)
-		return fd;
-	if (epoll_ctl(all->local.link.fd, EPOLL_CTL_ADD, fd, &event))
-		return sesc_fail_errno("epoll");
-	return 0;
+	if (watch->fd < 0)
+		return watch->fd;
+	return loop_watch(&all->loop, watch, EPOLLIN) ? sesc_fail_errno("epoll") : 0;
 }
 
 int t22_link_claim(int ifindex)
@@ -158,8 +155,10 @@ static int open_port(struct sockets *all, u32 index, const char *name)
 	port->claim = t22_link_claim(port->link.ifindex);
 	if (port->claim < 0)
 		return port->claim;
-	port->fd = sesc_raw_open();
-	return poll_for(all, port->fd, index) ?: sesc_raw_bind_all(port->fd, port->link.ifindex) ?:
+	port->all = all;
+	port->watch = (struct watch){ .ready = take_frames, .fd = sesc_raw_open() };
+	return poll_for(all, &port->watch) ?:
+	       sesc_raw_bind_all(port->watch.fd, port->link.ifindex) ?:
 	       sesc_link_raise(&port->link) ?: sesc_link_settle(&port->link);
 }
 
@@ -170,11 +169,11 @@ static int open_all(struct sockets *all, const struct t22_link_conf *conf)
 	int err;
 	u32 i;
 
-	all->local.link.fd = epoll_create1(EPOLL_CLOEXEC);
-	if (all->local.link.fd < 0)
+	if (loop_open(&all->loop))
 		return sesc_fail_errno("epoll");
-	all->news = sesc_link_news_open();
-	err = poll_for(all, all->news, NEWS);
+	all->local.link.fd = all->loop.fd;
+	all->news.fd = sesc_link_news_open();
+	err = poll_for(all, &all->news);
 	for (i = 0; i < T22_PORTS && conf->ports[i] && !err; i++) {
 		err = open_port(all, i, conf->ports[i]);
 		if (err && !strstr(softesc_error(), conf->ports[i]))
@@ -182,7 +181,7 @@ static int open_all(struct sockets *all, const struct t22_link_conf *conf)
 	}
 	if (err)
 		return err;
-	if (getsockname(all->ports[0].fd, (struct sockaddr *)&bound, &len))
+	if (getsockname(all->ports[0].watch.fd, (struct sockaddr *)&bound, &len))
 		return sesc_fail_errno(conf->ports[0]);
 	memcpy(all->local.link.mac, bound.sll_addr, ETH_ALEN);
 	return t22_local_init(&all->local, conf) ? sesc_no_memory() : 0;
@@ -203,8 +202,8 @@ int t22_link_open_sockets(struct t22_link **link, const struct t22_link_conf *co
 	all->local.send = send_own;
 	all->local.arg = all;
 	all->local.now = sesc_now_ns();
-	all->news = -1;
-	all->ports[0] = (struct socket_port){ .claim = -1, .fd = -1 };
+	all->news = (struct watch){ .ready = links_changed, .fd = -1 };
+	all->ports[0] = (struct socket_port){ .claim = -1, .watch.fd = -1 };
 	all->ports[1] = all->ports[0];
 
 	err = open_all(all, conf);

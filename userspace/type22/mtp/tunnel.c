@@ -42,8 +42,8 @@ struct t22_tunnel {
 	u32 queue;
 	u32 line;
 
-	struct t22_watch watch;
-	bool watched;
+	struct watch watch;
+	struct t22_node *node;
 	struct station *stations;
 	struct flight flights[QUEUE_MAX];
 	u64 sent;
@@ -177,9 +177,7 @@ static void update_watch(struct t22_node *node)
 	struct t22_tunnel *tunnel = node->tunnel;
 	bool wanted = tunnel->watch.fd >= 0 && free_flight(tunnel);
 
-	if (tunnel->watched && !wanted)
-		t22_unwatch(node, &tunnel->watch);
-	tunnel->watched = wanted && (tunnel->watched || !t22_watch(node, &tunnel->watch));
+	loop_watch(&node->loop, &tunnel->watch, wanted ? EPOLLIN : 0);
 }
 
 static void close_tap(struct t22_node *node)
@@ -188,10 +186,8 @@ static void close_tap(struct t22_node *node)
 
 	if (!tunnel || tunnel->watch.fd < 0)
 		return;
-	if (tunnel->watched)
-		t22_unwatch(node, &tunnel->watch);
+	loop_watch(&node->loop, &tunnel->watch, 0);
 	close(tunnel->watch.fd);
-	tunnel->watched = false;
 	tunnel->watch.fd = -1;
 }
 
@@ -251,9 +247,10 @@ static void send_frame(struct t22_node *node, struct flight *flight, u8 *message
 	tunnel->flooded += flight->copies && !station;
 }
 
-static void tap_ready(struct t22_node *node, struct t22_watch *watch)
+static void tap_ready(struct watch *watch)
 {
-	struct t22_tunnel *tunnel = node->tunnel;
+	struct t22_tunnel *tunnel = container_of(watch, struct t22_tunnel, watch);
+	struct t22_node *node = tunnel->node;
 	u8 message[T22_TUNNEL_MESSAGE_MAX];
 	u32 budget = TAP_BUDGET;
 	struct flight *flight;
@@ -315,12 +312,13 @@ static int tunnel_start(struct t22_node *node, struct problem *why)
 
 	if (!tunnel)
 		return 0;
+	tunnel->node = node;
 	tunnel->watch.ready = tap_ready;
 	tunnel->watch.fd = tap_open(tunnel->tap, why);
 	if (tunnel->watch.fd < 0)
 		return ini_fail_at(why, tunnel->watch.fd, node->path, tunnel->line);
 	update_watch(node);
-	if (tunnel->watched)
+	if (tunnel->watch.events)
 		return 0;
 	close_tap(node);
 	return fail(why, -ENOMEM, "cannot watch %s", tunnel->tap);

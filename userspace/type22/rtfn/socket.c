@@ -16,8 +16,9 @@
 #define RECEIVE_BUFFER	(1024 * 1024)
 
 struct rtfn_sockets {
-	struct t22_watch udp;
-	struct t22_watch frames;
+	struct t22_node *node;
+	struct watch udp;
+	struct watch frames;
 	int index;
 };
 
@@ -45,7 +46,7 @@ static socklen_t address_of(const struct rtfn_sockets *sockets, const struct rtf
 	return sizeof(address->link);
 }
 
-static void take_input(struct t22_node *node, struct t22_watch *watch)
+static void take_input(struct t22_node *node, struct watch *watch)
 {
 	/* One more than is valid, so that too long a one is seen as such. */
 	u8 dlpdu[T22_DLPDU_MAX + 1];
@@ -69,9 +70,18 @@ static void take_input(struct t22_node *node, struct t22_watch *watch)
 	}
 }
 
-static int open_socket(struct t22_watch *watch, int family)
+static void udp_ready(struct watch *watch)
 {
-	watch->ready = take_input;
+	take_input(container_of(watch, struct rtfn_sockets, udp)->node, watch);
+}
+
+static void frames_ready(struct watch *watch)
+{
+	take_input(container_of(watch, struct rtfn_sockets, frames)->node, watch);
+}
+
+static int open_socket(struct watch *watch, int family)
+{
 	watch->fd = socket(family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 	if (watch->fd < 0)
 		return -1;
@@ -141,11 +151,9 @@ static int open_frames(struct rtfn_sockets *sockets, struct problem *why)
 	return 0;
 }
 
-static int watch_socket(struct t22_node *node, struct t22_watch *watch, struct problem *why)
+static int watch_socket(struct t22_node *node, struct watch *watch, struct problem *why)
 {
-	int err = t22_watch(node, watch);
-
-	return err ? fail(why, err, "epoll: %s", strerror(-err)) : 0;
+	return loop_watch(&node->loop, watch, EPOLLIN) ? fail_errno(why, "epoll") : 0;
 }
 
 int t22_rtfn_open(struct t22_node *node, struct problem *why)
@@ -155,7 +163,9 @@ int t22_rtfn_open(struct t22_node *node, struct problem *why)
 
 	if (!sockets)
 		return fail_memory(why);
-	sockets->frames.fd = -1;
+	sockets->node = node;
+	sockets->udp.ready = udp_ready;
+	sockets->frames = (struct watch){ .ready = frames_ready, .fd = -1 };
 	node->rtfn->sockets = sockets;
 	err = open_udp(node, sockets, why) ?: open_frames(sockets, why) ?:
 	      watch_socket(node, &sockets->udp, why) ?: watch_socket(node, &sockets->frames, why);
@@ -165,11 +175,11 @@ int t22_rtfn_open(struct t22_node *node, struct problem *why)
 	return fail_at(why, err, "RTFN on %s", node->rtfn->conf.interface);
 }
 
-static void close_socket(struct t22_node *node, struct t22_watch *watch)
+static void close_socket(struct t22_node *node, struct watch *watch)
 {
 	if (watch->fd < 0)
 		return;
-	t22_unwatch(node, watch);
+	loop_watch(&node->loop, watch, 0);
 	close(watch->fd);
 }
 

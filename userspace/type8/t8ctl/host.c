@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The daemon's life, its steps, and the way of a request to its command. */
-#include <sys/epoll.h>
-#include <unistd.h>
-
 #include "cli/cli.h"
 #include "ethercat/gateway/gateway.h"
 #include "host.h"
@@ -36,10 +33,9 @@ static void stop(void *arg)
 
 	list_for_each_entry_safe(job, next, &host->jobs, list)
 		finish(job, fail(&why, -ECANCELED, "the ring is going down"), &why);
-	if (host->epoll >= 0) {
+	if (host->loop.fd >= 0)
 		gateway_stop(host->gateway);
-		close(host->epoll);
-	}
+	loop_close(&host->loop);
 	if (host->gateway)
 		gateway_free(host->gateway);
 	if (host->ring)
@@ -54,7 +50,7 @@ int host_new(struct host **host, const struct inifile *ini, const char *path, st
 
 	if (!made)
 		return fail_memory(why);
-	*made = (struct host){ .path = path, .epoll = -1, .gateway_fd = -1, .located = -1 };
+	*made = (struct host){ .path = path, .loop.fd = -1, .located = -1 };
 	INIT_LIST_HEAD(&made->jobs);
 	made->gateway = host_gateway_new(made);
 	if (!made->gateway)
@@ -73,7 +69,6 @@ int host_new(struct host **host, const struct inifile *ini, const char *path, st
 
 static int start(void *arg, struct daemon *daemon, u64 now, struct problem *why)
 {
-	struct epoll_event event = { .events = EPOLLIN, .data.fd = -1 };
 	struct host *host = arg;
 	int err = t8_ring_start(host->ring, now, why);
 
@@ -81,12 +76,10 @@ static int start(void *arg, struct daemon *daemon, u64 now, struct problem *why)
 		return err;
 	host->daemon = daemon;
 	host->now = now;
-	host->epoll = epoll_create1(EPOLL_CLOEXEC);
-	if (host->epoll < 0 ||
-	    (t8_ring_fd(host->ring) >= 0 &&
-	     epoll_ctl(host->epoll, EPOLL_CTL_ADD, t8_ring_fd(host->ring), &event)))
+	host->ring_watch.fd = t8_ring_fd(host->ring);
+	if (loop_open(&host->loop) || loop_watch(&host->loop, &host->ring_watch, EPOLLIN))
 		return fail_errno(why, "epoll");
-	return host->epoll;
+	return host->loop.fd;
 }
 
 static void note_event(struct host *host, const struct t8_event *event)
@@ -149,12 +142,8 @@ static u64 run_jobs(struct host *host)
 
 static void step_gateway(struct host *host, u64 *due)
 {
-	struct epoll_event ready[2];
-	int count = host->gateway_fd < 0 ? 0 : epoll_wait(host->epoll, ready, ARRAY_SIZE(ready), 0);
-
-	while (count-- > 0)
-		if (ready[count].data.fd >= 0)
-			gateway_ready(host->gateway, host->now);
+	if (host->gateway_watch.events)
+		loop_step(&host->loop, 2, 0);
 	*due = min(*due, gateway_step(host->gateway, host->now));
 }
 

@@ -4,6 +4,7 @@
 #define _TYPE8_T8CTL_HOST_H
 
 #include "cli/daemon.h"
+#include "ipc/loop.h"
 #include "type8/ring/ring.h"
 
 /**
@@ -13,8 +14,9 @@
  * @daemon: for reports
  * @gateway: to EtherCAT
  * @jobs: requests that wait, the oldest first
- * @epoll: of the ring and the gateway
- * @gateway_fd: in that, or negative
+ * @loop: wakes the daemon for either of the two watches
+ * @ring_watch: the ring's descriptor
+ * @gateway_watch: the gateway's descriptor, while it has one
  * @now: as of the current step
  * @good_at: when the last good data cycle was seen
  * @last_tag: of a message
@@ -27,8 +29,9 @@ struct host {
 	struct daemon *daemon;
 	struct gateway *gateway;
 	struct list_head jobs;
-	int epoll;
-	int gateway_fd;
+	struct loop loop;
+	struct watch ring_watch;
+	struct watch gateway_watch;
 	u64 now;
 	u64 good_at;
 	u64 last_tag;

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A ring's process image as the other bus of a gateway to EtherCAT. */
-#include <sys/epoll.h>
-
 #include "ethercat/gateway/gateway.h"
 #include "host.h"
 
@@ -63,15 +61,20 @@ static void put_zeros(void *arg, const struct gateway_place *place)
 	put(arg, place, zeros, true);
 }
 
+static void slave_ready(struct watch *watch)
+{
+	struct host *host = container_of(watch, struct host, gateway_watch);
+
+	gateway_ready(host->gateway, host->now);
+}
+
 static int watch(void *arg, int fd)
 {
-	struct epoll_event event = { .events = EPOLLIN, .data.fd = fd };
 	struct host *host = arg;
 
-	if (host->gateway_fd >= 0)
-		epoll_ctl(host->epoll, EPOLL_CTL_DEL, host->gateway_fd, NULL);
-	host->gateway_fd = fd;
-	return fd >= 0 && epoll_ctl(host->epoll, EPOLL_CTL_ADD, fd, &event) ? -errno : 0;
+	loop_watch(&host->loop, &host->gateway_watch, 0);
+	host->gateway_watch = (struct watch){ .ready = slave_ready, .fd = fd };
+	return fd >= 0 ? loop_watch(&host->loop, &host->gateway_watch, EPOLLIN) : 0;
 }
 
 static void report(void *arg, const char *text)

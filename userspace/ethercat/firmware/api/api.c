@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A user's device: a server of one slave, whose model is the program's callbacks. */
 #include <search.h>
-#include <sys/epoll.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
@@ -216,7 +215,7 @@ static int describe(struct device_desc *what, const struct softesc_device_conf *
 	return err;
 }
 
-static void on_stop(struct server_watch *watch)
+static void on_stop(struct watch *watch)
 {
 	eventfd_t count;
 
@@ -242,7 +241,7 @@ static int start(struct softesc_device *dev, struct device_desc *what, struct pr
 	dev->slave = &dev->server->slaves[conf->position]->slave;
 	dev->stopper.ready = on_stop;
 	dev->stopper.fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	if (dev->stopper.fd < 0 || server_watch(dev->server, &dev->stopper, EPOLLIN))
+	if (dev->stopper.fd < 0 || loop_watch(&dev->server->loop, &dev->stopper, EPOLLIN))
 		return fail_errno(why, "eventfd");
 	if (conf->state_folder)
 		err = store_open(dev->server, conf->state_folder, dev->own ? &net : NULL, why);
@@ -303,7 +302,7 @@ const char *softesc_device_segment(const struct softesc_device *dev)
 
 int softesc_device_fd(const struct softesc_device *dev)
 {
-	return dev->server->epoll;
+	return dev->server->loop.fd;
 }
 
 int softesc_device_step(struct softesc_device *dev, int timeout_ms)

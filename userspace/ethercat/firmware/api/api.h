@@ -17,7 +17,7 @@ struct softesc_device {
 	struct softesc *own;	/* the segment, if it was made for this */
 	struct server *server;
 	struct fw_slave *slave;
-	struct server_watch stopper;
+	struct watch stopper;
 	void *entries;		/* a tree of those that were found */
 	bool running;		/* since the first step */
 	bool stopped;
