@@ -127,14 +127,6 @@ static inline int cli_bad_option(const struct cli_args *args, u32 option,
 
 void cli_help(const struct cli_program *program, const struct cli_line *line);
 
-/* stop.c: SIGINT, SIGTERM, SIGHUP and SIGPIPE, held back for a tidy end */
-
-/* Returns a descriptor that is readable once one has come, or an error. */
-int cli_stop_open(struct problem *why);
-bool cli_stop_requested(int fd);
-/* One that was never noticed takes its usual effect now. */
-void cli_stop_close(int fd);
-
 /* detach.c */
 
 /*

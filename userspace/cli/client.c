@@ -3,6 +3,7 @@
 #include <poll.h>
 
 #include "client.h"
+#include "ipc/stop.h"
 #include "ipc/stream.h"
 #include "lib/internal.h"
 #include "output.h"
@@ -246,7 +247,7 @@ static int watch(struct connections *to, struct pollfd *fds, u64 left, struct pr
 		if (poll(fds, to->count + 1, more ? 0 : -1) < 0 && errno != EINTR)
 			return fail_errno(why, "poll");
 		/* What came before a signal is still printed. */
-		stopping = cli_stop_requested(stop);
+		stopping = stop_requested(stop);
 	}
 }
 
@@ -257,7 +258,7 @@ static int follow(struct connections *to, u32 count, bool verbose, struct proble
 
 	if (!fds)
 		return fail_memory(why);
-	stop = cli_stop_open(why);
+	stop = stop_open(why);
 	err = stop;
 	if (stop >= 0) {
 		if (verbose)
@@ -265,7 +266,7 @@ static int follow(struct connections *to, u32 count, bool verbose, struct proble
 		out_stream();
 		fds[to->count] = (struct pollfd){ .fd = stop, .events = POLLIN };
 		err = watch(to, fds, count ?: U64_MAX, why);
-		cli_stop_close(stop);
+		stop_close(stop);
 	}
 	free(fds);
 	return err;

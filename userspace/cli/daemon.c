@@ -6,6 +6,7 @@
 
 #include "client.h"
 #include "ipc/loop.h"
+#include "ipc/stop.h"
 #include "ipc/stream.h"
 #include "lib/internal.h"
 
@@ -186,7 +187,7 @@ static void admit(struct watch *watch)
 
 static void stop_ready(struct watch *watch)
 {
-	if (cli_stop_requested(watch->fd))
+	if (stop_requested(watch->fd))
 		container_of(watch, struct daemon, stop)->ending = true;
 }
 
@@ -213,7 +214,7 @@ static int begin(struct daemon *daemon, struct problem *why)
 {
 	const struct daemon_conf *conf = daemon->conf;
 
-	daemon->stop.fd = cli_stop_open(why);
+	daemon->stop.fd = stop_open(why);
 	if (daemon->stop.fd < 0)
 		return daemon->stop.fd;
 	daemon->listener.fd = sesc_unix_bind(conf->kind->prefix, conf->name);
@@ -247,7 +248,7 @@ static void end(struct daemon *daemon, const char *cause)
 		stream_close(&daemon->clients[i].stream);
 	loop_close(&daemon->loop);
 	if (daemon->stop.fd >= 0)
-		cli_stop_close(daemon->stop.fd);
+		stop_close(daemon->stop.fd);
 }
 
 static void keep_reply(struct request *request, int err, const struct problem *why)

@@ -2,11 +2,11 @@
 /* softesc-engine: started by libsoftesc, for one segment on the user hook. */
 #include <signal.h>
 #include <stdio.h>
-#include <sys/signalfd.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include "engine.h"
+#include "ipc/stop.h"
 #include "lib/internal.h"
 
 /* While it polls, other business is looked at after each reply, and once in so many turns. */
@@ -17,20 +17,6 @@ static void on_signal(struct watch *watch)
 {
 	segment_end();
 	softesc_tidy(engine.core.name);
-}
-
-static int watch_signals(void)
-{
-	static struct watch watch = { .ready = on_signal };
-	sigset_t set;
-
-	sigemptyset(&set);
-	sigaddset(&set, SIGTERM);
-	sigaddset(&set, SIGINT);
-	sigaddset(&set, SIGHUP);
-	sigprocmask(SIG_SETMASK, &set, NULL);
-	watch.fd = signalfd(-1, &set, SFD_CLOEXEC);
-	return watch.fd < 0 ? -errno : loop_watch(&engine.loop, &watch, EPOLLIN);
 }
 
 static int greet_parent(void)
@@ -59,6 +45,7 @@ static void run(void)
 
 int main(int argc, char **argv)
 {
+	struct watch stop = { .ready = on_signal };
 	socklen_t len = sizeof(int);
 	int type, pid;
 
@@ -71,8 +58,8 @@ int main(int argc, char **argv)
 	pid = fork();
 	if (pid)
 		return pid < 0;
-	if (chdir("/") || loop_open(&engine.loop) || watch_signals() || segment_init() ||
-	    greet_parent())
+	if (chdir("/") || loop_open(&engine.loop) || stop_watch(&engine.loop, &stop, SIG_SETMASK) ||
+	    segment_init() || greet_parent())
 		return 1;
 	run();
 	peers_close();

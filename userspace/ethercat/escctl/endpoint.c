@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "endpoint.h"
+#include "ipc/stop.h"
 
 #define KEYWORDS_MAX	16
 #define STEPS_IN_A_ROW	256
@@ -93,7 +94,7 @@ static int await(struct pollfd *fds, int timeout_ms, struct problem *why)
 	while (poll(fds, FDS, timeout_ms) < 0)
 		if (errno != EINTR)
 			return fail_errno(why, "poll");
-	if (fds[FD_STOP].revents && cli_stop_requested(fds[FD_STOP].fd))
+	if (fds[FD_STOP].revents && stop_requested(fds[FD_STOP].fd))
 		return FD_STOP;
 	if (fds[FD_WIRE].revents)
 		return FD_WIRE;
@@ -149,7 +150,7 @@ static int take(struct endpoint *end, struct pollfd *fds, struct problem *why)
 static int run(struct endpoint *end, typeof(take) *loop, bool announce, struct problem *why)
 {
 	struct pollfd fds[FDS] = {
-		[FD_STOP] = { .fd = cli_stop_open(why), .events = POLLIN },
+		[FD_STOP] = { .fd = stop_open(why), .events = POLLIN },
 		[FD_TIMER] = { .events = POLLIN },
 		[FD_WIRE] = { .fd = -1, .events = POLLIN },
 	};
@@ -166,7 +167,7 @@ static int run(struct endpoint *end, typeof(take) *loop, bool announce, struct p
 		err = loop(end, fds, why);
 		close(fds[FD_TIMER].fd);
 	}
-	cli_stop_close(fds[FD_STOP].fd);
+	stop_close(fds[FD_STOP].fd);
 	return err;
 }
 

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "firmware.h"
+#include "ipc/stop.h"
 
 int selection_connect(struct selection *sel, struct problem *why)
 {
@@ -104,7 +105,7 @@ static int follow(struct selection *sel, struct pollfd *fds, item_fn *fn, void *
 	u32 count = sel->links.count, i;
 	int err = 0;
 
-	while (!cli_stop_requested(fds[count].fd)) {
+	while (!stop_requested(fds[count].fd)) {
 		for (i = 0; i < count && !err; i++)
 			if (sel->links.all[i].streams)
 				err = link_drain(&sel->links.all[i], fn, arg, why);
@@ -120,7 +121,7 @@ int selection_follow(struct selection *sel, item_fn *fn, void *arg, struct probl
 {
 	u32 count = sel->links.count, i;
 	struct pollfd *fds = calloc(count + 1, sizeof(*fds));
-	int stop = fds ? cli_stop_open(why) : fail_memory(why), err = stop;
+	int stop = fds ? stop_open(why) : fail_memory(why), err = stop;
 	const struct softesc_info *info;
 
 	if (stop >= 0) {
@@ -130,7 +131,7 @@ int selection_follow(struct selection *sel, item_fn *fn, void *arg, struct probl
 		}
 		fds[count] = (struct pollfd){ .fd = stop, .events = POLLIN };
 		err = follow(sel, fds, fn, arg, why);
-		cli_stop_close(stop);
+		stop_close(stop);
 	}
 	free(fds);
 	if (err == -ECONNRESET && softesc_info(sel->seg, &info) == -ENODEV)

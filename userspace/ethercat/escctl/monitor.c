@@ -5,6 +5,7 @@
 
 #include "escctl.h"
 #include "fault.h"
+#include "ipc/stop.h"
 
 #define BACKLOG_MAX	1024
 
@@ -133,7 +134,7 @@ static int watch(struct softesc_monitor *mon, const struct filter *filter,
 		if (fflush(stdout))
 			return fail_errno(why, "standard output");
 		/* What came before a signal is still printed, unless it floods. */
-		if ((!got || !(++seen % BACKLOG_MAX)) && cli_stop_requested(stop))
+		if ((!got || !(++seen % BACKLOG_MAX)) && stop_requested(stop))
 			return 0;
 		if (!got && poll(fds, ARRAY_SIZE(fds), -1) < 0 && errno != EINTR)
 			return fail_errno(why, "poll");
@@ -154,13 +155,13 @@ int cmd_monitor(const struct cli_args *args, struct problem *why)
 	      from_library(softesc_monitor_open(&mon), why);
 	if (err)
 		return err;
-	stop = cli_stop_open(why);
+	stop = stop_open(why);
 	if (stop >= 0) {
 		if (args->options[OPT_VERBOSE])
 			cli_warn("listening");
 		out_stream();
 		err = watch(mon, &filter, count, stop, why);
-		cli_stop_close(stop);
+		stop_close(stop);
 	}
 	softesc_monitor_close(mon);
 	return stop < 0 ? stop : err;

@@ -2,12 +2,12 @@
 /* The process that `up` leaves behind, to be the firmware of a segment's slaves. */
 #include <poll.h>
 #include <signal.h>
-#include <sys/signalfd.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #include "ethercat/firmware/slave.h"
 #include "firmware.h"
+#include "ipc/stop.h"
 
 #define PROCESS_NAME		"softesc-firmware"
 #define EXIT_PATIENCE_MS	30000
@@ -38,23 +38,6 @@ static void stop(struct watch *watch)
 	_exit(EXIT_SUCCESS);
 }
 
-static int stop_on_signals(struct stopper *stopper, struct problem *why)
-{
-	sigset_t set;
-
-	sigemptyset(&set);
-	sigaddset(&set, SIGINT);
-	sigaddset(&set, SIGTERM);
-	sigaddset(&set, SIGHUP);
-	sigprocmask(SIG_BLOCK, &set, NULL);
-	stopper->watch.ready = stop;
-	stopper->watch.fd = signalfd(-1, &set, SFD_NONBLOCK | SFD_CLOEXEC);
-	if (stopper->watch.fd < 0 ||
-	    loop_watch(server_loop(stopper->server), &stopper->watch, EPOLLIN))
-		return fail_errno(why, "signalfd");
-	return 0;
-}
-
 /* For whoever follows the log, which belongs to slaves. */
 static void log_failure(struct server *server, const struct problem *why)
 {
@@ -71,14 +54,15 @@ static int serve(void *arg, struct problem *why)
 {
 	const struct firmware_job *job = arg;
 	const char *folder = job->net->settings[NETWORK_STATE];
-	struct stopper stopper = {};
+	struct stopper stopper = { .watch.ready = stop };
 	int err;
 
 	control_make_resident(folder);
 	err = server_open(&stopper.server, job->segment, job->net, folder, why);
 	if (err)
 		return err;
-	err = stop_on_signals(&stopper, why) ?: cli_detach_ready();
+	err = stop_watch(server_loop(stopper.server), &stopper.watch, SIG_BLOCK);
+	err = err ? fail_errno(why, "signalfd") : cli_detach_ready();
 	if (!err) {
 		err = server_run(stopper.server, why);
 		if (err)

@@ -5,6 +5,7 @@
 
 #include "clone.h"
 #include "firmware.h"
+#include "ipc/stop.h"
 
 /* The options that override a network file's [segment]. */
 static const u32 setting_options[NETWORK_KEYS] = {
@@ -262,7 +263,7 @@ static int stay(struct started *up, int stop, struct problem *why)
 	if (err)
 		return err;
 	fds[1].fd = softesc_monitor_fd(mon);
-	while (!err && !cli_stop_requested(stop)) {
+	while (!err && !stop_requested(stop)) {
 		if (died || (look && softesc_info(up->seg, &info) == -ENODEV))
 			break;
 		if (lost) {
@@ -333,7 +334,7 @@ static int bring_up(const struct network *net, const struct cli_args *args,
 		err = start_firmware(&up, net, info, why);
 	if (!err && foreground)
 		err = follow_log(&up, info, why);
-	if (!err && !foreground && cli_stop_requested(stop))
+	if (!err && !foreground && stop_requested(stop))
 		err = fail(why, -EINTR, "interrupted");
 	if (!err && (!args->options[OPT_QUIET] || out_is_json()))
 		print_started(info, &skipped);
@@ -367,10 +368,10 @@ int cmd_up(const struct cli_args *args, struct problem *why)
 		err = args->options[OPT_QUIET] ? 0 : print_network(&net, why);
 	} else if (!err) {
 		/* A signal in mid-way must not leave half a segment. */
-		stop = cli_stop_open(why);
+		stop = stop_open(why);
 		err = stop < 0 ? stop : bring_up(&net, args, stop, why);
 		if (stop >= 0)
-			cli_stop_close(stop);
+			stop_close(stop);
 	}
 	network_free(&net);
 	return err;

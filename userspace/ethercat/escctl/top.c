@@ -9,6 +9,7 @@
 
 #include "ethercat/config/al_names.h"
 #include "health.h"
+#include "ipc/stop.h"
 
 #define PERIOD_MAX	(3600 * NSEC_PER_SEC)
 /* Lines of a screen that are not a slave's. */
@@ -192,7 +193,7 @@ static int look(struct top *top, struct problem *why)
 static int watch(struct top *top, u64 period, u32 count, struct problem *why)
 {
 	const struct timespec pause = { period / NSEC_PER_SEC, period % NSEC_PER_SEC };
-	struct pollfd stop = { .fd = cli_stop_open(why), .events = POLLIN };
+	struct pollfd stop = { .fd = stop_open(why), .events = POLLIN };
 	const struct softesc_info *info;
 	u32 done;
 	int err;
@@ -205,11 +206,11 @@ static int watch(struct top *top, u64 period, u32 count, struct problem *why)
 	out_stream();
 	for (done = 0; !err && (!count || done < count); done++) {
 		ppoll(&stop, 1, &pause, NULL);
-		if (cli_stop_requested(stop.fd))
+		if (stop_requested(stop.fd))
 			break;
 		err = look(top, why);
 	}
-	cli_stop_close(stop.fd);
+	stop_close(stop.fd);
 	return err;
 }
 

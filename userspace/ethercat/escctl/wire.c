@@ -3,6 +3,7 @@
 #include "escctl.h"
 #include "ethercat/config/al_names.h"
 #include "ethercat/master/master.h"
+#include "ipc/stop.h"
 
 #define DEFAULT_CYCLES	1000
 #define TIME_MAX	(10 * NSEC_PER_SEC)
@@ -141,7 +142,7 @@ static void count_reply(struct run *run, const struct master_result *result, u64
 static int run_cycles(struct master *m, struct run *run, struct problem *why)
 {
 	struct master_link *link = m->link;
-	int stop = cli_stop_open(why), err = 0;
+	int stop = stop_open(why), err = 0;
 	u64 due = link->now(link), start;
 	struct master_result result;
 	u32 in_a_row = 0;
@@ -162,8 +163,8 @@ static int run_cycles(struct master *m, struct run *run, struct problem *why)
 		in_a_row = err ? in_a_row + 1 : 0;
 		run->lost += !!err;
 	} while ((!err || err == -ETIMEDOUT) && in_a_row < LOSSES_IN_A_ROW &&
-		 run->cycles != run->count && !cli_stop_requested(stop));
-	cli_stop_close(stop);
+		 run->cycles != run->count && !stop_requested(stop));
+	stop_close(stop);
 	return err == -ETIMEDOUT ? 0 : err;
 }
 
