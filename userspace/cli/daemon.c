@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "client.h"
-#include "ipc/loop.h"
+#include "ipc/listener.h"
 #include "ipc/stop.h"
 #include "ipc/stream.h"
 #include "lib/internal.h"
@@ -31,8 +31,9 @@ struct daemon {
 	bool quiet;
 	struct client clients[CLIENTS_MAX];
 	struct loop loop;
-	struct watch listener;
+	struct listener listener;
 	struct watch stop;
+	int bound;	/* the socket that holds the name, until the listener takes it over */
 	int work;
 	bool ending;
 };
@@ -162,20 +163,17 @@ static void refuse(int fd, int err, const char *cause)
 	json_object_put(reply);
 }
 
-static void admit(struct watch *watch)
+static void admit(struct listener *listener, int fd, int err)
 {
-	struct daemon *daemon = container_of(watch, struct daemon, listener);
-	int fd = accept4(watch->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+	struct daemon *daemon = container_of(listener, struct daemon, listener);
 	struct client *client;
 
-	if (fd < 0)
-		return;
 	if (!sesc_peer_is_trusted(fd)) {
 		refuse(fd, -EPERM, "only root and the user who started it may use it");
 		return;
 	}
 	for (client = daemon->clients; client < daemon->clients + CLIENTS_MAX; client++) {
-		if (client->stream.fd < 0 && !client->request.args) {
+		if (!err && client->stream.fd < 0 && !client->request.args) {
 			*client = (struct client){ .daemon = daemon, .stream.fd = fd };
 			client->watch = (struct watch){ .ready = client_ready, .fd = fd };
 			update(client, 0);
@@ -217,21 +215,21 @@ static int begin(struct daemon *daemon, struct problem *why)
 	daemon->stop.fd = stop_open(why);
 	if (daemon->stop.fd < 0)
 		return daemon->stop.fd;
-	daemon->listener.fd = sesc_unix_bind(conf->kind->prefix, conf->name);
-	if (daemon->listener.fd == -EADDRINUSE)
+	daemon->bound = sesc_unix_bind(conf->kind->prefix, conf->name);
+	if (daemon->bound == -EADDRINUSE)
 		return fail(why, -EEXIST, "a %s named %s is already up", conf->kind->noun,
 			    conf->name);
-	if (daemon->listener.fd < 0)
-		return fail(why, daemon->listener.fd, "%s", softesc_error());
+	if (daemon->bound < 0)
+		return fail(why, daemon->bound, "%s", softesc_error());
 	/* By default Linux wakes a process up to 50 us late, which is much of a cycle. */
 	prctl(PR_SET_TIMERSLACK, 1UL);
 	daemon->work = conf->ops->start(conf->arg, daemon, sesc_now_ns(), why);
 	if (daemon->work < 0)
 		return daemon->work;
 	if (loop_open(&daemon->loop) || loop_watch(&daemon->loop, &daemon->stop, EPOLLIN) ||
-	    listen(daemon->listener.fd, CLIENTS_MAX) ||
-	    loop_watch(&daemon->loop, &daemon->listener, EPOLLIN))
+	    listener_start(&daemon->listener, &daemon->loop, daemon->bound, CLIENTS_MAX))
 		return fail_errno(why, "listen");
+	daemon->bound = -1;
 	return 0;
 }
 
@@ -242,8 +240,9 @@ static void end(struct daemon *daemon, const char *cause)
 
 	daemon->conf->ops->stop(daemon->conf->arg);
 	daemon_report(daemon, "down", cause);
-	if (daemon->listener.fd >= 0)
-		close(daemon->listener.fd);
+	if (daemon->bound >= 0)
+		close(daemon->bound);
+	listener_close(&daemon->listener);
 	for (i = 0; i < CLIENTS_MAX; i++)
 		stream_close(&daemon->clients[i].stream);
 	loop_close(&daemon->loop);
@@ -324,7 +323,8 @@ int daemon_up(const struct daemon_conf *conf, const struct cli_args *args, struc
 		.foreground = args->options[OPT_FOREGROUND],
 		.quiet = args->options[OPT_QUIET],
 		.loop.fd = -1,
-		.listener = { .ready = admit, .fd = -1 },
+		.bound = -1,
+		.listener.accepted = admit,
 		.stop.ready = stop_ready,
 	};
 	int err = 0;

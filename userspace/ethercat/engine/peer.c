@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Connections: who may make one, and queues so that none can stall the frames. */
-#include <fcntl.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include "engine.h"
+#include "ipc/listener.h"
 #include "lib/internal.h"
 
 /* Those who can only look must not use up the descriptors. */
@@ -13,7 +13,6 @@
 #define FDS_RESERVED	32
 
 struct list_head peers = { &peers, &peers };
-static struct watch listener = { .fd = -1 };
 static rlim_t fd_limit;
 
 static void drop_first(struct peer *peer)
@@ -113,13 +112,15 @@ struct peer *peer_add(int fd)
 	return peer;
 }
 
-static void accept_peer(struct watch *watch)
+static void accept_peer(struct listener *listener, int fd, int err)
 {
-	int fd = accept4(watch->fd, NULL, NULL, SOCK_CLOEXEC);
-
-	if (fd >= 0)
+	if (err)
+		close(fd);
+	else
 		peer_add(fd);
 }
+
+static struct listener listener = { .accepted = accept_peer };
 
 int peers_listen(int fd)
 {
@@ -131,19 +132,12 @@ int peers_listen(int fd)
 		if (!setrlimit(RLIMIT_NOFILE, &limit))
 			fd_limit = limit.rlim_max;
 	}
-	listener = (struct watch){ .fd = fd, .ready = accept_peer };
-	if (fcntl(fd, F_SETFL, O_NONBLOCK) || listen(fd, SOMAXCONN))
-		return -errno;
-	return loop_watch(&engine.loop, &listener, EPOLLIN);
+	return listener_start(&listener, &engine.loop, fd, SOMAXCONN);
 }
 
 void peers_stop_listening(void)
 {
-	if (listener.fd < 0)
-		return;
-	loop_watch(&engine.loop, &listener, 0);
-	close(listener.fd);
-	listener.fd = -1;
+	listener_close(&listener);
 }
 
 void peers_close(void)

@@ -4,10 +4,10 @@
  * is to get is queued, so that none can hold up the loop. Only a client's own
  * handler frees it.
  */
-#include <fcntl.h>
 #include <unistd.h>
 
 #include "control_request.h"
+#include "ipc/listener.h"
 #include "lib/internal.h"
 
 #define CLIENTS_MAX	128
@@ -43,7 +43,7 @@ struct line {
 };
 
 struct control {
-	struct watch listener;
+	struct listener listener;
 	struct server *server;
 	struct loop *loop;
 	struct client *clients[CLIENTS_MAX];
@@ -51,7 +51,6 @@ struct control {
 	struct line lines[LOG_LINES];
 	u64 line_count;			/* ever */
 	u32 slaves;
-	int spare;			/* a descriptor in reserve, to turn a client away with */
 };
 
 static bool resident;
@@ -354,33 +353,22 @@ static int admit(struct control *control, int fd, struct problem *why)
 	return 0;
 }
 
-static void listener_ready(struct watch *watch)
+static void accepted(struct listener *listener, int fd, int err)
 {
-	struct control *control = container_of(watch, struct control, listener);
-	int fd = accept4(watch->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC), err;
 	struct control_buffer out = {};
 	struct problem why;
 
-	if (fd >= 0) {
-		err = admit(control, fd, &why);
-	} else if (errno == EMFILE || errno == ENFILE) {
-		/* Left in the queue, it would wake the loop for ever. */
-		err = fail_errno(&why, "the firmware");
-		close(control->spare);
-		control->spare = -1;
-		fd = accept4(watch->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
-	} else {
+	if (err)
+		problem_set(&why, "the firmware: %s", strerror(-err));
+	else
+		err = admit(container_of(listener, struct control, listener), fd, &why);
+	if (!err)
 		return;
-	}
-	if (err && fd >= 0) {
-		control_begin(&out);
-		control_end(&out, err, &why);
-		control_send(fd, &out);
-		free(out.bytes);
-		close(fd);
-	}
-	if (control->spare < 0)
-		control->spare = fcntl(watch->fd, F_DUPFD_CLOEXEC, 0);
+	control_begin(&out);
+	control_end(&out, err, &why);
+	control_send(fd, &out);
+	free(out.bytes);
+	close(fd);
 }
 
 /* Returns the socket. Nobody can guess its name, and so take it first. */
@@ -403,7 +391,7 @@ static int bind_to(const char *segment)
 
 int control_open(struct control **control, struct server *server, struct problem *why)
 {
-	int fd = bind_to(server_segment(server)), err = 0;
+	int fd = bind_to(server_segment(server)), err;
 	struct control *ctl;
 
 	if (fd < 0)
@@ -413,19 +401,18 @@ int control_open(struct control **control, struct server *server, struct problem
 		close(fd);
 		return fail_memory(why);
 	}
-	ctl->listener = (struct watch){ .ready = listener_ready, .fd = fd };
+	ctl->listener.accepted = accepted;
 	ctl->server = server;
 	ctl->loop = server_loop(server);
-	ctl->spare = fcntl(fd, F_DUPFD_CLOEXEC, 0);
 	ctl->slaves = server_slaves(server);
 	ctl->watches = calloc(ctl->slaves, sizeof(struct object_watch *));
-	if (!ctl->watches || ctl->spare < 0 || fcntl(fd, F_SETFL, O_NONBLOCK) ||
-	    listen(fd, SOMAXCONN) || loop_watch(ctl->loop, &ctl->listener, EPOLLIN))
-		err = fail_errno(why, "the control socket");
-	if (err)
-		control_close(ctl);
-	else
+	if (ctl->watches && !listener_start(&ctl->listener, ctl->loop, fd, SOMAXCONN)) {
 		*control = ctl;
+		return 0;
+	}
+	err = fail_errno(why, "the control socket");
+	close(fd);
+	control_close(ctl);
 	return err;
 }
 
@@ -435,10 +422,7 @@ void control_close(struct control *control)
 
 	if (!control)
 		return;
-	loop_watch(control->loop, &control->listener, 0);
-	close(control->listener.fd);
-	if (control->spare >= 0)
-		close(control->spare);
+	listener_close(&control->listener);
 	/* The slaves may have gone already, so no watch is looked at. */
 	for (i = 0; i < CLIENTS_MAX; i++) {
 		if (!control->clients[i])
