@@ -236,10 +236,10 @@ static void request_state(u8 control)
 	move(ECAT_APWR, ESC_REG_AL_CONTROL, (u8[]){ control, 0 }, 2);
 }
 
-static void answer(struct control_buffer *request)
+static void answer(struct stream_buffer *request)
 {
 	struct control_message message;
-	struct control_buffer out = {};
+	struct stream_buffer out = {};
 	struct control_item item;
 	struct problem why;
 	int err;
@@ -256,7 +256,7 @@ static void answer(struct control_buffer *request)
 
 static void send_control(struct input *in, bool raw)
 {
-	struct control_buffer request = {};
+	struct stream_buffer request = {};
 	struct control_item item = {};
 	u32 len = take(in, 1);
 	char name[32] = "";

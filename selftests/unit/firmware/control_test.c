@@ -6,7 +6,7 @@
 static int tell_error(int err, const char *cause, struct problem *heard)
 {
 	struct control_message message;
-	struct control_buffer buffer = {};
+	struct stream_buffer buffer = {};
 	struct problem why;
 
 	problem_set(&why, "%s", cause);

@@ -20,8 +20,8 @@
 struct client {
 	struct watch watch;
 	struct control *control;
-	struct control_buffer in;
-	struct control_buffer out;
+	struct stream_buffer in;
+	struct stream_buffer out;
 	u64 next_line;
 	u32 slot;
 	bool follows;
@@ -111,7 +111,7 @@ static void check_watches(struct control *control, u32 position)
 	struct object_watch *watch;
 
 	for (watch = control->watches[position]; watch; watch = watch->next) {
-		struct control_buffer *out = &watch->client->out;
+		struct stream_buffer *out = &watch->client->out;
 		u32 size = control_value_size(&watch->ref);
 
 		if (!memcmp(watch->last, watch->ref.value, size))
@@ -245,7 +245,7 @@ static int receive(struct client *client)
 {
 	struct control_message message;
 	struct problem why;
-	int err = control_receive(client->watch.fd, &client->in);
+	int err = buffer_receive(client->watch.fd, &client->in);
 
 	if (err)
 		return err == -EAGAIN ? 0 : err;
@@ -264,11 +264,11 @@ static int receive(struct client *client)
 
 /* Clients */
 
-/* Returns as control_send() does. */
+/* Returns as buffer_send() does. */
 static int flush(struct client *client)
 {
 	struct control *control = client->control;
-	int err = control_send(client->watch.fd, &client->out);
+	int err = buffer_send(client->watch.fd, &client->out);
 	u32 i;
 
 	if (err)
@@ -283,7 +283,7 @@ static int flush(struct client *client)
 		for (i = 0; i < control->slaves; i++)
 			check_watches(control, i);
 	}
-	return control_send(client->watch.fd, &client->out);
+	return buffer_send(client->watch.fd, &client->out);
 }
 
 static void drop(struct client *client)
@@ -355,7 +355,7 @@ static int admit(struct control *control, int fd, struct problem *why)
 
 static void accepted(struct listener *listener, int fd, int err)
 {
-	struct control_buffer out = {};
+	struct stream_buffer out = {};
 	struct problem why;
 
 	if (err)
@@ -366,7 +366,7 @@ static void accepted(struct listener *listener, int fd, int err)
 		return;
 	control_begin(&out);
 	control_end(&out, err, &why);
-	control_send(fd, &out);
+	buffer_send(fd, &out);
 	free(out.bytes);
 	close(fd);
 }

@@ -4,7 +4,7 @@
  * may be of another build, so each message has a version.
  *
  * The server greets, and then answers each request with one message. A message
- * is a head and items, cut into packets of at most CONTROL_PACKET_MAX bytes. One
+ * is a head and items, cut into packets of at most STREAM_PACKET_MAX bytes. One
  * that tells of an error has an item with the cause.
  */
 #ifndef _FIRMWARE_CONTROL_H
@@ -14,9 +14,9 @@
 #include <softesc/softesc.h>
 
 #include "ethercat/config/device.h"
+#include "ipc/buffer.h"
 
 #define CONTROL_VERSION		1
-#define CONTROL_PACKET_MAX	32768
 #define CONTROL_REQUEST_MAX	(2 * OBJECT_SIZE_MAX)
 #define CONTROL_REPLY_MAX	(256 << 20)
 #define CONTROL_DELAY_MAX	(3600 * (u64)NSEC_PER_SEC)
@@ -83,17 +83,7 @@ struct control_item {
 	const u8 *data;
 };
 
-/* All zeros is empty. The bytes before @at have been used. */
-struct control_buffer {
-	u8 *bytes;
-	size_t at;
-	size_t len;
-	size_t size;
-	size_t head;		/* of the message that is being written */
-	bool failed;		/* for want of memory */
-};
-
-/* The items that are yet to be read. They last until the next control_receive(). */
+/* The items that are yet to be read. They last until the next buffer_receive(). */
 struct control_message {
 	const u8 *at;
 	const u8 *end;
@@ -101,17 +91,13 @@ struct control_message {
 
 /* control_message.c */
 
-void control_begin(struct control_buffer *out);
-void control_put(struct control_buffer *out, const struct control_item *item);
+void control_begin(struct stream_buffer *out);
+void control_put(struct stream_buffer *out, const struct control_item *item);
 /* With @err, the cause in @why replaces the items. */
-void control_end(struct control_buffer *out, int err, const struct problem *why);
-/* Returns 0 once all is sent, or -EAGAIN or another error. */
-int control_send(int fd, struct control_buffer *out);
+void control_end(struct stream_buffer *out, int err, const struct problem *why);
 
-/* Adds a packet. Returns 0, -EAGAIN, -ECONNRESET at the end, or another error. */
-int control_receive(int fd, struct control_buffer *in);
 /* Returns 1 with a sound message, 0 if more must come, or the error that it tells or is. */
-int control_take(struct control_buffer *in, u32 limit, struct control_message *message,
+int control_take(struct stream_buffer *in, u32 limit, struct control_message *message,
 		 struct problem *why);
 bool control_next(struct control_message *message, struct control_item *item);
 
@@ -123,7 +109,7 @@ void control_make_resident(const char *state_folder);
 /* control_client.c */
 
 struct control_link {
-	struct control_buffer in;
+	struct stream_buffer in;
 	char *state_folder;
 	pid_t pid;		/* 0 if it is in another PID namespace */
 	int fd;

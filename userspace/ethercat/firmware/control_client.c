@@ -105,7 +105,7 @@ int control_read(struct control_link *link, struct control_message *message, str
 	int err;
 
 	while (!(err = control_take(&link->in, CONTROL_REPLY_MAX, message, why))) {
-		err = control_receive(link->fd, &link->in);
+		err = buffer_receive(link->fd, &link->in);
 		if (err)
 			return err == -EAGAIN ? 0 : link_failed(err, why);
 	}
@@ -175,7 +175,7 @@ void control_disconnect(struct control_links *links)
 int control_ask(struct control_link *link, const struct control_item *items, u32 count,
 		struct control_message *reply, struct problem *why)
 {
-	struct control_buffer out = {};
+	struct stream_buffer out = {};
 	int err = 0, sent;
 	u32 i;
 
@@ -186,7 +186,7 @@ int control_ask(struct control_link *link, const struct control_item *items, u32
 	if (out.len > CONTROL_REQUEST_MAX)
 		err = fail(why, -EMSGSIZE, "the request has more than %u bytes",
 			   CONTROL_REQUEST_MAX);
-	while (!err && (sent = control_send(link->fd, &out)))
+	while (!err && (sent = buffer_send(link->fd, &out)))
 		err = sent == -EAGAIN ? await(link, POLLOUT, why) : link_failed(sent, why);
 	free(out.bytes);
 	link->streams = items->what == CONTROL_FOLLOW || items->what == CONTROL_WATCH;

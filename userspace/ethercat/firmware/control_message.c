@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Writing and reading the messages of the control socket. */
-#include <sys/socket.h>
-
 #include "control.h"
 
 #define ITEM_SIZE	offsetof(struct control_item, text)
@@ -13,61 +11,26 @@ struct head {
 	u32 len;
 };
 
-static bool make_room(struct control_buffer *buf, size_t more)
-{
-	size_t size = max(2 * buf->size, buf->len + more);
-	u8 *bytes;
-
-	if (buf->failed || buf->size - buf->len >= more)
-		return !buf->failed;
-	bytes = realloc(buf->bytes, size);
-	buf->failed = !bytes;
-	if (bytes) {
-		buf->bytes = bytes;
-		buf->size = size;
-	}
-	return bytes;
-}
-
-static void append(struct control_buffer *out, const void *bytes, size_t len)
-{
-	if (!len || !make_room(out, len))
-		return;
-	memcpy(out->bytes + out->len, bytes, len);
-	out->len += len;
-}
-
-static void discard_used(struct control_buffer *buf)
-{
-	if (!buf->at)
-		return;
-	buf->len -= buf->at;
-	memmove(buf->bytes, buf->bytes + buf->at, buf->len);
-	buf->at = 0;
-}
-
-void control_begin(struct control_buffer *out)
+void control_begin(struct stream_buffer *out)
 {
 	struct head head = {};
 
-	if (out->at > out->len / 2)
-		discard_used(out);
-	out->head = out->len;
-	append(out, &head, sizeof(head));
+	buffer_begin(out);
+	buffer_append(out, &head, sizeof(head));
 }
 
-void control_put(struct control_buffer *out, const struct control_item *item)
+void control_put(struct stream_buffer *out, const struct control_item *item)
 {
 	struct control_item copy = *item;
 	const char *text = item->text ?: "";
 
 	copy.text_size = strlen(text) + 1;
-	append(out, &copy, ITEM_SIZE);
-	append(out, text, copy.text_size);
-	append(out, item->data, item->len);
+	buffer_append(out, &copy, ITEM_SIZE);
+	buffer_append(out, text, copy.text_size);
+	buffer_append(out, item->data, item->len);
 }
 
-void control_end(struct control_buffer *out, int err, const struct problem *why)
+void control_end(struct stream_buffer *out, int err, const struct problem *why)
 {
 	struct head head = { .version = CONTROL_VERSION, .error = -err };
 
@@ -81,38 +44,6 @@ void control_end(struct control_buffer *out, int err, const struct problem *why)
 		return;
 	head.len = out->len - out->head - sizeof(head);
 	memcpy(out->bytes + out->head, &head, sizeof(head));
-}
-
-int control_send(int fd, struct control_buffer *out)
-{
-	ssize_t sent;
-
-	if (out->failed)
-		return -ENOMEM;
-	for (; out->at < out->len; out->at += sent) {
-		sent = send(fd, out->bytes + out->at,
-			    min_t(size_t, out->len - out->at, CONTROL_PACKET_MAX),
-			    MSG_DONTWAIT | MSG_NOSIGNAL);
-		if (sent < 0)
-			return errno == EPIPE ? -ECONNRESET : -errno;
-	}
-	return 0;
-}
-
-int control_receive(int fd, struct control_buffer *in)
-{
-	ssize_t got;
-
-	discard_used(in);
-	if (!make_room(in, CONTROL_PACKET_MAX))
-		return -ENOMEM;
-	got = recv(fd, in->bytes + in->len, CONTROL_PACKET_MAX, MSG_DONTWAIT | MSG_TRUNC);
-	if (got <= 0)
-		return got ? -errno : -ECONNRESET;
-	if (got > CONTROL_PACKET_MAX)
-		return -EMSGSIZE;
-	in->len += got;
-	return 0;
 }
 
 bool control_next(struct control_message *message, struct control_item *item)
@@ -131,7 +62,7 @@ bool control_next(struct control_message *message, struct control_item *item)
 	return true;
 }
 
-int control_take(struct control_buffer *in, u32 limit, struct control_message *message,
+int control_take(struct stream_buffer *in, u32 limit, struct control_message *message,
 		 struct problem *why)
 {
 	struct control_item item = { .text = "" };

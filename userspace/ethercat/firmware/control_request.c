@@ -23,7 +23,7 @@ int control_find(struct fw_slave *slave, const struct control_item *request, str
 			   sdo_abort_text(code)) : 0;
 }
 
-void control_put_entry(struct control_buffer *out, u32 position, const struct od_ref *ref,
+void control_put_entry(struct stream_buffer *out, u32 position, const struct od_ref *ref,
 		       u32 most)
 {
 	const struct dict_entry *entry = ref->entry;
@@ -41,7 +41,7 @@ void control_put_entry(struct control_buffer *out, u32 position, const struct od
 }
 
 /* As the only slave of a network file. */
-static int describe(struct fw_slave *slave, struct control_buffer *out, struct problem *why)
+static int describe(struct fw_slave *slave, struct stream_buffer *out, struct problem *why)
 {
 	struct device_desc dev = slave->shared->dev;
 	struct network net = { .devices = &dev, .device_count = 1, .slave_count = 1 };
@@ -65,7 +65,7 @@ static int describe(struct fw_slave *slave, struct control_buffer *out, struct p
 	return err;
 }
 
-static void list(struct fw_slave *slave, struct control_buffer *out)
+static void list(struct fw_slave *slave, struct stream_buffer *out)
 {
 	const struct dictionary *dict = od_dictionary(slave->od);
 	struct od_ref ref;
@@ -83,7 +83,7 @@ static void list(struct fw_slave *slave, struct control_buffer *out)
 	}
 }
 
-static void put_sizes(struct fw_slave *slave, struct control_buffer *out)
+static void put_sizes(struct fw_slave *slave, struct stream_buffer *out)
 {
 	u32 bytes[ESC_SMS_MAX], sm;
 	struct control_item item = { .what = CONTROL_SIZES, .data = (u8 *)bytes,
@@ -124,7 +124,7 @@ static int set(struct fw_slave *slave, const struct od_ref *ref, const struct co
 }
 
 static void transfer(struct fw_slave *slave, const struct control_item *request,
-		     struct control_buffer *out)
+		     struct stream_buffer *out)
 {
 	struct sdo_address at = { request->index, request->subindex,
 				  request->flags & CONTROL_COMPLETE };
@@ -208,7 +208,7 @@ static int arm(struct fw_slave *slave, const struct control_item *request, struc
 	return 0;
 }
 
-static void put_faults(const struct fw_slave *slave, struct control_buffer *out)
+static void put_faults(const struct fw_slave *slave, struct stream_buffer *out)
 {
 	const struct slave_faults *f = &slave->faults;
 	struct control_item *item, items[] = {
@@ -228,7 +228,7 @@ static void put_faults(const struct fw_slave *slave, struct control_buffer *out)
 }
 
 static int answer_for(struct fw_slave *slave, const struct control_item *request,
-		      struct control_buffer *out, struct problem *why)
+		      struct stream_buffer *out, struct problem *why)
 {
 	struct od_ref ref;
 	int err;
@@ -267,7 +267,7 @@ static int answer_for(struct fw_slave *slave, const struct control_item *request
 }
 
 int control_answer(struct server *server, const struct control_item *request,
-		   struct control_buffer *out, struct problem *why)
+		   struct stream_buffer *out, struct problem *why)
 {
 	struct fw_slave *slave;
 	u32 i;

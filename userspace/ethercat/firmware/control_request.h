@@ -8,14 +8,14 @@
 
 /* Carries out a request that leaves nothing with the connection, and puts the reply's items. */
 int control_answer(struct server *server, const struct control_item *request,
-		   struct control_buffer *out, struct problem *why);
+		   struct stream_buffer *out, struct problem *why);
 
 int control_slave(struct server *server, u32 position, struct fw_slave **slave,
 		  struct problem *why);
 int control_find(struct fw_slave *slave, const struct control_item *request, struct od_ref *ref,
 		 struct problem *why);
 /* The value is left out if it has more than @most bytes. */
-void control_put_entry(struct control_buffer *out, u32 position, const struct od_ref *ref,
+void control_put_entry(struct stream_buffer *out, u32 position, const struct od_ref *ref,
 		       u32 most);
 
 static inline u32 control_value_size(const struct od_ref *ref)
