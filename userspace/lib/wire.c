@@ -2,12 +2,12 @@
 /* A packet or UDP socket on one interface, and the frame header (5.3). */
 
 #include <arpa/inet.h>
-#include <linux/filter.h>
 #include <net/if_arp.h>
 #include <netinet/ether.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "raw.h"
 #include "wire.h"
 
 #define QUEUE_BYTES	(1024 * 1024)
@@ -38,22 +38,16 @@ static int attach_filter(const struct softesc_wire *wire)
 		BPF_STMT(BPF_RET, wire->role == SOFTESC_WIRE_PUBLISHER ? 0 : U32_MAX),
 		BPF_STMT(BPF_RET, 0),
 	};
-	struct sock_fprog program = { .len = ARRAY_SIZE(code), .filter = code };
 
-	return setsockopt(wire->fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program));
+	return sesc_attach_filter(wire->fd, code, ARRAY_SIZE(code));
 }
 
 static int bind_ethernet(struct softesc_wire *wire, int ifindex, const char *peer)
 {
-	struct packet_mreq group = { .mr_ifindex = ifindex, .mr_type = PACKET_MR_ALLMULTI };
-	struct sockaddr_ll *to = &wire->peer.link, own = {
-		.sll_family = AF_PACKET,
-		.sll_protocol = htobe16(ECAT_ETHERTYPE),
-		.sll_ifindex = ifindex,
-		.sll_halen = ETH_ALEN,
-	};
+	struct sockaddr_ll *to = &wire->peer.link;
+	u16 protocol = ECAT_ETHERTYPE;
 
-	*to = own;
+	*to = sesc_packet_address(ifindex, protocol, NULL);
 	memset(to->sll_addr, 0xff, ETH_ALEN);
 	if (peer && (strlen(peer) >= 3UL * ETH_ALEN ||
 		     !ether_aton_r(peer, (struct ether_addr *)to->sll_addr)))
@@ -61,10 +55,9 @@ static int bind_ethernet(struct softesc_wire *wire, int ifindex, const char *pee
 	wire->one_peer = !(to->sll_addr[0] & MAC_GROUP);
 	/* Only this shows a server what its own host sends: see is_answer(). */
 	if (wire->role == SOFTESC_WIRE_SERVER)
-		own.sll_protocol = htobe16(ETH_P_ALL);
-	if (bind(wire->fd, (struct sockaddr *)&own, sizeof(own)) ||
-	    (listens(wire) &&
-	     setsockopt(wire->fd, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &group, sizeof(group))))
+		protocol = ETH_P_ALL;
+	if (sesc_packet_bind(wire->fd, ifindex, protocol) ||
+	    (listens(wire) && sesc_packet_join(wire->fd, ifindex, PACKET_MR_ALLMULTI, NULL)))
 		return sesc_fail_errno(wire->ifname);
 	return 0;
 }
@@ -111,7 +104,8 @@ static int attach(struct softesc_wire *wire, const struct softesc_wire_conf *con
 		return sesc_fail(-ENODEV, "there is no interface %.60s", name);
 	strscpy(wire->ifname, name, sizeof(wire->ifname));
 	strscpy(request.ifr_name, name, sizeof(request.ifr_name));
-	wire->fd = socket(wire->udp ? AF_INET : AF_PACKET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	wire->fd = wire->udp ? socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0) :
+			       sesc_packet_open(SOCK_DGRAM);
 	if (wire->fd < 0)
 		return sesc_fail_errno(wire->udp ? "a UDP socket" :
 						   "a packet socket, which needs CAP_NET_RAW");

@@ -4,7 +4,6 @@
 #include <stdio.h>
 #include <sys/mman.h>
 #include <unistd.h>
-#include <linux/filter.h>
 #include <linux/ip.h>
 #include <linux/udp.h>
 
@@ -182,9 +181,8 @@ static int attach_filter(int fd)
 		BPF_STMT(BPF_RET | BPF_K, SNAP_LEN),
 		BPF_STMT(BPF_RET | BPF_K, 0),
 	};
-	const struct sock_fprog program = { ARRAY_SIZE(code), code };
 
-	return setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program));
+	return sesc_attach_filter(fd, code, ARRAY_SIZE(code));
 }
 
 /*

@@ -1,16 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* A link on a packet socket. */
-#include <linux/if_packet.h>
 #include <linux/softesc_frame.h>
 #include <net/if.h>
 #include <net/if_arp.h>
 #include <poll.h>
 #include <stdio.h>
 #include <sys/ioctl.h>
-#include <sys/socket.h>
 #include <time.h>
 #include <unistd.h>
 
+#include "lib/raw.h"
 #include "link.h"
 
 struct packet_link {
@@ -87,12 +86,6 @@ static void packet_close(struct master_link *link)
 static int attach(struct packet_link *packet, const char *ifname, int ifindex,
 		  struct problem *why)
 {
-	/* Bound to one protocol, the socket is not shown outgoing frames. */
-	struct sockaddr_ll address = {
-		.sll_family = AF_PACKET,
-		.sll_protocol = htobe16(ECAT_ETHERTYPE),
-		.sll_ifindex = ifindex,
-	};
 	struct ifreq request = {};
 
 	snprintf(request.ifr_name, sizeof(request.ifr_name), "%s", ifname);
@@ -108,8 +101,9 @@ static int attach(struct packet_link *packet, const char *ifname, int ifindex,
 	if (!(request.ifr_flags & IFF_UP))
 		return fail(why, -ENETDOWN, "%s is down", ifname);
 
+	/* Bound to one protocol, the socket is not shown outgoing frames. */
 	if (ioctl(packet->fd, SIOCGIFMTU, &request) ||
-	    bind(packet->fd, (struct sockaddr *)&address, sizeof(address)))
+	    sesc_packet_bind(packet->fd, ifindex, ECAT_ETHERTYPE))
 		return fail_errno(why, ifname);
 	packet->link.mtu = request.ifr_mtu;
 	return 0;
@@ -123,7 +117,7 @@ int packet_link_open(struct master_link **link, const char *ifname,
 
 	if (!ifindex)
 		return fail(why, -ENODEV, "there is no interface %s", ifname);
-	fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
+	fd = sesc_packet_open(SOCK_RAW);
 	if (fd < 0)
 		return fail_errno(why, "a packet socket, which needs CAP_NET_RAW");
 	packet = malloc(sizeof(*packet));

@@ -3,12 +3,10 @@
 #include <arpa/inet.h>
 #include <net/if.h>
 #include <net/if_arp.h>
-#include <linux/filter.h>
-#include <linux/if_packet.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "lib/internal.h"
+#include "lib/raw.h"
 #include "rtfn.h"
 
 /* For one turn, so that a flood leaves time for the cycle. */
@@ -38,11 +36,7 @@ static socklen_t address_of(const struct rtfn_sockets *sockets, const struct rtf
 		memcpy(&address->in.sin_addr, end->ip, sizeof(end->ip));
 		return sizeof(address->in);
 	}
-	address->link.sll_family = AF_PACKET;
-	address->link.sll_protocol = htons(T22_ETHERTYPE);
-	address->link.sll_ifindex = sockets->index;
-	address->link.sll_halen = ETH_ALEN;
-	memcpy(address->link.sll_addr, end->mac, ETH_ALEN);
+	address->link = sesc_packet_address(sockets->index, T22_ETHERTYPE, end->mac);
 	return sizeof(address->link);
 }
 
@@ -80,12 +74,10 @@ static void frames_ready(struct watch *watch)
 	take_input(container_of(watch, struct rtfn_sockets, frames)->node, watch);
 }
 
-static int open_socket(struct watch *watch, int family)
+static int adopt(struct watch *watch, int fd)
 {
-	watch->fd = socket(family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-	if (watch->fd < 0)
-		return -1;
-	return sesc_set_option(watch->fd, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER);
+	watch->fd = fd;
+	return fd < 0 ? -1 : sesc_set_option(fd, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER);
 }
 
 /*
@@ -104,10 +96,8 @@ static int filter_frames(const struct rtfn_sockets *sockets)
 		BPF_STMT(BPF_RET | BPF_K, U16_MAX),
 		BPF_STMT(BPF_RET | BPF_K, 0),
 	};
-	struct sock_fprog program = { ARRAY_SIZE(code), code };
 
-	return setsockopt(sockets->frames.fd, SOL_SOCKET, SO_ATTACH_FILTER, &program,
-			  sizeof(program));
+	return sesc_attach_filter(sockets->frames.fd, code, ARRAY_SIZE(code));
 }
 
 static int ask_interface(const struct t22_node *node, unsigned long what, struct ifreq *request)
@@ -123,7 +113,7 @@ static int open_udp(struct t22_node *node, struct rtfn_sockets *sockets, struct 
 	union rtfn_sockaddr address;
 	struct ifreq request;
 
-	if (open_socket(&sockets->udp, AF_INET))
+	if (adopt(&sockets->udp, socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)))
 		return fail_errno(why, "UDP socket");
 	if (ask_interface(node, SIOCGIFINDEX, &request))
 		return fail(why, -ENODEV, "there is no such interface");
@@ -142,11 +132,10 @@ static int open_udp(struct t22_node *node, struct rtfn_sockets *sockets, struct 
 
 static int open_frames(struct rtfn_sockets *sockets, struct problem *why)
 {
-	union rtfn_sockaddr address;
-	struct rtfn_end any = {};
+	int fd = sesc_packet_open(SOCK_DGRAM | SOCK_NONBLOCK);
 
-	if (open_socket(&sockets->frames, AF_PACKET) || filter_frames(sockets) ||
-	    bind(sockets->frames.fd, &address.any, address_of(sockets, &any, &address)))
+	if (adopt(&sockets->frames, fd) || filter_frames(sockets) ||
+	    sesc_packet_bind(fd, sockets->index, T22_ETHERTYPE))
 		return fail_errno(why, "packet socket");
 	return 0;
 }

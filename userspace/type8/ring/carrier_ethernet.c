@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Records in Ethernet frames, between two hosts. */
-#include <arpa/inet.h>
 #include <net/if.h>
 #include <net/if_arp.h>
 #include <sys/ioctl.h>
@@ -68,29 +67,21 @@ static int examine(struct ethernet *ethernet, int *ifindex, struct problem *why)
 
 static int open_socket(struct t8_carrier *carrier, struct problem *why)
 {
-	struct packet_mreq member = {
-		.mr_type = PACKET_MR_MULTICAST, .mr_alen = ETH_ALEN,
-		.mr_address = { 0x03, 'T', '8', 0x00 },
-	};
+	u8 group[ETH_ALEN] = { 0x03, 'T', '8', 0x00 };
 	struct ethernet *ethernet = ethernet_of(carrier);
-	int err;
+	int ifindex, err;
 
-	/* With no protocol, it hears nothing until it is bound. */
-	carrier->fd = socket(AF_PACKET, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+	carrier->fd = sesc_packet_open(SOCK_DGRAM | SOCK_NONBLOCK);
 	if (carrier->fd < 0)
 		return fail_errno(why, "cannot open a packet socket, which needs CAP_NET_RAW");
-	err = examine(ethernet, &member.mr_ifindex, why);
+	err = examine(ethernet, &ifindex, why);
 	if (err)
 		return err;
-	put_unaligned_be16(carrier->conf.ring_id, member.mr_address + 4);
-	ethernet->group = (struct sockaddr_ll){
-		.sll_family = AF_PACKET, .sll_protocol = htons(T8_ETHERTYPE),
-		.sll_ifindex = member.mr_ifindex, .sll_halen = ETH_ALEN,
-	};
-	memcpy(ethernet->group.sll_addr, member.mr_address, ETH_ALEN);
+	put_unaligned_be16(carrier->conf.ring_id, group + 4);
+	ethernet->group = sesc_packet_address(ifindex, T8_ETHERTYPE, group);
 	ethernet->peer = ethernet->group;
-	if (setsockopt(carrier->fd, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &member, sizeof(member)) ||
-	    bind(carrier->fd, (struct sockaddr *)&ethernet->group, sizeof(ethernet->group)))
+	if (sesc_packet_join(carrier->fd, ifindex, PACKET_MR_MULTICAST, group) ||
+	    sesc_packet_bind(carrier->fd, ifindex, T8_ETHERTYPE))
 		return fail_errno(why, "cannot listen on the interface");
 	return 0;
 }
