@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* CDC packets as the other bus of a gateway to EtherCAT. */
+/*
+ * The unit that maps Type 22 packets to and from an EtherCAT slave's process data. It is the
+ * Type 22 side of ethercat/gateway.
+ */
 #include "ethercat/gateway/gateway.h"
 #include "node.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A device's life, and the way of each event to its units. */
+/* Creates, starts and frees a node, and hands each event and request to its units. */
 #include <stdarg.h>
 
 #include "node_priv.h"
@@ -18,6 +18,15 @@ const struct t22_unit *const t22_units[T22_UNITS] = {
 #define for_each_unit(node, unit)						\
 	for (u32 _i = 0; _i < (node)->host->started && ((unit) = t22_units[_i]); _i++)
 
+/**
+ * t22_node_new() - make a device from its file, without opening anything
+ * @node: receives the device, or NULL after an error
+ * @ini: the parsed device file
+ * @path: the file's name, for errors; it must outlive the device
+ * @why: receives the reason for an error
+ *
+ * Return: 0, or a negative errno.
+ */
 int t22_node_new(struct t22_node **node, const struct inifile *ini, const char *path,
 		 struct problem *why)
 {
@@ -38,6 +47,12 @@ int t22_node_new(struct t22_node **node, const struct inifile *ini, const char *
 	return err;
 }
 
+/**
+ * t22_node_link_conf() - get the ports and the hook that the device file asks for
+ * @node: the device
+ *
+ * Return: the node's own copy.
+ */
 const struct t22_link_conf *t22_node_link_conf(const struct t22_node *node)
 {
 	return &node->host->link;
@@ -48,6 +63,15 @@ static void link_ready(struct watch *watch)
 	container_of(watch, struct t22_host, link_watch)->link_ready = true;
 }
 
+/**
+ * t22_node_start() - open the link and start the units
+ * @node: the device
+ * @link: a link that the node takes over, or NULL to open the one that the file asks for
+ * @now: the time
+ * @why: receives the reason for an error
+ *
+ * Return: 0, or a negative errno, after which the caller must free the node.
+ */
 int t22_node_start(struct t22_node *node, struct t22_link *link, u64 now, struct problem *why)
 {
 	struct t22_host *host = node->host;
@@ -76,6 +100,10 @@ int t22_node_start(struct t22_node *node, struct t22_link *link, u64 now, struct
 	return 0;
 }
 
+/**
+ * t22_node_free() - stop and free a device
+ * @node: the device, or NULL
+ */
 void t22_node_free(struct t22_node *node)
 {
 	struct t22_host *host;
@@ -98,11 +126,23 @@ void t22_node_free(struct t22_node *node)
 	free(host);
 }
 
+/**
+ * t22_node_fd() - get the descriptor that is readable when t22_node_step() has work
+ * @node: the device
+ *
+ * Return: the descriptor.
+ */
 int t22_node_fd(const struct t22_node *node)
 {
 	return node->loop.fd;
 }
 
+/**
+ * t22_node_has_ended() - tell whether the device has lost its link for good
+ * @node: the device
+ *
+ * Return: true once port 0 or the module has gone.
+ */
 bool t22_node_has_ended(const struct t22_node *node)
 {
 	return node->host->ended;
@@ -148,6 +188,13 @@ static u64 advance_units(struct t22_node *node)
 	return due;
 }
 
+/**
+ * t22_node_step() - do all the work that is due, without waiting
+ * @node: the device
+ * @now: the time
+ *
+ * Return: the latest time for the next step.
+ */
 u64 t22_node_step(struct t22_node *node, u64 now)
 {
 	struct t22_host *host = node->host;
@@ -170,6 +217,10 @@ u64 t22_node_step(struct t22_node *node, u64 now)
 	return node->link ? min(due, t22_link_deadline(node->link)) : due;
 }
 
+/**
+ * t22_line_changed() - tell every unit that @node->running or @node->address has changed
+ * @node: the device
+ */
 void t22_line_changed(struct t22_node *node)
 {
 	const struct t22_unit *unit;
@@ -180,6 +231,13 @@ void t22_line_changed(struct t22_node *node)
 			unit->line_changed(node);
 }
 
+/**
+ * t22_deliver() - give a whole message to every unit
+ * @node: the device
+ * @from: the sender
+ * @message: the message, from its service type on
+ * @len: the number of octets
+ */
 void t22_deliver(struct t22_node *node, const struct t22_address *from, const u8 *message, u32 len)
 {
 	const struct t22_unit *unit;
@@ -190,6 +248,14 @@ void t22_deliver(struct t22_node *node, const struct t22_address *from, const u8
 			unit->message(node, from, message, len);
 }
 
+/**
+ * t22_deliver_packet() - give a packet to every unit
+ * @node: the device
+ * @channel: the enum t22_channel that it came by
+ * @pid: the packet ID
+ * @data: the packet's data
+ * @len: the number of octets
+ */
 void t22_deliver_packet(struct t22_node *node, u32 channel, u32 pid, const u8 *data, u32 len)
 {
 	const struct t22_unit *unit;
@@ -200,12 +266,25 @@ void t22_deliver_packet(struct t22_node *node, u32 channel, u32 pid, const u8 *d
 			unit->packet(node, channel, pid, data, len);
 }
 
+/**
+ * t22_node_listen() - set the one function that gets the lines of t22_report()
+ * @node: the device
+ * @fn: the function, or NULL
+ * @arg: passed to @fn
+ */
 void t22_node_listen(struct t22_node *node, t22_report_fn fn, void *arg)
 {
 	node->host->report = fn;
 	node->host->arg = arg;
 }
 
+/**
+ * t22_report() - report an event to `t22ctl monitor`
+ * @node: the device
+ * @kind: a stable word, such as "state" or "emcy"
+ * @fmt: the text, as for printf()
+ * @...: its arguments
+ */
 void t22_report(struct t22_node *node, const char *kind, const char *fmt, ...)
 {
 	char text[512];
@@ -252,6 +331,12 @@ static int run_request(struct t22_node *node, struct request *request, struct pr
 	return fail_command(why, name);
 }
 
+/**
+ * t22_node_request() - hand a request from t22ctl to the unit that serves it
+ * @node: the device
+ * @request: is answered now or in a later step, and at the latest when the node is freed
+ * @now: the time
+ */
 void t22_node_request(struct t22_node *node, struct request *request, u64 now)
 {
 	struct problem why = {};

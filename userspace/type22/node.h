@@ -1,9 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * One Type 22 device in user space. It is a table of units around a link
- * (link.h), which carries the RTFL cycle in the module or in this process. Each
- * unit reads its own sections of the device file, and hears of all that happens.
- * A node has one thread, and so no locks. Times are monotonic nanoseconds.
+ * A node is one Type 22 (SafetyNET p) device in user space. It consists of a table of units,
+ * such as the line, the clock and the application layer, and of a link (link/link.h) that
+ * carries the cycle. Each unit reads its own sections of the device file, and is told of every
+ * event. A node has one thread, and so no locks. Times are monotonic nanoseconds.
+ *
+ * A device talks on two channels: RTFL, a line whose root sends frames through every device in
+ * each cycle, and RTFN, a network of peers. Both carry packets, which are cyclic data named by
+ * a packet ID (PID), and messages.
  */
 #ifndef _TYPE22_NODE_H
 #define _TYPE22_NODE_H
@@ -105,8 +109,6 @@ struct t22_identity {
  * @message_max: the longest MSC-MTP frame on the line, or 0
  * @malformed: frames and messages that user space has dropped as such
  * @host: node.c's own
- *
- * The other pointers are each unit's own.
  */
 struct t22_node {
 	u64 now;
@@ -123,6 +125,7 @@ struct t22_node {
 	u64 malformed;
 	struct t22_host *host;
 
+	/* private: the state of each unit */
 	struct t22_line *line;
 	struct t22_clock *clock;
 	struct t22_packets *packets;
@@ -136,65 +139,46 @@ struct t22_node {
 
 /* node.c */
 
-/* Reads a device file, and touches nothing. @path must last. */
 int t22_node_new(struct t22_node **node, const struct inifile *ini, const char *path,
 		 struct problem *why);
-/* What the file asks of the link. */
 const struct t22_link_conf *t22_node_link_conf(const struct t22_node *node);
-/* Takes over @link or, if that is NULL, opens its own. After an error, free the node. */
 int t22_node_start(struct t22_node *node, struct t22_link *link, u64 now, struct problem *why);
 void t22_node_free(struct t22_node *node);
-/* Readable when there is work. */
 int t22_node_fd(const struct t22_node *node);
-/* Does all that is due, without waiting. Returns when to come again at the latest. */
 u64 t22_node_step(struct t22_node *node, u64 now);
-/* Whether it has lost its link for good. */
 bool t22_node_has_ended(const struct t22_node *node);
-/* It is answered now or in a later step, and at the latest when the node is freed. */
 void t22_node_request(struct t22_node *node, struct request *request, u64 now);
 
 typedef void (*t22_report_fn)(void *arg, const char *kind, const char *text);
 void t22_node_listen(struct t22_node *node, t22_report_fn fn, void *arg);
 
-/* A line for `t22ctl monitor`. @kind is one lasting word, such as "state" or "emcy". */
 __printf(3, 4) void t22_report(struct t22_node *node, const char *kind, const char *fmt, ...);
 
-/* These three tell every unit. */
 void t22_line_changed(struct t22_node *node);
 void t22_deliver(struct t22_node *node, const struct t22_address *from, const u8 *message,
 		 u32 len);
 void t22_deliver_packet(struct t22_node *node, u32 channel, u32 pid, const u8 *data, u32 len);
 
-/* packet.c: cyclic data on either channel. Uses of one PID are counted. */
+/* rtfn/packet.c: cyclic data on either channel */
 
-/*
- * Sets the packet's data. On RTFL it then goes out in each cycle whose number
- * modulo @multiplier is @offset, or with 0 just once; on RTFN it goes to the
- * subscribers at once.
- */
 int t22_publish(struct t22_node *node, u32 channel, u32 pid, const u8 *data, u32 len,
 		u32 multiplier, u32 offset);
 void t22_unpublish(struct t22_node *node, u32 channel, u32 pid);
-/* @publisher is for RTFN, and else NULL. */
 int t22_subscribe(struct t22_node *node, u32 channel, u32 pid,
 		  const struct t22_address *publisher);
 void t22_unsubscribe(struct t22_node *node, u32 channel, u32 pid);
 
 /* line/roster.c */
 
-/* On a running root, the other devices in their order. @addresses has room for T22_ADDRESS_MAX. */
 u32 t22_line_addresses(const struct t22_node *node, u16 *addresses);
-/* Of one of those, or NULL. */
 const u8 *t22_line_mac(const struct t22_node *node, u16 address);
 
-/* clock.c */
+/* clock/clock.c */
 
-/* The line's time, or the host's TAI where there is none. Returns whether it is synchronized. */
 bool t22_system_time(const struct t22_node *node, u64 *ns);
 
-/* app.c */
+/* app/state.c */
 
-/* Whether the application is operational, so that process data are valid. */
 bool t22_is_operational(const struct t22_node *node);
 
 enum t22_app_service {
@@ -205,43 +189,34 @@ enum t22_app_service {
 	T22_APP_MANAGEMENT,
 };
 
-/* Whether its state lets a service pass, by table 83 of IEC 61158-6-22. */
 bool t22_app_allows(const struct t22_node *node, enum t22_app_service service);
 
-/* mtp.c */
+/* mtp/send.c */
 
 /* @err is 0 once the message is acknowledged, or sent if it is a broadcast. */
 typedef void (*t22_sent_fn)(struct t22_node *node, void *arg, int err);
 
-/* Copies @message. Messages to one peer at one priority keep their order. @sent may be NULL. */
 int t22_send(struct t22_node *node, const struct t22_address *to, const u8 *message, u32 len,
 	     t22_sent_fn sent, void *arg);
-/* Likewise, but once only and with no acknowledgment, as a broadcast always goes. */
 int t22_send_unconfirmed(struct t22_node *node, const struct t22_address *to, const u8 *message,
 			 u32 len, t22_sent_fn sent, void *arg);
-/* Why a message failed, in words. */
 const char *t22_send_strerror(int err);
 
-/* mtp/address.c. All zeros is this device. */
+/* mtp/address.c. An address of all zeros means this device. */
 
 #define T22_ADDRESS_TEXT	64
 
-/* Reads "3", "192.0.2.7", "3@192.0.2.1", "192.0.2.7@1" or "all" into a struct t22_address. */
 int t22_address_parse(const char *text, void *address, struct problem *why);
-/* From the members "address" and "peer" of a request. */
 int t22_address_of_request(const struct t22_node *node, const struct request *request,
 			   struct t22_address *address, struct problem *why);
-/* Returns @text, which has room for T22_ADDRESS_TEXT. */
 const char *t22_address_format(const struct t22_address *address, char *text);
 bool t22_address_equal(const struct t22_address *a, const struct t22_address *b);
 bool t22_address_is_own(const struct t22_node *node, const struct t22_address *address);
 
-/* rtfn.c */
+/* rtfn/rtfn.c */
 
-/* Whether the device has an RTFN interface, and whether it passes messages to and from a line. */
 bool t22_has_rtfn(const struct t22_node *node);
 bool t22_is_gateway(const struct t22_node *node);
-/* Of that interface, 4 octets each. Returns false, with zeros, if there is none. */
 bool t22_rtfn_ipv4(const struct t22_node *node, u8 *ip, u8 *mask);
 
 #endif /* _TYPE22_NODE_H */

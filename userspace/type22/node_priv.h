@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Shared by node.c and node_file.c. */
+/* The part of a node's state that only node.c and node_file.c use. */
 #ifndef _TYPE22_NODE_PRIV_H
 #define _TYPE22_NODE_PRIV_H
 
@@ -14,8 +14,8 @@ extern const struct t22_unit *const t22_units[T22_UNITS];
  * @node: of which it is part
  * @link: what the file asks for
  * @ports: their names
- * @created: how many units are, from the start of the table
- * @started: likewise
+ * @created: the number of units that have been created, from the start of the table
+ * @started: the number of units that have been started
  * @link_watch: wakes the loop when the link has work
  * @link_ready: the last step of the loop chose @link_watch
  * @ended: the link has gone

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The cycle in this process, on host interfaces. */
+/* Connects the cycle that runs in this process (local.c) to interfaces, by packet sockets. */
 #include <unistd.h>
 
 #include "ipc/loop.h"

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The Ethernet tunnel, to a TAP interface.
+ * The tunnel unit, which carries the Ethernet frames of a TAP interface as messages.
  *
- * Reading 35: the texts do not say where a frame goes. Like a switch, a device
- * learns behind which other each MAC address lies, and floods the rest to 0xfffe.
+ * Reading 35: the standards do not say where a frame goes. Like a switch, a device learns which
+ * other device each MAC address lies behind, and floods the remaining frames to 0xfffe.
  */
 #include <net/if.h>
 #include <unistd.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* RTFN's two sockets. Each is tied to the interface before it can hear anything. */
+/* RTFN's UDP socket and packet socket. Each is bound to the interface before it can receive. */
 #include <arpa/inet.h>
 #include <net/if.h>
 #include <net/if_arp.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The library's handle: opening it, running it, and its events. */
+/* Implements the calls of <softesc/type8.h> that open and run a ring, and take its events. */
 #include <sys/epoll.h>
 #include <sys/timerfd.h>
 #include <unistd.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What all carriers have in common: counting, and getting a lost device back. */
+/* The code that all carriers share: it counts records and errors, and reopens a lost device. */
 #include <sys/epoll.h>
 #include <sys/random.h>
 

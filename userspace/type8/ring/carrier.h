@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * Carriers: what takes sequences to a part of the ring on another host, and back.
+ * A carrier takes sequences to a part of the ring on another host, and brings them back, over
+ * Ethernet or a serial line.
  *
- * Reading 1: the physical layer is in IEC 61158-2, so we stop at its boundary. What
- * crosses it travels in records of our own, which softesc-type8(5) describes. They
- * have no checksum and are never sent again: errors are for the ring to find.
+ * Reading 1: the physical layer is in IEC 61158-2, so we stop at its boundary. Sequences travel
+ * in records of our own, which softesc-type8(5) describes. Records have no checksum and are
+ * never sent again, because the ring itself detects errors.
  */
 #ifndef _TYPE8_RING_CARRIER_H
 #define _TYPE8_RING_CARRIER_H

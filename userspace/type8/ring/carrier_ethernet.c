@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Records in Ethernet frames, between two hosts. */
+/* The Ethernet carrier, which sends records between two hosts in Ethernet frames. */
 #include <net/if.h>
 #include <net/if_arp.h>
 #include <sys/ioctl.h>

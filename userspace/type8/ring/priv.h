@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Shared by the files of a ring. */
+/* The state and the calls that the files of this folder share. */
 #ifndef _TYPE8_RING_PRIV_H
 #define _TYPE8_RING_PRIV_H
 
@@ -19,9 +19,9 @@ struct t8_place {
  * struct t8_host - all of a ring that is on this host
  * @ring: what users see
  * @places: one for each of the tree's
- * @nr_places: of those
+ * @nr_places: the number of @places
  * @carriers: the upstream one first, if there is one
- * @nr_carriers: of those
+ * @nr_carriers: the number of @carriers
  * @away: the carrier from which the tree awaits a sequence
  * @away_place: where that leads
  * @epoll: of the carriers, or -1 before the start
@@ -32,7 +32,7 @@ struct t8_place {
  * @start_at: of its next attempt
  * @failure: of its last attempt
  * @events: those that the start has taken from the master
- * @nr_events: of those
+ * @nr_events: the number of @events
  * @seq: the master's
  */
 struct t8_host {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A ring at work: sequences between the master, the tree and the carriers. */
+/* Runs a ring: brings the master up, and moves sequences between it, the tree and the carriers. */
 #include <ctype.h>
 #include <sys/epoll.h>
 #include <unistd.h>
@@ -36,6 +36,10 @@ static void close_all(struct t8_host *host)
 	host->epoll = -1;
 }
 
+/**
+ * t8_ring_free() - close and free a ring
+ * @ring: the ring, or NULL
+ */
 void t8_ring_free(struct t8_ring *ring)
 {
 	struct t8_host *host;
@@ -58,6 +62,17 @@ void t8_ring_free(struct t8_ring *ring)
 	free(host);
 }
 
+/**
+ * t8_ring_start() - open the carriers, and begin the master's start-up
+ * @ring: the ring
+ * @now: the time
+ * @why: receives the reason for an error
+ *
+ * During later steps the master scans until it finds a ring. It activates that ring, or the
+ * file's own configuration, and runs data cycles unless the file says not to.
+ *
+ * Return: 0, or a negative errno.
+ */
 int t8_ring_start(struct t8_ring *ring, u64 now, struct problem *why)
 {
 	struct t8_host *host = t8_host_of(ring);
@@ -83,16 +98,32 @@ int t8_ring_start(struct t8_ring *ring, u64 now, struct problem *why)
 	return 0;
 }
 
+/**
+ * t8_ring_fd() - get the descriptor that is readable when t8_ring_step() has work
+ * @ring: the ring
+ *
+ * Return: the descriptor.
+ */
 int t8_ring_fd(const struct t8_ring *ring)
 {
 	return t8_host_of(ring)->epoll;
 }
 
+/**
+ * t8_ring_is_starting() - tell whether the master's start-up still goes on
+ * @ring: the ring
+ *
+ * Return: true while it does. Until then, nobody else may scan or activate.
+ */
 bool t8_ring_is_starting(const struct t8_ring *ring)
 {
 	return t8_host_of(ring)->start != T8_START_OVER;
 }
 
+/**
+ * t8_ring_give_up() - make no further attempt at start-up; one that has begun ends in a later step
+ * @ring: the ring
+ */
 void t8_ring_give_up(struct t8_ring *ring)
 {
 	struct t8_host *host = t8_host_of(ring);
@@ -116,6 +147,15 @@ static void keep_event(struct t8_host *host, const struct t8_event *event)
 	host->events[host->nr_events++] = *event;
 }
 
+/**
+ * t8_ring_event() - take the master's oldest event
+ * @ring: the ring
+ * @event: receives the event
+ *
+ * Use this in place of t8_master_event(), because the start-up needs the events too.
+ *
+ * Return: false if there is no event.
+ */
 bool t8_ring_event(struct t8_ring *ring, struct t8_event *event)
 {
 	struct t8_host *host = t8_host_of(ring);
@@ -221,6 +261,13 @@ static void serve(struct t8_host *host, struct t8_carrier *carrier, u64 now)
 	}
 }
 
+/**
+ * t8_ring_step() - do a bounded share of the work that is due, without waiting
+ * @ring: the ring
+ * @now: the time
+ *
+ * Return: the latest time for the next step.
+ */
 u64 t8_ring_step(struct t8_ring *ring, u64 now)
 {
 	struct t8_host *host = t8_host_of(ring);
@@ -247,6 +294,13 @@ u64 t8_ring_step(struct t8_ring *ring, u64 now)
 	return max(next, now);
 }
 
+/**
+ * t8_ring_tag() - get the tag of a place's section
+ * @ring: the ring
+ * @place: the number of a place in @ring->tree
+ *
+ * Return: the tag, or "".
+ */
 const char *t8_ring_tag(const struct t8_ring *ring, u32 place)
 {
 	const struct t8_host *host = t8_host_of(ring);
@@ -254,6 +308,15 @@ const char *t8_ring_tag(const struct t8_ring *ring, u32 place)
 	return place < host->nr_places && host->places[place].tag ? host->places[place].tag : "";
 }
 
+/**
+ * t8_ring_find() - find a place of this host
+ * @ring: the ring
+ * @text: its tag, or its number counted from 1
+ * @place: receives its number, counted from 0
+ * @why: receives the reason for an error
+ *
+ * Return: 0, or -ENOENT.
+ */
 int t8_ring_find(const struct t8_ring *ring, const char *text, u32 *place, struct problem *why)
 {
 	u32 count = t8_tree_count(ring->tree), i;
@@ -272,6 +335,13 @@ int t8_ring_find(const struct t8_ring *ring, const char *text, u32 *place, struc
 	return 0;
 }
 
+/**
+ * t8_ring_position() - find a place's position in the whole ring
+ * @ring: the ring
+ * @place: the number of a place in @ring->tree
+ *
+ * Return: the position, or 0 if this host does not know it.
+ */
 u32 t8_ring_position(const struct t8_ring *ring, u32 place)
 {
 	const struct t8_configuration *active;
@@ -299,6 +369,14 @@ u32 t8_ring_position(const struct t8_ring *ring, u32 place)
 	return at > first ? first + 1 : 0;
 }
 
+/**
+ * t8_ring_carrier() - list the carriers
+ * @ring: the ring
+ * @index: counts from 0
+ * @info: receives the carrier's name and counters
+ *
+ * Return: false after the last.
+ */
 bool t8_ring_carrier(const struct t8_ring *ring, u32 index, struct t8_carrier_info *info)
 {
 	const struct t8_host *host = t8_host_of(ring);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The daemon's life, its steps, and the way of a request to its command. */
+/* Starts, steps and stops t8ctl's daemon, and hands each request to its command. */
 #include "cli/cli.h"
 #include "ethercat/gateway/gateway.h"
 #include "host.h"

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The daemon that `t8ctl up` leaves behind: a ring, its gateway, and the requests that wait. */
+/*
+ * The daemon that `t8ctl up` leaves running. It holds a ring, the ring's gateway to EtherCAT,
+ * and the requests that wait for an answer.
+ */
 #ifndef _TYPE8_T8CTL_HOST_H
 #define _TYPE8_T8CTL_HOST_H
 

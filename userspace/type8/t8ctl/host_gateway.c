@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A ring's process image as the other bus of a gateway to EtherCAT. */
+/*
+ * Maps a ring's process image to and from an EtherCAT slave's process data. This is the Type 8
+ * side of ethercat/gateway.
+ */
 #include "ethercat/gateway/gateway.h"
 #include "host.h"
 
