@@ -77,7 +77,7 @@ int ini_walk_sections(const struct inifile *ini, const char *path, const char *l
 	if (ini->count && ini->items->value)
 		return fail(why, -EINVAL, "%s:%u: '%.60s' is outside any section", path,
 			    ini->items->line, ini->items->name);
-	err = check_heads(ini, path, listed, why);
+	err = listed && !strcmp(listed, INI_ANY_HEAD) ? 0 : check_heads(ini, path, listed, why);
 	for (at = 0; at < ini->count && !err; at = end) {
 		const struct inifile_item *head = &ini->items[at];
 		char *kind = strndup(head->name, kind_len(head)), *c;
@@ -88,7 +88,8 @@ int ini_walk_sections(const struct inifile *ini, const char *path, const char *l
 			*c = (char)tolower((u8)*c);
 		end = section_end(ini, at);
 		section = (struct ini_section){
-			.path = path, .kind = kind, .argument = argument_of(head),
+			.path = path, .head = head->name, .kind = kind,
+			.argument = argument_of(head),
 			.keys = head + 1, .count = end - at - 1, .line = head->line,
 		};
 		err = fn(arg, &section, why);
@@ -233,20 +234,26 @@ static u32 find_key(const struct inifile *ini, const char *kind, const char *key
 	return ini->count;
 }
 
-int ini_check_format(const struct inifile *ini, const char *path, const char *kind, u32 newest,
-		     struct problem *why)
+int ini_check_format_key(const struct inifile_item *key, const char *path, u32 newest,
+			 struct problem *why)
 {
-	u32 at = find_key(ini, kind, "format"), format;
+	u32 format;
 
-	if (at == ini->count)
-		return 0;
-	if (parse_u32(ini->items[at].value, 1, U32_MAX, &format, why))
-		return fail_at(why, -EINVAL, "%s:%u: format", path, ini->items[at].line);
+	if (parse_u32(key->value, 1, U32_MAX, &format, why))
+		return fail_at(why, -EINVAL, "%s:%u: format", path, key->line);
 	if (format > newest)
 		return fail(why, -EPROTONOSUPPORT,
 			    "%s:%u: format %u needs a newer softesc; this one reads format %u",
-			    path, ini->items[at].line, format, newest);
+			    path, key->line, format, newest);
 	return 0;
+}
+
+int ini_check_format(const struct inifile *ini, const char *path, const char *kind, u32 newest,
+		     struct problem *why)
+{
+	u32 at = find_key(ini, kind, "format");
+
+	return at < ini->count ? ini_check_format_key(&ini->items[at], path, newest, why) : 0;
 }
 
 static int insert(struct inifile *ini, u32 at, const char *name, const char *value)

@@ -9,6 +9,7 @@
 /**
  * struct ini_section - a head such as "[map speed]", and its keys
  * @path: of the file
+ * @head: all that stands between the brackets, as typed
  * @kind: the head's first word, in lower case
  * @argument: the rest of it, or ""
  * @keys: in the file's order
@@ -17,6 +18,7 @@
  */
 struct ini_section {
 	const char *path;
+	const char *head;
 	const char *kind;
 	const char *argument;
 	const struct inifile_item *keys;
@@ -57,6 +59,7 @@ typedef int (*ini_section_fn)(void *arg, const struct ini_section *section, stru
  * Keys ahead of the first head, and a head that comes twice, are refused; but the
  * bare head @listed may repeat.
  */
+#define INI_ANY_HEAD	"*"	/* as @listed: every head may repeat */
 int ini_walk_sections(const struct inifile *ini, const char *path, const char *listed,
 		      ini_section_fn fn, void *arg, struct problem *why);
 
@@ -79,6 +82,8 @@ const struct inifile_item *ini_find(const struct ini_section *section, const cha
 #define ini_fail_at(why, err, path, line) \
 	((line) ? fail_at(why, err, "%s:%u", path, line) : (err))
 
+int ini_check_format_key(const struct inifile_item *key, const char *path, u32 newest,
+			 struct problem *why);
 /* Refuses a file whose first @kind section has a "format" above @newest. */
 int ini_check_format(const struct inifile *ini, const char *path, const char *kind, u32 newest,
 		     struct problem *why);

@@ -7,7 +7,7 @@
 #include "ethercat/esi/esi.h"
 #include "network.h"
 #include "util/array.h"
-#include "util/inifile.h"
+#include "util/inisection.h"
 #include "util/text.h"
 
 #define FORMAT_KEY	"format"
@@ -230,12 +230,10 @@ int network_add_options(struct network *net, const struct device_options *opts,
 	return network_add(net, &dev, why);
 }
 
-static int add_tag(struct network *net, const char *head, struct problem *why)
+static int add_tag(struct network *net, const char *name, struct problem *why)
 {
-	const char *name = head + strlen("slave");
 	struct network_tag *tags;
 
-	name += strspn(name, " \t");
 	if (!*name)
 		return 0;
 	tags = array_grow(net->tags, net->tag_count, sizeof(*tags));
@@ -246,128 +244,81 @@ static int add_tag(struct network *net, const char *head, struct problem *why)
 	return tags[net->tag_count++].name ? 0 : fail_memory(why);
 }
 
-/**
- * struct section - a section being read
- * @head: its first item
- * @end: the item after its last
- * @at: the item to blame for an error
- */
-struct section {
-	const struct inifile_item *head;
-	const struct inifile_item *end;
-	const struct inifile_item *at;
+struct reader {
+	struct network *net;
+	const char *origin;	/* relative paths start from this file's folder */
+	u32 seen;		/* a BIT() for each key of [segment]; NETWORK_KEYS is the format */
+	bool had_segment;
 };
 
-static int read_segment(struct network *net, struct section *s, const char *path,
+static int read_setting(struct reader *reader, const struct inifile_item *item,
 			struct problem *why)
 {
-	u32 seen = 0;
-	int key, err;
+	u32 key = 0;
+	int err;
 
-	for (s->at = s->head + 1; s->at < s->end; s->at++) {
-		for (key = 0; key < NETWORK_KEYS; key++)
-			if (inifile_key_is(s->at->name, network_keys[key]))
-				break;
-		if (key == NETWORK_KEYS && !inifile_key_is(s->at->name, FORMAT_KEY))
-			return fail(why, -EINVAL, "unknown key '%.60s' in [segment]",
-				    s->at->name);
-		if (seen & BIT(key))
-			return fail(why, -EINVAL, "%s: given twice", s->at->name);
-		seen |= BIT(key);
-		if (seen & BIT(NETWORK_PORT0) && seen & BIT(NETWORK_VETH))
-			return fail(why, -EINVAL, "give port0 or veth, not both");
-		if (seen & BIT(NETWORK_PORT1) && seen & BIT(NETWORK_VETH1))
-			return fail(why, -EINVAL, "give port1 or veth1, not both");
-		err = key < NETWORK_KEYS ? network_set(net, key, s->at->value, why) : 0;
-		if (!err && key == NETWORK_STATE)
-			err = set_folder(net, key, s->at->value, path, why);
-		if (err)
-			return err;
-	}
-	return 0;
-}
-
-static int read_slave(struct network *net, struct section *s, const char *path,
-		      struct problem *why)
-{
-	const struct inifile_item *item;
-	struct device_options opts = {};
-	int err = 0;
-
-	for (item = s->head + 1; item < s->end && !err; item++) {
-		s->at = item;
-		err = options_set(&opts, item->name, item->value, why);
-	}
-	if (!err) {
-		s->at = s->head;
-		err = network_add_options(net, &opts, path, why) ?: add_tag(net, s->head->name,
-									    why);
-	}
-	options_free(&opts);
+	while (key < NETWORK_KEYS && !inifile_key_is(item->name, network_keys[key]))
+		key++;
+	if (key == NETWORK_KEYS && !inifile_key_is(item->name, FORMAT_KEY))
+		return fail(why, -EINVAL, "unknown key '%.60s' in [segment]", item->name);
+	if (reader->seen & BIT(key))
+		return fail(why, -EINVAL, "%s: given twice", item->name);
+	reader->seen |= BIT(key);
+	if (reader->seen & BIT(NETWORK_PORT0) && reader->seen & BIT(NETWORK_VETH))
+		return fail(why, -EINVAL, "give port0 or veth, not both");
+	if (reader->seen & BIT(NETWORK_PORT1) && reader->seen & BIT(NETWORK_VETH1))
+		return fail(why, -EINVAL, "give port1 or veth1, not both");
+	err = key < NETWORK_KEYS ? network_set(reader->net, key, item->value, why) : 0;
+	if (!err && key == NETWORK_STATE)
+		err = set_folder(reader->net, key, item->value, reader->origin, why);
 	return err;
 }
 
-static bool is_segment(const struct inifile_item *head)
+static int read_section(void *arg, const struct ini_section *section, struct problem *why)
 {
-	return !strcasecmp(head->name, "segment");
-}
-
-/* "[slave]", or "[slave TAG]". */
-static bool is_slave(const struct inifile_item *head)
-{
-	return !strncasecmp(head->name, "slave", 5) &&
-	       (!head->name[5] || isblank((u8)head->name[5]));
-}
-
-/* Before all else, since a newer file may have keys that are unknown here. */
-static int check_format(const struct inifile *ini, struct section *s,
-			struct problem *why)
-{
-	bool in_segment = false;
-	u32 format;
-
-	for (s->at = ini->items; s->at < ini->items + ini->count; s->at++) {
-		if (!s->at->value)
-			in_segment = is_segment(s->at);
-		if (!s->at->value || !in_segment ||
-		    !inifile_key_is(s->at->name, FORMAT_KEY))
-			continue;
-		if (parse_u32(s->at->value, 1, U32_MAX, &format, why))
-			return fail_at(why, -EINVAL, FORMAT_KEY);
-		if (format > NETWORK_FORMAT)
-			return fail(why, -EPROTONOSUPPORT,
-				    "format %u needs a newer softesc; this one reads format %u",
-				    format, NETWORK_FORMAT);
-	}
-	return 0;
-}
-
-static int read_sections(struct network *net, const struct inifile *ini,
-			 struct section *s, const char *path, struct problem *why)
-{
-	const struct inifile_item *last = ini->items + ini->count;
-	bool had_segment = false;
+	bool is_slave = !strcmp(section->kind, "slave");
+	struct device_options opts = {};
+	struct reader *reader = arg;
+	u32 line = section->line, i;
 	int err = 0;
 
-	for (s->head = ini->items; s->head < last && !err; s->head = s->end) {
-		s->at = s->head;
-		if (s->head->value)
-			return fail(why, -EINVAL, "'%.60s' is outside any section",
-				    s->head->name);
-		for (s->end = s->head + 1; s->end < last && s->end->value;)
-			s->end++;
+	if (!is_slave && strcasecmp(section->head, "segment") != 0)
+		err = fail(why, -EINVAL, "unknown section [%s]: there are [segment] and [slave]",
+			   section->head);
+	else if (!is_slave && reader->had_segment)
+		err = fail(why, -EINVAL, "a file has one [segment]");
+	reader->had_segment |= !is_slave;
 
-		if (is_slave(s->head))
-			err = read_slave(net, s, path, why);
-		else if (!is_segment(s->head))
-			err = fail(why, -EINVAL,
-				   "unknown section [%s]: there are [segment] and [slave]",
-				   s->head->name);
-		else if (had_segment)
-			err = fail(why, -EINVAL, "a file has one [segment]");
-		else
-			err = read_segment(net, s, path, why);
-		had_segment |= is_segment(s->head);
+	for (i = 0; i < section->count && !err; i++) {
+		const struct inifile_item *item = &section->keys[i];
+
+		err = is_slave ? options_set(&opts, item->name, item->value, why) :
+				 read_setting(reader, item, why);
+		if (err)
+			line = item->line;
+	}
+	if (is_slave && !err)
+		err = network_add_options(reader->net, &opts, reader->origin, why) ?:
+		      add_tag(reader->net, section->argument, why);
+	options_free(&opts);
+	return err ? ini_fail_at(why, err, section->path, line) : 0;
+}
+
+/*
+ * The format is checked first, since a newer file may have keys that are unknown
+ * here. Unlike ini_check_format(), this looks at every format key of every [segment].
+ */
+static int check_format(const struct inifile *ini, const char *name, struct problem *why)
+{
+	const struct inifile_item *item;
+	bool in_segment = false;
+	int err = 0;
+
+	for (item = ini->items; item < ini->items + ini->count && !err; item++) {
+		if (!item->value)
+			in_segment = !strcasecmp(item->name, "segment");
+		else if (in_segment && inifile_key_is(item->name, FORMAT_KEY))
+			err = ini_check_format_key(item, name, NETWORK_FORMAT, why);
 	}
 	return err;
 }
@@ -376,14 +327,13 @@ static int read_sections(struct network *net, const struct inifile *ini,
 static int read_file(struct network *net, struct inifile *ini, const char *name,
 		     const char *origin, struct problem *why)
 {
-	struct section section;
+	struct reader reader = { .net = net, .origin = origin };
 	int err;
 
 	if (!ini->count)
 		return fail(why, -EINVAL, "%s: the file has no sections", name);
-	err = check_format(ini, &section, why) ?: read_sections(net, ini, &section, origin, why);
-	if (err)
-		problem_locate(why, "%s:%u", name, section.at->line);
+	err = check_format(ini, name, why) ?:
+	      ini_walk_sections(ini, name, INI_ANY_HEAD, read_section, &reader, why);
 	inifile_free(ini);
 	esi_forget();
 	return err;
