@@ -18,7 +18,7 @@
 #include <linux/softesc_type22_netlink.h>
 
 #include "t22_dut.h"
-#include "util/request.h"
+#include "util/json_builder.h"
 #include "type22/link/priv.h"
 #include "kselftest_harness.h"
 

@@ -5,7 +5,7 @@
 
 #include "ethercat/gateway/gateway.h"
 #include "ethercat/sii/io.h"
-#include "util/request.h"
+#include "util/json_builder.h"
 
 #include <kselftest_harness.h>
 

@@ -5,7 +5,7 @@
 
 #include "ethercat/config/al_names.h"
 #include "internal.h"
-#include "util/request.h"
+#include "util/json_builder.h"
 
 static const struct {
 	const char *word;

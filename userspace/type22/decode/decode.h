@@ -3,8 +3,8 @@
 #ifndef _TYPE22_DECODE_DECODE_H
 #define _TYPE22_DECODE_DECODE_H
 
+#include "util/json_builder.h"
 #include "util/recording.h"
-#include "util/request.h"
 
 #define T22_DECODE_TRANSFERS	256
 

@@ -4,8 +4,8 @@
 #include <assert.h>
 #include <stdio.h>
 
+#include "util/json_builder.h"
 #include "util/parse.h"
-#include "util/request.h"
 #include "walk.h"
 
 #define SURROGATE_HIGH	0xd800

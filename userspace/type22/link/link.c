@@ -2,7 +2,7 @@
 /* The calls of link.h, as records to and from the host of the cycle. */
 #include "priv.h"
 #include "type22/line/ident.h"
-#include "util/request.h"
+#include "util/json_builder.h"
 
 static const char *const counter_names[__SOFTESC_T22_COUNTERS] = {
 	[SOFTESC_T22_FRAMES] = "frames",

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* Members of JSON objects, written and read in one call each. */
+#include "json_builder.h"
 #include "parse.h"
-#include "request.h"
 #include "text.h"
 
 /* Half a reply would pass for a whole one. */
