@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-#include <json.h>
 #include <math.h>
 #include <stdarg.h>
 
 #include "output.h"
+#include "util/json_builder.h"
 #include "util/text.h"
 
 #define DEPTH_MAX	16
@@ -46,14 +46,10 @@ void out_stream(void)
 /* Consumes @value. */
 static bool add(const char *key, struct json_object *value)
 {
-	struct json_object *parent = out.open[out.depth - 1];
+	bool added = js_try_add(out.open[out.depth - 1], key, value);
 
-	if (value && parent && !(key ? json_object_object_add(parent, key, value) :
-				       json_object_array_add(parent, value)))
-		return true;
-	json_object_put(value);
-	out.failed = true;
-	return false;
+	out.failed |= !added;
+	return added;
 }
 
 static void open_container(const char *key, struct json_object *container)
@@ -142,10 +138,7 @@ void out_json_value(const char *key, struct json_object *value)
 void out_string(const char *key, const char *before, const char *value)
 {
 	if (out.json) {
-		char *text = text_from_bytes(value, strlen(value));
-
-		add(key, text ? json_object_new_string(text) : NULL);
-		free(text);
+		add(key, js_try_string(value));
 	} else if (before) {
 		fputs(before, stdout);
 		text_print(stdout, value);
@@ -154,15 +147,11 @@ void out_string(const char *key, const char *before, const char *value)
 
 void out_hex(const char *key, const char *before, const u8 *bytes, size_t len)
 {
-	char *text = calloc(2 * len + 1, 1);
-	size_t i;
+	char *text = text_hex(bytes, len);
 
 	out.failed |= !text;
-	if (!text)
-		return;
-	for (i = 0; i < len; i++)
-		snprintf(text + 2 * i, 3, "%02x", bytes[i]);
-	out_string(key, before, text);
+	if (text)
+		out_string(key, before, text);
 	free(text);
 }
 

@@ -12,12 +12,27 @@ static void *must(void *allocated)
 	return allocated;
 }
 
+bool js_try_add(struct json_object *to, const char *key, struct json_object *value)
+{
+	if (to && value &&
+	    !(key ? json_object_object_add(to, key, value) : json_object_array_add(to, value)))
+		return true;
+	json_object_put(value);
+	return false;
+}
+
+struct json_object *js_try_string(const char *bytes)
+{
+	char *text = text_from_bytes(bytes, strlen(bytes));
+	struct json_object *string = text ? json_object_new_string(text) : NULL;
+
+	free(text);
+	return string;
+}
+
 static struct json_object *add(struct json_object *to, const char *key, struct json_object *value)
 {
-	must(value);
-	if (key ? json_object_object_add(to, key, value) : json_object_array_add(to, value))
-		abort();
-	return value;
+	return must(js_try_add(to, key, value) ? value : NULL);
 }
 
 struct json_object *js_new(void)
@@ -52,25 +67,14 @@ void js_bool(struct json_object *to, const char *key, bool value)
 
 void js_string(struct json_object *to, const char *key, const char *value)
 {
-	char *text;
-
-	if (!value)
-		return;
-	text = must(text_from_bytes(value, strlen(value)));
-	add(to, key, json_object_new_string(text));
-	free(text);
+	if (value)
+		add(to, key, js_try_string(value));
 }
 
 void js_hex(struct json_object *to, const char *key, const u8 *bytes, size_t len)
 {
-	static const char digits[] = "0123456789abcdef";
-	char *text = must(calloc(2 * len + 1, 1));
-	size_t i;
+	char *text = must(text_hex(bytes, len));
 
-	for (i = 0; i < len; i++) {
-		text[2 * i] = digits[bytes[i] >> 4];
-		text[2 * i + 1] = digits[bytes[i] & 0xf];
-	}
 	add(to, key, json_object_new_string(text));
 	free(text);
 }

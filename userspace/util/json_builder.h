@@ -7,7 +7,11 @@
 
 #include "problem.h"
 
-/* A member that cannot be added for want of memory aborts. */
+/* These two report a lack of memory. */
+bool js_try_add(struct json_object *to, const char *key, struct json_object *value);
+struct json_object *js_try_string(const char *bytes);
+
+/* The others abort if memory is short. */
 
 struct json_object *js_new(void);
 /* A NULL @key appends to an array. These two return what they add. */

@@ -369,3 +369,16 @@ void text_format_hex(char *text, size_t size, const u8 *bytes, u32 len)
 		used += snprintf(text + used, size - used, "%s%02x",
 				 i && i % 8 == 0 ? " " : "", bytes[i]);
 }
+
+char *text_hex(const u8 *bytes, size_t len)
+{
+	static const char digits[] = "0123456789abcdef";
+	char *text = calloc(2 * len + 1, 1);
+	size_t i;
+
+	for (i = 0; text && i < len; i++) {
+		text[2 * i] = digits[bytes[i] >> 4];
+		text[2 * i + 1] = digits[bytes[i] & 0xf];
+	}
+	return text;
+}

@@ -48,5 +48,6 @@ void text_print_json(FILE *file, const char *json);
 
 /* Pairs of digits in groups of eight bytes; three characters a byte suffice. */
 void text_format_hex(char *text, size_t size, const u8 *bytes, u32 len);
+char *text_hex(const u8 *bytes, size_t len);
 
 #endif /* _UTIL_TEXT_H */
