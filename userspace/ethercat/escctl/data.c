@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* data show and data set. */
+#include "cli/keywords.h"
 #include "escctl.h"
 
 enum { OUTPUTS, INPUTS, DIRECTIONS };
@@ -159,18 +160,13 @@ struct change {
 static int parse_change(struct change *change, const struct cli_args *args,
 			struct problem *why)
 {
-	u32 i, dir;
+	struct cli_keywords line = { .words = directions, .as_typed = true, .lists_words = true };
+	int err;
 
-	for (i = 0; i < args->count; i += 2) {
-		if (parse_word(args->operands[i], directions, &dir, why))
+	while ((err = cli_next_keyword(&line, args, why)) > 0)
+		if (parse_hex(line.value, &change->bytes[line.key], &change->len[line.key], why))
 			return CLI_USAGE;
-		if (change->bytes[dir] || i + 1 == args->count)
-			return fail_usage(why, "%s takes one value", args->operands[i]);
-		if (parse_hex(args->operands[i + 1], &change->bytes[dir],
-			      &change->len[dir], why))
-			return CLI_USAGE;
-	}
-	return 0;
+	return err;
 }
 
 /* A buffer is handed over only when written whole, so the rest is kept. */

@@ -3,9 +3,9 @@
 #include <ctype.h>
 #include <stdio.h>
 
+#include "cli/keywords.h"
 #include "escctl.h"
 #include "fault.h"
-#include "util/inifile.h"
 
 #define PPB_PER_PPM	1000
 
@@ -24,12 +24,12 @@ static const struct word power_states[] = {
 	{ "cycle", ESC_FAULT_POWER_CYCLE }, {}
 };
 
-enum key { AFTER, PORT, COUNT, EVERY, PHYSICAL, STATE, PPM, TIME, INPUT, LEVEL, NO_KEY };
+enum key { AFTER, PORT, COUNT, EVERY, PHYSICAL, STATE, PPM, TIME, INPUT, LEVEL };
 
-static const char *const keywords[NO_KEY] = {
-	[AFTER] = "after", [PORT] = "port", [COUNT] = "count", [EVERY] = "every",
-	[PHYSICAL] = "physical", [STATE] = "state", [PPM] = "ppm", [TIME] = "time",
-	[INPUT] = "input", [LEVEL] = "level",
+static const struct word keywords[] = {
+	{ "after", AFTER }, { "port", PORT }, { "count", COUNT }, { "every", EVERY },
+	{ "physical", PHYSICAL }, { "state", STATE }, { "ppm", PPM }, { "time", TIME },
+	{ "input", INPUT }, { "level", LEVEL }, {}
 };
 
 #define OF_FRAMES	(BIT(PORT) | BIT(COUNT) | BIT(EVERY))
@@ -105,54 +105,22 @@ static int parse_value(struct softesc_fault *fault, enum key key, const char *te
 	}
 }
 
-u32 fault_keyword(const char *word, const char *const *names, u32 count, u32 takes)
-{
-	u32 key;
-
-	for (key = 0; key < count; key++)
-		if (takes & BIT(key) && inifile_key_is(word, names[key]))
-			break;
-	return key;
-}
-
-static enum key find_key(const char *word, u32 takes)
-{
-	return fault_keyword(word, keywords, NO_KEY, takes);
-}
-
 static int parse_order(struct order *order, const struct cli_args *args, struct problem *why)
 {
-	char **word = args->operands, **end = word + args->count;
-	u32 missing = order->takes & ESSENTIAL;
-	const char *text;
-	enum key key;
+	struct cli_keywords line = {
+		.words = keywords, .takes = order->takes, .switches = BIT(PHYSICAL),
+		.needs = order->takes & ESSENTIAL, .bare = order->takes & ESSENTIAL,
+	};
+	int err;
 
-	while (word < end) {
-		key = find_key(*word, order->takes);
-		if (key == NO_KEY && !missing)
-			return fail_usage(why, "unknown keyword '%.60s'", *word);
-		if (key == NO_KEY)
-			key = __ffs64(missing);
-		else
-			word++;
-
-		if (key == PHYSICAL && (word == end || find_key(*word, order->takes) != NO_KEY))
-			text = "on";
-		else
-			text = word < end ? *word++ : NULL;
-		if (!text || order->given & BIT(key))
-			return fail_usage(why, "%s takes one value", keywords[key]);
-		if (parse_value(&order->fault, key, text, why))
-			return fail_at(why, CLI_USAGE, "%s", keywords[key]);
-		order->given |= BIT(key);
-		missing &= ~order->given;
-	}
-	if (missing)
-		return fail_usage(why, "%s is missing", keywords[__ffs64(missing)]);
+	while ((err = cli_next_keyword(&line, args, why)) > 0)
+		if (parse_value(&order->fault, line.key, line.value, why))
+			return fail_at(why, CLI_USAGE, "%s", line.name);
+	order->given = line.given;
 	/* Whoever names a rate means more than one frame. */
 	if ((order->given & (BIT(EVERY) | BIT(COUNT))) == BIT(EVERY))
 		order->fault.count = 0;
-	return 0;
+	return err;
 }
 
 static int inject(struct softesc *seg, const struct softesc_fault *fault, struct problem *why)

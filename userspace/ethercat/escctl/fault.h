@@ -11,8 +11,6 @@
 void print_fault_kind(u32 kind, u32 port);
 /* 0 is all. */
 void print_fault_count(u32 count);
-/* Which of the @count @names that have a bit in @takes is @word; or @count. */
-u32 fault_keyword(const char *word, const char *const *names, u32 count, u32 takes);
 
 /* fault_firmware.c */
 

@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /* The faults that a slave's firmware commits. */
+#include "cli/keywords.h"
 #include "fault.h"
 #include "firmware.h"
 
 #define EMERGENCY_DATA		5
 #define GENERIC_ERROR		0x01	/* in the error register */
 
-enum key { CODE, TIME, STATE, REGISTER, DATA, OBJECT, COUNT, NO_KEY };
+enum key { CODE, TIME, STATE, REGISTER, DATA, OBJECT, COUNT };
 
-static const char *const keywords[NO_KEY] = {
-	[CODE] = "code", [TIME] = "time", [STATE] = "state", [REGISTER] = "register",
-	[DATA] = "data", [OBJECT] = "object", [COUNT] = "count",
+static const struct word keywords[] = {
+	{ "code", CODE }, { "time", TIME }, { "state", STATE }, { "register", REGISTER },
+	{ "data", DATA }, { "object", OBJECT }, { "count", COUNT }, {}
 };
 
 static const struct word fall_states[] = {
@@ -22,7 +23,6 @@ struct order {
 	u8 data[EMERGENCY_DATA];
 	u32 takes;
 	u32 needs;
-	u32 given;
 };
 
 static int parse_data(struct order *order, const char *text, struct problem *why)
@@ -74,40 +74,21 @@ static int parse_value(struct order *order, enum key key, const char *text, stru
 	}
 }
 
-static int parse_order(struct order *order, char **word, u32 count, struct problem *why)
-{
-	char **end = word + count;
-	enum key key;
-	u32 bare;
-
-	for (; word < end; word++) {
-		/* A code or a time needs no keyword. */
-		bare = order->takes & ~order->given & (BIT(CODE) | BIT(TIME));
-		key = fault_keyword(*word, keywords, NO_KEY, order->takes);
-		if (key == NO_KEY && !bare)
-			return fail_usage(why, "unknown keyword '%.60s'", *word);
-		if (key == NO_KEY)
-			key = __ffs64(bare);
-		else if (++word == end || order->given & BIT(key))
-			return fail_usage(why, "%s takes one value", keywords[key]);
-		if (parse_value(order, key, *word, why))
-			return fail_at(why, CLI_USAGE, "%s", keywords[key]);
-		order->given |= BIT(key);
-	}
-	if (order->needs & ~order->given)
-		return fail_usage(why, "%s is missing", keywords[__ffs64(order->needs)]);
-	return 0;
-}
-
 static int run(struct order *order, u32 skip, const struct cli_args *args, struct problem *why)
 {
+	struct cli_keywords line = {
+		.words = keywords, .takes = order->takes, .needs = order->needs, .at = skip,
+		.bare = order->takes & (BIT(CODE) | BIT(TIME)),
+	};
 	struct selection sel = {};
 	int err;
 
-	err = parse_order(order, args->operands + skip, args->count - skip, why) ?:
-	      select_firmware(&sel, args, SELECT_NAMED, why);
+	while ((err = cli_next_keyword(&line, args, why)) > 0)
+		if (parse_value(order, line.key, line.value, why))
+			return fail_at(why, CLI_USAGE, "%s", line.name);
+	err = err ?: select_firmware(&sel, args, SELECT_NAMED, why);
 	/* The error register follows the code unless it is given. */
-	if (order->item.what == CONTROL_EMERGENCY && !(order->given & BIT(REGISTER)))
+	if (order->item.what == CONTROL_EMERGENCY && !(line.given & BIT(REGISTER)))
 		order->item.type = order->item.number ? GENERIC_ERROR : 0;
 	for_each_chosen(&sel, slave) {
 		struct control_item item = order->item;

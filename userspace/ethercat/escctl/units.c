@@ -2,6 +2,7 @@
 /* fmmu, sm and port: show and set, from one table of fields for each. */
 #include <ctype.h>
 
+#include "cli/keywords.h"
 #include "escctl.h"
 #include "util/inifile.h"
 
@@ -40,6 +41,9 @@ struct field {
 	bool hex;
 	const struct word *words;
 };
+
+/* A unit has no more fields than struct cli_keywords has keys. */
+#define FIELDS_MAX	32
 
 #define FIELD(unit, name, ...) \
 	{ .key = #name, .offset = offsetof(struct softesc_##unit, name), __VA_ARGS__ }
@@ -249,43 +253,43 @@ static int parse_value(const struct field *field, const char *text, u32 *value,
 	return err;
 }
 
-static int parse_pair(enum unit unit, const char *word, const char *text,
-		      union values *values, struct problem *why)
+/* Reads the operands from @first on. */
+static int parse_fields(enum unit unit, const struct cli_args *args, u32 first,
+			union values *values, struct problem *why)
 {
-	const struct field *field = units[unit].fields;
-	char keyword[32];
+	const struct field *fields = units[unit].fields;
+	struct word words[FIELDS_MAX + 1] = {};
+	struct cli_keywords line = { .words = words, .as_typed = true, .at = first };
+	char names[FIELDS_MAX][32];
+	int err;
 
-	while (field->key && !inifile_key_is(word, keyword_of(field, keyword)))
-		field++;
-	if (!field->key)
-		return fail_usage(why, "unknown keyword '%.60s'", word);
-	if (!field->attribute)
-		return fail_usage(why, "%s cannot be set", word);
-	if (!text || values->given & SOFTESC_GIVEN(field->attribute))
-		return fail_usage(why, "%s takes one value", word);
-	if (parse_value(field, text, value_of(values, field), why))
-		return fail_at(why, CLI_USAGE, "%s", word);
-	values->given |= SOFTESC_GIVEN(field->attribute);
-	return 0;
+	for (u32 i = 0; fields[i].key; i++) {
+		words[i] = (struct word){ keyword_of(&fields[i], names[i]), i };
+		line.read_only |= fields[i].attribute ? 0 : BIT(i);
+	}
+	while ((err = cli_next_keyword(&line, args, why)) > 0) {
+		const struct field *field = &fields[line.key];
+
+		if (parse_value(field, line.value, value_of(values, field), why))
+			return fail_at(why, CLI_USAGE, "%s", line.name);
+		values->given |= SOFTESC_GIVEN(field->attribute);
+	}
+	return err;
 }
 
 static int set(enum unit unit, const struct cli_args *args, struct problem *why)
 {
 	struct selection sel = {};
 	union values values;
-	int used, err = 0;
-	u32 index, i;
+	int used, err;
+	u32 index;
 
 	used = parse_index(args, &index, why);
 	if (used < 0)
 		return used;
 	values_init(&values, unit);
-	for (i = used; i < args->count && !err; i += 2)
-		err = parse_pair(unit, args->operands[i],
-				 i + 1 < args->count ? args->operands[i + 1] : NULL,
-				 &values, why);
-	err = err ?: select_slaves(&sel, args, SELECT_NAMED, why) ?:
-	      check_index(unit, &sel, index, why);
+	err = parse_fields(unit, args, used, &values, why) ?:
+	      select_slaves(&sel, args, SELECT_NAMED, why) ?: check_index(unit, &sel, index, why);
 	for_each_chosen(&sel, slave) {
 		if (err)
 			break;
