@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Recorded Type 22 frames as JSON objects. */
+/* Turns captured Type 22 frames into JSON objects, for `t22ctl decode`. */
 #ifndef _TYPE22_DECODE_DECODE_H
 #define _TYPE22_DECODE_DECODE_H
 
@@ -30,11 +30,10 @@ struct t22_decoder {
 	u64 frames;
 };
 
-/* Give it each frame in turn. Returns NULL for other traffic; else the caller puts it. */
 struct json_object *t22_decode(struct t22_decoder *decoder, const struct recorded *frame);
 void t22_decoder_clear(struct t22_decoder *decoder);
 
-/* The rest is for decode*.c. */
+/* The rest is private to this folder. */
 
 /* One frame's work. @summary is its line, and @fault the first cause found, or "". */
 struct t22_decoding {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Identification data: to and from the wire, and as JSON. */
+/* Encodes and decodes identification data, and shows them as JSON. */
 #include <arpa/inet.h>
 #include <assert.h>
 #include <stdio.h>
@@ -136,6 +136,13 @@ static void walk_ident(struct t22_walk *walk, struct t22_ident *ident, struct wi
 		walk_v1(walk, ident);
 }
 
+/**
+ * t22_ident_encode() - encode identification data
+ * @ident: the data, whose version decides the layout
+ * @to: has room for T22_IDENT_MAX octets
+ *
+ * Return: the length.
+ */
 u32 t22_ident_encode(const struct t22_ident *ident, u8 *to)
 {
 	struct t22_walk walk = { .to = to, .len = T22_IDENT_MAX };
@@ -147,6 +154,15 @@ u32 t22_ident_encode(const struct t22_ident *ident, u8 *to)
 	return walk.at;
 }
 
+/**
+ * t22_ident_decode() - decode identification data
+ * @ident: receives the fields
+ * @from: the encoded data, which other octets may follow
+ * @len: the number of octets
+ * @why: receives the reason for an error
+ *
+ * Return: the length of the data, or -EBADMSG.
+ */
 int t22_ident_decode(struct t22_ident *ident, const u8 *from, u32 len, struct problem *why)
 {
 	struct t22_walk walk = { .from = from, .len = len };
@@ -196,6 +212,11 @@ static void json_flags(struct json_object *to, const char *key, const struct wor
 			js_string(list, NULL, words->name);
 }
 
+/**
+ * t22_ip_settings_json() - show a device's IP settings as JSON
+ * @ip: the settings
+ * @to: the JSON object that gets the members
+ */
 void t22_ip_settings_json(const struct t22_ip_settings *ip, struct json_object *to)
 {
 	static const struct word sources[] = {
@@ -230,6 +251,11 @@ static void json_port(struct json_object *to, u32 index, u8 bits)
 	js_bool(to, "autoneg", bits & T22_PHY_AUTONEG);
 }
 
+/**
+ * t22_line_settings_json() - show a device's line settings as JSON
+ * @line: the settings
+ * @to: the JSON object that gets the members
+ */
 void t22_line_settings_json(const struct t22_line_settings *line, struct json_object *to)
 {
 	js_uint(to, "address", line->address);
@@ -242,6 +268,11 @@ void t22_line_settings_json(const struct t22_line_settings *line, struct json_ob
 	js_uint(to, "message_max", line->message_max);
 }
 
+/**
+ * t22_ident_json() - show identification data as JSON
+ * @ident: the data
+ * @to: the JSON object that gets the members
+ */
 void t22_ident_json(const struct t22_ident *ident, struct json_object *to)
 {
 	static const struct word roles[] = {
