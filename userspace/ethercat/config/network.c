@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Network files. */
+/*
+ * Builds a struct network from options or from a network file, checks that each slave's place fits
+ * the wire order, and writes network files.
+ */
 #include <ctype.h>
 #include <net/if.h>
 #include <strings.h>
@@ -24,6 +27,10 @@ const char *const network_keys[NETWORK_KEYS] = {
 	[NETWORK_STATE] = "state",
 };
 
+/**
+ * network_free() - free what a description holds, and the cached ESI files
+ * @net: is left empty
+ */
 void network_free(struct network *net)
 {
 	u32 i;
@@ -78,6 +85,15 @@ static int set_folder(struct network *net, enum network_key key, const char *nam
 	return err;
 }
 
+/**
+ * network_set() - set a key of [segment], replacing any earlier value
+ * @net: the description of the segment
+ * @key: the key; port0 and veth replace each other, as do port1 and veth1
+ * @value: its text
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int network_set(struct network *net, enum network_key key, const char *value,
 		struct problem *why)
 {
@@ -159,6 +175,14 @@ static int place(const struct network *net, struct device_desc *dev, struct prob
 	return net->slave_count ? check_place(net, last, 1, why) : 0;
 }
 
+/**
+ * network_add() - append a device, or count it into the last run of equal slaves
+ * @net: the description of the segment
+ * @dev: the device, which is consumed even after an error
+ * @why: receives the cause of an error
+ *
+ * Return: 0, -E2BIG for too many slaves, -EINVAL for an impossible place, or -ENOMEM.
+ */
 int network_add(struct network *net, struct device_desc *dev, struct problem *why)
 {
 	struct device_desc *devices = net->devices;
@@ -213,6 +237,15 @@ static int find_parent(const struct network *net, const char *text, u32 *parent,
 	return 0;
 }
 
+/**
+ * network_add_options() - make a device from its options, and append it
+ * @net: the description of the segment
+ * @opts: the options, which may name a parent
+ * @origin: as for device_from_options()
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int network_add_options(struct network *net, const struct device_options *opts,
 			const char *origin, struct problem *why)
 {
@@ -339,6 +372,14 @@ static int read_file(struct network *net, struct inifile *ini, const char *name,
 	return err;
 }
 
+/**
+ * network_load() - read a network file
+ * @net: receives the contents; after an error it is only fit to free
+ * @path: the file
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int network_load(struct network *net, const char *path, struct problem *why)
 {
 	struct inifile ini;
@@ -346,6 +387,15 @@ int network_load(struct network *net, const char *path, struct problem *why)
 	return inifile_load(&ini, path, why) ?: read_file(net, &ini, path, path, why);
 }
 
+/**
+ * network_parse() - read a network file from memory, as network_write() gave it
+ * @net: receives the contents; after an error it is only fit to free
+ * @text: the text
+ * @len: its length
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int network_parse(struct network *net, const char *text, size_t len, struct problem *why)
 {
 	static const char name[] = "description";
@@ -365,6 +415,14 @@ static void write_item(const struct setting *item, void *file)
 	inifile_put(file, item->key, item->text);
 }
 
+/**
+ * network_write_device() - write the keys of one [slave] section
+ * @dev: the device
+ * @file: where to write
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int network_write_device(const struct device_desc *dev, FILE *file, struct problem *why)
 {
 	struct device_options opts;
@@ -377,6 +435,14 @@ int network_write_device(const struct device_desc *dev, FILE *file, struct probl
 	return 0;
 }
 
+/**
+ * network_write() - write a whole network file
+ * @net: the description of the segment
+ * @file: where to write
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int network_write(const struct network *net, FILE *file, struct problem *why)
 {
 	int err = 0;

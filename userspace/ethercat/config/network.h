@@ -62,22 +62,16 @@ static inline bool network_is_switch(enum network_key key)
 
 void network_free(struct network *net);
 
-/* Replaces any earlier value. port0 and veth replace each other; so do port1 and veth1. */
 int network_set(struct network *net, enum network_key key, const char *value,
 		struct problem *why);
 
-/* Appends @dev, or folds it into the last run. It is consumed either way. */
 int network_add(struct network *net, struct device_desc *dev, struct problem *why);
-/* Likewise for what device_from_options() makes. */
 int network_add_options(struct network *net, const struct device_options *opts,
 			const char *origin, struct problem *why);
 
-/* After an error @net may hold a part of the file; it is only fit to free. */
 int network_load(struct network *net, const char *path, struct problem *why);
-/* Likewise for the @len bytes of @text, as network_write() gave them. */
 int network_parse(struct network *net, const char *text, size_t len, struct problem *why);
 int network_write(const struct network *net, FILE *file, struct problem *why);
-/* The keys of one [slave]. */
 int network_write_device(const struct device_desc *dev, FILE *file, struct problem *why);
 
 #endif /* _CONFIG_NETWORK_H */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Register quirks and mailbox values, and their keys. */
+/* Keeps a device's register quirks and recorded CoE values, and parses and prints their keys. */
 #include "options.h"
 #include "util/array.h"
 #include "util/inifile.h"
@@ -15,6 +15,10 @@ static const struct word quirk_kinds[] = {
 
 static const char *const object_kinds[] = { "object", "complete" };
 
+/**
+ * overrides_free() - free both lists
+ * @overrides: is left all zeros
+ */
 void overrides_free(struct device_overrides *overrides)
 {
 	u32 i;
@@ -26,6 +30,14 @@ void overrides_free(struct device_overrides *overrides)
 	*overrides = (struct device_overrides){};
 }
 
+/**
+ * overrides_add_quirk() - append a register quirk
+ * @overrides: the lists
+ * @quirk: is copied
+ * @why: receives the cause of an error
+ *
+ * Return: 0, -E2BIG if the list is full, or -ENOMEM.
+ */
 int overrides_add_quirk(struct device_overrides *overrides, const struct esc_quirk *quirk,
 			struct problem *why)
 {
@@ -62,6 +74,14 @@ static int extend_object(struct object_value *object, const u8 *more, u32 len,
 	return 0;
 }
 
+/**
+ * overrides_add_object() - append the value of a CoE object
+ * @overrides: the lists
+ * @object: is copied, with its bytes
+ * @why: receives the cause of an error
+ *
+ * Return: 0, -EEXIST if the object has a value already, -E2BIG or -ENOMEM.
+ */
 int overrides_add_object(struct device_overrides *overrides, const struct object_value *object,
 			 struct problem *why)
 {
@@ -86,6 +106,14 @@ int overrides_add_object(struct device_overrides *overrides, const struct object
 	return err;
 }
 
+/**
+ * overrides_copy() - append all the quirks and values of one device to another's
+ * @to: the lists to extend; after an error they may hold a part of @from
+ * @from: the lists to copy
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int overrides_copy(struct device_overrides *to, const struct device_overrides *from,
 		   struct problem *why)
 {

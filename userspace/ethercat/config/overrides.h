@@ -29,14 +29,12 @@ struct device_overrides {
 };
 
 void overrides_free(struct device_overrides *overrides);
-/* Appends all of @from. After an error @to may hold a part of it. */
 int overrides_copy(struct device_overrides *to, const struct device_overrides *from,
 		   struct problem *why);
 bool overrides_equal(const struct device_overrides *a, const struct device_overrides *b);
 
 int overrides_add_quirk(struct device_overrides *overrides, const struct esc_quirk *quirk,
 			struct problem *why);
-/* Copies the bytes. Returns -EEXIST if the object has a value already. */
 int overrides_add_object(struct device_overrides *overrides, const struct object_value *object,
 			 struct problem *why);
 

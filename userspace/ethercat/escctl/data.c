@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* data show and data set. */
+/* `escctl data show` and `data set` read and change the slaves' outputs and inputs. */
 #include "cli/keywords.h"
 #include "escctl.h"
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* fault: doing harm to a running segment, and showing it. */
+/*
+ * `escctl fault` injects, shows and clears the faults of a running segment's links and controllers.
+ * fault_firmware.c has the faults of the firmware.
+ */
 #include <ctype.h>
 #include <stdio.h>
 
@@ -142,7 +145,7 @@ static int note_cut(const struct softesc_fault *fault, void *arg)
 	return 0;
 }
 
-/* Those that are cut and, if the healing waits, those that are going to be. */
+/* Heals the ports that are cut and, if the healing waits, those that are going to be. */
 static int heal_ports(struct softesc *seg, struct softesc_fault *fault, struct problem *why)
 {
 	struct cuts cuts = { .position = fault->position };
@@ -287,7 +290,7 @@ static int show_fault(const struct softesc_fault *fault, void *sel)
 	return 0;
 }
 
-/* As the faults that would do it. */
+/* Shows a slave's lasting damage as the faults that would cause it. */
 static int show_damage(const struct softesc_slave *slave, void *sel)
 {
 	struct softesc_fault fault = { .position = slave->position, .kind = ESC_FAULT_POWER_OFF };

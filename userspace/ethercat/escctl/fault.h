@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the fault commands share, and the monitor with them. */
+/* What the files of `escctl fault` share with each other and with `escctl monitor`. */
 #ifndef _ESCCTL_FAULT_H
 #define _ESCCTL_FAULT_H
 
@@ -7,7 +7,7 @@
 
 /* fault.c */
 
-/* Its name, and its port or input if that kind has one. */
+/* Prints a fault's name, and its port or input if it has one. */
 void print_fault_kind(u32 kind, u32 port);
 /* 0 is all. */
 void print_fault_count(u32 count);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The faults that a slave's firmware commits. */
+/*
+ * The verbs of `escctl fault` that a slave's firmware carries out: AL errors, emergencies, SDO
+ * aborts, and slow or lost mailbox replies.
+ */
 #include "cli/keywords.h"
 #include "fault.h"
 #include "firmware.h"

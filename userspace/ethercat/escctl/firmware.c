@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Reaching the firmware of the chosen slaves, and noticing that it has died. */
+/* Sends requests to the firmware of the chosen slaves, and notices when that firmware has died. */
 #include <poll.h>
 #include <unistd.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* monitor. */
+/* `escctl monitor` prints the events of segments and their slaves as they happen. */
 #include <poll.h>
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The process that `up` leaves behind, to be the firmware of a segment's slaves. */
+/* Starts and ends the resident process, which `up` leaves behind to be the slaves' firmware. */
 #include <poll.h>
 #include <signal.h>
 #include <sys/syscall.h>
@@ -38,7 +38,7 @@ static void stop(struct watch *watch)
 	_exit(EXIT_SUCCESS);
 }
 
-/* For whoever follows the log, which belongs to slaves. */
+/* Logs why the firmware ends. Each line belongs to a slave, so the first slave gets this one. */
 static void log_failure(struct server *server, const struct problem *why)
 {
 	struct fw_slave *slave = NULL;

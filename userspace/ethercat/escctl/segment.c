@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* up, down and list. */
+/* `escctl up`, `down` and `list` create, remove and list segments. */
 #include <inttypes.h>
 #include <poll.h>
 

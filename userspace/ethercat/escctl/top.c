@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* top. */
+/* `escctl top` shows a segment's traffic and its slaves' health, and keeps the screen current. */
 #include <inttypes.h>
 #include <poll.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* fmmu, sm and port: show and set, from one table of fields for each. */
+/* `escctl fmmu`, `sm` and `port` show and set those units, each from one table of fields. */
 #include <ctype.h>
 
 #include "cli/keywords.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* master scan and master cycle. */
+/* `escctl master scan` and `master cycle` run the small master of ethercat/master/ on a wire. */
 #include "escctl.h"
 #include "ethercat/config/al_names.h"
 #include "ethercat/master/master.h"
@@ -7,7 +7,7 @@
 
 #define DEFAULT_CYCLES	1000
 #define TIME_MAX	(10 * NSEC_PER_SEC)
-/* Each costs a time-out, so a dead line would otherwise take very long. */
+/* Each lost frame costs a time-out, so a dead line would otherwise take very long. */
 #define LOSSES_IN_A_ROW	5
 
 static int scan(struct master *m, const struct cli_args *args, struct problem *why)

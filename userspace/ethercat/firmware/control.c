@@ -56,6 +56,10 @@ struct control {
 static bool resident;
 static const char *resident_folder;
 
+/**
+ * control_make_resident() - make the next server of this process the resident one
+ * @state_folder: the folder to name to clients, or NULL; the string must outlast the server
+ */
 void control_make_resident(const char *state_folder)
 {
 	resident = true;

@@ -1,11 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * Between a server and escctl. This is no public interface, but a user's program
- * may be of another build, so each message has a version.
- *
- * The server greets, and then answers each request with one message. A message
- * is a head and items, cut into packets of at most STREAM_PACKET_MAX bytes. One
- * that tells of an error has an item with the cause.
+ * The control socket, through which escctl reaches a firmware server. The protocol is not public,
+ * but a user's program may be of another build, so each message has a version. The server greets,
+ * and then answers each request with one message. A message is a head and items, cut into packets
+ * of at most STREAM_PACKET_MAX bytes. A message that tells of an error has an item with the cause.
  */
 #ifndef _FIRMWARE_CONTROL_H
 #define _FIRMWARE_CONTROL_H
@@ -30,7 +28,7 @@
 enum control_what {
 	CONTROL_CAUSE,		/* @text */
 	/* In the greeting */
-	CONTROL_SLAVE,		/* those with the same @number have one description */
+	CONTROL_SLAVE,		/* slaves with the same @number have one description */
 	CONTROL_FOLDER,		/* @text is the state folder */
 	/* Requests */
 	CONTROL_DESCRIBE,	/* gives a network file in @text */
@@ -45,8 +43,8 @@ enum control_what {
 	CONTROL_ABORT,		/* @count transfers, with code @number */
 	CONTROL_SLOW,		/* @count replies, by @number ns */
 	CONTROL_LOSE,		/* @count replies */
-	CONTROL_FAULTS,		/* gives the last three, of all slaves */
-	CONTROL_CLEAR,		/* of all slaves */
+	CONTROL_FAULTS,		/* gives the ABORT, SLOW and LOSE that wait, of all slaves */
+	CONTROL_CLEAR,		/* clears those faults, of all slaves */
 	CONTROL_SAVE,		/* brings the state folder up to date */
 	CONTROL_SIZES,		/* gives a u32 for each sync manager, if the mapping can work */
 	CONTROL_LOG,		/* gives LINEs and LOSTs */
@@ -103,7 +101,6 @@ bool control_next(struct control_message *message, struct control_item *item);
 
 /* control.c */
 
-/* Makes this process's next server the resident one. @state_folder must last, or be NULL. */
 void control_make_resident(const char *state_folder);
 
 /* control_client.c */
@@ -119,7 +116,7 @@ struct control_link {
 
 struct control_slave {
 	struct control_link *link;	/* NULL if no server has it */
-	u32 kind;			/* a position */
+	u32 kind;			/* the first position with the same description */
 };
 
 /* Every server of a segment. All zeros has none. */
@@ -130,22 +127,16 @@ struct control_links {
 	u32 slave_count;
 };
 
-/* Close @links even after an error. */
 int control_connect(struct control_links *links, const struct softesc_info *info,
 		    bool resident_only, struct problem *why);
 void control_disconnect(struct control_links *links);
-/* Needs no rights, and does not check whose it is. */
 bool control_has_resident(u64 serial);
-/* Returns a connection to the resident server without waiting for it, or -ESRCH. */
 int control_find_resident(u64 serial, pid_t *pid);
 
 int control_ask(struct control_link *link, const struct control_item *items, u32 count,
 		struct control_message *reply, struct problem *why);
-/* For a reply of one item or none, which replaces @item. */
 int control_call(struct control_link *link, struct control_item *item, struct problem *why);
-/* Does not wait. Returns as control_take() does, or -ECONNRESET if the server has gone. */
 int control_read(struct control_link *link, struct control_message *message, struct problem *why);
-/* An error leaves nothing to free. */
 int control_describe(struct control_link *link, u32 position, struct device_desc *dev,
 		     struct problem *why);
 

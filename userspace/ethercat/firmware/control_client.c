@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Finding a segment's servers, and asking them. */
+/*
+ * The client side of the control socket: finds the firmware servers of a segment, and sends them
+ * requests.
+ */
 #include <poll.h>
 #include <unistd.h>
 
@@ -62,6 +65,12 @@ static int any_name(const char *name, void *unused)
 	return 1;
 }
 
+/**
+ * control_has_resident() - test whether a segment has a resident server
+ * @serial: the segment's serial number
+ *
+ * Return: true if a socket has its address. This needs no rights, and does not check the owner.
+ */
 bool control_has_resident(u64 serial)
 {
 	char prefix[64];
@@ -70,6 +79,13 @@ bool control_has_resident(u64 serial)
 	return sesc_unix_scan(prefix, any_name, NULL);
 }
 
+/**
+ * control_find_resident() - connect to the resident server, without waiting for it
+ * @serial: the segment's serial number
+ * @pid: receives its process ID, or 0 if it is in another PID namespace
+ *
+ * Return: the socket, or -ESRCH.
+ */
 int control_find_resident(u64 serial, pid_t *pid)
 {
 	struct control_links links;
@@ -100,6 +116,15 @@ static int await(const struct control_link *link, short events, struct problem *
 	return ready < 0 ? fail_errno(why, "poll") : 0;
 }
 
+/**
+ * control_read() - take the next message from a server, without waiting
+ * @link: a connection to a server
+ * @message: receives the message
+ * @why: receives the cause of an error
+ *
+ * Return: 1 with a message, 0 if none is whole yet, -ECONNRESET if the server has gone, or another
+ * negative errno, which may be the server's.
+ */
 int control_read(struct control_link *link, struct control_message *message, struct problem *why)
 {
 	int err;
@@ -141,6 +166,15 @@ static int read_greeting(struct control_links *links, struct control_link *link,
 	return err;
 }
 
+/**
+ * control_connect() - connect to the servers of a segment, and learn which slaves each has
+ * @links: receives the connections; call control_disconnect() even after an error
+ * @info: the segment
+ * @resident_only: leave out the servers in users' programs
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int control_connect(struct control_links *links, const struct softesc_info *info,
 		    bool resident_only, struct problem *why)
 {
@@ -158,6 +192,10 @@ int control_connect(struct control_links *links, const struct softesc_info *info
 	return err;
 }
 
+/**
+ * control_disconnect() - close and free the connections of control_connect()
+ * @links: is left all zeros
+ */
 void control_disconnect(struct control_links *links)
 {
 	u32 i;
@@ -172,6 +210,16 @@ void control_disconnect(struct control_links *links)
 	*links = (struct control_links){};
 }
 
+/**
+ * control_ask() - send a request, and wait a limited time for the reply
+ * @link: a connection to a server
+ * @items: the request
+ * @count: the number of items
+ * @reply: receives the reply
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno, which may be the server's.
+ */
 int control_ask(struct control_link *link, const struct control_item *items, u32 count,
 		struct control_message *reply, struct problem *why)
 {
@@ -193,6 +241,14 @@ int control_ask(struct control_link *link, const struct control_item *items, u32
 	return err ?: await_message(link, reply, why);
 }
 
+/**
+ * control_call() - like control_ask(), for a request of one item and a reply of one or none
+ * @link: a connection to a server
+ * @item: the request, which the reply replaces
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int control_call(struct control_link *link, struct control_item *item, struct problem *why)
 {
 	struct control_message reply;
@@ -203,6 +259,15 @@ int control_call(struct control_link *link, struct control_item *item, struct pr
 	return err;
 }
 
+/**
+ * control_describe() - ask a server for the description of one of its slaves
+ * @link: a connection to a server
+ * @position: the slave's position
+ * @dev: receives the description; an error leaves nothing to free
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int control_describe(struct control_link *link, u32 position, struct device_desc *dev,
 		     struct problem *why)
 {
@@ -248,13 +313,22 @@ static int take_from(struct control_link *link, u32 position, struct device_desc
 	return err;
 }
 
+/**
+ * control_take_over() - have the resident server give up a slave
+ * @segment: the segment's name
+ * @position: the slave's position
+ * @dev: receives the slave's description
+ * @why: receives the cause of an error
+ *
+ * Return: 0, -ESRCH if no resident server has the slave, or another negative errno.
+ */
 int control_take_over(const char *segment, u32 position, struct device_desc *dev,
 		      struct problem *why)
 {
 	struct control_links links = {};
 	int err;
 
-	/* Only the resident gives slaves up. Another may be the caller's own, and silent. */
+	/* Only the resident gives slaves up. Another server may be our own, and not answer. */
 	err = connect_by_name(&links, segment, why);
 	if (!err && (position >= links.slave_count || !links.slaves[position].link))
 		err = fail(why, -ESRCH, "no firmware serves slave %u", position);

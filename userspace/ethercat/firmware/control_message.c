@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Writing and reading the messages of the control socket. */
+/* Encodes and decodes the messages of the control socket, for both the server and the client. */
 #include "control.h"
 
 #define ITEM_SIZE	offsetof(struct control_item, text)
@@ -46,6 +46,13 @@ void control_end(struct stream_buffer *out, int err, const struct problem *why)
 	memcpy(out->bytes + out->head, &head, sizeof(head));
 }
 
+/**
+ * control_next() - step through the items of a message
+ * @message: the items that are yet to be read
+ * @item: receives the next, which points into the message
+ *
+ * Return: false after the last item, or at a malformed one.
+ */
 bool control_next(struct control_message *message, struct control_item *item)
 {
 	size_t left = message->end - message->at;

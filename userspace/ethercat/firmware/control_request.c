@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What the control socket's requests do to a slave. */
+/*
+ * Carries out the control socket's requests on a slave: describing it, reading and writing its
+ * objects, and injecting faults.
+ */
 #include "control_request.h"
 #include "lib/internal.h"
 
@@ -40,7 +43,7 @@ void control_put_entry(struct stream_buffer *out, u32 position, const struct od_
 	control_put(out, &item);
 }
 
-/* As the only slave of a network file. */
+/* Replies with a network file in which this is the only slave. */
 static int describe(struct fw_slave *slave, struct stream_buffer *out, struct problem *why)
 {
 	struct device_desc dev = slave->shared->dev;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Ethernet over EtherCAT, between the mailbox and a TAP interface. */
+/* Ethernet over EtherCAT (EoE): passes frames between a slave's mailbox and a TAP interface. */
 #include <net/if.h>
 #include <stdio.h>
 #include <unistd.h>

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The event loop. A pass over the slaves is two batches, however many they are:
- * one fetches events and outputs, the other gives inputs and AL status.
+ * The firmware server, which runs any number of slaves on one event loop. A pass over the slaves is
+ * two batches of PDI operations, however many slaves there are: one fetches events and outputs, and
+ * the other gives inputs and AL status.
  */
 #include <time.h>
 #include <unistd.h>
@@ -73,6 +74,11 @@ static void set_timer(struct server *server)
 		server->err = fail_errno(&server->why, "cannot set a timer");
 }
 
+/**
+ * server_wake_by() - make sure that the server passes over its slaves by a given time
+ * @server: the server
+ * @when: a time of CLOCK_MONOTONIC in ns
+ */
 void server_wake_by(struct server *server, u64 when)
 {
 	server->pass_due = min(server->pass_due, when);
@@ -144,11 +150,27 @@ static void timer_expired(struct timer *timer)
 		set_timer(server);
 }
 
+/**
+ * server_loop() - find a server's event loop, to watch other descriptors on it
+ * @server: the server
+ *
+ * Return: the loop, which lasts as long as the server.
+ */
 struct loop *server_loop(struct server *server)
 {
 	return &server->loop;
 }
 
+/**
+ * server_step() - wait for one event, and handle it
+ * @server: the server
+ * @timeout_ms: the longest wait, or -1 for no limit
+ * @why: receives the cause of an error
+ *
+ * One event is taken at a time, so that none is left over for a watch that has been freed.
+ *
+ * Return: 1, 0 on timeout, -EINTR, -ENODEV once the segment has ended, or another error.
+ */
 int server_step(struct server *server, int timeout_ms, struct problem *why)
 {
 	int ready = server->err ? 0 : loop_step(&server->loop, 1, timeout_ms);
@@ -158,6 +180,13 @@ int server_step(struct server *server, int timeout_ms, struct problem *why)
 	return server->err ? fail(why, server->err, "%s", server->why.text) : ready;
 }
 
+/**
+ * server_run() - serve until the segment ends or a handler calls server_stop()
+ * @server: the server
+ * @why: receives the cause of an error
+ *
+ * Return: 0 in those two cases, or a negative errno.
+ */
 int server_run(struct server *server, struct problem *why)
 {
 	int ret;
@@ -183,6 +212,16 @@ static int open_loop(struct server *server, struct problem *why)
 	return 0;
 }
 
+/**
+ * server_new() - create a server for a running segment, with no slaves yet
+ * @opened: receives the server; after an error it is only fit for server_close()
+ * @name: the segment
+ * @why: receives the cause of an error
+ *
+ * Follow it with server_add() and server_start(). server_open() does all three.
+ *
+ * Return: 0 or a negative errno.
+ */
 int server_new(struct server **opened, const char *name, struct problem *why)
 {
 	struct server *server = malloc(sizeof(*server));
@@ -246,6 +285,17 @@ static const struct model *model_of(const struct device_desc *dev)
 	return dev->firmware.model == FIRMWARE_CIA402 ? &cia402_model : &plain_model;
 }
 
+/**
+ * server_add() - add the slaves of one description to a server
+ * @server: the server
+ * @dev: the description, which is copied
+ * @first: the position of its first slave
+ * @model: their behaviour, or NULL for the model that @dev names
+ * @owner: is kept in each slave_priv, for the model
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int server_add(struct server *server, const struct device_desc *dev, u32 first,
 	       const struct model *model, void *owner, struct problem *why)
 {
@@ -279,6 +329,13 @@ int server_add(struct server *server, const struct device_desc *dev, u32 first,
 	return 0;
 }
 
+/**
+ * server_start() - open the control socket, and claim the slaves that were added
+ * @server: the server
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int server_start(struct server *server, struct problem *why)
 {
 	int err = control_open(&server->control, server, why);
@@ -297,6 +354,16 @@ int server_start(struct server *server, struct problem *why)
 	return server->err ? fail(why, server->err, "%s", server->why.text) : 0;
 }
 
+/**
+ * server_open() - start serving each slave of a running segment that is described with firmware
+ * @opened: receives the server, or NULL after an error
+ * @name: the segment
+ * @net: its description, which may be freed afterwards
+ * @state_folder: where EEPROMs and parameters are saved, or NULL
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int server_open(struct server **opened, const char *name, const struct network *net,
 		const char *state_folder, struct problem *why)
 {
@@ -330,6 +397,10 @@ void server_release(struct server *server, u32 position)
 		slave_close(np);
 }
 
+/**
+ * server_close() - save the state, release the slaves and free a server
+ * @server: the server, or NULL
+ */
 void server_close(struct server *server)
 {
 	u32 i;
@@ -365,16 +436,35 @@ void server_close(struct server *server)
 	free(server);
 }
 
+/**
+ * server_segment() - name a server's segment
+ * @server: the server
+ *
+ * Return: the name, which lasts as long as the server.
+ */
 const char *server_segment(const struct server *server)
 {
 	return server->name;
 }
 
+/**
+ * server_slaves() - count the slaves of a server's segment
+ * @server: the server
+ *
+ * Return: the number of slaves, whether this server has them or not.
+ */
 u32 server_slaves(const struct server *server)
 {
 	return server->slave_count;
 }
 
+/**
+ * server_slave() - find a slave by its position
+ * @server: the server
+ * @position: the slave's position
+ *
+ * Return: the slave, or NULL unless this server serves it.
+ */
 struct fw_slave *server_slave(const struct server *server, u32 position)
 {
 	struct slave_priv *np = served(server, position);

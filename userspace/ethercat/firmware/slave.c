@@ -1,9 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A slave's life, and the order in which it deals with events. */
+/* Starts, resets and stops the firmware of one slave, and orders its handling of events. */
 #include <stdarg.h>
 
 #include "slave_priv.h"
 
+/**
+ * slave_log() - add a line to the segment's log
+ * @slave: the slave that the line is about
+ * @format: as for printf(); the line may quote bytes from the wire
+ * @...: its arguments
+ */
 void slave_log(struct fw_slave *slave, const char *format, ...)
 {
 	char line[512];
@@ -127,6 +133,14 @@ void slave_restart(struct slave_priv *np)
 	np->objects_due = true;
 }
 
+/**
+ * slave_fail() - show an AL error, and fall to a lower state
+ * @slave: the slave
+ * @state: the state to fall to; a slave that is no higher stays where it is
+ * @code: the AL status code
+ *
+ * During a pass over the slaves, the change waits until the calling model or protocol returns.
+ */
 void slave_fail(struct fw_slave *slave, u8 state, u16 code)
 {
 	struct slave_priv *np = slave_priv(slave);

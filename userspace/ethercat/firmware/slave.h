@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * The firmware of a segment's slaves. A server is one thread's event loop, and
- * has a slave for each slave that it serves. So there are no locks, and nothing
- * may wait.
+ * The firmware of a segment's slaves. A server runs in one thread, and has a struct fw_slave for
+ * each slave that it serves. So there are no locks, and nothing may wait.
  */
 #ifndef _FIRMWARE_SLAVE_H
 #define _FIRMWARE_SLAVE_H
@@ -16,14 +15,14 @@
 struct fw_slave;
 struct server;
 
-/* What the slaves of a run share. */
+/* What the slaves of one struct device_desc share. */
 struct fw_shared {
 	struct device_desc dev;
 	struct sii_info sii;
 	struct od_layout *layout;
 };
 
-/* What makes a device more than its dictionary. Each may be NULL. */
+/* A model is a device's behaviour, such as a drive's, as callbacks. Each may be NULL. */
 struct model {
 	/* Sets @slave->model_state, which close() frees. */
 	int (*open)(struct fw_slave *slave, struct problem *why);
@@ -58,12 +57,12 @@ struct protocol {
 
 extern const struct protocol coe_protocol, eoe_protocol, foe_protocol;
 
-/* Faults that lie in wait. A count of U32_MAX lasts until it is cleared. */
+/* Injected faults that are yet to happen. A count of U32_MAX lasts until it is cleared. */
 struct slave_faults {
 	u32 abort_code;
 	u32 abort_count;
 	s32 abort_index;	/* or -1 for any */
-	s32 abort_subindex;	/* likewise */
+	s32 abort_subindex;	/* or -1 for any */
 	u32 lose_count;		/* mailbox replies */
 	u32 delay_count;
 	u64 delay_ns;
@@ -84,7 +83,6 @@ struct fw_slave {
 	u16 code;
 };
 
-/* One line of the segment's log. @format may quote the wire. */
 __printf(2, 3) void slave_log(struct fw_slave *slave, const char *format, ...);
 
 /* Both in bytes of service data, and 0 unless the mailbox runs. */
@@ -96,25 +94,19 @@ int slave_send(struct fw_slave *slave, u8 type, const void *data, u32 len);
 /* Sends an error reply, an enum softesc_mail_error. */
 void slave_refuse(struct fw_slave *slave, u32 detail);
 
-/* Falls to @state, or stays if that is no lower, and shows @code as an AL error. */
 void slave_fail(struct fw_slave *slave, u8 state, u16 code);
 /* Objects were changed outside a cycle, so the inputs are to be given anew. */
 void slave_changed(struct fw_slave *slave);
 
-/* coe.c. Returns -EOPNOTSUPP without CoE, -ENOTCONN in INIT, -EAGAIN if too many wait. */
+/* coe.c */
 int coe_emergency(struct fw_slave *slave, u16 code, u8 error_register, const u8 data[5]);
 
 /* server.c */
 
 struct loop *server_loop(struct server *server);
 
-/*
- * Claims each slave of the running segment @name for which @net has firmware.
- * @state_folder may be NULL. @net may then be freed.
- */
 int server_open(struct server **opened, const char *name, const struct network *net,
 		const char *state_folder, struct problem *why);
-/* Returns 0 when the segment has ended, or an error. */
 int server_run(struct server *server, struct problem *why);
 /* From a handler: makes server_run() return 0. */
 void server_stop(struct server *server);
@@ -124,7 +116,6 @@ void server_save(struct server *server);
 
 const char *server_segment(const struct server *server);
 u32 server_slaves(const struct server *server);
-/* NULL unless it serves that slave. */
 struct fw_slave *server_slave(const struct server *server, u32 position);
 /* Gives a slave up, for another program to claim. */
 void server_release(struct server *server, u32 position);
@@ -139,10 +130,6 @@ void control_close(struct control *control);
 void control_log(struct control *control, u32 position, const char *line);
 /* After anything that may have changed the slave's objects; cheap if nobody watches. */
 void control_objects_changed(struct control *control, struct fw_slave *slave);
-/*
- * As a client: has whichever server holds the slave give it up, and returns the
- * slave's description in @dev. -ESRCH if there is no such server.
- */
 int control_take_over(const char *segment, u32 position, struct device_desc *dev,
 		      struct problem *why);
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the event loop, the slaves and the state machine keep from the protocols and models. */
+/* The state of a server and its slaves that the mailbox protocols and the models do not see. */
 #ifndef _FIRMWARE_SLAVE_PRIV_H
 #define _FIRMWARE_SLAVE_PRIV_H
 
@@ -9,7 +9,10 @@
 /* How often to look at what raises no event. */
 #define POLL_NS		NSEC_PER_MSEC
 
-/* In AL control it asks for the ID, and in AL status says that the code register has it. */
+/*
+ * In AL control this bit asks for the device ID. In AL status it says that the AL status code
+ * register holds that ID.
+ */
 #define AL_ID		0x20
 
 enum al_code {
@@ -42,9 +45,9 @@ struct area {
  * @areas: in the order of the images
  * @area_count: how many
  * @out_bytes: the size of the image of outputs
- * @in_bytes: and of inputs
+ * @in_bytes: the size of the image of inputs
  * @piecewise: the PDI's own images are not ours, so each area needs an access
- * @read_events: that tell of the master having read the inputs
+ * @read_events: the AL events that show that the master has read the inputs
  */
 struct exchange {
 	struct area areas[ESC_SMS_MAX];
@@ -102,7 +105,7 @@ struct slave_priv {
 	u32 protocols;		/* those that are open, a bit for each type */
 	u32 session;		/* 0 while the mailbox does not run */
 	const struct softesc_mail *request;	/* that is being answered */
-	bool losing;		/* its replies */
+	bool losing;		/* the replies to @request are dropped */
 	struct softesc_mail *held;	/* a request that is kept waiting until @held_until */
 	u64 held_until;
 
@@ -111,6 +114,12 @@ struct slave_priv {
 	u32 saved_len;
 };
 
+/**
+ * slave_priv() - find the private state of a slave
+ * @slave: the slave
+ *
+ * Return: the structure that contains @slave.
+ */
 static inline struct slave_priv *slave_priv(const struct fw_slave *slave)
 {
 	return container_of(slave, struct slave_priv, slave);
@@ -140,6 +149,13 @@ struct server {
 	struct problem why;
 };
 
+/**
+ * fail_library() - take over the error text of a libsoftesc call
+ * @why: receives the cause of an error
+ * @err: what the call has just returned
+ *
+ * Return: @err if it is negative, or else 0.
+ */
 static inline int fail_library(struct problem *why, int err)
 {
 	return err < 0 ? fail(why, err, "%s", softesc_error()) : 0;
@@ -147,18 +163,13 @@ static inline int fail_library(struct problem *why, int err)
 
 /* server.c */
 
-/* The steps of server_open(). After an error the server is only fit to close. */
 int server_new(struct server **opened, const char *name, struct problem *why);
-/* Serves @dev's slaves from position @first on, with @model or else with their own. */
 int server_add(struct server *server, const struct device_desc *dev, u32 first,
 	       const struct model *model, void *owner, struct problem *why);
-/* Claims the slaves. */
 int server_start(struct server *server, struct problem *why);
-/* Deals with one thing. Returns 1, 0 on timeout, -EINTR, or -ENODEV with the segment's end. */
 int server_step(struct server *server, int timeout_ms, struct problem *why);
 /* Ends the loop if @err, from libsoftesc, is an error. Returns it. */
 int server_check(struct server *server, int err);
-/* Has the slaves looked at, no later than @when. */
 void server_wake_by(struct server *server, u64 when);
 /* Outside a pass, gives what is due of one slave at once. */
 void server_flush(struct slave_priv *np);
@@ -178,7 +189,7 @@ void slave_restart(struct slave_priv *np);
 /* Acts on what data_fetch() asked for. */
 void slave_serve(struct slave_priv *np);
 u64 slave_next_due(const struct slave_priv *np);
-/* Without side effects; and as the PDI. Both give zeros on failure. */
+/* slave_peek() has no side effects, and slave_read() reads as the PDI. A failure gives zeros. */
 void slave_peek(struct slave_priv *np, u32 address, void *buf, u32 len);
 void slave_read(struct slave_priv *np, u32 address, void *buf, u32 len);
 
@@ -232,7 +243,6 @@ void esm_read_watchdogs(struct slave_priv *np);
 
 /* store.c: the state folder */
 
-/* Applies what is saved; the EEPROMs only if @net, the whole segment's description, is given. */
 int store_open(struct server *server, const char *folder, const struct network *net,
 	       struct problem *why);
 void store_close(struct store *store);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What outlasts a segment: its slaves' EEPROMs and stored parameters. */
+/*
+ * Saves the slaves' EEPROMs and stored parameters in the state folder, and loads them again when
+ * the segment next comes up.
+ */
 
 #include "slave_priv.h"
 #include "util/store_file.h"
@@ -215,6 +218,15 @@ static int keep_eeproms(struct store *store, const struct network *net, struct p
 	return loop_watch(&server->loop, &store->watch, EPOLLIN) ? fail_errno(why, "epoll") : 0;
 }
 
+/**
+ * store_open() - open the state folder, and apply what is saved in it
+ * @server: a server whose slaves are added but not yet started
+ * @folder: the state folder
+ * @net: the whole segment's description, or NULL to keep parameters but not EEPROMs
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int store_open(struct server *server, const char *folder, const struct network *net,
 	       struct problem *why)
 {

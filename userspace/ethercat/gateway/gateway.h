@@ -68,7 +68,6 @@ void gateway_receive(struct gateway *gw, const void *name, const u8 *data, u32 b
 u64 gateway_step(struct gateway *gw, u64 now);
 void gateway_ready(struct gateway *gw, u64 now);
 void gateway_stop(struct gateway *gw);
-/* Adds the member "ethercat". */
 void gateway_status(const struct gateway *gw, struct json_object *status);
 
 #endif /* _GATEWAY_GATEWAY_H */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What the gateway tells of itself: its state, and each change of it. */
+/* Reports which maps are valid and why others are not, as JSON and as a line for each change. */
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -92,6 +92,11 @@ void gateway_report_changes(struct gateway *gw)
 	}
 }
 
+/**
+ * gateway_status() - add the member "ethercat" to a status, if the gateway has maps
+ * @gw: the gateway
+ * @status: a JSON object
+ */
 void gateway_status(const struct gateway *gw, struct json_object *status)
 {
 	struct json_object *maps, *item;

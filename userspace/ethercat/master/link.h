@@ -30,7 +30,6 @@ struct master_link {
 	u8 mac[ETH_ALEN];
 };
 
-/* A packet socket on a network interface. */
 int packet_link_open(struct master_link **link, const char *ifname,
 		     struct problem *why);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A link on a packet socket. */
+/* Implements the master's link with a packet socket on a network interface. */
 #include <linux/softesc_frame.h>
 #include <net/if.h>
 #include <net/if_arp.h>
@@ -62,7 +62,7 @@ static int packet_receive(struct master_link *link, u8 *frame, u32 size,
 	u64 now;
 
 	for (;;) {
-		/* The time first: a reply is not late because we were. */
+		/* Read the time first, so that our own delay cannot make a reply seem late. */
 		now = packet_now(link);
 		len = recv(ready.fd, frame, size, MSG_DONTWAIT);
 		if (len > 0)
@@ -109,6 +109,14 @@ static int attach(struct packet_link *packet, const char *ifname, int ifindex,
 	return 0;
 }
 
+/**
+ * packet_link_open() - open a link on an Ethernet interface, which needs CAP_NET_RAW
+ * @link: receives the link; its close() frees it
+ * @ifname: the interface, which must be up
+ * @why: receives the cause of an error
+ *
+ * Return: 0 or a negative errno.
+ */
 int packet_link_open(struct master_link **link, const char *ifname,
 		     struct problem *why)
 {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A user's device: a server of one slave, whose model is the program's callbacks. */
+/*
+ * Opens and runs a device that a user's program implements. Such a device is a firmware server with
+ * one slave, whose model calls the program's callbacks.
+ */
 #include <search.h>
 #include <sys/eventfd.h>
 #include <unistd.h>

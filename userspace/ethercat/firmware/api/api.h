@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Behind <softesc/device.h>. */
+/* The private structures of libsoftesc-device, the library behind <softesc/device.h>. */
 #ifndef _FIRMWARE_API_API_H
 #define _FIRMWARE_API_API_H
 
