@@ -46,8 +46,8 @@ static struct softesc_member *by_name(struct softesc_bus *bus, const struct net 
 }
 
 /* Finds an id and, without @name, one whose default name is free too. */
-static int enlist(struct softesc_member *member, const char *name,
-		  struct netlink_ext_ack *extack)
+static int add_member(struct softesc_member *member, const char *name,
+		      struct netlink_ext_ack *extack)
 {
 	struct softesc_bus *bus = member->bus;
 	char chosen[sizeof(member->name)];
@@ -79,13 +79,13 @@ static int enlist(struct softesc_member *member, const char *name,
 	return 0;
 }
 
-int softesc_member_enlist(struct softesc_member *member, const char *name, struct sock *owner,
-			  struct netlink_ext_ack *extack)
+int softesc_member_register(struct softesc_member *member, const char *name, struct sock *owner,
+			    struct netlink_ext_ack *extack)
 {
 	int err;
 
 	mutex_lock(&member->bus->lock);
-	err = enlist(member, name, extack);
+	err = add_member(member, name, extack);
 	if (!err && owner) {
 		sock_hold(owner);
 		member->owner = owner;
@@ -93,9 +93,9 @@ int softesc_member_enlist(struct softesc_member *member, const char *name, struc
 	mutex_unlock(&member->bus->lock);
 	return err;
 }
-EXPORT_SYMBOL_SOFTESC(softesc_member_enlist);
+EXPORT_SYMBOL_SOFTESC(softesc_member_register);
 
-void softesc_member_disown(struct softesc_member *member)
+void softesc_member_drop_owner(struct softesc_member *member)
 {
 	struct sock *owner;
 
@@ -107,15 +107,15 @@ void softesc_member_disown(struct softesc_member *member)
 		sock_put(owner);
 }
 
-void softesc_member_delist(struct softesc_member *member)
+void softesc_member_unregister(struct softesc_member *member)
 {
 	mutex_lock(&member->bus->lock);
 	idr_remove(&member->bus->members, member->id);
 	mutex_unlock(&member->bus->lock);
-	softesc_member_disown(member);
+	softesc_member_drop_owner(member);
 	softesc_member_put(member);
 }
-EXPORT_SYMBOL_SOFTESC(softesc_member_delist);
+EXPORT_SYMBOL_SOFTESC(softesc_member_unregister);
 
 bool softesc_member_is_owned_by(struct softesc_member *member, const struct sk_buff *request)
 {

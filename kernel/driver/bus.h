@@ -110,12 +110,12 @@ int softesc_bus_dump(struct softesc_bus *bus, struct sk_buff *skb, struct netlin
 void softesc_member_init(struct softesc_member *member, struct softesc_bus *bus, struct net *net);
 void softesc_member_put(struct softesc_member *member);
 /* @name and @owner may be NULL. */
-int softesc_member_enlist(struct softesc_member *member, const char *name, struct sock *owner,
-			  struct netlink_ext_ack *extack);
+int softesc_member_register(struct softesc_member *member, const char *name, struct sock *owner,
+			    struct netlink_ext_ack *extack);
 /* From now on it outlives its socket. */
-void softesc_member_disown(struct softesc_member *member);
+void softesc_member_drop_owner(struct softesc_member *member);
 /* It may be freed. */
-void softesc_member_delist(struct softesc_member *member);
+void softesc_member_unregister(struct softesc_member *member);
 bool softesc_member_is_owned_by(struct softesc_member *member, const struct sk_buff *request);
 
 /* bus_userns.c */

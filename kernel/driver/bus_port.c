@@ -125,7 +125,7 @@ struct net_device *softesc_iface_peer(struct net_device *dev)
 }
 
 /* Native XDP on a veth depends on the offloads of its other end. */
-static void tell_peer(struct net_device *dev)
+static void notify_peer(struct net_device *dev)
 {
 	struct net_device *peer = softesc_iface_peer(dev);
 	struct softesc_binding *binding = peer ? softesc_binding_of(peer) : NULL;
@@ -140,7 +140,7 @@ static int on_device_event(struct notifier_block *nb, unsigned long event, void 
 	struct softesc_binding *binding = softesc_binding_of(dev);
 
 	if (event == NETDEV_FEAT_CHANGE)
-		tell_peer(dev);
+		notify_peer(dev);
 	if (!binding)
 		return NOTIFY_DONE;
 

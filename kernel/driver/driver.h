@@ -35,7 +35,7 @@ struct softesc_port_conf {
  * @seg: the segment
  * @timed_at: while jiffies has this value, frames are not timed. This and the
  *	next two are under the segment's lock; load.c explains them.
- * @rest_until: frames that come before this time are shed
+ * @shed_until: frames that come before this time are shed
  * @heavy_at: when the last heavy frame ended
  * @link: the XDP or tcx link, whose attachment lasts while it is held here
  * @features: offloads that were turned off, to be restored
@@ -46,7 +46,7 @@ struct softesc_port {
 	struct softesc_binding binding;
 	struct softesc_segment *seg;
 	unsigned long timed_at;
-	u64 rest_until;
+	u64 shed_until;
 	u64 heavy_at;
 	struct file *link;
 	netdev_features_t features;
@@ -134,7 +134,7 @@ extern struct softesc_bus softesc_ethercat;
  * Under the lock, after a use of the controller: refreshes mappings, sets the timer
  * and sends notices. Returns @signals, with any that were still to be taken.
  */
-u32 softesc_follow_up(struct softesc_segment *seg, u32 signals);
+u32 softesc_after_access(struct softesc_segment *seg, u32 signals);
 /* @name and @owner may be NULL. Returns a reference, or an ERR_PTR. */
 struct softesc_segment *softesc_segment_new(struct net *net, const char *name,
 					    struct sock *owner,
@@ -180,7 +180,7 @@ int bpf_softesc_skb_frame(struct __sk_buff *ctx, bool pulled);
 
 /* load.c */
 
-/* Under the lock, after a frame that began at @began. It may set @port->rest_until. */
+/* Under the lock, after a frame that began at @began. It may set @port->shed_until. */
 void softesc_load_measure(struct softesc_port *port, u64 began);
 
 /* netlink.c */

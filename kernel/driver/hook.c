@@ -35,7 +35,7 @@ static __always_inline int execute(struct softesc_port *port, u8 *frame, u32 len
 
 	spin_lock(&seg->lock);
 	now = ktime_get_ns();
-	if (unlikely(now < port->rest_until)) {
+	if (unlikely(now < port->shed_until)) {
 		verdict = esc_shed(softesc_esc(&seg->core), frame, len);
 		spin_unlock(&seg->lock);
 		return verdict;
@@ -44,7 +44,7 @@ static __always_inline int execute(struct softesc_port *port, u8 *frame, u32 len
 	signals = esc_take_signals(softesc_esc(&seg->core));
 	if (unlikely(seg->mappings || (signals & ESC_SIGNAL_NOTICE) ||
 		     esc_deadline(softesc_esc(&seg->core)) < seg->armed))
-		signals = softesc_follow_up(seg, signals);
+		signals = softesc_after_access(seg, signals);
 	if (unlikely(jiffies - port->timed_at))
 		softesc_load_measure(port, now);
 	spin_unlock(&seg->lock);
@@ -53,7 +53,8 @@ static __always_inline int execute(struct softesc_port *port, u8 *frame, u32 len
 }
 
 /* Drivers trust the stack to keep to their MTU. Only an XDP redirect sees to that itself. */
-static noinline struct net_device *cross_to(struct softesc_port *port, const struct sk_buff *skb)
+static noinline struct net_device *other_port_device(struct softesc_port *port,
+						     const struct sk_buff *skb)
 {
 	struct net_device *dev = READ_ONCE(port->binding.dev);
 
@@ -64,12 +65,12 @@ static noinline struct net_device *cross_to(struct softesc_port *port, const str
 }
 
 /* Where a frame goes that execute() has not passed, or NULL if it is dropped. */
-static __always_inline struct net_device *exit_of(const struct softesc_port *port, int verdict,
-						  const struct sk_buff *skb)
+static __always_inline struct net_device *egress_device(const struct softesc_port *port,
+							int verdict, const struct sk_buff *skb)
 {
 	if (likely(verdict == (int)port->binding.index))
 		return READ_ONCE(port->binding.dev);
-	return verdict >= 0 ? cross_to(&port->seg->ports[verdict], skb) : NULL;
+	return verdict >= 0 ? other_port_device(&port->seg->ports[verdict], skb) : NULL;
 }
 
 static bool is_writable(const struct sk_buff *skb)
@@ -132,7 +133,7 @@ static __always_inline int execute_skb(struct softesc_port *port, struct sk_buff
 /* Consumes @skb, which execute() has not passed. */
 static __always_inline void send_on(struct softesc_port *port, int verdict, struct sk_buff *skb)
 {
-	struct net_device *out = exit_of(port, verdict, skb);
+	struct net_device *out = egress_device(port, verdict, skb);
 
 	if (unlikely(!out))
 		kfree_skb(skb);
@@ -214,7 +215,7 @@ static __always_inline struct softesc_port *hooked_port(const struct net_device 
 static __always_inline int bpf_verdict(const struct softesc_port *port, int verdict,
 				       const struct sk_buff *skb)
 {
-	const struct net_device *out = exit_of(port, verdict, skb);
+	const struct net_device *out = egress_device(port, verdict, skb);
 
 	if (likely(out))
 		return out->ifindex;

@@ -15,25 +15,25 @@
 
 /* A whole NAPI poll of lighter frames takes about as long as a tick or two. */
 #define HEAVY_NS	(100 * NSEC_PER_USEC)
-#define WATCH_NS	(100 * NSEC_PER_MSEC)
-#define DEBT_MAX_NS	(64 * NSEC_PER_MSEC)
+#define KEEP_TIMING_NS	(100 * NSEC_PER_MSEC)
+#define BUSY_MAX_NS	(64 * NSEC_PER_MSEC)
 /* Other time pays this much debt, so heavy frames may have 3/4 of a CPU. */
-#define REPAYMENT	3
+#define IDLE_WEIGHT	3
 
 /**
  * struct cpu_load - the heavy frames of one CPU
  * @bh_lock: guards the rest. On PREEMPT_RT, having bottom halves off does not.
- * @debt: their time, less what has been repaid
+ * @busy_ns: their time, less what has been repaid
  * @ended: when the last one did
- * @run: current_run() at that time
- * @run_began: when the first one of that run did
+ * @burst: current_burst() at that time
+ * @burst_began: when the first one of that run did
  */
 struct cpu_load {
 	local_lock_t bh_lock;
-	u64 debt;
+	u64 busy_ns;
 	u64 ended;
-	unsigned long run;
-	u64 run_began;
+	unsigned long burst;
+	u64 burst_began;
 };
 
 static DEFINE_PER_CPU(struct cpu_load, loads) = {
@@ -41,31 +41,31 @@ static DEFINE_PER_CPU(struct cpu_load, loads) = {
 };
 
 /* Changes once this CPU has paused in receiving, be that in a softirq or a thread. */
-static unsigned long current_run(void)
+static unsigned long current_burst(void)
 {
 	return kstat_softirqs_cpu(NET_RX_SOFTIRQ, smp_processor_id()) +
 	       current->nvcsw + current->nivcsw;
 }
 
-static void charge(struct softesc_port *port, u64 began, u64 ended)
+static void account_heavy_frame(struct softesc_port *port, u64 began, u64 ended)
 {
 	struct cpu_load *load = this_cpu_ptr(&loads);
-	unsigned long run = current_run();
+	unsigned long burst = current_burst();
 
 	/* On PREEMPT_RT, another segment's frame may have run in the middle of this one. */
 	began = clamp(load->ended, began, ended);
-	load->debt -= min(load->debt, (began - min(load->ended, began)) * REPAYMENT);
-	if (run != load->run) {
-		load->run = run;
-		load->run_began = began;
-		load->debt = min_t(u64, load->debt, DEBT_MAX_NS);
+	load->busy_ns -= min(load->busy_ns, (began - min(load->ended, began)) * IDLE_WEIGHT);
+	if (burst != load->burst) {
+		load->burst = burst;
+		load->burst_began = began;
+		load->busy_ns = min_t(u64, load->busy_ns, BUSY_MAX_NS);
 	}
-	load->debt += ended - began;
+	load->busy_ns += ended - began;
 	load->ended = ended;
 
 	/* A master that waits for each reply never has two frames in one run. */
-	if (load->debt > DEBT_MAX_NS && port->heavy_at > load->run_began)
-		port->rest_until = ended + load->debt;
+	if (load->busy_ns > BUSY_MAX_NS && port->heavy_at > load->burst_began)
+		port->shed_until = ended + load->busy_ns;
 	port->heavy_at = ended;
 }
 
@@ -76,9 +76,9 @@ void softesc_load_measure(struct softesc_port *port, u64 began)
 	lockdep_assert_held(&port->seg->lock);
 	if (now - began >= HEAVY_NS) {
 		local_lock_nested_bh(&loads.bh_lock);
-		charge(port, began, now);
+		account_heavy_frame(port, began, now);
 		local_unlock_nested_bh(&loads.bh_lock);
-	} else if (now - port->heavy_at >= WATCH_NS) {
+	} else if (now - port->heavy_at >= KEEP_TIMING_NS) {
 		port->timed_at = jiffies;
 	}
 }

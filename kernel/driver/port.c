@@ -117,7 +117,7 @@ static void set_xdp_obstacle(struct softesc_port *port, u32 obstacle)
 	softesc_unlock(&seg->core);
 }
 
-static void follow_device(struct softesc_binding *binding)
+static void port_changed(struct softesc_binding *binding)
 {
 	struct softesc_port *port = softesc_binding_port(binding);
 	struct net_device *dev = binding->dev;
@@ -249,7 +249,7 @@ void softesc_ports_unbind(struct softesc_segment *seg)
 }
 
 /* Without port 0 there is no segment. Without port 1, the line is only shorter. */
-static void lose_port(struct softesc_binding *binding)
+static void port_lost(struct softesc_binding *binding)
 {
 	struct softesc_port *port = softesc_binding_port(binding);
 	struct net_device *dev;
@@ -268,8 +268,8 @@ static void lose_port(struct softesc_binding *binding)
 
 static const struct softesc_binding_ops port_ops = {
 	.receive = softesc_rx_handler,
-	.changed = follow_device,
-	.lost = lose_port,
+	.changed = port_changed,
+	.lost = port_lost,
 	.taken = "the interface is a port of an EtherCAT segment",
 	.taken_here = "the interface is a port of another segment",
 };

@@ -42,7 +42,7 @@ static void arm_timer(struct softesc_segment *seg)
 	hrtimer_start(&seg->timer, ns_to_ktime(deadline), HRTIMER_MODE_ABS_SOFT);
 }
 
-u32 softesc_follow_up(struct softesc_segment *seg, u32 signals)
+u32 softesc_after_access(struct softesc_segment *seg, u32 signals)
 {
 	lockdep_assert_held(&seg->lock);
 	/* Timer and work start under the lock, so none starts after the end. */
@@ -61,7 +61,7 @@ void softesc_unlock(struct softesc_core *core)
 	__releases(&seg->lock)
 {
 	struct softesc_segment *seg = softesc_segment_of(core);
-	u32 signals = softesc_follow_up(seg, 0);
+	u32 signals = softesc_after_access(seg, 0);
 
 	spin_unlock_bh(&seg->lock);
 	softesc_wake(seg, signals);
@@ -128,7 +128,7 @@ struct softesc_segment *softesc_segment_new(struct net *net, const char *name,
 
 	/* Another thread on the same socket can find the draft at once. */
 	mutex_lock(&seg->setup_lock);
-	err = softesc_member_enlist(&seg->member, name, owner, extack);
+	err = softesc_member_register(&seg->member, name, owner, extack);
 	seg->core.id = seg->member.id;
 	seg->core.serial = seg->member.serial;
 	strscpy(seg->core.name, seg->member.name, sizeof(seg->core.name));
@@ -183,7 +183,7 @@ int softesc_segment_start(struct softesc_segment *seg, u32 hook,
 
 	softesc_layout_trim(&seg->core);
 	set_state(seg, SOFTESC_LIVE);
-	softesc_member_disown(&seg->member);
+	softesc_member_drop_owner(&seg->member);
 	softesc_announce(seg, SOFTESC_CMD_SEGMENT_NEW_NTF);
 
 	/*
@@ -191,7 +191,7 @@ int softesc_segment_start(struct softesc_segment *seg, u32 hook,
 	 * signal an early frame may have taken.
 	 */
 	softesc_lock(&seg->core);
-	softesc_follow_up(seg, ESC_SIGNAL_NOTICE);
+	softesc_after_access(seg, ESC_SIGNAL_NOTICE);
 	softesc_unlock(&seg->core);
 	return 0;
 }
@@ -215,7 +215,7 @@ void softesc_segment_stop(struct softesc_segment *seg)
 		cond_resched();
 	softesc_sysfs_del(seg);
 	softesc_announce(seg, SOFTESC_CMD_SEGMENT_DEL_NTF);
-	softesc_member_delist(&seg->member);
+	softesc_member_unregister(&seg->member);
 }
 
 void softesc_segment_del(struct softesc_segment *seg)
@@ -223,7 +223,7 @@ void softesc_segment_del(struct softesc_segment *seg)
 	mutex_lock(&seg->setup_lock);
 	if (READ_ONCE(seg->state) == SOFTESC_DRAFT) {
 		set_state(seg, SOFTESC_GONE);
-		softesc_member_delist(&seg->member);
+		softesc_member_unregister(&seg->member);
 	} else {
 		rtnl_lock();
 		softesc_segment_stop(seg);

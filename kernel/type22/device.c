@@ -7,10 +7,10 @@
 #include "device.h"
 
 /* The timer rests this long, and as long as it has just worked, whatever the line asks for. */
-#define REST_MIN_NS	(20 * NSEC_PER_USEC)
+#define PAUSE_MIN_NS	(20 * NSEC_PER_USEC)
 
 /* A deadline that moves later is left to the timer, which finds nothing due. */
-static void arm_timer(struct t22_device *device, u64 rest)
+static void arm_timer(struct t22_device *device, u64 pause_ns)
 {
 	u64 deadline = t22_rtfl_deadline(t22_locked_rtfl(device));
 
@@ -18,7 +18,7 @@ static void arm_timer(struct t22_device *device, u64 rest)
 	if (likely(deadline >= device->armed) || !device->live)
 		return;
 	device->armed = deadline;
-	deadline = clamp_t(u64, deadline, ktime_get_ns() + rest, KTIME_MAX);
+	deadline = clamp_t(u64, deadline, ktime_get_ns() + pause_ns, KTIME_MAX);
 	hrtimer_start(&device->timer, ns_to_ktime(deadline), HRTIMER_MODE_ABS_SOFT);
 }
 
@@ -33,7 +33,7 @@ void t22_unlock(struct t22_device *device)
 {
 	bool wake = t22_rtfl_has_events(t22_locked_rtfl(device));
 
-	arm_timer(device, REST_MIN_NS);
+	arm_timer(device, PAUSE_MIN_NS);
 	spin_unlock_bh(&device->lock);
 	/* A reader joins the queue before it takes the lock, so this needs no barrier. */
 	if (wake && waitqueue_active(&device->wait))
@@ -56,7 +56,7 @@ static enum hrtimer_restart on_timer(struct hrtimer *timer)
 		t22_lock(device);
 	}
 	device->armed = T22_NEVER;
-	arm_timer(device, max_t(u64, ktime_get_ns() - now, REST_MIN_NS));
+	arm_timer(device, max_t(u64, ktime_get_ns() - now, PAUSE_MIN_NS));
 	t22_unlock(device);
 	return HRTIMER_NORESTART;
 }
@@ -142,9 +142,9 @@ struct t22_device *t22_device_new(const char *name, struct sock *owner, bool roo
 	device = alloc_device(devs[0], root, devs[1]);
 	if (!device)
 		return ERR_PTR(softesc_no_memory(extack));
-	err = softesc_member_enlist(&device->member, name, owner, extack);
+	err = softesc_member_register(&device->member, name, owner, extack);
 	if (err)
-		goto err_enlist;
+		goto err_register;
 	err = t22_ports_bind(device, devs, extack);
 	if (err)
 		goto err_bind;
@@ -159,8 +159,8 @@ struct t22_device *t22_device_new(const char *name, struct sock *owner, bool roo
 
 err_bind:
 	t22_ports_unbind(device);
-	softesc_member_delist(&device->member);
-err_enlist:
+	softesc_member_unregister(&device->member);
+err_register:
 	softesc_member_put(&device->member);
 	return ERR_PTR(err);
 }
@@ -177,7 +177,7 @@ void t22_device_end(struct t22_device *device)
 	wake_up_all(&device->wait);
 	softesc_node_del(&device->member);
 	t22_announce(device, SOFTESC_T22_CMD_DEVICE_DEL_NTF);
-	softesc_member_delist(&device->member);
+	softesc_member_unregister(&device->member);
 }
 
 static void del_device(struct softesc_member *member)

@@ -4,7 +4,7 @@
 #include "device.h"
 
 /* Takes what is reported of @port from its interface, or from the lack of one. */
-static void follow_device(struct softesc_binding *binding)
+static void port_changed(struct softesc_binding *binding)
 {
 	struct t22_port *port = t22_port_of(binding);
 	struct t22_device *device = port->device;
@@ -24,7 +24,7 @@ static void follow_device(struct softesc_binding *binding)
 }
 
 /* Without port 0 there is no device. Without port 1, a cable has gone for good. */
-static void lose_port(struct softesc_binding *binding)
+static void port_lost(struct softesc_binding *binding)
 {
 	ASSERT_RTNL();
 	if (!binding->index) {
@@ -33,13 +33,13 @@ static void lose_port(struct softesc_binding *binding)
 	}
 	softesc_unbind(binding);
 	synchronize_net();
-	follow_device(binding);
+	port_changed(binding);
 }
 
 static const struct softesc_binding_ops port_ops = {
 	.receive = t22_rx_handler,
-	.changed = follow_device,
-	.lost = lose_port,
+	.changed = port_changed,
+	.lost = port_lost,
 	.taken = "the interface is a port of a Type 22 device",
 	.taken_here = "the interface is a port of another device",
 };

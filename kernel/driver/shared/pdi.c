@@ -8,30 +8,30 @@
  * Work between two chances for a frame, in bytes copied or their equivalent. It
  * must cover the start of a batch that <linux/softesc.h> promises to be atomic.
  */
-#define HOLD_BUDGET	8192
+#define LOCK_BUDGET	8192
 #define COST_ACCESS	128
-#define COST_LOOK	16
+#define COST_POLL	16
 
 /* The segment's lock, held over a long job but given up now and then. */
-struct hold {
+struct job {
 	struct softesc_core *core;
 	u64 now;
 	u32 spent;
 };
 
-static struct hold take(struct softesc_core *core)
+static struct job begin_job(struct softesc_core *core)
 {
-	return (struct hold){ .core = core, .now = softesc_lock(core) };
+	return (struct job){ .core = core, .now = softesc_lock(core) };
 }
 
-static void spend(struct hold *hold, u32 cost)
+static void account(struct job *job, u32 cost)
 {
-	if (hold->spent && hold->spent + cost > HOLD_BUDGET) {
-		softesc_unlock(hold->core);
+	if (job->spent && job->spent + cost > LOCK_BUDGET) {
+		softesc_unlock(job->core);
 		cond_resched();
-		*hold = take(hold->core);
+		*job = begin_job(job->core);
 	}
-	hold->spent += cost;
+	job->spent += cost;
 }
 
 static int check_range(const struct softesc_core *core, const struct softesc_claim *claim)
@@ -47,7 +47,7 @@ int softesc_client_claim(struct softesc_client *client, const struct softesc_cla
 {
 	u32 pos, first = claim->first, end = first + claim->count;
 	struct softesc_core *core = client->core;
-	struct hold hold;
+	struct job job;
 	int err;
 
 	if (claim->flags & ~(SOFTESC_CLAIM_OUTPUTS | SOFTESC_CLAIM_CLEAR | SOFTESC_CLAIM_WATCHDOG))
@@ -57,7 +57,7 @@ int softesc_client_claim(struct softesc_client *client, const struct softesc_cla
 		return err;
 
 	/* Owners change in one hold, so of two rivals exactly one wins. */
-	hold = take(core);
+	job = begin_job(core);
 	for (pos = first; pos < end; pos++) {
 		if (core->owners[pos] && core->owners[pos] != client) {
 			softesc_unlock(core);
@@ -71,11 +71,11 @@ int softesc_client_claim(struct softesc_client *client, const struct softesc_cla
 	client->end = max(client->end, end);
 
 	for (pos = first; pos < end; pos++) {
-		spend(&hold, COST_ACCESS);
+		account(&job, COST_ACCESS);
 		esc_pdi_watch(softesc_esc(core), pos, claim->event_mask,
-			      claim->flags & SOFTESC_CLAIM_OUTPUTS, hold.now);
+			      claim->flags & SOFTESC_CLAIM_OUTPUTS, job.now);
 		esc_pdi_expire_inputs(softesc_esc(core), pos,
-				      claim->flags & SOFTESC_CLAIM_WATCHDOG, hold.now);
+				      claim->flags & SOFTESC_CLAIM_WATCHDOG, job.now);
 	}
 	softesc_unlock(core);
 	return 0;
@@ -84,19 +84,19 @@ int softesc_client_claim(struct softesc_client *client, const struct softesc_cla
 static void release(struct softesc_client *client, u32 first, u32 end)
 {
 	struct softesc_core *core = client->core;
-	struct hold hold = take(core);
+	struct job job = begin_job(core);
 	u32 pos;
 
 	for (pos = max(first, client->first); pos < min(end, client->end); pos++) {
-		spend(&hold, COST_ACCESS);
+		account(&job, COST_ACCESS);
 		if (core->owners[pos] != client)
 			continue;
-		esc_pdi_detach(softesc_esc(core), pos, hold.now);
+		esc_pdi_detach(softesc_esc(core), pos, job.now);
 		core->owners[pos] = NULL;
 		if (core->claim_flags[pos] & SOFTESC_CLAIM_CLEAR) {
-			esc_pdi_clear_inputs(softesc_esc(core), pos, hold.now);
+			esc_pdi_clear_inputs(softesc_esc(core), pos, job.now);
 			/* They may fill the slave's memory. */
-			hold.spent += HOLD_BUDGET;
+			job.spent += LOCK_BUDGET;
 		}
 	}
 	if (first <= client->first && end >= client->end) {
@@ -140,16 +140,16 @@ bool softesc_client_holds(struct softesc_client *client, u32 pos)
 bool softesc_client_pending(struct softesc_client *client)
 {
 	struct softesc_core *core = client->core;
-	struct hold hold = take(core);
+	struct job job = begin_job(core);
 	u32 pos = client->last_pending, left;
 	bool pending = false;
 
 	for (left = client->end - client->first; left && !pending; left--, pos++) {
-		spend(&hold, COST_LOOK);
+		account(&job, COST_POLL);
 		if (pos < client->first || pos >= client->end)
 			pos = client->first;
 		pending = core->owners[pos] == client &&
-			  esc_pdi_pending(softesc_esc(core), pos, hold.now);
+			  esc_pdi_pending(softesc_esc(core), pos, job.now);
 		client->last_pending = pos;
 	}
 	softesc_unlock(core);
@@ -233,13 +233,13 @@ static void run_op(struct softesc_client *client, struct softesc_op *op, u8 *buf
 void softesc_client_run(struct softesc_client *client, struct softesc_op *ops,
 			u32 nr_ops, u8 *data)
 {
-	struct hold hold = take(client->core);
+	struct job job = begin_job(client->core);
 	u32 i;
 
 	for (i = 0; i < nr_ops; i++) {
-		spend(&hold, COST_ACCESS);
-		run_op(client, &ops[i], data + ops[i].offset, hold.now);
-		hold.spent += max(ops[i].result, 0);
+		account(&job, COST_ACCESS);
+		run_op(client, &ops[i], data + ops[i].offset, job.now);
+		job.spent += max(ops[i].result, 0);
 	}
 	softesc_unlock(client->core);
 }

@@ -85,11 +85,11 @@ static void root_takes_counts(struct t22_root *root, const struct t22_cyclic *fr
 	root->returned = !all || frame->fill;
 }
 
-static void give_back(struct t22_outbox *box, u8 *dlpdu, u32 priority)
+static void release_reservation(struct t22_outbox *box, u8 *dlpdu, u32 priority)
 {
-	if (box->holds && count_of(dlpdu, priority))
+	if (box->has_reservation && count_of(dlpdu, priority))
 		set_count(dlpdu, priority, count_of(dlpdu, priority) - 1);
-	box->holds = false;
+	box->has_reservation = false;
 }
 
 /* @higher is the number of reservations above @priority. */
@@ -106,21 +106,21 @@ static void write_outbox(struct t22_rtfl *rtfl, struct t22_cyclic *frame, u8 *dl
 			rtfl->counters[SOFTESC_T22_MESSAGES_DROPPED]++;
 			continue;
 		}
-		ahead = higher + (box->holds ? 0 : count_of(dlpdu, priority));
+		ahead = higher + (box->has_reservation ? 0 : count_of(dlpdu, priority));
 		if (frame->fill + first->len + ahead * longest > frame->area)
 			break;
 		t22_copy(dlpdu + frame->at_area + frame->fill, (const u8 *)(first + 1), first->len);
 		frame->fill += first->len;
 		rtfl->counters[SOFTESC_T22_MESSAGES_SENT]++;
-		box->served |= box->holds;
-		give_back(box, dlpdu, priority);
+		box->served |= box->has_reservation;
+		release_reservation(box, dlpdu, priority);
 	}
 
 	if (!first) {
-		give_back(box, dlpdu, priority);
-	} else if (!box->holds && !box->served && count_of(dlpdu, priority) < U16_MAX) {
+		release_reservation(box, dlpdu, priority);
+	} else if (!box->has_reservation && !box->served && count_of(dlpdu, priority) < U16_MAX) {
 		set_count(dlpdu, priority, count_of(dlpdu, priority) + 1);
-		box->holds = true;
+		box->has_reservation = true;
 	}
 }
 
@@ -130,7 +130,7 @@ void t22_messages_write(struct t22_rtfl *rtfl, struct t22_cyclic *frame, u8 *dlp
 
 	for (i = 0; i < T22_PRIORITIES; i++) {
 		if (dlpdu[T22_MSCL_AT_CONTROL] & T22_MSCL_CANCEL || !count_of(dlpdu, i)) {
-			rtfl->outboxes[i].holds = false;
+			rtfl->outboxes[i].has_reservation = false;
 			rtfl->outboxes[i].served = false;
 		}
 		write_outbox(rtfl, frame, dlpdu, i, higher);

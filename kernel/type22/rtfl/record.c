@@ -127,7 +127,7 @@ static bool take_pending(struct t22_rtfl *rtfl, u32 type)
 static u32 take_event(struct t22_rtfl *rtfl, u8 *to)
 {
 	const struct softesc_t22_record *first = t22_queue_first(&rtfl->events);
-	struct list_head *news = &rtfl->subscriptions.listed;
+	struct list_head *updated = &rtfl->subscriptions.listed;
 	struct t22_slot *slot;
 	u32 size, port;
 
@@ -143,13 +143,14 @@ static u32 take_event(struct t22_rtfl *rtfl, u8 *to)
 		t22_queue_pop(&rtfl->events);
 		return size;
 	}
-	if (!list_empty(news)) {
-		slot = list_first_entry(news, struct t22_slot, list);
+	if (!list_empty(updated)) {
+		slot = list_first_entry(updated, struct t22_slot, list);
 		list_del_init(&slot->list);
 		return put(to, SOFTESC_T22_EVENT_PACKET, slot->pid, slot->data, slot->len);
 	}
 	if (take_pending(rtfl, SOFTESC_T22_EVENT_CYCLE))
-		return put(to, SOFTESC_T22_EVENT_CYCLE, 0, &rtfl->whole, sizeof(rtfl->whole));
+		return put(to, SOFTESC_T22_EVENT_CYCLE, 0, &rtfl->last_complete,
+			   sizeof(rtfl->last_complete));
 	return 0;
 }
 

@@ -119,7 +119,7 @@ const char *t22_rtfl_run(struct t22_rtfl *rtfl, const struct t22_cycle_conf *con
 	rtfl->is_last = is_zero(conf->next);
 	rtfl->running = true;
 	rtfl->scheduled = -1;
-	rtfl->awaited = -1;
+	rtfl->next_cdcl = -1;
 	feed_watchdog(rtfl, now);
 	return NULL;
 }
@@ -173,7 +173,7 @@ static struct t22_stamp *stamp_of(struct t22_rtfl *rtfl, u16 cycle)
 	return &rtfl->stamps[cycle % T22_STAMPS];
 }
 
-static void go_out(struct t22_rtfl *rtfl, struct t22_cyclic *frame, u8 *dlpdu, u64 now)
+static void write_outbound(struct t22_rtfl *rtfl, struct t22_cyclic *frame, u8 *dlpdu, u64 now)
 {
 	if (frame->mscl) {
 		*stamp_of(rtfl, frame->cycle) = (struct t22_stamp){ now, frame->cycle + 1 };
@@ -192,7 +192,7 @@ static void begin_return(struct t22_rtfl *rtfl, u16 cycle, const u8 *dlpdu, u64 
 {
 	struct t22_stamp *stamp = stamp_of(rtfl, cycle);
 
-	rtfl->awaited = stamp->cycle_plus_one == cycle + 1U ? 0 : -1;
+	rtfl->next_cdcl = stamp->cycle_plus_one == cycle + 1U ? 0 : -1;
 	rtfl->returning.system_time = get_unaligned_be64(dlpdu + T22_MSCL_AT_TIME);
 	rtfl->returning.out_ns = stamp->out_ns;
 	rtfl->returning.back_ns = now;
@@ -201,21 +201,21 @@ static void begin_return(struct t22_rtfl *rtfl, u16 cycle, const u8 *dlpdu, u64 
 	stamp->cycle_plus_one = 0;
 }
 
-static void come_back(struct t22_rtfl *rtfl, const struct t22_cyclic *frame, const u8 *dlpdu,
-		      u64 now)
+static void read_inbound(struct t22_rtfl *rtfl, const struct t22_cyclic *frame, const u8 *dlpdu,
+			 u64 now)
 {
 	if (frame->mscl) {
 		t22_messages_read(rtfl, frame, dlpdu);
 		begin_return(rtfl, frame->cycle, dlpdu, now);
 	} else {
 		t22_packets_read(rtfl, frame, dlpdu);
-		if (frame->cycle == rtfl->returning.number && frame->number == rtfl->awaited)
-			rtfl->awaited++;
+		if (frame->cycle == rtfl->returning.number && frame->number == rtfl->next_cdcl)
+			rtfl->next_cdcl++;
 	}
-	if (rtfl->awaited != rtfl->conf.cdc_frames)
+	if (rtfl->next_cdcl != rtfl->conf.cdc_frames)
 		return;
-	rtfl->awaited = -1;
-	rtfl->whole = rtfl->returning;
+	rtfl->next_cdcl = -1;
+	rtfl->last_complete = rtfl->returning;
 	rtfl->pending |= BIT(SOFTESC_T22_EVENT_CYCLE);
 	if (rtfl->read_timeout && !rtfl->read_by)
 		rtfl->read_by = now + rtfl->read_timeout;
@@ -273,14 +273,14 @@ static int take_cyclic(struct t22_rtfl *rtfl, u32 port, u8 *frame, u32 at, u32 l
 		rtfl->counters[SOFTESC_T22_BAD_STATUS]++;
 	} else if (!cyclic.read) {
 		feed_watchdog(rtfl, now);
-		go_out(rtfl, &cyclic, dlpdu, now);
+		write_outbound(rtfl, &cyclic, dlpdu, now);
 	}
 	if (!cyclic.read && !rtfl->is_last)
 		return address_to(rtfl, frame, true);
 
 	dlpdu[0] |= T22_TYPE_READ;
 	if (!cyclic.status)
-		come_back(rtfl, &cyclic, dlpdu, now);
+		read_inbound(rtfl, &cyclic, dlpdu, now);
 	return rtfl->is_root ? -1 : address_to(rtfl, frame, false);
 }
 
@@ -353,10 +353,10 @@ static u32 make_frame(struct t22_rtfl *rtfl, u8 *frame, u64 now)
 	len = ETH_HLEN + t22_cyclic_begin(&cyclic, dlpdu);
 	if (cyclic.mscl)
 		t22_reservations_carry(rtfl, dlpdu);
-	go_out(rtfl, &cyclic, dlpdu, now);
+	write_outbound(rtfl, &cyclic, dlpdu, now);
 	if (!rtfl->is_last)
 		return max_t(u32, len, ETH_ZLEN);
-	come_back(rtfl, &cyclic, dlpdu, now);
+	read_inbound(rtfl, &cyclic, dlpdu, now);
 	return 0;
 }
 

@@ -26,7 +26,7 @@ struct t22_queue {
 /* The messages of one priority. Reading 9 has the reasons for the flags. */
 struct t22_outbox {
 	struct t22_queue queue;
-	bool holds;		/* a reservation */
+	bool has_reservation;	/* a reservation */
 	bool served;		/* by one, since the last time that nobody held any */
 };
 
@@ -85,8 +85,8 @@ struct t22_root {
  * @outboxes: by priority, the highest first
  * @scheduled: the cycle whose publications are marked as due, or -1
  * @returning: the cycle whose MSCL frame came back last
- * @awaited: the next CDCL frame that makes it whole, or -1
- * @whole: the last that was
+ * @next_cdcl: the next CDCL frame that makes it whole, or -1
+ * @last_complete: the last that was
  * @pending: events that are not queued, as BIT() of their types
  * @carriers: ports whose carrier has changed, as bits
  * @events: frames and messages
@@ -110,8 +110,8 @@ struct t22_rtfl {
 	struct t22_outbox outboxes[T22_PRIORITIES];
 	s32 scheduled;
 	struct softesc_t22_cycle returning;
-	s32 awaited;
-	struct softesc_t22_cycle whole;
+	s32 next_cdcl;
+	struct softesc_t22_cycle last_complete;
 	u32 pending;
 	u32 carriers;
 	struct t22_queue events;
