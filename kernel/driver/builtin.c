@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The slave that "insmod softesc.ko port0=IF" gives, with no tool at all. */
+/*
+ * Creates the one slave that "insmod softesc.ko port0=IF" gives without any tool. Most of this
+ * file is that slave's SII image, with 4 bytes of outputs and 4 of inputs.
+ */
 
 #include <linux/nsproxy.h>
 #include <linux/rtnetlink.h>
@@ -59,12 +62,15 @@ static const struct {
 	.header = {
 		/* An on-chip PDI. With no firmware, AL status follows AL control. */
 		[0x00] = W(0x80 | ESC_CONFIG_AL_COPY << 8),
-		/* CRC-8 of the seven words before: x^8 + x^2 + x + 1, from 0xff. */
+		/*
+		 * CRC-8 of the first seven words: polynomial x^8 + x^2 + x + 1, starting at
+		 * 0xff.
+		 */
 		[0x07] = W(0x7d),
-		/* The product and its revision. The vendor is 0, which is nobody. */
+		/* The product code and revision. The vendor ID stays 0, which is unassigned. */
 		[0x0a] = W(1),
 		[0x0c] = W(1),
-		/* The size in Kibit less one, and the version. */
+		/* The EEPROM's size in Kibit minus one, and the SII version. */
 		[0x3e] = W(SII_SIZE * 8 / 1024 - 1),
 		[0x3f] = W(1),
 	},
@@ -73,7 +79,7 @@ static const struct {
 	.general_head = CATEGORY(30, general),
 	/* The first string is group, order number and name. Ports 0 and 1 are MII. */
 	.general = { [0] = 1, [2] = 1, [3] = 1, [14] = 1, [16] = 0x11 },
-	/* Of each, the first is for outputs and the second for inputs. */
+	/* FMMU 0 and sync manager 0 are for outputs; FMMU 1 and sync manager 1 are for inputs. */
 	.fmmus_head = CATEGORY(40, fmmus),
 	.fmmus = { 1, 2 },
 	.sms_head = CATEGORY(41, sms),

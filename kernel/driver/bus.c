@@ -1,11 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The registry of a fieldbus: its members' ids, names, namespaces and owners. */
+/*
+ * Keeps the registry of a fieldbus: its members' ids, names, network namespaces and owners. It
+ * ends a member when the netlink socket that owns the member is closed.
+ */
 
 #include <linux/user_namespace.h>
 #include <net/sock.h>
 
 #include "bus.h"
 
+/**
+ * softesc_member_init() - initialize a member, and give the caller its first reference
+ * @member: the member
+ * @bus: the fieldbus
+ * @net: the member's network namespace
+ */
 void softesc_member_init(struct softesc_member *member, struct softesc_bus *bus, struct net *net)
 {
 	*member = (struct softesc_member){
@@ -26,6 +35,12 @@ static void free_member(struct kref *ref)
 	member->bus->free(member);
 }
 
+/**
+ * softesc_member_put() - drop a reference to a member
+ * @member: the member
+ *
+ * Context: May sleep, because dropping the last reference calls the bus's free().
+ */
 void softesc_member_put(struct softesc_member *member)
 {
 	kref_put(&member->ref, free_member);
@@ -45,7 +60,7 @@ static struct softesc_member *by_name(struct softesc_bus *bus, const struct net 
 	return NULL;
 }
 
-/* Finds an id and, without @name, one whose default name is free too. */
+/* Gives the member an id and a name. Without @name, it skips ids whose default name is taken. */
 static int add_member(struct softesc_member *member, const char *name,
 		      struct netlink_ext_ack *extack)
 {
@@ -79,6 +94,18 @@ static int add_member(struct softesc_member *member, const char *name,
 	return 0;
 }
 
+/**
+ * softesc_member_register() - add a member to the registry, with an id, a serial and a name
+ * @member: the member
+ * @name: the name, or NULL for the bus's prefix followed by the id
+ * @owner: the netlink socket whose closing ends the member, or NULL
+ * @extack: receives the cause of a failure
+ *
+ * The registry takes its own reference.
+ *
+ * Context: Takes the bus's lock.
+ * Return: 0 or a negative errno.
+ */
 int softesc_member_register(struct softesc_member *member, const char *name, struct sock *owner,
 			    struct netlink_ext_ack *extack)
 {
@@ -107,6 +134,14 @@ void softesc_member_drop_owner(struct softesc_member *member)
 		sock_put(owner);
 }
 
+/**
+ * softesc_member_unregister() - remove a member from the registry
+ * @member: the member
+ *
+ * Drops the registry's reference, which frees the member unless someone else has one.
+ *
+ * Context: Takes the bus's lock.
+ */
 void softesc_member_unregister(struct softesc_member *member)
 {
 	mutex_lock(&member->bus->lock);
@@ -127,7 +162,11 @@ bool softesc_member_is_owned_by(struct softesc_member *member, const struct sk_b
 	return owned;
 }
 
-/* Port ids are used again at once, so orphans are known by their dead sockets. */
+/*
+ * Returns a reference to the first member from @id on or, with @orphan, to the first whose
+ * owner has been closed. That test looks at the socket, because netlink port ids are reused at
+ * once.
+ */
 static struct softesc_member *next_member(struct softesc_bus *bus, int id, bool orphan)
 {
 	struct softesc_member *member;
@@ -148,6 +187,15 @@ struct softesc_member *softesc_bus_next(struct softesc_bus *bus, u32 id)
 	return next_member(bus, id, false);
 }
 
+/**
+ * softesc_bus_find() - find the member that a netlink request names
+ * @bus: the fieldbus
+ * @request: the request; only its network namespace is searched
+ * @selector: the request's attributes; the member must match all that are present
+ *
+ * Context: Takes the bus's lock.
+ * Return: a reference to the member, or NULL.
+ */
 struct softesc_member *softesc_bus_find(struct softesc_bus *bus, const struct sk_buff *request,
 					const struct softesc_selector *selector)
 {
@@ -168,6 +216,16 @@ struct softesc_member *softesc_bus_find(struct softesc_bus *bus, const struct sk
 }
 EXPORT_SYMBOL_SOFTESC(softesc_bus_find);
 
+/**
+ * softesc_bus_dump() - fill one part of a netlink dump of the members in the dump's namespace
+ * @bus: the fieldbus
+ * @skb: the buffer to fill
+ * @cb: the dump; args[0] holds the id to continue from
+ * @put: appends one member, and returns nonzero if the member does not fit
+ *
+ * Context: Takes the bus's lock, but does not hold it while calling @put.
+ * Return: 0 when the dump is complete, and otherwise the length of @skb.
+ */
 int softesc_bus_dump(struct softesc_bus *bus, struct sk_buff *skb, struct netlink_callback *cb,
 		     int (*put)(struct sk_buff *skb, struct netlink_callback *cb,
 				struct softesc_member *member))
@@ -207,6 +265,12 @@ static int on_socket_event(struct notifier_block *nb, unsigned long event, void 
 	return NOTIFY_DONE;
 }
 
+/**
+ * softesc_bus_register() - register a fieldbus's device nodes, sysfs class and netlink family
+ * @bus: the fieldbus, with its fields up to @bus->class filled in
+ *
+ * Return: 0 or a negative errno.
+ */
 int softesc_bus_register(struct softesc_bus *bus)
 {
 	int err;
@@ -234,14 +298,23 @@ err_notifier:
 }
 EXPORT_SYMBOL_SOFTESC(softesc_bus_register);
 
+/**
+ * softesc_bus_unregister() - end every member, and undo softesc_bus_register()
+ * @bus: the fieldbus
+ *
+ * Context: Takes RTNL and the bus's lock.
+ */
 void softesc_bus_unregister(struct softesc_bus *bus)
 {
 	mutex_lock(&bus->lock);
 	bus->closed = true;
 	mutex_unlock(&bus->lock);
-	/* While the family is there to announce it. */
+	/* End the members while the netlink family can still announce their end. */
 	del_members(bus, false);
-	/* A member that has lost its port leaves the registry before it is freed, under RTNL. */
+	/*
+	 * A member that has just lost its port may have left the registry, but not yet been
+	 * freed. Both happen under RTNL, so taking RTNL waits for that.
+	 */
 	rtnl_lock();
 	rtnl_unlock();
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The char devices and the sysfs class of a fieldbus. */
+/* Creates a fieldbus's sysfs class and character devices, and the node in /dev for each member. */
 
 #include <linux/fs.h>
 
@@ -33,6 +33,12 @@ static const struct device_type node_type = {
 	.release = node_release,
 };
 
+/**
+ * softesc_node_add() - create a member's node in /dev and its folder in sysfs
+ * @member: a registered member
+ *
+ * Return: 0 or a negative errno.
+ */
 int softesc_node_add(struct softesc_member *member)
 {
 	struct device *dev = kzalloc(sizeof(*dev), GFP_KERNEL_ACCOUNT);
@@ -55,12 +61,29 @@ int softesc_node_add(struct softesc_member *member)
 }
 EXPORT_SYMBOL_SOFTESC(softesc_node_add);
 
+/**
+ * softesc_node_del() - undo softesc_node_add()
+ * @member: the member
+ *
+ * This waits for readers of the member's sysfs files, so a reader needs no reference to the
+ * member. A reader must not take RTNL, which callers of this function hold.
+ */
 void softesc_node_del(struct softesc_member *member)
 {
 	device_unregister(member->device);
 }
 EXPORT_SYMBOL_SOFTESC(softesc_node_del);
 
+/**
+ * softesc_node_open() - find the member behind a node that is being opened
+ * @bus: the fieldbus
+ * @file: the file that is being opened
+ * @is_live: says whether a member is ready to be opened
+ *
+ * Context: Takes the bus's lock.
+ * Return: a reference to the member, or an ERR_PTR: -ENODEV if there is no live member,
+ *	-EACCES if the opener's user namespace does not contain the member's.
+ */
 struct softesc_member *softesc_node_open(struct softesc_bus *bus, const struct file *file,
 					 bool (*is_live)(struct softesc_member *member))
 {

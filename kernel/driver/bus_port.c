@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Binding host interfaces to a fieldbus, and following what happens to them. */
+/*
+ * Binds host interfaces to the members of a fieldbus. A netdevice notifier tells the bus when
+ * a bound interface changes or disappears.
+ */
 
 #include <linux/if_arp.h>
 
@@ -7,6 +10,15 @@
 
 DEFINE_READ_MOSTLY_HASHTABLE(softesc_bindings, 8);
 
+/**
+ * softesc_iface_find() - find the interface that a request names, in the request's namespace
+ * @info: the netlink request
+ * @index: the ifindex attribute, or NULL to use @name
+ * @name: the interface name attribute
+ *
+ * Context: Under RTNL, which keeps the result valid.
+ * Return: the interface, or an ERR_PTR.
+ */
 struct net_device *softesc_iface_find(struct genl_info *info, const struct nlattr *index,
 				      const struct nlattr *name)
 {
@@ -23,6 +35,16 @@ struct net_device *softesc_iface_find(struct genl_info *info, const struct nlatt
 }
 EXPORT_SYMBOL_SOFTESC(softesc_iface_find);
 
+/**
+ * softesc_iface_check() - check that an interface is suitable and free to be a port
+ * @dev: the interface
+ * @ops: the callbacks of the bus that asks
+ * @hook: the enum softesc_hook that the port will use
+ * @extack: receives the cause of a failure
+ *
+ * Context: Under RTNL.
+ * Return: 0, -EINVAL if @dev is unsuitable, or -EBUSY if it is in use.
+ */
 int softesc_iface_check(struct net_device *dev, const struct softesc_binding_ops *ops, u32 hook,
 			struct netlink_ext_ack *extack)
 {
@@ -47,6 +69,14 @@ int softesc_iface_check(struct net_device *dev, const struct softesc_binding_ops
 }
 EXPORT_SYMBOL_SOFTESC(softesc_iface_check);
 
+/**
+ * softesc_iface_check_pair() - check that two interfaces can be the ports of one member
+ * @a: the interface for port 0
+ * @b: the interface for port 1, or NULL
+ * @extack: receives the cause of a failure
+ *
+ * Return: 0 or -EINVAL.
+ */
 int softesc_iface_check_pair(const struct net_device *a, const struct net_device *b,
 			     struct netlink_ext_ack *extack)
 {
@@ -57,13 +87,25 @@ int softesc_iface_check_pair(const struct net_device *a, const struct net_device
 }
 EXPORT_SYMBOL_SOFTESC(softesc_iface_check_pair);
 
+/**
+ * softesc_bind() - make an interface a port
+ * @binding: the port, with its ops, hook and index filled in
+ * @dev: an interface that has passed softesc_iface_check()
+ * @extack: receives the cause of a failure
+ *
+ * Makes @dev promiscuous and, for the rx hook, registers the rx handler. The changed()
+ * callback runs once before the first frame can arrive.
+ *
+ * Context: Under RTNL.
+ * Return: 0, or a negative errno with @dev not bound.
+ */
 int softesc_bind(struct softesc_binding *binding, struct net_device *dev,
 		 struct netlink_ext_ack *extack)
 {
 	int err;
 
 	ASSERT_RTNL();
-	/* Frames come to addresses that are not the interface's. */
+	/* Fieldbus frames are sent to MAC addresses other than the interface's. */
 	err = dev_set_promiscuity(dev, 1);
 	if (err)
 		return softesc_refuse(extack, NULL, err,
@@ -84,6 +126,14 @@ int softesc_bind(struct softesc_binding *binding, struct net_device *dev,
 }
 EXPORT_SYMBOL_SOFTESC(softesc_bind);
 
+/**
+ * softesc_unbind() - undo softesc_bind(), if a port is bound
+ * @binding: the port
+ *
+ * Frames that are under way may use the interface until the caller's next synchronize_net().
+ *
+ * Context: Under RTNL.
+ */
 void softesc_unbind(struct softesc_binding *binding)
 {
 	struct net_device *dev = binding->dev;
@@ -99,6 +149,13 @@ void softesc_unbind(struct softesc_binding *binding)
 }
 EXPORT_SYMBOL_SOFTESC(softesc_unbind);
 
+/**
+ * softesc_skb_make_private() - make a received frame unshared, linear and writable
+ * @skb: the frame, as an rx handler gets it
+ *
+ * Return: the frame, with its data starting at the Ethernet header; or NULL if there was no
+ *	memory, in which case @skb has been freed.
+ */
 struct sk_buff *softesc_skb_make_private(struct sk_buff *skb)
 {
 	skb = skb_share_check(skb, GFP_ATOMIC);
@@ -155,7 +212,10 @@ static int on_device_event(struct notifier_block *nb, unsigned long event, void 
 	case NETDEV_PRE_TYPE_CHANGE:
 		return NOTIFY_BAD;
 	case NETDEV_UNREGISTER:
-		/* Also when it leaves the namespace, or the namespace dies. */
+		/*
+		 * This also comes when the interface leaves the namespace, or the namespace
+		 * dies.
+		 */
 		binding->ops->lost(binding);
 		break;
 	}

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What keeps user namespaces from each other's members, and from using up the host's share. */
+/*
+ * Isolates user namespaces. It keeps them from opening each other's members, limits how many
+ * members one user can create, and reserves ids for the host.
+ */
 
 #include <linux/cred.h>
 #include <linux/moduleparam.h>
@@ -7,12 +10,15 @@
 
 #include "bus.h"
 
-/* Each bus has this many. */
+/* The limit applies to each bus separately. */
 static unsigned int max_user_segments = 256;
 module_param(max_user_segments, uint, 0644);
 MODULE_PARM_DESC(max_user_segments, "Most segments in one user's user namespaces (default 256)");
 
-/* The host's user who made the outermost namespace, so that nesting gains nothing. */
+/*
+ * Returns the host user who created the member's outermost user namespace, so that nesting
+ * namespaces gains no quota. A member of the initial namespace gives INVALID_UID.
+ */
 static kuid_t user_of(const struct softesc_member *member)
 {
 	const struct user_namespace *ns = member->user_ns;
@@ -36,7 +42,7 @@ int softesc_userns_admit(const struct softesc_member *member, struct netlink_ext
 		count += uid_eq(user, user_of(other));
 	if (count >= READ_ONCE(max_user_segments))
 		return softesc_refuse(extack, NULL, -EDQUOT, member->bus->over_quota);
-	/* However many users there are, the rest is the host's. */
+	/* All user namespaces together get half the ids, so the host always has the other half. */
 	return SOFTESC_MAX_MEMBERS / 2;
 }
 

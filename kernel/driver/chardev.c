@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* /dev/softescN, as <linux/softesc.h> describes it. */
+/*
+ * Implements /dev/softescN, which <linux/softesc.h> describes. This file copies data to and
+ * from user space, outside the segment's lock, and shared/pdi.c runs the operations.
+ */
 
 #include <linux/fs.h>
 #include <linux/module.h>
@@ -8,15 +11,16 @@
 
 #include "driver.h"
 
-/* It only grows, so a program in its cycle does not allocate. */
+/* A buffer that only grows, so that a program's cyclic calls do not allocate. */
 struct scratch {
 	void *bytes;
 	size_t size;
 };
 
+/* An open device node. @lock is held over copies to and from user space. */
 struct softesc_file {
 	struct softesc_segment *seg;
-	struct mutex lock;	/* guards the rest; held over user copies */
+	struct mutex lock;	/* guards the buffers, and serializes calls on @client */
 	struct softesc_client client;
 	struct scratch ops;
 	struct scratch data;
@@ -32,7 +36,7 @@ static int reserve(struct scratch *scratch, size_t size)
 	return scratch->bytes ? 0 : -ENOMEM;
 }
 
-/* The node appears just before the start is over. */
+/* The node appears shortly before the start finishes, so wait for setup_lock first. */
 static bool has_started(struct softesc_member *member)
 {
 	struct softesc_segment *seg = softesc_member_segment(member);
@@ -91,8 +95,8 @@ static loff_t softesc_llseek(struct file *file, loff_t offset, int whence)
 }
 
 /*
- * Copies in the bytes that the operations will write, or copies out those that
- * they have fetched. Neighbours share one copy.
+ * With @in, copies from user space the bytes that the operations will write. Otherwise copies
+ * to user space the bytes that they have fetched. Adjacent operations share one copy.
  */
 static int copy_data(u8 *data, u8 __user *user, const struct softesc_op *ops,
 		     u32 nr_ops, bool in)
@@ -179,7 +183,7 @@ static __poll_t softesc_poll(struct file *file, poll_table *wait)
 	bool pending;
 
 	poll_wait(file, &sf->seg->wait, wait);
-	/* This takes the segment's lock, which orders the rest after the wait. */
+	/* This takes the segment's lock, which orders the checks after poll_wait(). */
 	pending = softesc_client_pending(&sf->client);
 	if (!softesc_is_live(sf->seg))
 		return EPOLLHUP | EPOLLERR;

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * Every difference between the kernels that the modules build for, 6.1 and later.
- * The other files are written for the newest. Distributions backport changes, so
- * a difference is found by its feature wherever the compiler can see that. Kbuild
- * defines the SOFTESC_HAVE_ names, for features that it cannot.
+ * Holds every difference between the kernels that the modules build for, 6.1 and later. The
+ * other files are written for the newest kernel. Distributions backport changes, so this file
+ * tests for a feature, and not a version, wherever the compiler can see the feature. For some
+ * that it cannot see, Kbuild searches the headers and defines a SOFTESC_HAVE_ name.
  */
 #ifndef _SOFTESC_COMPAT_H
 #define _SOFTESC_COMPAT_H
@@ -29,7 +29,7 @@
 #define SOFTESC_NAMESPACE_CONST const
 #endif
 
-/* A class used to tag its devices with a struct net, and now uses the ns_common in it. */
+/* Older kernels tag a class's devices with a struct net, and newer ones with its ns_common. */
 #define softesc_ns_tag_t typeof(((struct class *)NULL)->namespace(NULL))
 
 static inline softesc_ns_tag_t softesc_ns_tag(const struct net *net)
@@ -39,7 +39,7 @@ static inline softesc_ns_tag_t softesc_ns_tag(const struct net *net)
 	return &net->ns;
 }
 
-/* An extack used to have room for constant text only. */
+/* In older kernels an extack holds only constant text, so it cannot name the slave. */
 #ifdef NL_SET_ERR_MSG_FMT
 #define softesc_blame_slave(extack, position, reason) \
 	NL_SET_ERR_MSG_FMT(extack, "slave %u: %.66s", position, reason)
@@ -73,7 +73,7 @@ static inline void vm_flags_mod(struct vm_area_struct *vma, vm_flags_t set,
 #define BTF_KFUNCS_END BTF_SET8_END
 #endif
 
-/* Meaningful only during the module's init. */
+/* The result is valid only during the module's init. */
 static inline bool softesc_module_has_btf(void)
 {
 #ifdef CONFIG_DEBUG_INFO_BTF_MODULES
@@ -137,13 +137,13 @@ static inline bool softesc_is_wifi_station(const struct net_device *dev)
 #endif
 }
 
-/* Before this lock, having bottom halves off guarded per-CPU data on PREEMPT_RT too. */
+/* In kernels without this lock, having bottom halves off guards per-CPU data on PREEMPT_RT too. */
 #ifndef local_lock_nested_bh
 #define local_lock_nested_bh(lock)	do { } while (0)
 #define local_unlock_nested_bh(lock)	do { } while (0)
 #endif
 
-/* Before each interface had a lock of its own, RTNL was enough. */
+/* In kernels that have no lock for each interface, RTNL is enough. */
 #ifdef SOFTESC_HAVE_NETDEV_LOCK_OPS
 #include <net/netdev_lock.h>
 #else

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The frame path: the rx handler, the kfuncs of the xdp and tc hooks, and their fallback. */
+/*
+ * This is the frame path. Frames arrive at the rx handler, at the kfuncs that the xdp and tc
+ * programs call, or at the netfilter fallback. Each of these passes the frame to the
+ * controller under the segment's lock, and sends the result on a port.
+ */
 
 #include <linux/bpf.h>
 #include <linux/etherdevice.h>
@@ -10,7 +14,7 @@
 #include "bpf/kfuncs.h"
 #include "driver.h"
 
-/* Enough to tell a frame by: Ethernet, a VLAN tag, the longest IPv4, UDP. */
+/* Enough bytes to recognize EtherCAT: Ethernet, a VLAN tag, the longest IPv4 header, and UDP. */
 #define HEADERS_MAX	96
 
 bool softesc_has_kfuncs __ro_after_init;
@@ -23,8 +27,9 @@ const char *softesc_hook_name(u32 hook)
 }
 
 /*
- * Returns ESC_PASS, ESC_DROP, or the index of the port to send on. Bottom halves
- * are off already, and most frames leave nothing to do but unlock.
+ * Runs a frame through the controller. Returns ESC_PASS, ESC_DROP, or the index of the port to
+ * send it on. This does not use softesc_lock() and softesc_unlock(), because bottom halves are
+ * already off and most frames leave nothing for softesc_after_access() to do.
  */
 static __always_inline int execute(struct softesc_port *port, u8 *frame, u32 len)
 {
@@ -52,7 +57,10 @@ static __always_inline int execute(struct softesc_port *port, u8 *frame, u32 len
 	return verdict;
 }
 
-/* Drivers trust the stack to keep to their MTU. Only an XDP redirect sees to that itself. */
+/*
+ * Returns the other port's interface, or NULL if it is gone or @skb exceeds its MTU. Drivers
+ * rely on the stack to respect the MTU. For XDP @skb is NULL, and the redirect checks the MTU.
+ */
 static noinline struct net_device *other_port_device(struct softesc_port *port,
 						     const struct sk_buff *skb)
 {
@@ -64,7 +72,7 @@ static noinline struct net_device *other_port_device(struct softesc_port *port,
 	return NULL;
 }
 
-/* Where a frame goes that execute() has not passed, or NULL if it is dropped. */
+/* Returns the interface that @verdict sends the frame on, or NULL if it names none. */
 static __always_inline struct net_device *egress_device(const struct softesc_port *port,
 							int verdict, const struct sk_buff *skb)
 {
@@ -78,14 +86,17 @@ static bool is_writable(const struct sk_buff *skb)
 	return !skb_is_nonlinear(skb) && (!skb_cloned(skb) || skb_clone_writable(skb, skb->len));
 }
 
-/* The usual frame, which can go to the controller as it is and without a look. */
+/* Whether @skb is the usual EtherCAT frame, which needs neither a closer check nor a copy. */
 static __always_inline bool is_plain(const struct sk_buff *skb)
 {
 	return skb->protocol == htons(ECAT_ETHERTYPE) && !skb->cloned && !skb_is_nonlinear(skb) &&
 	       skb->pkt_type != PACKET_LOOPBACK && !skb_is_gso(skb);
 }
 
-/* Looks without changing @skb, so that the host's own traffic costs no copy. */
+/*
+ * Whether the segment takes this frame. It leaves @skb unchanged, so the host's own traffic is
+ * never copied.
+ */
 static noinline bool wants_skb(const struct softesc_port *port, const struct sk_buff *skb)
 {
 	int offset = skb_mac_offset(skb);
@@ -104,8 +115,8 @@ static noinline bool wants_skb(const struct softesc_port *port, const struct sk_
 }
 
 /*
- * A sender on this host may have left a checksum to the card. It is still due if
- * the frame only passed through, but not once slaves have cleared it in UDP.
+ * A sender on this host may have left a checksum for the card to fill in. That is still needed
+ * if the frame only passed through, but not if the slaves have cleared its UDP checksum.
  */
 static noinline bool awaits_checksum(struct sk_buff *skb)
 {
@@ -130,7 +141,7 @@ static __always_inline int execute_skb(struct softesc_port *port, struct sk_buff
 	return verdict;
 }
 
-/* Consumes @skb, which execute() has not passed. */
+/* Sends or drops @skb as @verdict says, and consumes it. */
 static __always_inline void send_on(struct softesc_port *port, int verdict, struct sk_buff *skb)
 {
 	struct net_device *out = egress_device(port, verdict, skb);
@@ -200,8 +211,9 @@ unsigned int softesc_fallback_hook(void *priv, struct sk_buff *skb,
 }
 
 /*
- * A program that has outlived its segment, or is on another's port, gets NULL.
- * So does a test run with bottom halves on, as older kernels make them.
+ * Returns the port that has @dev with this @hook. A BPF program gets NULL if it has outlived
+ * its segment, or sits on another hook's port. It also gets NULL if bottom halves are on, as
+ * they are in a BPF test run on older kernels.
  */
 static __always_inline struct softesc_port *hooked_port(const struct net_device *dev, u32 hook)
 {
@@ -270,7 +282,7 @@ BTF_KFUNCS_START(softesc_tc_kfuncs)
 BTF_ID_FLAGS(func, bpf_softesc_skb_frame)
 BTF_KFUNCS_END(softesc_tc_kfuncs)
 
-/* There is no undoing this: the sets go with the module's BTF. */
+/* Kfuncs cannot be unregistered. The kernel drops them with the module's BTF. */
 int softesc_kfuncs_init(void)
 {
 	static const struct btf_kfunc_id_set xdp = { THIS_MODULE, &softesc_xdp_kfuncs };

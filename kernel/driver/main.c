@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* softesc: EtherCAT slave controllers in software. Parameters, load and unload. */
+/*
+ * Loads and unloads softesc.ko, which runs EtherCAT slave controllers in software, and defines
+ * its parameters port0 and max_slaves.
+ */
 
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Read-only mappings of the slaves' memory. Keeping that memory exact costs
- * time on every frame, so it is done only for slaves that a mapping touched.
+ * Implements read-only mappings of the slaves' memory. The controller updates that memory
+ * lazily, and keeping it exact costs time on every frame. So the module does that only for
+ * slaves whose pages have been accessed through a mapping.
  */
 
 #include <linux/vmalloc.h>
@@ -10,7 +11,7 @@
 
 #define PAGES_PER_SLAVE	(SOFTESC_SLAVE_SPAN / PAGE_SIZE)
 
-/* Stands for absent memory. The kernel's own zero page cannot be faulted in. */
+/* Mapped wherever a slave has no memory. The kernel's own zero page cannot be faulted in. */
 static struct page *zeros __ro_after_init;
 
 void softesc_mmap_refresh(struct softesc_segment *seg)
@@ -23,7 +24,7 @@ void softesc_mmap_refresh(struct softesc_segment *seg)
 		esc_refresh(softesc_esc(&seg->core), first, end - first, now);
 }
 
-/* A mapping holds its file, and the file holds the segment. */
+/* A mapping needs no reference of its own: it holds its file, and the file holds the segment. */
 static void mapping_open(struct vm_area_struct *vma)
 {
 	struct softesc_segment *seg = vma->vm_private_data;

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The generic netlink family, and its commands on segments. */
+/*
+ * Defines softesc.ko's generic netlink family, and the commands that create, start, list and
+ * delete segments. The engine has its own versions of these commands. The handlers that both
+ * share are in shared/nl_*.c.
+ */
 
 #include <linux/file.h>
 #include <linux/rtnetlink.h>
@@ -74,7 +78,10 @@ int softesc_nl_segment_new(struct sk_buff *skb, struct genl_info *info)
 	return err;
 }
 
-/* Another thread on the same socket may have ended the draft since the look-up. */
+/*
+ * Calls @fn under setup_lock if the segment is still a draft. Another thread on the same
+ * socket may have started or deleted it since the look-up.
+ */
 static int with_draft(struct genl_info *info,
 		      int (*fn)(struct softesc_segment *seg, struct genl_info *info))
 {
@@ -101,7 +108,7 @@ int softesc_nl_slave_new(struct sk_buff *skb, struct genl_info *info)
 	return with_draft(info, add_slaves);
 }
 
-/* Under RTNL. The caller puts @conf->link. */
+/* The caller must fput() @conf->link. */
 static int parse_port(struct softesc_port_conf *conf, const struct nlattr *nest,
 		      struct genl_info *info)
 {

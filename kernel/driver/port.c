@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Host interfaces as the ports of segments, on any hook. */
+/*
+ * Attaches host interfaces to a segment as its ports, and follows their changes. bus_port.c
+ * does the binding that any fieldbus needs. This file adds what the xdp and tc hooks need: the
+ * BPF links, the netfilter fallback, and the offloads that native XDP depends on.
+ */
 
 #include <linux/file.h>
 
@@ -9,7 +13,7 @@
 
 static const struct softesc_binding_ops port_ops;
 
-/* The mode in which @link is attached to @dev, or a negative number. */
+/* Returns the XDP mode in which @link is attached to @dev, or -1 if it is not attached. */
 static int xdp_mode(const struct net_device *dev, const struct file *link)
 {
 	int mode;
@@ -48,7 +52,7 @@ static int check_port(u32 hook, const struct softesc_port_conf *conf,
 	return 0;
 }
 
-/* Native XDP hands its frames straight to the other interface's driver. */
+/* Native XDP hands frames straight to the other interface's driver, which must support that. */
 static bool can_reach(const struct softesc_port_conf *from, const struct softesc_port_conf *to)
 {
 	return !is_native_xdp(from) || to->dev->netdev_ops->ndo_xdp_xmit;
@@ -87,8 +91,9 @@ int softesc_ports_check(u32 hook, const struct softesc_port_conf confs[ESC_HOST_
 }
 
 /*
- * XDP can neither see nor put back a VLAN tag that is kept beside the frame. And a
- * veth drops what XDP sends, unless GRO gives its peer a NAPI queue to receive in.
+ * Finds a setting that keeps native XDP from answering. XDP can neither see nor restore a VLAN
+ * tag that an offload keeps outside the frame. And a veth drops what XDP sends, unless GRO
+ * gives its peer a NAPI queue to receive in.
  */
 static u32 find_xdp_obstacle(struct net_device *dev)
 {
@@ -177,7 +182,7 @@ static int bind_port(struct softesc_port *port, const struct softesc_port_conf *
 	if (err)
 		return err;
 
-	/* What a card has merged cannot be sent on. As with a bridge, this stays off. */
+	/* Frames that LRO has merged cannot be forwarded. As with a bridge, LRO stays off. */
 	if (port->seg->core.exclusive)
 		dev_disable_lro(dev);
 	if (conf->link)
@@ -211,7 +216,10 @@ int softesc_ports_bind(struct softesc_segment *seg,
 	return err;
 }
 
-/* Returns the interface, which frames may still use until synchronize_net(). */
+/*
+ * Stops frames from reaching the port. Returns its interface, which frames that are under way
+ * may still use until synchronize_net().
+ */
 static struct net_device *unhook_port(struct softesc_port *port)
 {
 	struct net_device *dev = port->binding.dev;
@@ -227,7 +235,7 @@ static void release_port(struct softesc_port *port, struct net_device *dev)
 {
 	if (port->features && dev->reg_state == NETREG_REGISTERED)
 		want_features(dev, dev->wanted_features | port->features);
-	/* Detaching takes RTNL, but fput() leaves that for the way out. */
+	/* Detaching the link takes RTNL, which we hold. That is safe because fput() defers it. */
 	if (port->link)
 		fput(port->link);
 	port->link = NULL;
@@ -248,7 +256,7 @@ void softesc_ports_unbind(struct softesc_segment *seg)
 			release_port(&seg->ports[i], devs[i]);
 }
 
-/* Without port 0 there is no segment. Without port 1, the line is only shorter. */
+/* Losing port 0 ends the segment. After losing port 1, frames turn back at the last slave. */
 static void port_lost(struct softesc_binding *binding)
 {
 	struct softesc_port *port = softesc_binding_port(binding);

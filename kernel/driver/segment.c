@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A segment's lock, timer and life: from draft to live to gone. */
+/*
+ * Implements a segment's lock, timer and life cycle in the kernel. A segment begins as a draft
+ * that collects slaves, becomes live when it is started, and is gone once it has ended. Its
+ * memory is freed with the last reference, which an open file may hold long after the end.
+ */
 
 #include "driver.h"
 
-/* The wire can ask for any period. This leaves the CPU time for other things. */
+/* The timer's shortest delay. A master can ask for any period, and must not take the whole CPU. */
 #define TIMER_MIN_NS	(20 * NSEC_PER_USEC)
 
 #ifdef CONFIG_LOCKDEP
@@ -30,7 +34,10 @@ u64 softesc_lock(struct softesc_core *core)
 	return ktime_get_ns();
 }
 
-/* A deadline that moves later is left to the timer, which finds nothing due. */
+/*
+ * Sets the timer only for an earlier deadline. If the deadline has moved later, the timer
+ * fires early, finds nothing due and is set again.
+ */
 static void arm_timer(struct softesc_segment *seg)
 {
 	u64 deadline = esc_deadline(softesc_esc(&seg->core));
@@ -45,7 +52,7 @@ static void arm_timer(struct softesc_segment *seg)
 u32 softesc_after_access(struct softesc_segment *seg, u32 signals)
 {
 	lockdep_assert_held(&seg->lock);
-	/* Timer and work start under the lock, so none starts after the end. */
+	/* The timer and the work are started only under the lock, so never after the end. */
 	if (unlikely(seg->state != SOFTESC_LIVE))
 		return signals;
 	if (unlikely(seg->mappings))
@@ -126,7 +133,7 @@ struct softesc_segment *softesc_segment_new(struct net *net, const char *name,
 	seg->state = SOFTESC_DRAFT;
 	softesc_member_init(&seg->member, &softesc_ethercat, net);
 
-	/* Another thread on the same socket can find the draft at once. */
+	/* Once the draft is registered, another thread on the same socket can find it. */
 	mutex_lock(&seg->setup_lock);
 	err = softesc_member_register(&seg->member, name, owner, extack);
 	seg->core.id = seg->member.id;
@@ -187,8 +194,8 @@ int softesc_segment_start(struct softesc_segment *seg, u32 hook,
 	softesc_announce(seg, SOFTESC_CMD_SEGMENT_NEW_NTF);
 
 	/*
-	 * Catches up with the deadline of the draft, and with its notices, whose
-	 * signal an early frame may have taken.
+	 * The timer and the notice work do not start for a draft, so start them here. The
+	 * notice signal is passed in because an early frame may already have taken it.
 	 */
 	softesc_lock(&seg->core);
 	softesc_after_access(seg, ESC_SIGNAL_NOTICE);
@@ -197,8 +204,8 @@ int softesc_segment_start(struct softesc_segment *seg, u32 hook,
 }
 
 /*
- * Requests and open files may go on using the controller, which lasts as long
- * as their references. They start nothing once the state has changed.
+ * Requests and open files may go on using the controller, which lasts as long as their
+ * references. They cannot restart the timer or the work once the state is SOFTESC_GONE.
  */
 void softesc_segment_stop(struct softesc_segment *seg)
 {
@@ -272,10 +279,13 @@ struct softesc_core *softesc_find(const struct sk_buff *request, struct nlattr *
 	member = lookup(request, attrs);
 	if (member) {
 		struct softesc_segment *seg = softesc_member_segment(member);
-		/* Asked first, since a start makes the segment live before it disowns it. */
+		/*
+		 * Check the owner before reading the state. A start makes the segment live and
+		 * then drops the owner, so the other order could see a draft with no owner.
+		 */
 		bool owned = softesc_is_live(seg) || softesc_member_is_owned_by(member, request);
 
-		/* The lock orders what the start wrote before our reads. */
+		/* Taking the lock makes everything that the start wrote visible to us. */
 		spin_lock_bh(&seg->lock);
 		state = seg->state;
 		spin_unlock_bh(&seg->lock);

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * /sys/class/softesc. Removing a file waits for its readers, so they need no
- * reference to the segment. They must not take RTNL, which the remover holds.
+ * Shows segments and their slaves in /sys/class/softesc. Removing a sysfs file waits for its
+ * readers, so a reader needs no reference to the segment. A reader must not take RTNL, because
+ * the remover holds RTNL while it waits.
  */
 
 #include <linux/device.h>
@@ -66,7 +67,7 @@ static struct attribute *segment_attrs[] = {
 static const struct attribute_group segment_group = { .attrs = segment_attrs };
 const struct attribute_group *softesc_segment_groups[] = { &segment_group, NULL };
 
-/* Slaves: bare kobjects, since a device and its uevent cost many times more. */
+/* Slaves are bare kobjects, since a struct device and its uevent cost many times more. */
 
 struct slave_dir {
 	struct kobject kobj;
@@ -183,7 +184,7 @@ static int add_slaves(struct softesc_segment *seg)
 		dir->core = &seg->core;
 		dir->pos = pos;
 		err = kobject_init_and_add(&dir->kobj, &slave_type, seg->slaves_dir, "%u", pos);
-		/* One that was never added must not be deleted. */
+		/* softesc_sysfs_del() must not delete a kobject that was never added. */
 		if (err)
 			kobject_put(&dir->kobj);
 		else
@@ -199,7 +200,7 @@ int softesc_sysfs_add(struct softesc_segment *seg)
 
 	if (err)
 		return err;
-	/* Linux charges no sysfs node to a cgroup, so only the host gets that many. */
+	/* Linux charges sysfs nodes to no cgroup, so a user namespace gets no slave folders. */
 	if (seg->member.user_ns != &init_user_ns)
 		return 0;
 	err = add_slaves(seg);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* /dev/softesc_type22_N, as <linux/softesc_type22.h> describes it. */
+/*
+ * Implements /dev/softesc_type22_N, which <linux/softesc_type22.h> describes. This file copies
+ * records to and from user space, and rtfl/record.c gives them their meaning.
+ */
 
 #include <linux/fs.h>
 #include <linux/nospec.h>
@@ -8,7 +11,7 @@
 
 #include "device.h"
 
-/* It also bounds how long a read holds the device's lock. */
+/* The buffer's size also bounds how long a read holds the device's lock. */
 #define BUFFER_SIZE	(4 * SOFTESC_T22_RECORD_MAX)
 
 struct t22_file {
@@ -53,7 +56,10 @@ static int t22_open(struct inode *inode, struct file *file)
 	mutex_init(&tf->lock);
 	tf->buffer = kvmalloc(BUFFER_SIZE, GFP_KERNEL_ACCOUNT);
 
-	/* Users own nodes, and an id may have passed to another's device since the look-up. */
+	/*
+	 * File permissions are not enough. A user owns the node, and its id may have passed to
+	 * another user's device since the path was looked up.
+	 */
 	if (!file_ns_capable(file, member->user_ns, CAP_NET_ADMIN))
 		err = -EPERM;
 	else
@@ -78,7 +84,7 @@ static int t22_close(struct inode *inode, struct file *file)
 	return 0;
 }
 
-/* It must not wake anyone, as t22_unlock() would. */
+/* This takes the spinlock directly, because t22_unlock() would wake the waiters that call it. */
 static __poll_t readiness(struct t22_device *device)
 {
 	__poll_t mask = EPOLLOUT | EPOLLWRNORM;
@@ -100,7 +106,7 @@ static __poll_t t22_poll(struct file *file, poll_table *wait)
 	return readiness(tf->device);
 }
 
-/* Returns 0 if there are none. */
+/* Returns the number of bytes read, 0 if there are no events, or a negative errno. */
 static ssize_t read_events(struct t22_file *tf, char __user *to, u32 size)
 {
 	struct t22_device *device = tf->device;

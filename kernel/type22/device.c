@@ -1,20 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A device's lock, timer and life. */
+/*
+ * Implements a Type 22 device's lock, timer and life cycle. The timer drives a root's cycles
+ * and every device's watchdog.
+ */
 
 #include <linux/cred.h>
 #include <linux/poll.h>
 
 #include "device.h"
 
-/* The timer rests this long, and as long as it has just worked, whatever the line asks for. */
+/*
+ * The timer's shortest delay, whatever the cycle asks for. After its callback, the timer also
+ * pauses for at least as long as the callback took.
+ */
 #define PAUSE_MIN_NS	(20 * NSEC_PER_USEC)
 
-/* A deadline that moves later is left to the timer, which finds nothing due. */
+/*
+ * Sets the timer only for an earlier deadline. If the deadline has moved later, the timer
+ * fires early, finds nothing due and is set again.
+ */
 static void arm_timer(struct t22_device *device, u64 pause_ns)
 {
 	u64 deadline = t22_rtfl_deadline(t22_locked_rtfl(device));
 
-	/* It starts under the lock, so it does not start after the end. */
+	/* The timer is started only under the lock, so never after the device has ended. */
 	if (likely(deadline >= device->armed) || !device->live)
 		return;
 	device->armed = deadline;
@@ -35,12 +44,12 @@ void t22_unlock(struct t22_device *device)
 
 	arm_timer(device, PAUSE_MIN_NS);
 	spin_unlock_bh(&device->lock);
-	/* A reader joins the queue before it takes the lock, so this needs no barrier. */
+	/* This needs no barrier, because a reader joins the queue before it takes the lock. */
 	if (wake && waitqueue_active(&device->wait))
 		wake_up_interruptible_poll(&device->wait, EPOLLIN | EPOLLRDNORM);
 }
 
-/* With one time for all calls, it sends one cycle at the most. */
+/* Every t22_rtfl_advance() here gets the same time, so one callback sends at most one cycle. */
 static enum hrtimer_restart on_timer(struct hrtimer *timer)
 {
 	struct t22_device *device = container_of(timer, struct t22_device, timer);
@@ -123,7 +132,7 @@ static struct t22_device *alloc_device(const struct net_device *port0, bool root
 	device->armed = T22_NEVER;
 	device->root = root;
 	softesc_member_init(&device->member, &t22_bus, dev_net(port0));
-	/* Its maker must open the node at once, and may be no root on the host. */
+	/* The creator must be able to open the node at once, and may not be root on the host. */
 	device->member.uid = current_fsuid();
 	return device;
 }
@@ -165,7 +174,7 @@ err_register:
 	return ERR_PTR(err);
 }
 
-/* Requests and an open file may go on using the core, which lasts as long as they do. */
+/* Requests and an open file may go on using @device->rtfl, which lasts as long as they do. */
 void t22_device_end(struct t22_device *device)
 {
 	ASSERT_RTNL();

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * Linux as the host of the RTFL cycle.
+ * Declares softesc_type22.ko, which runs the RTFL cycle (rtfl/) of Type 22 devices on Linux
+ * interfaces.
  *
- * Locks, outermost first: RTNL, which is held to make and to end a device; the
- * bus's lock; a device's lock. Frames take only the last, and are sent without it.
+ * Locks, outermost first: RTNL, which is held to create and to end a device; the bus's lock; a
+ * device's lock. Frames take only the last, and are sent without it.
  */
 #ifndef _TYPE22_DEVICE_H
 #define _TYPE22_DEVICE_H
@@ -15,7 +16,10 @@
 #include "driver/bus.h"
 #include "type22/rtfl/rtfl.h"
 
-/* After the binding, what is reported of it, under the device's lock. Without one, zeros. */
+/*
+ * A host interface of a device. @ifindex, @name and @carrier are copies for netlink and sysfs,
+ * under the device's lock. They are zeros if the port has no interface.
+ */
 struct t22_port {
 	struct softesc_binding binding;
 	struct t22_device *device;
@@ -25,22 +29,25 @@ struct t22_port {
 };
 
 /**
- * struct t22_device - a root or an ordinary device
- * @lock: see t22_lock()
- * @live: it has been made and has not ended; written under both @lock and RTNL
- * @opened: its node is, under @lock
- * @root: constant, like @mac
- * @armed: the deadline that @timer is set for, or 0 while that runs; under @lock
- * @rtfl: the part that knows nothing of Linux, under @lock
- * @wait: for an event, or the end
- * @ports: host interfaces
+ * struct t22_device - a root device or an ordinary device
+ * @lock: the lock that t22_lock() takes. It guards @rtfl, @live, @opened, @armed and what
+ *	@ports report.
+ * @live: the device has been created and has not ended; a writer also holds RTNL
+ * @opened: the device's node is open
+ * @root: the device is the root of its line; constant
+ * @armed: the deadline that @timer is set for, or T22_NEVER. It is 0 while the timer's
+ *	callback runs, so that nobody else sets the timer.
+ * @rtfl: the portable state of the cycle. Use t22_locked_rtfl().
+ * @wait: the program, when it waits for an event or for the device's end
+ * @ports: the host interfaces
  * @timer: runs t22_rtfl_advance()
- * @member: in the registry
- * @mac: that of port 0 when the device was made
- * @frame: the timer's own, which never runs twice at once
+ * @member: the device's entry in the bus's registry
+ * @mac: the address that port 0 had when the device was created; constant
+ * @frame: the buffer in which the timer builds frames. It needs no lock, because the timer's
+ *	callback never runs twice at once.
  */
 struct t22_device {
-	spinlock_t lock;	/* as above */
+	spinlock_t lock;	/* guards the cycle; see above */
 	bool live;
 	bool opened;
 	bool root;
@@ -78,25 +85,28 @@ static inline struct t22_port *t22_port_of(struct softesc_binding *binding)
 
 extern struct softesc_bus t22_bus;
 
-/* The device's one lock. Unlocking sets the timer and wakes the reader, if need be. */
+/* Take and release the device's lock. Unlocking sets the timer and wakes the reader if needed. */
 void t22_lock(struct t22_device *device) __acquires(&device->lock);
 void t22_unlock(struct t22_device *device) __releases(&device->lock);
 bool t22_is_live(struct softesc_member *member);
 
-/* Under RTNL. @name and @devs[1] may be NULL. Returns a reference, or an ERR_PTR. */
+/*
+ * Creates a live device, under RTNL. @name and @devs[1] may be NULL. Returns a reference, or
+ * an ERR_PTR.
+ */
 struct t22_device *t22_device_new(const char *name, struct sock *owner, bool root,
 				  struct net_device *const devs[T22_PORTS],
 				  struct netlink_ext_ack *extack);
-/* Under RTNL. It may be freed. */
+/* Ends a device, under RTNL. Frees it unless someone else has a reference. */
 void t22_device_end(struct t22_device *device);
-/* Joins the cycle or, without @conf, leaves it. */
+/* Makes the device take part in the cycle or, if @conf is NULL, stop doing so. */
 int t22_device_run(struct t22_device *device, const struct t22_cycle_conf *conf,
 		   struct netlink_ext_ack *extack);
 
 /* port.c; all under RTNL */
 
 int t22_ports_check(struct net_device *const devs[T22_PORTS], struct netlink_ext_ack *extack);
-/* Unbind them even if this fails. */
+/* If this fails, the caller must still call t22_ports_unbind(). */
 int t22_ports_bind(struct t22_device *device, struct net_device *const devs[T22_PORTS],
 		   struct netlink_ext_ack *extack);
 void t22_ports_unbind(struct t22_device *device);

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The frame path: the rx handler, and the frames that a device makes. */
+/*
+ * This is the frame path of a Type 22 device. The rx handler gives RTFL frames to the cycle,
+ * forwards other stations' frames between the two ports, and leaves the rest to the host. This
+ * file also sends the frames that the device itself creates.
+ */
 
 #include "device.h"
 
@@ -11,8 +15,9 @@ static void count_host_error(struct t22_device *device)
 }
 
 /*
- * Under RCU. Consumes @skb, which begins at its Ethernet header and is NULL if
- * memory was short. Drivers trust the stack to keep to their MTU.
+ * Sends @skb on @port and consumes it, under RCU. @skb begins at its Ethernet header, or is
+ * NULL if its allocation failed. The MTU is checked here because drivers rely on the stack to
+ * do so.
  */
 static void send_on(struct t22_port *port, struct sk_buff *skb)
 {
@@ -20,7 +25,7 @@ static void send_on(struct t22_port *port, struct sk_buff *skb)
 
 	RCU_LOCKDEP_WARN(!rcu_read_lock_held(), "a port's interface is used outside RCU");
 	if (unlikely(!dev || !netif_running(dev))) {
-		/* As into a cable that is not plugged in. */
+		/* This is no host error: it is like sending into an unplugged cable. */
 		kfree_skb(skb);
 	} else if (unlikely(!skb || !is_skb_forwardable(dev, skb))) {
 		kfree_skb(skb);
@@ -58,7 +63,7 @@ void t22_send_copy(struct t22_port *port, const u8 *frame, u32 len)
 	rcu_read_unlock();
 }
 
-/* Looks without changing @skb, so that the host's own traffic costs no copy. */
+/* Returns the frame's T22_TO_* mask. It leaves @skb unchanged, so host traffic is never copied. */
 static u32 route(const struct t22_port *port, const struct sk_buff *skb)
 {
 	int offset = skb_mac_offset(skb);
@@ -69,7 +74,10 @@ static u32 route(const struct t22_port *port, const struct sk_buff *skb)
 	if (unlikely(!headers || skb->pkt_type == PACKET_LOOPBACK || skb->mac_len != ETH_HLEN))
 		return T22_TO_HOST;
 	to = t22_rtfl_route(port->device->rtfl, port->binding.index, headers, len);
-	/* The host keeps the interface's own address, and can drop what nobody wants. */
+	/*
+	 * Other frames to the interface's own address belong to the host. So does a frame with
+	 * no destination here, which the host's stack can drop.
+	 */
 	return to == T22_TO_CORE || (to && skb->pkt_type != PACKET_HOST) ? to : T22_TO_HOST;
 }
 

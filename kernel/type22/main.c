@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* softesc_type22: the RTFL cycle of IEC 61158 Type 22. Load and unload. */
+/* Loads and unloads softesc_type22.ko, which runs the RTFL cycle of IEC 61158 Type 22 devices. */
 
 #include <linux/module.h>
 

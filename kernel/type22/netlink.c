@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The generic netlink family. The core checks a cycle's numbers, and names the cause. */
+/*
+ * Defines the generic netlink family that creates, lists, runs, stops and deletes Type 22
+ * devices. The policies check only the types of a cycle's parameters. t22_rtfl_run() checks
+ * their values, and names the cause of a refusal.
+ */
 
 #include <net/sock.h>
 
@@ -95,7 +99,7 @@ static int fill_device(struct sk_buff *msg, struct t22_device *device, u32 porti
 	return 0;
 }
 
-/* Returns NULL if memory is short. */
+/* Returns a new message that describes the device, or NULL if there is no memory. */
 static struct sk_buff *describe(struct t22_device *device, u32 portid, u32 seq, u8 cmd)
 {
 	struct sk_buff *msg = genlmsg_new(MSG_SIZE, GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
@@ -128,7 +132,7 @@ static int reply(struct genl_info *info, struct t22_device *device)
 	return msg ? genlmsg_reply(msg, info) : softesc_no_memory(info->extack);
 }
 
-/* Under RTNL. Returns NULL if the request has no such port, or an ERR_PTR. */
+/* Under RTNL. Returns the port's interface, NULL if the request omits the port, or an ERR_PTR. */
 static struct net_device *parse_port(struct genl_info *info, int port)
 {
 	const struct nlattr *nest = info->attrs[HOST_PORT(port)], *index, *name;
@@ -142,7 +146,6 @@ static struct net_device *parse_port(struct genl_info *info, int port)
 	return err ? ERR_PTR(err) : softesc_iface_find(info, index, name);
 }
 
-/* Under RTNL. */
 static int make_device(struct genl_info *info, const char *name, struct sock *owner)
 {
 	struct net_device *devs[T22_PORTS];
@@ -218,7 +221,7 @@ static int nl_run(struct sk_buff *skb, struct genl_info *info)
 
 	if (!nest)
 		return softesc_refuse(info->extack, NULL, -EINVAL, "the cycle is missing");
-	/* The policy has seen to it that each attribute is as long as its field. */
+	/* The policy has checked that each attribute is as long as its field. */
 	t22_for_each_cycle_field(type) {
 		attr = nla_find_nested(nest, type);
 		if (attr)

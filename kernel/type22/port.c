@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Host interfaces as the ports of devices. */
+/* Binds host interfaces as the ports of a Type 22 device, and follows their changes. */
 
 #include "device.h"
 
-/* Takes what is reported of @port from its interface, or from the lack of one. */
+/* Updates the port's reported ifindex, name and carrier, or clears them if it has no interface. */
 static void port_changed(struct softesc_binding *binding)
 {
 	struct t22_port *port = t22_port_of(binding);
@@ -23,7 +23,7 @@ static void port_changed(struct softesc_binding *binding)
 		t22_announce(device, SOFTESC_T22_CMD_DEVICE_CHANGE_NTF);
 }
 
-/* Without port 0 there is no device. Without port 1, a cable has gone for good. */
+/* Losing port 0 ends the device. Losing port 1 is like unplugging its cable for good. */
 static void port_lost(struct softesc_binding *binding)
 {
 	ASSERT_RTNL();
@@ -69,7 +69,10 @@ int t22_ports_bind(struct t22_device *device, struct net_device *const devs[T22_
 		};
 	}
 	for (i = 0; i < T22_PORTS && devs[i] && !err; i++) {
-		/* What a card has merged cannot be sent on. As with a bridge, this stays off. */
+		/*
+		 * Frames that LRO has merged cannot be forwarded. As with a bridge, LRO stays
+		 * off.
+		 */
 		if (devs[1])
 			dev_disable_lro(devs[i]);
 		err = softesc_bind(&device->ports[i].binding, devs[i], extack);

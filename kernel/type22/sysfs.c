@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* /sys/class/softesc_type22. See softesc_node_del() for what its readers may do. */
+/*
+ * Shows each device's name, role, ports, addresses and counters in /sys/class/softesc_type22.
+ * softesc_node_del() explains why readers need no reference and must not take RTNL.
+ */
 
 #include "device.h"
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The layouts of the UAPI. They are the same on every target, so ioctls need no translation. */
+/*
+ * Asserts at build time the size and layout of each UAPI structure. The layouts are the same
+ * on every target, so ioctls from 32-bit programs need no translation.
+ */
 #ifndef _SOFTESC_ABI_H
 #define _SOFTESC_ABI_H
 

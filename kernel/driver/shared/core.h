@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * The half of the driver that needs only a locked controller: layout.c, pdi.c
- * and nl_*.c. It uses netlink attributes and the allocator, and otherwise
- * reaches its host through the functions at the end of this file alone. The
- * engine is its other host.
+ * Declares the part of the driver that the module and the user-space engine both compile: a
+ * segment's layout, claims on the PDI, and the netlink handlers. Whichever of the two runs
+ * this code is called its host. Apart from netlink attributes and the allocator, the code
+ * reaches its host only through the functions at the end of this file.
  */
 #ifndef _SOFTESC_CORE_H
 #define _SOFTESC_CORE_H
@@ -16,7 +16,7 @@
 struct softesc_client;
 struct softesc_run;
 
-/* The slaves that were asked for, as runs of equal ones in order of position. */
+/* A segment's requested slaves, as runs of identical slaves in order of position. */
 struct softesc_layout {
 	struct softesc_run *runs;
 	u32 nr_runs;
@@ -24,16 +24,18 @@ struct softesc_layout {
 };
 
 /**
- * struct softesc_link - what is reported of a host interface
- * @ifindex: 0 if the segment has no such port (any more); under softesc_lock()
- * @name: under softesc_lock()
- * @carrier: under softesc_lock()
- * @carrier_downs: the interface's count of lost carriers, under softesc_lock()
- * @xdp_obstacle: enum softesc_xdp_obstacle, under softesc_lock()
- * @xdp_generic: the program is attached in the stack, not the driver
- * @tcx: the program is attached with tcx, not as a tc filter
- * @own_qdisc: remembered for whoever takes the segment down
- * @veth: likewise
+ * struct softesc_link - what netlink and sysfs report about a host interface
+ * @ifindex: the interface, or 0 if the segment has no such port (any more)
+ * @name: the interface's name; empty until the first softesc_link_update()
+ * @carrier: the interface has a carrier
+ * @carrier_downs: the interface's count of lost carriers, at the last update
+ * @xdp_obstacle: enum softesc_xdp_obstacle
+ * @xdp_generic: the XDP program is attached in the stack, not the driver
+ * @tcx: the tc program is attached with tcx, not as a tc filter
+ * @own_qdisc: the clsact qdisc was created for the segment, so taking the segment down removes it
+ * @veth: the peer's name, if a veth pair was created for the segment and must be removed with it
+ *
+ * Once the segment is live, softesc_lock() guards all fields.
  */
 struct softesc_link {
 	int ifindex;
@@ -48,21 +50,21 @@ struct softesc_link {
 };
 
 /**
- * struct softesc_core - a segment
- * @esc: its controllers, under softesc_lock(); NULL in a draft
- * @owners: who has claimed each slave, under softesc_lock()
- * @claim_flags: and with which SOFTESC_CLAIM_*, likewise
- * @slaves: how many; like @layout, it changes only in a draft
+ * struct softesc_core - the state of a segment that does not depend on its host
+ * @esc: the slave controllers, or NULL until the draft is being started. Use softesc_esc().
+ * @owners: for each slave, the client that has claimed it; under softesc_lock()
+ * @claim_flags: for each slave, the SOFTESC_CLAIM_* of that claim; under softesc_lock()
+ * @slaves: the number of slaves; like @layout, it changes only in a draft
  * @id: the N of /dev/softescN
- * @serial: never used again
+ * @serial: identifies the segment; unlike @id, it is never reused
  * @hook: enum softesc_hook
- * @pid: of the engine, or 0
+ * @pid: the engine's process, or 0 in the module
  * @busy_poll: the engine does not sleep
- * @exclusive: no frame is passed to the host
+ * @exclusive: no frame is passed to the host's network stack
  * @bypassed: frames that missed the BPF program and were served later; under softesc_lock()
- * @links: its host ports
- * @layout: what it is made from
- * @name: unique in its namespace
+ * @links: the host interfaces
+ * @layout: the description that the slaves are created from
+ * @name: unique in the segment's network namespace
  */
 struct softesc_core {
 	struct esc_segment *esc;
@@ -112,15 +114,12 @@ static inline struct esc_segment *softesc_esc(const struct softesc_core *core)
 
 /* layout.c */
 
-/* Both append to a draft, to @limit slaves in all, or leave it as it was. */
 int softesc_layout_add(struct softesc_core *core, const struct esc_slave_conf *conf,
 		       u32 count, const char *label, u32 limit,
 		       struct netlink_ext_ack *extack);
 int softesc_layout_parse(struct softesc_core *core, struct genl_info *info, u32 limit);
-/* Puts what slave @pos was made from into a message. */
 int softesc_layout_put(struct sk_buff *msg, const struct softesc_core *core, u32 pos,
 		       const struct esc_slave_conf *conf);
-/* Frees the SII images and the quirks, once there is no going back to the draft. */
 void softesc_layout_trim(struct softesc_core *core);
 void softesc_layout_free(struct softesc_core *core);
 
@@ -130,9 +129,10 @@ void softesc_power_off(struct softesc_core *core);
 /* pdi.c */
 
 /*
- * One user of the PDI, whose claims all lie from @first to before @end. Those
- * two and @last_pending are under softesc_lock(). The host runs one call on a
- * client at a time, softesc_client_pending() aside.
+ * A client is one user of the PDI, such as an open device node. All its claimed slaves lie in
+ * the range from @first up to, but not including, @end. @last_pending is where the next search
+ * for a pending slave starts. softesc_lock() guards these three fields. The host runs one call
+ * on a client at a time, except that softesc_client_pending() may run beside another.
  */
 struct softesc_client {
 	struct softesc_core *core;
@@ -147,11 +147,10 @@ void softesc_client_release_all(struct softesc_client *client);
 bool softesc_client_holds(struct softesc_client *client, u32 pos);
 bool softesc_client_pending(struct softesc_client *client);
 int softesc_batch_check(const struct softesc_op *ops, u32 nr_ops, u32 data_len);
-/* Runs operations that have passed softesc_batch_check(). */
 void softesc_client_run(struct softesc_client *client, struct softesc_op *ops,
 			u32 nr_ops, u8 *data);
 
-/* Whether the operation takes its bytes from the buffer, or leaves them there. */
+/* Whether the operation copies from the batch's data buffer to the slave. */
 static inline bool softesc_op_writes(const struct softesc_op *op)
 {
 	return op->code == SOFTESC_OP_INPUTS || op->code == SOFTESC_OP_WRITE;
@@ -159,7 +158,10 @@ static inline bool softesc_op_writes(const struct softesc_op *op)
 
 /* nl_ops.c */
 
-/* internal_flags: what a handler finds in info->user_ptr[0]. */
+/*
+ * A segment's states. In an operation's internal_flags they say which states the operation
+ * accepts; the host then puts the segment that the request names into info->user_ptr[0].
+ */
 #define SOFTESC_LIVE		0x1
 #define SOFTESC_DRAFT	0x2
 
@@ -171,33 +173,29 @@ extern const struct genl_ops softesc_nl_ops[SOFTESC_NR_OPS];
 /* Room for a slave with the longest label and all its quirks, or for every fault. */
 #define SOFTESC_ITEM_SIZE	(512 + SOFTESC_LABEL_MAX + 40 * ESC_QUIRKS_MAX)
 
-/* Something that a slave has one or several of, and a get command returns. */
+/* Describes what a get command returns: a slave, or one of its FMMUs, sync managers or ports. */
 struct softesc_item {
 	u8 cmd;
-	/* How many; NULL for the slave itself. */
+	/* Returns how many of the item a slave has. NULL if the item is the slave itself. */
 	u32 (*count)(const struct esc_slave_conf *conf);
 	const char *absent;
 	int (*put)(struct sk_buff *msg, const struct softesc_item *item,
 		   struct softesc_core *core, u32 pos, u32 index);
 };
 
-/* For softesc_find(): whether a request names a segment, and one of @kinds. */
 int softesc_nl_check_selector(struct nlattr **attrs, struct netlink_ext_ack *extack);
 int softesc_nl_check_state(u8 state, u8 kinds, struct netlink_ext_ack *extack);
-/* These return the number that the request names, or a negative errno. */
+/* These two return the position or index that the request names, or a negative errno. */
 int softesc_nl_position(struct genl_info *info);
 int softesc_nl_index(struct genl_info *info, const struct softesc_item *item, u32 pos);
 
 int softesc_nl_put_identity(struct sk_buff *msg, const struct softesc_core *core);
-/* Begins a reply with room for @size bytes of attributes. */
 struct sk_buff *softesc_nl_reply_new(struct genl_info *info, size_t size, void **hdr);
-/* Sends the reply or, if filling it gave @err, frees it. */
 int softesc_nl_reply(struct genl_info *info, struct sk_buff *msg, void *hdr, int err);
 int softesc_nl_item_get(struct genl_info *info, const struct softesc_item *item);
 int softesc_nl_dump_start(struct netlink_callback *cb);
 int softesc_nl_item_dump(struct sk_buff *msg, struct netlink_callback *cb,
 			 const struct softesc_item *item);
-/* Sends some of the controller's notices. Returns whether more may wait. */
 bool softesc_nl_send_notices(struct softesc_core *core);
 
 /* nl_segment.c */
@@ -206,20 +204,14 @@ bool softesc_nl_send_notices(struct softesc_core *core);
 
 #define SOFTESC_A_HOST_PORT(index)	((index) ? SOFTESC_A_PORT1 : SOFTESC_A_PORT0)
 
-/* Readies a controller that has just been powered for the ports of a start request. */
 int softesc_links_prepare(struct softesc_core *core, struct genl_info *info);
-/* Takes from a port's nest all but the interface, which only the host can find. */
 int softesc_link_parse(struct softesc_link *link, const struct nlattr *nest,
 		       struct netlink_ext_ack *extack);
-/* Tells the controller of a host port's carrier, which has so far been lost @downs times. */
 void softesc_link_update(struct softesc_core *core, u32 index, const char *name, bool carrier,
 			 u32 downs);
-/* The interface has gone for good, and the segment goes on without it. */
 void softesc_link_forget(struct softesc_core *core, u32 index);
-/* Appends a whole message about the segment, or nothing. */
 int softesc_nl_put_segment(struct sk_buff *msg, struct softesc_core *core, u32 portid,
 			   u32 seq, int flags, u8 cmd);
-/* Returns false if the notification was lost. */
 bool softesc_nl_notify(struct softesc_core *core, u8 cmd);
 int softesc_nl_segment_get(struct sk_buff *skb, struct genl_info *info);
 
@@ -232,7 +224,7 @@ int softesc_nl_mem_set(struct sk_buff *skb, struct genl_info *info);
 int softesc_nl_sii_get(struct sk_buff *skb, struct genl_info *info);
 int softesc_nl_sii_set(struct sk_buff *skb, struct genl_info *info);
 
-/* Explains the error of esc_master_write() or esc_pdi_write(), and returns it. */
+/* Puts the cause of an error of esc_master_write() or esc_pdi_write() in @extack. Returns @err. */
 int softesc_nl_write_error(struct netlink_ext_ack *extack, int err);
 
 /* Reads a 16-bit register, under softesc_lock(). */
@@ -244,7 +236,7 @@ static inline u16 softesc_reg16(struct softesc_core *core, u32 pos, u32 addr, u6
 	return get_unaligned_le16(bytes);
 }
 
-/* nl_unit.c: FMMUs, sync managers and ports, told apart by the command. */
+/* nl_unit.c: the same handlers serve FMMUs, sync managers and ports, chosen by the command. */
 
 int softesc_nl_unit_get(struct sk_buff *skb, struct genl_info *info);
 int softesc_nl_unit_dump(struct sk_buff *skb, struct netlink_callback *cb);
@@ -255,11 +247,12 @@ int softesc_nl_unit_set(struct sk_buff *skb, struct genl_info *info);
 int softesc_nl_fault_set(struct sk_buff *skb, struct genl_info *info);
 int softesc_nl_fault_dump(struct sk_buff *skb, struct netlink_callback *cb);
 
-/* What the host provides */
+/* The module and the engine each define the rest. */
 
 /*
- * The segment's one lock; the holder must not sleep. Locking returns the time.
- * Unlocking acts on the controller's signals and deadline.
+ * The segment's lock guards the controller, the claims, the links and the counters. Its holder
+ * must not sleep. Locking returns the current time in nanoseconds. Unlocking acts on the
+ * controller's signals and deadline.
  */
 u64 softesc_lock(struct softesc_core *core);
 void softesc_unlock(struct softesc_core *core);
@@ -267,18 +260,18 @@ void softesc_unlock(struct softesc_core *core);
 extern struct genl_family softesc_family;
 
 /*
- * Takes a reference to the segment that @request names, if it is of a kind in
- * @kinds (SOFTESC_LIVE, SOFTESC_DRAFT). Returns an ERR_PTR otherwise.
+ * Returns a reference to the segment that @request names, if the segment's state is in @kinds
+ * (SOFTESC_LIVE, SOFTESC_DRAFT), and otherwise an ERR_PTR. softesc_put() drops the reference.
  */
 struct softesc_core *softesc_find(const struct sk_buff *request, struct nlattr **attrs,
 				  u8 kinds, struct netlink_ext_ack *extack);
 void softesc_put(struct softesc_core *core);
 
-/* Frames lost for want of memory or queue space. */
+/* Returns the number of frames lost for lack of memory or queue space. */
 u64 softesc_host_errors(struct softesc_core *core);
 
 bool softesc_has_listeners(struct softesc_core *core);
-/* Consumes @msg. */
+/* Sends @msg to the monitors of the segment's namespace, and consumes it. */
 void softesc_multicast(struct softesc_core *core, struct sk_buff *msg);
 
 int softesc_nl_segment_new(struct sk_buff *skb, struct genl_info *info);

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* From the description of a segment's slaves to their controllers. */
+/*
+ * Collects the descriptions of a draft's slaves (its layout) from netlink requests, and
+ * creates the slave controllers from them when the segment starts.
+ */
 
 #include "core.h"
 
 #define SII_SIZE_DEFAULT	2048
 #define GFP_LAYOUT		(GFP_KERNEL_ACCOUNT | __GFP_NOWARN | __GFP_RETRY_MAYFAIL)
 
-/* Equal slaves in a line. It owns @label, @conf.sii and @conf.quirks. */
+/* @count identical slaves, from position @first. A run owns @label, @conf.sii and @conf.quirks. */
 struct softesc_run {
 	struct esc_slave_conf conf;
 	char *label;
@@ -138,6 +141,18 @@ static int check_count(const struct softesc_core *core, u32 count, u32 limit,
 	return 0;
 }
 
+/**
+ * softesc_layout_add() - append identical slaves to a draft
+ * @core: the segment
+ * @conf: describes one slave; its SII image and quirks are copied
+ * @count: the number of slaves
+ * @label: the slaves' label, or ""
+ * @limit: the most slaves that the segment may have in all
+ * @extack: receives the cause of a failure
+ *
+ * Context: Under setup_lock, in the module.
+ * Return: 0, or a negative errno with the draft unchanged.
+ */
 int softesc_layout_add(struct softesc_core *core, const struct esc_slave_conf *conf,
 		       u32 count, const char *label, u32 limit,
 		       struct netlink_ext_ack *extack)
@@ -186,7 +201,10 @@ static int parse_parent(struct esc_slave_conf *conf, u32 pos, struct genl_info *
 	return 0;
 }
 
-/* An attribute holds less than an EEPROM. With no @image, this only measures. */
+/*
+ * Joins the request's SII attributes into @image, and returns their total length. An image
+ * needs several attributes because one holds less than an EEPROM. @image may be NULL.
+ */
 static u32 join_sii(struct genl_info *info, u8 *image)
 {
 	const struct nlattr *attr;
@@ -203,7 +221,7 @@ static u32 join_sii(struct genl_info *info, u8 *image)
 	return len;
 }
 
-/* With no @quirks, this only counts them. */
+/* Copies the request's quirks into @quirks, unless that is NULL, and returns their number. */
 static u32 gather_quirks(struct genl_info *info, struct esc_quirk *quirks)
 {
 	const struct nlattr *attr;
@@ -238,6 +256,15 @@ static int put_quirk(struct sk_buff *msg, const struct esc_quirk *quirk)
 	return 0;
 }
 
+/**
+ * softesc_layout_parse() - append the slaves of a slave-new request to a draft
+ * @core: the segment
+ * @info: the netlink request
+ * @limit: the most slaves that the segment may have in all
+ *
+ * Context: Under setup_lock, in the module.
+ * Return: 0, or a negative errno with the draft unchanged.
+ */
 int softesc_layout_parse(struct softesc_core *core, struct genl_info *info, u32 limit)
 {
 	struct esc_slave_conf conf = { .profile = esc_default_profile };
@@ -302,6 +329,7 @@ static const struct softesc_run *run_at(const struct softesc_layout *layout, u32
 	return &layout->runs[low];
 }
 
+/* Appends to @msg the configuration and label that slave @pos was created from. */
 int softesc_layout_put(struct sk_buff *msg, const struct softesc_core *core, u32 pos,
 		       const struct esc_slave_conf *conf)
 {
@@ -322,6 +350,15 @@ int softesc_layout_put(struct sk_buff *msg, const struct softesc_core *core, u32
 	return 0;
 }
 
+/**
+ * softesc_layout_trim() - free the layout's copies of the SII images and quirks
+ * @core: the segment
+ *
+ * The controller has its own copies. Call this once the start can no longer fail, because a
+ * draft needs them for another attempt.
+ *
+ * Context: Under setup_lock, in the module.
+ */
 void softesc_layout_trim(struct softesc_core *core)
 {
 	u32 i;
@@ -341,6 +378,7 @@ void softesc_layout_free(struct softesc_core *core)
 	kvfree(core->layout.runs);
 }
 
+/* Fills in @conf for each slave. Within a run, each slave is connected to the one before it. */
 static void expand(const struct softesc_layout *layout, struct esc_slave_conf *conf)
 {
 	u32 i, n;
@@ -356,6 +394,15 @@ static void expand(const struct softesc_layout *layout, struct esc_slave_conf *c
 	}
 }
 
+/**
+ * softesc_power_on() - create the controller and the table of claims from the layout
+ * @core: the segment
+ * @now: the current time in nanoseconds
+ * @extack: receives the cause of a failure
+ *
+ * Context: Under setup_lock, in the module. May sleep.
+ * Return: 0, or a negative errno with the draft unchanged.
+ */
 int softesc_power_on(struct softesc_core *core, u64 now, struct netlink_ext_ack *extack)
 {
 	struct esc_segment *esc = NULL;
@@ -387,6 +434,13 @@ int softesc_power_on(struct softesc_core *core, u64 now, struct netlink_ext_ack 
 	return err;
 }
 
+/**
+ * softesc_power_off() - free whatever softesc_power_on() created
+ * @core: the segment
+ *
+ * Context: Nothing else may use the controller. In the module, under setup_lock or after the
+ *	last reference.
+ */
 void softesc_power_off(struct softesc_core *core)
 {
 	softesc_assert_setup(core);

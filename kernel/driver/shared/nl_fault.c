@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Netlink commands on faults. */
+/* Handles the netlink commands that inject and list faults. */
 
 #include "core.h"
 
@@ -58,7 +58,7 @@ static int put_fault(struct sk_buff *msg, struct netlink_callback *cb,
 	return 0;
 }
 
-/* Any frame may change the list, so it goes in one part, under one hold of the lock. */
+/* Any frame may change the list of faults, so the whole dump is made without releasing the lock. */
 int softesc_nl_fault_dump(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	struct softesc_core *core;

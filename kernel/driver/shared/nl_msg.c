@@ -1,11 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What the netlink handlers share: selectors, replies, dumps and notices. */
+/*
+ * Has what the netlink handlers share: checks of the segment, slave and index that a request
+ * names, replies, dumps of slaves and their parts, and the controller's notices.
+ */
 
 #include "core.h"
 
 #define NOTICE_SIZE		192
 #define NOTICES_AT_ONCE		64
 
+/**
+ * softesc_nl_check_selector() - check that a request names a segment, for softesc_find()
+ * @attrs: the request's attributes, or NULL if it has none
+ * @extack: receives the cause of a failure
+ *
+ * Return: 0 or -EINVAL.
+ */
 int softesc_nl_check_selector(struct nlattr **attrs, struct netlink_ext_ack *extack)
 {
 	if (!attrs || (!attrs[SOFTESC_A_ID] && !attrs[SOFTESC_A_NAME]))
@@ -13,6 +23,14 @@ int softesc_nl_check_selector(struct nlattr **attrs, struct netlink_ext_ack *ext
 	return 0;
 }
 
+/**
+ * softesc_nl_check_state() - check that a request accepts a segment's state, for softesc_find()
+ * @state: SOFTESC_LIVE, SOFTESC_DRAFT, or any other value if there is no such segment
+ * @kinds: the accepted states, as a mask
+ * @extack: receives the cause of a failure
+ *
+ * Return: 0, -EBUSY if the segment has already started, or -ENODEV.
+ */
 int softesc_nl_check_state(u8 state, u8 kinds, struct netlink_ext_ack *extack)
 {
 	if (state & kinds)
@@ -63,6 +81,13 @@ int softesc_nl_index(struct genl_info *info, const struct softesc_item *item, u3
 	return nla_get_u32(attr);
 }
 
+/**
+ * softesc_nl_put_identity() - append a segment's id, serial and name to a message
+ * @msg: the message
+ * @core: the segment
+ *
+ * Return: 0 or -EMSGSIZE.
+ */
 int softesc_nl_put_identity(struct sk_buff *msg, const struct softesc_core *core)
 {
 	if (nla_put_u32(msg, SOFTESC_A_ID, core->id) ||
@@ -72,6 +97,14 @@ int softesc_nl_put_identity(struct sk_buff *msg, const struct softesc_core *core
 	return 0;
 }
 
+/**
+ * softesc_nl_reply_new() - begin the reply to a request
+ * @info: the netlink request
+ * @size: the room needed for attributes, in bytes
+ * @hdr: receives the reply's header, for softesc_nl_reply()
+ *
+ * Return: the reply, or NULL if there is no memory.
+ */
 struct sk_buff *softesc_nl_reply_new(struct genl_info *info, size_t size, void **hdr)
 {
 	struct sk_buff *msg = genlmsg_new(size, GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
@@ -82,6 +115,15 @@ struct sk_buff *softesc_nl_reply_new(struct genl_info *info, size_t size, void *
 	return msg;
 }
 
+/**
+ * softesc_nl_reply() - send a reply, or free it after an error
+ * @info: the netlink request
+ * @msg: the reply from softesc_nl_reply_new(), which this call consumes
+ * @hdr: the reply's header
+ * @err: 0, or the error that filling in the reply gave
+ *
+ * Return: @err if it is not 0, and otherwise the result of sending.
+ */
 int softesc_nl_reply(struct genl_info *info, struct sk_buff *msg, void *hdr, int err)
 {
 	if (err) {
@@ -120,14 +162,17 @@ int softesc_nl_item_get(struct genl_info *info, const struct softesc_item *item)
 				put_item(msg, item, info->user_ptr[0], pos, index));
 }
 
-/* The parts of a dump may otherwise be as small as a page. */
+/* Without this, a dump's buffers may be as small as a page, which one item can exceed. */
 int softesc_nl_dump_start(struct netlink_callback *cb)
 {
 	cb->min_dump_alloc = SOFTESC_ITEM_SIZE;
 	return 0;
 }
 
-/* Where a dump has got to. It holds no reference between two of its parts. */
+/*
+ * The progress of a dump. A dump holds no reference to the segment between two of its parts,
+ * so @serial detects that another segment has taken the same id or name.
+ */
 struct dump_state {
 	u64 serial;
 	u32 pos;
@@ -231,6 +276,13 @@ static void send_notice(struct softesc_core *core, const struct esc_notice *noti
 	softesc_multicast(core, msg);
 }
 
+/**
+ * softesc_nl_send_notices() - multicast a bounded number of the controller's queued notices
+ * @core: the segment
+ *
+ * Context: Takes the segment's lock. May sleep.
+ * Return: true if more notices may be queued.
+ */
 bool softesc_nl_send_notices(struct softesc_core *core)
 {
 	struct esc_notice notice;

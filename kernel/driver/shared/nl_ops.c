@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The family's commands and policies. Handlers check the ranges of numbers, so
- * that a refusal can name the field in words.
+ * Lists the netlink family's commands and their attribute policies. The policies check only
+ * types and lengths. The handlers check the ranges of numbers, so that a refusal can name the
+ * field in words.
  */
 
 #include "core.h"

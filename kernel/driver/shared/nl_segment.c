@@ -1,8 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A segment and its host interfaces, as netlink shows them. */
+/*
+ * Keeps the state of a segment's host interfaces (struct softesc_link), passes their carriers
+ * to the controller, and builds the netlink messages that describe a segment.
+ */
 
 #include "core.h"
 
+/**
+ * softesc_links_prepare() - apply the port options of a start request to a new controller
+ * @core: a draft, after softesc_power_on()
+ * @info: the segment-start request
+ *
+ * Context: Under setup_lock, in the module.
+ * Return: 0, or -EINVAL if the requested ports do not suit the slaves.
+ */
 int softesc_links_prepare(struct softesc_core *core, struct genl_info *info)
 {
 	const struct nlattr *port1 = info->attrs[SOFTESC_A_PORT1];
@@ -14,7 +25,7 @@ int softesc_links_prepare(struct softesc_core *core, struct genl_info *info)
 		return softesc_refuse(info->extack, port1, -EINVAL,
 				      "the last slave of the line has no port 1");
 
-	/* A start that failed may have left something. */
+	/* An earlier start that failed may have filled these in. */
 	memset(core->links, 0, sizeof(core->links));
 	core->exclusive = info->attrs[SOFTESC_A_EXCLUSIVE];
 	if (core->exclusive)
@@ -22,6 +33,16 @@ int softesc_links_prepare(struct softesc_core *core, struct genl_info *info)
 	return 0;
 }
 
+/**
+ * softesc_link_parse() - read a port's attributes from a start request
+ * @link: receives the attributes
+ * @nest: the port's nested attribute
+ * @extack: receives the cause of a failure
+ *
+ * This does not look up the interface, which only the host can do.
+ *
+ * Return: 0 or -EINVAL.
+ */
 int softesc_link_parse(struct softesc_link *link, const struct nlattr *nest,
 		       struct netlink_ext_ack *extack)
 {
@@ -39,6 +60,16 @@ int softesc_link_parse(struct softesc_link *link, const struct nlattr *nest,
 	return 0;
 }
 
+/**
+ * softesc_link_update() - report the name and carrier of a host interface
+ * @core: the segment
+ * @index: the host port, 0 or 1
+ * @name: the interface's name
+ * @carrier: whether the interface has a carrier
+ * @downs: the interface's total count of lost carriers
+ *
+ * Context: Takes the segment's lock.
+ */
 void softesc_link_update(struct softesc_core *core, u32 index, const char *name, bool carrier,
 			 u32 downs)
 {
@@ -47,14 +78,17 @@ void softesc_link_update(struct softesc_core *core, u32 index, const char *name,
 	const u8 zero = 0;
 	u32 losses;
 
-	/* Linux reports a carrier once a second at most, but counts every loss. */
+	/*
+	 * Linux reports carrier changes at most once a second, but counts every loss.
+	 * Replaying the losses makes the slave's lost-link counter count the short ones too.
+	 */
 	losses = *link->name ? min_t(u32, downs - link->carrier_downs, U8_MAX) : 0;
 	for (; losses; losses--) {
 		esc_host_link(softesc_esc(core), index, true, now);
 		esc_host_link(softesc_esc(core), index, false, now);
 	}
 	esc_host_link(softesc_esc(core), index, carrier, now);
-	/* A cable that was never plugged in has not been lost. */
+	/* On the first update, a missing carrier is not a lost link, so clear the counter. */
 	if (!index && !*link->name)
 		esc_master_write(softesc_esc(core), 0, ESC_REG_LOST_LINKS, &zero, 1, now);
 	strscpy(link->name, name, sizeof(link->name));
@@ -63,6 +97,15 @@ void softesc_link_update(struct softesc_core *core, u32 index, const char *name,
 	softesc_unlock(core);
 }
 
+/**
+ * softesc_link_forget() - report that a host interface is gone for good
+ * @core: the segment
+ * @index: the host port, 0 or 1
+ *
+ * The segment keeps running, with that link down.
+ *
+ * Context: Takes the segment's lock.
+ */
 void softesc_link_forget(struct softesc_core *core, u32 index)
 {
 	u64 now = softesc_lock(core);
@@ -131,6 +174,18 @@ static int put_attributes(struct sk_buff *msg, struct softesc_core *core)
 	return full ? -EMSGSIZE : 0;
 }
 
+/**
+ * softesc_nl_put_segment() - append a complete message that describes a segment
+ * @msg: the buffer
+ * @core: the segment
+ * @portid: the netlink port id for the header
+ * @seq: the sequence number for the header
+ * @flags: NLM_F_* for the header
+ * @cmd: SOFTESC_CMD_* for the header
+ *
+ * Context: Takes the segment's lock.
+ * Return: 0, or -EMSGSIZE with nothing appended.
+ */
 int softesc_nl_put_segment(struct sk_buff *msg, struct softesc_core *core, u32 portid,
 			   u32 seq, int flags, u8 cmd)
 {
@@ -144,6 +199,14 @@ int softesc_nl_put_segment(struct sk_buff *msg, struct softesc_core *core, u32 p
 	return 0;
 }
 
+/**
+ * softesc_nl_notify() - tell the monitors that a segment has started or ended
+ * @core: the segment
+ * @cmd: SOFTESC_CMD_SEGMENT_NEW_NTF or SOFTESC_CMD_SEGMENT_DEL_NTF
+ *
+ * Context: Takes the segment's lock. May sleep.
+ * Return: false if the notification could not be built, and so is lost.
+ */
 bool softesc_nl_notify(struct softesc_core *core, u8 cmd)
 {
 	struct sk_buff *msg = genlmsg_new(SOFTESC_SEGMENT_MSG_SIZE, GFP_KERNEL);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Netlink commands on a slave as a whole, on its memory and on its SII. */
+/*
+ * Handles the netlink commands that describe a slave, and that read and write its memory and
+ * SII.
+ */
 
 #include "core.h"
 
@@ -58,7 +61,7 @@ int softesc_nl_slave_dump(struct sk_buff *skb, struct netlink_callback *cb)
 	return softesc_nl_item_dump(skb, cb, &slave_item);
 }
 
-/* Some bytes of a slave's memory or SII. */
+/* A range of bytes in a slave's memory or SII. */
 struct span {
 	u32 pos;
 	u32 addr;

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Netlink commands on FMMUs, sync managers and ports. Each is a small image,
- * loaded from the registers, whose bit fields are the attributes of a nest.
+ * Handles the netlink commands that get and set FMMUs, sync managers and ports, here called
+ * units. A unit's registers are copied into a small byte image, and a table maps each
+ * attribute to a bit field of that image. A set edits the image and writes it back as the
+ * master would.
  */
 
 #include "core.h"
 
-/* Fields are accessed as 32-bit words, so there is room past the last. */
+/* Fields are accessed as 32-bit words, so the image needs spare bytes after its last field. */
 #define IMAGE_SIZE	(ESC_FMMU_SIZE + 4)
 
 struct field {
@@ -21,7 +23,7 @@ struct field {
 	.max = (limit), .offset = (at), .shift = (bit),	\
 }
 
-/* The slave that is worked on, under its segment's lock. */
+/* The slave and unit that a command works on. Valid only while the segment's lock is held. */
 struct target {
 	struct softesc_core *core;
 	u32 pos;
@@ -31,7 +33,7 @@ struct target {
 
 struct unit {
 	struct softesc_item item;
-	const struct field *fields;	/* by attribute */
+	const struct field *fields;	/* indexed by attribute type */
 	u16 nr_fields;
 	u16 nest;
 	void (*load)(const struct target *at, u8 *image);
@@ -111,7 +113,10 @@ static int store_sm(const struct target *at, const u8 *image,
 	return poke(at, ESC_REG_SM(at->index), image, ESC_SM_ACTIVATE + 1, extack);
 }
 
-/* A port's bits are scattered, so its image has a byte for each attribute. */
+/*
+ * A port's bits are scattered over several registers, so its image has a byte for each
+ * attribute.
+ */
 #define PORT_FIELD(attr, name, limit) \
 	[SOFTESC_A_PORT_##attr] = FIELD(name, SOFTESC_A_PORT_##attr, 0, limit)
 
@@ -228,7 +233,10 @@ int softesc_nl_unit_dump(struct sk_buff *skb, struct netlink_callback *cb)
 	return softesc_nl_item_dump(skb, cb, &unit_of(nlmsg_data(cb->nlh))->item);
 }
 
-/* Goes in the order of the table, so that a part of a byte overrides the whole. */
+/*
+ * Applies the request's attributes to @image. They are applied in the table's order, so a bit
+ * field overrides the whole byte that contains it.
+ */
 static int edit(const struct unit *unit, const struct nlattr *nest, u8 *image,
 		struct netlink_ext_ack *extack)
 {

@@ -1,18 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Claims on the slaves' PDI, and batches of accesses through it. */
+/*
+ * Records which client has claimed each slave's process data interface (PDI), and runs the
+ * clients' batches of accesses. Long jobs release the segment's lock at intervals, so that
+ * frames are not kept waiting.
+ */
 
 #include "abi.h"
 #include "core.h"
 
 /*
- * Work between two chances for a frame, in bytes copied or their equivalent. It
- * must cover the start of a batch that <linux/softesc.h> promises to be atomic.
+ * LOCK_BUDGET is the most work to do before releasing the lock, counted in bytes copied. The
+ * COST_* values convert other work to that unit. The budget must cover the first operations of
+ * a batch, which <linux/softesc.h> promises to run with no frame between them.
  */
 #define LOCK_BUDGET	8192
 #define COST_ACCESS	128
 #define COST_POLL	16
 
-/* The segment's lock, held over a long job but given up now and then. */
+/* A job that holds the segment's lock. @now and @spent date from when it last took the lock. */
 struct job {
 	struct softesc_core *core;
 	u64 now;
@@ -24,6 +29,7 @@ static struct job begin_job(struct softesc_core *core)
 	return (struct job){ .core = core, .now = softesc_lock(core) };
 }
 
+/* Counts work that is about to be done. If that exceeds the budget, frames get the lock first. */
 static void account(struct job *job, u32 cost)
 {
 	if (job->spent && job->spent + cost > LOCK_BUDGET) {
@@ -43,6 +49,14 @@ static int check_range(const struct softesc_core *core, const struct softesc_cla
 	return 0;
 }
 
+/**
+ * softesc_client_claim() - claim a range of slaves, or change an existing claim
+ * @client: the client
+ * @claim: the range, its event mask and its flags, as in <linux/softesc.h>
+ *
+ * Context: Takes the segment's lock. May sleep.
+ * Return: 0, or -EINVAL, -ERANGE or -EBUSY with nothing claimed.
+ */
 int softesc_client_claim(struct softesc_client *client, const struct softesc_claim *claim)
 {
 	u32 pos, first = claim->first, end = first + claim->count;
@@ -56,7 +70,7 @@ int softesc_client_claim(struct softesc_client *client, const struct softesc_cla
 	if (err)
 		return err;
 
-	/* Owners change in one hold, so of two rivals exactly one wins. */
+	/* All owners are set without releasing the lock, so of two competing claims one wins. */
 	job = begin_job(core);
 	for (pos = first; pos < end; pos++) {
 		if (core->owners[pos] && core->owners[pos] != client) {
@@ -95,7 +109,10 @@ static void release(struct softesc_client *client, u32 first, u32 end)
 		core->owners[pos] = NULL;
 		if (core->claim_flags[pos] & SOFTESC_CLAIM_CLEAR) {
 			esc_pdi_clear_inputs(softesc_esc(core), pos, job.now);
-			/* They may fill the slave's memory. */
+			/*
+			 * The inputs can be as large as the slave's memory, so this uses the
+			 * budget.
+			 */
 			job.spent += LOCK_BUDGET;
 		}
 	}
@@ -106,6 +123,14 @@ static void release(struct softesc_client *client, u32 first, u32 end)
 	softesc_unlock(core);
 }
 
+/**
+ * softesc_client_release() - release those slaves of a range that a client has claimed
+ * @client: the client
+ * @claim: the range; its event mask and flags must be 0
+ *
+ * Context: Takes the segment's lock. May sleep.
+ * Return: 0, -EINVAL or -ERANGE.
+ */
 int softesc_client_release(struct softesc_client *client, const struct softesc_claim *claim)
 {
 	int err = check_range(client->core, claim);
@@ -117,6 +142,12 @@ int softesc_client_release(struct softesc_client *client, const struct softesc_c
 	return err;
 }
 
+/**
+ * softesc_client_release_all() - release every slave that a client has claimed
+ * @client: the client
+ *
+ * Context: Takes the segment's lock. May sleep.
+ */
 void softesc_client_release_all(struct softesc_client *client)
 {
 	release(client, 0, client->core->slaves);
@@ -133,9 +164,16 @@ bool softesc_client_holds(struct softesc_client *client, u32 pos)
 	return holds;
 }
 
-/*
- * A program serves its slaves in turn, with several calls for each. To search
- * from the first slave after every call would take quadratic time.
+/**
+ * softesc_client_pending() - check whether any of a client's slaves needs service
+ * @client: the client
+ *
+ * The search resumes at the slave where it last stopped. A program serves its slaves in turn,
+ * with several calls for each, so searching from the first slave every time would take
+ * quadratic time.
+ *
+ * Context: Takes the segment's lock. May sleep.
+ * Return: true if a claimed slave is pending.
  */
 bool softesc_client_pending(struct softesc_client *client)
 {
@@ -161,6 +199,14 @@ static bool is_process_data(const struct softesc_op *op)
 	return op->code == SOFTESC_OP_OUTPUTS || op->code == SOFTESC_OP_INPUTS;
 }
 
+/**
+ * softesc_batch_check() - check that a batch's operations are well-formed
+ * @ops: the operations
+ * @nr_ops: the number of operations
+ * @data_len: the size of the batch's data buffer
+ *
+ * Return: 0 or -EINVAL.
+ */
 int softesc_batch_check(const struct softesc_op *ops, u32 nr_ops, u32 data_len)
 {
 	const struct softesc_op *op;
@@ -230,6 +276,15 @@ static void run_op(struct softesc_client *client, struct softesc_op *op, u8 *buf
 		op->status |= SOFTESC_STATUS_PENDING;
 }
 
+/**
+ * softesc_client_run() - run a batch
+ * @client: the client
+ * @ops: operations that have passed softesc_batch_check(); each receives its result
+ * @nr_ops: the number of operations
+ * @data: the batch's data buffer
+ *
+ * Context: Takes the segment's lock. May sleep.
+ */
 void softesc_client_run(struct softesc_client *client, struct softesc_op *ops,
 			u32 nr_ops, u8 *data)
 {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Reading and refusing netlink requests, in any module and in the engine. */
+/* Has helpers that read and refuse netlink requests. Both modules and the engine use them. */
 #ifndef _SOFTESC_REQUEST_H
 #define _SOFTESC_REQUEST_H
 
@@ -11,7 +11,15 @@
 #include "compat/genl.h"
 #endif
 
-/* Returns @err. @attr may be NULL; @message must be a constant. */
+/**
+ * softesc_refuse() - record why a request fails
+ * @extack: receives the cause; may be NULL
+ * @attr: the attribute at fault, or NULL
+ * @err: a negative errno
+ * @message: the cause, which must be a constant string
+ *
+ * Return: @err.
+ */
 static inline int softesc_refuse(struct netlink_ext_ack *extack,
 				 const struct nlattr *attr, int err,
 				 const char *message)
@@ -23,17 +31,19 @@ static inline int softesc_refuse(struct netlink_ext_ack *extack,
 	return err;
 }
 
+/* Refuses a request with -ENOMEM. */
 static inline int softesc_no_memory(struct netlink_ext_ack *extack)
 {
 	return softesc_refuse(extack, NULL, -ENOMEM, "out of memory");
 }
 
+/* Returns the value of an optional attribute, or @fallback if @attr is NULL. */
 static inline u32 softesc_u32_or(const struct nlattr *attr, u32 fallback)
 {
 	return attr ? nla_get_u32(attr) : fallback;
 }
 
-/* 0 if @nest does not have the attribute. */
+/* Returns the value of attribute @type in @nest, or 0 if @nest lacks it. */
 static inline u32 softesc_nested_u32(const struct nlattr *nest, int type)
 {
 	return softesc_u32_or(nla_find_nested(nest, type), 0);
@@ -47,6 +57,13 @@ static inline bool softesc_is_name_char(char c, bool first)
 	return !first && (c == '-' || c == '.');
 }
 
+/**
+ * softesc_nl_check_name() - check the characters of a segment's or device's name
+ * @name: the string attribute
+ * @extack: receives the cause of a failure
+ *
+ * Return: 0 or -EINVAL.
+ */
 static inline int softesc_nl_check_name(const struct nlattr *name, struct netlink_ext_ack *extack)
 {
 	const char *text = nla_data(name);
@@ -62,7 +79,15 @@ static inline int softesc_nl_check_name(const struct nlattr *name, struct netlin
 	return 0;
 }
 
-/* @index and @name are those of a port's @nest, or NULL. */
+/**
+ * softesc_nl_check_port() - check that a port names its interface in exactly one way
+ * @nest: the port's nested attribute
+ * @index: the ifindex in @nest, or NULL
+ * @name: the interface name in @nest, or NULL
+ * @extack: receives the cause of a failure
+ *
+ * Return: 0 or -EINVAL.
+ */
 static inline int softesc_nl_check_port(const struct nlattr *nest, const struct nlattr *index,
 					const struct nlattr *name, struct netlink_ext_ack *extack)
 {

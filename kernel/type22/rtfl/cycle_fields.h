@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Where struct t22_cycle_conf has each attribute of the netlink nest, for both ends. */
+/*
+ * Maps each attribute of the netlink nest SOFTESC_T22_A_CYCLE to its field in struct
+ * t22_cycle_conf. The module and user space both convert with this table.
+ */
 #ifndef _TYPE22_CYCLE_FIELDS_H
 #define _TYPE22_CYCLE_FIELDS_H
 

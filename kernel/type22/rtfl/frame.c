@@ -1,10 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Checks, parses and builds the cyclic frames, MSCL and CDCL, whose layout is in frame.h. */
 #include "frame.h"
 
 #define TAG_SIZE	4
 #define TAGS_MAX	2
 #define POINTER_SIZE	2
 
+/**
+ * t22_dlpdu_offset() - find the Type 22 DLPDU in an Ethernet frame, after up to two VLAN tags
+ * @frame: the frame
+ * @len: the frame's length
+ *
+ * Return: the DLPDU's offset, or 0 if the frame has none.
+ */
 u32 t22_dlpdu_offset(const u8 *frame, u32 len)
 {
 	u32 at;
@@ -20,6 +28,13 @@ u32 t22_dlpdu_offset(const u8 *frame, u32 len)
 	return 0;
 }
 
+/**
+ * t22_packets_check() - check that a series of CDC packets fills a buffer exactly
+ * @packets: the buffer
+ * @len: the buffer's length
+ *
+ * Return: NULL, or a constant string that says what is wrong.
+ */
 const char *t22_packets_check(const u8 *packets, u32 len)
 {
 	u32 at = 0;
@@ -44,12 +59,24 @@ static const char *check_messages(const u8 *messages, u32 len)
 	return at == len ? NULL : "a message runs past the end";
 }
 
-/* Reading 2: Length counts all between itself and the status, which comes before any padding. */
+/*
+ * Reading 2: the length field counts the octets between itself and the status octet, which
+ * comes before any padding. Returns the offset of the first of those octets.
+ */
 static u32 counted_from(const struct t22_cyclic *cyclic)
 {
 	return (cyclic->mscl ? T22_MSCL_AT_LENGTH : T22_CDCL_AT_LENGTH) + sizeof(__be16);
 }
 
+/**
+ * t22_cyclic_parse() - check and parse an MSCL or CDCL frame
+ * @cyclic: receives the frame's fields
+ * @dlpdu: a DLPDU of type 0 to 3
+ * @len: the DLPDU's length, at least 1, including any padding
+ * @msc_area: the size of the line's message area, or 0 if that is unknown
+ *
+ * Return: NULL, or a constant string that says what is wrong.
+ */
 const char *t22_cyclic_parse(struct t22_cyclic *cyclic, const u8 *dlpdu, u32 len, u32 msc_area)
 {
 	u32 from, length;
@@ -61,7 +88,10 @@ const char *t22_cyclic_parse(struct t22_cyclic *cyclic, const u8 *dlpdu, u32 len
 		return "the frame ends within its header";
 	from = counted_from(cyclic);
 	length = get_unaligned_be16(dlpdu + from - sizeof(__be16));
-	/* The table's wording also lets a sender leave the priority counts out. */
+	/*
+	 * The standard can also be read so that the length omits the priority counts. Accept
+	 * that.
+	 */
 	if (cyclic->mscl && msc_area && length == msc_area + POINTER_SIZE)
 		cyclic->area = msc_area;
 	else if (from + length >= cyclic->at_area)

@@ -1,18 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The message channel on the line (4.5.2, 7.1.5).
+ * Implements the message channel (IEC 61158-4-22, 4.5.2 and 7.1.5): it queues messages, writes
+ * them into the MSCL frame, and reads those for this device. A device whose message does not
+ * fit reserves room in a later cycle, by incrementing the frame's count for that priority.
  *
- * Reading 9: a priority's count is of messages, each of which holds room for the
- * longest. A writer leaves room for the reservations of higher priorities and,
- * unless it holds one, of its own. If it cannot, it reserves. The root carries the
- * counts into the next cycle, and cancels them after a lost or bad frame.
+ * Reading 9: a priority's count is a number of messages, each of which reserves room for the
+ * longest message. A writer leaves room for the reservations of higher priorities and, unless
+ * it holds a reservation itself, for those of its own priority. The root carries the counts
+ * into the next cycle, and cancels them after a lost or bad frame.
  *
- * By that alone, busy devices near the root would starve the others. So one that
- * has used a reservation makes no other until all of that priority are used.
+ * With only those rules, busy devices near the root would starve the others. So a device that
+ * has used a reservation makes no other until all reservations of that priority are used.
  */
 #include "state.h"
 
-/* Each cycle serves a reservation, unless its holder has been restarted. */
+/*
+ * Each cycle uses up a reservation, unless the holder has been restarted and has forgotten it.
+ * So the root cancels the counts if they have not reached 0 in this many cycles.
+ */
 #define STALE_CYCLES	(2 * T22_ADDRESS_MAX)
 
 static u32 count_of(const u8 *dlpdu, u32 priority)
@@ -36,7 +41,7 @@ int t22_message_queue(struct t22_rtfl *rtfl, const u8 *message, u32 len)
 		return -ENETDOWN;
 	if (len > rtfl->conf.message_max)
 		return -EMSGSIZE;
-	/* One with no priority has the lowest. */
+	/* A message with priority 0, which means none, gets the lowest. */
 	priority = (message[0] & T22_MTP_PRIORITY_MASK) >> T22_MTP_PRIORITY_SHIFT ?: T22_PRIORITIES;
 	place = t22_queue_push(&rtfl->outboxes[priority - 1].queue, 0, 0, len);
 	if (!place)
@@ -45,7 +50,7 @@ int t22_message_queue(struct t22_rtfl *rtfl, const u8 *message, u32 len)
 	return 0;
 }
 
-/* A reservation is kept, so that the next frame can give it back. */
+/* Drops the queued messages. Reservations stay, so that the next frame can release them. */
 void t22_messages_clear(struct t22_rtfl *rtfl)
 {
 	u32 i;
@@ -81,7 +86,7 @@ static void root_takes_counts(struct t22_root *root, const struct t22_cyclic *fr
 		all += root->counts[i];
 	}
 	root->stale = all ? root->stale + 1 : 0;
-	/* Reservations that leave the whole area empty have no holder. */
+	/* If there are reservations but nobody wrote anything, they have no holder. */
 	root->returned = !all || frame->fill;
 }
 
@@ -92,7 +97,7 @@ static void release_reservation(struct t22_outbox *box, u8 *dlpdu, u32 priority)
 	box->has_reservation = false;
 }
 
-/* @higher is the number of reservations above @priority. */
+/* Writes one priority's messages. @higher is the number of reservations at higher priorities. */
 static void write_outbox(struct t22_rtfl *rtfl, struct t22_cyclic *frame, u8 *dlpdu, u32 priority,
 			 u32 higher)
 {

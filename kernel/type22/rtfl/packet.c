@@ -1,8 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The cyclic data channel (5.7, 7.1.4): packets that a device appends, and those that it keeps. */
+/*
+ * Implements the cyclic data channel (IEC 61158-4-22, 5.7 and 7.1.4). It appends the packets
+ * that a device publishes to CDCL frames, and keeps the latest data of those it subscribes to.
+ */
 #include "state.h"
 
-/* Of Fibonacci hashing. Only the device's own program chooses what is in a table. */
+/*
+ * The multiplier for Fibonacci hashing. The hash needs no secret, because only the device's
+ * own program chooses the PIDs in a table.
+ */
 #define GOLDEN_RATIO	0x61c88647U
 
 void t22_table_clear(struct t22_table *table)
@@ -13,7 +19,7 @@ void t22_table_clear(struct t22_table *table)
 	memset(table->buckets, 0, sizeof(table->buckets));
 }
 
-/* What points to the PID's slot, or to none at the end of its bucket. */
+/* Returns the link that points to the PID's slot, or the NULL link at the end of its bucket. */
 static struct t22_slot **place_of(struct t22_table *table, u32 pid)
 {
 	struct t22_slot **place = &table->buckets[pid * GOLDEN_RATIO >> (32 - T22_BUCKET_BITS)];
@@ -55,7 +61,7 @@ void t22_table_remove(struct t22_table *table, u32 pid)
 	table->free = slot;
 }
 
-/* One that goes out once stays due until it has. */
+/* A one-shot packet, with a multiplier of 0, stays due until it has been sent. */
 static void schedule_slot(struct t22_slot *slot, u16 cycle)
 {
 	if (slot->schedule.multiplier)

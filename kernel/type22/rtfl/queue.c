@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Queues of records, in memory that is already there. */
+/* Implements queues of variable-length records in preallocated memory, for events and messages. */
 #include "state.h"
 
 void t22_queue_clear(struct t22_queue *queue)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Commands from the device's program, and events for it. */
+/*
+ * Executes the commands of the device's program, and produces the events that the program
+ * reads. <linux/softesc_type22.h> defines both kinds of record.
+ */
 #include "state.h"
 
 #define CLOCK_CONTROL	(T22_MSCL_DIAGNOSTIC | T22_MSCL_SYNCHRONIZED | T22_MSCL_STEER)
@@ -74,6 +77,15 @@ static int command_on_pid(struct t22_rtfl *rtfl, const struct softesc_t22_record
 	return 0;
 }
 
+/**
+ * t22_rtfl_command() - execute one command of the device's program
+ * @rtfl: the device
+ * @record: the command, followed by its payload; aligned to 8 bytes
+ * @len: the length of the command and its payload
+ *
+ * Return: 0, a negative errno, or T22_RTFL_SEND if the host must send the payload as a frame
+ *	on port @record->id.
+ */
 int t22_rtfl_command(struct t22_rtfl *rtfl, const struct softesc_t22_record *record, u32 len)
 {
 	const void *payload;
@@ -100,6 +112,12 @@ int t22_rtfl_command(struct t22_rtfl *rtfl, const struct softesc_t22_record *rec
 	}
 }
 
+/**
+ * t22_rtfl_has_events() - check whether the program has events to read
+ * @rtfl: the device
+ *
+ * Return: true if t22_rtfl_read() would give at least one.
+ */
 bool t22_rtfl_has_events(const struct t22_rtfl *rtfl)
 {
 	return rtfl->pending || rtfl->carriers || rtfl->events.count ||
@@ -123,7 +141,7 @@ static bool take_pending(struct t22_rtfl *rtfl, u32 type)
 	return was;
 }
 
-/* Returns its size, or 0. */
+/* Moves the next event to @to. Returns the event's size, or 0 if there is none. */
 static u32 take_event(struct t22_rtfl *rtfl, u8 *to)
 {
 	const struct softesc_t22_record *first = t22_queue_first(&rtfl->events);
@@ -154,6 +172,14 @@ static u32 take_event(struct t22_rtfl *rtfl, u8 *to)
 	return 0;
 }
 
+/**
+ * t22_rtfl_read() - take as many events as are sure to fit a buffer
+ * @rtfl: the device
+ * @buf: receives the events; aligned to 8 bytes
+ * @size: the size of @buf, at least SOFTESC_T22_RECORD_MAX
+ *
+ * Return: the number of bytes filled in.
+ */
 u32 t22_rtfl_read(struct t22_rtfl *rtfl, void *buf, u32 size)
 {
 	u32 len = 0;
@@ -164,11 +190,22 @@ u32 t22_rtfl_read(struct t22_rtfl *rtfl, void *buf, u32 size)
 	return len;
 }
 
+/**
+ * t22_rtfl_carrier_changed() - queue an event for a change of carrier
+ * @rtfl: the device
+ * @port: the port whose carrier has changed
+ */
 void t22_rtfl_carrier_changed(struct t22_rtfl *rtfl, u32 port)
 {
 	rtfl->carriers |= BIT(port);
 }
 
+/**
+ * t22_rtfl_detach() - drop the packets, messages, events and settings of a program that has gone
+ * @rtfl: the device
+ *
+ * The device keeps taking part in the cycle.
+ */
 void t22_rtfl_detach(struct t22_rtfl *rtfl)
 {
 	t22_table_clear(&rtfl->publications);

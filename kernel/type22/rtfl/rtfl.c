@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A device in the line: its life, the way of a frame (7.1.2, 7.1.3), and the root's cycle. */
+/*
+ * Runs one device's part of the RTFL cycle. This file creates and configures the device,
+ * decides where each received frame goes, processes the cyclic frames on their way out and
+ * back (IEC 61158-4-22, 7.1.2 and 7.1.3), and generates the frames of a root.
+ */
 #include "state.h"
 
 #define HOUR_NS		(3600 * (u64)NSEC_PER_SEC)
@@ -36,6 +40,15 @@ static bool make_table(struct t22_table *table, u32 capacity)
 	return table->slots;
 }
 
+/**
+ * t22_rtfl_new() - create a device that is not yet running
+ * @mac: the device's MAC address
+ * @root: whether the device is the root of its line
+ * @has_port1: whether the device has a second port
+ *
+ * Context: May sleep.
+ * Return: the device, or NULL if there is no memory.
+ */
 struct t22_rtfl *t22_rtfl_new(const u8 *mac, bool root, bool has_port1)
 {
 	struct t22_rtfl *rtfl = kvzalloc(sizeof(*rtfl), GFP_KERNEL_ACCOUNT);
@@ -58,6 +71,12 @@ struct t22_rtfl *t22_rtfl_new(const u8 *mac, bool root, bool has_port1)
 	return NULL;
 }
 
+/**
+ * t22_rtfl_free() - free a device
+ * @rtfl: the device, or NULL
+ *
+ * Context: May sleep.
+ */
 void t22_rtfl_free(struct t22_rtfl *rtfl)
 {
 	u32 i;
@@ -104,13 +123,21 @@ static void feed_watchdog(struct t22_rtfl *rtfl, u64 now)
 	rtfl->watchdog = rtfl->conf.watchdog_ns ? now + rtfl->conf.watchdog_ns : T22_NEVER;
 }
 
+/**
+ * t22_rtfl_run() - start taking part in the cycle, or change its parameters
+ * @rtfl: the device
+ * @conf: the parameters, which are copied
+ * @now: the current time
+ *
+ * Return: NULL, or a constant string that says why @conf is invalid; nothing has then changed.
+ */
 const char *t22_rtfl_run(struct t22_rtfl *rtfl, const struct t22_cycle_conf *conf, u64 now)
 {
 	const char *cause = check_conf(rtfl, conf);
 
 	if (cause)
 		return cause;
-	/* A root that only gets another neighbour keeps its beat. */
+	/* A running root keeps the phase of its cycle unless the period changes. */
 	if (!rtfl->running || conf->cycle_ns != rtfl->conf.cycle_ns)
 		rtfl->root.due = now;
 	t22_rtfl_stop(rtfl);
@@ -124,6 +151,10 @@ const char *t22_rtfl_run(struct t22_rtfl *rtfl, const struct t22_cycle_conf *con
 	return NULL;
 }
 
+/**
+ * t22_rtfl_stop() - stop taking part in the cycle, and drop the messages that wait to be sent
+ * @rtfl: the device
+ */
 void t22_rtfl_stop(struct t22_rtfl *rtfl)
 {
 	rtfl->running = false;
@@ -133,17 +164,31 @@ void t22_rtfl_stop(struct t22_rtfl *rtfl)
 	t22_messages_clear(rtfl);
 }
 
+/**
+ * t22_rtfl_conf() - get the parameters of the running cycle
+ * @rtfl: the device
+ *
+ * Return: the parameters, or NULL if the device is not running.
+ */
 const struct t22_cycle_conf *t22_rtfl_conf(const struct t22_rtfl *rtfl)
 {
 	return rtfl->running ? &rtfl->conf : NULL;
 }
 
+/**
+ * t22_rtfl_counters() - get a device's counters
+ * @rtfl: the device
+ *
+ * The host increments SOFTESC_T22_HOST_ERRORS itself.
+ *
+ * Return: an array indexed by enum softesc_t22_counter.
+ */
 u64 *t22_rtfl_counters(struct t22_rtfl *rtfl)
 {
 	return rtfl->counters;
 }
 
-/* IEEE 802.1D keeps these to one link. */
+/* IEEE 802.1D forbids forwarding frames to these addresses. */
 static bool is_link_local(const u8 *mac)
 {
 	static const u8 base[] = { 0x01, 0x80, 0xc2, 0x00, 0x00 };
@@ -151,13 +196,23 @@ static bool is_link_local(const u8 *mac)
 	return !memcmp(mac, base, sizeof(base)) && mac[sizeof(base)] < 0x10;
 }
 
+/**
+ * t22_rtfl_route() - decide where a received frame goes
+ * @rtfl: the device
+ * @port: the port on which the frame arrived
+ * @frame: the start of the frame, from its Ethernet header on
+ * @len: the number of bytes at @frame; T22_ROUTE_LEN are enough
+ *
+ * Context: Reads only constant fields, so it needs no lock and may run beside other calls.
+ * Return: T22_TO_CORE, a mask of T22_TO_PORT() and T22_TO_HOST, or 0 for nowhere.
+ */
 u32 t22_rtfl_route(const struct t22_rtfl *rtfl, u32 port, const u8 *frame, u32 len)
 {
 	u32 onward = rtfl->has_port1 ? T22_TO_PORT(!port) : 0, at;
 
 	if (len < ETH_HLEN)
 		return 0;
-	/* One of our own has gone round a loop. */
+	/* Do not forward a link-local frame, or one of our own that has gone round a loop. */
 	if (same_mac(frame + ETH_ALEN, rtfl->mac) || is_link_local(frame))
 		onward = 0;
 	if (!is_group(frame) && !same_mac(frame, rtfl->mac))
@@ -173,6 +228,7 @@ static struct t22_stamp *stamp_of(struct t22_rtfl *rtfl, u16 cycle)
 	return &rtfl->stamps[cycle % T22_STAMPS];
 }
 
+/* Adds this device's time, messages or packets to a frame on its way to the end of the line. */
 static void write_outbound(struct t22_rtfl *rtfl, struct t22_cyclic *frame, u8 *dlpdu, u64 now)
 {
 	if (frame->mscl) {
@@ -188,6 +244,7 @@ static void write_outbound(struct t22_rtfl *rtfl, struct t22_cyclic *frame, u8 *
 	t22_cyclic_set_fill(frame, dlpdu);
 }
 
+/* Records a returning MSCL frame. Its cycle can complete only if we saw that frame go out. */
 static void begin_return(struct t22_rtfl *rtfl, u16 cycle, const u8 *dlpdu, u64 now)
 {
 	struct t22_stamp *stamp = stamp_of(rtfl, cycle);
@@ -201,6 +258,7 @@ static void begin_return(struct t22_rtfl *rtfl, u16 cycle, const u8 *dlpdu, u64 
 	stamp->cycle_plus_one = 0;
 }
 
+/* Reads a frame on its way back to the root. The cycle's last frame completes the cycle. */
 static void read_inbound(struct t22_rtfl *rtfl, const struct t22_cyclic *frame, const u8 *dlpdu,
 			 u64 now)
 {
@@ -268,7 +326,7 @@ static int take_cyclic(struct t22_rtfl *rtfl, u32 port, u8 *frame, u32 at, u32 l
 	if (!fits_line(&rtfl->conf, &cyclic))
 		return drop(rtfl, SOFTESC_T22_MALFORMED);
 
-	/* Reading 22: a marked frame goes on, but nothing is read from it or put into it. */
+	/* Reading 22: a frame with a bad status is passed on, but is neither read nor written. */
 	if (cyclic.status) {
 		rtfl->counters[SOFTESC_T22_BAD_STATUS]++;
 	} else if (!cyclic.read) {
@@ -284,6 +342,7 @@ static int take_cyclic(struct t22_rtfl *rtfl, u32 port, u8 *frame, u32 at, u32 l
 	return rtfl->is_root ? -1 : address_to(rtfl, frame, false);
 }
 
+/* Queues a management frame for the program, without its VLAN tags. */
 static int take_management(struct t22_rtfl *rtfl, u32 port, const u8 *frame, u32 at, u32 len)
 {
 	u32 kept = min_t(u32, len - at, T22_DLPDU_MAX);
@@ -296,6 +355,16 @@ static int take_management(struct t22_rtfl *rtfl, u32 port, const u8 *frame, u32
 	return -1;
 }
 
+/**
+ * t22_rtfl_frame() - process, in place, a frame that was routed to T22_TO_CORE
+ * @rtfl: the device
+ * @port: the port on which the frame arrived
+ * @frame: the whole Ethernet frame
+ * @len: the frame's length
+ * @now: the current time
+ *
+ * Return: the port on which the host must send the frame, or -1 if the frame ends here.
+ */
 int t22_rtfl_frame(struct t22_rtfl *rtfl, u32 port, u8 *frame, u32 len, u64 now)
 {
 	u32 at = t22_dlpdu_offset(frame, len);
@@ -315,6 +384,12 @@ int t22_rtfl_frame(struct t22_rtfl *rtfl, u32 port, u8 *frame, u32 len, u64 now)
 	}
 }
 
+/**
+ * t22_rtfl_deadline() - find when t22_rtfl_advance() must next be called
+ * @rtfl: the device
+ *
+ * Return: the time, which may have passed, or T22_NEVER.
+ */
 u64 t22_rtfl_deadline(const struct t22_rtfl *rtfl)
 {
 	if (!rtfl->running)
@@ -324,7 +399,7 @@ u64 t22_rtfl_deadline(const struct t22_rtfl *rtfl)
 	return rtfl->root.frames_left ? 0 : min(rtfl->watchdog, rtfl->root.due);
 }
 
-/* Cycles that are overdue are left out: a burst of them would help nobody. */
+/* Missed cycles are skipped, because sending them in a burst would help nobody. */
 static void begin_cycle(struct t22_rtfl *rtfl, u64 now)
 {
 	struct t22_root *root = &rtfl->root;
@@ -336,7 +411,7 @@ static void begin_cycle(struct t22_rtfl *rtfl, u64 now)
 	root->frames_left = 1 + rtfl->conf.cdc_frames;
 }
 
-/* Returns the length, or 0 if the root is the whole line. */
+/* Builds the root's next frame. Returns its length, or 0 if the root is alone on the line. */
 static u32 make_frame(struct t22_rtfl *rtfl, u8 *frame, u64 now)
 {
 	u32 sent = 1 + rtfl->conf.cdc_frames - rtfl->root.frames_left--, len;
@@ -360,6 +435,17 @@ static u32 make_frame(struct t22_rtfl *rtfl, u8 *frame, u64 now)
 	return 0;
 }
 
+/**
+ * t22_rtfl_advance() - generate a root's next frame if one is due, and check the watchdog
+ * @rtfl: the device
+ * @now: the current time
+ * @frame: receives the frame; T22_FRAME_MAX bytes
+ * @port: receives the port on which the host must send the frame
+ *
+ * Call this again until it returns 0.
+ *
+ * Return: the frame's length, or 0 if there is nothing to send.
+ */
 u32 t22_rtfl_advance(struct t22_rtfl *rtfl, u64 now, u8 *frame, u32 *port)
 {
 	u32 len = 0;

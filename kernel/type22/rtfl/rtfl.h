@@ -1,9 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * The RTFL cycle of one device (IEC 61158-4-22, 4.4 and 4.5), for the module, a
- * process and the tests alike. Once made it does not allocate, lock, read a clock
- * or do I/O. Its host runs one call at a time, and after each it wakes the reader
- * if there are events, and sets one timer for the deadline.
+ * Declares the RTFL (real-time frame line) cycle of one Type 22 device (IEC 61158-4-22, 4.4
+ * and 4.5). The module, user space and the tests all compile this code.
+ *
+ * In each cycle the root device sends one MSCL frame, for the message channel (MSC), and some
+ * CDCL frames, for the cyclic data channel (CDC). Devices append their messages and packets as
+ * the frames travel to the end of the line, and read them on the way back. A DLPDU is the
+ * payload of an Ethernet frame, and a PID identifies a packet. A comment that begins with
+ * "Reading" and a number refers to Documentation/type22-readings.md.
+ *
+ * After t22_rtfl_new(), this code does not allocate, lock, read a clock or do I/O. Its host
+ * makes one call at a time. After each call the host wakes the device's program if
+ * t22_rtfl_has_events(), and sets a timer for t22_rtfl_deadline(). Times are in nanoseconds.
  */
 #ifndef _TYPE22_RTFL_H
 #define _TYPE22_RTFL_H
@@ -14,28 +22,28 @@
 
 #define T22_NEVER		U64_MAX
 #define T22_PORTS		2
-/* With two VLAN tags. */
+/* The longest frame, with two VLAN tags. */
 #define T22_FRAME_MAX		(ETH_HLEN + 8 + T22_DLPDU_MAX)
-/* A root's cycle is at least the first, and leaves the second for each of its frames. */
+/* A root's cycle is at least T22_CYCLE_MIN_NS, and at least T22_FRAME_MIN_NS for each frame. */
 #define T22_CYCLE_MIN_NS	(50 * NSEC_PER_USEC)
 #define T22_FRAME_MIN_NS	(10 * NSEC_PER_USEC)
 
 struct t22_rtfl;
 
 /**
- * struct t22_cycle_conf - what the configuration of a line has settled
+ * struct t22_cycle_conf - a device's parameters for the cycle, from the line's configuration
  * @cycle_ns: the root's period
- * @watchdog_ns: how long an ordinary device waits for a cycle, and the root for
- *	a whole one to return, before it says so; 0 is for ever
- * @address: this device's
- * @msc_area: or 0 to learn it from the frames, like @cdc_area
- * @cdc_area: in each CDCL frame
- * @message_max: the longest MSC-MTP frame
- * @cdc_frames: in each cycle
- * @previous: unused by the root
- * @next: all zeros at the end of the line
- * @previous_port: where @previous is
- * @next_port: where @next is
+ * @watchdog_ns: how long an ordinary device waits for a cycle, or the root for a complete
+ *	cycle to return, before it reports SOFTESC_T22_EVENT_LOST; 0 is for ever
+ * @address: this device's address on the line
+ * @msc_area: the octets for messages in the MSCL frame, or 0 to learn that from the frames
+ * @cdc_area: the octets for packets in each CDCL frame, or 0 to learn that from the frames
+ * @message_max: the length of the longest MSC-MTP frame
+ * @cdc_frames: the number of CDCL frames in each cycle
+ * @previous: the MAC address of the neighbour towards the root; unused by the root
+ * @next: the MAC address of the other neighbour; all zeros at the end of the line
+ * @previous_port: the port that leads to @previous
+ * @next_port: the port that leads to @next
  */
 struct t22_cycle_conf {
 	u64 cycle_ns;
@@ -53,50 +61,36 @@ struct t22_cycle_conf {
 
 /* rtfl.c */
 
-/* Returns NULL if memory is short. Both may sleep. */
 struct t22_rtfl *t22_rtfl_new(const u8 *mac, bool root, bool has_port1);
 void t22_rtfl_free(struct t22_rtfl *rtfl);
 
-/* Returns NULL, or else why @conf is unsound and nothing has changed. */
 const char *t22_rtfl_run(struct t22_rtfl *rtfl, const struct t22_cycle_conf *conf, u64 now);
 void t22_rtfl_stop(struct t22_rtfl *rtfl);
-/* NULL unless it runs. */
 const struct t22_cycle_conf *t22_rtfl_conf(const struct t22_rtfl *rtfl);
-/* By enum softesc_t22_counter. The host adds to SOFTESC_T22_HOST_ERRORS itself. */
 u64 *t22_rtfl_counters(struct t22_rtfl *rtfl);
 
-/* Where a frame goes: any of these, or with 0 nowhere. */
+/* t22_rtfl_route() returns a mask of these destinations. */
 #define T22_TO_PORT(port)	BIT(port)
 #define T22_TO_HOST		BIT(T22_PORTS)
-#define T22_TO_CORE		BIT(T22_PORTS + 1)	/* alone: t22_rtfl_frame() */
+#define T22_TO_CORE		BIT(T22_PORTS + 1)	/* to t22_rtfl_frame(); always alone */
 
-/* t22_rtfl_route() reads no more of a frame. */
+/* t22_rtfl_route() reads at most this many bytes of a frame. */
 #define T22_ROUTE_LEN		(ETH_HLEN + 8 + 1)
 
-/* For each frame that arrives. It needs no lock. */
 u32 t22_rtfl_route(const struct t22_rtfl *rtfl, u32 port, const u8 *frame, u32 len);
-/* Works in place. Returns the port on which to send the frame, or -1 if it ends here. */
 int t22_rtfl_frame(struct t22_rtfl *rtfl, u32 port, u8 *frame, u32 len, u64 now);
 
-/* When t22_rtfl_advance() is next needed, or T22_NEVER. */
 u64 t22_rtfl_deadline(const struct t22_rtfl *rtfl);
-/*
- * Does what is due. Returns the length of a frame that it has put into the
- * T22_FRAME_MAX bytes of @frame, for @port; call it again until that is 0.
- */
 u32 t22_rtfl_advance(struct t22_rtfl *rtfl, u64 now, u8 *frame, u32 *port);
 
-/* record.c: the interface of <linux/softesc_type22.h>. Records are aligned to 8. */
+/* record.c: the commands and events of <linux/softesc_type22.h> */
 
 #define T22_RTFL_SEND	1
 
-/* Returns 0, an error, or T22_RTFL_SEND if the host must send the payload on port @record->id. */
 int t22_rtfl_command(struct t22_rtfl *rtfl, const struct softesc_t22_record *record, u32 len);
 bool t22_rtfl_has_events(const struct t22_rtfl *rtfl);
-/* @size is at least SOFTESC_T22_RECORD_MAX. Returns how many bytes it has filled. */
 u32 t22_rtfl_read(struct t22_rtfl *rtfl, void *buf, u32 size);
 void t22_rtfl_carrier_changed(struct t22_rtfl *rtfl, u32 port);
-/* The program has gone: drops its packets, messages, events and settings. The cycle goes on. */
 void t22_rtfl_detach(struct t22_rtfl *rtfl);
 
 #endif /* _TYPE22_RTFL_H */

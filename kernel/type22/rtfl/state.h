@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* What the files of the RTFL core share. */
+/* Defines a device's private state, and the functions that the files of this folder share. */
 #ifndef _TYPE22_RTFL_STATE_H
 #define _TYPE22_RTFL_STATE_H
 
@@ -9,10 +9,14 @@
 #define T22_EVENT_BYTES		(128 * 1024)
 #define T22_OUTBOX_BYTES	(16 * 1024)
 #define T22_BUCKET_BITS		11
-/* So many cycles may be on their way at once. */
+/* At most this many cycles can be under way at once, between going out and coming back. */
 #define T22_STAMPS		256
 
-/* Records, each in one piece. Once @wrapped, the oldest lie from @head to @end. */
+/*
+ * A ring buffer of records. A record is never split: one that does not fit at the end goes to
+ * the start, and sets @wrapped. The older records then lie from @head to @end, and the newer
+ * ones from 0 to @tail.
+ */
 struct t22_queue {
 	u8 *bytes;
 	u32 size;
@@ -23,16 +27,16 @@ struct t22_queue {
 	bool wrapped;
 };
 
-/* The messages of one priority. Reading 9 has the reasons for the flags. */
+/* The messages of one priority that wait to be sent. message.c explains reservations. */
 struct t22_outbox {
 	struct t22_queue queue;
-	bool has_reservation;	/* a reservation */
-	bool served;		/* by one, since the last time that nobody held any */
+	bool has_reservation;	/* this device holds a reservation */
+	bool served;		/* it has used one since the count was last 0 */
 };
 
 /* A PID that is published or subscribed to. */
 struct t22_slot {
-	struct t22_slot *next;	/* in its bucket, or among the free */
+	struct t22_slot *next;	/* the next in its hash bucket, or in the free list */
 	struct list_head list;	/* in t22_table.listed, or empty */
 	u32 pid;
 	struct softesc_t22_schedule schedule;
@@ -41,7 +45,10 @@ struct t22_slot {
 	u8 data[T22_PACKET_DATA_MAX];
 };
 
-/* @listed has all publications, or the subscriptions that have news. */
+/*
+ * A hash table of PIDs. For publications, @listed links all slots. For subscriptions, it links
+ * the slots with data that the program has not read.
+ */
 struct t22_table {
 	struct t22_slot *slots;
 	u32 capacity;
@@ -52,13 +59,13 @@ struct t22_table {
 };
 
 /**
- * struct t22_root - what only a root has
+ * struct t22_root - the state that only a root device has
  * @due: when the next cycle begins
- * @cycle: the number of the last
- * @frames_left: of that, to send
- * @returned: its MSCL frame is back and good
- * @counts: the reservations that came with it
- * @stale: for how many cycles there have been some
+ * @cycle: the number of the latest cycle
+ * @frames_left: the frames of that cycle that are still to be sent
+ * @returned: that cycle's MSCL frame has come back, and its reservation counts are usable
+ * @counts: the reservation counts in that frame, by priority
+ * @stale: the number of consecutive cycles that have had reservations
  */
 struct t22_root {
 	u64 due;
@@ -70,30 +77,30 @@ struct t22_root {
 };
 
 /**
- * struct t22_rtfl - a device
- * @mac: constant, like the next two
- * @is_root: its role
- * @has_port1: or else only port 0
- * @running: with @conf
- * @conf: of the line
- * @is_last: nothing comes after it
- * @watchdog: when it expires
- * @root: if it is one
- * @clock: as it was set
- * @read_timeout: likewise, in nanoseconds
- * @read_by: when that runs out, or 0 if no cycle has ended since the last read
- * @outboxes: by priority, the highest first
- * @scheduled: the cycle whose publications are marked as due, or -1
+ * struct t22_rtfl - one device's state in the cycle
+ * @mac: the device's address; constant
+ * @is_root: the device is the root; constant
+ * @has_port1: the device has a second port; constant
+ * @running: the device takes part in the cycle, and @conf is valid
+ * @conf: the cycle's parameters
+ * @is_last: the device is at the end of the line
+ * @watchdog: when the watchdog expires, or T22_NEVER
+ * @root: used only if @is_root
+ * @clock: as the program set it with SOFTESC_T22_SET_CLOCK
+ * @read_timeout: as the program set it with SOFTESC_T22_SET_READ_TIMEOUT, in nanoseconds
+ * @read_by: when that timeout expires, or 0 if no cycle has ended since the program's last read
+ * @outboxes: messages to send, by priority, the highest first
+ * @scheduled: the cycle for which publications have been marked as due, or -1
  * @returning: the cycle whose MSCL frame came back last
- * @next_cdcl: the next CDCL frame that makes it whole, or -1
- * @last_complete: the last that was
- * @pending: events that are not queued, as BIT() of their types
- * @carriers: ports whose carrier has changed, as bits
- * @events: frames and messages
- * @counters: by enum softesc_t22_counter
- * @stamps: when recent MSCL frames left, by cycle
- * @publications: what it sends
- * @subscriptions: what it keeps
+ * @next_cdcl: the number of that cycle's next CDCL frame, or -1 if none is expected
+ * @last_complete: the last cycle whose frames all came back
+ * @pending: BIT() of each event type that is kept as a flag, and not in @events
+ * @carriers: a bit for each port whose change of carrier the program has not read
+ * @events: received management frames and messages, for the program
+ * @counters: indexed by enum softesc_t22_counter
+ * @stamps: when recent MSCL frames went out, indexed by cycle number modulo T22_STAMPS
+ * @publications: the packets that the device sends
+ * @subscriptions: the packets that the device receives
  */
 struct t22_rtfl {
 	u8 mac[ETH_ALEN];
@@ -127,18 +134,18 @@ struct t22_rtfl {
 /* queue.c */
 
 void t22_queue_clear(struct t22_queue *queue);
-/* Returns where @len bytes of payload go, or NULL if there is no room. */
+/* Appends a record. Returns where its @len bytes of payload go, or NULL if there is no room. */
 u8 *t22_queue_push(struct t22_queue *queue, u16 type, u32 id, u32 len);
-/* NULL if it is empty. */
+/* Returns the oldest record, or NULL if the queue is empty. */
 const struct softesc_t22_record *t22_queue_first(const struct t22_queue *queue);
 void t22_queue_pop(struct t22_queue *queue);
-/* Fills in the head and the padding, and returns where the payload goes. */
+/* Fills in a record's header and padding, and returns where its payload goes. */
 u8 *t22_record_begin(void *record, u16 type, u32 id, u32 len);
 
 /* packet.c */
 
 void t22_table_clear(struct t22_table *table);
-/* Finds or adds. Returns NULL if the table is full. */
+/* Returns the PID's slot, adding one if needed. Returns NULL if the table is full. */
 struct t22_slot *t22_table_get(struct t22_table *table, u32 pid);
 void t22_table_remove(struct t22_table *table, u32 pid);
 void t22_packets_write(struct t22_rtfl *rtfl, struct t22_cyclic *frame, u8 *dlpdu);
@@ -148,7 +155,7 @@ void t22_packets_read(struct t22_rtfl *rtfl, const struct t22_cyclic *frame, con
 
 int t22_message_queue(struct t22_rtfl *rtfl, const u8 *message, u32 len);
 void t22_messages_clear(struct t22_rtfl *rtfl);
-/* Gives the root's new MSCL frame the reservations, or cancels them. */
+/* Copies the last cycle's reservation counts into the root's new MSCL frame, or cancels them. */
 void t22_reservations_carry(struct t22_rtfl *rtfl, u8 *dlpdu);
 void t22_messages_write(struct t22_rtfl *rtfl, struct t22_cyclic *frame, u8 *dlpdu);
 void t22_messages_read(struct t22_rtfl *rtfl, const struct t22_cyclic *frame, const u8 *dlpdu);

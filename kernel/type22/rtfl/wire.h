@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * Type 22 on the wire (IEC 61158-4-22): the numbers that more than one layer
- * needs. Data-link fields are big-endian.
+ * Defines the numbers of the Type 22 wire format (IEC 61158-4-22) that more than one layer
+ * needs. Data-link fields are big-endian. rtfl.h explains the abbreviations.
  */
 #ifndef _TYPE22_WIRE_H
 #define _TYPE22_WIRE_H
@@ -12,7 +12,7 @@
 #define T22_UDP_PORT		40000
 #define T22_DLPDU_MAX		1500
 
-/* The first octet of a DLPDU. */
+/* The type of a DLPDU, which is its first octet. */
 enum t22_dlpdu {
 	T22_MSCL_WRITE		= 0x00,
 	T22_MSCL_READ		= 0x01,
@@ -45,12 +45,12 @@ enum t22_dlpdu {
 #define T22_MSCL_SYNCHRONIZED	0x04
 #define T22_MSCL_STEER		0x08
 
-/* A CDC packet is a PID of 24 bits, a length that counts these 4 octets, and data. */
+/* A CDC packet has a 24-bit PID, a length octet that includes these 4 octets, and then the data. */
 #define T22_PACKET_HEAD		4
 #define T22_PACKET_DATA_MAX	251
 #define T22_PID_MAX		0xffffff
 
-/* An MSC-MTP frame begins: address type, destination, source, total length. */
+/* The header of an MSC-MTP frame has the address type, destination, source and total length. */
 #define T22_MTP_HEAD		7
 #define T22_MTP_AT_DESTINATION	1
 #define T22_MTP_AT_SOURCE	3
@@ -65,7 +65,7 @@ enum t22_dlpdu {
 #define T22_ADDRESS_TUNNEL	0xfffe
 #define T22_ADDRESS_ALL		0xffff
 
-/* The first octet of a message. */
+/* The service of a message, which is its first octet. */
 enum t22_service {
 	T22_SERVICE_MANAGEMENT	= 0x01,
 	T22_SERVICE_PDO		= 0x02,
