@@ -74,7 +74,7 @@ static int add_firmware(struct device_desc *dev, const struct selection *sel,
 			 slave->position);
 	if (!source.link)
 		return 0;
-	if (source.link != last->source.link || source.kind != last->source.kind) {
+	if (source.link != last->source.link || source.first != last->source.first) {
 		device_free(&last->dev);
 		err = control_describe(source.link, slave->position, &last->dev, why);
 		last->source = source;

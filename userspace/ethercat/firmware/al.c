@@ -28,17 +28,17 @@ static u16 ask_model(struct fw_slave *slave, u8 from, u8 to)
 	return slave->model->state ? slave->model->state(slave, from, to) : 0;
 }
 
-static void stop_data(struct slave_priv *np)
+static void stop_data(struct slave_priv *priv)
 {
-	if (np->slave.map)
-		pdo_map_free(np->slave.map);
-	np->slave.map = NULL;
-	np->dc = false;
+	if (priv->slave.map)
+		pdo_map_free(priv->slave.map);
+	priv->slave.map = NULL;
+	priv->dc = false;
 }
 
-static void step_down(struct slave_priv *np)
+static void step_down(struct slave_priv *priv)
 {
-	struct fw_slave *slave = &np->slave;
+	struct fw_slave *slave = &priv->slave;
 	u8 from = slave->state;
 
 	slave->state = state_below(from);
@@ -47,84 +47,84 @@ static void step_down(struct slave_priv *np)
 	ask_model(slave, from, slave->state);
 	/* The model sees the safe outputs, even on the way to INIT. */
 	if (from == ESC_AL_OP)
-		data_cycle(np, NULL);
+		data_cycle(priv, NULL);
 	else if (from == ESC_AL_SAFEOP)
-		stop_data(np);
+		stop_data(priv);
 	else
-		mail_run(np, false);
+		mail_run(priv, false);
 }
 
 /* BOOT is beside the others: from there, and to there, the way is through INIT. */
-static void fall_to(struct slave_priv *np, u8 state)
+static void fall_to(struct slave_priv *priv, u8 state)
 {
-	struct fw_slave *slave = &np->slave;
+	struct fw_slave *slave = &priv->slave;
 
 	while (slave->state != ESC_AL_INIT && slave->state != state &&
 	       (slave->state > state || slave->state == ESC_AL_BOOT || state == ESC_AL_BOOT))
-		step_down(np);
+		step_down(priv);
 }
 
-static void show(struct slave_priv *np, u16 code)
+static void show(struct slave_priv *priv, u16 code)
 {
-	np->slave.error = code && !np->copies;
-	np->slave.code = np->copies ? 0 : code;
-	np->shows_id = false;
-	np->wants_op = false;
-	np->status_due = true;
-	server_check(np->slave.server, data_claim(np));
+	priv->slave.error = code && !priv->copies;
+	priv->slave.code = priv->copies ? 0 : code;
+	priv->shows_id = false;
+	priv->wants_op = false;
+	priv->status_due = true;
+	server_check(priv->slave.server, data_claim(priv));
 }
 
-void esm_fail(struct slave_priv *np, u8 state, u16 code)
+void esm_fail(struct slave_priv *priv, u8 state, u16 code)
 {
-	struct fw_slave *slave = &np->slave;
+	struct fw_slave *slave = &priv->slave;
 
 	/* An error is never shown in OP. */
 	if (state < slave->state || slave->state == ESC_AL_OP)
-		fall_to(np, min_t(u8, state, ESC_AL_SAFEOP));
+		fall_to(priv, min_t(u8, state, ESC_AL_SAFEOP));
 	slave_log(slave, "%s with error 0x%04x: %s", al_state_name(slave->state), code,
 		  al_code_text(code));
-	show(np, code);
+	show(priv, code);
 }
 
 /* Returns whether the controller shows something other than INIT. */
-static bool read_config(struct slave_priv *np)
+static bool read_config(struct slave_priv *priv)
 {
 	u8 regs[ESC_REG_ESC_CONFIG + 1 - ESC_REG_AL_STATUS];
 
-	slave_peek(np, ESC_REG_AL_STATUS, regs, sizeof(regs));
-	np->copies = regs[sizeof(regs) - 1] & ESC_CONFIG_AL_COPY;
-	esm_read_watchdogs(np);
+	slave_peek(priv, ESC_REG_AL_STATUS, regs, sizeof(regs));
+	priv->copies = regs[sizeof(regs) - 1] & ESC_CONFIG_AL_COPY;
+	esm_read_watchdogs(priv);
 	return regs[0] != ESC_AL_INIT;
 }
 
-void esm_reset(struct slave_priv *np)
+void esm_reset(struct slave_priv *priv)
 {
-	bool stale = read_config(np);
+	bool stale = read_config(priv);
 
-	fall_to(np, ESC_AL_INIT);
-	np->fail_state = 0;
-	show(np, 0);
+	fall_to(priv, ESC_AL_INIT);
+	priv->fail_state = 0;
+	show(priv, 0);
 	/* A write would raise an event that a chip just powered does not have. */
-	np->status_due = stale;
+	priv->status_due = stale;
 }
 
-static void expect_sync(struct slave_priv *np, u64 within_ns)
+static void expect_sync(struct slave_priv *priv, u64 within_ns)
 {
-	np->sync_deadline = np->slave.server->now + within_ns + SYNC_SLACK_NS;
+	priv->sync_deadline = priv->slave.server->now + within_ns + SYNC_SLACK_NS;
 }
 
-static u16 start_sync(struct slave_priv *np)
+static u16 start_sync(struct slave_priv *priv)
 {
-	u16 code = esm_check_dc(np);
+	u16 code = esm_check_dc(priv);
 
-	np->synced &= np->dc;
-	expect_sync(np, np->sync_cycle_ns);
+	priv->synced &= priv->dc;
+	expect_sync(priv, priv->sync_cycle_ns);
 	return code;
 }
 
-static u16 start_data(struct slave_priv *np)
+static u16 start_data(struct slave_priv *priv)
 {
-	struct fw_slave *slave = &np->slave;
+	struct fw_slave *slave = &priv->slave;
 	struct problem why;
 	bool outputs;
 	int err;
@@ -138,59 +138,59 @@ static u16 start_data(struct slave_priv *np)
 		return outputs ? AL_BAD_OUTPUT_MAPPING : AL_BAD_INPUT_MAPPING;
 	}
 	pdo_make_safe(slave->map);
-	np->have_outputs = false;
-	np->synced = false;
-	np->cycle_at = slave->server->now;
-	return esm_check_data(np) ?: start_sync(np);
+	priv->have_outputs = false;
+	priv->synced = false;
+	priv->cycle_at = slave->server->now;
+	return esm_check_data(priv) ?: start_sync(priv);
 }
 
-static u16 step_up(struct slave_priv *np, u8 to)
+static u16 step_up(struct slave_priv *priv, u8 to)
 {
-	struct fw_slave *slave = &np->slave;
+	struct fw_slave *slave = &priv->slave;
 	u16 code = 0;
 
 	if (to == ESC_AL_SAFEOP)
-		code = start_data(np);
+		code = start_data(priv);
 	else if (to != ESC_AL_OP)
-		code = esm_check_mailbox(np, to == ESC_AL_BOOT);
+		code = esm_check_mailbox(priv, to == ESC_AL_BOOT);
 	code = code ?: ask_model(slave, slave->state, to);
 	if (code) {
 		if (to == ESC_AL_SAFEOP)
-			stop_data(np);
+			stop_data(priv);
 		return code;
 	}
 	slave->state = to;
 	if (slave->map)
-		np->cycle_due = true;
+		priv->cycle_due = true;
 	else
-		mail_run(np, true);
+		mail_run(priv, true);
 	return 0;
 }
 
-static void conclude(struct slave_priv *np, u16 code)
+static void conclude(struct slave_priv *priv, u16 code)
 {
 	if (code)
-		esm_fail(np, np->slave.state, code);
+		esm_fail(priv, priv->slave.state, code);
 	else
-		show(np, 0);
+		show(priv, 0);
 }
 
 /* The controller copies AL control to AL status itself, so the firmware can only keep up. */
-static void follow(struct slave_priv *np, u8 to)
+static void follow(struct slave_priv *priv, u8 to)
 {
 	static const u8 way_up[] = { ESC_AL_PREOP, ESC_AL_SAFEOP, ESC_AL_OP };
 	u16 code = 0;
 
-	fall_to(np, to);
+	fall_to(priv, to);
 	for (u32 i = 0; i < ARRAY_SIZE(way_up) && !code && to != ESC_AL_BOOT; i++)
-		if (way_up[i] > np->slave.state && way_up[i] <= to)
-			code = step_up(np, way_up[i]);
-	show(np, 0);
+		if (way_up[i] > priv->slave.state && way_up[i] <= to)
+			code = step_up(priv, way_up[i]);
+	show(priv, 0);
 }
 
-static u16 check_change(struct slave_priv *np, u8 to)
+static u16 check_change(struct slave_priv *priv, u8 to)
 {
-	struct fw_slave *slave = &np->slave;
+	struct fw_slave *slave = &priv->slave;
 	u8 from = slave->state;
 
 	if (to != ESC_AL_BOOT && __builtin_popcount(to) != 1) {
@@ -205,166 +205,166 @@ static u16 check_change(struct slave_priv *np, u8 to)
 		  al_state_name(from), al_state_name(from == ESC_AL_BOOT ? ESC_AL_INIT :
 						     state_below(to)));
 	if (from == ESC_AL_BOOT)
-		fall_to(np, ESC_AL_INIT);
+		fall_to(priv, ESC_AL_INIT);
 	return AL_BAD_CHANGE;
 }
 
-static void ask_for_op(struct slave_priv *np)
+static void ask_for_op(struct slave_priv *priv)
 {
-	u64 deadline = np->wants_op ? np->op_deadline : np->slave.server->now + OP_WAIT_NS;
+	u64 deadline = priv->wants_op ? priv->op_deadline : priv->slave.server->now + OP_WAIT_NS;
 	/* Many masters start SYNC0 only now. */
-	u16 code = start_sync(np);
+	u16 code = start_sync(priv);
 
-	conclude(np, code);
-	np->wants_op = !code;
-	np->op_deadline = deadline;
+	conclude(priv, code);
+	priv->wants_op = !code;
+	priv->op_deadline = deadline;
 }
 
-static void load_id(struct slave_priv *np)
+static void load_id(struct slave_priv *priv)
 {
 	u8 alias[2];
 
-	slave_peek(np, ESC_REG_ALIAS, alias, sizeof(alias));
-	np->slave.code = get_unaligned_le16(alias);
-	np->shows_id = true;
+	slave_peek(priv, ESC_REG_ALIAS, alias, sizeof(alias));
+	priv->slave.code = get_unaligned_le16(alias);
+	priv->shows_id = true;
 }
 
-void esm_request(struct slave_priv *np)
+void esm_request(struct slave_priv *priv)
 {
-	struct fw_slave *slave = &np->slave;
+	struct fw_slave *slave = &priv->slave;
 	u8 control[2], to;
 	u16 code;
 
-	slave_read(np, ESC_REG_AL_CONTROL, control, sizeof(control));
+	slave_read(priv, ESC_REG_AL_CONTROL, control, sizeof(control));
 	to = control[0] & ESC_AL_STATE_MASK;
-	read_config(np);
-	if (np->copies) {
-		follow(np, to);
+	read_config(priv);
+	if (priv->copies) {
+		follow(priv, to);
 		return;
 	}
 	/* An error stays until it is acknowledged, or the master starts again from INIT. */
 	if (slave->error && !(control[0] & ESC_AL_ERROR) && to != ESC_AL_INIT)
 		return;
 
-	code = check_change(np, to);
+	code = check_change(priv, to);
 	if (!code && to == ESC_AL_OP && slave->state == ESC_AL_SAFEOP) {
-		ask_for_op(np);
+		ask_for_op(priv);
 		return;
 	}
 	if (!code && to > slave->state)
-		code = step_up(np, to);
+		code = step_up(priv, to);
 	else if (!code)
-		fall_to(np, to);
-	conclude(np, code);
+		fall_to(priv, to);
+	conclude(priv, code);
 	if (!code && (control[0] & AL_ID))
-		load_id(np);
+		load_id(priv);
 }
 
-void esm_sms_changed(struct slave_priv *np)
+void esm_sms_changed(struct slave_priv *priv)
 {
-	struct fw_slave *slave = &np->slave;
+	struct fw_slave *slave = &priv->slave;
 	u16 code;
 
 	if (slave->state == ESC_AL_INIT)
 		return;
-	code = esm_check_mailbox(np, slave->state == ESC_AL_BOOT);
+	code = esm_check_mailbox(priv, slave->state == ESC_AL_BOOT);
 	if (code) {
-		esm_fail(np, ESC_AL_INIT, code);
+		esm_fail(priv, ESC_AL_INIT, code);
 		return;
 	}
 	if (!slave->map)
 		return;
-	code = esm_check_data(np);
+	code = esm_check_data(priv);
 	if (code) {
-		esm_fail(np, ESC_AL_PREOP, code);
+		esm_fail(priv, ESC_AL_PREOP, code);
 		return;
 	}
 	/* A sync manager that was restarted has no inputs. */
-	np->inputs_due = true;
-	esm_read_watchdogs(np);
-	server_check(slave->server, data_claim(np));
+	priv->inputs_due = true;
+	esm_read_watchdogs(priv);
+	server_check(slave->server, data_claim(priv));
 }
 
-static void watch_sync(struct slave_priv *np, bool pulse)
+static void watch_sync(struct slave_priv *priv, bool pulse)
 {
-	struct fw_slave *slave = &np->slave;
+	struct fw_slave *slave = &priv->slave;
 	u64 next;
 
 	if (pulse) {
-		np->synced = true;
-		expect_sync(np, np->sync_cycle_ns);
+		priv->synced = true;
+		expect_sync(priv, priv->sync_cycle_ns);
 	}
-	if (slave->server->now < np->sync_deadline)
+	if (slave->server->now < priv->sync_deadline)
 		return;
 
 	/* The master may have moved the start, or the clock. */
-	next = esm_next_sync(np);
+	next = esm_next_sync(priv);
 	if (next < OP_WAIT_NS) {
-		expect_sync(np, next);
+		expect_sync(priv, next);
 		return;
 	}
-	np->synced = false;
-	expect_sync(np, 0);
-	if (slave->state == ESC_AL_OP && !np->copies) {
-		slave_log(slave, "expected SYNC0 every %u ns; it has stopped", np->sync_cycle_ns);
-		esm_fail(np, ESC_AL_SAFEOP, AL_SYNC_LOST);
-	} else if (np->wants_op && next == NEVER) {
-		np->op_deadline = slave->server->now;
-	} else if (!np->wants_op) {
+	priv->synced = false;
+	expect_sync(priv, 0);
+	if (slave->state == ESC_AL_OP && !priv->copies) {
+		slave_log(slave, "expected SYNC0 every %u ns; it has stopped", priv->sync_cycle_ns);
+		esm_fail(priv, ESC_AL_SAFEOP, AL_SYNC_LOST);
+	} else if (priv->wants_op && next == NEVER) {
+		priv->op_deadline = slave->server->now;
+	} else if (!priv->wants_op) {
 		/* If the master has turned DC off, outputs drive the cycle again. */
 		u8 activation;
 
-		slave_peek(np, ESC_REG_SYNC_ACTIVATE, &activation, 1);
-		np->dc = activation & ESC_SYNC_CYCLIC;
-		server_check(slave->server, data_claim(np));
+		slave_peek(priv, ESC_REG_SYNC_ACTIVATE, &activation, 1);
+		priv->dc = activation & ESC_SYNC_CYCLIC;
+		server_check(slave->server, data_claim(priv));
 	}
 }
 
-static void try_op(struct slave_priv *np)
+static void try_op(struct slave_priv *priv)
 {
-	bool lacks_outputs = np->exchange.out_bytes && !np->have_outputs &&
-			     (np->sm_watchdog || np->dc);
-	bool lacks_sync = np->dc && !np->synced;
-	struct fw_slave *slave = &np->slave;
+	bool lacks_outputs = priv->exchange.out_bytes && !priv->have_outputs &&
+			     (priv->sm_watchdog || priv->dc);
+	bool lacks_sync = priv->dc && !priv->synced;
+	struct fw_slave *slave = &priv->slave;
 
 	if (!lacks_outputs && !lacks_sync) {
-		np->outputs_at = slave->server->now;
-		conclude(np, step_up(np, ESC_AL_OP));
-	} else if (slave->server->now < np->op_deadline) {
+		priv->outputs_at = slave->server->now;
+		conclude(priv, step_up(priv, ESC_AL_OP));
+	} else if (slave->server->now < priv->op_deadline) {
 		return;
 	} else if (lacks_sync) {
 		slave_log(slave, "expected SYNC0 before OP; the master activated it, but %s",
-			  esm_next_sync(np) == NEVER ? "with a start time that had passed" :
+			  esm_next_sync(priv) == NEVER ? "with a start time that had passed" :
 						       "its start time is far ahead");
-		conclude(np, AL_NO_SYNC);
+		conclude(priv, AL_NO_SYNC);
 	} else {
 		slave_log(slave, "expected outputs before OP; the master sent none");
-		conclude(np, np->sm_watchdog ? AL_WATCHDOG : AL_OUT_OF_SYNC);
+		conclude(priv, priv->sm_watchdog ? AL_WATCHDOG : AL_OUT_OF_SYNC);
 	}
 }
 
-static void watch_outputs(struct slave_priv *np, bool expired)
+static void watch_outputs(struct slave_priv *priv, bool expired)
 {
-	u64 limit = max_t(u64, OUTPUTS_MISSED_NS, OUTPUTS_MISSED_CYCLES * np->sync_cycle_ns);
-	struct fw_slave *slave = &np->slave;
-	u64 silence = slave->server->now - np->outputs_at;
+	u64 limit = max_t(u64, OUTPUTS_MISSED_NS, OUTPUTS_MISSED_CYCLES * priv->sync_cycle_ns);
+	struct fw_slave *slave = &priv->slave;
+	u64 silence = slave->server->now - priv->outputs_at;
 
 	if (expired) {
 		slave_log(slave, "expected outputs within the watchdog's time; none came");
-		esm_fail(np, ESC_AL_SAFEOP, AL_WATCHDOG);
-	} else if (np->dc && !np->sm_watchdog && silence > limit) {
+		esm_fail(priv, ESC_AL_SAFEOP, AL_WATCHDOG);
+	} else if (priv->dc && !priv->sm_watchdog && silence > limit) {
 		slave_log(slave, "expected outputs with each SYNC0; none came for %llu ms",
 			  silence / NSEC_PER_MSEC);
-		esm_fail(np, ESC_AL_SAFEOP, AL_OUT_OF_SYNC);
+		esm_fail(priv, ESC_AL_SAFEOP, AL_OUT_OF_SYNC);
 	}
 }
 
-void esm_supervise(struct slave_priv *np, const struct news *news)
+void esm_supervise(struct slave_priv *priv, const struct news *news)
 {
-	if (np->dc)
-		watch_sync(np, news->pulse);
-	if (np->wants_op)
-		try_op(np);
-	else if (np->slave.state == ESC_AL_OP && np->exchange.out_bytes && !np->copies)
-		watch_outputs(np, news->expired);
+	if (priv->dc)
+		watch_sync(priv, news->pulse);
+	if (priv->wants_op)
+		try_op(priv);
+	else if (priv->slave.state == ESC_AL_OP && priv->exchange.out_bytes && !priv->copies)
+		watch_outputs(priv, news->expired);
 }

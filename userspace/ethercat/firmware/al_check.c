@@ -12,11 +12,11 @@
 #define WD_FEEDS	4
 
 /* Both sides of a comparison are in the SII's terms. */
-static void read_sms(struct slave_priv *np, struct sii_sm sms[ESC_SMS_MAX])
+static void read_sms(struct slave_priv *priv, struct sii_sm sms[ESC_SMS_MAX])
 {
 	u8 regs[ESC_SMS_MAX][ESC_SM_SIZE];
 
-	slave_peek(np, ESC_REG_SM(0), regs, sizeof(regs));
+	slave_peek(priv, ESC_REG_SM(0), regs, sizeof(regs));
 	for (u32 n = 0; n < ESC_SMS_MAX; n++)
 		sms[n] = (struct sii_sm){
 			.start = get_unaligned_le16(regs[n] + ESC_SM_START),
@@ -83,18 +83,18 @@ static struct sii_sm mailbox_sm(const struct sii_mailbox *box, u32 n)
 	};
 }
 
-u16 esm_check_mailbox(struct slave_priv *np, bool boot)
+u16 esm_check_mailbox(struct slave_priv *priv, bool boot)
 {
-	const struct sii_info *sii = &np->slave.shared->sii;
+	const struct sii_info *sii = &priv->slave.shared->sii;
 	struct sii_sm set[ESC_SMS_MAX], want;
 
-	if (boot && (!np->mbx || !sii->boot_mailbox.out_size || !sii->boot_mailbox.in_size)) {
-		slave_log(&np->slave, "the master asked for BOOT; the SII has no mailbox for it");
+	if (boot && (!priv->mbx || !sii->boot_mailbox.out_size || !sii->boot_mailbox.in_size)) {
+		slave_log(&priv->slave, "the master asked for BOOT; the SII has no mailbox for it");
 		return AL_NO_BOOT;
 	}
-	if (!np->mbx)
+	if (!priv->mbx)
 		return 0;
-	read_sms(np, set);
+	read_sms(priv, set);
 	/* Some masters leave a mailbox alone if it speaks no protocol. */
 	if (!boot && !sii->protocols && !set[0].enable && !set[1].enable)
 		return 0;
@@ -107,7 +107,7 @@ u16 esm_check_mailbox(struct slave_priv *np, bool boot)
 			want = sii->sms[n];
 		if (matches(&set[n], &want))
 			continue;
-		log_mismatch(&np->slave, n, "mailbox", &set[n], &want);
+		log_mismatch(&priv->slave, n, "mailbox", &set[n], &want);
 		return boot ? AL_BAD_BOOT_MAILBOX : AL_BAD_MAILBOX;
 	}
 	return 0;
@@ -148,15 +148,15 @@ static bool has_data(const struct sii_sm *sm)
 	return sm->type == SII_SM_OUTPUTS || sm->type == SII_SM_INPUTS;
 }
 
-static void plan_layout(struct slave_priv *np, struct layout *layout)
+static void plan_layout(struct slave_priv *priv, struct layout *layout)
 {
-	const struct sii_info *sii = &np->slave.shared->sii;
+	const struct sii_info *sii = &priv->slave.shared->sii;
 	u32 n;
 
-	read_sms(np, layout->set);
+	read_sms(priv, layout->set);
 	layout->as_shipped = true;
 	for (n = 0; n < ESC_SMS_MAX; n++) {
-		u32 bytes = min_t(u32, pdo_map_bytes(np->slave.map, n), U16_MAX);
+		u32 bytes = min_t(u32, pdo_map_bytes(priv->slave.map, n), U16_MAX);
 		struct sii_sm *want = &layout->want[n];
 
 		*want = layout->set[n];
@@ -174,7 +174,7 @@ static void plan_layout(struct slave_priv *np, struct layout *layout)
 		want->length = bytes;
 		want->enable = (want->enable & SII_SM_VIRTUAL) | SII_SM_ENABLE;
 		/* A master that goes by CoE finds no PDO for it, and rightly leaves it off. */
-		if (pdo_map_is_raw(np->slave.map, n) && !layout->set[n].enable &&
+		if (pdo_map_is_raw(priv->slave.map, n) && !layout->set[n].enable &&
 		    (sii->protocols & SII_PROTOCOL_COE))
 			want->enable |= SII_SM_VIRTUAL;
 	}
@@ -238,14 +238,14 @@ static void add_area(struct exchange *exchange, const struct layout *layout, u32
 		exchange->read_events |= ESC_AL_EVENT_SM(n);
 }
 
-u16 esm_check_data(struct slave_priv *np)
+u16 esm_check_data(struct slave_priv *priv)
 {
 	struct exchange exchange = {};
-	struct fw_slave *slave = &np->slave;
+	struct fw_slave *slave = &priv->slave;
 	struct layout layout;
 	bool outputs;
 
-	plan_layout(np, &layout);
+	plan_layout(priv, &layout);
 	for (u32 n = 0; n < ESC_SMS_MAX; n++) {
 		outputs = layout.want[n].type == SII_SM_OUTPUTS;
 		if (has_data(&layout.want[n]) && !is_sound(slave, &layout, n))
@@ -260,7 +260,7 @@ u16 esm_check_data(struct slave_priv *np)
 			  outputs ? exchange.out_bytes : exchange.in_bytes);
 		return outputs ? AL_BAD_OUTPUTS : AL_BAD_INPUTS;
 	}
-	np->exchange = exchange;
+	priv->exchange = exchange;
 	return 0;
 }
 
@@ -273,69 +273,69 @@ static bool takes_signals(const struct firmware *firmware, u8 signals)
 	return !firmware->dc_mode_count;
 }
 
-u16 esm_check_dc(struct slave_priv *np)
+u16 esm_check_dc(struct slave_priv *priv)
 {
 	u8 regs[ESC_REG_SYNC_CYCLE(1) - ESC_REG_SYNC_ACTIVATE], signals;
-	const struct firmware *firmware = &np->slave.shared->dev.firmware;
+	const struct firmware *firmware = &priv->slave.shared->dev.firmware;
 	char modes[FIRMWARE_DC_MODES_MAX * 8 + 1] = "";
 	int len = 0;
 
-	slave_peek(np, ESC_REG_SYNC_ACTIVATE, regs, sizeof(regs));
+	slave_peek(priv, ESC_REG_SYNC_ACTIVATE, regs, sizeof(regs));
 	signals = regs[0] & SYNC_BITS;
-	np->sync_cycle_ns = get_unaligned_le32(regs + sizeof(regs) - 4);
-	np->dc = false;
+	priv->sync_cycle_ns = get_unaligned_le32(regs + sizeof(regs) - 4);
+	priv->dc = false;
 	if (!(signals & ESC_SYNC_CYCLIC))
 		return 0;
 	if (!takes_signals(firmware, signals)) {
 		for (u32 i = 0; i < firmware->dc_mode_count; i++)
 			len += snprintf(modes + len, sizeof(modes) - len, "%s0x%02x",
 					i ? ", " : "", firmware->dc_modes[i] >> 8);
-		slave_log(&np->slave,
+		slave_log(&priv->slave,
 			  "DC activation (0x0981): expected one of %s; the master set 0x%02x",
 			  modes, regs[0]);
 		return AL_BAD_DC;
 	}
 	if (!(signals & ESC_SYNC_ENABLE(0)) && !firmware->dc_mode_count) {
-		slave_log(&np->slave,
+		slave_log(&priv->slave,
 			  "DC activation (0x0981): expected SYNC0; the master set 0x%02x", regs[0]);
 		return AL_BAD_DC;
 	}
-	np->dc = signals & ESC_SYNC_ENABLE(0);
+	priv->dc = signals & ESC_SYNC_ENABLE(0);
 	return 0;
 }
 
-u64 esm_next_sync(struct slave_priv *np)
+u64 esm_next_sync(struct slave_priv *priv)
 {
 	u8 regs[ESC_REG_SYNC1_NEXT - ESC_REG_SYNC_ACTIVATE], time[8];
 	u64 ahead;
 
 	/* The time comes first, so that a signal that is running cannot seem past. */
-	slave_read(np, ESC_REG_DC_SYSTEM_TIME, time, sizeof(time));
-	slave_peek(np, ESC_REG_SYNC_ACTIVATE, regs, sizeof(regs));
+	slave_read(priv, ESC_REG_DC_SYSTEM_TIME, time, sizeof(time));
+	slave_peek(priv, ESC_REG_SYNC_ACTIVATE, regs, sizeof(regs));
 	if (regs[ESC_REG_SYNC_STATUS(0) - ESC_REG_SYNC_ACTIVATE] & 1)
 		return 0;
 	if (~regs[0] & (ESC_SYNC_CYCLIC | ESC_SYNC_ENABLE(0)))
 		return NEVER;
 	ahead = get_unaligned_le64(regs + sizeof(regs) - 8) - get_unaligned_le64(time);
-	if (!(np->slave.shared->dev.profile.features & ESC_FEATURE_DC_64))
+	if (!(priv->slave.shared->dev.profile.features & ESC_FEATURE_DC_64))
 		return (u32)ahead;
 	return (s64)ahead < 0 ? NEVER : ahead;
 }
 
-void esm_read_watchdogs(struct slave_priv *np)
+void esm_read_watchdogs(struct slave_priv *priv)
 {
 	u8 regs[ESC_REG_WD_SM_TIME + 2 - ESC_REG_WD_DIVIDER];
 	struct sii_sm sms[ESC_SMS_MAX];
 	u64 pdi_ns;
 
-	slave_peek(np, ESC_REG_WD_DIVIDER, regs, sizeof(regs));
+	slave_peek(priv, ESC_REG_WD_DIVIDER, regs, sizeof(regs));
 	pdi_ns = (get_unaligned_le16(regs) + 2) * WD_TICK_NS *
 		 get_unaligned_le16(regs + (ESC_REG_WD_PDI_TIME - ESC_REG_WD_DIVIDER));
-	np->feed_ns = pdi_ns ? max_t(u64, pdi_ns / WD_FEEDS, POLL_NS) : NEVER;
-	np->sm_watchdog = false;
-	if (!np->slave.map || !get_unaligned_le16(regs + sizeof(regs) - 2))
+	priv->feed_ns = pdi_ns ? max_t(u64, pdi_ns / WD_FEEDS, POLL_NS) : NEVER;
+	priv->sm_watchdog = false;
+	if (!priv->slave.map || !get_unaligned_le16(regs + sizeof(regs) - 2))
 		return;
-	read_sms(np, sms);
+	read_sms(priv, sms);
 	for (u32 n = 0; n < ESC_SMS_MAX; n++)
-		np->sm_watchdog |= sms[n].enable && (sms[n].control & ESC_SM_WATCHDOG);
+		priv->sm_watchdog |= sms[n].enable && (sms[n].control & ESC_SM_WATCHDOG);
 }

@@ -116,7 +116,7 @@ struct control_link {
 
 struct control_slave {
 	struct control_link *link;	/* NULL if no server has it */
-	u32 kind;			/* the first position with the same description */
+	u32 first;			/* the first position with the same description */
 };
 
 /* Every server of a segment. All zeros has none. */

@@ -88,23 +88,23 @@ void server_wake_by(struct server *server, u64 when)
 
 static struct slave_priv *served(const struct server *server, u32 position)
 {
-	struct slave_priv *np = position < server->slave_count ? server->slaves[position] : NULL;
+	struct slave_priv *priv = position < server->slave_count ? server->slaves[position] : NULL;
 
-	return np && np->is_open ? np : NULL;
+	return priv && priv->is_open ? priv : NULL;
 }
 
 static void pass(struct server *server)
 {
-	struct slave_priv *np;
+	struct slave_priv *priv;
 	u32 i;
 
 	server->busy = true;
 	server->now = monotonic_ns();
 	server->pass_due = NEVER;
 	for (i = 0; i < server->slave_count; i++) {
-		np = served(server, i);
-		if (np)
-			data_fetch(np, &server->fetch);
+		priv = served(server, i);
+		if (priv)
+			data_fetch(priv, &server->fetch);
 	}
 	/* With no slave to ask, this is how we learn of the segment's end. */
 	if (!server->fetch.count)
@@ -112,27 +112,27 @@ static void pass(struct server *server)
 	run_batch(server, &server->fetch);
 
 	for (i = 0; i < server->slave_count && !server->err; i++) {
-		np = served(server, i);
-		if (!np)
+		priv = served(server, i);
+		if (!priv)
 			continue;
-		slave_serve(np);
-		data_give(np, &server->give);
-		server_wake_by(server, slave_next_due(np));
+		slave_serve(priv);
+		data_give(priv, &server->give);
+		server_wake_by(server, slave_next_due(priv));
 	}
 	run_batch(server, &server->give);
 	server->busy = false;
 	set_timer(server);
 }
 
-void server_flush(struct slave_priv *np)
+void server_flush(struct slave_priv *priv)
 {
-	struct server *server = np->slave.server;
+	struct server *server = priv->slave.server;
 
-	if (server->busy || !np->is_open)
+	if (server->busy || !priv->is_open)
 		return;
-	data_give(np, &server->give);
+	data_give(priv, &server->give);
 	run_batch(server, &server->give);
-	server_wake_by(server, slave_next_due(np));
+	server_wake_by(server, slave_next_due(priv));
 }
 
 static void pdi_ready(struct watch *watch)
@@ -299,7 +299,7 @@ static const struct model *model_of(const struct device_desc *dev)
 int server_add(struct server *server, const struct device_desc *dev, u32 first,
 	       const struct model *model, void *owner, struct problem *why)
 {
-	struct slave_priv *np;
+	struct slave_priv *priv;
 	struct fw_shared *shared;
 	u32 position;
 	int err;
@@ -311,18 +311,18 @@ int server_add(struct server *server, const struct device_desc *dev, u32 first,
 	if (err)
 		return fail_at(why, err, "slave %u", first);
 	for (position = first; position < first + dev->count; position++) {
-		np = calloc(1, sizeof(*np));
-		if (!np)
+		priv = calloc(1, sizeof(*priv));
+		if (!priv)
 			return fail_memory(why);
-		server->slaves[position] = np;
-		np->owner = owner;
-		np->slave = (struct fw_slave){
+		server->slaves[position] = priv;
+		priv->owner = owner;
+		priv->slave = (struct fw_slave){
 			.server = server,
 			.shared = shared,
 			.model = model ?: model_of(dev),
 			.position = position,
 		};
-		err = slave_init(np, why);
+		err = slave_init(priv, why);
 		if (err)
 			return err;
 	}
@@ -391,10 +391,10 @@ int server_open(struct server **opened, const char *name, const struct network *
 
 void server_release(struct server *server, u32 position)
 {
-	struct slave_priv *np = served(server, position);
+	struct slave_priv *priv = served(server, position);
 
-	if (np)
-		slave_close(np);
+	if (priv)
+		slave_close(priv);
 }
 
 /**
@@ -467,7 +467,7 @@ u32 server_slaves(const struct server *server)
  */
 struct fw_slave *server_slave(const struct server *server, u32 position)
 {
-	struct slave_priv *np = served(server, position);
+	struct slave_priv *priv = served(server, position);
 
-	return np ? &np->slave : NULL;
+	return priv ? &priv->slave : NULL;
 }

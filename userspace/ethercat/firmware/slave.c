@@ -21,25 +21,25 @@ void slave_log(struct fw_slave *slave, const char *format, ...)
 	control_log(slave->server->control, slave->position, line);
 }
 
-static void access_now(struct slave_priv *np, u8 code, u32 address, void *buf, u32 len)
+static void access_now(struct slave_priv *priv, u8 code, u32 address, void *buf, u32 len)
 {
-	struct server *server = np->slave.server;
+	struct server *server = priv->slave.server;
 	struct softesc_op op = {
-		.code = code, .position = np->slave.position, .address = address, .len = len,
+		.code = code, .position = priv->slave.position, .address = address, .len = len,
 	};
 
 	memset(buf, 0, len);
 	server_check(server, softesc_pdi_batch(server->pdi, &op, 1, buf, len));
 }
 
-void slave_peek(struct slave_priv *np, u32 address, void *buf, u32 len)
+void slave_peek(struct slave_priv *priv, u32 address, void *buf, u32 len)
 {
-	access_now(np, SOFTESC_OP_PEEK, address, buf, len);
+	access_now(priv, SOFTESC_OP_PEEK, address, buf, len);
 }
 
-void slave_read(struct slave_priv *np, u32 address, void *buf, u32 len)
+void slave_read(struct slave_priv *priv, u32 address, void *buf, u32 len)
 {
-	access_now(np, SOFTESC_OP_READ, address, buf, len);
+	access_now(priv, SOFTESC_OP_READ, address, buf, len);
 }
 
 static u32 intercept(void *arg, u16 index, u8 subindex, bool download)
@@ -66,71 +66,71 @@ static u32 store(void *arg, bool save)
 	return store_parameters(slave_priv(arg), save);
 }
 
-int slave_init(struct slave_priv *np, struct problem *why)
+int slave_init(struct slave_priv *priv, struct problem *why)
 {
 	static const struct od_hooks hooks = {
 		.intercept = intercept, .check = check, .store = store,
 	};
-	struct fw_slave *slave = &np->slave;
+	struct fw_slave *slave = &priv->slave;
 
 	slave->state = ESC_AL_INIT;
 	slave->faults.abort_index = -1;
 	slave->faults.abort_subindex = -1;
-	np->feed_ns = NEVER;
+	priv->feed_ns = NEVER;
 	slave->od = od_new(slave->shared->layout, &hooks, slave);
 	return slave->od ? 0 : fail_memory(why);
 }
 
-int slave_open(struct slave_priv *np, struct problem *why)
+int slave_open(struct slave_priv *priv, struct problem *why)
 {
-	int err = fail_library(why, data_claim(np)) ?: mail_open(np, why);
-	struct fw_slave *slave = &np->slave;
+	int err = fail_library(why, data_claim(priv)) ?: mail_open(priv, why);
+	struct fw_slave *slave = &priv->slave;
 
 	if (!err && slave->model->open)
 		err = slave->model->open(slave, why);
 	if (err)
-		mail_close(np);
-	np->is_open = !err;
+		mail_close(priv);
+	priv->is_open = !err;
 	return err;
 }
 
-void slave_close(struct slave_priv *np)
+void slave_close(struct slave_priv *priv)
 {
-	struct fw_slave *slave = &np->slave;
+	struct fw_slave *slave = &priv->slave;
 
 	/* A master must not go on seeing OP where nothing runs. */
-	esm_reset(np);
-	np->cycle_due = false;
-	server_flush(np);
-	np->is_open = false;
+	esm_reset(priv);
+	priv->cycle_due = false;
+	server_flush(priv);
+	priv->is_open = false;
 	if (slave->model->close)
 		slave->model->close(slave);
-	mail_close(np);
+	mail_close(priv);
 	softesc_pdi_release(slave->server->pdi, slave->position, 1);
 }
 
-void slave_free(struct slave_priv *np)
+void slave_free(struct slave_priv *priv)
 {
-	if (!np)
+	if (!priv)
 		return;
-	if (np->slave.od)
-		od_free(np->slave.od);
-	free(np->saved);
-	free(np);
+	if (priv->slave.od)
+		od_free(priv->slave.od);
+	free(priv->saved);
+	free(priv);
 }
 
-void slave_restart(struct slave_priv *np)
+void slave_restart(struct slave_priv *priv)
 {
-	struct fw_slave *slave = &np->slave;
+	struct fw_slave *slave = &priv->slave;
 	struct problem why;
 
-	esm_reset(np);
+	esm_reset(priv);
 	od_reset(slave->od);
-	if (np->saved && od_restore(slave->od, np->saved, np->saved_len, &why))
+	if (priv->saved && od_restore(slave->od, priv->saved, priv->saved_len, &why))
 		slave_log(slave, "stored parameters not used: %s", why.text);
 	if (slave->model->reset)
 		slave->model->reset(slave);
-	np->objects_due = true;
+	priv->objects_due = true;
 }
 
 /**
@@ -143,87 +143,87 @@ void slave_restart(struct slave_priv *np)
  */
 void slave_fail(struct fw_slave *slave, u8 state, u16 code)
 {
-	struct slave_priv *np = slave_priv(slave);
+	struct slave_priv *priv = slave_priv(slave);
 	struct server *server = slave->server;
 
-	if (!np->is_open)
+	if (!priv->is_open)
 		return;
 	/* A model or a protocol that calls must not have the state changed under it. */
 	if (server->busy) {
-		np->fail_state = state;
-		np->fail_code = code;
+		priv->fail_state = state;
+		priv->fail_code = code;
 		server_wake_by(server, server->now);
 		return;
 	}
 	server->busy = true;
-	esm_fail(np, state, code);
+	esm_fail(priv, state, code);
 	server->busy = false;
-	server_flush(np);
+	server_flush(priv);
 }
 
 void slave_changed(struct fw_slave *slave)
 {
-	struct slave_priv *np = slave_priv(slave);
+	struct slave_priv *priv = slave_priv(slave);
 
-	np->inputs_due = true;
-	np->objects_due = true;
-	server_flush(np);
+	priv->inputs_due = true;
+	priv->objects_due = true;
+	server_flush(priv);
 }
 
-static void take_failure(struct slave_priv *np)
+static void take_failure(struct slave_priv *priv)
 {
-	u8 state = np->fail_state;
+	u8 state = priv->fail_state;
 
-	np->fail_state = 0;
+	priv->fail_state = 0;
 	if (state)
-		esm_fail(np, state, np->fail_code);
+		esm_fail(priv, state, priv->fail_code);
 }
 
-void slave_serve(struct slave_priv *np)
+void slave_serve(struct slave_priv *priv)
 {
 	struct news news;
 	u8 bytes[4];
 
-	data_news(np, &np->slave.server->fetch, &news);
-	if (np->mbx) {
-		mail_serve(np, &news.events);
+	data_news(priv, &priv->slave.server->fetch, &news);
+	if (priv->mbx) {
+		mail_serve(priv, &news.events);
 	} else if (news.events & (ESC_AL_EVENT_SM_CHANGE | ESC_AL_EVENT_RESET)) {
-		slave_read(np, ESC_REG_AL_EVENT, bytes, sizeof(bytes));
+		slave_read(priv, ESC_REG_AL_EVENT, bytes, sizeof(bytes));
 		news.events |= get_unaligned_le32(bytes);
 	}
 	if (news.events & ESC_AL_EVENT_RESET) {
 		/* If a request is left, it wakes us again. */
-		slave_restart(np);
+		slave_restart(priv);
 		return;
 	}
 
 	/* A master that asks for INIT and then clears the sync managers has done no wrong. */
 	if (news.events & ESC_AL_EVENT_CONTROL)
-		esm_request(np);
+		esm_request(priv);
 	if (news.events & ESC_AL_EVENT_SM_CHANGE)
-		esm_sms_changed(np);
-	esm_supervise(np, &news);
-	take_failure(np);
-	if (np->mbx && (news.events & ESC_AL_EVENT_CONTROL)) {
+		esm_sms_changed(priv);
+	esm_supervise(priv, &news);
+	take_failure(priv);
+	if (priv->mbx && (news.events & ESC_AL_EVENT_CONTROL)) {
 		/* A request may have come before the mailbox ran. */
 		news.events = 0;
-		mail_serve(np, &news.events);
+		mail_serve(priv, &news.events);
 	}
-	if (np->cycle_due)
-		data_cycle(np, news.outputs);
+	if (priv->cycle_due)
+		data_cycle(priv, news.outputs);
 }
 
-u64 slave_next_due(const struct slave_priv *np)
+u64 slave_next_due(const struct slave_priv *priv)
 {
-	u64 now = np->slave.server->now, due = mail_next_due(np);
+	u64 now = priv->slave.server->now, due = mail_next_due(priv);
 
-	if (np->cycle_due)
+	if (priv->cycle_due)
 		return now;
-	if (np->feed_ns != NEVER)
-		due = min(due, now + np->feed_ns);
-	if (data_needs_polling(np))
+	if (priv->feed_ns != NEVER)
+		due = min(due, now + priv->feed_ns);
+	if (data_needs_polling(priv))
 		due = min(due, now + POLL_NS);
-	if (np->wants_op)
-		due = min(due, np->op_deadline);
-	return np->dc ? min(due, np->sync_deadline) : due;
+	if (priv->wants_op)
+		due = min(due, priv->op_deadline);
+	return priv->dc ? min(due, priv->sync_deadline) : due;
 }

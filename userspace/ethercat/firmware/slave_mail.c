@@ -14,9 +14,9 @@ static const struct protocol *const protocols[] = {
 	[SOFTESC_MAIL_FOE] = &foe_protocol,
 };
 
-static const struct protocol *open_protocol(const struct slave_priv *np, u32 type)
+static const struct protocol *open_protocol(const struct slave_priv *priv, u32 type)
 {
-	return np->protocols & BIT(type) ? protocols[type] : NULL;
+	return priv->protocols & BIT(type) ? protocols[type] : NULL;
 }
 
 /* The SII's bits begin with type 1. */
@@ -32,9 +32,9 @@ static bool is_spoken(const struct fw_slave *slave, u32 type)
 	return slave->state == ESC_AL_BOOT ? type == SOFTESC_MAIL_FOE : is_listed(slave, type);
 }
 
-int mail_open(struct slave_priv *np, struct problem *why)
+int mail_open(struct slave_priv *priv, struct problem *why)
 {
-	struct fw_slave *slave = &np->slave;
+	struct fw_slave *slave = &priv->slave;
 	struct softesc_mailbox_conf conf = {
 		.size = sizeof(conf), .pdi = slave->server->pdi, .position = slave->position,
 	};
@@ -42,7 +42,7 @@ int mail_open(struct slave_priv *np, struct problem *why)
 
 	if (!esm_has_mailbox(&slave->shared->sii))
 		return 0;
-	err = fail_library(why, softesc_mailbox_open(&np->mbx, &conf));
+	err = fail_library(why, softesc_mailbox_open(&priv->mbx, &conf));
 	for (u32 type = 0; type < ARRAY_SIZE(protocols) && !err; type++) {
 		bool boots = type == SOFTESC_MAIL_FOE && slave->shared->sii.boot_mailbox.out_size;
 
@@ -51,60 +51,60 @@ int mail_open(struct slave_priv *np, struct problem *why)
 		if (protocols[type]->open)
 			err = protocols[type]->open(slave, why);
 		if (!err)
-			np->protocols |= BIT(type);
+			priv->protocols |= BIT(type);
 	}
 	return err;
 }
 
-void mail_close(struct slave_priv *np)
+void mail_close(struct slave_priv *priv)
 {
 	for (u32 type = 0; type < ARRAY_SIZE(protocols); type++) {
-		const struct protocol *protocol = open_protocol(np, type);
+		const struct protocol *protocol = open_protocol(priv, type);
 
 		if (protocol && protocol->close)
-			protocol->close(&np->slave);
+			protocol->close(&priv->slave);
 	}
-	np->protocols = 0;
-	free(np->held);
-	np->held = NULL;
-	softesc_mailbox_close(np->mbx);
-	np->mbx = NULL;
+	priv->protocols = 0;
+	free(priv->held);
+	priv->held = NULL;
+	softesc_mailbox_close(priv->mbx);
+	priv->mbx = NULL;
 }
 
 static const struct softesc_mailbox_info *info_of(const struct fw_slave *slave)
 {
 	static const struct softesc_mailbox_info none;
-	const struct slave_priv *np = slave_priv(slave);
+	const struct slave_priv *priv = slave_priv(slave);
 
-	return np->mbx ? softesc_mailbox_info(np->mbx) : &none;
+	return priv->mbx ? softesc_mailbox_info(priv->mbx) : &none;
 }
 
 /* Transfers do not outlast the session in which they began. */
-static void follow_session(struct slave_priv *np)
+static void follow_session(struct slave_priv *priv)
 {
-	const struct softesc_mailbox_info *info = info_of(&np->slave);
+	const struct softesc_mailbox_info *info = info_of(&priv->slave);
 	u32 session = info->running ? info->session : 0;
 
-	if (session == np->session)
+	if (session == priv->session)
 		return;
-	np->session = session;
-	free(np->held);
-	np->held = NULL;
+	priv->session = session;
+	free(priv->held);
+	priv->held = NULL;
 	for (u32 type = 0; type < ARRAY_SIZE(protocols); type++) {
-		const struct protocol *protocol = open_protocol(np, type);
+		const struct protocol *protocol = open_protocol(priv, type);
 
 		if (protocol && protocol->reset)
-			protocol->reset(&np->slave);
+			protocol->reset(&priv->slave);
 	}
 }
 
-void mail_run(struct slave_priv *np, bool run)
+void mail_run(struct slave_priv *priv, bool run)
 {
-	if (!np->mbx)
+	if (!priv->mbx)
 		return;
-	server_check(np->slave.server,
-		     run ? softesc_mailbox_start(np->mbx) : softesc_mailbox_stop(np->mbx));
-	follow_session(np);
+	server_check(priv->slave.server,
+		     run ? softesc_mailbox_start(priv->mbx) : softesc_mailbox_stop(priv->mbx));
+	follow_session(priv);
 }
 
 u32 slave_send_max(const struct fw_slave *slave)
@@ -131,97 +131,97 @@ static bool strikes(u32 *count)
 	return true;
 }
 
-static bool is_lost(struct slave_priv *np)
+static bool is_lost(struct slave_priv *priv)
 {
-	if (!np->request)
+	if (!priv->request)
 		return false;
-	if (!np->losing && strikes(&np->slave.faults.lose_count)) {
-		slave_log(&np->slave, "fault: a mailbox reply is lost");
-		np->losing = true;
+	if (!priv->losing && strikes(&priv->slave.faults.lose_count)) {
+		slave_log(&priv->slave, "fault: a mailbox reply is lost");
+		priv->losing = true;
 	}
-	return np->losing;
+	return priv->losing;
 }
 
 int slave_send(struct fw_slave *slave, u8 type, const void *data, u32 len)
 {
-	struct slave_priv *np = slave_priv(slave);
+	struct slave_priv *priv = slave_priv(slave);
 	struct softesc_mail mail = {
 		.size = sizeof(mail), .data = data, .len = len, .type = type,
-		.session = np->session,
+		.session = priv->session,
 	};
 
-	if (!np->session || !is_spoken(slave, type))
+	if (!priv->session || !is_spoken(slave, type))
 		return -ENOTCONN;
-	if (np->request && np->request->type == type) {
-		if (is_lost(np))
+	if (priv->request && priv->request->type == type) {
+		if (is_lost(priv))
 			return 0;
-		mail.address = np->request->address;
+		mail.address = priv->request->address;
 	}
-	return softesc_mailbox_send(np->mbx, &mail);
+	return softesc_mailbox_send(priv->mbx, &mail);
 }
 
 void slave_refuse(struct fw_slave *slave, u32 detail)
 {
-	struct slave_priv *np = slave_priv(slave);
+	struct slave_priv *priv = slave_priv(slave);
 
-	if (np->session && !is_lost(np))
-		softesc_mailbox_refuse(np->mbx, np->request, detail);
+	if (priv->session && !is_lost(priv))
+		softesc_mailbox_refuse(priv->mbx, priv->request, detail);
 }
 
-static void answer(struct slave_priv *np, const struct softesc_mail *mail)
+static void answer(struct slave_priv *priv, const struct softesc_mail *mail)
 {
-	struct fw_slave *slave = &np->slave;
+	struct fw_slave *slave = &priv->slave;
 
-	np->request = mail;
-	np->losing = false;
+	priv->request = mail;
+	priv->losing = false;
 	if (is_spoken(slave, mail->type))
 		protocols[mail->type]->receive(slave, mail);
 	else
 		slave_refuse(slave, SOFTESC_MBXERR_UNSUPPORTED_PROTOCOL);
-	np->request = NULL;
+	priv->request = NULL;
 	if (mail->type == SOFTESC_MAIL_COE)
 		slave_changed(slave);
 }
 
 /* Like slow firmware, it takes no other request meanwhile. */
-static bool hold(struct slave_priv *np, const struct softesc_mail *mail)
+static bool hold(struct slave_priv *priv, const struct softesc_mail *mail)
 {
-	if (!strikes(&np->slave.faults.delay_count))
+	if (!strikes(&priv->slave.faults.delay_count))
 		return false;
-	np->held = malloc(sizeof(*mail) + mail->len);
-	if (!np->held)
+	priv->held = malloc(sizeof(*mail) + mail->len);
+	if (!priv->held)
 		return false;
-	*np->held = *mail;
-	np->held->data = memcpy(np->held + 1, mail->data, mail->len);
-	np->held_until = np->slave.server->now + np->slave.faults.delay_ns;
+	*priv->held = *mail;
+	priv->held->data = memcpy(priv->held + 1, mail->data, mail->len);
+	priv->held_until = priv->slave.server->now + priv->slave.faults.delay_ns;
 	return true;
 }
 
-static void answer_held(struct slave_priv *np)
+static void answer_held(struct slave_priv *priv)
 {
-	struct softesc_mail *mail = np->held;
+	struct softesc_mail *mail = priv->held;
 
-	if (!mail || np->held_until > np->slave.server->now || !info_of(&np->slave)->room)
+	if (!mail || priv->held_until > priv->slave.server->now || !info_of(&priv->slave)->room)
 		return;
-	np->held = NULL;
-	answer(np, mail);
+	priv->held = NULL;
+	answer(priv, mail);
 	free(mail);
 	/* Another may be waiting, whose event has been cleared. */
-	server_wake_by(np->slave.server, np->slave.server->now);
+	server_wake_by(priv->slave.server, priv->slave.server->now);
 }
 
-static void resume(struct slave_priv *np)
+static void resume(struct slave_priv *priv)
 {
 	for (u32 type = 0; type < ARRAY_SIZE(protocols); type++)
-		if (is_spoken(&np->slave, type) && protocols[type]->resume)
-			protocols[type]->resume(&np->slave);
+		if (is_spoken(&priv->slave, type) && protocols[type]->resume)
+			protocols[type]->resume(&priv->slave);
 }
 
-void mail_serve(struct slave_priv *np, u32 *events)
+void mail_serve(struct slave_priv *priv, u32 *events)
 {
-	const struct softesc_mailbox_info *info = info_of(&np->slave);
-	u32 seen = *events, session = np->session, turn;
-	struct server *server = np->slave.server;
+	const struct softesc_mailbox_info *info = info_of(&priv->slave);
+	u32 seen = *events, session = priv->session, turn;
+	struct server *server = priv->slave.server;
 	const struct softesc_mail *mail = NULL;
 	u64 sent = info->sent;
 	int got = 1;
@@ -230,27 +230,27 @@ void mail_serve(struct slave_priv *np, u32 *events)
 	if (info->needs_polling)
 		seen |= ESC_AL_EVENT_SM(0);
 	for (turn = 0; turn < REQUESTS_A_TURN && got > 0; turn++) {
-		got = softesc_mailbox_service(np->mbx, &seen, np->held ? NULL : &mail);
+		got = softesc_mailbox_service(priv->mbx, &seen, priv->held ? NULL : &mail);
 		server_check(server, got);
 		*events |= seen;
 		seen = 0;
-		follow_session(np);
+		follow_session(priv);
 		if (*events & ESC_AL_EVENT_RESET)
 			return;
-		if (got > 0 && mail && !hold(np, mail))
-			answer(np, mail);
+		if (got > 0 && mail && !hold(priv, mail))
+			answer(priv, mail);
 	}
 	if (got > 0)
 		server_wake_by(server, server->now);
-	answer_held(np);
-	if (np->session && (info->sent != sent || np->session != session))
-		resume(np);
+	answer_held(priv);
+	if (priv->session && (info->sent != sent || priv->session != session))
+		resume(priv);
 }
 
-u64 mail_next_due(const struct slave_priv *np)
+u64 mail_next_due(const struct slave_priv *priv)
 {
-	const struct softesc_mailbox_info *info = info_of(&np->slave);
-	u64 due = np->held && info->room ? np->held_until : NEVER;
+	const struct softesc_mailbox_info *info = info_of(&priv->slave);
+	u64 due = priv->held && info->room ? priv->held_until : NEVER;
 
-	return info->needs_polling ? min(due, np->slave.server->now + POLL_NS) : due;
+	return info->needs_polling ? min(due, priv->slave.server->now + POLL_NS) : due;
 }

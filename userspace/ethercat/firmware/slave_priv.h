@@ -172,26 +172,26 @@ int server_step(struct server *server, int timeout_ms, struct problem *why);
 int server_check(struct server *server, int err);
 void server_wake_by(struct server *server, u64 when);
 /* Outside a pass, gives what is due of one slave at once. */
-void server_flush(struct slave_priv *np);
+void server_flush(struct slave_priv *priv);
 /* Returns room for its bytes, zeroed, until the next addition; or NULL. */
 u8 *batch_add(struct batch *batch, u8 code, u32 position, u32 address, u32 len);
 
 /* slave.c */
 
 /* Makes its objects, and does not touch the slave. */
-int slave_init(struct slave_priv *np, struct problem *why);
-int slave_open(struct slave_priv *np, struct problem *why);
+int slave_init(struct slave_priv *priv, struct problem *why);
+int slave_open(struct slave_priv *priv, struct problem *why);
 /* Leaves its objects, for slave_free(). */
-void slave_close(struct slave_priv *np);
-void slave_free(struct slave_priv *np);
+void slave_close(struct slave_priv *priv);
+void slave_free(struct slave_priv *priv);
 /* As when power comes on. */
-void slave_restart(struct slave_priv *np);
+void slave_restart(struct slave_priv *priv);
 /* Acts on what data_fetch() asked for. */
-void slave_serve(struct slave_priv *np);
-u64 slave_next_due(const struct slave_priv *np);
+void slave_serve(struct slave_priv *priv);
+u64 slave_next_due(const struct slave_priv *priv);
 /* slave_peek() has no side effects, and slave_read() reads as the PDI. A failure gives zeros. */
-void slave_peek(struct slave_priv *np, u32 address, void *buf, u32 len);
-void slave_read(struct slave_priv *np, u32 address, void *buf, u32 len);
+void slave_peek(struct slave_priv *priv, u32 address, void *buf, u32 len);
+void slave_read(struct slave_priv *priv, u32 address, void *buf, u32 len);
 
 /* slave_data.c */
 
@@ -203,43 +203,43 @@ struct news {
 	bool pulse;
 };
 
-void data_fetch(struct slave_priv *np, struct batch *batch);
-void data_news(struct slave_priv *np, const struct batch *batch, struct news *news);
-void data_cycle(struct slave_priv *np, const u8 *outputs);
-void data_give(struct slave_priv *np, struct batch *batch);
+void data_fetch(struct slave_priv *priv, struct batch *batch);
+void data_news(struct slave_priv *priv, const struct batch *batch, struct news *news);
+void data_cycle(struct slave_priv *priv, const u8 *outputs);
+void data_give(struct slave_priv *priv, struct batch *batch);
 /* Claims the slave, with the events that its state calls for. */
-int data_claim(struct slave_priv *np);
-bool data_needs_polling(const struct slave_priv *np);
+int data_claim(struct slave_priv *priv);
+bool data_needs_polling(const struct slave_priv *priv);
 
 /* slave_mail.c */
 
-int mail_open(struct slave_priv *np, struct problem *why);
-void mail_close(struct slave_priv *np);
-void mail_run(struct slave_priv *np, bool run);
+int mail_open(struct slave_priv *priv, struct problem *why);
+void mail_close(struct slave_priv *priv);
+void mail_run(struct slave_priv *priv, bool run);
 /* Adds to @events those that it had to clear. */
-void mail_serve(struct slave_priv *np, u32 *events);
-u64 mail_next_due(const struct slave_priv *np);
+void mail_serve(struct slave_priv *priv, u32 *events);
+u64 mail_next_due(const struct slave_priv *priv);
 
 /* al.c: the state machine */
 
-void esm_request(struct slave_priv *np);
-void esm_sms_changed(struct slave_priv *np);
-void esm_supervise(struct slave_priv *np, const struct news *news);
-void esm_fail(struct slave_priv *np, u8 state, u16 code);
+void esm_request(struct slave_priv *priv);
+void esm_sms_changed(struct slave_priv *priv);
+void esm_supervise(struct slave_priv *priv, const struct news *news);
+void esm_fail(struct slave_priv *priv, u8 state, u16 code);
 /* To INIT, with no error. */
-void esm_reset(struct slave_priv *np);
+void esm_reset(struct slave_priv *priv);
 
 /* al_check.c: the master's settings. Checks return 0, or log and return an AL status code. */
 
 bool esm_has_mailbox(const struct sii_info *sii);
-u16 esm_check_mailbox(struct slave_priv *np, bool boot);
-/* Fills in @np->exchange. */
-u16 esm_check_data(struct slave_priv *np);
-/* Sets @np->dc. */
-u16 esm_check_dc(struct slave_priv *np);
+u16 esm_check_mailbox(struct slave_priv *priv, bool boot);
+/* Fills in @priv->exchange. */
+u16 esm_check_data(struct slave_priv *priv);
+/* Sets @priv->dc. */
+u16 esm_check_dc(struct slave_priv *priv);
 /* How long until the next SYNC0, or NEVER. */
-u64 esm_next_sync(struct slave_priv *np);
-void esm_read_watchdogs(struct slave_priv *np);
+u64 esm_next_sync(struct slave_priv *priv);
+void esm_read_watchdogs(struct slave_priv *priv);
 
 /* store.c: the state folder */
 
@@ -247,6 +247,6 @@ int store_open(struct server *server, const char *folder, const struct network *
 	       struct problem *why);
 void store_close(struct store *store);
 /* Keeps the parameters as they are, or with !@save forgets them. Returns an abort code. */
-u32 store_parameters(struct slave_priv *np, bool save);
+u32 store_parameters(struct slave_priv *priv, bool save);
 
 #endif /* _FIRMWARE_SLAVE_PRIV_H */

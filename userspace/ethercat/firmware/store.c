@@ -41,38 +41,38 @@ static struct store_file eeprom_file(const struct store *store, u32 position)
 }
 
 /* Without a folder they still outlast a power cycle. */
-u32 store_parameters(struct slave_priv *np, bool save)
+u32 store_parameters(struct slave_priv *priv, bool save)
 {
-	struct store *store = np->slave.server->store;
+	struct store *store = priv->slave.server->store;
 	struct store_file file;
 	struct problem why;
 	u8 *saved = NULL;
 	u32 len = 0;
 
-	if (save && od_save(np->slave.od, &saved, &len))
+	if (save && od_save(priv->slave.od, &saved, &len))
 		return SOFTESC_ABORT_MEMORY;
 	if (store) {
-		file = parameter_file(store, &np->slave);
+		file = parameter_file(store, &priv->slave);
 		if (store_write(&file, saved, len, &why)) {
-			slave_log(&np->slave, "parameters not stored: %s", why.text);
+			slave_log(&priv->slave, "parameters not stored: %s", why.text);
 			free(saved);
 			return SOFTESC_ABORT_HARDWARE;
 		}
 	}
-	free(np->saved);
-	np->saved = saved;
-	np->saved_len = len;
+	free(priv->saved);
+	priv->saved = saved;
+	priv->saved_len = len;
 	return 0;
 }
 
-static int load_parameters(struct store *store, struct slave_priv *np, struct problem *why)
+static int load_parameters(struct store *store, struct slave_priv *priv, struct problem *why)
 {
-	struct store_file file = parameter_file(store, &np->slave);
-	int err = store_read(&file, &np->saved, &np->saved_len, why);
+	struct store_file file = parameter_file(store, &priv->slave);
+	int err = store_read(&file, &priv->saved, &priv->saved_len, why);
 
-	if (err || !np->saved)
+	if (err || !priv->saved)
 		return err;
-	err = od_restore(np->slave.od, np->saved, np->saved_len, why);
+	err = od_restore(priv->slave.od, priv->saved, priv->saved_len, why);
 	return err ? store_blame(&file, err, why) : 0;
 }
 

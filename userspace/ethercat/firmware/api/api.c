@@ -141,8 +141,8 @@ static int from_firmware(struct device_desc *dev, struct softesc *seg, u32 posit
 }
 
 /* The best description wins: the program's, then the firmware's, and last the EEPROM. */
-static int analysis(struct softesc_device *dev, struct device_desc *what, bool *claimed,
-		    struct problem *why)
+static int choose_description(struct softesc_device *dev, struct device_desc *what, bool *claimed,
+			      struct problem *why)
 {
 	struct device_desc eeprom = {}, served = {};
 	u32 position = dev->conf.position;
@@ -237,7 +237,7 @@ static int start(struct softesc_device *dev, struct device_desc *what, struct pr
 		err = bring_up(dev, what, why);
 	else
 		err = server_new(&dev->server, conf->segment, why) ?:
-		      analysis(dev, what, &claimed, why);
+		      choose_description(dev, what, &claimed, why);
 	err = err ?: server_add(dev->server, what, conf->position, &callbacks, dev, why);
 	if (err)
 		return err;
