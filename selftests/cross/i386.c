@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * A 32-bit program for chardev_test. It has no C library, so that any x86 compiler can build
- * it. Standard input is the node of a segment with 3 default slaves. It exits with 0, or the
- * number of the step that failed.
+ * This 32-bit program is run by chardev_test. It has no C library, so that any x86 compiler can
+ * build it. Its standard input is the character device of a segment with 3 default slaves. It
+ * exits with 0, or with the number of the step that failed.
  */
 
 #include <linux/errno.h>

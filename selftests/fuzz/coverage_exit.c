@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The kselftest harness ends each test with _exit(), which would lose gcov's counts. */
+/*
+ * Writes out gcov's counts when a test calls _exit(). The kselftest harness ends each test that
+ * way, which would otherwise lose the counts.
+ */
 #include <stdlib.h>
 
 void __gcov_dump(void);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Netlink and PDI requests to the engine, and so to the handlers that it shares
- * with the module. This file stands in for its connections, ports and monitors.
- * The first byte says how far the segment has been brought, and the rest are steps.
+ * Fuzzes the engine's netlink and PDI requests, and so the handlers that the engine shares with
+ * the module. This file stands in for the engine's connections, ports and monitors. The input's
+ * first byte says how far the segment has been set up, and the rest is a list of steps.
  */
 #include <sys/mman.h>
 #include <unistd.h>

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * CoE, FoE, EoE, the state machine and control messages, to a whole firmware on
- * a controller in this process. A socket stands in for the TAP interface. The
- * first two bytes choose the device and its mailboxes' sizes, and the rest are
- * steps.
+ * Fuzzes a whole firmware, on a controller in this process, with CoE, FoE, EoE, state changes
+ * and control messages. A socket stands in for the TAP interface. The input's first two bytes
+ * choose the device and the sizes of its mailboxes, and the rest is a list of steps.
  */
 #include <sys/eventfd.h>
 #include <unistd.h>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * softesc_type22.ko through netlink, its node, sysfs and the wire. The frames
+ * Tests softesc_type22.ko through netlink, its character device, sysfs and the wire. The frames
  * are derived from IEC 61158-4-22, tables 32 and 36. Device n has the address
- * 02:00:00:00:00:0n, and the one under test is 2.
+ * 02:00:00:00:00:0n, and device 2 is under test.
  *
  *	wire0 --- port0 :device: port1 --- wire1
  */

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The messages between the firmware and escctl. */
+/*
+ * Tests the control messages between the firmware and escctl: an error must always arrive with
+ * a cause.
+ */
 #include "ethercat/firmware/control.h"
 #include "kselftest_harness.h"
 

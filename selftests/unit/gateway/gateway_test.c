@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The gateway's own clock and edges: a real slave, a made-up bus, and time that the test sets. */
+/*
+ * Tests the EtherCAT gateway's timeouts and failure handling. The slave is real, the other bus
+ * is a stand-in, and the test sets the time.
+ */
 #include <sched.h>
 #include <softesc/pdi.h>
 
