@@ -233,7 +233,8 @@ lint_pyflakes()
 lint_mypy()
 {
 	pick '\.py$' '_test\.py$|^selftests/lib/' || return $NOTHING_TO_DO
-	"$python" -m mypy --strict --no-error-summary --cache-dir "$work/mypy" "${picked[@]}"
+	MYPYPATH=selftests/lib "$python" -m mypy --strict --no-error-summary \
+		--cache-dir "$work/mypy" "${picked[@]}"
 }
 
 lint_luacheck()

@@ -8,6 +8,7 @@
 #
 #	lint unit cross fuzz long-fuzz	natively
 #	demo package			in guests of their own
+#	release				natively, and in one guest
 #	KERNEL, KERNEL+CARD		the kselftests, in a guest of vm.sh -k KERNEL -N CARD
 #	debian13			the README's commands, in a chroot
 
@@ -94,6 +95,7 @@ run_stage()
 	long-fuzz) "$top/selftests/fuzz/run.sh" long "${FUZZ_SECONDS-}" ;;
 	cross) "$top/selftests/cross/check.sh" ;;
 	package) "$top/selftests/package/run.sh" ;;
+	release) "$top/selftests/release/check.sh" ;;
 	debian13) "$runner/debian13.sh" ;;
 	*) run_guest "$name" ;;
 	esac
@@ -106,6 +108,10 @@ requirements()
 	case $1 in
 	lint | unit | demo) groups+=("$1") ;;
 	fuzz | long-fuzz) needs=source groups+=(fuzz) ;;
+	release)
+		groups+=(release)
+		! can_get 6.12 || groups+=(guest)
+		;;
 	cross) needs=6.12 groups+=(cross) ;;
 	package) needs=6.12 groups+=(guest deb package 6.1) ;;
 	debian13) needs=debian13 groups+=(debian13) ;;
@@ -157,7 +163,7 @@ for name; do
 	[ -n "$needs" ] && ! can_get "$needs" || wanted+=("${groups[@]}")
 	case $name in
 	# These use every core by themselves.
-	lint | unit | fuzz | long-fuzz | debian13) alone+=("$name") ;;
+	lint | unit | release | fuzz | long-fuzz | debian13) alone+=("$name") ;;
 	*) together+=("$name") ;;
 	esac
 	logs+=("$O/logs/$name.log")

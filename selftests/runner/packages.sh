@@ -32,6 +32,7 @@ declare -A groups=(
 	[fuzz]="$tools python3 xz-utils binutils libclang-rt-dev g++"
 	[cross]="$tools $module $python3 qemu-user gcc-s390x-linux-gnu libc6-dev-s390x-cross
 		gcc-arm-linux-gnueabihf libc6-dev-armhf-cross"
+	[release]="$tools $python3 abigail-tools git jq iproute2 util-linux"
 	[plot]=gnuplot-nox
 	[lint]="$tools $module $python3 perl clang-tidy libclang-rt-dev sparse
 		shellcheck pyflakes3 mypy lua-check"

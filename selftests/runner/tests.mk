@@ -5,7 +5,7 @@
 .PHONY: demo demo-type22 demo-type8 check lint unit kselftest \
 	bench bench-native bench-engine bench-guest bench-plot \
 	check-all check-ci check-debug check-rt check-latest check-arm64 check-cards \
-	check-debian13 check-package check-cross check-fuzz \
+	check-debian13 check-package check-cross check-fuzz check-release \
 	unit-programs kselftest-programs $(ALL_KERNELS:%=module-%) print-%
 
 HARNESS := $(CACHE)/source/release
@@ -95,19 +95,19 @@ demo-type22 demo-type8: demo-%:
 
 # The stages of selftests/runner/check.sh. Guests start in this order, so the slowest come first.
 CARDS := latest+igb 6.12+e1000e 6.1+virtio 6.12+vmxnet3
-check: STAGES = lint unit $(KERNELS)
+check: STAGES = lint unit release $(KERNELS)
 kselftest: STAGES = $(KERNELS)
 lint unit: STAGES = $@
-check-rt check-latest check-arm64 check-debian13 check-package check-cross check-fuzz: \
-	STAGES = $(@:check-%=%)
+check-rt check-latest check-arm64 check-debian13 check-package check-cross check-fuzz \
+check-release: STAGES = $(@:check-%=%)
 check-debug: STAGES = debug debug-2
 check-cards: STAGES = $(CARDS)
 check-ci: STAGES = latest+igb package demo
-check-all: STAGES = lint unit fuzz debug debug-2 $(KERNELS) rt latest arm64 $(CARDS) package \
-	6.12-2 cross demo debian13
+check-all: STAGES = lint unit release fuzz debug debug-2 $(KERNELS) rt latest arm64 $(CARDS) \
+	package 6.12-2 cross demo debian13
 
 check kselftest lint unit check-all check-ci check-debug check-rt check-latest check-arm64 \
-check-cards check-debian13 check-package check-cross check-fuzz:
+check-cards check-debian13 check-package check-cross check-fuzz check-release:
 	@selftests/runner/check.sh $(STAGES)
 
 # cache.sh knows whether its options have changed.
