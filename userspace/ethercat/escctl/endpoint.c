@@ -5,6 +5,7 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
+#include "cli/keywords.h"
 #include "endpoint.h"
 #include "ipc/stop.h"
 
@@ -32,26 +33,25 @@ static int parse_line(struct endpoint *end, struct softesc_wire_conf *conf,
 	struct word words[KEYWORDS_MAX + 3] = {
 		{ sends ? "to" : "from", KEY_PEER }, { "over", KEY_OVER },
 	};
-	u32 i, key, given = 0;
+	struct cli_keywords line = {
+		.words = words, .repeats = end->repeatable, .as_typed = true, .lists_words = true,
+		.at = 1,
+	};
+	int err;
 
-	for (i = 0; end->keywords[i].name; i++)
+	for (u32 i = 0; end->keywords[i].name; i++)
 		words[2 + i] = end->keywords[i];
-	for (i = 1; i < args->count; i += 2) {
-		const char *word = args->operands[i], *value;
-
-		if (parse_word(word, words, &key, why))
-			return CLI_USAGE;
-		if (i + 1 == args->count || (given & ~end->repeatable & BIT(key)))
-			return fail_usage(why, "%s takes one value", word);
-		given |= BIT(key);
-		value = args->operands[i + 1];
-		if (key == KEY_PEER)
-			conf->peer = value;
-		else if (key == KEY_OVER ? parse_word(value, carriers, &conf->flags, why) :
-					   end->parse(end, key, value, why))
-			return fail_at(why, CLI_USAGE, "%s", word);
+	while ((err = cli_next_keyword(&line, args, why)) > 0) {
+		if (line.key == KEY_PEER)
+			conf->peer = line.value;
+		else if (line.key == KEY_OVER ?
+			 parse_word(line.value, carriers, &conf->flags, why) :
+			 end->parse(end, line.key, line.value, why))
+			return fail_at(why, CLI_USAGE, "%s", line.name);
 	}
-	if (!(given & BIT(KEY_OVER)) && conf->peer && strchr(conf->peer, '.'))
+	if (err)
+		return err;
+	if (!(line.given & BIT(KEY_OVER)) && conf->peer && strchr(conf->peer, '.'))
 		conf->flags = SOFTESC_WIRE_UDP;
 	return end->check ? end->check(end, why) : 0;
 }
