@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Building netlink messages, and checking them against the driver's policies. */
+/*
+ * Builds netlink messages and checks them against the driver's policies, as the kernel's
+ * generic netlink does. The engine needs this to run the handlers in kernel/driver/shared.
+ */
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -66,7 +69,10 @@ static int check(const struct nlattr *head, int len, struct nlattr **attrs, unsi
 			return genl_fail(extack, -EINVAL, "attribute %u is wrongly nested", type);
 		if (!fits(attr, policy))
 			return genl_fail(extack, -EINVAL, "attribute %u has a wrong length", type);
-		/* Only the policies' own nesting is followed, so this is shallow. */
+		/*
+		 * The recursion follows only the policies' nesting, so a message cannot deepen
+		 * it.
+		 */
 		err = policy->nested ? check(nla_data(attr), nla_len(attr), NULL, policy->len,
 					     policy->nested, extack) : 0;
 		if (err)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* As much of the kernel's generic netlink as the driver's handlers use. */
+/* The part of the kernel's generic netlink interface that the driver's handlers use. */
 #ifndef _COMPAT_GENL_H
 #define _COMPAT_GENL_H
 
@@ -9,7 +9,7 @@
 
 #include "kernel.h"
 
-/* libnl has functions of the same names, and must not get ours. */
+/* libnl has functions of the same names, and its calls must not resolve to ours. */
 #pragma GCC visibility push(hidden)
 
 struct peer;
@@ -107,7 +107,7 @@ static inline size_t nla_total_size(size_t len)
 }
 
 const struct nlattr *nla_find_nested(const struct nlattr *nest, int type);
-/* Strictly, as the kernel does. @attrs has room for @maxattr + 1. */
+/* Parses strictly, as the kernel does. @attrs has room for @maxattr + 1 entries. */
 int genlmsg_parse(const struct nlmsghdr *nlh, struct nlattr **attrs, unsigned int maxattr,
 		  const struct nla_policy *policy, struct netlink_ext_ack *extack);
 
@@ -165,7 +165,7 @@ static inline int nla_put_string(struct sk_buff *msg, int type, const char *text
 	return nla_put(msg, type, strlen(text) + 1, text);
 }
 
-/* Returns @err. */
+/* Sets the message in @extack, and returns @err. */
 int genl_fail(struct netlink_ext_ack *extack, int err, const char *format, ...) __printf(3, 4);
 
 #define softesc_blame_slave(extack, position, reason) \

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The kernel's vocabulary, for code that is built on both sides. */
+/* The kernel's types and helpers for user space, so that one source builds in both. */
 #ifndef _COMPAT_KERNEL_H
 #define _COMPAT_KERNEL_H
 

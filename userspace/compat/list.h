@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Circular lists under the kernel's names. Included by kernel.h. */
+/* The kernel's circular lists, for user space. Include this through kernel.h. */
 #ifndef _COMPAT_LIST_H
 #define _COMPAT_LIST_H
 

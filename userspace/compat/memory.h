@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Allocators under the kernel's names. Included by kernel.h. */
+/* The kernel's allocators, on top of calloc(). Include this through kernel.h. */
 #ifndef _COMPAT_MEMORY_H
 #define _COMPAT_MEMORY_H
 
 #include <stdlib.h>
 
-/* Nothing is mapped out of a process, so its pages need not be the real ones. */
+/* The engine does not map this memory for others, so the real page size does not matter. */
 #define PAGE_ALIGN(size)	ALIGN(size, 4096)
 
 #define GFP_KERNEL		0

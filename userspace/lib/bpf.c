@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Loading and attaching the programs of the xdp and tc hooks. */
+/* Loads the embedded BPF programs of the xdp and tc hooks, and attaches them to ports. */
 
 #include <pthread.h>
 #include <stdio.h>
@@ -12,7 +12,10 @@
 
 #include "internal.h"
 
-/* Early, since a filter before ours can end the search. Others may be there. */
+/*
+ * Our filter takes the first priority that it can get, up to this one. It must run early,
+ * because an earlier filter can end the search.
+ */
 #define TC_LAST_PRIORITY	16
 
 /* BPF_TCX_INGRESS and BPF_F_BEFORE, which the headers of Linux 6.1 lack. */
@@ -37,7 +40,10 @@ __asm__(".pushsection .rodata\n"
 	"sesc_object_end:\n"
 	".popsection");
 
-/* libbpf has one log for the process. This guards our turn at it, and @remark. */
+/*
+ * libbpf has one log callback for the whole process. This lock guards our use of that callback,
+ * and @remark, which holds libbpf's first warning.
+ */
 static pthread_mutex_t log_lock = PTHREAD_MUTEX_INITIALIZER;
 static char remark[200];
 
@@ -118,7 +124,7 @@ static int add_filter(struct sesc_port *port, int program)
 		return bpf_fail(err, "cannot add a clsact qdisc");
 	port->own_qdisc = !err;
 
-	/* It replaces only what a segment that ended uncleanly has left. */
+	/* BPF_TC_F_REPLACE can only hit a filter that an earlier segment left behind. */
 	err = -EINVAL;
 	for (priority = 1; priority <= TC_LAST_PRIORITY && err == -EINVAL; priority++) {
 		LIBBPF_OPTS(bpf_tc_opts, opts, .prog_fd = program, .flags = BPF_TC_F_REPLACE,

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Requests, answers and their attributes, whatever socket carries them. */
+/*
+ * Sends netlink requests and parses the answers. The same code talks to a module, over generic
+ * netlink, and to an engine, over a Unix socket.
+ */
 
 #include <sys/socket.h>
 #include <unistd.h>
@@ -34,13 +37,21 @@ void sesc_channel_close(struct sesc_channel *chan)
 	chan->buf = NULL;
 }
 
+/**
+ * sesc_request() - begin a request in the channel's one buffer
+ * @chan: the channel
+ * @cmd: the generic netlink command
+ * @flags: NLM_F_DUMP, or 0 to ask for an ack
+ *
+ * Return: the message, with room for the attributes of the largest SII.
+ */
 struct nlmsghdr *sesc_request(struct sesc_channel *chan, u8 cmd, u16 flags)
 {
 	struct nlmsghdr *nlh = mnl_nlmsg_put_header(chan->buf);
 	struct genlmsghdr *genl = mnl_nlmsg_put_extra_header(nlh, sizeof(*genl));
 
 	nlh->nlmsg_type = chan->family;
-	/* Either way there is one last message: the dump's end, or an ack. */
+	/* Every answer then has one final message: the end of the dump, or an ack. */
 	nlh->nlmsg_flags = NLM_F_REQUEST | (flags ?: NLM_F_ACK);
 	nlh->nlmsg_seq = ++chan->seq;
 	genl->cmd = cmd;
@@ -103,7 +114,7 @@ const char *sesc_string(const struct sesc_attrs *attrs, int type)
 	return is_sound(attr, MNL_TYPE_NUL_STRING) ? mnl_attr_get_str(attr) : NULL;
 }
 
-/* The outcome in an ack, or at the end of a dump. */
+/* Returns the error in an ack or at the end of a dump, and records its message. */
 static int outcome(const struct sesc_channel *chan, const struct nlmsghdr *nlh)
 {
 	size_t header = nlh->nlmsg_type == NLMSG_ERROR ? sizeof(struct nlmsgerr) : sizeof(int);
@@ -145,6 +156,13 @@ static int keep(struct sesc_reply *reply, const struct nlmsghdr *nlh)
 	return 0;
 }
 
+/**
+ * sesc_next() - step through the messages of a reply
+ * @reply: filled in by sesc_talk()
+ * @nlh: the previous message, or NULL for the first
+ *
+ * Return: the next message, or NULL at the end.
+ */
 const struct nlmsghdr *sesc_next(const struct sesc_reply *reply, const struct nlmsghdr *nlh)
 {
 	size_t at = nlh ? (const char *)nlh - reply->buf + MNL_ALIGN(nlh->nlmsg_len) : 0;
@@ -175,6 +193,13 @@ int sesc_receive(struct sesc_channel *chan, int flags)
 	return len;
 }
 
+/**
+ * sesc_talk() - send the request, and wait for the whole answer
+ * @chan: holds the request that sesc_request() began
+ * @reply: gets the answer's messages in place of its old ones; may be NULL
+ *
+ * Return: 0, or -errno with the error message set.
+ */
 int sesc_talk(struct sesc_channel *chan, struct sesc_reply *reply)
 {
 	const struct nlmsghdr *nlh = (const void *)chan->buf;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Starting an engine, reaching one, and seeing it off. */
+/* Starts an engine process, connects to a running one, and waits for one to end. */
 
 #include <dlfcn.h>
 #include <fcntl.h>
@@ -15,7 +15,7 @@
 
 #define EXIT_PATIENCE_MS	5000
 
-/* Tries @relative from the folder of @file. */
+/* Returns whether @relative, seen from @file's folder, is executable. Fills in @path. */
 static bool is_near(char *path, const char *file, const char *relative)
 {
 	char real[PATH_MAX];
@@ -26,7 +26,7 @@ static bool is_near(char *path, const char *file, const char *relative)
 	return snprintf(path, PATH_MAX, "%s/%s", real, relative) < PATH_MAX && !access(path, X_OK);
 }
 
-/* The one that was built with us, if it can be found; else whatever PATH gives. */
+/* Prefers $SOFTESC_ENGINE, then the engine beside this program or library, then PATH. */
 static const char *find_program(char *path)
 {
 	const char *chosen = secure_getenv("SOFTESC_ENGINE");
@@ -41,7 +41,7 @@ static const char *find_program(char *path)
 	return ENGINE_PROGRAM;
 }
 
-/* It keeps none of our files, so that whoever reads our output sees it end. */
+/* The engine inherits none of our files, so a reader of our output still sees it end. */
 static int spawn(const char *program, int socket, pid_t *pid)
 {
 	char name[] = ENGINE_PROGRAM, *argv[] = { name, NULL };
@@ -80,7 +80,10 @@ int sesc_engine_start(struct sesc_channel *chan)
 		return sesc_fail_errno("cannot open a Unix socket");
 	err = spawn(find_program(path), ends[1], &pid);
 	close(ends[1]);
-	/* It forks at once. A program that reaps all its children may get there first. */
+	/*
+	 * The engine forks at once, and its first process exits. If the calling program reaps
+	 * all its children, waitpid() may find nothing.
+	 */
 	if (!err && TEMP_FAILURE_RETRY(waitpid(pid, &status, 0)) == pid && status)
 		err = sesc_fail(-ECHILD, ENGINE_PROGRAM " did not start");
 	if (!err)
@@ -91,7 +94,7 @@ int sesc_engine_start(struct sesc_channel *chan)
 
 int sesc_engine_connect(struct sesc_channel *chan, const char *name)
 {
-	/* Only once connected can we tell whose it is, so a full queue must not make us wait. */
+	/* The socket's owner is unknown until we connect, so never wait on a full backlog. */
 	int fd = sesc_unix_connect(ENGINE_AT_SEGMENT, name, SOCK_NONBLOCK);
 
 	if (fd == -ECONNREFUSED || fd == -EPROTOTYPE || fd == -ENAMETOOLONG || fd == -EAGAIN)
@@ -116,13 +119,13 @@ int sesc_engine_process(const struct sesc_channel *chan)
 	socklen_t len = sizeof(struct ucred);
 	struct ucred peer;
 
-	/* The pair that an engine was started with names us, not it. */
+	/* On the socket pair that started the engine, the peer's pid is our own. */
 	if (getsockopt(chan->fd, SOL_SOCKET, SO_PEERCRED, &peer, &len) || peer.pid == getpid())
 		return -1;
 	return syscall(SYS_pidfd_open, peer.pid, 0);
 }
 
-/* Without @process, its socket closing is the last that we see of it. */
+/* Waits for the engine to exit or, if @process is negative, for its socket to close. */
 void sesc_engine_await(const struct sesc_channel *chan, int process)
 {
 	while (sesc_poll(process >= 0 ? process : chan->fd, EXIT_PATIENCE_MS) == -EINTR)

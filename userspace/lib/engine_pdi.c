@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The device node's calls, carried to an engine. */
+/*
+ * Carries the device node's ioctls to an engine: each call travels over a socket, and a batch's
+ * operations and data lie in shared memory.
+ */
 
 #include <sys/mman.h>
 #include <unistd.h>
@@ -33,7 +36,7 @@ static bool writes(const struct softesc_op *op)
 	return op->code == SOFTESC_OP_INPUTS || op->code == SOFTESC_OP_WRITE;
 }
 
-/* The engine refuses a batch with an operation that is not. */
+/* An operation outside the data is not copied, and the engine then refuses the batch. */
 static bool is_inside(const struct softesc_op *op, const struct softesc_batch *batch)
 {
 	return (u64)op->offset + op->len <= batch->data_len;

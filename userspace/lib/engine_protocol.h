@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * Between libsoftesc and an engine. This is no public interface, but an engine
+ * The protocol between libsoftesc and an engine. It is not public, but an engine
  * may outlast an upgrade, and a program may be linked statically or for 32 bits.
  * So numbers and layouts here never change. What is new takes a new nlmsg_type,
  * attribute or request, which an older engine refuses.
@@ -20,10 +20,10 @@
 #include "compat/kernel.h"
 
 #define ENGINE_PROGRAM		"softesc-engine"
-/* Its connection to whoever started it, who owns the draft. */
+/* The engine's connection to the process that started it, which owns the draft segment. */
 #define ENGINE_PARENT_FD	3
 
-/* Addresses: one of these, and then a name or a number. */
+/* An address is one of these prefixes, followed by a name or a number. */
 #define ENGINE_AT_SEGMENT	"softesc/segment/"
 #define ENGINE_AT_ID		"softesc/id/"
 #define ENGINE_AT_PORT		"softesc/port/"
@@ -41,8 +41,8 @@ enum {
 	 */
 	ENGINE_FIND_MONITORS,
 	/*
-	 * Make this connection a PDI: an engine_answer comes with a bell and a
-	 * memfd, and from then on each engine_call gets one.
+	 * Make this connection a PDI. The engine_answer carries two descriptors, the bell and a
+	 * memfd. From then on, each engine_call gets an engine_answer.
 	 */
 	ENGINE_OPEN_PDI,
 };
@@ -70,7 +70,7 @@ union engine_fds {
  * The bell is a socket that the client only polls. The engine puts a byte in
  * while a claimed slave is pending, and takes it out again itself.
  *
- * This is the memfd. Only the pages that batches use take up memory.
+ * This structure is the content of the memfd. Only the pages that batches use take up memory.
  */
 struct engine_batch {
 	u64 farewell;		/* set before the engine hangs up, unless it dies */

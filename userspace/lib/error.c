@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Error messages, and small checks that give them. */
+/* Keeps each thread's last error message, and wraps poll() so that it sets one. */
 
 #include <poll.h>
 #include <stdarg.h>
@@ -46,6 +46,13 @@ void sesc_prefix_error(const char *format, ...)
 	va_end(args);
 }
 
+/**
+ * sesc_poll() - wait for a descriptor to become readable
+ * @fd: the descriptor, or -1 only to sleep
+ * @timeout_ms: as for poll()
+ *
+ * Return: the poll events, 0 on timeout, or -errno.
+ */
 int sesc_poll(int fd, int timeout_ms)
 {
 	struct pollfd watch = { .fd = fd, .events = POLLIN };

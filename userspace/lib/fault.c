@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Injecting faults, and listing those that wait or last. */
+/* Injects faults into a segment, and lists those that are pending or in effect. */
 
 #include "internal.h"
 

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Profiles, FMMUs, sync managers and ports, to and from their nests. */
+/*
+ * Converts the public structures for profiles, FMMUs, sync managers and ports to and from
+ * nested netlink attributes, and gets and sets the last three.
+ */
 
 #include <assert.h>
 
 #include "internal.h"
 
-/* What the four structures look like. Attribute 1 is the field after @given. */
+/* The layout that all four structures share. Attribute n is value[n - 1]. */
 struct generic {
 	size_t size;
 	uint32_t given;
@@ -49,7 +52,7 @@ int sesc_put_fields(struct nlmsghdr *nlh, const struct sesc_fields *fields,
 	struct nlattr *nest;
 	int type, err;
 
-	/* Fields that we do not know count only if they are given. */
+	/* A newer program's extra fields are an error only if @given selects them. */
 	err = check_size(fields, object);
 	if (err || !from)
 		return err;

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Shared by the files of libsoftesc, and the engine. Nothing named sesc_ is exported. */
+/*
+ * The internals of libsoftesc, which the rest of user space uses too. Names that begin with
+ * sesc_ are private: the shared library exports only those that libsoftesc.map lists.
+ */
 #ifndef _LIB_INTERNAL_H
 #define _LIB_INTERNAL_H
 
@@ -18,11 +21,11 @@
 void sesc_set_error(const char *format, ...) __printf(1, 2);
 void sesc_prefix_error(const char *format, ...) __printf(1, 2);
 
-/* Each yields @err. The second puts its text before the last message. */
+/* Both set the error message and yield @err. sesc_within() keeps the old message as the end. */
 #define sesc_fail(err, ...)	({ int _err = (err); sesc_set_error(__VA_ARGS__); _err; })
 #define sesc_within(err, ...)	({ int _in = (err); sesc_prefix_error(__VA_ARGS__); _in; })
 
-/* For a failed system call: its text comes after @what. */
+/* Sets the message to @what and the text of errno. Returns -errno. */
 static inline int sesc_fail_errno(const char *what)
 {
 	int err = errno > 0 ? -errno : -EIO;
@@ -35,7 +38,6 @@ static inline int sesc_no_memory(void)
 	return sesc_fail(-ENOMEM, "out of memory");
 }
 
-/* Waits for @fd to be readable. Returns its poll events, 0, or an error. */
 int sesc_poll(int fd, int timeout_ms);
 
 static inline u64 sesc_now_ns(void)
@@ -57,7 +59,7 @@ static inline int sesc_set_option(int fd, int level, int name, int value)
 	return setsockopt(fd, level, name, &value, sizeof(value));
 }
 
-/* Past the system's limit if we may, and else up to it. */
+/* Enlarges the receive queue: beyond the system's limit if permitted, else up to it. */
 static inline void sesc_enlarge_queue(int fd, int bytes)
 {
 	if (sesc_set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, bytes))
@@ -66,9 +68,7 @@ static inline void sesc_enlarge_queue(int fd, int bytes)
 
 /* sized.c: a caller's structure is never read or written in place, since it may be shorter. */
 
-/* Checks that the size field is sound, and at least @least. */
 int sesc_check_size(const void *object, size_t least, const char *name);
-/* What the caller's structure lacks is zero in @to. */
 int sesc_import_sized(void *to, size_t known, size_t least, const char *name, const void *array,
 		      size_t index);
 
@@ -110,16 +110,13 @@ struct sesc_reply {
 /* Takes over @fd, even on failure. */
 int sesc_channel_init(struct sesc_channel *chan, int fd, u16 family);
 void sesc_channel_close(struct sesc_channel *chan);
-/* Begins the one request of @chan. There is room for the largest SII. */
 struct nlmsghdr *sesc_request(struct sesc_channel *chan, u8 cmd, u16 flags);
-/* Sends it. @reply may be NULL; otherwise its old content is replaced. */
 int sesc_talk(struct sesc_channel *chan, struct sesc_reply *reply);
 /* Receives one datagram into @chan->buf. Returns its length, or -errno. */
 int sesc_receive(struct sesc_channel *chan, int flags);
-/* The message after @nlh, or with NULL the first. NULL at the end. */
 const struct nlmsghdr *sesc_next(const struct sesc_reply *reply, const struct nlmsghdr *nlh);
 
-/* Attributes by type. Getters give 0 or NULL for one that is absent or unsound. */
+/* Attributes by type. The getters return 0 or NULL for one that is absent or malformed. */
 struct sesc_attrs {
 	const struct nlattr *of[SOFTESC_A_MAX + 1];
 };
@@ -133,7 +130,6 @@ const char *sesc_string(const struct sesc_attrs *attrs, int type);
 
 /* kernel.c: the transport to the module. */
 
-/* -EOPNOTSUPP if there is no module. With @events, joins the multicast group. */
 int sesc_module_connect(struct sesc_channel *chan, const struct sesc_protocol *protocol,
 			bool events);
 
@@ -155,18 +151,16 @@ struct softesc_pdi {
 
 int sesc_kernel_open_pdi(struct softesc_pdi *pdi, const char *path);
 
-/* unix.c: sockets at the abstract address @prefix @name. Those that fail return -errno. */
+/* unix.c */
 
 int sesc_unix_bind(const char *prefix, const char *name);
 int sesc_unix_connect(const char *prefix, const char *name, int flags);
-/* Calls @fn for each that listens, in the order of their names, until it returns non-zero. */
 int sesc_unix_scan(const char *prefix, int (*fn)(const char *name, void *arg), void *arg);
-/* Whether the peer is root, our own user, or the owner of the network namespace. */
 bool sesc_peer_is_trusted(int fd);
 
 /* engine.c: the transport to an engine. */
 
-/* Starts one, which waits for a draft. */
+/* Starts an engine, which then waits for a draft segment. */
 int sesc_engine_start(struct sesc_channel *chan);
 /* -ENODEV unless a trusted engine has that name. */
 int sesc_engine_connect(struct sesc_channel *chan, const char *name);
@@ -204,7 +198,7 @@ void sesc_get_fields(const struct sesc_attrs *attrs, const struct sesc_fields *f
 
 #define SESC_PORTS		2
 
-/* Its strings point into the reply that it was parsed from. */
+/* A segment's description. Its strings point into the reply that it was parsed from. */
 struct sesc_info {
 	struct softesc_info info;
 	struct softesc_iface ports[SESC_PORTS];	/* one that is absent has ifindex 0 */
@@ -229,7 +223,7 @@ struct softesc {
 	struct sesc_slave slave;
 };
 
-/* Points it at the segment that @seg->reply names. */
+/* Makes the handle refer to the segment that @seg->reply describes. */
 void sesc_handle_bind(struct softesc *seg);
 int sesc_put_name(struct nlmsghdr *nlh, const char *name);
 struct nlmsghdr *sesc_segment_request(struct softesc *seg, u8 cmd, u16 flags);
@@ -240,7 +234,7 @@ const struct softesc_iface *sesc_port_of(const struct softesc_info *info, int if
 /* slave.c */
 
 struct nlmsghdr *sesc_slave_request(struct softesc *seg, u8 cmd, u32 position);
-/* Talks, and says in an error which slave it was about. */
+/* As sesc_talk(), but an error message names the slave. */
 int sesc_slave_talk(struct softesc *seg, u32 position, struct sesc_reply *reply);
 
 /* link.c: host interfaces, and what was done to them. */
@@ -259,29 +253,27 @@ struct sesc_link {
 	bool made;
 	bool raised;
 	bool peer_tuned;
-	u32 peer_gro;		/* before that */
+	u32 peer_gro;		/* this and the next: as they were before the tuning */
 	u32 peer_flags;
 	u32 mtu;
-	/* As of the last sesc_link_state(). Only differences of the second mean anything. */
+	/* As of the last sesc_link_state(). Only changes in carrier_downs have a meaning. */
 	u32 carrier_changes;
 	u32 carrier_downs;
 };
 
-/* Call sesc_link_close() after these, whatever they return. */
+/* Call sesc_link_close() after any of these four, whatever it returns. */
 int sesc_link_find(struct sesc_link *link, const char *name);
 int sesc_link_find_index(struct sesc_link *link, int ifindex);
 int sesc_link_make_veth(struct sesc_link *link, const char *master_end);
 int sesc_link_adopt(struct sesc_link *link, int ifindex);
 void sesc_link_close(struct sesc_link *link);
 
-/* @name has IFNAMSIZ bytes. */
 int sesc_link_state(struct sesc_link *link, char *name, bool *carrier);
 int sesc_link_raise(struct sesc_link *link);
-/* Waits until an interface that has a carrier can send, and its peer too. */
 int sesc_link_settle(struct sesc_link *link);
 /* Has a veth's other end send frames as they would be on a wire, checksums and all. */
 void sesc_link_stop_offload(struct sesc_link *link);
-/* Readies it for native XDP. Returns NULL, or why that would lose frames. */
+/* Prepares the interface for native XDP. Returns NULL, or why native XDP would lose frames. */
 const char *sesc_link_tune(struct sesc_link *link);
 void sesc_link_untune(struct sesc_link *link);
 void sesc_link_undo(struct sesc_link *link);
@@ -292,11 +284,8 @@ int sesc_link_remove_tc(struct sesc_link *link, bool qdisc);
 
 /* orphan.c */
 
-/* A socket that reserves the interface for one engine, or -EADDRINUSE. */
 int sesc_link_claim(int ifindex);
-/* Returns 1 if a segment has the interface, 0, or an error. */
 int sesc_link_is_port(int ifindex);
-/* Says on a veth that it was made for the engine of segment @name. */
 void sesc_link_mark(struct sesc_link *link, const char *name);
 
 /* bpf.c */
@@ -319,12 +308,12 @@ struct sesc_port {
 /* After a failure of these, call sesc_detach() on each port. */
 int sesc_attach_native_xdp(struct sesc_port *ports, u32 count);
 int sesc_attach_generic_xdp(struct sesc_port *ports, u32 count);
-/* The first uses tcx where the kernel has it, and otherwise does what the second does. */
+/* sesc_attach_tc() uses tcx where the kernel has it, and otherwise a tc filter. */
 int sesc_attach_tc(struct sesc_port *ports, u32 count);
 int sesc_attach_tc_filter(struct sesc_port *ports, u32 count);
-/* It may overwrite the error message. */
+/* Undoes an attachment. This may overwrite the error message. */
 void sesc_detach(struct sesc_port *port);
-/* Whether another's program is the first on the tcx ingress. Only root can tell. */
+/* Whether another program runs before ours on the tcx ingress. Only root can tell. */
 bool sesc_other_tcx_is_first(int ifindex);
 
 #endif /* _LIB_INTERNAL_H */

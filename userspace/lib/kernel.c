@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The transport to the module: generic netlink, and the device node. */
+/* Reaches a kernel module through generic netlink, and a segment through its device node. */
 
 #include <fcntl.h>
 #include <sys/ioctl.h>
@@ -55,6 +55,14 @@ static int find_family(struct sesc_channel *chan, bool events, struct sesc_reply
 	return events ? join_group(chan->fd, attrs.of[CTRL_ATTR_MCAST_GROUPS]) : 0;
 }
 
+/**
+ * sesc_module_connect() - open a channel to a kernel module
+ * @chan: gets the channel
+ * @protocol: the module's generic netlink family
+ * @events: whether to join the family's multicast group
+ *
+ * Return: 0, -EOPNOTSUPP if there is no such module, or another -errno.
+ */
 int sesc_module_connect(struct sesc_channel *chan, const struct sesc_protocol *protocol,
 			bool events)
 {

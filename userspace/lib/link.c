@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Host interfaces: finding or making one, readying it, and undoing all that. */
+/*
+ * Finds a host interface or makes a veth pair, prepares it to be a port, and undoes those
+ * changes.
+ */
 
 #include <stdio.h>
 #include <sys/ioctl.h>
@@ -51,7 +54,7 @@ void sesc_link_close(struct sesc_link *link)
 	link->sock = NULL;
 }
 
-/* The kernel's rule, and no template. */
+/* Applies the kernel's rule for names, and also refuses a template such as "eth%d". */
 static int check_name(const char *name)
 {
 	if (!*name || strlen(name) >= IFNAMSIZ)
@@ -62,7 +65,7 @@ static int check_name(const char *name)
 	return 0;
 }
 
-/* Such an interface can send only from its own address, and a reply has the master's. */
+/* A Wi-Fi station can send only from its own address, but a reply carries the master's. */
 static bool is_wifi_station(struct sesc_link *link)
 {
 	struct iwreq request = {};
@@ -101,6 +104,13 @@ static int look_up(struct sesc_link *link, const char *name)
 	return ethernet ? 0 : sesc_fail(-EINVAL, "%s: the interface is not Ethernet", name);
 }
 
+/**
+ * sesc_link_find() - look up an interface that is to be a port
+ * @link: gets the interface; call sesc_link_close() even after a failure
+ * @name: the interface's name
+ *
+ * Return: 0, -ENODEV, -EINVAL if the interface cannot be a port, or another -errno.
+ */
 int sesc_link_find(struct sesc_link *link, const char *name)
 {
 	return sesc_link_adopt(link, 0) ?: check_name(name) ?: look_up(link, name);
@@ -115,6 +125,14 @@ int sesc_link_find_index(struct sesc_link *link, int ifindex)
 	       look_up(link, name);
 }
 
+/**
+ * sesc_link_state() - read an interface's name and carrier
+ * @link: the interface; its counts of carrier changes are updated
+ * @name: gets the name, and has IFNAMSIZ bytes
+ * @carrier: gets whether there is a carrier
+ *
+ * Return: 0 or -ENODEV.
+ */
 int sesc_link_state(struct sesc_link *link, char *name, bool *carrier)
 {
 	struct rtnl_link *found;
@@ -221,6 +239,12 @@ int sesc_link_make_veth(struct sesc_link *link, const char *master_end)
 	return 0;
 }
 
+/**
+ * sesc_link_raise() - set an interface up, and both ends of a veth pair that we made
+ * @link: the interface; it remembers the change for sesc_link_undo()
+ *
+ * Return: 0, or -errno with the error message set.
+ */
 int sesc_link_raise(struct sesc_link *link)
 {
 	if (set_up(link, link->ifindex, true, &link->raised) ||
@@ -239,12 +263,18 @@ static bool is_settled(struct sesc_link *link, int ifindex)
 	if (!ifindex || rtnl_link_get_kernel(link->sock, ifindex, NULL, &found))
 		return true;
 	flags = rtnl_link_get_flags(found);
-	/* Until then, a new veth's state may be unknown, which passes for running. */
+	/* Until the queue opens, a new veth's state may be unknown, which counts as running. */
 	unknown = link->is_veth && rtnl_link_get_operstate(found) == IF_OPER_UNKNOWN;
 	rtnl_link_put(found);
 	return !(flags & IFF_LOWER_UP) || (flags & (IFF_RUNNING | IFF_DORMANT) && !unknown);
 }
 
+/**
+ * sesc_link_settle() - wait until an interface that has a carrier can send
+ * @link: the interface; a veth's other end is awaited too
+ *
+ * Return: 0, or -ETIMEDOUT after about five seconds.
+ */
 int sesc_link_settle(struct sesc_link *link)
 {
 	int tries;
@@ -337,6 +367,10 @@ int sesc_link_delete(struct sesc_link *link)
 	return code && code != -NLE_NODEV ? nl_fail(code, "cannot delete the veth pair") : 0;
 }
 
+/**
+ * sesc_link_undo() - delete a veth pair that we made, or restore an interface that we changed
+ * @link: the interface
+ */
 void sesc_link_undo(struct sesc_link *link)
 {
 	if (link->made) {
@@ -354,7 +388,10 @@ bool sesc_is_our_filter(struct nl_object *filter)
 	       !strcmp(rtnl_tc_get_kind(TC_CAST(filter)) ?: "", "bpf");
 }
 
-/* Deletes our filter from one side of the clsact. Returns how many there were. */
+/*
+ * Deletes our filter if @side is the ingress. Returns how many filters @side had before, or a
+ * libnl error.
+ */
 static int sweep_filters(struct sesc_link *link, u32 side)
 {
 	struct nl_cache *filters;
@@ -388,7 +425,7 @@ int sesc_link_remove_tc(struct sesc_link *link, bool qdisc)
 		return sesc_no_memory();
 	rtnl_tc_set_ifindex(TC_CAST(clsact), link->ifindex);
 	rtnl_tc_set_parent(TC_CAST(clsact), TC_H_CLSACT);
-	/* Someone may have deleted it already, which is as good. */
+	/* An error is harmless: someone else may have deleted the qdisc already. */
 	rtnl_qdisc_delete(link->sock, clsact);
 	rtnl_qdisc_put(clsact);
 	return 0;

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * The resilient mailbox (8.2.4, A.3). It reaches the slave only through a
- * softesc_batch_fn.
+ * Implements the slave's side of the mailbox, with its repeat protocol (IEC 61158-4-12, 8.2.4
+ * and A.3). "Row" in this file means a row of the state machine in table A.17. The slave is
+ * reached only through a softesc_batch_fn.
  *
- * The master can act between any two batches, so each begins with a peek at the
- * sync managers, which says what its accesses really met. A sync manager that
- * has been used never shows status 0 again unless it was restarted. That is how
- * we notice a master that disabled and enabled it while we were not looking.
- * Rows are those of table A.17.
+ * The master can act between any two batches. Each batch therefore begins with a peek at the
+ * sync managers, which shows the state that its accesses really met. A sync manager that has
+ * been used never shows status 0 again unless it was restarted. That is how we notice that the
+ * master has disabled and enabled it between two batches.
  */
 
 #include "mailbox_pdu.h"
@@ -20,7 +20,7 @@
 #define POLL_MS		1
 #define WAKES_MAX	8
 
-/* Also their sync managers' numbers. */
+/* The inbox takes the master's requests. These are also the sync managers' numbers. */
 enum { INBOX, OUTBOX, BOXES };
 
 /* The start of each batch's data. A message follows it, if there is one. */
@@ -31,6 +31,7 @@ struct view {
 	u8 bytes[OPS_MAX];	/* one for each operation that moves only one */
 };
 
+/* A message, with room before it so that it can be the data of a batch. */
 struct letter {
 	struct letter *next;
 	u32 len;
@@ -96,7 +97,10 @@ static void add_control(struct batch *b, u32 n, u8 value)
 	add_byte(b, SOFTESC_OP_WRITE, ESC_REG_SM(n) + ESC_SM_PDI_CONTROL, value);
 }
 
-/* In between it is plain memory, so this needs SOFTESC_MAILBOX_ATOMIC. */
+/*
+ * Empties box @n by deactivating and reactivating its sync manager. Between the two writes the
+ * box is plain memory, so no frame may come between them: see SOFTESC_MAILBOX_ATOMIC.
+ */
 static void add_flush(struct batch *b, u32 n, u8 ack)
 {
 	add_control(b, n, ack | ESC_SM_DEACTIVATE);
@@ -127,7 +131,7 @@ static u8 status(const struct view *view, u32 n)
 	return view->sm[n][ESC_SM_STATUS];
 }
 
-/* The two have the same place in their bytes. */
+/* The repeat request and its acknowledge use the same bit, so they can be compared. */
 static u8 repeat_request(const struct view *view)
 {
 	return view->sm[OUTBOX][ESC_SM_ACTIVATE] & ESC_SM_REPEAT;
@@ -138,7 +142,7 @@ static u8 repeat_ack(const struct view *view)
 	return view->sm[OUTBOX][ESC_SM_PDI_CONTROL] & ESC_SM_REPEAT_ACK;
 }
 
-/* Its length is 0 unless it is an enabled mailbox of the right direction. */
+/* Returns a box of length 0 unless sync manager @n is an enabled mailbox of the right direction. */
 static struct box box_in(const struct view *view, u32 n)
 {
 	u8 kind = ESC_SM_MODE_MAILBOX | (n == INBOX ? ESC_SM_DIR_WRITE : ESC_SM_DIR_READ);
@@ -195,7 +199,10 @@ static void drop_letters(struct softesc_mailbox *mbx)
 	mbx->posted = NULL;
 }
 
-/* Rows 1, 4 and 10. A request that is already in the inbox belongs to the new session. */
+/*
+ * Starts a new session, or ends the old one (rows 1, 4 and 10). A request that is already in
+ * the inbox belongs to the new session.
+ */
 static int restart(struct softesc_mailbox *mbx, const struct view *view)
 {
 	struct box in = box_in(view, INBOX), out = box_in(view, OUTBOX);
@@ -210,7 +217,7 @@ static int restart(struct softesc_mailbox *mbx, const struct view *view)
 	runs = mbx->started && is_usable(mbx->box, view);
 	mbx->waiting = status(view, INBOX) & ESC_SM_FULL;
 	memset(mbx->counter, 0, sizeof(mbx->counter));
-	/* The view may lie in a letter. */
+	/* @view may point into a letter, and must not be used after this. */
 	drop_letters(mbx);
 
 	info->running = runs;
@@ -248,7 +255,7 @@ static struct letter *new_letter(u32 len)
 	return letter;
 }
 
-/* Rows 16 to 18. */
+/* Notes that the master has read the posted letter, and saves it for a repeat (rows 16 to 18). */
 static void note_delivery(struct softesc_mailbox *mbx, const struct view *view)
 {
 	if (!mbx->posted || (status(view, OUTBOX) & ESC_SM_FULL))
@@ -303,7 +310,10 @@ static int post(struct softesc_mailbox *mbx, struct letter *letter, int ack)
 	return ret;
 }
 
-/* Takes back what is posted. Only the same batch can tell whether it was still unread. */
+/*
+ * Takes the posted letter out of the outbox. Only the peek in this same batch can tell whether
+ * the master had read it.
+ */
 static int withdraw(struct softesc_mailbox *mbx, u8 ack)
 {
 	struct view view;
@@ -321,7 +331,7 @@ static int withdraw(struct softesc_mailbox *mbx, u8 ack)
 	return 0;
 }
 
-/* Rows 6, 12 and 13. */
+/* Answers a repeat request by posting the last delivered letter again (rows 6, 12 and 13). */
 static int repeat(struct softesc_mailbox *mbx, const struct view *view)
 {
 	int ret = mbx->posted ? withdraw(mbx, repeat_ack(view)) : 0;
@@ -351,7 +361,7 @@ static int serve_outbox(struct softesc_mailbox *mbx, const struct view *view)
 	return status(view, OUTBOX) & ESC_SM_WAS_READ ? open_outbox(mbx, mbx->saved) : 0;
 }
 
-/* Beginning to read clears the event, and leaves the inbox full. */
+/* Reads only the first byte, which clears the event but leaves the request in the inbox. */
 static int leave_request(struct softesc_mailbox *mbx)
 {
 	struct view view;
@@ -400,7 +410,7 @@ static int take_request(struct softesc_mailbox *mbx)
 			return sesc_no_memory();
 	}
 	begin(&b, &letter->view);
-	/* The inbox cannot show a restart once it is written again, so let the outbox. */
+	/* A new request hides a restart of the inbox, so use the outbox to detect one. */
 	if (!mbx->box[OUTBOX].used)
 		add_byte(&b, SOFTESC_OP_WRITE, mbx->box[OUTBOX].start, 0);
 	add(&b, SOFTESC_OP_READ, was.start, letter->pdu, was.length);
@@ -434,7 +444,7 @@ static int look(struct softesc_mailbox *mbx, struct view *view, u32 *events)
 	if (err)
 		return err;
 	*events |= get_unaligned_le32(view->events);
-	/* That covers a power cycle, so an event that is passed twice does no harm. */
+	/* has_changed() also detects a power cycle, so a repeated event does no harm. */
 	if (!has_changed(mbx, view))
 		return 0;
 	return restart(mbx, view) ?: 1;
@@ -537,7 +547,7 @@ static int set_started(struct softesc_mailbox *mbx, bool started)
 	int err;
 
 	begin(&b, &view);
-	/* For a start this changes nothing, but it fails without a claim. */
+	/* When starting, this write changes nothing, but it fails if the slave is not claimed. */
 	if (started || !mbx->box[INBOX].length)
 		add_control(&b, INBOX, 0);
 	else
@@ -575,7 +585,7 @@ int softesc_mailbox_receive(struct softesc_mailbox *mbx, const struct softesc_ma
 		left = sesc_ms_until(deadline);
 		if (ret || !left)
 			return ret;
-		/* If what keeps waking us is not ours to clear, do not spin on it. */
+		/* An event that we cannot clear may keep the PDI readable. Do not spin on it. */
 		if (mbx->info.needs_polling || woken > WAKES_MAX) {
 			woken = 0;
 			ret = sesc_poll(-1, POLL_MS);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Frame type 5 (table 13): a mailbox on the wire. */
+/*
+ * Sends and serves mailbox messages that travel in frames of their own, of type 5 (IEC
+ * 61158-4-12, table 13).
+ */
 
 #include "mailbox_pdu.h"
 #include "wire.h"
@@ -44,7 +47,7 @@ int softesc_mail_ask(struct softesc_wire *wire, const struct softesc_mail *reque
 		wire->state = malloc(sizeof(struct softesc_mail));
 	if (!wire->state)
 		return sesc_no_memory();
-	/* What is already here answers an earlier request. */
+	/* Discard queued frames, which can only be answers to earlier requests. */
 	for (u32 i = 0; i < SESC_WIRE_BUDGET; i++)
 		if (recv(wire->fd, wire->out, 1, MSG_DONTWAIT) < 0)
 			break;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Tables 29 and 30. */
+/* Encodes and decodes the mailbox header and its error reply (IEC 61158-4-12, tables 29 and 30). */
 
 #include "mailbox_pdu.h"
 

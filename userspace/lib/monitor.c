@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Events, from the module's multicast group and from each engine, which connects
- * to us. Each datagram holds one, so the epoll set is readable while any waits.
+ * Receives events from the module's multicast group, and from each engine, which connects to
+ * the monitor. A datagram holds one event, so the epoll set is readable for as long as any
+ * event waits.
  */
 
 #include <stdio.h>
@@ -67,7 +68,7 @@ static int listen_to_module(struct softesc_monitor *mon)
 	return add_source(mon, &chan);
 }
 
-/* An engine that ends meanwhile has nothing more to say. */
+/* Asks an engine to connect to us. An error is ignored: the engine may just have ended. */
 static int call_engine(const char *name, void *unused)
 {
 	struct sesc_channel chan;
@@ -149,7 +150,7 @@ static int accept_engine(struct softesc_monitor *mon)
 	return sesc_channel_init(&chan, fd, ENGINE_FAMILY) ?: add_source(mon, &chan);
 }
 
-/* For what no message tells. Returns 1. */
+/* Makes an event for which no message came. Returns 1. */
 static int make_event(struct softesc_monitor *mon, u32 type)
 {
 	mon->event.type = type;
@@ -204,7 +205,7 @@ static int hear(struct softesc_monitor *mon, struct source *source)
 	if (len != -ENODEV)
 		return len == -EAGAIN ? 0 : len;
 
-	/* An engine has hung up. If it did not say goodbye, we say it. */
+	/* An engine has hung up. If it did not announce its segment's end, report that it died. */
 	memcpy(mon->name, source->name, sizeof(mon->name));
 	mon->event.id = source->id;
 	/* Closing would not be enough if a child has inherited the socket. */

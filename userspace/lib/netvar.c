@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Frame type 4 (tables 12 and 28): network variables. */
+/*
+ * Publishes and receives network variables, which travel in frames of type 4 (IEC 61158-4-12,
+ * tables 12 and 28).
+ */
 
 #include <softesc/netvar.h>
 
@@ -170,9 +173,10 @@ static bool is_wanted(const struct subscriber *sub, struct softesc_wire_stats *s
 }
 
 /*
- * A cycle number that stands still or goes back is a copy or a restart, and no
- * loss. The table is bounded, since keys come from the wire: a full stretch of
- * it forgets a variable.
+ * Returns how many cycles of the current variable were missed. A cycle number that stands still
+ * or goes back means a duplicate or a restart, and not a loss. The table has a fixed size,
+ * since its keys come from the wire: if no slot near a key is free, another variable is
+ * forgotten.
  */
 static u32 count_missed(struct subscriber *sub)
 {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Veth pairs that an engine was killed on. */
+/*
+ * Reserves interfaces for engines, and deletes the veth pairs that a killed engine has left
+ * behind. An alias on the port marks such a pair.
+ */
 
 #include <stdio.h>
 #include <unistd.h>
@@ -8,9 +11,15 @@
 #include "engine_protocol.h"
 #include "internal.h"
 
-/* The port's alias: this, and the segment's name. */
+/* The port's alias is this prefix, followed by the segment's name. */
 #define MARK	ENGINE_PROGRAM " "
 
+/**
+ * sesc_link_claim() - reserve an interface for one process
+ * @ifindex: the interface
+ *
+ * Return: a socket that holds the claim until it is closed, -EADDRINUSE, or another -errno.
+ */
 int sesc_link_claim(int ifindex)
 {
 	char number[16];
@@ -19,7 +28,10 @@ int sesc_link_claim(int ifindex)
 	return sesc_unix_bind(ENGINE_AT_PORT, number);
 }
 
-/* Failure only means that the pair would have to be deleted by hand. */
+/*
+ * Marks a veth as made for the engine of segment @name. After a failure, an orphaned pair would
+ * only have to be deleted by hand.
+ */
 void sesc_link_mark(struct sesc_link *link, const char *name)
 {
 	struct rtnl_link *which = rtnl_link_alloc(), *change = rtnl_link_alloc();
@@ -48,6 +60,12 @@ static int has_port(const struct softesc_info *info, void *ifindex)
 	return !!sesc_port_of(info, *(int *)ifindex);
 }
 
+/**
+ * sesc_link_is_port() - find out whether an EtherCAT segment uses an interface
+ * @ifindex: the interface
+ *
+ * Return: 1 if one does, 0 if none does, or -errno.
+ */
 int sesc_link_is_port(int ifindex)
 {
 	return softesc_for_each_segment(has_port, &ifindex);
@@ -60,7 +78,7 @@ static int remove_if_free(struct sesc_link *link)
 
 	if (claim < 0)
 		return claim == -EADDRINUSE ? 0 : claim;
-	/* The module may have taken it over since. */
+	/* A segment of the module may have taken the interface since the engine died. */
 	err = sesc_link_is_port(link->ifindex) ?: sesc_link_delete(link);
 	close(claim);
 	return err < 0 ? err : !err;

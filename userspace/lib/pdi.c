@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The process data interface, over any transport. */
+/* Implements the public process data calls, the same for a device node and an engine. */
 
 #include <poll.h>
 #include <stdio.h>
@@ -14,7 +14,7 @@ static int no_segment(const struct softesc_pdi *pdi)
 	return sesc_fail(-ENODEV, "the segment has gone");
 }
 
-/* With a name, this also gives the @serial that the node must turn out to have. */
+/* Unless @name is a path, this also gives the @serial that the opened PDI must have. */
 static int connect_pdi(struct softesc_pdi *pdi, const char *name, u64 *serial)
 {
 	struct softesc *seg;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Finding segments, and handles on them. */
+/* Finds and lists the segments of the module and of all engines, and opens handles on them. */
 
 #include "engine_protocol.h"
 #include "internal.h"
@@ -191,7 +191,7 @@ struct walk {
 	void *arg;
 };
 
-/* Walks what is at the other end of @chan, and closes it. */
+/* Calls the callback for each segment of the host at @chan, and closes @chan. */
 static int walk_host(const struct walk *walk, struct sesc_channel *chan)
 {
 	const struct nlmsghdr *nlh = NULL;

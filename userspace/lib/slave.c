@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Slaves, their memory and their SII. */
+/* Queries a segment's slaves, and reads and writes their memory and their SII. */
 
 #include <linux/genetlink.h>
 
@@ -22,7 +22,7 @@ int sesc_slave_talk(struct softesc *seg, u32 position, struct sesc_reply *reply)
 	return sesc_within(err, "slave %u", position);
 }
 
-/* Returns how many there are. */
+/* Returns the number of quirks. */
 static u32 parse_quirks(const struct nlmsghdr *nlh, struct softesc_quirk *to)
 {
 	const struct nlattr *attr;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Abstract Unix sockets, by which engines and their clients find each other. */
+/*
+ * Binds, connects to and lists abstract Unix sockets, and decides whether to trust a peer.
+ * Engines, firmware, daemons and their clients find each other this way.
+ */
 
 #include <fcntl.h>
 #include <stdio.h>
@@ -11,10 +14,10 @@
 #include "internal.h"
 
 #define SOCKET_LIST	"/proc/thread-self/net/unix"
-/* In its Flags column, of one that listens. */
+/* The Flags column of a socket that listens. */
 #define LISTENING	" 00010000 "
 #define OVERFLOW_UID	65534
-/* The length of a uid_map's one range. */
+/* The end of a uid_map line whose range covers every user. */
 #define ALL_USERS	" 4294967295\n"
 
 static int open_at(const char *prefix, const char *name, int flags, bool binds)
@@ -39,11 +42,28 @@ static int open_at(const char *prefix, const char *name, int flags, bool binds)
 	return err;
 }
 
+/**
+ * sesc_unix_bind() - claim an abstract address with a SOCK_SEQPACKET socket
+ * @prefix: the start of the address
+ * @name: the rest of it
+ *
+ * Return: the socket, which does not yet listen; -EADDRINUSE; or another -errno.
+ */
 int sesc_unix_bind(const char *prefix, const char *name)
 {
 	return open_at(prefix, name, 0, true);
 }
 
+/**
+ * sesc_unix_connect() - connect to an abstract address
+ * @prefix: the start of the address
+ * @name: the rest of it
+ * @flags: SOCK_NONBLOCK or 0
+ *
+ * Anyone can bind such an address, so check the peer with sesc_peer_is_trusted().
+ *
+ * Return: the socket, or -errno.
+ */
 int sesc_unix_connect(const char *prefix, const char *name, int flags)
 {
 	return open_at(prefix, name, flags, false);
@@ -88,6 +108,14 @@ static int by_name(const void *a, const void *b)
 	return strverscmp(*(char *const *)a, *(char *const *)b);
 }
 
+/**
+ * sesc_unix_scan() - call a function for each listening socket, in the order of their names
+ * @prefix: the start of the addresses to list
+ * @fn: gets the rest of an address; a result other than 0 ends the scan
+ * @arg: passed to @fn
+ *
+ * Return: 0, the result that ended the scan, or -errno.
+ */
 int sesc_unix_scan(const char *prefix, int (*fn)(const char *name, void *arg), void *arg)
 {
 	struct names names = {};
@@ -106,7 +134,7 @@ int sesc_unix_scan(const char *prefix, int (*fn)(const char *name, void *arg), v
 	return err;
 }
 
-/* That user has every capability over the namespace. */
+/* The owner of our network namespace's user namespace has every capability over it. */
 static bool owns_namespace(uid_t uid)
 {
 	int net = open("/proc/thread-self/ns/net", O_RDONLY | O_CLOEXEC);
@@ -133,7 +161,10 @@ static const char *first_line(const char *path, char *line, int size)
 	return line;
 }
 
-/* All users that our user namespace lacks show as one, which so tells nothing. */
+/*
+ * Every user that our user namespace does not map shows as the overflow uid, so that uid
+ * identifies nobody.
+ */
 static bool is_ambiguous(uid_t uid)
 {
 	char line[64];
@@ -143,6 +174,12 @@ static bool is_ambiguous(uid_t uid)
 	       !strstr(first_line("/proc/thread-self/uid_map", line, sizeof(line)), ALL_USERS);
 }
 
+/**
+ * sesc_peer_is_trusted() - check the user at the other end of a Unix socket
+ * @fd: a connected socket
+ *
+ * Return: true for root, our own user, and the owner of the network namespace.
+ */
 bool sesc_peer_is_trusted(int fd)
 {
 	socklen_t len = sizeof(struct ucred);

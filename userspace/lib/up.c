@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Bringing a segment up, all or nothing, and taking it down. */
+/* Brings a segment up and takes it down. A failure on the way up leaves nothing behind. */
 
 #include <stdio.h>
 #include <sys/stat.h>
@@ -31,7 +31,7 @@ static int import_run(struct softesc_slave_conf *run, const struct softesc_conf 
 	return sesc_import_at(run, softesc_slave_conf, sii_len, conf->slaves, i);
 }
 
-/* Before an engine is started, or anything sent. */
+/* Checks the number of slaves early, before an engine is started or a request is sent. */
 static int check_total(const struct softesc_conf *conf)
 {
 	struct softesc_slave_conf run;
@@ -65,7 +65,10 @@ static int check_conf(const struct softesc_conf *conf)
 	return check_total(conf);
 }
 
-/* Device nodes belong to the host's root, like /proc, and few user namespaces have that user. */
+/*
+ * Device nodes belong to the host's root, as /proc does. If /proc seems to have another owner,
+ * this user namespace does not map that user, and could not open a node.
+ */
 static int check_node_owner(void)
 {
 	struct stat proc;
@@ -92,7 +95,7 @@ static int find_host(struct job *job)
 	return sesc_engine_start(&job->seg->chan);
 }
 
-/* The module and the engines each keep only their own names apart. */
+/* Neither the module nor the engines know the other's names, so the library checks both. */
 struct naming {
 	char name[SOFTESC_NAME_MAX + 1];
 	bool for_engine;
@@ -282,7 +285,7 @@ static void detach(struct job *job)
 	sesc_set_error("%s", cause);
 }
 
-/* In the functions that try a hook: it cannot be had, and softesc_error() says why. */
+/* Returned by the try_ functions if a hook is not available. softesc_error() says why. */
 #define UNAVAILABLE	1
 
 /* Returns UNAVAILABLE, and keeps the error for when no other hook may be tried. */
@@ -293,7 +296,10 @@ static int give_up(struct job *job, int err)
 	return UNAVAILABLE;
 }
 
-/* Native on all ports or on none, since a driver without it cannot send another's frames. */
+/*
+ * XDP is native on all ports or on none, since a driver without native XDP cannot send the
+ * frames that another port redirects to it.
+ */
 static int try_native_xdp(struct job *job)
 {
 	int err = sesc_attach_native_xdp(job->ports, job->nr_ports);
@@ -301,11 +307,14 @@ static int try_native_xdp(struct job *job)
 	if (err)
 		return give_up(job, err);
 	err = start(job, SOFTESC_HOOK_XDP);
-	/* Only the module can tell that a driver takes XDP frames but sends no other's. */
+	/* Only the module can tell that a driver runs XDP but cannot send redirected frames. */
 	return err == -EOPNOTSUPP ? give_up(job, err) : err;
 }
 
-/* Generic XDP misses redirected frames and copies the rest, so only a request gets it. */
+/*
+ * Generic XDP misses redirected frames and copies the rest, so it is used only if the caller
+ * asked for the xdp hook by name.
+ */
 static int try_xdp(struct job *job)
 {
 	const struct softesc_conf *conf = job->conf;
@@ -409,7 +418,7 @@ static void undo(struct job *job)
 	if (job->seg->serial)
 		delete_segment(job->seg);
 	for_each_port(job, port) {
-		/* If a rival has won the port meanwhile, it now relies on what we did. */
+		/* If another segment has taken the port meanwhile, it relies on our changes. */
 		if (port->link.ifindex && check_free(port) != -EBUSY) {
 			sesc_detach(port);
 			sesc_link_undo(&port->link);
@@ -424,7 +433,7 @@ static int make_veth(struct sesc_port *port)
 
 	if (err != -EEXIST)
 		return err;
-	/* It may be what a killed engine has left. */
+	/* The existing pair may have been left by a killed engine. */
 	softesc_tidy(NULL);
 	sesc_link_close(&port->link);
 	return sesc_link_make_veth(&port->link, port->veth);
@@ -461,7 +470,7 @@ static int ready_ports(struct job *job)
 	return err;
 }
 
-/* A connection by name also tells us the engine's process. */
+/* Marks the veth pairs, and reconnects by name so that SO_PEERCRED gives the engine's pid. */
 static void adopt_engine(struct job *job)
 {
 	struct sesc_channel chan;
@@ -532,7 +541,7 @@ int softesc_down(struct softesc *seg)
 	u32 i;
 
 	err = sesc_get_info(seg, &seg->reply, &was) ?: sesc_link_adopt(&link, 0);
-	/* While the ports are still ours, so that it is not a successor's filter. */
+	/* Remove the filters while the ports are ours. Later they might be another segment's. */
 	for (i = 0; i < SESC_PORTS && !err && was.info.hook == SOFTESC_HOOK_TC; i++) {
 		link.ifindex = was.ports[i].ifindex;
 		if (link.ifindex && !was.ports[i].veth)

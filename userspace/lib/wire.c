@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A packet or UDP socket on one interface, and the frame header (5.3). */
+/*
+ * Sends and receives EtherCAT frames on a packet or UDP socket that is tied to one interface.
+ * It handles the frame header (IEC 61158-4-12, 5.3); netvar.c and mailbox_frame.c handle the
+ * contents.
+ */
 
 #include <arpa/inet.h>
 #include <net/if_arp.h>
@@ -25,7 +29,7 @@ static bool listens(const struct softesc_wire *wire)
 	return wire->role == SOFTESC_WIRE_SUBSCRIBER || wire->role == SOFTESC_WIRE_SERVER;
 }
 
-/* Keeps a master's cyclic frames out of the queue, and everything from a publisher's. */
+/* Queues only frames of this role's type, and none at all for a publisher. */
 static int attach_filter(const struct softesc_wire *wire)
 {
 	struct sock_filter code[] = {
@@ -53,7 +57,7 @@ static int bind_ethernet(struct softesc_wire *wire, int ifindex, const char *pee
 		     !ether_aton_r(peer, (struct ether_addr *)to->sll_addr)))
 		return sesc_fail(-EINVAL, "'%.60s' is not a MAC address", peer);
 	wire->one_peer = !(to->sll_addr[0] & MAC_GROUP);
-	/* Only this shows a server what its own host sends: see is_answer(). */
+	/* Only ETH_P_ALL shows a server what its own host sends: see is_answer(). */
 	if (wire->role == SOFTESC_WIRE_SERVER)
 		protocol = ETH_P_ALL;
 	if (sesc_packet_bind(wire->fd, ifindex, protocol) ||
@@ -80,7 +84,7 @@ static int bind_udp(struct softesc_wire *wire, int ifindex, const char *peer)
 	multicast = IN_MULTICAST(be32toh(to->sin_addr.s_addr));
 	wire->one_peer = !multicast && to->sin_addr.s_addr != INADDR_BROADCAST;
 
-	/* Table 10 allows no fragments. */
+	/* The standard's table 10 forbids IP fragments. */
 	if (sesc_set_option(fd, SOL_SOCKET, SO_BINDTOIFINDEX, ifindex) ||
 	    sesc_set_option(fd, SOL_SOCKET, SO_BROADCAST, 1) ||
 	    sesc_set_option(fd, IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_DO))

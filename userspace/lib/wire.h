@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Frames of types 4 and 5 on a socket, for netvar.c and mailbox_frame.c. */
+/* The socket that netvar.c and mailbox_frame.c share, for EtherCAT frames of types 4 and 5. */
 #ifndef _LIB_WIRE_H
 #define _LIB_WIRE_H
 
@@ -12,7 +12,7 @@
 #include "internal.h"
 
 #define SESC_FRAME_MAX		(ECAT_HEADER_SIZE + ECAT_LENGTH_MASK)
-/* How many frames that are of no use a call reads once its time is over. */
+/* The most unwanted frames that a call still reads after its deadline. */
 #define SESC_WIRE_BUDGET	256
 
 union sesc_address {
@@ -49,7 +49,7 @@ static inline u64 sesc_deadline(int timeout_ms)
 	return timeout_ms < 0 ? U64_MAX : sesc_now_ns() + timeout_ms * NSEC_PER_MSEC;
 }
 
-/* As a timeout for poll(). */
+/* Returns the time left, as a timeout for poll(). */
 static inline int sesc_ms_until(u64 deadline)
 {
 	u64 now = sesc_now_ns();

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * The engine: a process that hosts one segment, where no module can be loaded.
- * It has one thread, and so no locks. Nothing in it waits for a peer.
+ * The engine is a process that hosts one segment where the module cannot be loaded. It has one
+ * thread, and so no locks. It never waits for a peer.
  */
 #ifndef _ENGINE_ENGINE_H
 #define _ENGINE_ENGINE_H
@@ -18,9 +18,9 @@ struct pdi_user;
 /**
  * struct peer - a connection
  * @watch: its socket
- * @node: in the list of all
+ * @node: its place in the list of peers
  * @output: messages that the socket has not yet taken
- * @queued: their bytes
+ * @queued: the bytes in @output
  * @admin: it may change the segment
  * @parent: it started the engine, and owns the draft
  * @overrun: it is a monitor, and has been told that it missed events
@@ -47,10 +47,10 @@ extern struct list_head peers;
 struct peer *peer_add(int fd);
 /* Consumes @msg. */
 void peer_send(struct peer *peer, struct sk_buff *msg);
-/* Takes over @fd, which listens. */
+/* Starts to accept peers on the bound socket @fd, and takes it over. */
 int peers_listen(int fd);
 void peers_stop_listening(void);
-/* At the end: sends what can be sent at once, and closes all. */
+/* Closes every connection, and drops the output that is still queued. */
 void peers_close(void);
 
 /* request.c */
@@ -62,7 +62,7 @@ void request_dump_more(struct peer *peer);
 
 /* monitors.c */
 
-/* Connects to those that it is not yet connected to. With @greet, introduces itself. */
+/* Connects to each monitor that is new. With @greet, sends it the segment's description. */
 void monitors_find(bool greet);
 
 /* pdi_user.c */
@@ -70,7 +70,10 @@ void monitors_find(bool greet);
 bool pdi_user_open(struct peer *peer);
 bool pdi_user_serve(struct peer *peer, const void *buf, size_t len);
 void pdi_user_close(struct pdi_user *user);
-/* Rings the bells of those with a pending slave; with @lower, stills the others. */
+/*
+ * Makes a PDI user's descriptor (its bell) readable if it has a pending slave. With @lower,
+ * also makes the other users' descriptors unreadable.
+ */
 void pdi_users_ring(bool lower);
 
 /* port.c */
@@ -95,8 +98,9 @@ struct engine {
 extern struct engine engine;
 
 int segment_init(void);
-/* Acts on what the controller asks for. Its PDI signal is the urgent part. */
+/* Acts on the controller's urgent signal only: wakes PDI users that have a pending slave. */
 void segment_wake_users(void);
+/* Acts on all of the controller's signals, and sets the timer for its deadline. */
 void segment_catch_up(void);
 void segment_end(void);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* softesc-engine: started by libsoftesc, for one segment on the user hook. */
+/* The main loop of softesc-engine, which libsoftesc starts for a segment on the user hook. */
 #include <signal.h>
 #include <stdio.h>
 #include <sys/socket.h>
@@ -9,10 +9,10 @@
 #include "ipc/stop.h"
 #include "lib/internal.h"
 
-/* While it polls, other business is looked at after each reply, and once in so many turns. */
+/* Busy polling serves the event loop after any frame, and once in this many idle turns. */
 #define BUSY_TURNS	256
 
-/* Nobody else will take the segment down, so its veth pair goes too. */
+/* No softesc_down() follows a signal, so the engine deletes its veth pair itself. */
 static void on_signal(struct watch *watch)
 {
 	segment_end();
@@ -54,7 +54,7 @@ int main(int argc, char **argv)
 		fputs(ENGINE_PROGRAM " is not run by hand: use escctl up --hook user\n", stderr);
 		return 2;
 	}
-	/* The segment outlives its maker, who is left with no child to wait for. */
+	/* The segment outlives its creator. This fork leaves the creator no child to reap. */
 	pid = fork();
 	if (pid)
 		return pid < 0;

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Events. A monitor listens and engines connect to it, so that it hears those
- * that start later as well, from their first event.
+ * Sends the segment's events to monitors. A monitor listens and engines connect to it, so that
+ * it also hears an engine that starts later, from that engine's first event.
  */
 #include <unistd.h>
 
 #include "engine.h"
 #include "lib/internal.h"
 
-/* As much as the library asks of the kernel's socket. */
+/* The same size that the library asks for on the module's netlink socket. */
 #define QUEUE_BYTES	(4 << 20)
 
 static void greet_monitor(struct peer *peer)

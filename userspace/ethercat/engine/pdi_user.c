@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What the device node is to the module: claims, batches, and something to poll. */
+/*
+ * Serves the process data interface, as the device node does for the module: claims, batches,
+ * and a descriptor to poll. That descriptor is called the bell.
+ */
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
@@ -16,7 +19,7 @@ struct pdi_user {
 	bool ringing;
 };
 
-/* The client waits for each answer, so there is room unless it is not ours. */
+/* libsoftesc waits for each answer, so the socket is full only if a client misbehaves. */
 static bool answer(struct peer *peer, int result, const int fds[2])
 {
 	struct engine_answer body = {
@@ -39,7 +42,7 @@ static bool answer(struct peer *peer, int result, const int fds[2])
 	return sendmsg(peer->watch.fd, &msg, MSG_DONTWAIT | MSG_NOSIGNAL) > 0;
 }
 
-/* Sealed, so that the client cannot cut it short under us. Returns the memfd. */
+/* Maps a memfd, sealed so that the client cannot shrink it under us. Returns the memfd. */
 static int share(struct pdi_user *user)
 {
 	int err, fd = memfd_create("softesc-pdi", MFD_CLOEXEC | MFD_ALLOW_SEALING);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Connections: who may make one, and queues so that none can stall the frames. */
+/*
+ * Accepts the engine's connections, and queues their output so that no peer can stall the
+ * frames. Each netlink message must stay a packet of its own.
+ */
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -7,9 +10,9 @@
 #include "ipc/listener.h"
 #include "lib/internal.h"
 
-/* Those who can only look must not use up the descriptors. */
+/* Untrusted peers, who may only read, must not use up the descriptors. */
 #define ONLOOKERS_MAX	64
-/* For the ports and the like, and to turn a peer away with. */
+/* Descriptors kept free for the ports and timers, and for turning a peer away. */
 #define FDS_RESERVED	32
 
 struct list_head peers = { &peers, &peers };
@@ -24,7 +27,7 @@ static void drop_first(struct peer *peer)
 	nlmsg_free(msg);
 }
 
-/* What a broken connection cannot take is dropped; reading it then ends it. */
+/* Output to a broken connection is dropped. The next read then removes the peer. */
 static void flush(struct peer *peer)
 {
 	while (peer->queued) {
@@ -35,7 +38,7 @@ static void flush(struct peer *peer)
 			break;
 		drop_first(peer);
 	}
-	/* Its next request waits until it has taken the last answer. */
+	/* The peer's next request is not read until it has taken the last answer. */
 	loop_watch(&engine.loop, &peer->watch, peer->queued || peer->dump ? EPOLLOUT : EPOLLIN);
 }
 

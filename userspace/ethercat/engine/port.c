@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Host interfaces: frames through a packet socket, and carriers from rtnetlink. */
+/*
+ * Connects the controller to host interfaces. Frames come through a packet socket, and changes
+ * of carrier through rtnetlink.
+ */
 #include <netinet/in.h>
 #include <stdio.h>
 #include <sys/mman.h>
@@ -10,7 +13,7 @@
 #include "engine.h"
 #include "lib/raw.h"
 
-/* Then other business gets its turn. */
+/* After this many frames, the other watches get their turn. */
 #define FRAMES_AT_ONCE	64
 /* One byte more than the controller takes, so that it sees what is too long. */
 #define SNAP_LEN	(ESC_FRAME_MAX + 1)
@@ -50,7 +53,7 @@ static void execute(const struct port *port, u8 *frame, size_t len,
 
 	/* As in the kernel, a program is awake by the time the master has its reply. */
 	segment_wake_users();
-	/* Of a foreign frame that long, we have only the start. */
+	/* A frame of another protocol may be longer than we captured, and cannot be passed on. */
 	if (verdict >= 0 && len > ESC_FRAME_MAX)
 		engine.host_errors++;
 	else if (verdict >= 0)
@@ -186,8 +189,9 @@ static int attach_filter(int fd)
 }
 
 /*
- * With a ring, looking for a frame takes no system call. One who sleeps gains
- * little for its memory, and for the grace period that making it takes.
+ * With a ring, looking for a frame takes no system call. Only busy polling uses one: an engine
+ * that sleeps would gain too little for the ring's memory, and for the RCU grace period that
+ * making a ring takes.
  */
 static int map_ring(struct port *port)
 {

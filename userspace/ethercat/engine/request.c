@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What the kernel's generic netlink does around the driver's handlers. */
+/*
+ * Dispatches requests to the driver's handlers, and sends acks and dumps, as the kernel's
+ * generic netlink does for the module.
+ */
 #include <sys/socket.h>
 
 #include "engine.h"
@@ -148,7 +151,7 @@ bool request_serve(struct peer *peer, const void *buf, size_t len)
 	struct dump job = {};
 	int err = 0;
 
-	/* One message a packet. With no header, there is nothing to answer. */
+	/* A packet holds one message. Without a valid header, no answer can be addressed. */
 	if (!sesc_nlmsg_ok(nlh, len) || len > NLMSG_ALIGN(nlh->nlmsg_len))
 		return false;
 	if (nlh->nlmsg_type == ENGINE_OPEN_PDI)
@@ -160,7 +163,7 @@ bool request_serve(struct peer *peer, const void *buf, size_t len)
 		monitors_find(true);
 	else
 		err = prepare(&job, peer, nlh) ?: run(&job);
-	/* Whoever has the answer must find its effects too. */
+	/* A client that has the answer must also see the request's effect on its bell. */
 	pdi_users_ring(true);
 	if (!err && !(nlh->nlmsg_flags & NLM_F_ACK))
 		return true;

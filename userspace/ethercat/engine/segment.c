@@ -1,18 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The one segment of this process, as the host that kernel/driver/shared/core.h asks for. */
+/*
+ * Creates, starts and ends the engine's one segment, and supplies the functions that
+ * kernel/driver/shared/core.h requires of a host.
+ */
 #include <stdio.h>
 #include <unistd.h>
 
 #include "engine.h"
 #include "lib/internal.h"
 
-/* The wire can ask for any period. This leaves time for other things. */
+/* A master can ask for any SYNC period. This limit leaves time for other work. */
 #define TIMER_MIN_NS	(20 * NSEC_PER_USEC)
 
 struct engine engine;
 
 static u32 signals;
-/* Bound from the draft on; it listens once the segment is live. */
+/* The socket that holds the name. It is bound for the draft, and listens once that is live. */
 static int name_socket = -1;
 
 u64 softesc_lock(struct softesc_core *core)
@@ -65,7 +68,7 @@ void segment_catch_up(void)
 	timer_expire_by(&timer, esc_deadline(engine.core.esc));
 }
 
-/* Its name and its ports are free before anyone hears of the end. */
+/* The segment's name and ports are freed before any monitor hears of the end. */
 void segment_end(void)
 {
 	bool was_live = engine.state == ENGINE_LIVE;
@@ -89,7 +92,7 @@ static bool is_named(struct nlattr **attrs)
 	       (!serial || nla_get_u64(serial) == engine.core.serial);
 }
 
-/* Until it is live, only the parent can reach it. */
+/* Until the segment is live, only the parent is connected, so a draft needs no owner check. */
 struct softesc_core *softesc_find(const struct sk_buff *request, struct nlattr **attrs,
 				  u8 kinds, struct netlink_ext_ack *extack)
 {
@@ -104,7 +107,7 @@ struct softesc_core *softesc_find(const struct sk_buff *request, struct nlattr *
 	return err ? ERR_PTR(err) : &engine.core;
 }
 
-/* Claims the first free id and a name; without @name, both of the same number. */
+/* Claims the first free id, and a name. Without @name, the name is "softesc" and the id. */
 static int enlist(const char *name, struct netlink_ext_ack *extack)
 {
 	struct softesc_core *core = &engine.core;
