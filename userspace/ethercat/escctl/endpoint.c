@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What netvar and mailbox share. */
+/*
+ * Parses the command line of `escctl netvar` and `escctl mailbox`, and runs their loops: one that
+ * sends periodically, and one that waits for frames.
+ */
 #include <poll.h>
 #include <stdio.h>
 #include <sys/timerfd.h>
