@@ -232,7 +232,8 @@ lint_pyflakes()
 
 lint_mypy()
 {
-	pick '\.py$' '_test\.py$|^selftests/lib/' || return $NOTHING_TO_DO
+	pick '\.py$' '_test\.py$|^selftests/lib/(ecmaster|.*lib)\.py$' ||
+		return $NOTHING_TO_DO
 	MYPYPATH=selftests/lib "$python" -m mypy --strict --no-error-summary \
 		--cache-dir "$work/mypy" "${picked[@]}"
 }
