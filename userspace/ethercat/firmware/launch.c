@@ -3,7 +3,7 @@
 #include "launch.h"
 
 /* A network as the library takes it. */
-struct plan {
+struct slave_tables {
 	struct softesc_slave_conf *slaves;
 	struct softesc_profile *profiles;	/* these four for each device */
 	struct softesc_quirk **quirks;
@@ -23,30 +23,31 @@ static struct softesc_profile library_profile(const struct esc_profile *profile)
 	};
 }
 
-static int plan_device(struct plan *plan, const struct device_desc *dev, launch_label_fn label)
+static int add_device(struct slave_tables *tables, const struct device_desc *dev,
+		      launch_label_fn label)
 {
 	/* Slaves whose aliases differ each need an image. */
-	u32 entries = dev->alias_counts ? dev->count : 1, n = plan->device_count++, i;
+	u32 entries = dev->alias_counts ? dev->count : 1, n = tables->device_count++, i;
 
-	plan->profiles[n] = library_profile(&dev->profile);
-	plan->labels[n] = label ? label(dev) : strdup("");
-	plan->images[n] = calloc(entries, dev->sii_len);
-	plan->quirks[n] = calloc(dev->overrides.quirk_count + 1, sizeof(**plan->quirks));
-	if (!plan->images[n] || !plan->quirks[n] || !plan->labels[n])
+	tables->profiles[n] = library_profile(&dev->profile);
+	tables->labels[n] = label ? label(dev) : strdup("");
+	tables->images[n] = calloc(entries, dev->sii_len);
+	tables->quirks[n] = calloc(dev->overrides.quirk_count + 1, sizeof(**tables->quirks));
+	if (!tables->images[n] || !tables->quirks[n] || !tables->labels[n])
 		return -ENOMEM;
 	for (i = 0; i < dev->overrides.quirk_count; i++) {
 		const struct esc_quirk *q = &dev->overrides.quirks[i];
 
-		plan->quirks[n][i] = (struct softesc_quirk){ q->kind, q->addr, q->len, q->value };
+		tables->quirks[n][i] = (struct softesc_quirk){ q->kind, q->addr, q->len, q->value };
 	}
 	for (i = 0; i < entries; i++) {
-		u8 *image = plan->images[n] + (size_t)i * dev->sii_len;
+		u8 *image = tables->images[n] + (size_t)i * dev->sii_len;
 
 		device_sii(dev, i, image);
-		plan->slaves[plan->slave_count++] = (struct softesc_slave_conf){
+		tables->slaves[tables->slave_count++] = (struct softesc_slave_conf){
 			.size = sizeof(struct softesc_slave_conf),
-			.profile = &plan->profiles[n],
-			.label = plan->labels[n],
+			.profile = &tables->profiles[n],
+			.label = tables->labels[n],
 			.sii = image,
 			.sii_len = dev->sii_len,
 			.sii_size = dev->sii_size,
@@ -55,47 +56,48 @@ static int plan_device(struct plan *plan, const struct device_desc *dev, launch_
 			.delay_ns = dev->delay_ns,
 			.parent = i ? 0 : dev->parent,
 			.parent_port = i ? 0 : dev->parent_port,
-			.quirks = plan->quirks[n],
+			.quirks = tables->quirks[n],
 			.nr_quirks = dev->overrides.quirk_count,
 		};
 	}
 	return 0;
 }
 
-static int plan_network(struct plan *plan, const struct network *net, launch_label_fn label,
-			struct problem *why)
+static int add_network(struct slave_tables *tables, const struct network *net,
+		       launch_label_fn label, struct problem *why)
 {
 	u32 i;
 
-	*plan = (struct plan){
-		.slaves = calloc(net->slave_count, sizeof(*plan->slaves)),
-		.profiles = calloc(net->device_count, sizeof(*plan->profiles)),
+	*tables = (struct slave_tables){
+		.slaves = calloc(net->slave_count, sizeof(*tables->slaves)),
+		.profiles = calloc(net->device_count, sizeof(*tables->profiles)),
 		.quirks = calloc(net->device_count, sizeof(struct softesc_quirk *)),
-		.labels = calloc(net->device_count, sizeof(*plan->labels)),
-		.images = calloc(net->device_count, sizeof(*plan->images)),
+		.labels = calloc(net->device_count, sizeof(*tables->labels)),
+		.images = calloc(net->device_count, sizeof(*tables->images)),
 	};
-	if (!plan->slaves || !plan->profiles || !plan->quirks || !plan->labels || !plan->images)
+	if (!tables->slaves || !tables->profiles || !tables->quirks || !tables->labels ||
+	    !tables->images)
 		return fail_memory(why);
 	for (i = 0; i < net->device_count; i++)
-		if (plan_device(plan, &net->devices[i], label))
+		if (add_device(tables, &net->devices[i], label))
 			return fail_memory(why);
 	return 0;
 }
 
-static void plan_free(struct plan *plan)
+static void free_tables(struct slave_tables *tables)
 {
 	u32 i;
 
-	for (i = 0; i < plan->device_count; i++) {
-		free(plan->quirks[i]);
-		free(plan->labels[i]);
-		free(plan->images[i]);
+	for (i = 0; i < tables->device_count; i++) {
+		free(tables->quirks[i]);
+		free(tables->labels[i]);
+		free(tables->images[i]);
 	}
-	free(plan->slaves);
-	free(plan->profiles);
-	free(plan->quirks);
-	free(plan->labels);
-	free(plan->images);
+	free(tables->slaves);
+	free(tables->profiles);
+	free(tables->quirks);
+	free(tables->labels);
+	free(tables->images);
 }
 
 /**
@@ -111,16 +113,16 @@ static void plan_free(struct plan *plan)
 int launch(struct softesc **seg, struct softesc_conf conf, const struct network *net,
 	   launch_label_fn label, struct problem *why)
 {
-	struct plan plan;
-	int err = plan_network(&plan, net, label, why);
+	struct slave_tables tables;
+	int err = add_network(&tables, net, label, why);
 
 	if (!err) {
-		conf.slaves = plan.slaves;
-		conf.nr_slaves = plan.slave_count;
+		conf.slaves = tables.slaves;
+		conf.nr_slaves = tables.slave_count;
 		err = softesc_up(seg, &conf);
 		if (err)
 			problem_set(why, "%s", softesc_error());
 	}
-	plan_free(&plan);
+	free_tables(&tables);
 	return err;
 }
