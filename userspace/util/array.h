@@ -1,13 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* Arrays that grow at their end. */
+/* Grows an array at its end, without a separate record of its capacity. */
 #ifndef _UTIL_ARRAY_H
 #define _UTIL_ARRAY_H
 
 #include "compat/kernel.h"
 
-/*
- * Makes room for element @count. The capacity need not be kept, since it
- * doubles at each power of two. Returns NULL, and leaves @array, on failure.
+/**
+ * array_grow() - make room for one more element
+ * @array: the array, or NULL if it is empty
+ * @count: the number of elements that it has
+ * @size: the size of an element
+ *
+ * The capacity doubles whenever @count is a power of two, so the caller need not store it.
+ *
+ * Return: the array, which may have moved; or NULL if memory is short, and @array stays valid.
  */
 static inline void *array_grow(void *array, size_t count, size_t size)
 {

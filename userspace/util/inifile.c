@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * inih splits the lines, but it does not tell of a section's head, gives no
- * line numbers, joins an indented line to the one before and cuts long ones in
- * silence. So it is given the file one trimmed line at a time.
+ * Reads and writes INI syntax. The inih library splits the lines, but it does not
+ * report section heads or line numbers, joins an indented line to the one before, and
+ * cuts long lines silently. So inih is given the file one trimmed line at a time.
  */
 #include <ctype.h>
 #include <ini.h>
@@ -12,7 +12,7 @@
 #include "text.h"
 
 #define BLANKS		" \t\f\v"
-/* inih keeps no more of a section's name. */
+/* inih cuts off a section name that is longer than this. */
 #define SECTION_MAX	48
 
 struct reader {
@@ -34,7 +34,7 @@ static char *trim(char *text)
 	return text;
 }
 
-/* In mid-line '#' needs a blank after it too, since #x starts a number. */
+/* In the middle of a line, '#' starts a comment only before a blank, since #x starts a number. */
 static void cut_comment(char *line)
 {
 	bool quoted = false;
@@ -151,6 +151,15 @@ static int read_line(struct reader *reader, char *line)
 	return reader->err;
 }
 
+/**
+ * inifile_parse() - read INI text that is in memory
+ * @ini: receives the items
+ * @text: UTF-8; it is overwritten
+ * @path: the name that errors give, with the line
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or a negative errno. A failure leaves nothing to free.
+ */
 int inifile_parse(struct inifile *ini, char *text, const char *path, struct problem *why)
 {
 	struct reader reader = { .ini = ini, .why = why };
@@ -170,6 +179,14 @@ int inifile_parse(struct inifile *ini, char *text, const char *path, struct prob
 	return fail_at(why, err, "%s:%u", path, reader.line);
 }
 
+/**
+ * inifile_load() - read an INI file, in any encoding that text_load() takes
+ * @ini: receives the items
+ * @path: the file, or "-" for standard input
+ * @why: receives the cause of a failure
+ *
+ * Return: as inifile_parse().
+ */
 int inifile_load(struct inifile *ini, const char *path, struct problem *why)
 {
 	char *text = NULL;
@@ -181,6 +198,10 @@ int inifile_load(struct inifile *ini, const char *path, struct problem *why)
 	return err;
 }
 
+/**
+ * inifile_free() - free the items, and leave the list empty
+ * @ini: the list
+ */
 void inifile_free(struct inifile *ini)
 {
 	u32 i;
@@ -193,6 +214,13 @@ void inifile_free(struct inifile *ini)
 	*ini = (struct inifile){};
 }
 
+/**
+ * inifile_key_is() - compare a key as typed with a known name
+ * @key: as typed; case is ignored, and '_' counts as '-'
+ * @name: in lower case, with '-' between words
+ *
+ * Return: true if they match.
+ */
 bool inifile_key_is(const char *key, const char *name)
 {
 	while (*name && (*key == '_' ? '-' : tolower((u8)*key)) == *name) {
@@ -202,6 +230,12 @@ bool inifile_key_is(const char *key, const char *name)
 	return !*key && !*name;
 }
 
+/**
+ * inifile_put() - write a line "key = value"
+ * @file: where to write
+ * @key: the key
+ * @value: the value, which gets quotes and escapes if it needs them
+ */
 void inifile_put(FILE *file, const char *key, const char *value)
 {
 	static const char special[] = "\";#\\";

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* INI files, as a list of sections and keys that know their lines. */
+/*
+ * Reads an INI file into a flat list of section heads and keys, each with its line
+ * number, and writes keys back. inisection.h groups the list into sections.
+ */
 #ifndef _UTIL_INIFILE_H
 #define _UTIL_INIFILE_H
 
@@ -10,7 +13,7 @@
 #define INIFILE_SIZE_MAX	(256 << 20)
 #define INIFILE_LINE_MAX	16384
 
-/* Debian's inih takes its line limit from here; others have it built in. */
+/* Debian's inih reads its line limit from this variable; other builds have a fixed limit. */
 extern int ini_max_line;
 #pragma weak ini_max_line
 
@@ -31,19 +34,15 @@ struct inifile {
 	u32 count;
 };
 
-/* An error names the file and the line, and leaves nothing to free. */
 int inifile_load(struct inifile *ini, const char *path, struct problem *why);
-/* Likewise for UTF-8 @text, which it cuts up. @path is only for errors. */
 int inifile_parse(struct inifile *ini, char *text, const char *path, struct problem *why);
 void inifile_free(struct inifile *ini);
 
-/* Whether a key as typed is @name: case does not count, and '_' is '-'. */
 bool inifile_key_is(const char *key, const char *name);
 
-/* Writes a line, with quotes and escapes if @value needs them. */
 void inifile_put(FILE *file, const char *key, const char *value);
 
-/* A key and its value as a file would have them, and as a number where the value is one. */
+/* A key and its value as a file would spell them. @number holds a numeric value too. */
 struct setting {
 	enum { SETTING_TEXT, SETTING_NUMBER, SETTING_SWITCH } type;
 	const char *key;

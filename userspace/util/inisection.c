@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/*
+ * Walks the sections of an INI file and reads their keys by table. It also adds keys
+ * from the command line to a file's items, so that both are checked in the same way.
+ */
 #include <ctype.h>
 
 #include "array.h"
@@ -67,6 +71,19 @@ static int check_heads(const struct inifile *ini, const char *path, const char *
 	return err;
 }
 
+/**
+ * ini_walk_sections() - call a function for each section, until a call fails
+ * @ini: the file's items
+ * @path: the file's name, for errors
+ * @listed: a head without an argument that may repeat; or INI_ANY_HEAD; or NULL
+ * @fn: the function; its section is valid only during the call
+ * @arg: passed to @fn
+ * @why: receives the cause of a failure
+ *
+ * A key before the first head is refused, and so is any other head that comes twice.
+ *
+ * Return: 0, a negative errno, or what @fn failed with.
+ */
 int ini_walk_sections(const struct inifile *ini, const char *path, const char *listed,
 		      ini_section_fn fn, void *arg, struct problem *why)
 {
@@ -98,6 +115,13 @@ int ini_walk_sections(const struct inifile *ini, const char *path, const char *l
 	return err;
 }
 
+/**
+ * ini_find() - look up a key in a section
+ * @section: the section
+ * @key: its name, as for inifile_key_is()
+ *
+ * Return: the first such key, or NULL.
+ */
 const struct inifile_item *ini_find(const struct ini_section *section, const char *key)
 {
 	u32 i;
@@ -132,6 +156,14 @@ static int read_string(const struct ini_key *key, const char *text, char **field
 	return *field ? 0 : fail_memory(why);
 }
 
+/**
+ * ini_parse_name() - read a name that a daemon may have, as the parser of an INI_OTHER key
+ * @text: up to INI_NAME_MAX letters and digits, with '-', '_' or '.' after the first
+ * @field: a char *, whose old string is freed; the caller frees the new one
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or a negative errno.
+ */
 int ini_parse_name(const char *text, void *field, struct problem *why)
 {
 	size_t len = 0;
@@ -193,6 +225,16 @@ static int read_key(const struct ini_section *section, const struct ini_key *key
 	return err ? fail_at(why, err, "%s", key->name) : 0;
 }
 
+/**
+ * ini_read() - read a section's keys into a structure
+ * @section: the section
+ * @keys: the table of keys that the section may have
+ * @to: the structure; a field whose key is not given keeps its value
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or a negative errno for a bad value or a key that is unknown, missing or given
+ * twice.
+ */
 int ini_read(const struct ini_section *section, const struct ini_key *keys, void *to,
 	     struct problem *why)
 {
@@ -213,7 +255,7 @@ int ini_read(const struct ini_section *section, const struct ini_key *keys, void
 	return 0;
 }
 
-/* These two return @ini->count if there is none. */
+/* find_head() and find_key() return an index into the items, or @ini->count for no match. */
 
 static u32 find_head(const struct inifile *ini, const char *kind)
 {
@@ -234,6 +276,15 @@ static u32 find_key(const struct inifile *ini, const char *kind, const char *key
 	return ini->count;
 }
 
+/**
+ * ini_check_format_key() - refuse a "format" key that is newer than this program
+ * @key: the key
+ * @path: the file's name, for errors
+ * @newest: the newest format that the caller reads
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, -EINVAL for a bad number, or -EPROTONOSUPPORT.
+ */
 int ini_check_format_key(const struct inifile_item *key, const char *path, u32 newest,
 			 struct problem *why)
 {
@@ -248,6 +299,16 @@ int ini_check_format_key(const struct inifile_item *key, const char *path, u32 n
 	return 0;
 }
 
+/**
+ * ini_check_format() - check the first "format" key of the first section of a kind
+ * @ini: the file's items
+ * @path: the file's name, for errors
+ * @kind: the first word of the section's head
+ * @newest: the newest format that the caller reads
+ * @why: receives the cause of a failure
+ *
+ * Return: 0 if there is no such key; otherwise as ini_check_format_key().
+ */
 int ini_check_format(const struct inifile *ini, const char *path, const char *kind, u32 newest,
 		     struct problem *why)
 {
@@ -273,6 +334,16 @@ static int insert(struct inifile *ini, u32 at, const char *name, const char *val
 	return 0;
 }
 
+/**
+ * ini_override() - set a key from the command line, in place of any value in the file
+ * @ini: the file's items
+ * @kind: the first word of the section's head; the section is added if it is missing
+ * @key: the key
+ * @value: its value
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or -ENOMEM.
+ */
 int ini_override(struct inifile *ini, const char *kind, const char *key, const char *value,
 		 struct problem *why)
 {
@@ -294,6 +365,15 @@ int ini_override(struct inifile *ini, const char *kind, const char *key, const c
 	return 0;
 }
 
+/**
+ * ini_append_pairs() - add a last section, from keys as the command line gives them
+ * @ini: the file's items
+ * @head: the new section's head
+ * @pairs: such as "code=0x0103,count=2"
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or a negative errno.
+ */
 int ini_append_pairs(struct inifile *ini, const char *head, const char *pairs, struct problem *why)
 {
 	char *text = strdup(pairs), *rest = text, *value, *key;

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The sections of an INI file, each read into a structure by a table of its keys. */
+/*
+ * Walks the sections of an INI file, and reads a section's keys into a structure as a
+ * table of struct ini_key directs. Network, device and ring files all use the walker.
+ */
 #ifndef _UTIL_INISECTION_H
 #define _UTIL_INISECTION_H
 
@@ -8,13 +11,13 @@
 
 /**
  * struct ini_section - a head such as "[map speed]", and its keys
- * @path: of the file
+ * @path: the file's name, for errors
  * @head: all that stands between the brackets, as typed
  * @kind: the head's first word, in lower case
- * @argument: the rest of it, or ""
+ * @argument: the rest of the head, or ""
  * @keys: in the file's order
- * @count: of those
- * @line: of the head; like a key's, 0 if it came from the command line
+ * @count: the number of @keys
+ * @line: the head's line; 0, for a head or a key, means the command line
  */
 struct ini_section {
 	const char *path;
@@ -35,7 +38,7 @@ enum ini_type {
 	INI_OTHER,		/* by @parse */
 };
 
-/* A table ends with a NULL name. */
+/* One key that a section may have. Its value goes to @offset. A table ends with a NULL name. */
 struct ini_key {
 	const char *name;
 	enum ini_type type;
@@ -54,12 +57,8 @@ struct ini_key {
 
 typedef int (*ini_section_fn)(void *arg, const struct ini_section *section, struct problem *why);
 
-/*
- * Calls @fn for each section, until one fails. A section lasts only for that call.
- * Keys ahead of the first head, and a head that comes twice, are refused; but the
- * bare head @listed may repeat.
- */
-#define INI_ANY_HEAD	"*"	/* as @listed: every head may repeat */
+#define INI_ANY_HEAD	"*"	/* for ini_walk_sections(): every head may repeat */
+
 int ini_walk_sections(const struct inifile *ini, const char *path, const char *listed,
 		      ini_section_fn fn, void *arg, struct problem *why);
 
@@ -68,31 +67,25 @@ int ini_walk_sections(const struct inifile *ini, const char *path, const char *l
 
 #define INI_NAME_MAX	31
 
-/* What a daemon may be called. For a key of type INI_OTHER, whose field is a char * to free. */
 int ini_parse_name(const char *text, void *field, struct problem *why);
 
-/* Refuses a key that is unknown, missing or given twice. Those not given keep their values. */
 int ini_read(const struct ini_section *section, const struct ini_key *keys, void *to,
 	     struct problem *why);
 
-/* Returns NULL if the section has no such key. */
 const struct inifile_item *ini_find(const struct ini_section *section, const char *key);
 
-/* Puts the file and the line before the cause in @why, and yields @err. */
+/* Puts the file and the line, unless that is 0, before the cause in @why. Evaluates to @err. */
 #define ini_fail_at(why, err, path, line) \
 	((line) ? fail_at(why, err, "%s:%u", path, line) : (err))
 
 int ini_check_format_key(const struct inifile_item *key, const char *path, u32 newest,
 			 struct problem *why);
-/* Refuses a file whose first @kind section has a "format" above @newest. */
 int ini_check_format(const struct inifile *ini, const char *path, const char *kind, u32 newest,
 		     struct problem *why);
 
-/* Replaces or adds a key of the section @kind, which it adds if need be. */
 int ini_override(struct inifile *ini, const char *kind, const char *key, const char *value,
 		 struct problem *why);
 
-/* Adds a last section from keys as the command line has them: "code=0x0103,count=2". */
 int ini_append_pairs(struct inifile *ini, const char *head, const char *pairs, struct problem *why);
 
 #endif /* _UTIL_INISECTION_H */

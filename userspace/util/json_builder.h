@@ -7,31 +7,24 @@
 
 #include "problem.h"
 
-/* These two report a lack of memory. */
 bool js_try_add(struct json_object *to, const char *key, struct json_object *value);
 struct json_object *js_try_string(const char *bytes);
 
-/* The others abort if memory is short. */
-
 struct json_object *js_new(void);
-/* A NULL @key appends to an array. These two return what they add. */
 struct json_object *js_object(struct json_object *to, const char *key);
 struct json_object *js_array(struct json_object *to, const char *key);
 void js_uint(struct json_object *to, const char *key, u64 value);
 void js_int(struct json_object *to, const char *key, s64 value);
 void js_bool(struct json_object *to, const char *key, bool value);
-/* Any bytes become UTF-8. A NULL @value adds nothing. */
 void js_string(struct json_object *to, const char *key, const char *value);
 void js_hex(struct json_object *to, const char *key, const u8 *bytes, size_t len);
 
-/* For a member that is absent or of another type, these give NULL, 0, false and "". */
 struct json_object *js_get(struct json_object *from, const char *key);
 u64 js_get_uint(struct json_object *from, const char *key);
 bool js_get_bool(struct json_object *from, const char *key);
 const char *js_get_string(struct json_object *from, const char *key);
 size_t js_length(struct json_object *array);
 
-/* These refuse one that is absent or unsound. The caller frees @bytes. */
 int js_need_u32(struct json_object *from, const char *key, u32 min, u32 max, u32 *value,
 		struct problem *why);
 int js_need_hex(struct json_object *from, const char *key, u8 **bytes, u32 *len,

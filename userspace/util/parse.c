@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Parses numbers, times, bytes, lists and words, for both command lines and files. */
 #include <ctype.h>
 #include <stdio.h>
 #include <strings.h>
@@ -17,7 +18,7 @@ static bool has_hex_prefix(const char *text)
 	return !strncasecmp(text, "0x", 2) || !strncasecmp(text, "#x", 2);
 }
 
-/* Not strtoull(), which takes signs, blanks and a second prefix. */
+/* strtoull() is no use here, since it accepts signs, blanks and a second prefix. */
 static int scan_number(const char **text, u64 *value)
 {
 	const char *p = *text, *first;
@@ -51,6 +52,16 @@ static int not_a_number(const char *text, struct problem *why)
 	return fail(why, -EINVAL, "'%.60s' is not a whole number", text);
 }
 
+/**
+ * parse_u64() - parse an unsigned 64-bit number
+ * @text: as typed
+ * @min: the lowest value allowed
+ * @max: the highest
+ * @value: receives the result
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or -EINVAL.
+ */
 int parse_u64(const char *text, u64 min, u64 max, u64 *value,
 	      struct problem *why)
 {
@@ -65,6 +76,16 @@ int parse_u64(const char *text, u64 min, u64 max, u64 *value,
 	return 0;
 }
 
+/**
+ * parse_u32() - parse an unsigned 32-bit number
+ * @text: as typed
+ * @min: the lowest value allowed
+ * @max: the highest
+ * @value: receives the result
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or -EINVAL with @value unchanged.
+ */
 int parse_u32(const char *text, u32 min, u32 max, u32 *value,
 	      struct problem *why)
 {
@@ -76,6 +97,16 @@ int parse_u32(const char *text, u32 min, u32 max, u32 *value,
 	return err;
 }
 
+/**
+ * parse_s64() - parse a signed number
+ * @text: as typed
+ * @min: the lowest value allowed
+ * @max: the highest
+ * @value: receives the result
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or -EINVAL.
+ */
 int parse_s64(const char *text, s64 min, s64 max, s64 *value,
 	      struct problem *why)
 {
@@ -93,6 +124,14 @@ int parse_s64(const char *text, s64 min, s64 max, s64 *value,
 	return 0;
 }
 
+/**
+ * parse_bool() - parse yes, on, true or 1, or their opposites
+ * @text: as typed
+ * @value: receives the result
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or -EINVAL.
+ */
 int parse_bool(const char *text, bool *value, struct problem *why)
 {
 	static const struct word words[] = {
@@ -107,6 +146,16 @@ int parse_bool(const char *text, bool *value, struct problem *why)
 	return 0;
 }
 
+/**
+ * parse_duration() - parse a whole number followed by ns, us, ms or s
+ * @text: as typed
+ * @unit: the nanoseconds that a number without a unit counts
+ * @max: the longest time allowed, in nanoseconds
+ * @ns: receives the time
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or -EINVAL.
+ */
 int parse_duration(const char *text, u64 unit, u64 max, u64 *ns,
 		   struct problem *why)
 {
@@ -130,6 +179,15 @@ int parse_duration(const char *text, u64 unit, u64 max, u64 *ns,
 	return 0;
 }
 
+/**
+ * parse_hex() - parse pairs of hex digits, with or without blanks or colons between them
+ * @text: as typed
+ * @bytes: receives the bytes, which the caller frees
+ * @len: receives how many
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, -EINVAL or -ENOMEM.
+ */
 int parse_hex(const char *text, u8 **bytes, u32 *len, struct problem *why)
 {
 	u8 *out = malloc(strlen(text) / 2 + 1);
@@ -150,6 +208,15 @@ int parse_hex(const char *text, u8 **bytes, u32 *len, struct problem *why)
 	return 0;
 }
 
+/**
+ * parse_ranges() - parse a list such as "0,4-7,12-"
+ * @text: as typed
+ * @set: each member of the list is set to true here
+ * @count: the size of @set
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, -ERANGE for a number beyond @set, or -EINVAL.
+ */
 int parse_ranges(const char *text, bool *set, u32 count, struct problem *why)
 {
 	const char *p = text;
@@ -180,6 +247,15 @@ malformed:
 	return fail(why, -EINVAL, "'%.60s' is not a list such as 0,4-7", text);
 }
 
+/**
+ * parse_word() - look up a word in a table
+ * @text: as typed
+ * @words: the table
+ * @value: receives the result
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or -EINVAL with a cause that lists the table's words.
+ */
 int parse_word(const char *text, const struct word *words, u32 *value,
 	       struct problem *why)
 {
@@ -199,6 +275,15 @@ int parse_word(const char *text, const struct word *words, u32 *value,
 	return fail(why, -EINVAL, "'%.60s' is not one of: %s", text, choices);
 }
 
+/**
+ * parse_flags() - parse words joined by '+', blanks or commas, or the word "none"
+ * @text: as typed
+ * @words: the table
+ * @value: receives the OR of the words' values
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or -EINVAL.
+ */
 int parse_flags(const char *text, const struct word *words, u32 *value,
 		struct problem *why)
 {
@@ -220,6 +305,13 @@ int parse_flags(const char *text, const struct word *words, u32 *value,
 	return 0;
 }
 
+/**
+ * word_name() - look up a value in a table of words
+ * @words: the table
+ * @value: the value
+ *
+ * Return: the first name that has @value, or NULL.
+ */
 const char *word_name(const struct word *words, u32 value)
 {
 	while (words->name && words->value != value)

@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * Values as people type them. Numbers are decimal, or hexadecimal after 0x or
- * #x; a leading zero means nothing. Words match in either case. Every call
- * returns 0, or -EINVAL with the cause in @why.
+ * Parses values as people type them. Numbers are decimal, or hexadecimal after 0x or
+ * #x; a leading zero does not mean octal. Words match in upper or lower case.
  */
 #ifndef _UTIL_PARSE_H
 #define _UTIL_PARSE_H
@@ -17,17 +16,14 @@ int parse_s64(const char *text, s64 min, s64 max, s64 *value,
 	      struct problem *why);
 int parse_bool(const char *text, bool *value, struct problem *why);
 
-/* A whole number with ns, us, ms or s after it; without, it counts @unit ns. */
 int parse_duration(const char *text, u64 unit, u64 max, u64 *ns,
 		   struct problem *why);
 
-/* Pairs of digits, with or without blanks or colons between. Free @bytes. */
 int parse_hex(const char *text, u8 **bytes, u32 *len, struct problem *why);
 
-/* Sets the members of a list such as "0,4-7,12-" in @set, which has @count. */
 int parse_ranges(const char *text, bool *set, u32 count, struct problem *why);
 
-/* A table of these ends with a NULL name. */
+/* A name and the number that it stands for. A table of words ends with a NULL name. */
 struct word {
 	const char *name;
 	u32 value;
@@ -35,10 +31,8 @@ struct word {
 
 int parse_word(const char *text, const struct word *words, u32 *value,
 	       struct problem *why);
-/* Words joined by '+', blanks or commas, or "none": the OR of their values. */
 int parse_flags(const char *text, const struct word *words, u32 *value,
 		struct problem *why);
-/* The first name for @value, or NULL. */
 const char *word_name(const struct word *words, u32 value);
 
 #endif /* _UTIL_PARSE_H */

@@ -1,9 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Writes and extends the text of a struct problem. Text that does not fit is cut off. */
 #include <stdarg.h>
 #include <stdio.h>
 
 #include "problem.h"
 
+/**
+ * problem_set() - replace the text of a problem
+ * @why: the problem
+ * @fmt: a format, as for printf()
+ * @...: its arguments
+ */
 void problem_set(struct problem *why, const char *fmt, ...)
 {
 	va_list args;
@@ -13,6 +20,12 @@ void problem_set(struct problem *why, const char *fmt, ...)
 	va_end(args);
 }
 
+/**
+ * problem_locate() - put a place and a colon before the text, as in "file:3: cause"
+ * @why: the problem
+ * @fmt: a format, as for printf()
+ * @...: its arguments
+ */
 void problem_locate(struct problem *why, const char *fmt, ...)
 {
 	struct problem cause = *why;
@@ -25,6 +38,12 @@ void problem_locate(struct problem *why, const char *fmt, ...)
 	problem_set(why, "%s: %s", place, cause.text);
 }
 
+/**
+ * problem_append() - add to the end of the text
+ * @why: the problem
+ * @fmt: a format, as for printf()
+ * @...: its arguments
+ */
 void problem_append(struct problem *why, const char *fmt, ...)
 {
 	size_t len = strlen(why->text);

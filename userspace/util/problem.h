@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The cause of a failure, in words, on its way up to the user. */
+/*
+ * A struct problem carries the cause of a failure, in words, from where it happens up
+ * to the user. Functions take one as their last argument, named why.
+ */
 #ifndef _UTIL_PROBLEM_H
 #define _UTIL_PROBLEM_H
 
@@ -11,11 +14,13 @@ struct problem {
 };
 
 __printf(2, 3) void problem_set(struct problem *why, const char *fmt, ...);
-/* Puts a place, and a colon, before the text. */
 __printf(2, 3) void problem_locate(struct problem *why, const char *fmt, ...);
 __printf(2, 3) void problem_append(struct problem *why, const char *fmt, ...);
 
-/* Both yield @err. They are macros so that an analyser can see that. */
+/*
+ * These set or locate the cause, and evaluate to @err. They are macros so that a static
+ * analyser can see the value.
+ */
 #define fail(why, err, ...)	(problem_set(why, __VA_ARGS__), (err))
 #define fail_at(why, err, ...)	(problem_locate(why, __VA_ARGS__), (err))
 
@@ -24,7 +29,7 @@ static inline int fail_memory(struct problem *why)
 	return fail(why, -ENOMEM, "out of memory");
 }
 
-/* For a system call on @what that has just failed. */
+/* Reports errno for a system call on @what that has just failed, and returns it negated. */
 static inline int fail_errno(struct problem *why, const char *what)
 {
 	int err = -errno;

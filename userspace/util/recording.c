@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * libpcap reads pcap. It refuses a pcapng whose interfaces differ in link type or
- * snap length, so those are read here.
+ * Reads capture files. libpcap reads the pcap format. It refuses a pcapng file whose
+ * interfaces differ in link type or snap length, so this file parses pcapng itself.
  */
 #include <netinet/in.h>
 #include <pcap/pcap.h>
@@ -66,6 +66,15 @@ static bool find_in_udp(const struct recorded *p, u16 port, struct payload *foun
 	return found->source_port == port || found->destination_port == port;
 }
 
+/**
+ * recorded_payload() - find a protocol's payload in a captured frame
+ * @p: the frame
+ * @ethertype: the protocol's EtherType
+ * @port: its UDP port, which may be the source or the destination
+ * @found: receives the addresses and the payload's place
+ *
+ * Return: false for other traffic.
+ */
 bool recorded_payload(const struct recorded *p, u16 ethertype, u16 port, struct payload *found)
 {
 	const struct link_type *link = link_types;
@@ -93,7 +102,7 @@ bool recorded_payload(const struct recorded *p, u16 ethertype, u16 port, struct 
 	return protocol == ethertype || (protocol == ETH_P_IP && find_in_udp(p, port, found));
 }
 
-/* It closes @file. */
+/* Closes @file. */
 static int read_pcap(const struct walk *walk, FILE *file, const u8 *magic, struct problem *why)
 {
 	char error[PCAP_ERRBUF_SIZE];
@@ -235,6 +244,16 @@ static int read_pcapng(const struct walk *walk, FILE *file, struct problem *why)
 	return err ?: ferror(file) ? -EBADMSG : 0;
 }
 
+/**
+ * recording_walk() - call a function for each frame of a capture
+ * @file: the capture, which may be a pipe; it is always closed
+ * @fn: the function
+ * @arg: passed to @fn
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, what @fn ended the walk with, or a negative errno. -EBADMSG, which leaves @why
+ * unset, means that the file is cut off or damaged after the frames that @fn was given.
+ */
 int recording_walk(FILE *file, recorded_fn fn, void *arg, struct problem *why)
 {
 	const struct walk walk = { .fn = fn, .arg = arg };

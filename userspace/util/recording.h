@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The frames of a pcap or pcapng file, one at a time, and a protocol's payload in them. */
+/*
+ * Reads the frames of a pcap or pcapng file one at a time, and finds a protocol's
+ * payload in a frame.
+ */
 #ifndef _UTIL_RECORDING_H
 #define _UTIL_RECORDING_H
 
@@ -7,7 +10,10 @@
 
 #include "problem.h"
 
-/* @len is less than @wire_len if the snap length has cut it. @time is in nanoseconds. */
+/*
+ * One captured frame. @len is less than @wire_len if the snap length cut the frame short.
+ * @time is in nanoseconds.
+ */
 struct recorded {
 	const u8 *bytes;
 	u64 time;
@@ -16,28 +22,24 @@ struct recorded {
 	u32 link_type;
 };
 
-/* Anything but 0 ends the walk, which returns it. */
+/* A result other than 0 ends the walk, and recording_walk() returns that result. */
 typedef int (*recorded_fn)(void *arg, const struct recorded *frame, struct problem *why);
 
-/*
- * Reads @file, which may be a pipe, and closes it. -EBADMSG, with nothing in @why,
- * means that it is cut off or damaged after the frames that @fn has had.
- */
 int recording_walk(FILE *file, recorded_fn fn, void *arg, struct problem *why);
 
 /**
  * struct payload - what follows the EtherType or the UDP header
- * @source: a MAC address
- * @destination: likewise; NULL in a cooked capture
- * @source_ip: NULL unless it is UDP, like @destination_ip
- * @destination_ip: of 4 bytes
- * @at: where it begins in the frame
- * @len: as far as it was recorded, and the UDP length reaches
- * @source_port: of UDP
- * @destination_port: likewise
- * @vlan: the ID in the innermost tag
- * @tagged: it has one
- * @fragment: it is the first of an IP packet's
+ * @source: the sender's MAC address
+ * @destination: the receiver's MAC address; NULL in a Linux cooked capture, which omits it
+ * @source_ip: the sender's IPv4 address; NULL unless the payload came by UDP
+ * @destination_ip: the receiver's IPv4 address; NULL unless the payload came by UDP
+ * @at: the payload's offset in the frame
+ * @len: the bytes that were recorded, up to the end that a UDP header gives
+ * @source_port: the sender's UDP port
+ * @destination_port: the receiver's UDP port
+ * @vlan: the ID in the innermost VLAN tag
+ * @tagged: the frame has a VLAN tag
+ * @fragment: the frame holds only the first fragment of an IP packet
  */
 struct payload {
 	const u8 *source;
@@ -53,7 +55,6 @@ struct payload {
 	bool fragment;
 };
 
-/* Returns false for other traffic. */
 bool recorded_payload(const struct recorded *p, u16 ethertype, u16 port, struct payload *found);
 
 #endif /* _UTIL_RECORDING_H */

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * Requests to a daemon, and their answers: JSON objects, one to a line. They
- * are no public interface, but a daemon may outlast an upgrade, so a key never
- * changes its meaning.
+ * A request to a daemon and its answer are JSON objects, one to a line. They are not a
+ * public interface, but a daemon may keep running through an upgrade, so a key must
+ * never change its meaning.
  */
 #ifndef _UTIL_REQUEST_H
 #define _UTIL_REQUEST_H
@@ -10,8 +10,8 @@
 #include "json_builder.h"
 
 /**
- * struct request - one that waits for its answer, which it gets exactly once
- * @args: untrusted; "command" names it
+ * struct request - a request that waits for its answer; it must be answered exactly once
+ * @args: what the client sent, which is untrusted; the member "command" names the request
  * @reply: an object for the handler to fill
  * @answer: called by request_answer(); it frees the request
  */
@@ -21,7 +21,7 @@ struct request {
 	void (*answer)(struct request *request, int err, const struct problem *why);
 };
 
-/* For a handler to return if it will answer later. Anything else is the answer. */
+/* A handler returns this if it will answer later. Any other result is the answer. */
 #define REQUEST_LATER	1
 
 static inline void request_answer(struct request *request, int err, const struct problem *why)

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Files that say what they hold and for which device, and that change all at once. */
+/*
+ * Reads and writes state files. Each has a header that names its contents and its
+ * device, and ends with a CRC. A file is replaced by renaming a new one, so a crash
+ * leaves either the old or the new contents.
+ */
 #include <fcntl.h>
 #include <stdio.h>
 #include <sys/file.h>
@@ -14,7 +18,7 @@
 #define NAME_SIZE	48
 #define CRC32_REVERSED	0xedb88320
 
-/* The contents follow, and then a CRC-32 of all before it. */
+/* The start of a file. The contents follow, and then a CRC-32 of the head and the contents. */
 struct head {
 	char magic[8];
 	__le16 version;
@@ -25,6 +29,14 @@ struct head {
 
 #define OVERHEAD	(sizeof(struct head) + sizeof(__le32))
 
+/**
+ * store_folder_open() - open and lock a state folder, and make it if it is missing
+ * @folder: receives it; call store_folder_close() even after an error
+ * @path: the folder
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, -EBUSY if another holder keeps the lock for a second, or another negative errno.
+ */
 int store_folder_open(struct store_folder *folder, const char *path, struct problem *why)
 {
 	*folder = (struct store_folder){ .path = strdup(path), .fd = -1 };
@@ -47,6 +59,10 @@ int store_folder_open(struct store_folder *folder, const char *path, struct prob
 	return 0;
 }
 
+/**
+ * store_folder_close() - unlock and close a state folder
+ * @folder: the folder
+ */
 void store_folder_close(struct store_folder *folder)
 {
 	if (folder->fd >= 0)
@@ -54,6 +70,13 @@ void store_folder_close(struct store_folder *folder)
 	free(folder->path);
 }
 
+/**
+ * store_crc() - compute the CRC-32 that Ethernet uses
+ * @data: the bytes
+ * @len: how many
+ *
+ * Return: the CRC.
+ */
 u32 store_crc(const u8 *data, u32 len)
 {
 	u32 crc = U32_MAX;
@@ -84,6 +107,14 @@ static int locate(const struct store_file *file, int err, struct problem *why)
 	return fail_at(why, err, "%s/%s", file->folder->path, name_of(file, "", name));
 }
 
+/**
+ * store_blame() - put a file's name before a cause, and what the user can do after it
+ * @file: the file
+ * @err: the error
+ * @why: holds the cause
+ *
+ * Return: @err.
+ */
 int store_blame(const struct store_file *file, int err, struct problem *why)
 {
 	struct problem cause = *why;
@@ -138,6 +169,15 @@ static int read_all(int fd, u8 **bytes, u32 *size, struct problem *why)
 	return 0;
 }
 
+/**
+ * store_read() - read and check a state file
+ * @file: the file
+ * @data: receives the contents, which the caller frees; NULL if there is no such file
+ * @len: receives their length
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or a negative errno. A file of another device is an error.
+ */
 int store_read(const struct store_file *file, u8 **data, u32 *len, struct problem *why)
 {
 	char name[NAME_SIZE];
@@ -166,7 +206,7 @@ static int write_all(int folder, const char *name, const u8 *bytes, size_t size,
 	int fd, err = 0;
 	ssize_t put;
 
-	/* One that a kill left behind holds nothing that was promised. */
+	/* A temporary file that a killed process left behind was never reported as stored. */
 	unlinkat(folder, name, 0);
 	fd = openat(folder, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
 	if (fd < 0)
@@ -211,6 +251,17 @@ static int replace(const struct store_file *file, const u8 *data, u32 len, struc
 	return err;
 }
 
+/**
+ * store_write() - replace or remove a state file
+ * @file: the file
+ * @data: the new contents, or NULL to remove the file
+ * @len: their length
+ * @why: receives the cause of a failure
+ *
+ * The disk holds the old file until the new one is complete.
+ *
+ * Return: 0 once the change is on the disk, or a negative errno.
+ */
 int store_write(const struct store_file *file, const u8 *data, u32 len, struct problem *why)
 {
 	char name[NAME_SIZE];

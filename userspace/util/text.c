@@ -1,10 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/*
+ * Loads files, guesses their encoding and converts them to UTF-8. It also escapes
+ * whatever a terminal would obey as a control code, and resolves paths that a file
+ * gives.
+ */
 #include <iconv.h>
 #include <strings.h>
 #include <unistd.h>
 
 #include "text.h"
 
+/**
+ * path_beside() - resolve a path that a file gives, from that file's folder
+ * @name: the path as given
+ * @origin: the file that gave it, or NULL for the working folder
+ *
+ * Return: a path that the caller frees, or NULL if memory is short.
+ */
 char *path_beside(const char *name, const char *origin)
 {
 	const char *slash = origin && *name != '/' ? strrchr(origin, '/') : NULL;
@@ -14,6 +26,15 @@ char *path_beside(const char *name, const char *origin)
 			slash ? origin : "", name) < 0 ? NULL : path;
 }
 
+/**
+ * path_absolute() - resolve a path as path_beside() does, and make it absolute
+ * @name: the path as given
+ * @origin: the file that gave it, or NULL for the working folder
+ * @path: receives the result, which the caller frees; the file need not exist
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or a negative errno.
+ */
 int path_absolute(const char *name, const char *origin, char **path, struct problem *why)
 {
 	char *near = path_beside(name, origin), *cwd;
@@ -68,6 +89,16 @@ static int stream_load(FILE *file, const char *path, u32 limit, u8 **data,
 	return 0;
 }
 
+/**
+ * file_load() - read a whole file
+ * @path: the file, or "-" for standard input
+ * @limit: the largest size allowed, in bytes
+ * @data: receives the bytes, which the caller frees
+ * @len: receives how many
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, -EFBIG for a file larger than @limit, or another negative errno.
+ */
 int file_load(const char *path, u32 limit, u8 **data, u32 *len,
 	      struct problem *why)
 {
@@ -149,12 +180,12 @@ static const char *guess_encoding(const u8 *data, u32 len)
 	/* With no mark, UTF-16 shows itself by starting with ASCII. */
 	if (len >= 2 && !data[0] != !data[1])
 		return data[0] ? "UTF-16LE" : "UTF-16BE";
-	/* A mixture is damaged UTF-8, and is refused as that. */
+	/* A mixture of valid and invalid sequences is damaged UTF-8, and is refused as such. */
 	found = survey(data, len);
 	return found.invalid && !found.multibyte ? "WINDOWS-1252" : "UTF-8";
 }
 
-/* Rewrites the @len bytes of @text in place, and terminates them. */
+/* Normalises line ends and spaces in the @len bytes of @text, and terminates them. */
 static void tidy(char *text, size_t len)
 {
 	const char *in = text, *end = text + len;
@@ -277,16 +308,45 @@ static int load(const char *path, u32 limit, bool xml, char **text, struct probl
 	return err;
 }
 
+/**
+ * text_load() - read a text file in UTF-8, UTF-16, UTF-32 or Windows-1252
+ * @path: the file, or "-" for standard input
+ * @limit: the largest size allowed, in bytes
+ * @text: receives UTF-8 with no byte-order mark and only line feeds as line ends; the
+ *	caller frees it
+ * @why: receives the cause of a failure
+ *
+ * Return: as file_load(), or -EILSEQ for a file that is not text.
+ */
 int text_load(const char *path, u32 limit, char **text, struct problem *why)
 {
 	return load(path, limit, false, text, why);
 }
 
+/**
+ * text_load_xml() - read an XML file, even one that mixes encodings
+ * @path: the file, or "-" for standard input
+ * @limit: the largest size allowed, in bytes
+ * @text: as for text_load()
+ * @why: receives the cause of a failure
+ *
+ * The encoding that the file declares is used only if the bytes are not Unicode and are valid
+ * in that encoding. Failing that, each byte that is not UTF-8 is read as Windows-1252.
+ *
+ * Return: as text_load().
+ */
 int text_load_xml(const char *path, u32 limit, char **text, struct problem *why)
 {
 	return load(path, limit, true, text, why);
 }
 
+/**
+ * text_from_bytes() - make UTF-8 of the bytes before the first NUL
+ * @bytes: kept as they are if they are valid UTF-8, and otherwise read as Latin-1
+ * @len: the most bytes to read
+ *
+ * Return: a string that the caller frees, or NULL if memory is short.
+ */
 char *text_from_bytes(const void *bytes, size_t len)
 {
 	const u8 *in = bytes;
@@ -322,6 +382,12 @@ static size_t printable_len(const char *text)
 	return len;
 }
 
+/**
+ * text_is_printable() - check that a terminal would only show a string, and obey none of it
+ * @text: any string
+ *
+ * Return: true for UTF-8 with no control codes, line separators or marks that reorder text.
+ */
 bool text_is_printable(const char *text)
 {
 	size_t len;
@@ -331,6 +397,11 @@ bool text_is_printable(const char *text)
 	return !*text;
 }
 
+/**
+ * text_print() - print any string safely, with \xNN for each byte that is not printable
+ * @file: where to print
+ * @text: the string
+ */
 void text_print(FILE *file, const char *text)
 {
 	size_t len;
@@ -344,6 +415,11 @@ void text_print(FILE *file, const char *text)
 	}
 }
 
+/**
+ * text_print_json() - print JSON safely, with \uNNNN for each character that is not printable
+ * @file: where to print
+ * @json: a document, whose value the escapes do not change
+ */
 void text_print_json(FILE *file, const char *json)
 {
 	size_t len;
@@ -351,7 +427,7 @@ void text_print_json(FILE *file, const char *json)
 
 	for (; *json; json += len) {
 		len = utf8_decode((const u8 *)json, strnlen(json, 4), &code) ?: 1;
-		/* Below a blank there is only layout: the rest is escaped. */
+		/* json-c has escaped the control codes in strings, so those left are layout. */
 		if (code < ' ' || printable_len(json))
 			fwrite(json, 1, len, file);
 		else
@@ -359,6 +435,13 @@ void text_print_json(FILE *file, const char *json)
 	}
 }
 
+/**
+ * text_format_hex() - write bytes as hex digits, with a blank between groups of eight bytes
+ * @text: receives the string
+ * @size: the room in @text; three characters a byte suffice
+ * @bytes: the bytes
+ * @len: how many
+ */
 void text_format_hex(char *text, size_t size, const u8 *bytes, u32 len)
 {
 	size_t used = 0;
@@ -370,6 +453,13 @@ void text_format_hex(char *text, size_t size, const u8 *bytes, u32 len)
 				 i && i % 8 == 0 ? " " : "", bytes[i]);
 }
 
+/**
+ * text_hex() - write bytes as hex digits, with nothing between them
+ * @bytes: the bytes
+ * @len: how many
+ *
+ * Return: a string that the caller frees, or NULL if memory is short.
+ */
 char *text_hex(const u8 *bytes, size_t len)
 {
 	static const char digits[] = "0123456789abcdef";
