@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Object dictionaries, as two levels of sorted arrays. */
+/* Builds, copies and searches dictionaries. Objects and their entries are kept in sorted arrays. */
 #include "dictionary.h"
 #include "util/array.h"
 
@@ -11,6 +11,10 @@ static void entry_free(struct dict_entry *entry)
 	free(entry->max);
 }
 
+/**
+ * dict_free() - free everything in a dictionary, and leave it empty
+ * @dict: the dictionary
+ */
 void dict_free(struct dictionary *dict)
 {
 	u32 i, j;
@@ -25,6 +29,13 @@ void dict_free(struct dictionary *dict)
 	*dict = (struct dictionary){};
 }
 
+/**
+ * dict_copy() - add one dictionary's objects to another
+ * @to: the dictionary to add to; an entry that both have is replaced
+ * @from: the dictionary to copy
+ *
+ * Return: 0, or -ENOMEM, after which @to can only be freed.
+ */
 int dict_copy(struct dictionary *to, const struct dictionary *from)
 {
 	struct dict_object *copy;
@@ -79,6 +90,13 @@ static bool object_equal(const struct dict_object *a, const struct dict_object *
 	return true;
 }
 
+/**
+ * dict_equal() - compare two dictionaries
+ * @a: one
+ * @b: the other
+ *
+ * Return: true if they agree in everything, names and defaults included.
+ */
 bool dict_equal(const struct dictionary *a, const struct dictionary *b)
 {
 	u32 i;
@@ -91,7 +109,7 @@ bool dict_equal(const struct dictionary *a, const struct dictionary *b)
 	return true;
 }
 
-/* Where @index is, or would go. */
+/* Returns the position in the array at which @index is, or would be inserted. */
 static u32 object_place(const struct dictionary *dict, u16 index)
 {
 	u32 low = 0, high = dict->count;
@@ -107,7 +125,7 @@ static u32 object_place(const struct dictionary *dict, u16 index)
 	return low;
 }
 
-/* No entry lies after the place of its own number, and most lie at it. */
+/* An entry's position is at most its subindex, and usually equal, so the search starts there. */
 static u32 entry_place(const struct dict_object *object, u8 subindex)
 {
 	u32 at = min_t(u32, object->count, subindex);
@@ -117,6 +135,13 @@ static u32 entry_place(const struct dict_object *object, u8 subindex)
 	return at;
 }
 
+/**
+ * dict_find() - look up an object
+ * @dict: the dictionary
+ * @index: the object's index
+ *
+ * Return: the object, valid until the next object is added; or NULL.
+ */
 struct dict_object *dict_find(const struct dictionary *dict, u16 index)
 {
 	u32 at = object_place(dict, index);
@@ -124,6 +149,13 @@ struct dict_object *dict_find(const struct dictionary *dict, u16 index)
 	return at < dict->count && dict->objects[at].index == index ? &dict->objects[at] : NULL;
 }
 
+/**
+ * dict_find_entry() - look up an entry
+ * @object: the object
+ * @subindex: the entry's subindex
+ *
+ * Return: the entry, valid until the next entry is added; or NULL.
+ */
 struct dict_entry *dict_find_entry(const struct dict_object *object, u8 subindex)
 {
 	u32 at = entry_place(object, subindex);
@@ -132,6 +164,16 @@ struct dict_entry *dict_find_entry(const struct dict_object *object, u8 subindex
 	       &object->entries[at] : NULL;
 }
 
+/**
+ * dict_add() - add an object with no entries, unless the index is in use
+ * @dict: the dictionary
+ * @index: the object's index
+ * @code: enum dict_code
+ * @type: its data type
+ * @name: copied; NULL gives ""
+ *
+ * Return: the new or the existing object, or NULL if memory is short.
+ */
 struct dict_object *dict_add(struct dictionary *dict, u16 index, u8 code, u16 type,
 			     const char *name)
 {
@@ -176,6 +218,13 @@ static u32 next_offset(const struct dict_object *object, u32 at, u32 bits)
 	return bits < 8 ? offset : DIV_ROUND_UP(offset, 8) * 8;
 }
 
+/**
+ * dict_add_entry() - add an entry, or replace the one with the same subindex
+ * @object: the object
+ * @entry: copied, with everything that it points to
+ *
+ * Return: the copy, or NULL if memory is short.
+ */
 struct dict_entry *dict_add_entry(struct dict_object *object, const struct dict_entry *entry)
 {
 	struct dict_entry copy = *entry, *slot = dict_find_entry(object, entry->subindex);

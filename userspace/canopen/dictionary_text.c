@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A dictionary as the dict.* keys of a network file. */
+/* Reads and writes a dictionary as the dict.* keys of a network file. */
 #include <stdio.h>
 #include <strings.h>
 
@@ -116,6 +116,16 @@ static int set_key(struct dictionary *dict, char *key, char *value, struct probl
 	return set_part(entry, key, value, why);
 }
 
+/**
+ * dict_set() - apply one dict.* key to a dictionary
+ * @dict: the dictionary
+ * @key: dict.INDEX, dict.INDEX.SUBINDEX, or an entry's default, min or max
+ * @value: the key's value
+ * @why: receives the cause of a failure
+ *
+ * Return: 0; -ENOENT, with @why unset, if @key does not begin with "dict."; or another negative
+ * errno.
+ */
 int dict_set(struct dictionary *dict, const char *key, const char *value, struct problem *why)
 {
 	char *key_copy, *value_copy;
@@ -148,7 +158,7 @@ static void emit(struct writer *w, const char *name)
 	w->visit(&item, w->data);
 }
 
-/* Zeros at the end go without saying. */
+/* Trailing zeros are left out, since set_part() starts from zeros. */
 static void write_part(struct writer *w, u16 index, struct dict_entry *entry, u32 part)
 {
 	u32 len = DIV_ROUND_UP(entry->bits, 8), at;
@@ -179,6 +189,12 @@ static void write_entry(struct writer *w, u16 index, struct dict_entry *entry)
 		write_part(w, index, entry, part);
 }
 
+/**
+ * dict_for_each() - give the keys from which dict_set() would rebuild a dictionary
+ * @dict: the dictionary
+ * @visit: called for each key, in order
+ * @data: passed to @visit
+ */
 void dict_for_each(const struct dictionary *dict, setting_visit_t *visit, void *data)
 {
 	struct writer w = { .visit = visit, .data = data };

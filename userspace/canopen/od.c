@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Where a slave's values lie, and how to find one. */
+/* Lays out a dictionary's values in one block of memory, and finds an entry by address or name. */
 #include <ctype.h>
 #include <stdio.h>
 #include <strings.h>
@@ -10,6 +10,13 @@
 #define VALUES_MAX	(16U << 20)
 #define CANDIDATES_MAX	8
 
+/**
+ * od_number() - read a little-endian number
+ * @bytes: the number; NULL reads as 0
+ * @bits: its size; only the first 64 bits are read
+ *
+ * Return: the number, without sign extension.
+ */
 u64 od_number(const u8 *bytes, u32 bits)
 {
 	u8 wide[8] = {};
@@ -19,6 +26,14 @@ u64 od_number(const u8 *bytes, u32 bits)
 	return get_unaligned_le64(wide);
 }
 
+/**
+ * od_copy_bits() - copy bits, and leave the bits around them unchanged
+ * @to: the destination
+ * @to_bit: the first bit to write
+ * @from: the source
+ * @from_bit: the first bit to read
+ * @bits: how many
+ */
 void od_copy_bits(u8 *to, u32 to_bit, const u8 *from, u32 from_bit, u32 bits)
 {
 	u32 step, mask;
@@ -76,6 +91,15 @@ static int place_values(struct od_layout *layout, struct problem *why)
 	return 0;
 }
 
+/**
+ * od_layout_build() - make a layout, and give each entry's value its offset
+ * @layout: receives it, or NULL after a failure
+ * @fill: supplies the dictionary
+ * @source: passed to @fill
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or a negative errno.
+ */
 int od_layout_build(struct od_layout **layout, od_fill_t *fill, const void *source,
 		    struct problem *why)
 {
@@ -98,11 +122,23 @@ static int fill_with_copy(struct od_layout *layout, const void *dict, struct pro
 	return dict_copy(&layout->dict, dict) ? fail_memory(why) : 0;
 }
 
+/**
+ * od_layout_of() - make a layout from a copy of a dictionary, with nothing added
+ * @layout: receives it, or NULL after a failure
+ * @dict: the dictionary; each mapping must be a whole list, as od_is_list() describes
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or a negative errno.
+ */
 int od_layout_of(struct od_layout **layout, const struct dictionary *dict, struct problem *why)
 {
 	return od_layout_build(layout, fill_with_copy, dict, why);
 }
 
+/**
+ * od_layout_free() - free a layout
+ * @layout: the layout, or NULL
+ */
 void od_layout_free(struct od_layout *layout)
 {
 	if (!layout)
@@ -114,6 +150,14 @@ void od_layout_free(struct od_layout *layout)
 	free(layout);
 }
 
+/**
+ * od_new() - make one slave's values, set to the defaults
+ * @layout: must outlive the values
+ * @hooks: copied; may be NULL
+ * @arg: passed to the hooks
+ *
+ * Return: the values, or NULL if memory is short.
+ */
 struct od *od_new(const struct od_layout *layout, const struct od_hooks *hooks, void *arg)
 {
 	struct od *od = malloc(sizeof(*od) + layout->size);
@@ -127,16 +171,31 @@ struct od *od_new(const struct od_layout *layout, const struct od_hooks *hooks, 
 	return od;
 }
 
+/**
+ * od_free() - free a slave's values
+ * @od: the values, or NULL
+ */
 void od_free(struct od *od)
 {
 	free(od);
 }
 
+/**
+ * od_reset() - set every value to its default
+ * @od: the slave's values
+ */
 void od_reset(struct od *od)
 {
 	memcpy(od->values, od->layout->defaults, od->layout->size);
 }
 
+/**
+ * od_copy() - copy the values of a range of objects
+ * @to: the destination
+ * @from: values with the same layout, or NULL for the defaults
+ * @first: the lowest index to copy
+ * @last: the highest
+ */
 void od_copy(struct od *to, const struct od *from, u16 first, u16 last)
 {
 	const u8 *values = from ? (const u8 *)from->values : to->layout->defaults;
@@ -150,11 +209,26 @@ void od_copy(struct od *to, const struct od *from, u16 first, u16 last)
 	}
 }
 
+/**
+ * od_dictionary() - get the description of a slave's objects
+ * @od: the slave's values
+ *
+ * Return: the dictionary, which the layout owns.
+ */
 const struct dictionary *od_dictionary(const struct od *od)
 {
 	return &od->layout->dict;
 }
 
+/**
+ * od_find() - look up an entry by its address
+ * @od: the slave's values
+ * @index: the object's index
+ * @subindex: the entry's subindex
+ * @ref: receives the entry
+ *
+ * Return: 0, SOFTESC_ABORT_NO_OBJECT or SOFTESC_ABORT_NO_SUBINDEX.
+ */
 u32 od_find(struct od *od, u16 index, u8 subindex, struct od_ref *ref)
 {
 	*ref = (struct od_ref){ .object = dict_find(&od->layout->dict, index) };
@@ -167,12 +241,27 @@ u32 od_find(struct od *od, u16 index, u8 subindex, struct od_ref *ref)
 	return 0;
 }
 
+/**
+ * od_is_address() - tell an address from a name
+ * @text: as typed; a name may begin with a digit, as "1st PDO" does
+ *
+ * Return: true if @text is meant as an address, even a malformed one.
+ */
 bool od_is_address(const char *text)
 {
 	return !strncasecmp(text, "0x", 2) || !strncasecmp(text, "#x", 2) ||
 	       (*text && !text[strspn(text, "0123456789:")]);
 }
 
+/**
+ * od_parse_address() - parse INDEX or INDEX:SUBINDEX
+ * @text: as typed
+ * @index: receives the index
+ * @subindex: receives the subindex, or OD_ANY_SUBINDEX
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or -EINVAL.
+ */
 int od_parse_address(const char *text, u32 *index, u32 *subindex, struct problem *why)
 {
 	const char *colon = strchr(text, ':');
@@ -195,7 +284,10 @@ int od_parse_address(const char *text, u32 *index, u32 *subindex, struct problem
 	return 0;
 }
 
-/* How well a name fits, or 0. Vendors name a PDO, and its items, after what it maps. */
+/*
+ * Ranks how well @name fits an entry; 0 is no match. Vendors name a PDO and its items
+ * after the objects that it maps, so PDOs rank below other objects.
+ */
 static u32 name_rank(const struct dict_object *object, const struct dict_entry *entry,
 		     const char *name)
 {
@@ -213,6 +305,16 @@ static u32 name_rank(const struct dict_object *object, const struct dict_entry *
 	return od_is_list(object->index) ? rank : rank + 2;
 }
 
+/**
+ * od_find_name_from() - look up an entry by its name
+ * @od: the slave's values
+ * @first: the lowest index to consider
+ * @name: "Entry", "Object" or "Object.Entry", in upper or lower case
+ * @ref: receives the entry
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, -ENOENT, or -ENOTUNIQ with the candidates listed in @why.
+ */
 int od_find_name_from(struct od *od, u16 first, const char *name, struct od_ref *ref,
 		      struct problem *why)
 {

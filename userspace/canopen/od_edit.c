@@ -6,6 +6,12 @@
 
 #define TYPE_PDO_MAPPING	0x21
 
+/**
+ * od_type_of() - choose a data type for a size
+ * @bits: the size
+ *
+ * Return: an unsigned type that holds @bits, or an octet string for 0 or more than 64.
+ */
 u16 od_type_of(u32 bits)
 {
 	static const u8 whole[] = {
@@ -20,6 +26,14 @@ u16 od_type_of(u32 bits)
 	return whole[(bits - 1) / 8];
 }
 
+/**
+ * od_entry_at() - look up an entry in a dictionary
+ * @dict: the dictionary
+ * @index: the object's index
+ * @subindex: the entry's subindex
+ *
+ * Return: the entry, or NULL.
+ */
 struct dict_entry *od_entry_at(const struct dictionary *dict, u16 index, u8 subindex)
 {
 	const struct dict_object *object = dict_find(dict, index);
@@ -27,6 +41,15 @@ struct dict_entry *od_entry_at(const struct dictionary *dict, u16 index, u8 subi
 	return object ? dict_find_entry(object, subindex) : NULL;
 }
 
+/**
+ * od_put() - add or replace an entry, and make its object if that is missing
+ * @dict: the dictionary
+ * @index: the object's index
+ * @object_name: for a new object; NULL names it after its index
+ * @entry: copied; one with no name is named after its object or its subindex
+ *
+ * Return: false if memory is short.
+ */
 bool od_put(struct dictionary *dict, u16 index, const char *object_name, struct dict_entry entry)
 {
 	char numbered[16], plain[16];
@@ -54,6 +77,17 @@ static void drop_limits(struct dict_entry *entry)
 	entry->max = NULL;
 }
 
+/**
+ * od_put_value() - set an entry's default and size, and add the entry if it is missing
+ * @dict: the dictionary
+ * @index: the object's index
+ * @subindex: the entry's subindex
+ * @access: the rights of a new entry; an existing one keeps its rights and name
+ * @value: the default, in little-endian bytes
+ * @bits: the size
+ *
+ * Return: false if memory is short.
+ */
 bool od_put_value(struct dictionary *dict, u16 index, u8 subindex, u16 access,
 		  const u8 *value, u32 bits)
 {
@@ -80,6 +114,17 @@ bool od_put_value(struct dictionary *dict, u16 index, u8 subindex, u16 access,
 	return true;
 }
 
+/**
+ * od_put_number() - do as od_put_value() does, with a number of up to 32 bits
+ * @dict: the dictionary
+ * @index: the object's index
+ * @subindex: the entry's subindex
+ * @access: the rights of a new entry; an existing one keeps its rights and name
+ * @number: the default
+ * @bits: the size
+ *
+ * Return: false if memory is short.
+ */
 bool od_put_number(struct dictionary *dict, u16 index, u8 subindex, u16 access,
 		   u32 number, u32 bits)
 {
@@ -89,6 +134,16 @@ bool od_put_number(struct dictionary *dict, u16 index, u8 subindex, u16 access,
 	return od_put_value(dict, index, subindex, access, value, bits);
 }
 
+/**
+ * od_make_list() - make an object into a whole list, and keep the items that it has
+ * @dict: the dictionary
+ * @index: the object's index
+ * @name: for a new object
+ * @room: the least number of items to make room for
+ * @access: the rights of every entry
+ *
+ * Return: false if memory is short.
+ */
 bool od_make_list(struct dictionary *dict, u16 index, const char *name, u32 room, u16 access)
 {
 	struct dict_object *object = dict_add(dict, index, DICT_ARRAY, 0, name);

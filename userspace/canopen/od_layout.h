@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The inside of a dictionary, for the files that implement od.h. */
+/*
+ * The inside of struct od and struct od_layout, and the standard object indexes. It
+ * serves this folder, and the code that builds a device's dictionary.
+ */
 #ifndef _CANOPEN_OD_LAYOUT_H
 #define _CANOPEN_OD_LAYOUT_H
 
@@ -18,7 +21,7 @@
 #define OD_PDOS			0x200	/* of each direction */
 #define OD_SM_TYPES		0x1c00
 #define OD_ASSIGNMENT		0x1c10	/* and one more for each sync manager */
-#define OD_SM_SYNC		0x1c30	/* likewise */
+#define OD_SM_SYNC		0x1c30	/* and one more for each sync manager */
 #define OD_VENDOR		0x2000
 #define OD_INPUTS		0x6000
 #define OD_OUTPUTS		0x7000
@@ -40,7 +43,7 @@
 /**
  * struct od_sm - a sync manager
  * @type: as in the object OD_SM_TYPES, such as OD_SM_OUTPUTS
- * @raw: if no PDO gives it a size by default, the object that holds its bytes; or 0
+ * @raw: the object that holds the sync manager's bytes if by default no PDO fills it; or 0
  */
 struct od_sm {
 	u8 type;
@@ -48,13 +51,13 @@ struct od_sm {
 };
 
 /**
- * struct od_layout - what the slaves of a run share
+ * struct od_layout - a dictionary and the offsets of its values, which identical slaves share
  * @dict: complete; every object has subindex 0, and offsets ascend
  * @first: for each object, where its entries begin in @places
- * @places: for each entry, where its value lies among a slave's
+ * @places: for each entry, the offset of its value in a slave's values
  * @defaults: a slave's values after a reset
- * @size: of those, in bytes
- * @sms: by their numbers
+ * @size: the size of a slave's values, in bytes
+ * @sms: the sync managers, by number
  * @details: OD_HAS_*
  */
 struct od_layout {
@@ -125,7 +128,10 @@ static inline bool od_is_assignment(u16 index)
 	return index >= OD_ASSIGNMENT && index < OD_SM_SYNC;
 }
 
-/* In a layout a list has a count of 8 bits, then items of one size with none missing. */
+/*
+ * A list is a PDO mapping or a PDO assignment. In a layout, a list has an 8-bit count and
+ * then items of one size, with no subindex missing.
+ */
 static inline bool od_is_list(u16 index)
 {
 	return od_is_mapping(index) || od_is_assignment(index);
@@ -136,13 +142,13 @@ static inline u32 od_item_bits(u16 index)
 	return od_is_mapping(index) ? 32 : od_is_assignment(index) ? 16 : 8;
 }
 
-/* An item of a mapping. */
+/* Encodes an item of a PDO mapping. */
 static inline u32 od_item(u16 index, u8 subindex, u8 bits)
 {
 	return (u32)index << 16 | subindex << 8 | bits;
 }
 
-/* CANopen fills a gap with the number of a data type. */
+/* A mapping marks a gap with index 0 or, as CANopen does, with the index of a data type. */
 static inline bool od_item_is_gap(u32 item)
 {
 	return !(item >> 16) || (item >> 16 <= SOFTESC_UINT32 && !(item & 0xff00));
@@ -150,32 +156,26 @@ static inline bool od_item_is_gap(u32 item)
 
 /* od.c */
 
-/* The first 64 bits at most; NULL is 0. */
 u64 od_number(const u8 *bytes, u32 bits);
 void od_copy_bits(u8 *to, u32 to_bit, const u8 *from, u32 from_bit, u32 bits);
 
 /* Fills in the @dict, @sms and @details of an empty @layout from @source. */
 typedef int od_fill_t(struct od_layout *layout, const void *source, struct problem *why);
-/* Makes a layout with @fill, and gives each entry's value its place. */
 int od_layout_build(struct od_layout **layout, od_fill_t *fill, const void *source,
 		    struct problem *why);
 
-/* od_edit.c: these return false, or NULL, only if memory is short */
+/* od_edit.c */
 
-/* An unsigned type where one has that size. */
 u16 od_type_of(u32 bits);
 struct dict_entry *od_entry_at(const struct dictionary *dict, u16 index, u8 subindex);
-/* Adds or replaces an entry, and makes its object if need be. It may have no name. */
 bool od_put(struct dictionary *dict, u16 index, const char *object_name, struct dict_entry entry);
-/* Gives an entry a default, and a size; it keeps its name, and its rights unless it is new. */
 bool od_put_value(struct dictionary *dict, u16 index, u8 subindex, u16 access,
 		  const u8 *value, u32 bits);
 bool od_put_number(struct dictionary *dict, u16 index, u8 subindex, u16 access,
 		   u32 number, u32 bits);
-/* Makes an object a list of at least @room items, which all have the rights @access. */
 bool od_make_list(struct dictionary *dict, u16 index, const char *name, u32 room, u16 access);
 
-/* pdo.c: what a master may put into a list */
+/* pdo.c */
 
 u32 pdo_check_item(struct od *od, u16 list, u32 item);
 /* Whether a mapping of outputs names the entry, now or by default. */

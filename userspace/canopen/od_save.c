@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
 /*
- * Stored parameters. The form is a magic number and a version, then for each entry
- * its index, subindex, a zero byte, length and value, and last a CRC-32 of it all.
- * Numbers are little-endian.
+ * Saves and restores a slave's parameters. The format is a magic number and a version;
+ * then for each entry its index, subindex, a zero byte, length and value; and last a
+ * CRC-32 of all that. Numbers are little-endian.
  */
 #include "od_layout.h"
 #include "util/store_file.h"
@@ -13,7 +13,7 @@
 #define RECORD_HEAD	8
 #define SAVED_TAIL	4
 
-/* A drive must not wake up with the control word that it had when it was saved. */
+/* Outputs are not saved: a drive must not start with the control word that it last had. */
 static bool is_parameter(struct od *od, const struct od_ref *ref)
 {
 	u16 access = ref->entry->access;
@@ -23,7 +23,7 @@ static bool is_parameter(struct od *od, const struct od_ref *ref)
 		!pdo_is_output(od, ref->object->index, ref->entry->subindex));
 }
 
-/* With no @saved, only measures. */
+/* Returns where the records end. If @saved is NULL, nothing is written. */
 static u32 put_records(struct od *od, u8 *saved)
 {
 	u32 at = SAVED_HEAD;
@@ -48,6 +48,14 @@ static u32 put_records(struct od *od, u8 *saved)
 	return at;
 }
 
+/**
+ * od_save() - encode the parameters that differ from their defaults
+ * @od: the slave's values
+ * @saved: receives the bytes, which the caller frees
+ * @len: receives how many
+ *
+ * Return: 0, or -ENOMEM.
+ */
 int od_save(struct od *od, u8 **saved, u32 *len)
 {
 	u32 end = put_records(od, NULL);
@@ -63,7 +71,7 @@ int od_save(struct od *od, u8 **saved, u32 *len)
 	return 0;
 }
 
-/* With no @od, only checks. */
+/* If @od is NULL, the records are only checked. */
 static bool take_records(struct od *od, const u8 *saved, u32 end)
 {
 	struct od_ref ref;
@@ -82,6 +90,15 @@ static bool take_records(struct od *od, const u8 *saved, u32 end)
 	return true;
 }
 
+/**
+ * od_restore() - set parameters from the bytes of od_save()
+ * @od: the slave's values
+ * @saved: the bytes; entries that the device no longer has are skipped
+ * @len: how many
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or a negative errno with nothing changed.
+ */
 int od_restore(struct od *od, const u8 *saved, u32 len, struct problem *why)
 {
 	u32 end = len - SAVED_TAIL;

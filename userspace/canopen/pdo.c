@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The assignment and the mapping: what they may hold, and the copies that they stand for. */
+/*
+ * Checks what a master writes to the PDO assignment and mapping, and compiles both into
+ * a list of copies between objects and the process images.
+ */
 #include "od_layout.h"
 #include "util/array.h"
 
@@ -74,7 +77,10 @@ static u32 check_mapped(struct od *od, bool rx, u32 item)
 	return (u8)item && (u8)item <= ref.entry->bits ? 0 : SOFTESC_ABORT_NOT_MAPPABLE;
 }
 
-/* However odd a vendor's default is, a master may write it back. */
+/*
+ * Returns 0 if a master may put @item into the list, or else an abort code. However odd a
+ * vendor's default is, a master may write it back.
+ */
 u32 pdo_check_item(struct od *od, u16 list, u32 item)
 {
 	const struct od_layout *layout = od->layout;
@@ -176,6 +182,15 @@ static int add_sm(struct pdo_map *map, struct od *od, u32 sm, bool outputs, stru
 	return err;
 }
 
+/**
+ * pdo_map_new() - compile the current assignment and mapping of every sync manager
+ * @map: receives the map, or NULL after a failure
+ * @od: the slave's values
+ * @outputs: after a failure, true if the outputs' mapping was at fault
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, -EINVAL for a mapping that cannot work, or -ENOMEM.
+ */
 int pdo_map_new(struct pdo_map **map, struct od *od, bool *outputs, struct problem *why)
 {
 	struct pdo_map *new = calloc(1, sizeof(*new));
@@ -198,6 +213,15 @@ int pdo_map_new(struct pdo_map **map, struct od *od, bool *outputs, struct probl
 	return err;
 }
 
+/**
+ * pdo_map_one() - compile one PDO, for a bus that sends each PDO by itself
+ * @map: receives the map, or NULL after a failure
+ * @od: the slave's values
+ * @index: the mapping object
+ * @why: receives the cause of a failure
+ *
+ * Return: as pdo_map_new().
+ */
 int pdo_map_one(struct pdo_map **map, struct od *od, u16 index, struct problem *why)
 {
 	int err;
@@ -213,6 +237,10 @@ int pdo_map_one(struct pdo_map **map, struct od *od, u16 index, struct problem *
 	return err;
 }
 
+/**
+ * pdo_map_free() - free a map
+ * @map: the map, or NULL
+ */
 void pdo_map_free(struct pdo_map *map)
 {
 	if (!map)
@@ -222,16 +250,37 @@ void pdo_map_free(struct pdo_map *map)
 	free(map);
 }
 
+/**
+ * pdo_map_bytes() - get the size that the master must give a sync manager
+ * @map: the map
+ * @sm: the sync manager's number
+ *
+ * Return: the size in bytes.
+ */
 u32 pdo_map_bytes(const struct pdo_map *map, u32 sm)
 {
 	return sm < ESC_SMS_MAX ? map->bytes[sm] : 0;
 }
 
+/**
+ * pdo_map_is_raw() - check whether a sync manager has its default size because no PDO fills it
+ * @map: the map
+ * @sm: the sync manager's number
+ *
+ * Return: true if so.
+ */
 bool pdo_map_is_raw(const struct pdo_map *map, u32 sm)
 {
 	return map->raw & BIT(sm);
 }
 
+/**
+ * pdo_image_bytes() - get the size of an image
+ * @map: the map
+ * @outputs: true for the outputs, false for the inputs
+ *
+ * Return: the size in bytes.
+ */
 u32 pdo_image_bytes(const struct pdo_map *map, bool outputs)
 {
 	return map->images[outputs].bits / 8;
@@ -241,12 +290,22 @@ u32 pdo_image_bytes(const struct pdo_map *map, bool outputs)
 	for (const struct pdo_copy *(c) = (image)->copies; \
 	     (c) && (c) < (image)->copies + (image)->count; (c)++)
 
+/**
+ * pdo_take_outputs() - copy an image of the outputs into the mapped objects
+ * @map: the map
+ * @image: the outputs
+ */
 void pdo_take_outputs(const struct pdo_map *map, const u8 *image)
 {
 	for_each_copy(&map->images[true], c)
 		od_copy_bits(c->ref.value, 0, image, c->at, c->bits);
 }
 
+/**
+ * pdo_give_inputs() - copy the mapped objects into an image of the inputs
+ * @map: the map
+ * @image: receives the inputs, with zeros in the gaps
+ */
 void pdo_give_inputs(const struct pdo_map *map, u8 *image)
 {
 	if (map->images[false].bits)
@@ -255,6 +314,13 @@ void pdo_give_inputs(const struct pdo_map *map, u8 *image)
 		od_copy_bits(image, c->at, c->ref.value, 0, c->bits);
 }
 
+/**
+ * pdo_for_each() - call a function for each mapped entry
+ * @map: the map
+ * @outputs: true for the outputs, false for the inputs
+ * @fn: gets the entry and its first bit in the image
+ * @arg: passed to @fn
+ */
 void pdo_for_each(const struct pdo_map *map, bool outputs,
 		  void (*fn)(void *arg, const struct od_ref *ref, u32 at), void *arg)
 {
@@ -262,12 +328,20 @@ void pdo_for_each(const struct pdo_map *map, bool outputs,
 		fn(arg, &c->ref, c->at);
 }
 
+/**
+ * pdo_make_safe() - set every mapped output to its default
+ * @map: the map
+ */
 void pdo_make_safe(const struct pdo_map *map)
 {
 	for_each_copy(&map->images[true], c)
 		od_copy_bits(c->ref.value, 0, c->safe, 0, c->bits);
 }
 
+/**
+ * pdo_loop_back() - set each input bit from the output bit at the same offset, if there is one
+ * @map: the map
+ */
 void pdo_loop_back(const struct pdo_map *map)
 {
 	const struct pdo_image *inputs = &map->images[false], *outputs = &map->images[true];

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* What a master may upload and download, whole or in pieces, in any wire format. */
+/*
+ * Carries out SDO uploads and downloads, whole or in segments, and checks rights, sizes
+ * and limits. The callers encode the messages, so this file knows no wire format.
+ */
 #include "od_layout.h"
 
 #define SIGNATURE_SAVE	0x65766173
@@ -98,6 +101,16 @@ static u32 intercept(struct od *od, struct sdo_address at, bool download)
 				     0;
 }
 
+/**
+ * sdo_upload() - read a value as the master
+ * @od: the slave's values
+ * @state: the slave's AL state, which decides the master's rights
+ * @at: the entry, or the object for a complete access
+ * @data: receives the bytes, which the caller frees
+ * @len: receives how many
+ *
+ * Return: 0, or an SDO abort code.
+ */
 u32 sdo_upload(struct od *od, u8 state, struct sdo_address at, u8 **data, u32 *len)
 {
 	struct od_ref ref;
@@ -145,7 +158,10 @@ static u64 sort_key(const struct dict_entry *entry, const u8 *value)
 	return is_signed(entry->type) ? number ^ sign : number;
 }
 
-/* Vendors give limits that exclude the default or everything, or zeros where they have none. */
+/*
+ * Vendors' limits can be wrong. So the default is always allowed, and limits that are
+ * reversed or both zero are ignored.
+ */
 static u32 check_limits(struct od *od, const struct change *c)
 {
 	const struct dict_entry *entry = c->ref.entry;
@@ -256,7 +272,10 @@ static u32 apply(struct staging *s)
 		code = od->hooks.check(od->arg, &c->ref, c->value, od_bytes(c->ref.entry));
 	if (code)
 		return code;
-	/* These are commands. What they read says what the device can do, and stays. */
+	/*
+	 * Writes to these objects are commands. Their values say what the device can do,
+	 * and do not change.
+	 */
 	if (index == OD_STORE || index == OD_RESTORE)
 		return s->count && !is_count(&end[-1].ref) ?
 		       od->hooks.store(od->arg, index == OD_STORE) : 0;
@@ -265,7 +284,7 @@ static u32 apply(struct staging *s)
 	return 0;
 }
 
-/* All that can be said of a download before its data has come. */
+/* Makes the checks that need only a download's address and length. */
 static u32 admit(struct od *od, u8 state, struct sdo_address *at, u32 len, struct od_ref *ref)
 {
 	u32 code = locate(od, state, at, true, ref), least, most;
@@ -314,11 +333,25 @@ static u32 download(struct od *od, u8 state, struct sdo_address at, const u8 *da
 	return code;
 }
 
+/**
+ * sdo_download() - write a value as the master
+ * @od: the slave's values
+ * @state: the slave's AL state, which decides the master's rights
+ * @at: the entry, or the object for a complete access
+ * @data: the bytes
+ * @len: how many
+ *
+ * Return: 0, or an SDO abort code with nothing changed.
+ */
 u32 sdo_download(struct od *od, u8 state, struct sdo_address at, const u8 *data, u32 len)
 {
 	return intercept(od, at, true) ?: download(od, state, at, data, len);
 }
 
+/**
+ * sdo_end() - abandon a transfer, and leave it idle
+ * @t: the transfer
+ */
 void sdo_end(struct sdo_transfer *t)
 {
 	free(t->data);
@@ -331,6 +364,15 @@ static u32 end_with(struct sdo_transfer *t, u32 code)
 	return code;
 }
 
+/**
+ * sdo_begin_upload() - start a segmented upload, from a copy of the value as it is now
+ * @t: the transfer; any that was under way is abandoned
+ * @od: the slave's values
+ * @state: the slave's AL state, which decides the master's rights
+ * @at: the entry, or the object for a complete access
+ *
+ * Return: 0, or an SDO abort code.
+ */
 u32 sdo_begin_upload(struct sdo_transfer *t, struct od *od, u8 state, struct sdo_address at)
 {
 	u32 code;
@@ -341,6 +383,16 @@ u32 sdo_begin_upload(struct sdo_transfer *t, struct od *od, u8 state, struct sdo
 	return code ? end_with(t, code) : 0;
 }
 
+/**
+ * sdo_begin_download() - start a segmented download
+ * @t: the transfer; any that was under way is abandoned
+ * @od: the slave's values
+ * @state: the slave's AL state, which decides the master's rights
+ * @at: the entry, or the object for a complete access
+ * @len: the total size, which is checked against the object before memory is taken
+ *
+ * Return: 0, or an SDO abort code.
+ */
 u32 sdo_begin_download(struct sdo_transfer *t, struct od *od, u8 state, struct sdo_address at,
 		       u32 len)
 {
@@ -356,6 +408,14 @@ u32 sdo_begin_download(struct sdo_transfer *t, struct od *od, u8 state, struct s
 	return t->data ? 0 : end_with(t, SOFTESC_ABORT_MEMORY);
 }
 
+/**
+ * sdo_next_segment() - check that a segment is the one that is due
+ * @t: the transfer
+ * @download: the segment belongs to a download
+ * @toggle: its toggle bit; a format that has none passes @t->toggle
+ *
+ * Return: 0, or an SDO abort code.
+ */
 u32 sdo_next_segment(struct sdo_transfer *t, bool download, bool toggle)
 {
 	if (!sdo_busy(t) || t->download != download)
@@ -366,6 +426,14 @@ u32 sdo_next_segment(struct sdo_transfer *t, bool download, bool toggle)
 	return 0;
 }
 
+/**
+ * sdo_read() - take the next bytes of an upload; taking the last ends the transfer
+ * @t: the transfer
+ * @data: receives them
+ * @room: the most to take
+ *
+ * Return: the number of bytes taken.
+ */
 u32 sdo_read(struct sdo_transfer *t, u8 *data, u32 room)
 {
 	u32 len = min(room, t->len - t->done);
@@ -377,6 +445,14 @@ u32 sdo_read(struct sdo_transfer *t, u8 *data, u32 room)
 	return len;
 }
 
+/**
+ * sdo_write() - add the next bytes to a download
+ * @t: the transfer
+ * @data: the bytes
+ * @len: how many
+ *
+ * Return: 0, or SOFTESC_ABORT_TOO_LONG.
+ */
 u32 sdo_write(struct sdo_transfer *t, const u8 *data, u32 len)
 {
 	if (len > t->len - t->done)
@@ -386,6 +462,14 @@ u32 sdo_write(struct sdo_transfer *t, const u8 *data, u32 len)
 	return 0;
 }
 
+/**
+ * sdo_commit() - store a segmented download, and end the transfer
+ * @t: the transfer
+ * @od: the slave's values
+ * @state: the slave's AL state, which decides the master's rights
+ *
+ * Return: 0, or an SDO abort code.
+ */
 u32 sdo_commit(struct sdo_transfer *t, struct od *od, u8 state)
 {
 	/* A hook may stop the mailbox, which ends @t. */

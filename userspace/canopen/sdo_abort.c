@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Abort codes in words. */
+/* Gives the text of each SDO abort code. */
 #include "od.h"
 
 static const struct {
@@ -34,6 +34,12 @@ static const struct {
 	{ SOFTESC_ABORT_STATE, "not in the present state" },
 };
 
+/**
+ * sdo_abort_text() - describe an SDO abort code
+ * @code: the code
+ *
+ * Return: a constant string, even for an unknown code.
+ */
 const char *sdo_abort_text(u32 code)
 {
 	u32 i;
