@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* From the words of a line to a command, its options and its operands. */
+/* Parses the words of a command line into a command, its options and its operands. */
 #include <ctype.h>
 #include <getopt.h>
 #include <stdio.h>
@@ -20,12 +20,19 @@ static const struct cli_option common_options[CLI_OPT_FIRST] = {
 	[CLI_OPT_FORCE] = { "force", 'f', NULL, "go on where a check or a batch would stop" },
 };
 
+/**
+ * cli_option() - look up an option, whether common or the program's own
+ * @program: the program
+ * @id: the option's number
+ *
+ * Return: the option.
+ */
 const struct cli_option *cli_option(const struct cli_program *program, u32 id)
 {
 	return id < CLI_OPT_FIRST ? &common_options[id] : &program->options[id];
 }
 
-/* '-' and '_' are alike. */
+/* Whether @word abbreviates @name. Case is ignored, and a typed '-' matches '_'. */
 static bool starts_with(const char *name, const char *word)
 {
 	for (; *word; word++, name++)
@@ -106,7 +113,7 @@ static int take_word(const struct cli_program *program, struct cli_line *line,
 	return 0;
 }
 
-/* A letter is the command's own option if it has one, or else the first. */
+/* A letter means the command's own option if it has one, or else the first with that letter. */
 static int option_of_letter(const struct cli_program *program, u64 taken, int letter)
 {
 	int id, first = -1;
@@ -256,6 +263,17 @@ int cli_split(char *text, int *argc, char ***argv, struct problem *why)
 	return fail_usage(why, "a quote is not closed");
 }
 
+/**
+ * cli_u32() - read an option's value as a number
+ * @args: the command line
+ * @option: the option's number
+ * @min: the lowest value allowed
+ * @max: the highest
+ * @value: receives the number; unchanged if the option was not given
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or CLI_USAGE.
+ */
 int cli_u32(const struct cli_args *args, u32 option, u32 min, u32 max,
 	    u32 *value, struct problem *why)
 {
@@ -266,6 +284,16 @@ int cli_u32(const struct cli_args *args, u32 option, u32 min, u32 max,
 	return 0;
 }
 
+/**
+ * cli_duration() - read an option's value as a time; a bare number counts milliseconds
+ * @args: the command line
+ * @option: the option's number
+ * @max: the longest time allowed, in nanoseconds
+ * @ns: receives the time; unchanged if the option was not given
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or CLI_USAGE.
+ */
 int cli_duration(const struct cli_args *args, u32 option, u64 max, u64 *ns,
 		 struct problem *why)
 {

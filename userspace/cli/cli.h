@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * A command line in the manner of iproute2: a table of commands, which may be
- * abbreviated, options anywhere on the line, batches, and help from the table.
- * It serves any program, and knows no protocol.
+ * Runs a command line in the manner of iproute2, for escctl, t22ctl and t8ctl. A
+ * program gives a table of commands, and gets abbreviations, options anywhere on the
+ * line, batches and help. Nothing here knows a protocol.
  */
 #ifndef _CLI_H
 #define _CLI_H
@@ -14,7 +14,7 @@
 
 #define fail_usage(why, ...)	fail(why, CLI_USAGE, __VA_ARGS__)
 
-/* Every program has these; its own are numbered from CLI_OPT_FIRST. */
+/* Every program has these options, and numbers its own from CLI_OPT_FIRST. */
 enum {
 	CLI_OPT_HELP,
 	CLI_OPT_VERSION,
@@ -30,13 +30,13 @@ enum {
 #define CLI_ANY			U32_MAX
 
 /*
- * Options may share a letter if no command takes both. Ahead of the command,
- * it means the first of them.
+ * Options may share a letter if no command takes both. Before the command word, the
+ * letter means the first of those options.
  */
 struct cli_option {
 	const char *name;
 	char letter;		/* or 0 */
-	const char *value;	/* what help calls it, or NULL if it takes none */
+	const char *value;	/* the value's name in help, or NULL if the option takes none */
 	const char *help;
 };
 
@@ -50,15 +50,15 @@ struct cli_args {
 /**
  * struct cli_command - a command or a group; a table ends with a NULL name
  * @name: one word
- * @operands: for help
- * @summary: one line
- * @details: more for its own help, or NULL
+ * @operands: the operands, as help shows them
+ * @summary: one line of help
+ * @details: more text for the help on this command alone, or NULL
  * @run: returns 0, a negative errno or CLI_USAGE; NULL for a group, or for help
  * @verbs: for a group, its commands
- * @options: CLI_TAKES() of each that it takes
+ * @options: CLI_TAKES() of each option that the command takes
  * @min: the least number of operands
- * @max: the most
- * @implied: on a group's first verb: the group by itself means this
+ * @max: the greatest number of operands
+ * @implied: set on a group's first verb, if the group's name alone means that verb
  */
 struct cli_command {
 	const char *name;
@@ -83,13 +83,10 @@ struct cli_program {
 
 /* command.c */
 
-/* Returns the exit status. */
 int cli_main(const struct cli_program *self, int argc, char **argv);
 
-/* For the table, as the command `version`. */
 int cli_version(const struct cli_args *args, struct problem *why);
 
-/* Says something on standard error, safely for a terminal. */
 __printf(1, 2) void cli_warn(const char *fmt, ...);
 
 /* args.c */
@@ -109,10 +106,8 @@ int cli_parse(const struct cli_program *program, struct cli_line *line,
 /* Splits @text in place as a shell would. The caller frees @argv. */
 int cli_split(char *text, int *argc, char ***argv, struct problem *why);
 
-/* These leave @value alone if the option was not given. */
 int cli_u32(const struct cli_args *args, u32 option, u32 min, u32 max,
 	    u32 *value, struct problem *why);
-/* A bare number counts milliseconds. */
 int cli_duration(const struct cli_args *args, u32 option, u64 max, u64 *ns,
 		 struct problem *why);
 
@@ -129,17 +124,12 @@ void cli_help(const struct cli_program *program, const struct cli_line *line);
 
 /* detach.c */
 
-/*
- * Calls @run in a new process, which has none of our files and works in the root
- * folder. Returns 0 once @run calls cli_detach_ready(), or else what @run returns.
- */
 int cli_detach(const char *name, int (*run)(void *arg, struct problem *why), void *arg,
 	       struct problem *why);
 int cli_detach_ready(void);
 
 /* notify.c */
 
-/* For a unit of Type=notify. Outside one, it does nothing. */
 int cli_notify_ready(struct problem *why);
 
 #endif /* _CLI_H */

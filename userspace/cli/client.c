@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Finds daemons by their sockets, sends them requests, and prints their events. */
 #include <fcntl.h>
 #include <poll.h>
 
@@ -25,7 +26,7 @@ struct connections {
 	u32 count;
 };
 
-/* Anyone may bind an address, so one that is not ours to trust counts as absent. */
+/* Anyone may bind an abstract address, so a socket with an untrusted owner counts as absent. */
 static int connect_to(const char *name, void *arg)
 {
 	struct connections *to = arg;
@@ -57,7 +58,7 @@ static void disconnect(struct connections *to)
 	free(to->all);
 }
 
-/* Disconnect even after an error. */
+/* The caller must call disconnect(), even after an error. */
 static int connect_all(struct connections *to, const char *name, struct problem *why)
 {
 	int err = name ? connect_to(name, to) : sesc_unix_scan(to->kind->prefix, connect_to, to);
@@ -129,6 +130,17 @@ static int ask_plainly(struct connection *conn, const char *command, struct json
 	return err;
 }
 
+/**
+ * daemon_ask() - send a daemon a request, and wait for the answer
+ * @kind: the program's kind of daemon
+ * @name: the daemon's name, or NULL if only one is up
+ * @command: the request's name
+ * @request: its arguments, which are consumed; or NULL
+ * @reply: if not NULL, receives the answer, which the caller puts; or NULL after a failure
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or a negative errno, which may be the daemon's own.
+ */
 int daemon_ask(const struct daemon_kind *kind, const char *name, const char *command,
 	       struct json_object *request, struct json_object **reply, struct problem *why)
 {
@@ -145,6 +157,15 @@ int daemon_ask(const struct daemon_kind *kind, const char *name, const char *com
 	return err;
 }
 
+/**
+ * daemon_down() - the command `down [NAME]`, which returns once the daemon has undone
+ * everything
+ * @kind: the program's kind of daemon
+ * @args: the command line
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, a negative errno or CLI_USAGE.
+ */
 int daemon_down(const struct daemon_kind *kind, const struct cli_args *args, struct problem *why)
 {
 	const char *name = args->count ? args->operands[0] : args->options[OPT_NAME];
@@ -161,6 +182,15 @@ int daemon_down(const struct daemon_kind *kind, const struct cli_args *args, str
 	return err;
 }
 
+/**
+ * daemon_list() - print an array of the daemons' statuses
+ * @kind: the program's kind of daemon
+ * @name: one daemon's name, or NULL for all
+ * @print: prints one status
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or a negative errno.
+ */
 int daemon_list(const struct daemon_kind *kind, const char *name,
 		void (*print)(struct json_object *status), struct problem *why)
 {
@@ -272,6 +302,16 @@ static int follow(struct connections *to, u32 count, bool verbose, struct proble
 	return err;
 }
 
+/**
+ * daemon_monitor() - the command `monitor`, which prints events
+ * @kind: the program's kind of daemon
+ * @args: the command line
+ * @why: receives the cause of a failure
+ *
+ * It ends after --count events, on a signal, or when the last daemon has ended.
+ *
+ * Return: 0, a negative errno or CLI_USAGE.
+ */
 int daemon_monitor(const struct daemon_kind *kind, const struct cli_args *args, struct problem *why)
 {
 	struct connections to = { .kind = kind };

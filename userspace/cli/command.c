@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Running a command, or a batch of them. */
+/* Runs one command or a batch of them, prints any error, and chooses the exit status. */
 #include <stdarg.h>
 
 #include "cli.h"
@@ -12,6 +12,11 @@ enum { STATUS_OK, STATUS_FAILED, STATUS_USAGE };
 
 static const struct cli_program *program;
 
+/**
+ * cli_warn() - print a line on standard error, after the program's name
+ * @fmt: a format, as for printf(); the result is escaped for a terminal
+ * @...: its arguments
+ */
 void cli_warn(const char *fmt, ...)
 {
 	char text[2 * sizeof(struct problem)];
@@ -26,6 +31,13 @@ void cli_warn(const char *fmt, ...)
 	fputc('\n', stderr);
 }
 
+/**
+ * cli_version() - the command `version`, for a program's table
+ * @args: unused
+ * @why: unused
+ *
+ * Return: 0.
+ */
 int cli_version(const struct cli_args *args, struct problem *why)
 {
 	out_object(NULL);
@@ -74,7 +86,7 @@ static int run_text(const struct cli_line *outer, char *text, u32 number)
 	char **argv = NULL;
 	int argc, err;
 
-	/* The batch's options hold for each line, but for its own two. */
+	/* The batch's options apply to each line, except --batch and --force. */
 	line.args.options[CLI_OPT_BATCH] = NULL;
 	line.args.options[CLI_OPT_FORCE] = NULL;
 	err = cli_split(text, &argc, &argv, &why);
@@ -111,7 +123,7 @@ static int run_batch(const struct cli_line *outer)
 	char *text;
 	int status;
 
-	/* Line by line, so that another program can hold a conversation. */
+	/* Read line by line, so that another program can wait for each answer. */
 	if (!strcmp(path, "-"))
 		return run_lines(outer, stdin);
 
@@ -129,6 +141,14 @@ static int run_batch(const struct cli_line *outer)
 	return status;
 }
 
+/**
+ * cli_main() - parse and run a program's command line
+ * @self: the program
+ * @argc: from main()
+ * @argv: from main()
+ *
+ * Return: the exit status: 0, 1 for a failure, or 2 for a usage error.
+ */
 int cli_main(const struct cli_program *self, int argc, char **argv)
 {
 	const char *const *options;

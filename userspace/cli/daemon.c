@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A daemon's loop and its clients. It has one thread, and never waits for a client. */
+/*
+ * Runs a daemon's loop and serves its clients. A daemon has one thread, and never waits
+ * for a client.
+ */
 #include <poll.h>
 #include <sys/prctl.h>
 #include <unistd.h>
@@ -12,10 +15,10 @@
 
 #define CLIENTS_MAX	64
 #define REQUEST_MAX	(1024 * 1024UL)
-/* Bytes that a monitor has not read, beyond which its events are only counted. */
+/* Once a monitor has this many bytes unread, further events are counted and not sent. */
 #define BACKLOG_MAX	(1024 * 1024UL)
 
-/* It has one request at a time. Its place is free once it has neither that nor a socket. */
+/* A client has one request at a time. Its slot is free once it has no request and no socket. */
 struct client {
 	struct daemon *daemon;
 	struct watch watch;
@@ -98,6 +101,12 @@ static void tell_missed(struct client *client)
 	tell(client, "overrun", text);
 }
 
+/**
+ * daemon_report() - send an event to every monitor
+ * @arg: the struct daemon
+ * @event: one word that names the event
+ * @text: what happened
+ */
 void daemon_report(void *arg, const char *event, const char *text)
 {
 	struct daemon *daemon = arg;
@@ -233,7 +242,7 @@ static int begin(struct daemon *daemon, struct problem *why)
 	return 0;
 }
 
-/* The clients go last, so that whoever waits for the end finds all undone. */
+/* The clients are closed last, so that one that waits for the end finds everything undone. */
 static void end(struct daemon *daemon, const char *cause)
 {
 	u32 i;
@@ -290,6 +299,14 @@ static int run(void *arg, struct problem *why)
 	return err;
 }
 
+/**
+ * daemon_load() - read the file that --file names, if that option is given
+ * @args: the command line
+ * @ini: receives the items; the caller frees them, even after an error
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or a negative errno.
+ */
 int daemon_load(const struct cli_args *args, struct inifile *ini, struct problem *why)
 {
 	const char *file = args->options[OPT_FILE];
@@ -316,6 +333,15 @@ static int leave_behind(struct daemon *daemon, struct problem *why)
 	return err;
 }
 
+/**
+ * daemon_up() - start a daemon, as the last step of the command `up`
+ * @conf: the daemon; its stop() is called in each process, even for --dry-run
+ * @args: the command line
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or a negative errno. A failure leaves nothing behind. With --foreground, the call
+ * returns only when the daemon ends.
+ */
 int daemon_up(const struct daemon_conf *conf, const struct cli_args *args, struct problem *why)
 {
 	struct daemon daemon = {

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
 /*
- * A process that runs one device or ring, and answers its command line on an
- * abstract Unix socket. That belongs to the network namespace and ends with the
- * process, so binding it claims the name and nothing is ever left to clean up.
+ * A daemon is a process that runs one device or ring, and answers commands on an
+ * abstract Unix socket. Such a socket belongs to the network namespace and ends with
+ * the process. So binding the socket claims the name, and nothing is ever left to clean
+ * up.
  */
 #ifndef _CLI_DAEMON_H
 #define _CLI_DAEMON_H
@@ -16,9 +17,9 @@ struct daemon;
 
 /**
  * struct daemon_kind - what a program's daemons have in common
- * @noun: what one runs, for errors
- * @prefix: of their sockets' addresses
- * @process: their name in ps
+ * @noun: what such a daemon runs, for error messages
+ * @prefix: the start of each socket's address
+ * @process: the daemons' name in ps
  */
 struct daemon_kind {
 	const char *noun;
@@ -29,9 +30,9 @@ struct daemon_kind {
 /**
  * struct daemon_ops - what a daemon runs; times are monotonic nanoseconds
  * @start: returns a descriptor that is readable when there is work, or an error
- * @step: does what is due, and lowers @due to when it is next; an error ends the daemon
- * @request: it must answer "status"
- * @stop: called once, even after a failed start; it answers all that still wait
+ * @step: does what is due, and lowers @due to the next deadline; an error ends the daemon
+ * @request: handles a request; "status" must be answered before it returns
+ * @stop: called once, even after a failed start; it answers every request that still waits
  */
 struct daemon_ops {
 	int (*start)(void *arg, struct daemon *daemon, u64 now, struct problem *why);
@@ -42,11 +43,11 @@ struct daemon_ops {
 
 /**
  * struct daemon_conf - one daemon
- * @kind: of program
- * @name: unique among its kind
- * @ops: what it runs
- * @arg: for those
- * @print: puts out its status, once it answers
+ * @kind: the program's kind of daemon
+ * @name: unique among the daemons of that kind
+ * @ops: what the daemon runs
+ * @arg: passed to @ops
+ * @print: prints the daemon's status, once it is up
  */
 struct daemon_conf {
 	const struct daemon_kind *kind;
@@ -56,7 +57,6 @@ struct daemon_conf {
 	void (*print)(struct json_object *status);
 };
 
-/* Tells the monitors. @arg is the struct daemon. */
 void daemon_report(void *arg, const char *event, const char *text);
 
 #endif /* _CLI_DAEMON_H */

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A process that outlives the command, and tells it first whether it could start. */
+/*
+ * Starts a background process that outlives the command. The process first tells the
+ * command, through a pipe, whether it could start.
+ */
 #include <fcntl.h>
 #include <signal.h>
 #include <sys/prctl.h>
@@ -11,7 +14,7 @@
 
 #define REPORT_FD	3
 
-/* It fits one write to a pipe. */
+/* What the background process tells the command. It fits one atomic write to a pipe. */
 struct report {
 	struct problem why;
 	int err;
@@ -19,7 +22,7 @@ struct report {
 
 static bool reported;
 
-/* The kernel's name for a process is too short for ours, so the command line gets it too. */
+/* PR_SET_NAME cuts a name to 15 bytes, so the name is written over the command line too. */
 static void take_name(const char *name)
 {
 	size_t size = strlen(name) + 1;
@@ -30,7 +33,7 @@ static void take_name(const char *name)
 	prctl(PR_SET_NAME, name);
 	if (file_load("/proc/self/cmdline", U32_MAX / 2, &line, &len, &ignored))
 		return;
-	/* Under a loader that was run by name, ours is only the end of the line. */
+	/* If the dynamic loader was run by name, our arguments are only the end of the line. */
 	if (len >= size && !strcmp((char *)line, program_invocation_name)) {
 		memset(program_invocation_name, 0, len);
 		memcpy(program_invocation_name, name, size);
@@ -38,7 +41,7 @@ static void take_name(const char *name)
 	free(line);
 }
 
-/* It keeps none of our files, so that whoever reads our output sees it end. */
+/* Closes the command's files, so that whoever reads the command's output sees it end. */
 static int let_go(int report, const char *name, struct problem *why)
 {
 	int null, fd;
@@ -56,13 +59,18 @@ static int let_go(int report, const char *name, struct problem *why)
 	return chdir("/") ? fail_errno(why, "/") : 0;
 }
 
-/* If the command was killed, what it has made stays, and so do we. */
+/* EPIPE means that the command was killed. The background process carries on regardless. */
 static int send_report(const struct report *report)
 {
 	reported = true;
 	return write(REPORT_FD, report, sizeof(*report)) < 0 && errno != EPIPE ? -EIO : 0;
 }
 
+/**
+ * cli_detach_ready() - from the background process, let cli_detach() return success
+ *
+ * Return: 0, or -EIO.
+ */
 int cli_detach_ready(void)
 {
 	int err = send_report(&(struct report){});
@@ -87,6 +95,16 @@ static int read_report(int fd, const char *name, struct problem *why)
 	return report.err;
 }
 
+/**
+ * cli_detach() - call a function in a new background process
+ * @name: the process's name in ps
+ * @run: the function; it runs in the root folder, with none of the caller's files open
+ * @arg: passed to @run
+ * @why: receives the cause of a failure
+ *
+ * Return: 0 once @run calls cli_detach_ready(); otherwise what @run returns, or a negative
+ * errno if the process dies or cannot start.
+ */
 int cli_detach(const char *name, int (*run)(void *arg, struct problem *why), void *arg,
 	       struct problem *why)
 {
@@ -98,7 +116,7 @@ int cli_detach(const char *name, int (*run)(void *arg, struct problem *why), voi
 		return fail_errno(why, "pipe");
 	pid = fork();
 	if (!pid) {
-		/* Twice, so that it is nobody's zombie, and can never get a terminal. */
+		/* Fork twice, so that the process leaves no zombie and cannot get a terminal. */
 		if (setsid() < 0 || fork())
 			_exit(EXIT_SUCCESS);
 		report.err = let_go(ends[1], name, &report.why) ?: run(arg, &report.why);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Help, from the tables of commands and options. */
+/* Prints help, from a program's tables of commands and options. */
 #include <stdio.h>
 
 #include "cli.h"

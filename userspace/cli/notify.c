@@ -1,11 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* Telling a service manager that we are ready: one datagram, not worth a library. */
+/*
+ * Tells a service manager that the program is ready. That takes one datagram, so no
+ * library is used.
+ */
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
 
 #include "cli.h"
 
+/**
+ * cli_notify_ready() - report readiness to a systemd unit of Type=notify
+ * @why: receives the cause of a failure
+ *
+ * Outside such a unit, this does nothing.
+ *
+ * Return: 0, or a negative errno.
+ */
 int cli_notify_ready(struct problem *why)
 {
 	const char *path = secure_getenv("NOTIFY_SOCKET");

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* The types of objects by name, and the list of a dictionary. */
+/* Names the data types of objects, parses an object's address, and prints a dictionary. */
 #include <stdio.h>
 #include <strings.h>
 
@@ -34,7 +34,16 @@ static const char *object_type_name(u16 type)
 	return type < ARRAY_SIZE(types) ? types[type].name : NULL;
 }
 
-/* The size wins over a type that contradicts it. A vendor's own type is a number if it can be. */
+/**
+ * object_type() - choose how to parse and print an entry
+ * @type: its enum softesc_type
+ * @bits: its size
+ *
+ * If the type is unknown or contradicts the size, the entry is an unsigned number if it fits 64
+ * bits, and raw bytes if not.
+ *
+ * Return: the type for type_parse() and type_print().
+ */
 struct type object_type(u16 type, u32 bits)
 {
 	u32 size = DIV_ROUND_UP(bits, 8);
@@ -46,6 +55,15 @@ struct type object_type(u16 type, u32 bits)
 	return (struct type){ TYPE_RAW, 0 };
 }
 
+/**
+ * object_type_option() - read an option's value as a type that type_find() or `sdos` names
+ * @args: the command line
+ * @option: the option's number
+ * @type: receives the type; unchanged if the option was not given
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or CLI_USAGE.
+ */
 int object_type_option(const struct cli_args *args, u32 option, struct type *type,
 		       struct problem *why)
 {
@@ -62,6 +80,16 @@ int object_type_option(const struct cli_args *args, u32 option, struct type *typ
 	return type_find(name, type, why) ? cli_bad_option(args, option, why) : 0;
 }
 
+/**
+ * object_parse_numbers() - parse an index and a subindex that are separate operands
+ * @index: as typed
+ * @subindex: as typed, or NULL for 0
+ * @index_to: receives the index
+ * @subindex_to: receives the subindex
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or CLI_USAGE.
+ */
 int object_parse_numbers(const char *index, const char *subindex, u16 *index_to, u8 *subindex_to,
 			 struct problem *why)
 {
@@ -77,6 +105,16 @@ int object_parse_numbers(const char *index, const char *subindex, u16 *index_to,
 	return 0;
 }
 
+/**
+ * object_check_size() - check that a value has the size of a type
+ * @type: the type
+ * @index: the object's index, for the error
+ * @subindex: the entry's subindex, for the error
+ * @len: the value's size in bytes
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or -EINVAL.
+ */
 int object_check_size(const struct type *type, u16 index, u8 subindex, u32 len,
 		      struct problem *why)
 {
@@ -86,6 +124,11 @@ int object_check_size(const struct type *type, u16 index, u8 subindex, u32 len,
 		    subindex, len, type->size);
 }
 
+/**
+ * object_print_name() - print the key "name"; in text, also a closing quote and a line end
+ * @before: the text before the name, with the opening quote
+ * @name: the name, or NULL
+ */
 void object_print_name(const char *before, const char *name)
 {
 	out_string("name", before, name ?: "");
@@ -116,6 +159,11 @@ static void print_sdo_entry(u16 index, const struct dict_entry *entry)
 	out_close();
 }
 
+/**
+ * object_print_all() - print a dictionary as `sdos` does, as the array "objects"
+ * @dict: the dictionary
+ * @entries: whether to list each object's entries
+ */
 void object_print_all(const struct dictionary *dict, bool entries)
 {
 	u32 i, j;

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/*
+ * Prints text at once, or collects JSON in a stack of open arrays and objects. A lack
+ * of memory is remembered, and out_end() reports it.
+ */
 #include <math.h>
 #include <stdarg.h>
 
@@ -33,11 +37,21 @@ int out_end(int err, struct problem *why)
 	return !err && out.failed ? fail_memory(why) : err;
 }
 
+/**
+ * out_is_json() - check the form of the output
+ *
+ * Return: true if the command prints JSON.
+ */
 bool out_is_json(void)
 {
 	return out.json;
 }
 
+/**
+ * out_stream() - declare that the command prints any number of JSON documents
+ *
+ * A command that prints none then ends without the usual {}.
+ */
 void out_stream(void)
 {
 	out.said = true;
@@ -62,18 +76,29 @@ static void open_container(const char *key, struct json_object *container)
 	out.open[out.depth++] = container;
 }
 
+/**
+ * out_array() - open a JSON array, until out_close()
+ * @key: the JSON key, or NULL
+ */
 void out_array(const char *key)
 {
 	if (out.json)
 		open_container(key, json_object_new_array());
 }
 
+/**
+ * out_object() - open a JSON object, until out_close()
+ * @key: the JSON key, or NULL
+ */
 void out_object(const char *key)
 {
 	if (out.json)
 		open_container(key, json_object_new_object());
 }
 
+/**
+ * out_close() - close the innermost array or object, and print the document if it is complete
+ */
 void out_close(void)
 {
 	int flags = JSON_C_TO_STRING_NOSLASHESCAPE;
@@ -92,6 +117,11 @@ void out_close(void)
 	json_object_put(out.open[0]);
 }
 
+/**
+ * out_text() - print in text output only
+ * @fmt: a format, as for printf()
+ * @...: its arguments; print untrusted strings with out_string() instead
+ */
 void out_text(const char *fmt, ...)
 {
 	va_list args;
@@ -102,18 +132,33 @@ void out_text(const char *fmt, ...)
 	va_end(args);
 }
 
+/**
+ * out_json_uint() - print an unsigned number in JSON only
+ * @key: the JSON key, or NULL
+ * @value: the value
+ */
 void out_json_uint(const char *key, u64 value)
 {
 	if (out.json)
 		add(key, json_object_new_uint64(value));
 }
 
+/**
+ * out_json_int() - print a signed number in JSON only
+ * @key: the JSON key, or NULL
+ * @value: the value
+ */
 void out_json_int(const char *key, s64 value)
 {
 	if (out.json)
 		add(key, json_object_new_int64(value));
 }
 
+/**
+ * out_json_double() - print a real number in JSON only, unless it is NaN or infinite
+ * @key: the JSON key, or NULL
+ * @value: the value
+ */
 void out_json_double(const char *key, double value)
 {
 	/* JSON has no NaN and no infinity. */
@@ -121,6 +166,11 @@ void out_json_double(const char *key, double value)
 		add(key, json_object_new_double(value));
 }
 
+/**
+ * out_json_bool() - print true or false in JSON only
+ * @key: the JSON key, or NULL
+ * @value: the value
+ */
 void out_json_bool(const char *key, bool value)
 {
 	if (out.json)
@@ -135,6 +185,12 @@ void out_json_value(const char *key, struct json_object *value)
 	out_close();
 }
 
+/**
+ * out_string() - print a string
+ * @key: the JSON key, or NULL
+ * @before: in text, printed before the value; NULL leaves the value out of text
+ * @value: any bytes; JSON gets UTF-8, and text gets no control characters
+ */
 void out_string(const char *key, const char *before, const char *value)
 {
 	if (out.json) {
@@ -145,6 +201,13 @@ void out_string(const char *key, const char *before, const char *value)
 	}
 }
 
+/**
+ * out_hex() - print bytes as pairs of hex digits
+ * @key: the JSON key, or NULL
+ * @before: in text, printed before the value; NULL leaves the value out of text
+ * @bytes: the bytes
+ * @len: how many
+ */
 void out_hex(const char *key, const char *before, const u8 *bytes, size_t len)
 {
 	char *text = text_hex(bytes, len);
@@ -155,6 +218,12 @@ void out_hex(const char *key, const char *before, const u8 *bytes, size_t len)
 	free(text);
 }
 
+/**
+ * out_bool() - print true or false, which is "yes" or "no" in text
+ * @key: the JSON key, or NULL
+ * @before: in text, printed before the value; NULL leaves the value out of text
+ * @value: the value
+ */
 void out_bool(const char *key, const char *before, bool value)
 {
 	out_json_bool(key, value);

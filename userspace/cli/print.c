@@ -1,9 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
-/* A daemon's reply as a command's output. The JSON parser has bounded its depth. */
+/*
+ * Prints a daemon's reply as a command's output. The recursion is bounded, because the
+ * JSON parser limits a reply's depth.
+ */
 #include "client.h"
 #include "output.h"
 #include "util/text.h"
 
+/**
+ * daemon_print_json() - print a value in JSON only
+ * @key: the JSON key, or NULL
+ * @value: any value; NULL prints nothing
+ */
 void daemon_print_json(const char *key, struct json_object *value)
 {
 	if (value)
@@ -47,6 +55,11 @@ static void print_members(struct json_object *value, int indent)
 			print_member(member.key, member.val, indent);
 }
 
+/**
+ * daemon_print() - print a value as JSON, or as indented lines of keys and values
+ * @key: the JSON key, or NULL
+ * @value: any value
+ */
 void daemon_print(const char *key, struct json_object *value)
 {
 	if (out_is_json())
@@ -55,6 +68,14 @@ void daemon_print(const char *key, struct json_object *value)
 		print_members(value, 0);
 }
 
+/**
+ * daemon_show() - print a daemon's whole status
+ * @kind: the program's kind of daemon
+ * @name: the daemon's name, or NULL if only one is up
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or a negative errno.
+ */
 int daemon_show(const struct daemon_kind *kind, const char *name, struct problem *why)
 {
 	struct json_object *status;

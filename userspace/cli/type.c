@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause
+/* Converts between typed text and little-endian bytes, for the data types of the option -t. */
 #include "output.h"
 #include "type.h"
 #include "util/parse.h"
@@ -33,6 +34,14 @@ union real {
 	u64 bits64;
 };
 
+/**
+ * type_find() - look up a type by its name
+ * @name: such as "uint16"
+ * @type: receives the type
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or -EINVAL.
+ */
 int type_find(const char *name, struct type *type, struct problem *why)
 {
 	u32 value;
@@ -92,6 +101,16 @@ static int parse_bits(const struct type *type, const char *text, u64 *bits,
 	}
 }
 
+/**
+ * type_parse() - convert text to a value's bytes
+ * @type: the type
+ * @text: as typed
+ * @bytes: receives the bytes, which the caller frees
+ * @len: receives how many
+ * @why: receives the cause of a failure
+ *
+ * Return: 0, or a negative errno.
+ */
 int type_parse(const struct type *type, const char *text, u8 **bytes, u32 *len,
 	       struct problem *why)
 {
@@ -145,6 +164,12 @@ static void print_number(const struct type *type, u64 bits)
 	out_text("%lld", value);
 }
 
+/**
+ * type_print() - print a value; JSON gets the key "data" and, unless the type is raw, "value"
+ * @type: the type
+ * @bytes: the value
+ * @len: its size, which must be the type's if that has one
+ */
 void type_print(const struct type *type, const u8 *bytes, u32 len)
 {
 	u8 number[sizeof(u64)] = {};

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR BSD-2-Clause */
-/* The data types of -t: little-endian bytes from text, and back. */
+/* The data types that the option -t names, which say how bytes are typed and printed. */
 #ifndef _CLI_TYPE_H
 #define _CLI_TYPE_H
 
@@ -22,11 +22,9 @@ struct type {
 
 int type_find(const char *name, struct type *type, struct problem *why);
 
-/* The caller frees @bytes. */
 int type_parse(const struct type *type, const char *text, u8 **bytes, u32 *len,
 	       struct problem *why);
 
-/* Puts out the keys "data" and, unless the type is raw, "value". */
 void type_print(const struct type *type, const u8 *bytes, u32 len);
 
 #endif /* _CLI_TYPE_H */
