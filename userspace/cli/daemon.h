@@ -8,8 +8,8 @@
 #ifndef _CLI_DAEMON_H
 #define _CLI_DAEMON_H
 
+#include "ipc/request.h"
 #include "util/inisection.h"
-#include "util/request.h"
 
 #define DAEMON_NAME_MAX		INI_NAME_MAX
 

@@ -4,7 +4,7 @@
 #define _IPC_STREAM_H
 
 #include "buffer.h"
-#include "util/request.h"
+#include "util/json_builder.h"
 
 struct stream {
 	struct stream_buffer in;

@@ -13,9 +13,9 @@
 #define _TYPE22_NODE_H
 
 #include "ipc/loop.h"
+#include "ipc/request.h"
 #include "type22/link/link.h"
 #include "util/inisection.h"
-#include "util/request.h"
 
 /* Of device files. */
 #define T22_FORMAT	1

@@ -4,10 +4,10 @@
  * public interface, but a daemon may keep running through an upgrade, so a key must
  * never change its meaning.
  */
-#ifndef _UTIL_REQUEST_H
-#define _UTIL_REQUEST_H
+#ifndef _IPC_REQUEST_H
+#define _IPC_REQUEST_H
 
-#include "json_builder.h"
+#include "util/json_builder.h"
 
 /**
  * struct request - a request that waits for its answer; it must be answered exactly once
@@ -35,4 +35,4 @@ static inline int fail_command(struct problem *why, const char *name)
 		    name);
 }
 
-#endif /* _UTIL_REQUEST_H */
+#endif /* _IPC_REQUEST_H */
