@@ -89,7 +89,7 @@ find_release()
 
 check()
 {
-	local parts=(interfaces engine) commits commit part number=0
+	local parts=(module interfaces engine) commits commit part number=0
 	local -A pid
 
 	read -ra commits <<<"$(make_variable RELEASES)"
