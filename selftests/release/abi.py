@@ -61,16 +61,16 @@ def public_calls(corpus: ET.Element, library: Path) -> Iterator[ET.Element]:
     """Yields a declaration for each public symbol, and removes the private symbols."""
     calls = {call.get("name"): call for call in corpus.iter("function-decl")}
 
-    for symbols in corpus.iterfind("elf-function-symbols"):
+    for symbols in corpus.iterfind("*[elf-symbol]"):
         symbols[:] = [symbol for symbol in symbols if symbol.get("version") != PRIVATE]
-        for symbol in symbols:
-            name, version = symbol.attrib["name"], symbol.get("version")
-            if name not in calls:
-                raise NoDebugInformation(f"{library} has no debug information for {name}")
-            # abidw 2.2 leaves some calls without their symbol, and abidiff would ignore them.
-            calls[name].set("mangled-name", name)
-            calls[name].set("elf-symbol-id", f"{name}@@{version}" if version else name)
-            yield calls[name]
+    for symbol in corpus.iterfind("elf-function-symbols/elf-symbol"):
+        name, version = symbol.attrib["name"], symbol.get("version")
+        if name not in calls:
+            raise NoDebugInformation(f"{library} has no debug information for {name}")
+        # abidw 2.2 leaves some calls without their symbol, and abidiff would ignore them.
+        calls[name].set("mangled-name", name)
+        calls[name].set("elf-symbol-id", f"{name}@@{version}" if version else name)
+        yield calls[name]
 
 
 def describe(library: Path, public: set[str]) -> ET.Element:
