@@ -181,12 +181,13 @@ static int offer(const struct candidates *list, const char *path, const char *ca
 static int choose(struct candidates *list, const char *path, const struct esi_choice *choice,
 		  struct problem *why)
 {
+	struct esi_choice type = { .type = choice->type }, rev = { .revision = choice->rev };
 	bool product, revision;
 
-	if (!narrow(list, (struct esi_choice){ .type = choice->type }))
+	if (!narrow(list, type))
 		return offer(list, path, "no device has that type", why);
 	product = narrow(list, (struct esi_choice){ .product = choice->product });
-	if (!narrow(list, (struct esi_choice){ .revision = choice->rev }))
+	if (!narrow(list, rev))
 		return offer(list, path, "no such device has that rev", why);
 	/* If the choice is clear without them, product and revision only set the identity. */
 	revision = narrow(list, (struct esi_choice){ .revision = choice->revision });
