@@ -18,7 +18,7 @@
 #include <linux/if_link.h>
 
 #include "dut.h"
-#include "bench/timing.h"
+#include "../timing.h"
 #include "load.h"
 
 #define FRAMES		4000	/* in a run */
