@@ -19,7 +19,7 @@ CROSS_SRC_type8 := $(call sources,userspace/type8/core)
 CROSS_TESTS_type8 := $(patsubst %,type8/t8_%_test,code slave tree tree_error)
 
 CROSS_FLAGS := -std=gnu11 -D_GNU_SOURCE -O1 -Iinclude -Iinclude/uapi -Iuserspace -Ikernel \
-	$(TEST_FLAGS) $(WARNINGS) -include driver/abi.h
+	$(TEST_FLAGS) $(WARNINGS) -include driver/shared/abi.h
 CROSS_PROGS :=
 
 # $(call cross_target,TARGET)

@@ -115,7 +115,7 @@ static int load_esi(struct device_desc *dev, const char *path, const struct devi
 	struct esi_device read = {};
 	int err = esi_load(&read, path, &choice, why);
 
-	static_assert(sizeof(read.dc_modes) == sizeof(dev->firmware.dc_modes));
+	static_assert(sizeof(read.dc_modes) == sizeof(dev->firmware.dc_modes), "all modes fit");
 	dev->profile = read.profile;
 	dev->sii = read.sii;
 	dev->sii_len = read.sii_len;

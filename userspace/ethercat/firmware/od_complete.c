@@ -10,7 +10,7 @@
 #include "od_complete.h"
 
 /* The SII and the dictionary number the types of sync manager alike. */
-static_assert(SII_SM_OUTPUTS == OD_SM_OUTPUTS && SII_SM_INPUTS == OD_SM_INPUTS);
+static_assert(SII_SM_OUTPUTS == OD_SM_OUTPUTS && SII_SM_INPUTS == OD_SM_INPUTS, "SM types");
 
 #define PDO_FIXED		0x0010	/* among a PDO's flags in the SII */
 #define MAPPING_ROOM		8	/* if nothing says how many entries a PDO takes */
