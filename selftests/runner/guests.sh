@@ -7,7 +7,7 @@
 
 readonly GUEST_TIMEOUT=1200
 # Seconds for a whole guest and for one program, under the debug kernel.
-readonly DEBUG_TIMEOUT=2400 DEBUG_PROGRAM_TIMEOUT=1200
+readonly DEBUG_TIMEOUT=7200 DEBUG_PROGRAM_TIMEOUT=1200
 
 kernel_of()
 {
