@@ -24,7 +24,8 @@ helpers = $(filter-out %_$(2).c,$(wildcard selftests/$(1)/*.c))
 
 TEST_LIB_SRC := $(call sources,selftests/lib)
 UNIT_PROGS := $(call chosen,$(addprefix $(O)/unit/,$(call programs,unit,test)))
-UNIT_SCRIPTS := $(call chosen,$(call below,selftests/cli selftests/runner,*_test.[sp][hy]))
+UNIT_SCRIPTS := $(call chosen,$(filter %.sh %.py, \
+	$(call below,selftests/cli selftests/runner,*_test.*)))
 BENCH_HELPERS := $(filter-out selftests/bench/roundtrip.c selftests/bench/engine%, \
 	$(call helpers,bench,bench))
 BENCH_PROGS := $(call chosen,$(addprefix $(O)/bench/, \
